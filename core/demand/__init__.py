@@ -1,0 +1,1 @@
+"""Who is served from which node: population, tessellation and sinks."""

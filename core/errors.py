@@ -1,0 +1,21 @@
+"""The one family of exceptions. Each message says what is wrong, where, and what to do."""
+
+
+class GasResilienceError(Exception):
+    """Anything that a face shows to the user as one message."""
+
+
+class InputError(GasResilienceError, ValueError):
+    """A file, layer or parameter cannot be used as it is."""
+
+
+class OutputError(GasResilienceError):
+    """A result cannot be written."""
+
+
+class ConvergenceError(GasResilienceError):
+    """A solver could not prove its answer."""
+
+
+class Cancelled(GasResilienceError):
+    """The user stopped the run."""

@@ -1,0 +1,63 @@
+"""Progress, messages and cancelling, between the core and whichever face runs it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from .errors import Cancelled
+
+
+class Feedback:
+    """Subclass this to follow a run. As it stands it ignores everything."""
+
+    def progress(self, fraction: float) -> None:
+        """How much of the run is done, from 0 to 1."""
+
+    def info(self, text: str) -> None:
+        """A line for the log."""
+
+    def warn(self, text: str) -> None:
+        """Something that may change how the result should be read."""
+
+    def is_cancelled(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """One stage's share of the progress bar. It also keeps the warnings for the result."""
+
+    feedback: Feedback = field(default_factory=Feedback)
+    start: float = 0.0
+    end: float = 1.0
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, feedback: Feedback | Monitor | None) -> Monitor:
+        """A monitor with its own, empty list of warnings."""
+        if isinstance(feedback, Monitor):
+            return replace(feedback, warnings=[])
+        return cls(feedback or Feedback())
+
+    def part(self, start: float, end: float) -> Monitor:
+        return replace(self, start=self._overall(start), end=self._overall(end))
+
+    def step(self, fraction: float) -> None:
+        """Report progress within the stage, and stop here if the user has cancelled."""
+        self.check()
+        self.feedback.progress(self._overall(fraction))
+
+    def check(self) -> None:
+        if self.feedback.is_cancelled():
+            raise Cancelled("Cancelled. Nothing was written.")
+
+    def info(self, text: str) -> None:
+        self.feedback.info(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+            self.feedback.warn(text)
+
+    def _overall(self, fraction: float) -> float:
+        return self.start + (self.end - self.start) * fraction

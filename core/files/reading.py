@@ -1,0 +1,162 @@
+"""Opening layers, workbooks and rasters with pyogrio, openpyxl and rasterio."""
+
+from __future__ import annotations
+
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import pyproj
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from .. import compat, limits
+from ..arrays import FloatArray
+from ..errors import InputError
+from ..feedback import Monitor
+from ..inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, choose_inputs, pick_layer, split_layer_name
+from ..inputs.sources import BEND_METRES, Inputs, Raster, Sheet, Source, Table, Workbook, check_degrees, no_crs
+from ..inputs.text_files import TEXT_SUFFIXES, read_text_file
+from ..inputs.workbooks import check_workbook, chosen_sheets
+from ..options import Options
+
+
+def open_inputs(data: str | Path | None, given: dict[str, Any], options: Options, monitor: Monitor) -> Inputs:
+    opened: dict[str, Any] = {}
+    for name, path in choose_inputs(data, given, monitor).items():
+        monitor.check()
+        is_raster = name == "population" and Path(path).suffix.lower() in RASTER_SUFFIXES
+        opened[name] = open_raster(Path(path)) if is_raster else open_source(str(path), name, options, monitor)
+    return Inputs(**opened)
+
+
+def open_source(text: str, role: str, options: Options, monitor: Monitor) -> Source:
+    path, layer = split_layer_name(text)
+    _must_exist(path)
+    if path.suffix.lower() in TEXT_SUFFIXES:
+        return read_text_file(path, options.encoding, monitor)
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return _open_workbook(path, layer)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            table = _read_layer(path, layer, role)
+    except (DataSourceError, DataLayerError, UnicodeError) as error:
+        raise InputError(
+            f"{path} cannot be read as a layer or table ({str(error).split(';')[0].strip()}). Check that it "
+            "is whole, or save it again as a GeoPackage."
+        ) from error
+    for warning in caught[:3]:
+        monitor.info(f"{path.name}: {warning.message}")
+    return table
+
+
+def open_raster(path: Path) -> Raster:
+    import rasterio  # slow to import, and often not needed
+    from rasterio.errors import RasterioError
+
+    _must_exist(path)
+
+    def unreadable(error: Exception) -> InputError:
+        return InputError(f"{path} cannot be read as a raster ({error}). Save it again as a GeoTIFF.")
+
+    def read(column: int, row: int, width: int, height: int) -> FloatArray:
+        try:
+            with rasterio.open(path) as file:  # closing it again keeps GDAL's block cache small
+                cells = file.read(1, window=((row, row + height), (column, column + width)), masked=True)
+                values = cells.astype(np.result_type(cells.dtype, np.float32), copy=False).filled(np.nan)
+                scale, offset = file.scales[0], file.offsets[0]
+                return values if (scale, offset) == (1, 0) else values * scale + offset
+        except RasterioError as error:
+            raise unreadable(error) from error
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            with rasterio.open(path) as file:
+                crs = _crs(file.crs.to_wkt() if file.crs else None, path.name)
+                size, transform = (file.width, file.height), file.transform.to_gdal()
+    except RasterioError as error:
+        raise unreadable(error) from error
+    if crs.equals("EPSG:4326", ignore_axis_order=True):
+        return Raster(path.name, *size, transform, read)
+    return Raster(path.name, *size, transform, read, _transform("EPSG:4326", crs), _transform(crs, "EPSG:4326"))
+
+
+def _must_exist(path: Path) -> None:
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the path.")
+
+
+def _read_layer(path: Path, layer: str, role: str) -> Table:
+    name = f"{path.name} ({layer})" if layer else path.name
+    if path.suffix.lower() not in (".geojson", ".json"):  # those are parsed whole at every look
+        layer = layer or pick_layer(path, [str(each) for each, _ in pyogrio.list_layers(path)], role)
+        limits.check("features", pyogrio.read_info(path, layer=layer)["features"], name)
+    meta, ids, blobs, columns = pyogrio.raw.read(
+        path, layer=layer or None, force_2d=True, return_fids=True, datetime_as_string=True
+    )
+    limits.check("features", len(ids), name)
+    frame = pd.DataFrame(dict(zip(meta["fields"], columns)), index=ids)
+    shapes = [] if blobs is None else compat.from_wkb(blobs)
+    if len(ids) and all(shape is None for shape in shapes):
+        return Table(name, frame)
+    if len(ids):
+        crs = _crs(meta["crs"], name)
+        if not crs.equals("EPSG:4326", ignore_axis_order=True):
+            column = compat.geometry_column(shapes)
+            if crs.is_projected and _is_earthly(column, crs):
+                column = shapely.segmentize(column, BEND_METRES / crs.axis_info[0].unit_conversion_factor)
+            shapes = list(shapely.transform(column, _transform(crs, "EPSG:4326")))
+    return check_degrees(Table(name, frame, shapes))
+
+
+def _is_earthly(shapes: Any, crs: pyproj.CRS) -> bool:
+    """Adding vertices to a line that runs to some wild coordinate would take all the memory."""
+    return bool(np.nanmax(np.abs(shapely.total_bounds(shapes))) * crs.axis_info[0].unit_conversion_factor < 1e8)
+
+
+def _crs(text: str | None, name: str) -> pyproj.CRS:
+    crs = pyproj.CRS(text) if text else None
+    if crs is None or crs.is_engineering or crs.name.lower().startswith("undefined"):
+        raise no_crs(name)
+    return crs
+
+
+def _transform(source: Any, target: Any) -> Callable[[FloatArray], FloatArray]:
+    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    return lambda xy: np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist())).reshape(-1, 2)
+
+
+def _open_workbook(path: Path, only: str) -> Workbook:
+    import openpyxl
+
+    check_workbook(path)
+
+    def with_book(use: Callable[[Any], Any]) -> Any:
+        try:
+            with warnings.catch_warnings(), path.open("rb") as file:
+                warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+                return use(openpyxl.load_workbook(file, read_only=True, data_only=True))
+        except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise InputError(f"{path} cannot be read as a workbook ({error}). Save it again as .xlsx.") from error
+
+    def cells(sheet: Any) -> list[list[Any]]:
+        sheet.reset_dimensions()  # some programs state a wrong size
+        rows, size = [], 0
+        for row in sheet.iter_rows(values_only=True):
+            size += len(row)
+            limits.check("table cells", size, path.name)
+            rows.append(list(row))
+        return rows
+
+    names = chosen_sheets(path, with_book(lambda book: [sheet.title for sheet in book.worksheets]), only)
+    return Workbook(
+        path.name, names, lambda name: Sheet(f"{path.name} ({name})", with_book(lambda book: cells(book[name])))
+    )

@@ -1,0 +1,1 @@
+"""Everything that interprets users' layers and tables, written once for every face."""

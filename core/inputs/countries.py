@@ -1,0 +1,90 @@
+"""The countries layer."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
+
+from .. import shapes
+from ..arrays import Array, FloatArray
+from ..errors import InputError
+from ..feedback import Monitor
+from ..options import Options
+from .country_codes import CountryCodes, iso_code
+from .headers import chosen_column, find_column
+from .quantities import read_gas
+from .sheets import as_layer
+from .sources import Source, Table
+
+_CODES = ("iso_a2_eh", "iso_a2", "iso2", "iso_2", "iso3166_1", "iso", "country_code", "code", "cntr_id",
+          "cntr_code", "iso_a3", "iso3", "iso3_code", "gid_0", "adm0_a3", "country")  # fmt: skip
+_NAMES = ("name", "name_en", "name_engl", "country_name", "cntr_name", "admin", "name_0", "country")
+_CONSUMPTION = ("consumption", "consumption_mcm_per_year")
+
+
+@dataclass(frozen=True)
+class Countries:
+    """Outlines and names by code, and the yearly consumption of those that state one."""
+
+    shapes: dict[str, BaseGeometry] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+    consumption: dict[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def codes(self) -> CountryCodes:
+        return CountryCodes(self.names)
+
+    def locate(self, lonlat: FloatArray, reach_km: float) -> Array:
+        """The code of the country that holds each point, or is within reach of it, else ""."""
+        found = shapes.locate(lonlat, list(self.shapes.values()), reach_km if self.shapes else 0)
+        return np.array([*self.shapes, ""], dtype=object)[found]
+
+
+def read_countries(source: Source, options: Options, monitor: Monitor) -> Countries:
+    table = as_layer(source, options)
+    outlines = [shapes.valid_area(shape) for shape in table.shapes("country polygons")]
+    if all(outline.is_empty for outline in outlines):
+        raise InputError(f"{table.name} has no polygons. Give a layer of country outlines.")
+    codes = _codes(table, options)
+    names = table.texts(find_column(table.frame, _NAMES))
+    used = np.full(len(table), np.nan)
+    if column := find_column(table.frame, _CONSUMPTION):
+        used = read_gas(table, column, options, monitor, full_names=_CONSUMPTION)
+
+    rows: dict[str, list[int]] = defaultdict(list)
+    for position, (code, outline) in enumerate(zip(codes, outlines)):
+        if outline.is_empty or not code:
+            lacks = "polygon" if code else "code or name"
+            monitor.warn(f"{table.where(position)} has no {lacks} and is left out.")
+        else:
+            rows[code].append(position)
+    countries, iso = Countries(), CountryCodes()
+    for code, positions in sorted(rows.items()):
+        largest = max(positions, key=lambda position: outlines[position].area)
+        pieces = [outlines[position] for position in positions]
+        countries.shapes[code] = pieces[0] if len(pieces) == 1 else shapes.polygonal(unary_union(pieces))
+        countries.names[code] = names[largest] if names[largest] not in ("", code) else iso.name(code)
+        if not np.isnan(used[positions]).all():
+            # Parts of one country repeat its figure after a join; they do not each add to it.
+            countries.consumption[code] = float(np.nansum(np.unique(used[positions])))
+    return countries
+
+
+def _codes(table: Table, options: Options) -> list[str]:
+    """Each feature's ISO code from the first field that gives one, else whatever identifies it."""
+    if options.country_field:
+        columns = [chosen_column(table, options.country_field)]
+    else:
+        columns = [column for name in (*_CODES, *_NAMES) if (column := find_column(table.frame, [name]))]
+    if not columns:
+        raise InputError(f"{table.name} has no field of country codes or names. Choose it as COUNTRY_FIELD.")
+    codes = []
+    for texts in zip(*(table.texts(column) for column in columns)):
+        usable = [text for text in texts if text not in ("", "-99", "-1")]
+        codes.append(next(filter(None, map(iso_code, usable)), usable[0] if usable else ""))
+    return codes

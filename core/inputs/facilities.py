@@ -1,0 +1,64 @@
+"""Layers of LNG terminals, supply points and storage sites."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from .. import shapes
+from ..arrays import FloatArray
+from ..feedback import Monitor
+from ..options import Options
+from .country_codes import CountryCodes
+from .headers import find_column
+from .pipelines import ID_NAMES, NAME_NAMES, source_ids
+from .quantities import read_gas
+from .sheets import as_layer
+from .sources import Source, Table
+from .statuses import OPERATING, STATUS_NAMES, read_statuses
+
+KINDS = {"lng": "LNG terminal", "supply": "supply point", "storage": "storage site"}
+_GENERAL = ("capacity", "cap", "capacity_mcm_per_year", "capacity_mcm_per_day", "capacity_bcm_per_year")
+_RATES = {
+    "lng": ("sendout", "sendout_mcm_per_day", "regasification", *_GENERAL),
+    "supply": (*_GENERAL, "production", "supply", "volume", "output"),
+    "storage": ("withdrawal", "withdrawal_rate", "withdrawal_mcm_per_day", "deliverability"),
+}
+_STOCKS = ("working_gas", "working_gas_mcm", "working_gas_volume", "stock")
+_EXPORTERS = ("exporter", "country", "country_code", "iso2", "iso_a2")
+
+
+def read_facilities(source: Source, kind: str, codes: CountryCodes, options: Options, monitor: Monitor) -> pd.DataFrame:
+    """One row a feature: `capacity` in mcm/y, `stock` in mcm, and NaN for what is not stated."""
+    table = as_layer(source, options)
+    places = np.array(
+        [
+            (np.nan, np.nan) if shape is None or shape.is_empty else shapes.a_point_of(shape)
+            for shape in table.shapes(f"{KINDS[kind]}s")
+        ]
+    )
+    # A gas field may lie offshore or feed in abroad, so it can say whose it is.
+    owners = table.texts(find_column(table.frame, _EXPORTERS) if kind == "supply" else None)
+    return pd.DataFrame(
+        {
+            "kind": kind,
+            "source_id": source_ids(table, find_column(table.frame, ID_NAMES)),
+            "name": table.texts(find_column(table.frame, NAME_NAMES)),
+            "where": [table.where(position) for position in range(len(table))],
+            "status": read_statuses(table, find_column(table.frame, STATUS_NAMES), OPERATING),
+            "country": [text and codes.code(text, table.where(at)) for at, text in enumerate(owners)],
+            "capacity": _gas(table, _RATES[kind], options, monitor, rate=True),
+            "stock": _gas(table, _STOCKS if kind == "storage" else (), options, monitor, rate=False),
+            "lon": places[:, 0],
+            "lat": places[:, 1],
+        }
+    )
+
+
+def _gas(table: Table, names: Sequence[str], options: Options, monitor: Monitor, rate: bool) -> FloatArray:
+    column = find_column(table.frame, names)
+    if column is None:
+        return np.full(len(table), np.nan)
+    return read_gas(table, column, options, monitor, full_names=names, rate=rate)

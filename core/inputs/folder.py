@@ -1,0 +1,63 @@
+"""Finding the inputs in a folder by their file names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..feedback import Monitor
+from ..wording import listing
+from .sources import Inputs
+from .text_files import TEXT_SUFFIXES
+
+SAMPLE = Path(__file__).resolve().parent.parent / "sample"
+INPUT_NAMES = tuple(each.name for each in fields(Inputs))
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".nc", ".bil", ".vrt")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_LAYER_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb", ".gml", ".kml", ".sqlite", ".gdb", ".ods", ".xls")
+_SUFFIXES = (*_LAYER_SUFFIXES, *RASTER_SUFFIXES, *WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".zip")
+
+
+def choose_inputs(data: str | Path | None, given: Mapping[str, Any], monitor: Monitor) -> dict[str, Any]:
+    """What was given, then what the folder holds. With nothing at all, the sample."""
+    given = {name: value for name, value in given.items() if value}
+    if not data and not given:
+        monitor.warn("No input was given, so the sample is used. It is illustrative: do not quote its figures.")
+        data = SAMPLE
+    if not data:
+        return given
+    folder = Path(data)
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Give the folder that holds pipelines.gpkg and the like.")
+    files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in _SUFFIXES]
+    for name in set(INPUT_NAMES) - set(given):
+        found = [path for path in files if path.stem.lower() in (name, f"{name}.csv", f"{name}.tsv")]
+        found = [path for path in found if path.suffix.lower() != ".zip"] or found
+        if len(found) > 1:
+            raise InputError(
+                f"{folder} holds {listing(path.name for path in found)}. Keep one, or choose it as {name.upper()}."
+            )
+        if found:
+            given[name] = str(found[0])
+    if not given:
+        raise InputError(f"{folder} holds no input. Name its files {listing(INPUT_NAMES, 9)}, with any usual ending.")
+    return given
+
+
+def split_layer_name(text: str) -> tuple[Path, str]:
+    """QGIS's way to name one layer or sheet of a file: "data.gpkg|layername=pipes"."""
+    path, _, layer = text.partition("|layername=")
+    return Path(path), layer
+
+
+def pick_layer(path: Path, layers: list[str], role: str) -> str:
+    """The only layer of a file, or the one called after its role."""
+    layers = [name for name in layers if name != "layer_styles"]
+    fitting = [name for name in layers if name.lower() in (role, "links" if role == "pipelines" else role)]
+    if len(layers) != 1 and not fitting:
+        holds = listing(layers) if layers else "no layer"
+        raise InputError(f'{path.name} holds {holds}. Choose the {role} as "{path.name}|layername=NAME".')
+    return (fitting or layers)[0]

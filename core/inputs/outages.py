@@ -1,0 +1,51 @@
+"""A layer whose features knock out what they touch."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from .. import shapes
+from ..feedback import Monitor
+from ..options import Options
+from .headers import find_column
+from .quantities import read_shares
+from .sheets import as_layer
+from .sources import Source, Table
+
+SHARE_NAMES = ("share", "share_lost", "lost", "loss", "capacity_lost", "outage_share", "loss_pct", "lost_pct",
+               "percent", "share_pct")  # fmt: skip
+
+
+class Outage(NamedTuple):
+    """Pipes and facilities that the geometry touches lose this share of their capacity."""
+
+    geometry: BaseGeometry
+    share: float = 1.0
+
+
+def read_outages(source: Source, options: Options, monitor: Monitor) -> tuple[Outage, ...]:
+    table = as_layer(source, options)
+    table.shapes("the places of the outages")
+    outages = outages_by_row(table, options, monitor)
+    for position, outage in enumerate(outages):
+        if outage is None:
+            raise table.error(position, "the outage has no geometry. Draw it, or delete the feature.")
+    return tuple(filter(None, outages))
+
+
+def outages_by_row(table: Table, options: Options, monitor: Monitor) -> list[Outage | None]:
+    shares = np.ones(len(table))
+    if column := find_column(table.frame, SHARE_NAMES):
+        monitor.info(f'{table.name}: "{column}" is the share of capacity lost. An empty cell means all.')
+        shares = np.nan_to_num(read_shares(table, column, options), nan=1.0)
+    return [
+        None if shape is None or shape.is_empty else Outage(mended(shape), float(share))
+        for shape, share in zip(table.geometry or [None] * len(table), shares)
+    ]
+
+
+def mended(shape: BaseGeometry) -> BaseGeometry:
+    return shapes.valid_area(shape) if shape.geom_type.endswith("Polygon") else shape

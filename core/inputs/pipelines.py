@@ -1,0 +1,109 @@
+"""A layer of pipelines, read into the model's terms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from shapely.geometry.base import BaseGeometry
+
+from .. import limits, shapes
+from ..arrays import FloatArray
+from ..errors import InputError
+from ..feedback import Monitor
+from ..options import Options
+from .diameters import read_diameters
+from .headers import chosen_column, find_column
+from .numbers import read_numbers
+from .quantities import not_negative, read_gas
+from .sheets import as_layer
+from .sources import Source, Table
+from .statuses import CLOSED, OPERATING, PLANNED, STATUS_NAMES, read_statuses
+from .units import length_unit
+
+ID_NAMES = ("source_id", "id", "pipe_id", "projectid", "osm_id", "objectid", "gid")
+NAME_NAMES = ("name", "PipelineName", "TerminalName", "label")
+_DIAMETERS = ("diameter", "diam", "dia", "dn", "pipe_diameter", "nominal_diameter", "durchmesser",
+              "diameter_inches", "diameter_cm")  # fmt: skip
+_CAPACITIES = ("capacity", "cap", "max_cap", "rated", "rated_capacity", "technical_capacity",
+               "rated_mcm_per_day", "capacity_mcm_per_year", "capacity_mcm_per_day",
+               "capacity_bcm_per_year")  # fmt: skip
+_LENGTHS = ("length", "len", "pipe_length")
+
+
+@dataclass(frozen=True)
+class Pipes:
+    """One row and one list of lines for each feature.
+
+    The frame has `source_id`, `name`, `where`, `status`, `diameter` in inches, `length_km`, and in mcm/y
+    the capacity of the `chosen` field and of a `recognised` one. Unknown numbers are NaN.
+    """
+
+    frame: pd.DataFrame
+    lines: list[list[BaseGeometry]]
+
+    def __add__(self, other: Pipes) -> Pipes:
+        return Pipes(pd.concat([self.frame, other.frame], ignore_index=True), self.lines + other.lines)
+
+
+def read_pipes(source: Source, options: Options, monitor: Monitor, planned: bool = False) -> Pipes:
+    """The fields that the user chose belong to the main layer. The planned layer uses those it has."""
+    table = as_layer(source, options)
+    lines = [shapes.parts(shape, "LineString") for shape in table.shapes("pipelines")]
+    limits.check("links", sum(map(len, lines)), table.name)
+    if not any(lines):
+        raise InputError(f"{table.name} has no lines. Give a line layer of pipelines.")
+
+    def chosen(name: str) -> str:
+        return "" if planned and not find_column(table.frame, [name]) else name
+
+    status_column = chosen_column(table, chosen(options.status_field), STATUS_NAMES)
+    statuses = read_statuses(table, status_column, OPERATING)
+    unknown = np.full(len(table), np.nan)
+    frame = pd.DataFrame(
+        {
+            "source_id": source_ids(table, chosen_column(table, chosen(options.id_field), ID_NAMES)),
+            "name": table.texts(find_column(table.frame, NAME_NAMES)),
+            "where": [table.where(position) for position in range(len(table))],
+            "status": [PLANNED if planned and status != CLOSED else status for status in statuses],
+            "length_km": _lengths(table, chosen(options.length_field), options, monitor),
+        }
+    ).assign(diameter=unknown, chosen=unknown, recognised=unknown)
+
+    if column := chosen_column(table, chosen(options.diameter_field), _DIAMETERS):
+        unit = "" if planned and not chosen(options.diameter_field) else options.diameter_unit
+        frame["diameter"] = read_diameters(table, column, unit, options, monitor)
+    if column := chosen_column(table, chosen(options.capacity_field)):
+        names = [options.capacity_field] if column != options.capacity_field else _CAPACITIES
+        frame["chosen"] = read_gas(table, column, options, monitor, options.capacity_unit, names)
+    elif column := find_column(table.frame, _CAPACITIES):
+        # Only the rows that rely on it, so that an odd unit elsewhere does not stop the run.
+        needed = frame["diameter"].isna().to_numpy()
+        if not needed.all():
+            not_negative(table, column, pd.to_numeric(table.frame[column], errors="coerce").to_numpy(float))
+            monitor.info(f'{table.name}: diameters win over "{column}". Choose it as CAPACITY_FIELD to use it.')
+        if needed.any():
+            unit = "" if planned else options.capacity_unit
+            values = read_gas(table.keep(needed), column, options, monitor, unit, _CAPACITIES)
+            frame.loc[needed, "recognised"] = values
+    return Pipes(frame, lines)
+
+
+def source_ids(table: Table, column: str | None) -> list[str]:
+    """The id field's value, else the feature id or row number."""
+    return [text or str(index) for text, index in zip(table.texts(column), table.frame.index)]
+
+
+def _lengths(table: Table, chosen: str, options: Options, monitor: Monitor) -> FloatArray:
+    column = chosen_column(table, chosen, _LENGTHS)
+    unit = length_unit(column) if column else None
+    if column is None or not (unit or chosen):
+        # A bare "length" is often in degrees or metres, left by some earlier tool.
+        unused = f' "{column}" states no unit; choose it as LENGTH_FIELD if it is in km.' if column else ""
+        monitor.info(f"{table.name}: lengths are measured on the ellipsoid.{unused}")
+        return np.full(len(table), np.nan)
+    name, millimetres = unit or ("km", 1e6)
+    monitor.info(f'{table.name}: "{column}" is read as {name}.')
+    kilometres = not_negative(table, column, read_numbers(table, column, options)) * (millimetres / 1e6)
+    return np.where(kilometres > 0, kilometres, np.nan)

@@ -1,0 +1,157 @@
+"""From the cells of a sheet to a table with a header and, where it has coordinates, geometry."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, Callable
+
+import numpy as np
+import pandas as pd
+from shapely import wkt
+from shapely.errors import ShapelyError
+from shapely.geometry import Point
+from shapely.geometry.base import BaseGeometry
+
+from .. import limits
+from ..errors import InputError
+from ..options import Options
+from .headers import find_column, squash
+from .numbers import MISSING, read_numbers
+from .sources import Sheet, Source, Table, check_degrees, text_of
+
+HEADER_WITHIN = 50  # rows
+_LONGITUDE = ("longitude", "lon", "long", "lng", "x", "xcoord")
+_LATITUDE = ("latitude", "lat", "y", "ycoord")
+_WKT = ("wkt", "wktformat", "geometry", "geom", "wktgeom", "thegeom", "route")
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|insgesamt|totale|all)\b", re.IGNORECASE)
+
+
+def sheets_of(source: Source) -> Iterator[Sheet]:
+    if isinstance(source, Table):
+        yield Sheet(source.name, [list(source.frame.columns), *source.frame.to_numpy(object).tolist()])
+    else:
+        yield from map(source.read, source.sheet_names)
+
+
+def find_header(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int | None:
+    rows = enumerate(sheet.rows[:HEADER_WITHIN])
+    return next((at for at, row in rows if is_header([text_of(cell) for cell in row])), None)
+
+
+def tabulate(sheet: Sheet, header_at: int) -> Table:
+    """The rows under a header, without the empty ones and repeats of the header."""
+    header = [text_of(cell) for cell in sheet.rows[header_at]]
+    while header and not header[-1]:
+        header.pop()
+    numbers, rows = [], []
+    for number, row in enumerate(sheet.rows[header_at + 1 :], header_at + 2):
+        filled = [at for at, cell in enumerate(row) if text_of(cell)]
+        if not filled or [text_of(cell) for cell in row[: len(header)]] == header:
+            continue
+        if filled[-1] >= len(header):
+            if is_note(row):
+                continue
+            raise InputError(
+                f"{sheet.name}, row {number}: there are more cells than column names. Name every column, "
+                "and put quotes around a value that holds a comma."
+            )
+        numbers.append(number)
+        rows.append([*row[: len(header)], *[None] * (len(header) - len(row))])
+    names = [name or f"column {at + 1}" for at, name in enumerate(header)]
+    names = [f"{name} ({at + 1})" if name in names[:at] else name for at, name in enumerate(names)]
+    frame = pd.DataFrame(rows, index=numbers, columns=names, dtype=object)
+    return Table(sheet.name, frame, row_word="row", dot_is_decimal=sheet.dot_is_decimal)
+
+
+def only_table(source: Source, is_header: Callable[[list[str]], bool], wanted: str) -> Table:
+    """The one table in a workbook whose header fits."""
+    if isinstance(source, Table):
+        return source
+    found = [(sheet, find_header(sheet, is_header)) for sheet in sheets_of(source)]
+    return only([tabulate(sheet, at) for sheet, at in found if at is not None], source, wanted)
+
+
+def only(tables: Sequence[Table], source: Source, wanted: str) -> Table:
+    if not tables:
+        raise InputError(f"{source.name} has no header row with {wanted}. Add one, or rename the columns.")
+    if len(tables) > 1:
+        raise InputError(
+            f"{tables[0].name} and {tables[1].name} could both be the table. Choose one sheet, as in "
+            f'"{source.name}|layername=NAME".'
+        )
+    return tables[0]
+
+
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.match(text.strip()))
+
+
+def is_note(row: Sequence[Any]) -> bool:
+    """A footnote or comment: it opens as one, or is a lone cell that reads as a sentence."""
+    cells = [text for text in map(text_of, row) if text]
+    if re.match(r"#|\*|†|\(\w\)|\[\w\]|(sources?|notes?|quelle|footnotes?)\s*:", cells[0], re.IGNORECASE):
+        return True
+    return len(cells) == 1 and bool(re.search(r"[^\W\d]{2}.*[\s:]", cells[0]))
+
+
+def without_notes(table: Table) -> Table:
+    rows = table.frame.to_numpy(object).tolist()
+    return table.keep(np.array([not is_note(row) for row in rows], dtype=bool))
+
+
+def as_layer(source: Source, options: Options) -> Table:
+    """A table with geometry: its own, or that of a WKT column or of two coordinate columns."""
+    if isinstance(source, Table) and (source.geometry is not None or not _has_place(list(source.frame))):
+        return source
+    table = only_table(source, _has_place, "longitude and latitude, or WKT")
+    table = with_geometry(table, options)
+    # Only a row without a place can be a note or a total: a terminal may well be called "Total".
+    rows = zip(table.frame.to_numpy(object).tolist(), table.geometry or ())
+    stray = [shape is None and (is_note(row) or any(is_total(text_of(c)) for c in row)) for row, shape in rows]
+    return table.keep(~np.array(stray, dtype=bool))
+
+
+def with_geometry(table: Table, options: Options) -> Table:
+    """Read the geometry from the table's columns, if it has such."""
+    text = find_column(table.frame, _WKT)
+    longitude, latitude = find_column(table.frame, _LONGITUDE), find_column(table.frame, _LATITUDE)
+    if longitude and latitude and not (text and squash(text).startswith("wkt")):
+        degrees = replace(table, frame=table.frame[[longitude, latitude]].copy())
+        notes = [bool(any(map(text_of, row))) and is_note(row) for row in table.frame.to_numpy(object)]
+        skip = [note or is_total(x) for note, x in zip(notes, table.texts(longitude))]
+        degrees.frame.loc[np.array(skip, dtype=bool), :] = None
+        x, y = (read_numbers(degrees, each, options, never_thousands=True) for each in (longitude, latitude))
+        shapes = [None if np.isnan(a + b) else Point(a, b) for a, b in zip(x, y)]
+        for position in np.flatnonzero((np.abs(x) > 360) | (np.abs(y) > 90))[:1]:
+            raise table.error(
+                position,
+                f"({x[position]:g}, {y[position]:g}) is not a longitude and latitude. Give degrees, or "
+                "save the points as a layer with their coordinate reference system.",
+            )
+        return replace(table, geometry=shapes)
+    if text:
+        shapes = [_from_wkt(table, position, value) for position, value in enumerate(table.texts(text))]
+        return check_degrees(replace(table, geometry=shapes))
+    return table
+
+
+def check_nesting(text: str, where: str) -> None:
+    if sum(map(text.count, "([{")) > limits.LIMITS["nesting"].most:
+        brackets = re.findall(r"[][(){}]", text)
+        limits.check("nesting", np.cumsum([1 if each in "([{" else -1 for each in brackets]).max(), where)
+
+
+def _has_place(names: list[str]) -> bool:
+    return bool(find_column(names, _WKT) or (find_column(names, _LONGITUDE) and find_column(names, _LATITUDE)))
+
+
+def _from_wkt(table: Table, position: int, text: str) -> BaseGeometry | None:
+    if text.casefold() in MISSING or not text.strip("-") or ("(" not in text and " " in text):
+        return None
+    check_nesting(text, table.where(position))
+    try:
+        return wkt.loads(text)
+    except (ShapelyError, NotImplementedError) as error:
+        raise table.error(position, f'"{text[:40]}" is not valid WKT. Mend it or empty the cell.') from error

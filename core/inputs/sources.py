@@ -1,0 +1,148 @@
+"""The plain forms in which a face hands over layers, workbooks and rasters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Callable, Union
+
+import numpy as np
+import pandas as pd
+from shapely.geometry.base import BaseGeometry
+
+from ..arrays import BoolArray, FloatArray, Position
+from ..errors import InputError
+
+# A straight line in a projection is curved in degrees, and a junction on it would be missed. So the
+# faces add vertices at least this often before they reproject.
+BEND_METRES = 5000.0
+
+
+@dataclass(frozen=True)
+class Table:
+    """Attributes, and geometry in longitude and latitude. The index holds feature ids or row numbers."""
+
+    name: str
+    frame: pd.DataFrame
+    geometry: Sequence[BaseGeometry | None] | None = None
+    row_word: str = "feature"
+    dot_is_decimal: bool = True  # False where 1.234 may well be a thousand and more
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def where(self, position: Position) -> str:
+        return f"{self.name}, {self.row_word} {self.frame.index[position]}"
+
+    def error(self, position: Position, text: str) -> InputError:
+        return InputError(f"{self.where(position)}: {text}")
+
+    def keep(self, mask: BoolArray) -> Table:
+        shapes = None if self.geometry is None else [self.geometry[at] for at in np.flatnonzero(mask).tolist()]
+        return replace(self, frame=self.frame.loc[mask], geometry=shapes)
+
+    def texts(self, column: str | None) -> list[str]:
+        """A column as trimmed text, with "" for an empty cell or a missing column."""
+        return [""] * len(self) if column is None else [text_of(value) for value in self.frame[column]]
+
+    def shapes(self, what: str) -> Sequence[BaseGeometry | None]:
+        if not len(self):
+            raise InputError(f"{self.name} is empty. Give a layer with {what}, or select some of them.")
+        if self.geometry is None:
+            raise InputError(f"{self.name} has no geometry. Give a layer with {what}.")
+        return self.geometry
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Cells as they stand in a text file or on a worksheet. Row 1 is `rows[0]`."""
+
+    name: str
+    rows: list[list[Any]]
+    dot_is_decimal: bool = True
+
+
+@dataclass(frozen=True)
+class Workbook:
+    """One or more sheets whose headers have yet to be found. Sheets are read when asked for."""
+
+    name: str
+    sheet_names: list[str]
+    read: Callable[[str], Sheet]
+
+
+@dataclass(frozen=True)
+class Raster:
+    """One band, read a window at a time.
+
+    `transform` is GDAL's six numbers. `read(column, row, width, height)` gives NaN for no data.
+    `project` and `unproject` go from longitude and latitude to the raster's CRS and back, and are
+    None when that is longitude and latitude.
+    """
+
+    name: str
+    width: int
+    height: int
+    transform: Sequence[float]
+    read: Callable[[int, int, int, int], FloatArray]
+    project: Callable[[FloatArray], FloatArray] | None = None
+    unproject: Callable[[FloatArray], FloatArray] | None = None
+
+
+Source = Union[Table, Workbook]
+
+
+def _input(label: str, kind: str) -> Any:
+    return field(default=None, metadata={"label": label, "kind": kind})
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The raw inputs of a study. Their names are also those of the flags, parameters and files."""
+
+    pipelines: Source | None = _input("Pipelines", "line")
+    countries: Source | None = _input("Countries", "polygon")
+    population: Source | Raster | None = _input("Population (raster, points or polygons)", "any")
+    trade: Source | None = _input("Trade table (exporter, importer, volume)", "table")
+    urban: Source | None = _input("Urban areas", "polygon")
+    planned: Source | None = _input("Planned pipelines", "line")
+    lng: Source | None = _input("LNG terminals", "point")
+    supply: Source | None = _input("Supply points", "point")
+    storage: Source | None = _input("Storage sites", "point")
+
+    def need(self, name: str) -> Any:
+        value = getattr(self, name)
+        if value is None:
+            raise InputError(f"No {name} input was given, and this step needs it. Give {name.upper()}.")
+        return value
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, (list, dict, np.ndarray)):
+        return str(value)
+    if value is None or pd.isna(value):
+        return ""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def no_crs(name: str) -> InputError:
+    return InputError(
+        f"{name} has no coordinate reference system. Assign the one that it was drawn in: in QGIS, "
+        'with "Assign projection".'
+    )
+
+
+def check_degrees(table: Table) -> Table:
+    """Refuse coordinates that cannot be longitude and latitude, which means a wrong CRS."""
+    for position, shape in enumerate(table.geometry or ()):
+        if shape is not None and not shape.is_empty:
+            west, south, east, north = shape.bounds
+            if not (west >= -360.01 and east <= 360.01 and south >= -90.01 and north <= 90.01):
+                raise table.error(
+                    position,
+                    f"({west:g}, {south:g}) is not on the Earth in this layer's coordinate reference "
+                    "system. Assign the one that the layer was drawn in.",
+                )
+    return table

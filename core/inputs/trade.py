@@ -1,0 +1,177 @@
+"""The trade table: who delivers how much to whom, in long form or as a matrix."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..feedback import Monitor
+from ..options import Options
+from ..wording import count, listing
+from .country_codes import LNG, CountryCodes
+from .headers import find_column, squash
+from .quantities import read_gas
+from .sheets import find_header, is_total, only, sheets_of, tabulate, without_notes
+from .sources import Sheet, Source, Table, text_of
+from .units import gas_unit
+
+_EXPORTERS = ("exporter", "exporters", "exporting_country", "from", "from_country", "origin", "supplier",
+              "partner", "source")  # fmt: skip
+_IMPORTERS = ("importer", "importers", "importing_country", "to", "to_country", "destination", "buyer",
+              "reporter", "target")  # fmt: skip
+_VOLUMES = ("volume", "value", "flow", "quantity", "amount", "imports", "trade", "gas")
+_YEARS = ("year", "time", "period")
+_AGGREGATE = re.compile(r"(eu|ea)\d*(2020)?$|europe(anunion.*)?$|euroarea|world$|oecd")
+
+
+def read_trade(source: Source, codes: CountryCodes, options: Options, monitor: Monitor) -> pd.DataFrame:
+    """`exporter`, `importer` and `volume` in mcm/y: one row a pair, sorted, every volume positive."""
+    table = _long_form(source, codes, options, monitor)
+    exporter, importer = find_column(table.frame, _EXPORTERS), find_column(table.frame, _IMPORTERS)
+    pairs = zip(table.texts(exporter), table.texts(importer))
+    totals = np.array([any(_is_sum(text, codes) for text in pair) for pair in pairs], dtype=bool)
+    if totals.any():
+        monitor.info(f"{table.name}: {count(totals.sum(), 'total')} left out, so that nothing counts twice.")
+    table = one_year(table.keep(~totals), find_column(table.frame, _YEARS), options, monitor)
+
+    trade = pd.DataFrame(
+        {
+            role: [codes.code(text, table.where(at)) for at, text in enumerate(table.texts(column))]
+            for role, column in (("exporter", exporter), ("importer", importer))
+        }
+    )
+    for position in np.flatnonzero(trade["importer"] == LNG)[:1]:
+        raise table.error(position, "LNG stands as an importer. It can only be an exporter: swap the two.")
+    volume = _volume_column(table, {exporter, importer}, options)
+    trade["volume"] = read_gas(table, volume, options, monitor, options.trade_unit)
+    missing, cells = np.flatnonzero(trade["volume"].isna()), table.texts(volume)
+    for position in missing:
+        if not cells[position]:
+            raise table.error(position, "the volume is missing. Fill it in, or delete the row.")
+    if len(missing):
+        rows = listing(dict.fromkeys(table.frame.index[missing]))
+        monitor.warn(f"{table.name}: volumes marked as not available count as zero ({table.row_word} {rows}).")
+    return summed(trade, table.name)
+
+
+def summed(trade: pd.DataFrame, name: str) -> pd.DataFrame:
+    trade = trade[trade["volume"] > 0].groupby(["exporter", "importer"], as_index=False)["volume"].sum()
+    if trade.empty:
+        raise InputError(f"{name} holds no trade. Give rows of exporter, importer and a volume above zero.")
+    return trade
+
+
+def one_year(table: Table, column: str | None, options: Options, monitor: Monitor) -> Table:
+    """Years must never add up like repeated pairs."""
+    if column is None or not len(table):
+        return table
+    years = table.texts(column)
+    for position, text in enumerate(years):
+        if not re.fullmatch(r"\d{4}", text):
+            raise table.error(position, f'"{text}" is not a year. Give yearly figures, such as 2021.')
+    year = pick_year(sorted(set(years)), table.name, options, monitor)
+    return table.keep(np.array(years) == year)
+
+
+def pick_year(years: list[str], name: str, options: Options, monitor: Monitor) -> str:
+    year = str(options.year or years[-1])
+    if year not in years:
+        raise InputError(f"{name} has nothing for {year}. Set YEAR to one of: {listing(years, 40)}.")
+    if len(years) > 1 and not options.year:
+        monitor.warn(f"{name} holds several years, and {year} is used. Set YEAR for another.")
+    return year
+
+
+def _is_sum(text: str, codes: CountryCodes) -> bool:
+    return is_total(text) or (not codes.find(text) and bool(_AGGREGATE.match(squash(text))))
+
+
+def _is_long_header(names: list[str]) -> bool:
+    return bool(find_column(names, _EXPORTERS) and find_column(names, _IMPORTERS))
+
+
+def _long_form(source: Source, codes: CountryCodes, options: Options, monitor: Monitor) -> Table:
+    if isinstance(source, Table) and _is_long_header(list(source.frame)):
+        return source
+    tables = []
+    for sheet in sheets_of(source):
+        if (at := find_header(sheet, _is_long_header)) is not None:
+            tables.append(_with_title_unit(without_notes(tabulate(sheet, at)), sheet, at, options))
+        elif (at := find_header(sheet, lambda names: _is_matrix_header(names, codes))) is not None:
+            tables.append(_unfold(sheet, at, codes, options, monitor))
+    return only(tables, source, "exporter, importer and volume, or with the countries of a matrix")
+
+
+def _volume_column(table: Table, countries: set[str | None], options: Options) -> str:
+    others = [str(column) for column in table.frame if column not in countries]
+    others = [each for each in others if not find_column([each], (*_YEARS, "unit", "units", "id", "fid"))]
+    years = [each for each in others if re.fullmatch(r"\d{4}", each)]
+    with_unit = [each for each in others if gas_unit(each, options.calorific_value)]
+    if str(options.year) in years:
+        return str(options.year)
+    candidates = with_unit or list(filter(None, [find_column(others, _VOLUMES)])) or years or others
+    if len(candidates) != 1:
+        found = f"could be in {listing(candidates)}" if candidates else "have no column"
+        remedy = "Set YEAR to one of them." if candidates == years != [] else 'Keep one, named as "volume_mcm".'
+        raise InputError(f"{table.name}: the volumes {found}. {remedy}")
+    return candidates[0]
+
+
+def _with_title_unit(table: Table, sheet: Sheet, header_at: int, options: Options) -> Table:
+    """A title such as "Imports in bcm" gives the unit, unless a header does."""
+    titles = [text_of(cell) for row in sheet.rows[:header_at] for cell in row]
+    stated = next((title for title in titles if gas_unit(title, options.calorific_value)), None)
+    if stated is None or find_column(table.frame, ["unit", "units"]):
+        return table
+    return replace(table, frame=table.frame.assign(unit=stated))
+
+
+def _is_matrix_header(names: list[str], codes: CountryCodes) -> bool:
+    labels = [name for name in names[1:] if name and not _is_sum(name, codes)]
+    return bool(labels) and sum(bool(codes.find(label)) for label in labels) > len(labels) / 2
+
+
+def _unfold(sheet: Sheet, header_at: int, codes: CountryCodes, options: Options, monitor: Monitor) -> Table:
+    """A matrix as rows of exporter, importer and volume."""
+    matrix = without_notes(tabulate(sheet, header_at))
+    header = [text_of(cell) for cell in sheet.rows[header_at]]
+    first = next(at for at in range(1, len(header)) if codes.find(header[at]) or _is_sum(header[at], codes))
+    label = next((at for at in range(first) if any(map(codes.find, matrix.texts(matrix.frame.columns[at])))), 0)
+    down, across = matrix.texts(matrix.frame.columns[label]), header[label + 1 : len(matrix.frame.columns)]
+    roles = ["exporter", "importer"]
+    if not _rows_export(sheet.name, header[label], down, across, codes, options):
+        roles.reverse()
+    monitor.info(f"{sheet.name}: a matrix with {roles[0]}s in its rows and {roles[1]}s in its columns.")
+    for name in across:
+        if name and not _is_sum(name, codes):
+            codes.code(name, f"{sheet.name}, row {header_at + 1}")
+    cells = [
+        (number, country, other, cell)
+        for number, country, row in zip(matrix.frame.index, down, matrix.frame.to_numpy(object))
+        for other, cell in zip(across, row[label + 1 :])
+        if text_of(cell)
+    ]
+    frame = pd.DataFrame(cells, columns=["row", *roles, "volume"], dtype=object).set_index("row")
+    return _with_title_unit(replace(matrix, frame=frame), sheet, header_at + 1, options)
+
+
+def _rows_export(
+    name: str, corner: str, down: list[str], across: list[str], codes: CountryCodes, options: Options
+) -> bool:
+    if options.matrix_rows != "auto":
+        return options.matrix_rows == "exporters"
+    lng_down, lng_across = (LNG in map(codes.find, labels) for labels in (down, across))
+    if lng_down != lng_across:
+        return lng_down
+    # The corner names the rows first: "exporter", "from \ to" or "importer / exporter".
+    for part in re.split(r"[\\/|(,→↓]| - ", corner)[:1]:
+        if find_column([part.strip()], _EXPORTERS + _IMPORTERS):
+            return bool(find_column([part.strip()], _EXPORTERS))
+    raise InputError(
+        f"{name} is a matrix that could be read either way: its rows may be the exporters or the importers. "
+        'Write "exporter" or "importer" in its top left cell, or set MATRIX_ROWS.'
+    )

@@ -1,0 +1,29 @@
+"""Sizes past which a run is refused before it takes the memory."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .errors import InputError
+
+
+class Limit(NamedTuple):
+    most: int
+    noun: str
+    remedy: str
+
+
+LIMITS = {
+    "links": Limit(2_000_000, "pipes", "Clip the layer to your region, or leave out distribution pipes."),
+    "paths": Limit(10_000_000, "contract paths", "Lower SOURCES, or thin the network with LEAST_DIAMETER."),
+    "features": Limit(5_000_000, "features", "Clip the layer to your region."),
+    "table bytes": Limit(500_000_000, "bytes of table", "Keep only the rows and years that you need."),
+    "table cells": Limit(50_000_000, "cells", "Keep only the rows and columns that you need."),
+    "nesting": Limit(32, "levels of nested brackets", "Check that the file is not damaged."),
+}
+
+
+def check(kind: str, size: float, where: str) -> None:
+    limit = LIMITS[kind]
+    if size > limit.most:
+        raise InputError(f"{where}: {size:,.0f} {limit.noun} is over the limit of {limit.most:,}. {limit.remedy}")

@@ -1,0 +1,167 @@
+"""Building the network from pipes and facilities."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .. import compat
+from ..arrays import FloatArray
+from ..errors import InputError
+from ..feedback import Monitor
+from ..inputs.countries import Countries
+from ..inputs.facilities import KINDS, read_facilities
+from ..inputs.pipelines import Pipes, read_pipes
+from ..inputs.sources import Inputs
+from ..inputs.statuses import CLOSED, OPERATING, PLANNED
+from ..options import Options
+from ..wording import count
+from .capacity import GUESSED, with_capacity
+from .islands import report_islands
+from .junctions import Pieces, cluster, shares_of, split_at
+from .lines import Lines
+from .model import Network
+from .placing import place_facilities
+from .planned import attach_planned
+from .problems import Problems
+from .thinning import dispensable
+
+
+def build_network(
+    inputs: Inputs, countries: Countries, options: Options, monitor: Monitor
+) -> tuple[Network, pd.DataFrame]:
+    """The network and its problems layer."""
+    problems = Problems()
+    pipes = read_pipes(inputs.need("pipelines"), options, monitor)
+    if inputs.planned is not None:
+        pipes += read_pipes(inputs.planned, options, monitor, planned=True)
+    sites = [
+        read_facilities(source, kind, countries.codes, options, monitor)
+        for kind in KINDS
+        if (source := getattr(inputs, kind)) is not None
+    ]
+    monitor.step(0.3)
+    pieces, places = _join(_pieces(pipes, options, problems, monitor), options, problems, monitor)
+    monitor.step(0.7)
+    nodes, links = _layers(pieces, places)
+    if countries.shapes:
+        nodes = _with_countries(nodes, countries, options, problems)
+    facilities = place_facilities(sites, nodes, countries, options, problems, monitor)
+    monitor.info(f"Network: {count(len(nodes), 'node')} and {count(len(links), 'link')}.")
+    if found := problems.summary():
+        monitor.info(f"Problems: {found}.")
+    monitor.step(1)
+    return Network(_with_roles(nodes, facilities), links, facilities), problems.layer()
+
+
+def _pieces(pipes: Pipes, options: Options, problems: Problems, monitor: Monitor) -> Pieces:
+    """One piece for each line of each usable pipe, with its capacity and length."""
+    feature = np.repeat(np.arange(len(pipes.frame)), [len(lines) for lines in pipes.lines])
+    lines = Lines.of([line for lines in pipes.lines for line in lines])
+    places = np.full((len(pipes.frame), 2), np.nan)
+    places[feature] = lines.middles()
+
+    closed = (pipes.frame["status"] == CLOSED).to_numpy()
+    lineless = np.isnan(places[:, 0]) & ~closed
+    problems.add_rows("closed", pipes.frame[closed], places[closed], "left out, being cancelled or retired.")
+    problems.add_rows("no_geometry", pipes.frame[lineless], places[lineless], "left out. Draw its line.")
+    if lineless.any():
+        monitor.warn(f"Left out, having no line: {count(lineless.sum(), 'pipe')}. See the problems layer.")
+    usable = ~closed & ~lineless
+    if not (pipes.frame["status"][usable] == OPERATING).any():
+        raise InputError(f"{pipes.frame['where'][0]} and all after it: no pipe is operating. Check the status.")
+
+    frame = with_capacity(pipes.frame[usable], options, monitor)
+    guessed = frame[frame["cap_source"].isin(GUESSED)]
+    texts = [f"{value:,.0f} mcm/y is assumed. Give it a diameter or a capacity." for value in guessed["capacity"]]
+    problems.add_rows("guessed_capacity", guessed, places[guessed.index], texts)
+
+    lines, feature = lines.only(usable[feature]), feature[usable[feature]]
+    frame = frame.loc[feature].reset_index(drop=True)
+    stated = frame["length_km"].to_numpy() * shares_of(lines.km, feature)
+    return Pieces(frame.assign(length_km=np.where(np.isnan(stated), lines.km, stated), span=-1), lines)
+
+
+def _join(pieces: Pieces, options: Options, problems: Problems, monitor: Monitor) -> tuple[Pieces, FloatArray]:
+    is_planned = (pieces.frame["status"] == PLANNED).to_numpy()
+    joined = pieces.only(~is_planned)
+    node, places = cluster(joined.ends, options.tolerance / 1000)
+    joined = split_at(joined.with_nodes(node), joined.ends, node, options.tolerance / 1000)
+    joined = _tidy(joined, OPERATING, options, problems)
+    if not len(joined):
+        raise InputError(
+            f"{pieces.frame['where'][0]} and all after it: every pipe is a loop or too thin. Lower TOLERANCE "
+            "or LEAST_DIAMETER, and check the layer's coordinate reference system."
+        )
+    monitor.step(0.5)
+    report_islands(joined, places, problems, monitor)
+    joined = replace(joined, frame=joined.frame.assign(span=np.arange(len(joined))))
+    if is_planned.any():
+        joined, places = attach_planned(joined, places, pieces.only(is_planned), options, problems)
+        joined = _tidy(joined, PLANNED, options, problems)
+    return joined, places
+
+
+def _tidy(pieces: Pieces, status: str, options: Options, problems: Problems) -> Pieces:
+    """Drop the loops and the dispensable thin pipes of one status."""
+    loop = (pieces.tail == pieces.head) & (pieces.frame["status"] == status).to_numpy()
+    text = "both ends are at one node, so it carries nothing and is left out."
+    problems.add_rows("loop", pieces.frame[loop], pieces.lines.middles()[loop], text)
+    pieces = pieces.only(~loop)
+    frame = pieces.frame
+    thin = ((frame["diameter"] < options.least_diameter - 1e-9) & (frame["status"] == status)).to_numpy()
+    if not thin.any():
+        return pieces
+    dropped = dispensable(pieces, thin)
+    text = f"left out, being thinner than {options.least_diameter:g} in."
+    problems.add_rows("thin", frame[dropped], pieces.lines.middles()[dropped], text)
+    return pieces.only(~dropped)
+
+
+def _layers(pieces: Pieces, places: FloatArray) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Nodes and links, numbered from 1, with each line's ends moved onto its nodes."""
+    frame = pieces.frame
+    used, node = np.unique(pieces.end_nodes, return_inverse=True)
+    span = frame["span"].to_numpy()
+    starts_span = np.r_[True, np.diff(span) != 0] | (span < 0)
+    operating = (frame["status"] == OPERATING).to_numpy()
+    present = np.zeros(len(used), dtype=bool)
+    present[node[::2][operating & starts_span]] = True
+    present[node[1::2][operating & np.r_[starts_span[1:], True]]] = True
+    nodes = pd.DataFrame(
+        {
+            "node_id": np.arange(1, len(used) + 1),
+            "country": "",
+            "network": np.where(present, "present", "future"),
+            "geometry": compat.points(places[used]),
+        }
+    )
+    lines = pieces.lines.with_ends(places[pieces.tail], places[pieces.head])
+    links = frame.assign(
+        link_id=np.arange(1, len(frame) + 1),
+        from_node=node[::2] + 1,
+        to_node=node[1::2] + 1,
+        span_id=np.cumsum(starts_span),
+        diam_in=frame["diameter"],
+        geometry=compat.lines(lines.xy, lines.owner),
+    )
+    fields = "link_id source_id name from_node to_node span_id status length_km diam_in capacity cap_source"
+    return nodes, links[[*fields.split(), "geometry"]]
+
+
+def _with_countries(nodes: pd.DataFrame, countries: Countries, options: Options, problems: Problems) -> pd.DataFrame:
+    places = compat.coordinates(nodes["geometry"].tolist())[0]
+    codes = countries.locate(places, options.coast_km)
+    for at in np.flatnonzero(codes == ""):
+        text = f"is over {options.coast_km:g} km from any country, so it only passes gas on. Offshore, that is right."
+        problems.add("no_country", f"Node {at + 1} {text}", places[at])
+    return nodes.assign(country=codes)
+
+
+def _with_roles(nodes: pd.DataFrame, facilities: pd.DataFrame) -> pd.DataFrame:
+    role = np.full(len(nodes), "junction", dtype=object)
+    for kind in reversed(list(KINDS)):
+        role[nodes["node_id"].isin(facilities["node_id"][facilities["kind"] == kind])] = kind
+    return nodes.assign(role=role)

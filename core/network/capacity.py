@@ -1,0 +1,37 @@
+"""Each pipe's capacity, and where it came from."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..feedback import Monitor
+from ..options import Options
+from ..wording import count
+
+GUESSED = ("median", "default")
+
+
+def with_capacity(pipes: pd.DataFrame, options: Options, monitor: Monitor) -> pd.DataFrame:
+    """Add `capacity` and `cap_source`. From a diameter in inches it is c = 0.56 * d ** 2.5."""
+    from_diameter = options.prefactor * pipes["diameter"] ** options.exponent
+    stated = {"field": pipes["chosen"], "diameter": from_diameter, "recognised": pipes["recognised"]}
+    known = [values.notna().to_numpy() for values in stated.values()]
+    capacity = np.select(known, list(stated.values()), np.nan)
+    unknown = np.isnan(capacity)
+
+    guess, basis, fallback = "median", "the median diameter", options.default_diameter
+    if pipes["diameter"].notna().any():
+        fallback = pipes["diameter"].median()
+    elif unknown.all():
+        guess, basis = "default", f"a diameter of {fallback:g} in (DEFAULT_DIAMETER)"
+    guessed = options.prefactor * fallback**options.exponent
+    if pipes["diameter"].isna().all() and not unknown.all():
+        guessed, basis = np.median(capacity[~unknown]), "the median capacity"
+    if unknown.any():
+        monitor.warn(
+            f"No diameter or capacity is given for {count(unknown.sum(), 'pipe')}, so {basis} is assumed. "
+            "See the problems layer."
+        )
+    source = np.select(known, list(stated), guess).astype(object)
+    return pipes.assign(capacity=np.where(unknown, guessed, capacity), cap_source=source)

@@ -1,0 +1,79 @@
+"""The graph that gas is routed on: one edge for all the pipes between two nodes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import FloatArray, IntArray, ratio, sum_by
+from .model import Network
+
+_LEAST_KM = 0.001
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Edges run from the lower node to the higher, and are sorted by those."""
+
+    size: int
+    tail: IntArray
+    head: IntArray
+    capacity: FloatArray
+    length_km: FloatArray
+    link_edge: IntArray  # -1 for a link that carries nothing in this scenario
+    link_capacity: FloatArray  # that of the narrowest link of its pipe
+    link_sign: IntArray  # 1 where the link is drawn the way that its edge runs, else -1
+
+    @classmethod
+    def of(cls, network: Network, capacity: FloatArray, future: bool) -> Graph:
+        """Parallel pipes become one edge with their summed capacity and their least length."""
+        span = network.spans(future)
+        first = np.flatnonzero(np.r_[True, np.diff(span) != 0])
+        tail, head = network.tail[first], network.head[np.r_[first[1:], len(span)] - 1]
+        narrowest = np.minimum.reduceat(capacity, first)
+        km = np.add.reduceat(network.links["length_km"].to_numpy(float), first)
+
+        size, live = len(network.nodes), (narrowest > 0) & (tail != head)
+        keys = np.minimum(tail, head).astype(np.int64) * size + np.maximum(tail, head)
+        keys, live_edge = np.unique(keys[live], return_inverse=True)
+        edge, length = np.full(len(first), -1), np.full(len(keys), np.inf)
+        edge[live] = live_edge
+        np.minimum.at(length, live_edge, km[live])
+        return cls(
+            size,
+            keys // size,
+            keys % size,
+            sum_by(live_edge, narrowest[live], len(keys)),
+            np.maximum(length, _LEAST_KM),
+            edge[span],
+            np.where(live, narrowest, 0.0)[span],
+            np.where(tail < head, 1, -1)[span],
+        )
+
+    @cached_property
+    def distinct_km(self) -> FloatArray:
+        """Lengths nudged by a billionth, so that equal routes are told apart the same way everywhere."""
+        return self.length_km * (1 + 1e-9 * np.random.default_rng(0).random(len(self.length_km)))
+
+    def matrix(self, weights: FloatArray) -> sparse.csr_matrix:
+        """The symmetric adjacency matrix."""
+        ends = np.r_[self.tail, self.head].astype(np.int32), np.r_[self.head, self.tail].astype(np.int32)
+        return sparse.csr_matrix((np.r_[weights, weights], ends), shape=(self.size, self.size))
+
+    def edges_between(self, one: IntArray, other: IntArray) -> IntArray:
+        """The edge that joins each pair of nodes, or -1."""
+        keys = np.r_[self.tail * self.size + self.head, self.size**2]
+        wanted = np.minimum(one, other).astype(np.int64) * self.size + np.maximum(one, other)
+        found = np.searchsorted(keys, wanted)
+        return np.where(keys[found] == wanted, found, -1)
+
+    def on_links(self, values: FloatArray) -> FloatArray:
+        """Each link's edge's value, or 0."""
+        return np.r_[values, 0.0][self.link_edge]
+
+    def split(self, flows: FloatArray) -> FloatArray:
+        """Edge flows divided over parallel pipes by capacity."""
+        return self.on_links(ratio(flows, self.capacity, 0.0)) * self.link_capacity

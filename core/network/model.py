@@ -1,0 +1,72 @@
+"""The network, as the layers that users see and store."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import compat
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..inputs.statuses import OPERATING
+from .lines import Lines
+
+
+@dataclass(frozen=True)
+class Network:
+    """Present and future together. Arrays elsewhere follow the row order of these frames.
+
+    A planned pipe that joins an operating one in mid-line cuts it into links with one `span_id`. In the
+    present network those count as one pipe again, so that planned pipes never change a present result.
+    """
+
+    nodes: pd.DataFrame
+    links: pd.DataFrame
+    facilities: pd.DataFrame
+
+    @cached_property
+    def places(self) -> FloatArray:
+        return compat.coordinates(self.nodes["geometry"].tolist())[0]
+
+    @cached_property
+    def lines(self) -> Lines:
+        return Lines.of(self.links["geometry"].tolist())
+
+    @cached_property
+    def tail(self) -> IntArray:
+        return self.node_index(self.links["from_node"])
+
+    @cached_property
+    def head(self) -> IntArray:
+        return self.node_index(self.links["to_node"])
+
+    @cached_property
+    def facility_nodes(self) -> IntArray:
+        return self.node_index(self.facilities["node_id"])
+
+    @cached_property
+    def node_countries(self) -> np.ndarray[Any, Any]:
+        return self.nodes["country"].to_numpy(str)
+
+    def node_index(self, node_ids: Any) -> IntArray:
+        """The rows of these ids, with -1 for an id that is not there."""
+        return pd.Index(self.nodes["node_id"]).get_indexer(node_ids)
+
+    def nodes_in(self, future: bool) -> BoolArray:
+        return (self.nodes["network"] == "present").to_numpy(bool) | future
+
+    def links_in(self, future: bool) -> BoolArray:
+        return (self.links["status"] == OPERATING).to_numpy(bool) | future
+
+    def facilities_in(self, future: bool) -> BoolArray:
+        operating = (self.facilities["status"] == OPERATING).to_numpy(bool)
+        return (operating & self.nodes_in(False)[self.facility_nodes]) | future
+
+    def spans(self, future: bool) -> IntArray:
+        """For each link, the number of the pipe that it is part of. A pipe's links are neighbours."""
+        if future:
+            return np.arange(len(self.links))
+        return np.cumsum(np.r_[0, np.diff(self.links["span_id"].to_numpy(int)) != 0])

@@ -1,0 +1,66 @@
+"""Putting terminals, supply points and storage sites on nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from .. import compat, geodesy
+from ..feedback import Monitor
+from ..inputs.countries import Countries
+from ..inputs.facilities import KINDS
+from ..inputs.statuses import CLOSED, OPERATING
+from ..options import Options
+from ..wording import count
+from .problems import Problems
+
+_FIELDS = ["asset_id", "kind", "source_id", "name", "node_id", "country", "status", "capacity", "stock"]
+
+
+def place_facilities(
+    layers: Sequence[pd.DataFrame],
+    nodes: pd.DataFrame,
+    countries: Countries,
+    options: Options,
+    problems: Problems,
+    monitor: Monitor,
+) -> pd.DataFrame:
+    if not layers:
+        return pd.DataFrame(columns=[*_FIELDS, "geometry"])
+    sites = pd.concat(layers, ignore_index=True)
+    closed, placeless = sites["status"] == CLOSED, sites["lon"].isna()
+    for kind, rows, text in (
+        ("closed", sites[closed], "left out, being cancelled, shelved or retired."),
+        ("no_geometry", sites[placeless & ~closed], "left out, having no place. Give it coordinates."),
+    ):
+        problems.add_rows(kind, rows, rows[["lon", "lat"]].to_numpy(), text)
+    sites = sites[~closed & ~placeless]
+
+    places, node_places = (sites[["lon", "lat"]].to_numpy(float), compat.coordinates(nodes["geometry"].tolist())[0])
+    node, km = geodesy.nearest(places, node_places)
+    # What operates today stays on today's network, even where a planned node is nearer.
+    present = np.flatnonzero(nodes["network"] == "present")
+    present_node, present_km = geodesy.nearest(places, node_places[present])
+    today = (sites["status"] == OPERATING).to_numpy() & (present_km <= options.facility_km)
+    node = np.where(today, present[present_node], node)
+
+    far = km > options.facility_km
+    texts = [
+        f"the nearest node is {each:,.0f} km away, so it is left out. Add its pipe, or raise FACILITY_KM."
+        for each in km[far]
+    ]
+    problems.add_rows("unplaced_facility", sites[far], places[far], texts)
+    for kind, number in sites["kind"][far].value_counts().sort_index().items():
+        monitor.warn(
+            f"Left out, with no node within {options.facility_km:g} km: {count(number, KINDS[kind])}. "
+            "See the problems layer."
+        )
+    choices = zip(sites["country"], countries.locate(places, options.coast_km), nodes["country"].to_numpy()[node])
+    sites = sites.assign(
+        node_id=nodes["node_id"].to_numpy()[node],
+        country=[stated or lies_in or fed for stated, lies_in, fed in choices],
+        geometry=compat.points(places),
+    )[~far]
+    return sites.assign(asset_id=np.arange(1, len(sites) + 1))[[*_FIELDS, "geometry"]].reset_index(drop=True)

@@ -1,0 +1,165 @@
+"""Every setting of the model, declared once. Flags and Processing parameters are made from this."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any
+
+from .errors import InputError
+
+RULES = ("proportional",)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """How one option is shown and checked. `stage` says which steps it belongs to."""
+
+    stage: str
+    label: str
+    help: str
+    minimum: float = 0.0
+    maximum: float = math.inf
+    choices: tuple[str, ...] = ()
+    field_of: str = ""  # the input whose field this option names
+    advanced: bool = True
+
+
+def _option(default: Any, *args: Any, **kwargs: Any) -> Any:
+    return field(default=default, metadata={"setting": Setting(*args, **kwargs)})
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings of a study. Each is also a flag (`--cap-demand`) and a parameter (`CAP_DEMAND`)."""
+
+    # fmt: off
+    tolerance: float = _option(
+        100.0, "network", "Joining tolerance (m)",
+        "An end this close to another end or line is joined to it. 0 joins identical ends only.",
+        maximum=50_000)
+    capacity_field: str = _option(
+        "", "network", "Capacity field",
+        "Use this field, not the diameter, wherever it has a value.", field_of="pipelines")
+    capacity_unit: str = _option(
+        "", "network", "Unit of the capacity field",
+        "Such as bcm/y or GWh/d. Taken from the field's name, else mcm/y.")
+    diameter_field: str = _option(
+        "", "network", "Diameter field", "Found by its name if left empty.", field_of="pipelines")
+    diameter_unit: str = _option(
+        "", "network", "Unit of the diameter field",
+        "mm, cm, m or in. Taken from the values or the field's name if left empty.")
+    length_field: str = _option(
+        "", "network", "Length field", "Found by its name, else lines are measured.", field_of="pipelines")
+    status_field: str = _option(
+        "", "network", "Status field",
+        "Tells operating pipes from planned and retired ones. Found by its name if left empty.",
+        field_of="pipelines")
+    id_field: str = _option(
+        "", "network", "Pipe id field", "Carried to the results as source_id.", field_of="pipelines")
+    least_diameter: float = _option(
+        0.0, "network", "Least diameter (in)",
+        "Drop thinner pipes, except those that hold the rest together. The paper uses 15.")
+    default_diameter: float = _option(
+        24.0, "network", "Diameter when no pipe has a size (in)",
+        "Used only if the layers hold no diameter and no capacity at all.", minimum=1)
+    prefactor: float = _option(
+        0.56, "network", "Capacity prefactor", "Capacity in mcm/y is prefactor * inches ^ exponent.",
+        minimum=1e-9)
+    exponent: float = _option(
+        2.5, "network", "Capacity exponent", "The power of the diameter in the capacity.", maximum=5)
+    tie_km: float = _option(
+        25.0, "network", "Reach of a loose planned end (km)",
+        "It is tied to the nearest operating pipe within this distance.", maximum=500)
+    facility_km: float = _option(
+        50.0, "network", "Reach of a terminal, supply point or storage site (km)",
+        "It goes to the nearest node within this distance.")
+
+    country_field: str = _option(
+        "", "countries", "Country code field", "Found by its name if left empty.", field_of="countries")
+    coast_km: float = _option(
+        20.0, "countries", "Reach of a country beyond its outline (km)",
+        "Nodes and people this close to a country, and in no other, belong to it.", maximum=500)
+
+    population_field: str = _option(
+        "", "demand", "Population field", "For points or polygons. Found by its name if left empty.")
+    density: bool = _option(
+        False, "demand", "Population is people per square kilometre",
+        "Otherwise each cell or polygon holds a count.")
+    urban_people: float = _option(
+        100_000.0, "demand", "Least people in an urban area", "Smaller ones count as countryside.")
+    remote_km: float = _option(
+        1000.0, "demand", "Reach of the network (km)",
+        "People farther from every node of their country are reported and not served.",
+        minimum=1, maximum=3000)
+
+    trade_unit: str = _option(
+        "", "trade", "Unit of the trade volumes",
+        "Such as bcm/y, TWh or GWh/d. Taken from the table, else mcm/y.")
+    year: int = _option(0, "trade", "Year of trade", "For a table of several years. 0 takes the latest.")
+    matrix_rows: str = _option(
+        "auto", "trade", "Rows of a trade matrix", "Needed only when the matrix itself does not say.",
+        choices=("auto", "exporters", "importers"))
+
+    decimal: str = _option(
+        "auto", "reading", "Decimal mark", "Needed only when numbers such as 1,234 can be read both ways.",
+        choices=("auto", "point", "comma"))
+    encoding: str = _option(
+        "", "reading", "Code page of text files", "Such as cp1250, for files that are not Unicode.")
+    calorific_value: float = _option(
+        11.0, "reading", "Gross calorific value (kWh per cubic metre)", "Turns energy into volume.",
+        minimum=1, maximum=20)
+
+    transit_km: float = _option(
+        20.0, "scenario", "Least transit through a removed country (km)",
+        "A pipe that runs farther than this through a removed country is lost.")
+
+    sources: int = _option(
+        10, "routing", "Sources for each sink", "A sink draws on this many nodes of each exporter.",
+        minimum=1, maximum=1000)
+    alpha: float = _option(
+        0.03, "routing", "Congestion exponent (alpha)",
+        "How far routes avoid crowded pipes. 0 gives shortest paths.", maximum=1)
+    sweeps: int = _option(
+        20, "routing", "Most rerouting sweeps", "Rerouting ends sooner if no path moves.", maximum=1000)
+
+    rule: str = _option(
+        "proportional", "sharing", "Sharing rule", "How paths share a full pipe.",
+        choices=RULES, advanced=False)
+    cap_demand: bool = _option(
+        False, "sharing", "Cap flows at demand",
+        "Otherwise flows are elastic, as in the paper: they fill the pipes whatever the demand.",
+        advanced=False)
+
+    width_flow: float = _option(
+        0.0, "style", "Flow drawn 1 mm wide (mcm/y)",
+        "0 takes it from the network's capacities, so that all its scenarios share one scale.")
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        for name, default, setting in settings():
+            object.__setattr__(self, name, _checked(name, getattr(self, name), default, setting))
+
+    def of_stages(self, *stages: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name, _, _ in settings(*stages)}
+
+
+def settings(*stages: str) -> list[tuple[str, Any, Setting]]:
+    """Name, default and description of each option of the given stages, or of all."""
+    found = [(each.name, each.default, each.metadata["setting"]) for each in fields(Options)]
+    return [each for each in found if not stages or each[2].stage in stages]
+
+
+def _checked(name: str, value: Any, default: Any, setting: Setting) -> Any:
+    if setting.choices and value not in setting.choices:
+        raise InputError(f'{name.upper()} is "{value}". Choose one of: {", ".join(setting.choices)}.')
+    if isinstance(default, (str, bool)):
+        return type(default)(value or "")
+    whole = isinstance(default, int)
+    number = float(value) if isinstance(value, Real) else math.nan
+    if not (math.isfinite(number) and setting.minimum <= number <= setting.maximum) or (whole and number % 1):
+        limit = f"to {setting.maximum:g}" if math.isfinite(setting.maximum) else "upwards"
+        kind = "a whole number" if whole else "a number"
+        raise InputError(f"{name.upper()} is {value}. Give {kind} from {setting.minimum:g} {limit}.")
+    return type(default)(number)

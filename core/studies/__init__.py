@@ -1,0 +1,1 @@
+"""A study, its scenarios and their results."""

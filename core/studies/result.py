@@ -1,0 +1,172 @@
+"""The result of one scenario, as numbers and as layers."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import compat
+from ..arrays import Array, BoolArray, FloatArray, ratio, sum_by
+from ..options import Options
+from ..version import FORMAT, VERSION
+from .region import Region
+from .scenario import Scenario
+from .situation import Situation
+
+
+@dataclass(frozen=True)
+class Deliveries:
+    """By node, in mcm/y."""
+
+    demand: FloatArray
+    delivered: FloatArray
+    cut_off: FloatArray  # the demand that no source can reach
+    unplaced: dict[str, float]  # the demand of countries that have no sink
+
+
+@dataclass(frozen=True)
+class Result:
+    """Volumes are in mcm/y. `links`, `nodes`, `areas` and `countries` are data frames with a `geometry`."""
+
+    _region: Region
+    _situation: Situation
+    _options: Options
+    _deliveries: Deliveries
+    _link_values: dict[str, Array]
+    _figures: dict[str, Any]
+    warnings: list[str]
+
+    def __repr__(self) -> str:
+        return f"<Result {self.scenario.name!r}: {self.delivered:,.0f} of {self.demand:,.0f} mcm/y delivered>"
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._situation.scenario
+
+    @property
+    def delivered(self) -> float:
+        return float(self._deliveries.delivered.sum())
+
+    @property
+    def demand(self) -> float:
+        """Without that of removed countries."""
+        return float(self._by_country["demand"].drop(list(self.scenario.remove), errors="ignore").sum())
+
+    @property
+    def served(self) -> float:
+        """Delivered over demand. Elastic flows can make it more than 1."""
+        return self.delivered / self.demand if self.demand else 0.0
+
+    @property
+    def gap(self) -> float:
+        return float(self._figures.get("gap", np.nan))
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        network, capacity = self._region.network, self._situation.capacity
+        values = dict(self._link_values)
+        links = network.links.assign(
+            capacity=capacity,
+            cap_built=network.links["capacity"],
+            flow=values["flow"],
+            util=ratio(values.pop("flow"), capacity, 0.0),
+            **values,
+        )
+        return links.assign(lane=self._lanes())[network.links_in(self.scenario.future)].reset_index(drop=True)
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        network, at = self._region.network, self._deliveries
+        nodes = network.nodes.assign(**_outcome(at.demand, at.delivered, at.cut_off, self._situation.removed_nodes))
+        return nodes[network.nodes_in(self.scenario.future)].reset_index(drop=True)
+
+    @cached_property
+    def areas(self) -> pd.DataFrame:
+        region, at = self._region, self._deliveries
+        demand, delivered, cut_off = (
+            region.people @ ratio(values, region.node_people, 0.0) for values in (at.demand, at.delivered, at.cut_off)
+        )
+        for code, volume in at.unplaced.items():
+            own = (region.areas["country"] == code).to_numpy()
+            size = region.areas["population"].to_numpy()[own] + 1e-9
+            demand[own] = cut_off[own] = volume * size / size.sum()
+        removed = region.areas["country"].isin(self.scenario.remove).to_numpy()
+        return region.areas.assign(**_outcome(demand, delivered, cut_off, removed))
+
+    @cached_property
+    def countries(self) -> pd.DataFrame:
+        totals, countries = self._by_country, self._region.countries
+        demand, delivered, cut_off = (totals[column].to_numpy() for column in ("demand", "delivered", "cut_off"))
+        removed = totals.index.isin(self.scenario.remove)
+        return pd.DataFrame(
+            {
+                "country": totals.index,
+                "name": [countries.codes.name(code) for code in totals.index],
+                "population": totals["population"].to_numpy(),
+                **_outcome(demand, delivered, cut_off, removed),
+                "per_capita": ratio(delivered * 1e6, totals["population"]),
+                "geometry": compat.geometry_column([countries.shapes.get(code) for code in totals.index]),
+            }
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        return {"format": FORMAT, "version": VERSION, "parameters": asdict(self._options), **self._outline()}
+
+    def _outline(self) -> dict[str, Any]:
+        scenario = self.scenario
+        return {
+            "name": scenario.name,
+            "future": scenario.future,
+            "remove": list(scenario.remove),
+            "embargo": list(scenario.embargo),
+            "outages": len(scenario.outages) + len(scenario.lost_links),
+            "demand": self.demand,
+            "removed_demand": float(self._by_country["demand"].reindex(list(scenario.remove)).sum()),
+            "delivered": self.delivered,
+            "served": self.served,
+            "bottlenecks": int(self._link_values["bottleneck"].sum()),
+            "gap": None,
+            **self._figures,
+            "warnings": list(self.warnings),
+        }
+
+    @cached_property
+    def _by_country(self) -> pd.DataFrame:
+        region, at = self._region, self._deliveries
+        by_node = pd.DataFrame({"demand": at.demand, "delivered": at.delivered, "cut_off": at.cut_off})
+        totals = by_node.groupby(region.network.node_countries).sum()
+        people = region.areas.groupby("country")["population"].sum()
+        removed = set(self.scenario.remove) & set(region.countries.shapes)
+        codes = sorted({*people.index, *totals.index[totals["demand"] > 0], *at.unplaced, *removed})
+        totals = totals.reindex(codes, fill_value=0.0).assign(population=people.reindex(codes).astype(float))
+        for code, volume in at.unplaced.items():
+            totals.loc[code, ["demand", "cut_off"]] += volume
+        return totals
+
+    def _lanes(self) -> FloatArray:
+        """How far aside, in flow, to draw each of several pipes on one line, so that all of them show."""
+        network, flow = self._region.network, self._link_values["flow"]
+        ends = np.sort(np.column_stack([network.tail, network.head]), axis=1)
+        line = np.unique(np.column_stack([ends, np.round(network.lines.km, 1)]), axis=0, return_inverse=True)[1].ravel()
+        before = pd.Series(flow).groupby(line).cumsum().to_numpy() - flow
+        return (before + flow / 2 - sum_by(line, flow, 0)[line] / 2) * np.where(network.tail < network.head, 1, -1)
+
+
+def _outcome(demand: FloatArray, delivered: FloatArray, cut_off: FloatArray, removed: BoolArray) -> dict[str, Array]:
+    cases = {
+        "removed": removed,
+        "no_demand": demand <= 0,
+        "unreachable": cut_off >= demand * (1 - 1e-9),
+        "partial": cut_off > 0,
+    }
+    return {
+        "demand": demand,
+        "delivered": delivered,
+        "served": np.where(removed, np.nan, ratio(delivered, demand)),
+        "status": np.select(list(cases.values()), list(cases), "ok").astype(object),
+    }
