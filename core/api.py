@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .feedback import Feedback, Monitor
-from .inputs.folder import INPUT_NAMES
+from .inputs.folder import INPUT_NAMES, choose_inputs
 from .options import Options
 from .studies.study import Study, build_study
 
@@ -21,4 +21,4 @@ def load_study(data: str | Path | None = None, *, feedback: Feedback | None = No
 
     files = {name: settings.pop(name, None) for name in INPUT_NAMES}
     options, monitor = Options(**settings), Monitor.of(feedback)
-    return build_study(open_inputs(data, files, options, monitor), options, monitor)
+    return build_study(open_inputs(choose_inputs(data, files, monitor), options, monitor), options, monitor)

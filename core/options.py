@@ -10,6 +10,9 @@ from typing import Any
 from .errors import InputError
 
 RULES = ("proportional",)
+NETWORK_STAGES = ("network", "countries", "reading", "style")
+BUILD_STAGES = ("network", "countries", "demand", "trade", "reading")
+CONTRACT_STAGES = ("scenario", "routing", "sharing", "style")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,10 @@ class Options:
     status_field: str = _option(
         "", "network", "Status field",
         "Tells operating pipes from planned and retired ones. Found by its name if left empty.",
+        field_of="pipelines")
+    direction_field: str = _option(
+        "", "network", "Direction field",
+        "Holds both, forward or backward. Only pooled supply heeds it. Found by its name if left empty.",
         field_of="pipelines")
     id_field: str = _option(
         "", "network", "Pipe id field", "Carried to the results as source_id.", field_of="pipelines")

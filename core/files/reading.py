@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Callable
 
@@ -18,16 +18,16 @@ from .. import compat, limits
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..feedback import Monitor
-from ..inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, choose_inputs, pick_layer, split_layer_name
-from ..inputs.sources import BEND_METRES, Inputs, Raster, Sheet, Source, Table, Workbook, check_degrees, no_crs
+from ..inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, must_exist, pick_layer, split_layer_name
+from ..inputs.sources import BEND_METRES, Inputs, Raster, Source, Table, check_degrees, no_crs
 from ..inputs.text_files import TEXT_SUFFIXES, read_text_file
-from ..inputs.workbooks import check_workbook, chosen_sheets
+from ..inputs.workbooks import read_workbook
 from ..options import Options
 
 
-def open_inputs(data: str | Path | None, given: dict[str, Any], options: Options, monitor: Monitor) -> Inputs:
+def open_inputs(paths: Mapping[str, Any], options: Options, monitor: Monitor) -> Inputs:
     opened: dict[str, Any] = {}
-    for name, path in choose_inputs(data, given, monitor).items():
+    for name, path in paths.items():
         monitor.check()
         is_raster = name == "population" and Path(path).suffix.lower() in RASTER_SUFFIXES
         opened[name] = open_raster(Path(path)) if is_raster else open_source(str(path), name, options, monitor)
@@ -36,11 +36,11 @@ def open_inputs(data: str | Path | None, given: dict[str, Any], options: Options
 
 def open_source(text: str, role: str, options: Options, monitor: Monitor) -> Source:
     path, layer = split_layer_name(text)
-    _must_exist(path)
+    must_exist(path)
     if path.suffix.lower() in TEXT_SUFFIXES:
         return read_text_file(path, options.encoding, monitor)
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        return _open_workbook(path, layer)
+        return read_workbook(path, layer)
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -59,7 +59,7 @@ def open_raster(path: Path) -> Raster:
     import rasterio  # slow to import, and often not needed
     from rasterio.errors import RasterioError
 
-    _must_exist(path)
+    must_exist(path)
 
     def unreadable(error: Exception) -> InputError:
         return InputError(f"{path} cannot be read as a raster ({error}). Save it again as a GeoTIFF.")
@@ -85,11 +85,6 @@ def open_raster(path: Path) -> Raster:
     if crs.equals("EPSG:4326", ignore_axis_order=True):
         return Raster(path.name, *size, transform, read)
     return Raster(path.name, *size, transform, read, _transform("EPSG:4326", crs), _transform(crs, "EPSG:4326"))
-
-
-def _must_exist(path: Path) -> None:
-    if not path.exists():
-        raise InputError(f"{path} does not exist. Check the path.")
 
 
 def _read_layer(path: Path, layer: str, role: str) -> Table:
@@ -130,33 +125,3 @@ def _crs(text: str | None, name: str) -> pyproj.CRS:
 def _transform(source: Any, target: Any) -> Callable[[FloatArray], FloatArray]:
     transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
     return lambda xy: np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist())).reshape(-1, 2)
-
-
-def _open_workbook(path: Path, only: str) -> Workbook:
-    import openpyxl
-
-    check_workbook(path)
-
-    def with_book(use: Callable[[Any], Any]) -> Any:
-        try:
-            with warnings.catch_warnings(), path.open("rb") as file:
-                warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-                return use(openpyxl.load_workbook(file, read_only=True, data_only=True))
-        except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(f"{path} cannot be read as a workbook ({error}). Save it again as .xlsx.") from error
-
-    def cells(sheet: Any) -> list[list[Any]]:
-        sheet.reset_dimensions()  # some programs state a wrong size
-        rows, size = [], 0
-        for row in sheet.iter_rows(values_only=True):
-            size += len(row)
-            limits.check("table cells", size, path.name)
-            rows.append(list(row))
-        return rows
-
-    names = chosen_sheets(path, with_book(lambda book: [sheet.title for sheet in book.worksheets]), only)
-    return Workbook(
-        path.name, names, lambda name: Sheet(f"{path.name} ({name})", with_book(lambda book: cells(book[name])))
-    )

@@ -14,7 +14,9 @@ from .sources import Inputs
 from .text_files import TEXT_SUFFIXES
 
 SAMPLE = Path(__file__).resolve().parent.parent / "sample"
+CREDITS = "credits.txt"
 INPUT_NAMES = tuple(each.name for each in fields(Inputs))
+NETWORK_INPUTS = ("pipelines", "planned", "lng", "supply", "storage", "countries")
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".nc", ".bil", ".vrt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _LAYER_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb", ".gml", ".kml", ".sqlite", ".gdb", ".ods", ".xls")
@@ -33,7 +35,7 @@ def choose_inputs(data: str | Path | None, given: Mapping[str, Any], monitor: Mo
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give the folder that holds pipelines.gpkg and the like.")
     files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in _SUFFIXES]
-    for name in set(INPUT_NAMES) - set(given):
+    for name in [name for name in INPUT_NAMES if name not in given]:
         found = [path for path in files if path.stem.lower() in (name, f"{name}.csv", f"{name}.tsv")]
         found = [path for path in found if path.suffix.lower() != ".zip"] or found
         if len(found) > 1:
@@ -45,6 +47,17 @@ def choose_inputs(data: str | Path | None, given: Mapping[str, Any], monitor: Mo
     if not given:
         raise InputError(f"{folder} holds no input. Name its files {listing(INPUT_NAMES, 9)}, with any usual ending.")
     return given
+
+
+def credit_of(folder: str | Path) -> str:
+    """Who is to be credited for a folder's data: the text of its `credits.txt`."""
+    path = Path(folder) / CREDITS
+    return " ".join(path.read_text(encoding="utf-8-sig", errors="replace").split()) if path.is_file() else ""
+
+
+def must_exist(path: Path) -> None:
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the path.")
 
 
 def split_layer_name(text: str) -> tuple[Path, str]:

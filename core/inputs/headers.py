@@ -13,6 +13,7 @@ from .sources import Table
 from .units import is_unit
 
 SHAPEFILE_LETTERS = 10
+NO_FIELD = "none"  # chosen in place of a field, so that none is recognised
 
 
 def squash(text: str) -> str:
@@ -48,6 +49,8 @@ def chosen_column(table: Table, chosen: str, names: Sequence[str] = ()) -> str |
     same = [column for column in columns if squash(column) == squash(chosen) or is_cut(column, chosen)]
     if chosen in columns or same:
         return chosen if chosen in columns else same[0]
+    if chosen == NO_FIELD:
+        return None
     close = difflib.get_close_matches(chosen, columns, 1)
     hint = f'Did you mean "{close[0]}"?' if close else f"Choose one of: {listing(columns, 20)}."
     raise InputError(f'{table.name} has no field "{chosen}". {hint}')

@@ -14,7 +14,8 @@ from ..errors import InputError
 from ..feedback import Monitor
 from ..options import Options
 from .diameters import read_diameters
-from .headers import chosen_column, find_column
+from .directions import DIRECTION_NAMES, read_directions
+from .headers import NO_FIELD, chosen_column, find_column
 from .numbers import read_numbers
 from .quantities import not_negative, read_gas
 from .sheets import as_layer
@@ -36,7 +37,8 @@ _LENGTHS = ("length", "len", "pipe_length")
 class Pipes:
     """One row and one list of lines for each feature.
 
-    The frame has `source_id`, `name`, `where`, `status`, `diameter` in inches, `length_km`, and in mcm/y
+    The frame has `source_id`, `name`, `where`, `status`, `direction`,
+    `diameter` in inches, `length_km`, and in mcm/y
     the capacity of the `chosen` field and of a `recognised` one. Unknown numbers are NaN.
     """
 
@@ -56,7 +58,7 @@ def read_pipes(source: Source, options: Options, monitor: Monitor, planned: bool
         raise InputError(f"{table.name} has no lines. Give a line layer of pipelines.")
 
     def chosen(name: str) -> str:
-        return "" if planned and not find_column(table.frame, [name]) else name
+        return "" if planned and name != NO_FIELD and not find_column(table.frame, [name]) else name
 
     status_column = chosen_column(table, chosen(options.status_field), STATUS_NAMES)
     statuses = read_statuses(table, status_column, OPERATING)
@@ -67,6 +69,7 @@ def read_pipes(source: Source, options: Options, monitor: Monitor, planned: bool
             "name": table.texts(find_column(table.frame, NAME_NAMES)),
             "where": [table.where(position) for position in range(len(table))],
             "status": [PLANNED if planned and status != CLOSED else status for status in statuses],
+            "direction": read_directions(table, chosen_column(table, chosen(options.direction_field), DIRECTION_NAMES)),
             "length_km": _lengths(table, chosen(options.length_field), options, monitor),
         }
     ).assign(diameter=unknown, chosen=unknown, recognised=unknown)

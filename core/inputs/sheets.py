@@ -103,9 +103,9 @@ def without_notes(table: Table) -> Table:
 
 def as_layer(source: Source, options: Options) -> Table:
     """A table with geometry: its own, or that of a WKT column or of two coordinate columns."""
-    if isinstance(source, Table) and (source.geometry is not None or not _has_place(list(source.frame))):
+    if isinstance(source, Table) and (source.geometry is not None or not has_place(list(source.frame))):
         return source
-    table = only_table(source, _has_place, "longitude and latitude, or WKT")
+    table = only_table(source, has_place, "longitude and latitude, or WKT")
     table = with_geometry(table, options)
     # Only a row without a place can be a note or a total: a terminal may well be called "Total".
     rows = zip(table.frame.to_numpy(object).tolist(), table.geometry or ())
@@ -143,7 +143,7 @@ def check_nesting(text: str, where: str) -> None:
         limits.check("nesting", np.cumsum([1 if each in "([{" else -1 for each in brackets]).max(), where)
 
 
-def _has_place(names: list[str]) -> bool:
+def has_place(names: list[str]) -> bool:
     return bool(find_column(names, _WKT) or (find_column(names, _LONGITUDE) and find_column(names, _LATITUDE)))
 
 

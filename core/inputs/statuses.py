@@ -30,7 +30,7 @@ def read_statuses(table: Table, column: str | None, default: str) -> list[str]:
             raise table.error(
                 position,
                 f'the status "{text}" in "{column}" is not understood. Use operating, planned or retired, '
-                "or choose another field.",
+                'or set STATUS_FIELD to another field or to "none".',
             )
     return [known[text] for text in texts]
 

@@ -30,8 +30,16 @@ _VOLUMES = {  # in million cubic metres
     "tcf": 1e12 * _MCM_PER_CUBIC_FOOT,
 }
 _ENERGIES = {  # in gigawatt hours
-    "kwh": 1e-6, "mwh": 1e-3, "gwh": 1.0, "twh": 1e3, "ktoe": 11.63, "mtoe": 11_630.0,
-    "gj": 1 / 3600, "tj": 1 / 3.6, "pj": 1e3 / 3.6, "mmbtu": 2.93071e-4,
+    "kwh": 1e-6,
+    "mwh": 1e-3,
+    "gwh": 1.0,
+    "twh": 1e3,
+    "ktoe": 11.63,
+    "mtoe": 11_630.0,
+    "gj": 1 / 3600,
+    "tj": 1 / 3.6,
+    "pj": 1e3 / 3.6,
+    "mmbtu": 2.93071e-4,
     **dict.fromkeys(("terajoule", "terajoules", "tjgcv"), 1 / 3.6),
     **dict.fromkeys(("gigawatthour", "gigawatthours"), 1.0),
 }

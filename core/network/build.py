@@ -22,10 +22,11 @@ from .capacity import GUESSED, with_capacity
 from .islands import report_islands
 from .junctions import Pieces, cluster, shares_of, split_at
 from .lines import Lines
-from .model import Network
+from .model import LINK_FIELDS, Network
 from .placing import place_facilities
 from .planned import attach_planned
 from .problems import Problems
+from .stored import is_stored, is_unedited, nodes_of, read_links
 from .thinning import dispensable
 
 
@@ -34,18 +35,14 @@ def build_network(
 ) -> tuple[Network, pd.DataFrame]:
     """The network and its problems layer."""
     problems = Problems()
-    pipes = read_pipes(inputs.need("pipelines"), options, monitor)
-    if inputs.planned is not None:
-        pipes += read_pipes(inputs.planned, options, monitor, planned=True)
     sites = [
         read_facilities(source, kind, countries.codes, options, monitor)
         for kind in KINDS
         if (source := getattr(inputs, kind)) is not None
     ]
-    monitor.step(0.3)
-    pieces, places = _join(_pieces(pipes, options, problems, monitor), options, problems, monitor)
+    links = _links(inputs, options, problems, monitor)
     monitor.step(0.7)
-    nodes, links = _layers(pieces, places)
+    nodes = nodes_of(links)
     if countries.shapes:
         nodes = _with_countries(nodes, countries, options, problems)
     facilities = place_facilities(sites, nodes, countries, options, problems, monitor)
@@ -54,6 +51,25 @@ def build_network(
         monitor.info(f"Problems: {found}.")
     monitor.step(1)
     return Network(_with_roles(nodes, facilities), links, facilities), problems.layer()
+
+
+def _links(inputs: Inputs, options: Options, problems: Problems, monitor: Monitor) -> pd.DataFrame:
+    """Links that an earlier run wrote are taken as they are, unless lines were edited or are to be added."""
+    source, planned = inputs.need("pipelines"), inputs.planned
+    if is_stored(source):
+        if planned is not None and PLANNED in source.texts("status"):
+            monitor.info(f"{source.name} holds its planned pipes already, so {planned.name} is not added again.")
+            planned = None
+        monitor.info(f"{source.name} is a links layer of this plugin, so its own capacities are used.")
+        if planned is None and not options.least_diameter and is_unedited(source):
+            return read_links(source, monitor)
+        own = "cap_built" if "cap_built" in source.frame else "capacity"
+        options = replace(options, capacity_field=own, capacity_unit="", diameter_unit="")
+    pipes = read_pipes(source, options, monitor)
+    if planned is not None:
+        pipes += read_pipes(planned, options, monitor, planned=True)
+    monitor.step(0.3)
+    return _layer(*_join(_pieces(pipes, options, problems, monitor), options, problems, monitor))
 
 
 def _pieces(pipes: Pipes, options: Options, problems: Problems, monitor: Monitor) -> Pieces:
@@ -120,35 +136,21 @@ def _tidy(pieces: Pieces, status: str, options: Options, problems: Problems) -> 
     return pieces.only(~dropped)
 
 
-def _layers(pieces: Pieces, places: FloatArray) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Nodes and links, numbered from 1, with each line's ends moved onto its nodes."""
+def _layer(pieces: Pieces, places: FloatArray) -> pd.DataFrame:
+    """Links and their nodes numbered from 1, with each line's ends moved onto its nodes."""
     frame = pieces.frame
-    used, node = np.unique(pieces.end_nodes, return_inverse=True)
+    node = np.unique(pieces.end_nodes, return_inverse=True)[1]
     span = frame["span"].to_numpy()
-    starts_span = np.r_[True, np.diff(span) != 0] | (span < 0)
-    operating = (frame["status"] == OPERATING).to_numpy()
-    present = np.zeros(len(used), dtype=bool)
-    present[node[::2][operating & starts_span]] = True
-    present[node[1::2][operating & np.r_[starts_span[1:], True]]] = True
-    nodes = pd.DataFrame(
-        {
-            "node_id": np.arange(1, len(used) + 1),
-            "country": "",
-            "network": np.where(present, "present", "future"),
-            "geometry": compat.points(places[used]),
-        }
-    )
     lines = pieces.lines.with_ends(places[pieces.tail], places[pieces.head])
     links = frame.assign(
         link_id=np.arange(1, len(frame) + 1),
         from_node=node[::2] + 1,
         to_node=node[1::2] + 1,
-        span_id=np.cumsum(starts_span),
+        span_id=np.cumsum(np.r_[True, np.diff(span) != 0] | (span < 0)),
         diam_in=frame["diameter"],
         geometry=compat.lines(lines.xy, lines.owner),
     )
-    fields = "link_id source_id name from_node to_node span_id status length_km diam_in capacity cap_source"
-    return nodes, links[[*fields.split(), "geometry"]]
+    return links[[*LINK_FIELDS, "geometry"]]
 
 
 def _with_countries(nodes: pd.DataFrame, countries: Countries, options: Options, problems: Problems) -> pd.DataFrame:
@@ -156,7 +158,7 @@ def _with_countries(nodes: pd.DataFrame, countries: Countries, options: Options,
     codes = countries.locate(places, options.coast_km)
     for at in np.flatnonzero(codes == ""):
         text = f"is over {options.coast_km:g} km from any country, so it only passes gas on. Offshore, that is right."
-        problems.add("no_country", f"Node {at + 1} {text}", places[at])
+        problems.add("no_country", f"Node {nodes['node_id'][at]} {text}", places[at])
     return nodes.assign(country=codes)
 
 

@@ -14,6 +14,12 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..inputs.statuses import OPERATING
 from .lines import Lines
 
+LINK_FIELDS = {"link_id": int, "source_id": str, "name": str, "from_node": int, "to_node": int, "span_id": int,
+               "status": str, "direction": str, "length_km": float, "diam_in": float, "capacity": float,
+               "cap_source": str}  # fmt: skip
+FACILITY_FIELDS = {"asset_id": int, "kind": str, "source_id": str, "name": str, "node_id": int, "country": str,
+                   "status": str, "capacity": float, "stock": float}  # fmt: skip
+
 
 @dataclass(frozen=True)
 class Network:
@@ -53,7 +59,11 @@ class Network:
 
     def node_index(self, node_ids: Any) -> IntArray:
         """The rows of these ids, with -1 for an id that is not there."""
-        return pd.Index(self.nodes["node_id"]).get_indexer(node_ids)
+        return self._node_ids.get_indexer(node_ids)
+
+    @cached_property
+    def _node_ids(self) -> pd.Index:
+        return pd.Index(self.nodes["node_id"])
 
     def nodes_in(self, future: bool) -> BoolArray:
         return (self.nodes["network"] == "present").to_numpy(bool) | future

@@ -14,9 +14,9 @@ from ..inputs.facilities import KINDS
 from ..inputs.statuses import CLOSED, OPERATING
 from ..options import Options
 from ..wording import count
+from .model import FACILITY_FIELDS
 from .problems import Problems
-
-_FIELDS = ["asset_id", "kind", "source_id", "name", "node_id", "country", "status", "capacity", "stock"]
+from .stored import empty_facilities
 
 
 def place_facilities(
@@ -28,7 +28,7 @@ def place_facilities(
     monitor: Monitor,
 ) -> pd.DataFrame:
     if not layers:
-        return pd.DataFrame(columns=[*_FIELDS, "geometry"])
+        return empty_facilities()
     sites = pd.concat(layers, ignore_index=True)
     closed, placeless = sites["status"] == CLOSED, sites["lon"].isna()
     for kind, rows, text in (
@@ -63,4 +63,4 @@ def place_facilities(
         country=[stated or lies_in or fed for stated, lies_in, fed in choices],
         geometry=compat.points(places),
     )[~far]
-    return sites.assign(asset_id=np.arange(1, len(sites) + 1))[[*_FIELDS, "geometry"]].reset_index(drop=True)
+    return sites.assign(asset_id=np.arange(1, len(sites) + 1))[[*FACILITY_FIELDS, "geometry"]].reset_index(drop=True)

@@ -10,9 +10,9 @@ import pandas as pd
 from ..arrays import FloatArray, IntArray, ratio, sum_by
 from ..contracts.exclaves import exclave_warnings
 from ..contracts.pairs import LOCAL, NO_SUPPLY, REMOVED, ROUTED, UNREACHABLE, pair_up
+from ..contracts.path_table import Contracts
 from ..contracts.routing import route
 from ..fairness import Allocation, allocate
-from ..fairness.incidence import Incidence
 from ..fairness.sharing import FULL
 from ..feedback import Monitor
 from ..inputs.country_codes import LNG
@@ -21,18 +21,6 @@ from ..wording import listing
 from .region import Region, by_country
 from .result import Deliveries, Result
 from .situation import Situation
-
-
-@dataclass(frozen=True)
-class Contracts:
-    """The rows of `pair_up`, and the routes of those that are `routed`, in the same order."""
-
-    table: pd.DataFrame
-    routes: Incidence
-
-    @property
-    def routed(self) -> IntArray:
-        return np.flatnonzero(self.table["status"] == ROUTED)
 
 
 @dataclass(frozen=True, repr=False)

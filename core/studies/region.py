@@ -29,7 +29,7 @@ class Region:
 
     @cached_property
     def node_people(self) -> FloatArray:
-        return np.asarray(self.people.sum(axis=0)).ravel()
+        return self.network.nodes["population"].to_numpy(float)
 
     @cached_property
     def sinks(self) -> dict[str, IntArray]:

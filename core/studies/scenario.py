@@ -13,6 +13,8 @@ from ..inputs.country_codes import CountryCodes
 from ..inputs.outages import Outage, mended
 from ..wording import listing
 
+_CHANGES = ("remove", "embargo", "outages", "lost_links")
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -33,7 +35,7 @@ class Scenario:
     def __post_init__(self) -> None:
         for field in ("remove", "embargo"):
             value = getattr(self, field)
-            object.__setattr__(self, field, (value,) if isinstance(value, str) else tuple(value))
+            object.__setattr__(self, field, tuple(filter(None, [value] if isinstance(value, str) else value)))
         outages = [(each,) if isinstance(each, BaseGeometry) else each for each in self.outages]
         object.__setattr__(self, "outages", tuple(Outage(mended(shape), *share) for shape, *share in outages))
         object.__setattr__(self, "lost_links", tuple(self.lost_links))
@@ -43,7 +45,12 @@ class Scenario:
 
     @property
     def is_baseline(self) -> bool:
-        return not (self.remove or self.embargo or self.outages or self.lost_links)
+        return not any(getattr(self, name) for name in _CHANGES)
+
+    def added_to(self, other: Scenario) -> Scenario:
+        """The changes of both."""
+        changes = {name: (*getattr(other, name), *getattr(self, name)) for name in _CHANGES}
+        return Scenario(self.name or other.name, self.future or other.future, **changes)
 
     def resolved(self, codes: CountryCodes) -> Scenario:
         """With countries as codes, and a name made up if it has none."""

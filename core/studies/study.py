@@ -16,13 +16,11 @@ from ..inputs.sources import Inputs
 from ..inputs.trade import read_trade
 from ..network.build import build_network
 from ..network.problems import Problems, ranked
-from ..options import Options, settings
+from ..options import BUILD_STAGES, Options, settings
 from .contract_run import ContractResult, find_contracts, share_pipes
 from .region import Region
 from .scenario import Scenario
 from .situation import Situation, apply_scenario
-
-BUILD_STAGES = ("network", "countries", "demand", "trade", "reading")
 
 
 @dataclass(frozen=True, repr=False)

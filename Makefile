@@ -1,0 +1,44 @@
+# PyQGIS belongs to the distribution's Python, which need not be the first on PATH.
+SYSTEM_PYTHON ?= /usr/bin/python3
+PROFILE ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default
+OUT ?= out/demo
+PYPI := .venv-pypi/bin
+STOCK := .venv-qgis/bin
+
+.PHONY: demo test lint zip install system
+
+demo: system
+	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py --out "$(OUT)" --data "$(DATA)" --remove "$(REMOVE)"
+
+test: lint $(STOCK)/ready
+	$(PYPI)/pytest tests/core tests/cli
+	QT_QPA_PLATFORM=offscreen $(STOCK)/pytest tests/core tests/qgis
+
+lint: $(PYPI)/ready
+	$(PYPI)/ruff check .
+	$(PYPI)/ruff format --check .
+	$(PYPI)/mypy
+
+zip:
+	$(shell command -v python3 || echo $(SYSTEM_PYTHON)) tools/build_zip.py
+
+install:
+	mkdir -p "$(PROFILE)/python/plugins"
+	ln -sfT "$(CURDIR)/gas_resilience_plugin" "$(PROFILE)/python/plugins/gas_resilience_plugin"
+	@echo 'Restart QGIS, and tick "Gas Resilience" under Plugins > Manage and Install Plugins.'
+
+system:
+	@tools/install_packages.sh
+
+$(PYPI)/ready: pyproject.toml | system
+	$(SYSTEM_PYTHON) -m venv --clear .venv-pypi
+	$(PYPI)/pip install --quiet ".[dev]"
+	$(PYPI)/pip uninstall --quiet --yes gas-resilience
+	rm -rf build *.egg-info
+	touch $@
+
+# pytest-qgis 2.1.0 is the last that supports QGIS 3.22.
+$(STOCK)/ready: | system
+	$(SYSTEM_PYTHON) -m venv --clear --system-site-packages .venv-qgis
+	$(STOCK)/pip install --quiet --ignore-installed "pytest<9" pytest-qgis==2.1.0 hypothesis
+	touch $@

@@ -1,0 +1,63 @@
+"""The styled layers of a network and of one scenario."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from ..network.model import Network
+from ..options import Options
+from ..studies.result import Result
+from ..version import FORMAT, VERSION
+from ..wording import count
+from . import styles
+from .product import Layer, Product
+
+FLOW_NOTES = {
+    "elastic": "Flows are elastic: they fill the pipes whatever the demand.",
+    "capped": "Flows follow the contracts and are capped at demand.",
+}
+
+
+def heading(options: Options, warnings: list[str]) -> dict[str, Any]:
+    """What every summary holds."""
+    return {"format": FORMAT, "version": VERSION, "parameters": asdict(options), "warnings": list(warnings)}
+
+
+def problems_layer(problems: pd.DataFrame, visible: bool = False) -> Layer:
+    return Layer("problems", problems, styles.problems(problems), visible)
+
+
+def network_product(network: Network, problems: pd.DataFrame, options: Options, warnings: list[str]) -> Product:
+    layers = [
+        Layer("links", network.links, styles.capacities(network.links, styles.width_scale(network, options))),
+        Layer("nodes", network.nodes, styles.nodes(network.nodes), visible=False),
+        Layer("facilities", network.facilities, styles.facilities(network.facilities)),
+        problems_layer(problems, visible=True),
+    ]
+    return Product("Network", layers, heading(options, warnings) | {layer.name: len(layer.frame) for layer in layers})
+
+
+def flow_layers(result: Result, by_area: bool = False) -> list[Layer]:
+    per_mm = styles.width_scale(result._region.network, result._options)
+    return [
+        Layer("links", result.links, styles.flows(result.links, per_mm)),
+        Layer("nodes", result.nodes, styles.nodes(result.nodes), visible=False),
+        Layer("areas", result.areas, styles.served_areas(result.areas), visible=by_area),
+        Layer("countries", result.countries, styles.served_countries(result.countries)),
+    ]
+
+
+def flow_product(result: Result, problems: pd.DataFrame | None = None) -> Product:
+    extra = [] if problems is None else [problems_layer(problems)]
+    return Product(result.scenario.name, [*flow_layers(result), *extra], result.summary(), [headline(result)])
+
+
+def headline(result: Result) -> str:
+    outline = result._outline()
+    return (
+        f"{result.delivered:,.0f} mcm/y are delivered, {result.served:.1%} of the {result.demand:,.0f} demanded, "
+        f"with {count(outline['bottlenecks'], 'bottleneck')}. {FLOW_NOTES[outline['flows']]}"
+    )

@@ -1,0 +1,129 @@
+"""Writing QGIS's style format. It is plain text, so the command line can style its layers too."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from .fields import ALIASES
+
+
+class Symbol(NamedTuple):
+    kind: str
+    layers: tuple[str, ...]
+
+
+class Rule(NamedTuple):
+    label: str
+    filter: str
+    symbol: Symbol | None = None
+    children: Sequence[Any] = ()  # of rules
+    active: bool = True
+
+
+def literal(text: str) -> str:
+    """A user's text as a constant in an expression."""
+    return "'" + text.replace("\\", "\\\\").replace("'", "''").replace("\n", "\\n") + "'"
+
+
+def line(colour: str, mm: float, level: int = 0, style: str = "solid", **computed: str) -> Symbol:
+    """Higher levels are drawn on top. `computed` gives expressions for properties such as `outlineWidth`."""
+    options = {"line_color": _rgba(colour), "line_width": mm, "line_style": style, "joinstyle": "round"}
+    options |= {"capstyle": "round" if style == "solid" else "flat"}
+    return Symbol("line", (_layer("SimpleLine", options, level, computed),))
+
+
+def fill(colour: str, outline: str = "", mm: float = 0.2, hatch: str = "") -> Symbol:
+    edge = {"outline_color": _rgba(outline or colour), "outline_width": mm, "joinstyle": "round"}
+    layers = [_layer("SimpleFill", {"color": _rgba(colour), **edge})]
+    if hatch:
+        layers.append(_layer("SimpleFill", {"color": _rgba(hatch), "style": "b_diagonal", "outline_style": "no"}))
+    return Symbol("fill", tuple(layers))
+
+
+def marker(colour: str, mm: float, shape: str = "circle", level: int = 0) -> Symbol:
+    options = {"name": shape, "color": _rgba(colour), "size": mm}
+    options |= {"outline_color": _rgba("#ffffff"), "outline_width": 0.15}
+    return Symbol("marker", (_layer("SimpleMarker", options, level),))
+
+
+def document(rules: Sequence[Rule], fields: Sequence[str], tip: Sequence[str] = (), label: str = "") -> str:
+    """A rule-based style, with aliases for the fields, a map tip of some of them and a label expression."""
+    symbols: list[str] = []
+    keys: list[Rule] = []
+
+    def write(rule: Rule) -> str:
+        keys.append(rule)
+        own = {"key": f"rule{len(keys)}", "label": rule.label, "filter": rule.filter, "checkstate": int(rule.active)}
+        if rule.symbol:
+            own["symbol"] = len(symbols)
+            symbols.append(_tag("symbol", *rule.symbol.layers, type=rule.symbol.kind, name=len(symbols), alpha=1))
+        return _tag("rule", *map(write, rule.children), **own)
+
+    tree = _tag("rules", *map(write, rules), key="root")
+    aliases = [_tag("alias", field=name, name=ALIASES[name], index=-1) for name in fields if name in ALIASES]
+    return _tag(
+        "qgis",
+        _tag("renderer-v2", tree, _tag("symbols", *symbols), type="RuleRenderer"),
+        _labels(label) if label else "",
+        _tag("aliases", *aliases),
+        _tag("mapTip", _escape("<br>".join(_tip_line(name) for name in tip if name in fields)), enabled=1),
+        version="3.22.0",
+        styleCategories="Symbology|Labeling|Fields|MapTips",
+        labelsEnabled=int(bool(label)),
+    )
+
+
+def style_row(layer: str, geometry_column: str, style: str) -> dict[str, Any]:
+    """A row of a GeoPackage's `layer_styles` table, in which QGIS looks for a layer's default style."""
+    names = {"f_table_catalog": "", "f_table_schema": "", "f_table_name": layer, "f_geometry_column": geometry_column}
+    return names | {"styleName": layer, "styleQML": style, "styleSLD": "", "useAsDefault": 1, "description": ""}
+
+
+def _tip_line(name: str) -> str:
+    number = f'format_number("{name}", if(abs("{name}") < 10 AND "{name}" <> round("{name}"), 2, 0))'
+    text = f"""replace(to_string("{name}"), array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"""
+    value = text if name in ("name", "country", "status", "message", "source_id", "limit", "losers") else number
+    return f"{ALIASES[name]}: <b>[% {value} %]</b>"
+
+
+def _labels(expression: str) -> str:
+    halo = _tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferColor="255,255,255,255", bufferOpacity=0.85)
+    font = {"fontSize": 7.5, "fontWeight": 75, "namedStyle": "Bold", "textColor": "50,50,50,255"}
+    return _tag(
+        "labeling",
+        _tag(
+            "settings",
+            _tag("text-style", halo, fieldName=expression, isExpression=1, **font),
+            _tag("placement", placement=0, centroidInside=1),
+            _tag("rendering", drawLabels=1, obstacle=0),
+        ),
+        type="simple",
+    )
+
+
+def _layer(kind: str, options: dict[str, Any], level: int = 0, computed: dict[str, str] | None = None) -> str:
+    properties = {name: {"active": "true", "expression": text, "type": 3} for name, text in (computed or {}).items()}
+    defined = _tag("data_defined_properties", _option({"properties": properties, "type": "collection"}))
+    return _tag("layer", _option(options), defined, **{"class": kind, "pass": level, "enabled": 1})
+
+
+def _option(value: Any, **name: str) -> str:
+    if isinstance(value, dict):
+        return _tag("Option", *(_option(each, name=key) for key, each in value.items()), type="Map", **name)
+    return _tag("Option", type="QString", value=value, **name)
+
+
+def _rgba(colour: str) -> str:
+    return ",".join(str(channel) for channel in bytes.fromhex(colour[1:].ljust(8, "f")))
+
+
+def _tag(tag: str, /, *children: str, **attributes: Any) -> str:
+    listed = "".join(f' {name}="{_escape(str(value))}"' for name, value in attributes.items())
+    return f"<{tag}{listed}>{''.join(children)}</{tag}>"
+
+
+def _escape(text: str) -> str:
+    return re.sub(r"[\x00-\x1f]", " ", html.escape(text))

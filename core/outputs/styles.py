@@ -1,0 +1,174 @@
+"""How each layer is drawn. Fills are pale browns and teals, from ColorBrewer's colour-blind-safe BrBG."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.facilities import KINDS as FACILITIES
+from ..network.model import Network
+from ..network.problems import KINDS as PROBLEMS
+from ..options import Options
+from .qml import Rule, Symbol, document, fill, line, marker
+
+RED, BLUE, GREY, DARK, PURPLE, ORANGE = "#d7191c", "#2171b5", "#a6a6a6", "#404040", "#6a3d9a", "#e69f00"
+LAND, REMOVED, BORDER = "#f3f3f1", "#d0d0d0", "#8f8f8f"
+BROWNS = ("#f8efd4", "#ecd9a4", "#dfc27d", "#cfa256", "#b07a30")
+TEALS = ("#e0f0ec", "#b4e0d8", "#80cdc1")
+WHOLE = 0.9995  # shown as 100%
+SERVED_CLASSES = (
+    ("100% of demand or more", WHOLE, np.inf, TEALS[0]),
+    ("90 to 100%", 0.9, WHOLE, BROWNS[0]),
+    ("75 to 90%", 0.75, 0.9, BROWNS[1]),
+    ("50 to 75%", 0.5, 0.75, BROWNS[2]),
+    ("25 to 50%", 0.25, 0.5, BROWNS[3]),
+    ("Under 25%", -np.inf, 0.25, BROWNS[4]),
+)
+_FACILITY_MARKS = {
+    "lng": marker("#009e73", 2.6, "triangle", 1),
+    "supply": marker(PURPLE, 2.6, "diamond", 1),
+    "storage": marker(ORANGE, 2.0, "square", 1),
+}
+_LEAST_MM, _WIDEST_MM = 0.15, 2.0
+_AREA_TIP = ("name", "country", "population", "demand", "delivered", "served", "status")
+_LINK_TIP = ("name", "source_id", "flow", "capacity", "util")
+
+
+def width_scale(network: Network, options: Options) -> float:
+    """The flow drawn 1 mm wide. It rests on capacities, so that all scenarios of a network share it."""
+    if options.width_flow:
+        return options.width_flow
+    present = network.links_in(future=False)
+    ends = np.sort(np.column_stack([network.tail, network.head]), axis=1)[present].T
+    corridors = network.links["capacity"][present].groupby(list(ends)).sum()
+    return round_figure(corridors.quantile(0.97) / _WIDEST_MM)
+
+
+def round_figure(value: float) -> float:
+    """The nearest of 1, 2, 5, 10, 20 and so on."""
+    if not value > 0:
+        return 1.0
+    steps = 10 ** np.floor(np.log10(value)) * np.array([1, 2, 5, 10])
+    return float(steps[np.argmin(np.abs(np.log(steps / value)))])
+
+
+def sized(
+    colour: str, field: str, per_mm: float, level: int, least_mm: float = _LEAST_MM, lanes: bool = False
+) -> Symbol:
+    offset = {"offset": f'"lane" / {per_mm:g}'} if lanes else {}
+    return line(colour, 0.9, level, outlineWidth=f'max({least_mm}, abs("{field}") / {per_mm:g})', **offset)
+
+
+def width_key(per_mm: float, colour: str = BLUE) -> list[Rule]:
+    """Entries for the legend alone."""
+    return [Rule(f"{per_mm * mm:,.10g} mcm/y", "false", line(colour, mm)) for mm in (0.5, 1, 2)]
+
+
+def flow_rules(per_mm: float) -> list[Rule]:
+    return [
+        Rule("Bottleneck", '"bottleneck" = 1', sized(RED, "flow", per_mm, 3, 0.3, lanes=True)),
+        Rule("In use", '"bottleneck" = 0 AND "flow" > 0', sized(BLUE, "flow", per_mm, 2, lanes=True)),
+        Rule("Idle", '"bottleneck" = 0 AND "flow" = 0 AND "capacity" > 0', line(GREY, 0.12)),
+        Rule("Lost", '"capacity" = 0', line("#6e6e6e", 0.2, 1, "dash")),
+        *width_key(per_mm),
+    ]
+
+
+def flows(frame: pd.DataFrame, per_mm: float) -> str:
+    return document(flow_rules(per_mm), list(frame), _LINK_TIP)
+
+
+def capacities(frame: pd.DataFrame, per_mm: float) -> str:
+    rules = [
+        Rule("Operating", '"status" = \'operating\' AND "capacity" > 0', sized(BLUE, "capacity", per_mm, 1)),
+        Rule("Planned", '"status" = \'planned\' AND "capacity" > 0', sized(ORANGE, "capacity", per_mm, 0)),
+        Rule("No capacity", '"capacity" = 0', line(GREY, 0.2, 0, "dash")),
+        *width_key(per_mm),
+    ]
+    return document(rules, list(frame), (*_LINK_TIP, "status"))
+
+
+def graded(field: str, classes: Sequence[tuple[str, float, float, str]], outline: str) -> list[Rule]:
+    """A fill for each class of label, least value, upper bound and colour."""
+    rules = []
+    for label, low, high, colour in classes:
+        bounds = [f'"{field}" {sign} {bound:g}' for sign, bound in ((">=", low), ("<", high)) if np.isfinite(bound)]
+        rules.append(Rule(label, " AND ".join(bounds), fill(colour, outline)))
+    return rules
+
+
+def unrated(field: str, outline: str, label: str = "No demand") -> list[Rule]:
+    return [
+        Rule(label, f'"{field}" IS NULL AND "status" <> \'removed\'', fill(LAND, outline)),
+        Rule("Removed", "\"status\" = 'removed'", fill(REMOVED, outline, hatch="#aaaaaa")),
+    ]
+
+
+def served_rules(outline: str) -> list[Rule]:
+    return [*graded("served", SERVED_CLASSES, outline), *unrated("served", outline)]
+
+
+def served_areas(frame: pd.DataFrame) -> str:
+    return document(served_rules(""), list(frame), (*_AREA_TIP, "limit"))
+
+
+def served_countries(frame: pd.DataFrame) -> str:
+    label = f"""if("served" < {WHOLE}, "country" || ' ' || floor(100 * "served" + 1e-6) || '%', NULL)"""
+    return document(served_rules(BORDER), list(frame), (*_AREA_TIP, "per_capita"), label)
+
+
+def peopled_areas(frame: pd.DataFrame) -> str:
+    rules = [
+        Rule("Urban", '"urban" = 1', fill(BROWNS[3], "#ffffff", 0.1)),
+        Rule("Rural", '"urban" = 0 AND "node_id" IS NOT NULL', fill(TEALS[0], TEALS[2], 0.1)),
+        Rule("Out of reach", '"node_id" IS NULL', fill(LAND, BORDER, 0.1)),
+    ]
+    return document(rules, list(frame), _AREA_TIP)
+
+
+def nodes(frame: pd.DataFrame) -> str:
+    rules = [
+        *_facility_rules("role"),
+        Rule("Sink", "\"role\" = 'sink'", marker(DARK, 1.0)),
+        Rule("Junction", "\"role\" = 'junction'", marker(GREY, 0.8)),
+    ]
+    return document(rules, list(frame), ("node_id", *_AREA_TIP))
+
+
+def facilities(frame: pd.DataFrame) -> str:
+    return document(_facility_rules("kind"), list(frame), ("name", "country", "capacity", "stock"))
+
+
+def paths(frame: pd.DataFrame) -> str:
+    return document([Rule("Contract path", "", line(BLUE + "30", 0.3))], list(frame), ("demand", "flow", "status"))
+
+
+def problems(frame: pd.DataFrame) -> str:
+    """The worse the kind, the larger and darker its mark."""
+    marks = [marker(RED, 3.2, "diamond", 2)] * 4 + [marker(ORANGE, 2.2, level=1)] * 3
+    marks += [marker(GREY, 1.4)] * len(PROBLEMS)
+    found = set(frame["kind"])
+    rules = [Rule(PROBLEMS[kind], f"\"kind\" = '{kind}'", mark) for kind, mark in zip(PROBLEMS, marks) if kind in found]
+    return document(rules, list(frame), ("rank", "message"))
+
+
+def raw_input(name: str) -> str:
+    """A quiet look for an input layer, or "" to leave it to QGIS."""
+    symbols = {
+        **_FACILITY_MARKS,
+        "pipelines": line(DARK, 0.35),
+        "planned": line(ORANGE, 0.35, style="dash"),
+        "countries": fill(LAND, BORDER),
+        "urban": fill(BROWNS[2]),
+        **dict.fromkeys(("scenarios", "hazards"), fill(PURPLE + "30", PURPLE)),
+    }
+    return document([Rule(name, "", symbols[name])], ()) if name in symbols else ""
+
+
+def _facility_rules(field: str) -> list[Rule]:
+    return [
+        Rule(name[0].upper() + name[1:], f"\"{field}\" = '{kind}'", _FACILITY_MARKS[kind])
+        for kind, name in FACILITIES.items()
+    ]

@@ -1,0 +1,81 @@
+"""The commands and their flags. Flags for options are made from the core's declarations."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import fields
+from typing import Any, Callable, NamedTuple
+
+from ..core import jobs
+from ..core.inputs.folder import INPUT_NAMES, NETWORK_INPUTS
+from ..core.inputs.sources import Inputs
+from ..core.options import BUILD_STAGES, CONTRACT_STAGES, NETWORK_STAGES, settings
+from ..core.outputs.product import Product
+from ..core.version import VERSION
+
+
+class Command(NamedTuple):
+    job: Callable[[jobs.Request], Product]
+    help: str
+    stages: tuple[str, ...]
+    inputs: tuple[str, ...] = INPUT_NAMES
+    scenario: bool = True
+
+
+COMMANDS = {
+    "analyse": Command(jobs.analyse, "raw layers to a styled map of flows", (*BUILD_STAGES, *CONTRACT_STAGES)),
+    "network": Command(
+        jobs.build_network,
+        "nodes, links and the problems found in the pipelines",
+        NETWORK_STAGES,
+        NETWORK_INPUTS,
+        scenario=False,
+    ),
+}
+LAYER_FLAGS = ("outage", "scenarios")
+
+
+def parser() -> argparse.ArgumentParser:
+    main = argparse.ArgumentParser(
+        prog="gas-resilience", description="Who goes short of gas when a supplier, a transit country or a pipe is lost."
+    )
+    main.add_argument("--version", action="version", version=VERSION)
+    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, command in COMMANDS.items():
+        # An abbreviation that works today would break when a flag is added.
+        own = commands.add_parser(name, help=command.help, description=command.help, allow_abbrev=False)
+        own.add_argument("--out", metavar="DIR", default="out", help="folder for the results (default: out)")
+        own.add_argument("--quiet", action="store_true", help="show only warnings and errors")
+        _add_inputs(own.add_argument_group("inputs (with none at all, the sample is used)"), command)
+        if command.scenario:
+            _add_scenario(own.add_argument_group("scenario"))
+        _add_options(own.add_argument_group("options"), command.stages)
+    return main
+
+
+def _add_inputs(group: Any, command: Command) -> None:
+    group.add_argument("--data", metavar="DIR", help="folder whose files are named after the inputs")
+    for each in fields(Inputs):
+        if each.name in command.inputs:
+            group.add_argument(f"--{each.name}", metavar="FILE", help=each.metadata["label"])
+
+
+def _add_scenario(group: Any) -> None:
+    several: dict[str, Any] = {"metavar": "CODE", "action": "extend", "nargs": "+", "default": []}
+    group.add_argument("--remove", help="countries lost with their trade and pipes, or LNG", **several)
+    group.add_argument("--embargo", help="exporters that stop; their pipes stay", **several)
+    group.add_argument("--outage", metavar="FILE", help="a layer whose features knock out what they touch")
+    group.add_argument("--future", action="store_true", help="include the planned pipes and terminals")
+    group.add_argument("--scenarios", metavar="FILE", help="a table or layer with a row for each scenario")
+    group.add_argument("--name", default="", help="the scenario's name, which also picks a row of --scenarios")
+
+
+def _add_options(group: Any, stages: tuple[str, ...]) -> None:
+    for name, default, setting in settings(*stages):
+        flag, text = "--" + name.replace("_", "-"), f"{setting.label}. {setting.help}".replace("%", "%%")
+        if isinstance(default, bool):
+            group.add_argument(flag, action="store_true", help=text)
+        else:
+            metavar = "|".join(setting.choices) or ("TEXT" if isinstance(default, str) else "NUMBER")
+            text += f" (default: {default})" if default else ""
+            group.add_argument(flag, type=type(default), default=default, metavar=metavar, help=text)

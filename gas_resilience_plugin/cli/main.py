@@ -1,0 +1,57 @@
+"""Running a command: open the files, do the job, write the folder."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from ..core import GasResilienceError, Scenario
+from ..core.feedback import Monitor
+from ..core.files.reading import open_inputs, open_source
+from ..core.files.writing import check_folder, write_product
+from ..core.inputs.folder import choose_inputs, split_layer_name
+from ..core.jobs import Request
+from ..core.options import Options, settings
+from .commands import COMMANDS, LAYER_FLAGS, Command, parser
+from .console import Console
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    flags = vars(parser().parse_args(arguments))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name must not fail a finished run
+    try:
+        with closing(Console(flags["quiet"])) as console:
+            lines = _run(COMMANDS[flags["command"]], flags, Monitor(console))
+    except GasResilienceError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Cancelled.", file=sys.stderr)
+        return INTERRUPTED
+    print(*lines, sep="\n")
+    return 0
+
+
+def _run(command: Command, flags: dict[str, Any], monitor: Monitor) -> list[str]:
+    options = Options(**{name: flags[name] for name, _, _ in settings(*command.stages)})
+    paths = choose_inputs(flags["data"], {name: flags[name] for name in command.inputs}, monitor)
+    paths = {name: path for name, path in paths.items() if name in command.inputs}
+    layer_paths = {name: flags[name] for name in LAYER_FLAGS if flags.get(name)}
+    out = Path(flags["out"])
+    check_folder(out, [split_layer_name(path)[0] for path in (*paths.values(), *layer_paths.values())])
+    request = Request(
+        open_inputs(paths, options, monitor),
+        options,
+        monitor.part(0.05, 0.95),
+        Scenario(**{name: flags[name] for name in ("name", "future", "remove", "embargo") if command.scenario}),
+        {name: open_source(path, name, options, monitor) for name, path in layer_paths.items()},
+    )
+    product = command.job(request)
+    return [*product.findings, *(f"Wrote {path}" for path in write_product(product, out))]

@@ -1,0 +1,222 @@
+"""What all algorithms share. One declares its inputs and outputs, and names the core's job that does the work."""
+
+from __future__ import annotations
+
+import html
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Callable, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFileDestination,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..core import Feedback, GasResilienceError, Scenario
+from ..core.feedback import Monitor
+from ..core.inputs.folder import choose_inputs
+from ..core.inputs.sources import Inputs
+from ..core.jobs import Request
+from ..core.options import Options, settings
+from ..core.outputs.product import Product
+from ..translation import tr
+from ..ui import ICON
+from . import parameters as declare
+from .destinations import Destination, destinations, restored_on_failure
+from .layers_out import write_layer
+from .presenting import Arrival, present
+from .sources import Held, file_named, hold, hold_file
+
+Values = dict[str, Any]
+
+
+class Relay(Feedback):
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self._feedback = feedback
+
+    def progress(self, fraction: float) -> None:
+        self._feedback.setProgress(100 * fraction)
+
+    def info(self, text: str) -> None:
+        self._feedback.pushInfo(text)
+
+    def warn(self, text: str) -> None:
+        self._feedback.pushWarning(text)
+
+    def is_cancelled(self) -> bool:
+        return bool(self._feedback.isCanceled())
+
+
+@contextmanager
+def as_processing_errors() -> Iterator[None]:
+    try:
+        yield
+    except (GasResilienceError, OSError) as error:
+        raise QgsProcessingException(str(error)) from None
+
+
+class Described(QgsProcessingAlgorithm):
+    """The id is the module's name. The first paragraph of the help is the summary."""
+
+    TITLE: ClassVar[str]
+    GROUP: ClassVar[str]
+    HELP: ClassVar[str]
+
+    def createInstance(self) -> Described:
+        return type(self)()
+
+    def name(self) -> str:
+        return type(self).__module__.rpartition(".")[2]
+
+    def displayName(self) -> str:
+        return tr(self.TITLE)
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def group(self) -> str:
+        names = {"contracts": tr("Contracts"), "steps": tr("Step by step"), "pooled": tr("Security of supply")}
+        return names.get(self.GROUP, tr("Data"))
+
+    def tags(self) -> list[str]:
+        return tr("gas,pipeline,network,flow,energy,crisis").split(",")
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def shortDescription(self) -> str:
+        return tr(self.HELP).partition("\n")[0]
+
+    def shortHelpString(self) -> str:
+        return html.escape(tr(self.HELP), quote=False)
+
+
+class JobAlgorithm(Described):
+    JOB: ClassVar[Callable[[Request], Product]]
+    INPUTS: ClassVar[tuple[str, ...]] = ()  # raw ones, which a folder may hold
+    STAGES: ClassVar[tuple[str, ...]] = ()  # whose options it takes
+    SCENARIO: ClassVar[bool] = False
+    LAYERS: ClassVar[tuple[str, ...]] = ()
+    ON_REQUEST: ClassVar[tuple[str, ...]] = ()  # the layers that the dialog skips by default
+    NUMBERS: ClassVar[dict[str, str]] = {}  # of the summary, with their labels
+
+    def own_layers(self) -> Iterable[Any]:
+        """Parameters for layers other than the raw inputs."""
+        return ()
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        summary = QgsProcessingParameterFileDestination(
+            "OUTPUT_SUMMARY", tr("Summary"), "JSON (*.json)", None, True, False
+        )
+        for parameter in (
+            *self.own_layers(),
+            *declare.raw_inputs(self.INPUTS),
+            *(declare.scenario() if self.SCENARIO else ()),
+            *declare.options(self.STAGES, self.INPUTS),
+            *(declare.sink(name, name not in self.ON_REQUEST) for name in self.LAYERS),
+            summary,
+        ):
+            self.addParameter(parameter)
+        for name, label in self.NUMBERS.items():
+            self.addOutput(QgsProcessingOutputNumber(name.upper(), tr(label)))
+
+    def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
+        """Files that QGIS cannot load may be fine for the core, and a choice may be given by its name."""
+        values = dict(parameters)
+        for name in self._layer_names():
+            optional = self.parameterDefinition(name).checkValueIsAcceptable(None)
+            if optional and (
+                file_named(values.get(name)) or isinstance(values.get(name), QgsProcessingFeatureSourceDefinition)
+            ):
+                del values[name]
+        for name, _, setting in settings(*self.STAGES):
+            if isinstance(value := values.get(name.upper()), str) and value in setting.choices:
+                values[name.upper()] = setting.choices.index(value)
+        return super().checkParameterValues(values, context)  # type: ignore[no-any-return]
+
+    def prepareAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> bool:
+        with as_processing_errors():
+            held = {name.lower(): hold(self, parameters, name, context) for name in self._layer_names()}
+        # Processing makes a new instance for each run, and only that reaches all three of its phases.
+        self._held: dict[str, Held] = {name: each for name, each in held.items() if each}
+        self._arrivals: list[Arrival] = []
+        return True
+
+    def processAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> Values:
+        monitor = Monitor(Relay(feedback or QgsProcessingFeedback()))
+        with as_processing_errors():
+            options, held = self._options(parameters, context), self._with_folder(parameters, context, monitor)
+            wanted = {each.name(): parameters.get(each.name()) for each in self.destinationParameterDefinitions()}
+            targets = destinations(wanted, [each.location for each in held.values()], context)
+            read = {name: each.read(options, monitor) for name, each in held.items()}
+            inputs = Inputs(**{name: read.pop(name) for name in self.INPUTS if name in read})
+            request = Request(inputs, options, monitor.part(0.05, 0.9), self._changes(parameters, context), read)
+            product = type(self).JOB(request)
+            monitor.step(0.9)  # the last chance to cancel: a half-written result is worse than a whole one
+            with restored_on_failure(each.path for each in targets.values()):
+                results = self._write(product, targets, context)
+        for finding in product.findings:
+            monitor.info(finding)
+        monitor.feedback.progress(1)
+        return results | {name.upper(): float(product.summary[name]) for name in self.NUMBERS}
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
+        for arrival in self._arrivals:
+            present(arrival, context)
+        self._held, self._arrivals = {}, []
+        return {}
+
+    def _layer_names(self) -> list[str]:
+        return [each.name() for each in self.parameterDefinitions() if each.type() in ("source", "layer")]
+
+    def _with_folder(self, parameters: Values, context: QgsProcessingContext, monitor: Monitor) -> dict[str, Held]:
+        data = self.parameterAsFile(parameters, "DATA", context)
+        if not data and self._held.keys() & {*self.INPUTS, "links"}:
+            return self._held
+        found = choose_inputs(data, {name: self._held.get(name) for name in self.INPUTS}, monitor)
+        return {name: hold_file(found[name], name, context) for name in self.INPUTS if name in found} | self._held
+
+    def _options(self, parameters: Values, context: QgsProcessingContext) -> Options:
+        chosen = {}
+        for name, default, setting in settings(*self.STAGES):
+            if isinstance(default, bool):
+                value = self.parameterAsBoolean(parameters, name.upper(), context)
+            elif isinstance(default, str):
+                value = self.parameterAsString(parameters, name.upper(), context)
+            else:
+                value = self.parameterAsDouble(parameters, name.upper(), context)
+            if setting.choices and value.isdecimal() and int(value) < len(setting.choices):
+                value = setting.choices[int(value)]
+            chosen[name] = default if value == "" else value
+        return Options(**chosen)
+
+    def _changes(self, parameters: Values, context: QgsProcessingContext) -> Scenario:
+        if not self.SCENARIO:
+            return Scenario()
+        name, remove, embargo = (
+            self.parameterAsString(parameters, each, context) for each in ("NAME", "REMOVE", "EMBARGO")
+        )
+        return Scenario(name, self.parameterAsBoolean(parameters, "FUTURE", context), remove, embargo)
+
+    def _write(self, product: Product, targets: dict[str, Destination], context: QgsProcessingContext) -> Values:
+        results, run = {}, uuid.uuid4().hex
+        for layer in product.layers:
+            if (name := f"OUTPUT_{layer.name.upper()}") in targets:
+                results[name] = write_layer(self, name, layer, targets[name], context)
+                self._arrivals.append(Arrival.of(layer, results[name], product.title, run))
+        if (name := "OUTPUT_SUMMARY") in targets:
+            results[name] = self.parameterAsFileOutput({name: targets[name].value}, name, context)
+            Path(results[name]).write_bytes(product.summary_text().encode())
+        return results
+
+
+FLOW_LAYERS = ("links", "nodes", "areas", "countries")
+FLOW_NUMBERS = {"delivered": "Gas delivered (mcm/y)", "served": "Share of demand served"}

@@ -1,0 +1,103 @@
+"""Where the outputs go: checked before the work starts, and put back as they were if writing fails."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProcessingContext, QgsProcessingOutputLayerDefinition, QgsProperty
+
+from ..core.errors import OutputError
+from ..core.inputs.folder import split_layer_name
+from ..translation import tr
+
+_TABLE = re.compile(r"""ogr:dbname='(.+)' table="(.+?)\"""")
+_NOT_A_FILE = re.compile(r"\w{2,}:|TEMPORARY_OUTPUT$")
+_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".qml")
+
+
+class Destination(NamedTuple):
+    value: Any  # what Processing is given
+    path: Path | None
+    table: str  # within the file; "" if the whole file is replaced
+
+
+def destinations(
+    values: Mapping[str, Any], inputs: Iterable[str], context: QgsProcessingContext
+) -> dict[str, Destination]:
+    """Outputs that name one GeoPackage become layers of it, where QGIS would let each overwrite the last."""
+    found = {name: _parse(value, context) for name, value in values.items() if value is not None and value != ""}
+    paths = [each.path for each in found.values()]
+    for name, each in found.items():
+        if each.path and not each.table and paths.count(each.path) > 1:
+            if each.path.suffix.lower() != ".gpkg":
+                raise OutputError(tr("Two outputs are to go to {}. Give each its own file.").format(each.path))
+            found[name] = _as_table(each, name.removeprefix("OUTPUT_").lower())
+    places = [(each.path, each.table) for each in found.values() if each.path]
+    read = [split_layer_name(text) for text in inputs if text]
+    for path, table in places:
+        if places.count((path, table)) > 1:
+            raise OutputError(tr("Two outputs are to go to {}. Give each its own file.").format(path))
+        if any(path == other.resolve() and (table == layer or "" in (table, layer)) for other, layer in read):
+            raise OutputError(tr("{} is an input, and would be overwritten. Choose another output.").format(path))
+        _check_writable(path)
+    return found
+
+
+@contextmanager
+def restored_on_failure(paths: Iterable[Path | None]) -> Iterator[None]:
+    files = {each for path in paths if path for each in (path, *map(path.with_suffix, _SIDECARS))}
+    with tempfile.TemporaryDirectory() as scratch:
+        copies = {path: Path(scratch, str(number)) for number, path in enumerate(files) if path.is_file()}
+        for path, copy in copies.items():
+            shutil.copyfile(path, copy)
+        try:
+            yield
+        except BaseException:
+            for path in files:
+                if path in copies:
+                    shutil.copyfile(copies[path], path)
+                else:
+                    path.unlink(missing_ok=True)
+            raise
+
+
+def _parse(value: Any, context: QgsProcessingContext) -> Destination:
+    text = value.sink if isinstance(value, QgsProcessingOutputLayerDefinition) else value
+    text = text.valueAsString(context.expressionContext())[0] if isinstance(text, QgsProperty) else str(text)
+    if match := _TABLE.match(text):
+        return Destination(value, Path(match[1].replace("\\'", "'")).resolve(), match[2])
+    value = text if isinstance(value, Path) else value
+    if not text or _NOT_A_FILE.match(text):
+        return Destination(value, None, "")
+    return Destination(
+        value, Path(text if Path(text).suffix else f"{text}.{context.preferredVectorFormat()}").resolve(), ""
+    )
+
+
+def _as_table(destination: Destination, table: str) -> Destination:
+    quoted = (destination.path or Path()).as_posix().replace("'", "\\'")
+    value: Any = f"ogr:dbname='{quoted}' table=\"{table}\" (geom)"
+    if isinstance(destination.value, QgsProcessingOutputLayerDefinition):
+        value = QgsProcessingOutputLayerDefinition(value, destination.value.destinationProject)
+    return Destination(value, destination.path, table)
+
+
+def _check_writable(path: Path) -> None:
+    try:
+        tempfile.TemporaryFile(dir=path.parent).close()
+        reason = (
+            tr("it is a folder or read-only")
+            if path.is_dir() or (path.exists() and not os.access(path, os.W_OK))
+            else ""
+        )
+    except OSError as error:
+        reason = str(error.strerror)
+    if reason:
+        raise OutputError(tr("Cannot write {path} ({reason}). Choose another place.").format(path=path, reason=reason))

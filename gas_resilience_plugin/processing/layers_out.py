@@ -1,0 +1,95 @@
+"""From the core's layers to Processing sinks, with their styles saved beside them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import ogr
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsWkbTypes,
+)
+
+from ..core.errors import OutputError
+from ..core.outputs.product import Layer, inert
+from ..core.outputs.qml import style_row
+from ..qgis_compat import new_field
+from ..translation import tr
+from .destinations import Destination
+from .vectors_in import degrees
+
+
+def write_layer(
+    algorithm: QgsProcessingAlgorithm, name: str, layer: Layer, destination: Destination, context: QgsProcessingContext
+) -> str:
+    """Returns the id or path of what was written."""
+    columns, fields = layer.columns(), QgsFields()
+    for field, (values, _) in columns.items():
+        fields.append(new_field(field, values.dtype.kind))
+    kind = QgsWkbTypes.parseType(layer.kind.geometry) if layer.kind.geometry else QgsWkbTypes.Type.NoGeometry
+    sink, written = algorithm.parameterAsSink({name: destination.value}, name, context, fields, kind, degrees())
+    suffix = destination.path.suffix.lower() if destination.path else ""
+    # A numpy scalar would make the sink drop the feature, so `tolist` turns them into Python's own.
+    cells = [np.where(null, None, values.astype(object)).tolist() for values, null in columns.values()]  # type: ignore[call-overload]
+    shapes = layer.frame["geometry"] if layer.kind.geometry else [None] * len(layer.frame)
+    geometries: dict[int, QgsGeometry] = {}  # the layers of several scenarios repeat their shapes
+    for shape, *row in zip(shapes, *cells):
+        feature = QgsFeature(fields)
+        feature.setAttributes(list(map(inert, row)) if suffix == ".csv" else row)
+        if shape is not None and not shape.is_empty:
+            if id(shape) not in geometries:
+                geometries[id(shape)] = _geometry(shape, layer.kind.geometry)
+            feature.setGeometry(geometries[id(shape)])
+        if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+            raise _failed(written, sink.lastError())
+    if not sink.flushBuffer():
+        raise _failed(written, sink.lastError())
+    del sink  # closes the file
+    if layer.style and (path := Path(written.partition("|")[0])).suffix and path.is_file():
+        _save_style(path, destination.table, layer.style)
+    return str(written)
+
+
+def _geometry(shape: Any, kind: str) -> QgsGeometry:
+    geometry = QgsGeometry()
+    geometry.fromWkb(shape.wkb)
+    if kind.startswith("Multi"):
+        geometry.convertToMultiType()
+    return geometry
+
+
+def _failed(written: str, reason: str) -> OutputError:
+    return OutputError(tr("Cannot write {path} ({reason}). Choose another place.").format(path=written, reason=reason))
+
+
+def _save_style(path: Path, table: str, style: str) -> None:
+    """By OGR, because QGIS's own call asks a question when the style exists, which hangs a headless run."""
+    if path.suffix.lower() != ".gpkg":
+        path.with_suffix(".qml").write_text(style, encoding="utf-8")
+        return
+    package = ogr.Open(str(path), update=1)
+    if package is None:
+        raise _failed(str(path), tr("its style cannot be saved"))
+    styled = package.GetLayerByName(table) if table else package.GetLayer(0)
+    row = style_row(styled.GetName(), styled.GetGeometryColumn(), style)
+    if (styles := package.GetLayerByName("layer_styles")) is None:
+        styles = package.CreateLayer("layer_styles", geom_type=ogr.wkbNone, options=["FID=id"])
+        for name, value in row.items():
+            styles.CreateField(ogr.FieldDefn(name, ogr.OFTString if isinstance(value, str) else ogr.OFTInteger))
+    for old in [each for each in styles if each["f_table_name"] == styled.GetName()]:
+        if old["styleName"] == row["styleName"]:
+            styles.DeleteFeature(old.GetFID())
+        else:
+            old["useAsDefault"] = 0
+            styles.SetFeature(old)
+    feature = ogr.Feature(styles.GetLayerDefn())
+    for name, value in row.items():
+        feature[name] = value
+    styles.CreateFeature(feature)

@@ -1,0 +1,112 @@
+"""Processing parameters, made from the core's declarations of inputs, options and outputs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import fields
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMapLayer,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ..core.inputs.sources import Inputs
+from ..core.options import Setting, settings
+from ..core.outputs.product import KINDS
+from ..translation import tr
+
+_TYPES = QgsProcessing.SourceType
+_SINK_TYPES = {"Point": _TYPES.TypeVectorPoint, "LineString": _TYPES.TypeVectorLine,
+               "MultiPolygon": _TYPES.TypeVectorPolygon, "": _TYPES.TypeVector}  # fmt: skip
+
+
+def raw_inputs(names: Collection[str]) -> Iterator[Parameter]:
+    """All are optional, because the folder may hold them. A table with coordinates will do for a layer."""
+    folder = QgsProcessingParameterFile.Behavior.Folder
+    data = QgsProcessingParameterFile("DATA", tr("Folder of inputs"), folder, optional=True)
+    yield described(data, tr("Its files are named after the inputs, as in pipelines.gpkg. A layer chosen here wins."))
+    for each in fields(Inputs):
+        if each.name in names:
+            name, label = each.name.upper(), tr(each.metadata["label"])
+            if each.name == "population":
+                yield QgsProcessingParameterMapLayer(name, label, optional=True)
+            else:
+                yield QgsProcessingParameterFeatureSource(name, label, [_TYPES.TypeVector], optional=True)
+
+
+def stored_layer(name: str, label: str, optional: bool = False) -> Parameter:
+    kind = _SINK_TYPES[KINDS[name].geometry] if name in KINDS else _TYPES.TypeVector
+    return QgsProcessingParameterFeatureSource(name.upper(), label, [kind], optional=optional)
+
+
+def prepared_layers() -> Iterator[Parameter]:
+    yield stored_layer("links", tr("Links, from step 1"))
+    yield stored_layer("facilities", tr("Facilities, from step 1"), optional=True)
+    yield stored_layer("nodes", tr("Nodes, from step 2"))
+    yield stored_layer("areas", tr("Areas, from step 2"), optional=True)
+
+
+def scenario() -> Iterator[Parameter]:
+    remove = QgsProcessingParameterString("REMOVE", tr("Countries to remove, such as RU, UA or LNG"), optional=True)
+    yield described(remove, tr("Their trade and their pipes are lost. LNG removes all terminals."))
+    embargo = QgsProcessingParameterString("EMBARGO", tr("Exporters under embargo"), optional=True)
+    yield described(embargo, tr("Their exports stop. Transit goes on."))
+    outage = stored_layer("outage", tr("Outage layer"), optional=True)
+    yield described(outage, tr('What its features touch loses all its capacity, or the share in a field "share".'))
+    table = stored_layer("scenarios", tr("Scenario table or layer"), optional=True)
+    yield described(
+        table, tr("A row for each scenario: name, network, remove, embargo, and an outage as its geometry.")
+    )
+    yield QgsProcessingParameterBoolean("FUTURE", tr("Future network, with the planned pipes"), False)
+    name = QgsProcessingParameterString("NAME", tr("Scenario name"), optional=True)
+    yield described(name, tr("Names the outputs, and picks a row of the scenario table."), advanced=True)
+
+
+def options(stages: Collection[str], inputs: Collection[str]) -> Iterator[Parameter]:
+    for name, default, setting in settings(*stages) if stages else ():
+        yield described(_option(name.upper(), default, setting, inputs), tr(setting.help), setting.advanced)
+
+
+def sink(name: str, by_default: bool) -> Parameter:
+    kind = KINDS[name]
+    return QgsProcessingParameterFeatureSink(
+        f"OUTPUT_{name.upper()}", tr(kind.title), _SINK_TYPES[kind.geometry], optional=True, createByDefault=by_default
+    )
+
+
+def described(parameter: Parameter, text: str, advanced: bool = False) -> Parameter:
+    parameter.setHelp(text)
+    if advanced:
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return parameter
+
+
+def _option(name: str, default: Any, setting: Setting, inputs: Collection[str]) -> Parameter:
+    label = tr(setting.label)
+    if setting.choices:
+        return QgsProcessingParameterEnum(name, label, list(setting.choices), False, setting.choices.index(default))
+    if isinstance(default, bool):
+        return QgsProcessingParameterBoolean(name, label, default)
+    if setting.field_of in inputs:
+        return QgsProcessingParameterField(name, label, None, setting.field_of.upper(), optional=True)
+    if isinstance(default, str):
+        return QgsProcessingParameterString(name, label, default or None, optional=True)
+    kinds = QgsProcessingParameterNumber.Type
+    number = QgsProcessingParameterNumber(
+        name, label, kinds.Integer if isinstance(default, int) else kinds.Double, default
+    )
+    number.setMinimum(setting.minimum if setting.minimum >= 1e-6 else 0)  # the dialog shows six decimals
+    if math.isfinite(setting.maximum):
+        number.setMaximum(setting.maximum)
+    return number

@@ -1,0 +1,99 @@
+"""How outputs arrive in a project: styled, named after their scenario, and stacked in one group."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
+    QgsProject,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from ..core.outputs.product import KINDS, Layer
+from ..core.outputs.styles import raw_input
+from ..translation import tr
+
+_DEPTH, _RUN = "gas_resilience/depth", "gas_resilience/run"
+_INPUT_ORDER = ("lng", "supply", "storage", "planned", "pipelines", "scenarios", "hazards", "urban", "population",
+                "countries", "trade")  # fmt: skip
+
+
+class Arrival(NamedTuple):
+    written: str
+    name: str
+    style: str
+    visible: bool
+    depth: int  # within its group, from the top
+    group: str
+    run: str  # tells apart two groups with one name
+
+    @classmethod
+    def of(cls, layer: Layer, written: str, title: str, run: str) -> Arrival:
+        name = f"{title}: {tr(layer.kind.title).lower()}"
+        return cls(written, name, layer.style, layer.visible, list(KINDS).index(layer.name), title, run)
+
+
+class _Grouping(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, arrival: Arrival, project: QgsProject | None) -> None:
+        super().__init__()
+        self._arrival, self._project = arrival._replace(style=""), project
+
+    def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
+        if self._project is not None:
+            _place(layer, self._project, self._arrival)
+
+
+_ALIVE: list[_Grouping] = []  # a post-processor runs only while Python holds on to it
+
+
+def present(arrival: Arrival, context: QgsProcessingContext) -> None:
+    """A file that is not loaded is left closed; it carries its style within."""
+    loading = context.willLoadLayerOnCompletion(arrival.written)
+    layer = QgsProcessingUtils.mapLayerFromString(arrival.written, context, loading)
+    if layer is None:
+        return
+    if arrival.style:
+        document = QDomDocument()
+        document.setContent(arrival.style)
+        layer.importNamedStyle(document)
+    if layer.providerType() == "memory":
+        layer.setName(arrival.name)
+    if loading:
+        details = context.layerToLoadOnCompletionDetails(arrival.written)
+        details.name, details.forceName = arrival.name, True
+        _ALIVE.append(_Grouping(arrival, details.project))
+        details.setPostProcessor(_ALIVE[-1])
+
+
+def present_inputs(paths: Mapping[str, str], group: str, context: QgsProcessingContext) -> None:
+    run = uuid.uuid4().hex
+    for depth, name in enumerate(_INPUT_ORDER):
+        if name in paths and context.project() is not None:
+            details = QgsProcessingContext.LayerDetails(name, context.project(), f"OUTPUT_{name.upper()}")
+            context.addLayerToLoadOnCompletion(paths[name], details)
+            visible = name not in ("population", "scenarios", "hazards", "storage")
+            present(Arrival(paths[name], name, raw_input(name), visible, depth, group, run), context)
+
+
+def _place(layer: QgsMapLayer, project: QgsProject, arrival: Arrival) -> None:
+    """Move a layer into its run's group, below those that are drawn over it."""
+    root = project.layerTreeRoot()
+    old = root.findLayer(layer.id())
+    group = next((each for each in root.findGroups() if each.customProperty(_RUN) == arrival.run), None)
+    if group is None:
+        group = root.insertGroup(0, arrival.group)
+        group.setCustomProperty(_RUN, arrival.run)
+    node = group.insertLayer(
+        sum(int(each.customProperty(_DEPTH, 0)) < arrival.depth for each in group.children()), layer
+    )
+    node.setCustomProperty(_DEPTH, arrival.depth)
+    node.setItemVisibilityChecked(arrival.visible)
+    node.setExpanded(arrival.visible)
+    if old is not None:
+        old.parent().removeChildNode(old)

@@ -1,0 +1,69 @@
+"""The `gasresilience` provider."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..requirements import advice
+from ..translation import tr
+from ..ui import ICON
+from . import algorithms
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "gasresilience"
+
+    def name(self) -> str:
+        return tr("Gas Resilience")
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def warningMessage(self) -> str:
+        return advice()
+
+    def loadAlgorithms(self) -> None:
+        lacking = advice()
+        for module in pkgutil.iter_modules(algorithms.__path__):
+            if lacking:
+                self.addAlgorithm(Unavailable(module.name, lacking))
+            else:
+                self.addAlgorithm(importlib.import_module(f"{algorithms.__name__}.{module.name}").Algorithm())
+
+
+class Unavailable(QgsProcessingAlgorithm):
+    """Stands in for an algorithm whose libraries are missing, and says which."""
+
+    def __init__(self, name: str, reason: str) -> None:
+        super().__init__()
+        self._name, self._reason = name, reason
+
+    def createInstance(self) -> Unavailable:
+        return Unavailable(self._name, self._reason)
+
+    def name(self) -> str:
+        return self._name
+
+    def displayName(self) -> str:
+        return self._name
+
+    def shortHelpString(self) -> str:
+        return self._reason
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        """It takes no parameters."""
+
+    def canExecute(self) -> tuple[bool, str]:
+        return False, self._reason
+
+    def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
+        raise QgsProcessingException(self._reason)

@@ -1,0 +1,89 @@
+"""What a layer parameter points to: taken hold of in the main thread, and read in the background."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable, NamedTuple
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProperty,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from ..core import InputError
+from ..core.feedback import Monitor
+from ..core.inputs.folder import split_layer_name
+from ..core.options import Options
+from ..translation import tr
+from .files_in import is_sheet_file, open_file
+from .rasters_in import read_raster
+from .vectors_in import read_table
+
+
+class Held(NamedTuple):
+    location: str  # a path, with "|layername=" where the file has several layers; "" if there is no file
+    read: Callable[[Options, Monitor], Any]
+
+
+def file_named(value: Any) -> str:
+    """The path, if a parameter's value is that of a file on disk."""
+    value = value.staticValue() if isinstance(value, QgsProperty) else value
+    text = str(value) if isinstance(value, (str, Path)) else ""
+    try:
+        return text if text and "|" not in split_layer_name(text)[1] and split_layer_name(text)[0].is_file() else ""
+    except OSError:  # the source of a web or memory layer can be too long for a path
+        return ""
+
+
+def hold_file(text: str, role: str, context: QgsProcessingContext) -> Held:
+    transforms = context.transformContext()
+    return Held(text, lambda options, monitor: open_file(text, role, transforms, options, monitor))
+
+
+def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context: QgsProcessingContext) -> Held | None:
+    value, transforms = parameters.get(name), context.transformContext()
+    if value is None or value == "":
+        return None
+    if (path := file_named(value)) and (is_sheet_file(path) or not _is_open(path, context)):
+        return hold_file(path, name.lower(), context)
+    partial = isinstance(value, QgsProcessingFeatureSourceDefinition)
+    layer = algorithm.parameterAsLayer({name: value.source} if partial else parameters, name, context)
+    location = _location(layer)
+    if isinstance(layer, QgsRasterLayer):
+        provider, crs, title = layer.dataProvider().clone(), layer.crs(), layer.name()
+        return Held(location, lambda options, monitor: read_raster(provider, crs, title, transforms))
+    source = algorithm.parameterAsSource(parameters, name, context)
+    if source is None:
+        raise InputError(
+            tr('{name}: "{value}" is not a layer or a file. Check the path.').format(name=name, value=value)
+        )
+    partial = partial and (
+        value.selectedFeaturesOnly or value.featureLimit >= 0 or getattr(value, "filterExpression", "")
+    )
+    if is_sheet_file(location) and not partial and _is_as_on_disk(layer):
+        return hold_file(location, name.lower(), context)
+    title = source.sourceName()
+    return Held(location, lambda options, monitor: read_table(source, title, transforms, monitor))
+
+
+def _is_open(path: str, context: QgsProcessingContext) -> bool:
+    """A layer of the project may have a CRS, a filter or edits that its file lacks."""
+    layers = context.project().mapLayers().values() if context.project() else ()
+    return any(layer.source() == path for layer in layers)
+
+
+def _is_as_on_disk(layer: QgsVectorLayer) -> bool:
+    """Whether QGIS adds nothing to a table's file, so that the core's more careful reader can have it."""
+    changed = layer.subsetString() or layer.isModified() or len(layer.fields()) != len(layer.dataProvider().fields())
+    return not changed and not (layer.isSpatial() and layer.crs().isValid())
+
+
+def _location(layer: Any) -> str:
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()) if layer else {}
+    path, name = parts.get("path") or "", parts.get("layerName")
+    return f"{path}|layername={name}" if path and name else path

@@ -1,0 +1,83 @@
+"""From QGIS features to the core's tables."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsUnitTypes,
+    QgsWkbTypes,
+)
+
+from ..core import InputError, compat, limits
+from ..core.feedback import Monitor
+from ..core.inputs.sources import BEND_METRES, Table, check_degrees, no_crs
+from ..qgis_compat import plain
+from ..translation import tr
+
+
+def degrees() -> QgsCoordinateReferenceSystem:
+    return QgsCoordinateReferenceSystem("EPSG:4326")
+
+
+def to_degrees(crs: Any, name: str, context: QgsCoordinateTransformContext) -> QgsCoordinateTransform | None:
+    """None for a layer that is in degrees already."""
+    if not crs.isValid() or crs.description().lower().startswith("undefined"):
+        raise no_crs(name)
+    if crs.authid() in ("EPSG:4326", "OGC:CRS84"):
+        return None
+    transform = QgsCoordinateTransform(crs, degrees(), context)
+    if not transform.isValid():
+        raise no_crs(name)
+    return transform
+
+
+def read_table(source: Any, name: str, context: QgsCoordinateTransformContext, monitor: Monitor) -> Table:
+    limits.check("features", source.featureCount(), name)
+    # The core mends invalid geometry; Processing would stop at it, or skip it.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    flags = [unchecked] if isinstance(source, QgsProcessingFeatureSource) else []
+    ids: list[int] = []
+    rows, geometries = [], []
+    for feature in source.getFeatures(QgsFeatureRequest(), *flags):
+        if len(ids) % 1000 == 0:
+            monitor.check()
+        ids.append(feature.id())
+        rows.append([each if type(each) in (str, int, float) else plain(each) for each in feature.attributes()])
+        geometries.append(feature.geometry())
+    frame = pd.DataFrame(rows, index=ids, columns=source.fields().names(), dtype=object)
+    if all(geometry.isNull() for geometry in geometries):
+        return Table(name, frame, None if ids else [])
+    crs = source.sourceCrs()
+    transform = to_degrees(crs, name, context)
+    metres = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters)
+    blobs = []
+    for feature_id, geometry in zip(ids, geometries):
+        try:
+            blobs.append(None if geometry.isNull() else _wkb(geometry, transform, 0 if crs.isGeographic() else metres))
+        except QgsCsException as error:
+            text = tr("{name}, feature {id}: it is not on the Earth in this layer's CRS. Assign the right one.")
+            raise InputError(text.format(name=name, id=feature_id)) from error
+    return check_degrees(Table(name, frame, compat.from_wkb(blobs)))
+
+
+def _wkb(geometry: QgsGeometry, transform: QgsCoordinateTransform | None, metres_per_unit: float) -> bytes:
+    if QgsWkbTypes.isCurvedType(geometry.wkbType()):
+        geometry.convertToStraightSegment()
+    if geometry.constGet().is3D() or geometry.constGet().isMeasure():
+        geometry.get().dropZValue()
+        geometry.get().dropMValue()
+    if transform is not None:
+        box = geometry.boundingBox()
+        if 0 < max(box.width(), box.height()) * metres_per_unit < 1e8:  # a wild extent would take all the memory
+            geometry = geometry.densifyByDistance(BEND_METRES / metres_per_unit)
+        geometry.transform(transform)
+    return bytes(geometry.asWkb())
