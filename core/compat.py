@@ -10,6 +10,7 @@ import shapely
 from shapely import wkb
 from shapely.geometry import LineString, Point, Polygon
 from shapely.geometry.base import BaseGeometry
+from shapely.prepared import prep
 from shapely.strtree import STRtree
 
 from .arrays import Array, BoolArray, FloatArray, IntArray
@@ -78,9 +79,13 @@ def covers_points(shape: BaseGeometry, lonlat: FloatArray) -> BoolArray:
         shapely.prepare(shape)
         inside[inside] = shapely.intersects_xy(shape, x, y)
     elif len(x):
-        from shapely.vectorized import contains, touches
+        from shapely.vectorized import contains
 
-        inside[inside] = contains(shape, x, y) | touches(shape, x, y)
+        prepared = prep(shape)
+        found = contains(prepared, x, y)
+        # Its `touches` makes no use of the preparation, and is a hundred times slower than this.
+        found[~found] = [prepared.intersects(Point(place)) for place in zip(x[~found], y[~found])]
+        inside[inside] = found
     return inside
 
 

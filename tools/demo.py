@@ -23,7 +23,7 @@ from gas_resilience_plugin.plugin import GasResiliencePlugin
 from gas_resilience_plugin.ui.framing import fitting_crs, fitting_extent, link_places
 from gas_resilience_plugin.ui.print_layout import add_layout
 
-SHOWN = {"problems": False, "links": True, "areas": False, "countries": True}
+SHOWN = {"problems": False, "links": True, "areas": False, "countries": True, "land": True}
 
 
 class Terminal(QgsProcessingFeedback):
@@ -57,13 +57,11 @@ def draw(flags, out):
     visible = [layer for name, layer in layers.items() if SHOWN[name]]
     credit = credit_of(flags.data or SAMPLE)
     layout = add_layout(project, visible, extent, summary["name"], " ".join(summary["findings"]), credit)
-    settings = QgsLayoutExporter.ImageExportSettings()
-    settings.dpi = 170
-    exported = QgsLayoutExporter(layout).exportToImage(str(out / "map.png"), settings)
+    exported = QgsLayoutExporter(layout).renderPageToImage(0, dpi=170).save(str(out / "map.png"))
     saved = project.write(str(out / "project.qgz"))
     project.clear()
     print(*summary["findings"], f"Map: {out / 'map.png'}", f"Project: {out / 'project.qgz'}", sep="\n")
-    return saved and exported == QgsLayoutExporter.ExportResult.Success
+    return saved and exported
 
 
 def main():

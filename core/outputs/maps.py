@@ -6,7 +6,9 @@ from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
+from shapely.geometry import box
 
+from ..compat import geometry_column
 from ..network.model import Network
 from ..options import Options
 from ..studies.result import Result
@@ -15,6 +17,7 @@ from ..wording import count
 from . import styles
 from .product import Layer, Product
 
+_MARGIN_DEGREES = 20
 FLOW_NOTES = {
     "elastic": "Flows are elastic: they fill the pipes whatever the demand.",
     "capped": "Flows follow the contracts and are capped at demand.",
@@ -28,6 +31,17 @@ def heading(options: Options, warnings: list[str]) -> dict[str, Any]:
 
 def problems_layer(problems: pd.DataFrame, visible: bool = False) -> Layer:
     return Layer("problems", problems, styles.problems(problems), visible)
+
+
+def land_layer(result: Result) -> Layer:
+    """The countries around those studied, which would otherwise look like sea."""
+    region, studied = result._region, set(result.countries["country"])
+    places, outlines = region.network.places, region.countries.shapes
+    around = box(*(places.min(axis=0) - _MARGIN_DEGREES), *(places.max(axis=0) + _MARGIN_DEGREES))
+    codes = [code for code, shape in outlines.items() if code not in studied and around.intersects(shape.envelope)]
+    columns = {"country": codes, "name": [region.countries.names[code] for code in codes]}
+    frame = pd.DataFrame(columns, dtype=object).assign(geometry=geometry_column([outlines[code] for code in codes]))
+    return Layer("land", frame, styles.land(frame))
 
 
 def network_product(network: Network, problems: pd.DataFrame, options: Options, warnings: list[str]) -> Product:
@@ -47,6 +61,7 @@ def flow_layers(result: Result, by_area: bool = False) -> list[Layer]:
         Layer("nodes", result.nodes, styles.nodes(result.nodes), visible=False),
         Layer("areas", result.areas, styles.served_areas(result.areas), visible=by_area),
         Layer("countries", result.countries, styles.served_countries(result.countries)),
+        land_layer(result),
     ]
 
 

@@ -26,6 +26,7 @@ KINDS = {
     "paths": Kind("Paths", "LineString"),
     "areas": Kind("Areas", "MultiPolygon"),
     "countries": Kind("Countries", "MultiPolygon"),
+    "land": Kind("Other land", "MultiPolygon"),
 }
 
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import html
 import re
+import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .fields import ALIASES
+
+HEADING = "gas_resilience/heading"
 
 
 class Symbol(NamedTuple):
@@ -49,8 +52,10 @@ def marker(colour: str, mm: float, shape: str = "circle", level: int = 0) -> Sym
     return Symbol("marker", (_layer("SimpleMarker", options, level),))
 
 
-def document(rules: Sequence[Rule], fields: Sequence[str], tip: Sequence[str] = (), label: str = "") -> str:
-    """A rule-based style, with aliases for the fields, a map tip of some of them and a label expression."""
+def document(
+    rules: Sequence[Rule], fields: Sequence[str], tip: Sequence[str] = (), label: str = "", heading: str = ""
+) -> str:
+    """A rule-based style, with aliases, a map tip of some fields, a label expression and a heading for legends."""
     symbols: list[str] = []
     keys: list[Rule] = []
 
@@ -68,10 +73,11 @@ def document(rules: Sequence[Rule], fields: Sequence[str], tip: Sequence[str] = 
         "qgis",
         _tag("renderer-v2", tree, _tag("symbols", *symbols), type="RuleRenderer"),
         _labels(label) if label else "",
+        _tag("customproperties", _option({HEADING: heading})),
         _tag("aliases", *aliases),
         _tag("mapTip", _escape("<br>".join(_tip_line(name) for name in tip if name in fields)), enabled=1),
         version="3.22.0",
-        styleCategories="Symbology|Labeling|Fields|MapTips",
+        styleCategories="Symbology|Labeling|Fields|MapTips|CustomProperties",
         labelsEnabled=int(bool(label)),
     )
 
@@ -79,7 +85,8 @@ def document(rules: Sequence[Rule], fields: Sequence[str], tip: Sequence[str] = 
 def style_row(layer: str, geometry_column: str, style: str) -> dict[str, Any]:
     """A row of a GeoPackage's `layer_styles` table, in which QGIS looks for a layer's default style."""
     names = {"f_table_catalog": "", "f_table_schema": "", "f_table_name": layer, "f_geometry_column": geometry_column}
-    return names | {"styleName": layer, "styleQML": style, "styleSLD": "", "useAsDefault": 1, "description": ""}
+    content = {"styleName": layer, "styleQML": style, "styleSLD": "", "useAsDefault": 1, "description": ""}
+    return names | content | {"owner": "", "ui": "", "update_time": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())}
 
 
 def _tip_line(name: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def network_step(inputs: Inputs, options: Options, monitor: Monitor) -> Product:
 def demand_step(stored: Stored, inputs: Inputs, options: Options, monitor: Monitor) -> Product:
     countries = read_countries(inputs.need("countries"), options, monitor)
     network = read_network(stored["links"], stored["nodes"], None, monitor)
-    if not network.node_countries.astype(bool).any():
+    if (network.node_countries == "").all():
         network = replace(
             network, nodes=network.nodes.assign(country=countries.locate(network.places, options.coast_km))
         )
@@ -61,8 +62,7 @@ def paths_step(stored: Stored, inputs: Inputs, scenario: Scenario, options: Opti
     situation, _, monitor = study._begin(scenario, monitor, {})
     network, scenario = situation.network, situation.scenario
     contracts = find_contracts(study._region, study.trade, situation, options, monitor.part(0, 0.7))
-    assert isinstance(contracts.routes, Forest)  # nosec B101: it only tells the type checker
-    paths = paths_layer(contracts.table, contracts.routes, network, monitor.part(0.7, 1)).assign(
+    paths = paths_layer(contracts.table, cast(Forest, contracts.routes), network, monitor.part(0.7, 1)).assign(
         scenario=scenario.name, network="future" if scenario.future else "present", removed=";".join(scenario.remove)
     )
     links = network.links.assign(capacity=situation.capacity, cap_built=network.links["capacity"])

@@ -14,8 +14,8 @@ from ..options import Options
 from .qml import Rule, Symbol, document, fill, line, marker
 
 RED, BLUE, GREY, DARK, PURPLE, ORANGE = "#d7191c", "#2171b5", "#a6a6a6", "#404040", "#6a3d9a", "#e69f00"
-LAND, REMOVED, BORDER = "#f3f3f1", "#d0d0d0", "#8f8f8f"
-BROWNS = ("#f8efd4", "#ecd9a4", "#dfc27d", "#cfa256", "#b07a30")
+LAND, REMOVED, BORDER = "#f0f0ee", "#d0d0d0", "#666666"
+BROWNS = ("#f8efd4", "#ecd9a4", "#dfc27d", "#d0a55c", "#bb873f")
 TEALS = ("#e0f0ec", "#b4e0d8", "#80cdc1")
 WHOLE = 0.9995  # shown as 100%
 SERVED_CLASSES = (
@@ -31,7 +31,7 @@ _FACILITY_MARKS = {
     "supply": marker(PURPLE, 2.6, "diamond", 1),
     "storage": marker(ORANGE, 2.0, "square", 1),
 }
-_LEAST_MM, _WIDEST_MM = 0.15, 2.0
+_LEAST_MM, _TRUNK_MM = 0.15, 1.0
 _AREA_TIP = ("name", "country", "population", "demand", "delivered", "served", "status")
 _LINK_TIP = ("name", "source_id", "flow", "capacity", "util")
 
@@ -43,7 +43,7 @@ def width_scale(network: Network, options: Options) -> float:
     present = network.links_in(future=False)
     ends = np.sort(np.column_stack([network.tail, network.head]), axis=1)[present].T
     corridors = network.links["capacity"][present].groupby(list(ends)).sum()
-    return round_figure(corridors.quantile(0.97) / _WIDEST_MM)
+    return round_figure(corridors.quantile(0.9) / _TRUNK_MM)
 
 
 def round_figure(value: float) -> float:
@@ -77,7 +77,7 @@ def flow_rules(per_mm: float) -> list[Rule]:
 
 
 def flows(frame: pd.DataFrame, per_mm: float) -> str:
-    return document(flow_rules(per_mm), list(frame), _LINK_TIP)
+    return document(flow_rules(per_mm), list(frame), _LINK_TIP, heading="Gas flow")
 
 
 def capacities(frame: pd.DataFrame, per_mm: float) -> str:
@@ -87,7 +87,7 @@ def capacities(frame: pd.DataFrame, per_mm: float) -> str:
         Rule("No capacity", '"capacity" = 0', line(GREY, 0.2, 0, "dash")),
         *width_key(per_mm),
     ]
-    return document(rules, list(frame), (*_LINK_TIP, "status"))
+    return document(rules, list(frame), (*_LINK_TIP, "status"), heading="Capacity")
 
 
 def graded(field: str, classes: Sequence[tuple[str, float, float, str]], outline: str) -> list[Rule]:
@@ -111,12 +111,12 @@ def served_rules(outline: str) -> list[Rule]:
 
 
 def served_areas(frame: pd.DataFrame) -> str:
-    return document(served_rules(""), list(frame), (*_AREA_TIP, "limit"))
+    return document(served_rules(""), list(frame), (*_AREA_TIP, "limit"), heading="Demand served")
 
 
 def served_countries(frame: pd.DataFrame) -> str:
     label = f"""if("served" < {WHOLE}, "country" || ' ' || floor(100 * "served" + 1e-6) || '%', NULL)"""
-    return document(served_rules(BORDER), list(frame), (*_AREA_TIP, "per_capita"), label)
+    return document(served_rules(BORDER), list(frame), (*_AREA_TIP, "per_capita"), label, "Demand served")
 
 
 def peopled_areas(frame: pd.DataFrame) -> str:
@@ -126,6 +126,10 @@ def peopled_areas(frame: pd.DataFrame) -> str:
         Rule("Out of reach", '"node_id" IS NULL', fill(LAND, BORDER, 0.1)),
     ]
     return document(rules, list(frame), _AREA_TIP)
+
+
+def land(frame: pd.DataFrame) -> str:
+    return document([Rule("", "", fill(LAND, "#b4b4b4"))], list(frame), ("name",))
 
 
 def nodes(frame: pd.DataFrame) -> str:
@@ -164,7 +168,7 @@ def raw_input(name: str) -> str:
         "urban": fill(BROWNS[2]),
         **dict.fromkeys(("scenarios", "hazards"), fill(PURPLE + "30", PURPLE)),
     }
-    return document([Rule(name, "", symbols[name])], ()) if name in symbols else ""
+    return document([Rule("", "", symbols[name])], ()) if name in symbols else ""
 
 
 def _facility_rules(field: str) -> list[Rule]:

@@ -218,5 +218,5 @@ class JobAlgorithm(Described):
         return results
 
 
-FLOW_LAYERS = ("links", "nodes", "areas", "countries")
+FLOW_LAYERS = ("links", "nodes", "areas", "countries", "land")
 FLOW_NUMBERS = {"delivered": "Gas delivered (mcm/y)", "served": "Share of demand served"}

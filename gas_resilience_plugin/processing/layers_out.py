@@ -81,7 +81,8 @@ def _save_style(path: Path, table: str, style: str) -> None:
     row = style_row(styled.GetName(), styled.GetGeometryColumn(), style)
     if (styles := package.GetLayerByName("layer_styles")) is None:
         styles = package.CreateLayer("layer_styles", geom_type=ogr.wkbNone, options=["FID=id"])
-        for name, value in row.items():
+    for name, value in row.items():
+        if styles.GetLayerDefn().GetFieldIndex(name) < 0:
             styles.CreateField(ogr.FieldDefn(name, ogr.OFTString if isinstance(value, str) else ogr.OFTInteger))
     for old in [each for each in styles if each["f_table_name"] == styled.GetName()]:
         if old["styleName"] == row["styleName"]:

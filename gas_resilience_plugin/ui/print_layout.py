@@ -23,11 +23,12 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QColor, QFont
 
+from ..core.outputs.qml import HEADING
 from ..translation import tr
 
 _MAP, _TITLE, _SUBTITLE = QRectF(8, 26, 224, 168), QRectF(8, 6, 281, 10), QRectF(8, 15, 281, 10)
 _LEGEND, _CREDITS = QRectF(234, 24, 55, 150), QRectF(8, 195.5, 281, 11)
-_SEA = "#f7fafd"
+_SEA = "#fbfdff"
 
 
 def add_layout(
@@ -69,15 +70,15 @@ def _add_legend(layout: QgsPrintLayout, picture: QgsLayoutItemMap, layers: Seque
     legend.setAutoUpdateModel(False)
     legend.setStyleFont(QgsLegendStyle.Style.Subgroup, _font(9, bold=True))
     legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, _font(8))
-    root, shown = legend.model().rootGroup(), []
+    root, shown = legend.model().rootGroup(), [[""]]
     root.removeAllChildren()
     for layer in layers:
         entries = _entries(layer)
-        if entries and list(entries.values()) in shown:
-            continue  # areas and countries share their classes
+        if list(entries.values()) in shown:
+            continue  # areas and countries share their classes, and a backdrop needs no key
         shown.append(list(entries.values()))
         node = root.addLayer(layer)
-        node.setCustomProperty("legend/title-label", _inert(layer.title() or layer.name()))
+        node.setCustomProperty("legend/title-label", _inert(layer.customProperty(HEADING) or layer.name()))
         if entries:
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(entries))
             legend.model().refreshLayerLegend(node)

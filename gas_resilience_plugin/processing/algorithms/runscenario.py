@@ -20,7 +20,7 @@ class Algorithm(JobAlgorithm):
     STAGES = ("countries", "trade", "reading", *CONTRACT_STAGES)
     SCENARIO = True
     LAYERS = FLOW_LAYERS
-    ON_REQUEST = ("nodes", "areas")
+    ON_REQUEST = ("nodes", "areas", "land")
     NUMBERS = FLOW_NUMBERS
 
     def own_layers(self) -> Iterable[Parameter]:

@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def _reference(name):
+    if not (SHARED / name).is_dir():
+        pytest.skip(f"other people's data, which is not part of the project, is absent: ../shared/{name}")
+    return SHARED / name
+
+
+@pytest.fixture(scope="session")
+def europe():
+    return _reference("europe")
+
+
+@pytest.fixture(scope="session")
+def published():
+    return _reference("published")

@@ -1,0 +1,160 @@
+from pathlib import Path
+
+import pytest
+from in_qgis import Log, algorithm, column, run, values
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingParameterDefinition,
+    QgsVectorLayer,
+)
+from shapely.geometry import box
+from worlds import grid_world, pipe, three_countries, write, write_layer
+
+from gas_resilience_plugin.core.outputs.fields import ALIASES
+from gas_resilience_plugin.processing import base
+
+
+@pytest.fixture
+def data(tmp_path):
+    return write(three_countries(), tmp_path / "in")
+
+
+def prepare(data):
+    network = run("buildnetwork", DATA=data)
+    demand = run("tessellate", DATA=data, LINKS=network["OUTPUT_LINKS"], NODES=network["OUTPUT_NODES"])
+    layers = {"LINKS": network["OUTPUT_LINKS"], "FACILITIES": network["OUTPUT_FACILITIES"]}
+    return layers | {"NODES": demand["OUTPUT_NODES"], "AREAS": demand["OUTPUT_AREAS"], "DATA": data}
+
+
+def test_three_countries_by_hand(data):
+    results = run("analyse", DATA=data, CAP_DEMAND=True, RULE="proportional")
+    assert values(results["OUTPUT_COUNTRIES"], "country", "delivered") == pytest.approx({"RU": 0, "PL": 100, "DE": 200})
+    assert column(results["OUTPUT_LINKS"], "bottleneck") == [0, 1]
+    assert (results["DELIVERED"], results["SERVED"]) == pytest.approx((300, 0.75))
+    for layer in (each for each in results.values() if isinstance(each, QgsVectorLayer)):
+        assert [field.alias() for field in layer.fields()] == [ALIASES[name] for name in layer.fields().names()]
+
+
+@pytest.mark.parametrize("scenario", [{}, {"REMOVE": "NO", "FUTURE": True}, {"EMBARGO": "LNG", "OUTAGE": True}])
+def test_the_steps_give_what_analyse_gives(tmp_path, scenario):
+    data = write(grid_world(3), tmp_path / "in")
+    if "OUTAGE" in scenario:
+        scenario = scenario | {"OUTAGE": write_layer(tmp_path / "hit.geojson", [(box(3, 46, 5, 49), {"share": 0.5})])}
+    whole, prepared = run("analyse", DATA=data, **scenario), prepare(data)
+    paths = run("buildpaths", **prepared, **scenario)
+    routed = {"LINKS": paths["OUTPUT_LINKS"], "PATHS": paths["OUTPUT_PATHS"]}
+    stepwise = run("allocate", **routed, NODES=prepared["NODES"], AREAS=prepared["AREAS"], DATA=data)
+    for other in (stepwise, run("runscenario", **prepared, **scenario)):
+        assert other["SERVED"] == pytest.approx(whole["SERVED"], rel=1e-9)
+        for name, field in (
+            ("LINKS", "flow"),
+            ("NODES", "delivered"),
+            ("AREAS", "demand"),
+            ("COUNTRIES", "population"),
+        ):
+            assert column(other[f"OUTPUT_{name}"], field) == pytest.approx(
+                column(whole[f"OUTPUT_{name}"], field), rel=1e-6
+            )
+    assert run("allocate", **routed)["SERVED"] == pytest.approx(whole["SERVED"], rel=1e-9)
+
+
+def test_the_steps_refuse_layers_that_do_not_belong_together(data, tmp_path):
+    prepared, other = prepare(data), prepare(write(grid_world(3), tmp_path / "other"))
+    paths = run("buildpaths", **other)["OUTPUT_PATHS"]
+    with pytest.raises(QgsProcessingException, match="does not follow these links"):
+        run("allocate", LINKS=prepared["LINKS"], PATHS=paths)
+    with pytest.raises(QgsProcessingException, match="lacks node"):
+        run("runscenario", **other | {"NODES": prepared["NODES"]})
+    with pytest.raises(QgsProcessingException, match="lacks the fields link_id"):
+        run("runscenario", **prepared | {"LINKS": f"{data}/pipelines.geojson"})
+
+
+def test_inputs_in_mixed_coordinate_systems(tmp_path):
+    data = write(grid_world(4), tmp_path / "in")
+    moved = {
+        name.upper(): run("native:reprojectlayer", INPUT=f"{data}/{name}.geojson", TARGET_CRS=crs)["OUTPUT"]
+        for name, crs in {"pipelines": "EPSG:3035", "countries": "EPSG:3857", "population": "EPSG:32631"}.items()
+    }
+    assert run("analyse", DATA=data, **moved)["DELIVERED"] == pytest.approx(
+        run("analyse", DATA=data)["DELIVERED"], rel=1e-3
+    )
+
+
+def test_selected_features_only(data, project):
+    pipes = project.addMapLayer(QgsVectorLayer(f"{data}/pipelines.geojson", "pipes"))
+    pipes.selectByExpression("capacity = 900")
+    results = run("analyse", DATA=data, PIPELINES=QgsProcessingFeatureSourceDefinition(pipes.id(), True))
+    assert values(results["OUTPUT_COUNTRIES"], "country", "delivered") == pytest.approx({"RU": 0, "PL": 900, "DE": 0})
+
+
+def test_the_sample_loads_into_a_group_and_can_be_analysed(project, tmp_path):
+    files = run("loadsample", load=True, OUTPUT_FOLDER=str(tmp_path / "sample"))
+    layers = {node.name(): node.layer() for node in project.layerTreeRoot().findGroups()[0].findLayers()}
+    assert len(layers) == 11
+    chosen = {name.upper(): layer for name, layer in layers.items() if name not in ("scenarios", "hazards")}
+    assert run("analyse", **chosen)["DELIVERED"] == pytest.approx(run("analyse")["DELIVERED"])
+    project.clear()
+    Path(files["OUTPUT_TRADE"]).write_text("my own")
+    with pytest.raises(QgsProcessingException, match="differs from the sample"):
+        run("loadsample", OUTPUT_FOLDER=str(tmp_path / "sample"))
+
+
+def test_bad_input_leaves_an_earlier_result_whole(data, tmp_path):
+    out = tmp_path / "links.gpkg"
+    run("analyse", DATA=data, OUTPUT_LINKS=str(out))
+    before = out.read_bytes()
+    homeless = run("native:reprojectlayer", INPUT=f"{data}/pipelines.geojson", TARGET_CRS="EPSG:4326")["OUTPUT"]
+    homeless.setCrs(QgsCoordinateReferenceSystem())
+    cases = {
+        "no coordinate reference system": {"PIPELINES": homeless},
+        "is empty": {"PIPELINES": QgsVectorLayer("LineString?crs=EPSG:4326", "none", "memory")},
+        "is negative": {"PIPELINES": write_layer(tmp_path / "p.geojson", [pipe((2, 50), (6, 50), capacity=-1)])},
+        'no country "Atlantis"': {"REMOVE": "Atlantis"},
+        "Cannot write": {"OUTPUT_AREAS": str(tmp_path / "nowhere" / "areas.gpkg")},
+        "is an input": {"OUTPUT_COUNTRIES": f"{data}/countries.geojson"},
+        "Two outputs": dict.fromkeys(("OUTPUT_AREAS", "OUTPUT_NODES"), str(tmp_path / "a.shp")),
+    }
+    for message, parameters in cases.items():
+        with pytest.raises(QgsProcessingException, match=message):
+            run("analyse", DATA=data, OUTPUT_LINKS=str(out), **parameters)
+        assert out.read_bytes() == before
+
+
+def test_a_failure_while_writing_puts_the_earlier_files_back(data, tmp_path, monkeypatch):
+    outputs = {"OUTPUT_LINKS": str(tmp_path / "links.shp"), "OUTPUT_COUNTRIES": str(tmp_path / "countries.gpkg")}
+    run("analyse", DATA=data, **outputs)
+    before, write_layer = {path: path.read_bytes() for path in tmp_path.glob("*.*")}, base.write_layer
+
+    def until_the_disk_is_full(algorithm, name, *others):
+        if name == "OUTPUT_COUNTRIES":
+            raise OSError("No space left on device")
+        return write_layer(algorithm, name, *others)
+
+    monkeypatch.setattr(base, "write_layer", until_the_disk_is_full)
+    with pytest.raises(QgsProcessingException, match="No space left"):
+        run("analyse", DATA=data, REMOVE="PL", **outputs)
+    assert {path: path.read_bytes() for path in tmp_path.glob("*.*")} == before
+
+
+def test_cancelling_writes_nothing(data, tmp_path):
+    feedback = Log()
+    feedback.progressChanged.connect(lambda percent: percent > 30 and feedback.cancel())
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run("analyse", feedback, DATA=data, OUTPUT_LINKS=str(tmp_path / "links.gpkg"))
+    assert not (tmp_path / "links.gpkg").exists()
+
+
+def test_every_algorithm_has_help_and_folds_its_rare_parameters_away():
+    names = [each.name() for each in QgsApplication.processingRegistry().providerById("gasresilience").algorithms()]
+    assert {"analyse", "buildnetwork", "tessellate", "buildpaths", "allocate", "runscenario", "loadsample"} <= set(
+        names
+    )
+    for name in names:
+        made = algorithm(name)
+        advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+        shown = [each for each in made.parameterDefinitions() if not (each.flags() & advanced or each.isDestination())]
+        assert len(made.shortHelpString()) > 100
+        assert len(shown) <= 22

@@ -1,0 +1,64 @@
+import pytest
+from in_qgis import is_blue, is_red, render, run
+from qgis.core import QgsExpression, QgsExpressionContext, QgsVectorLayer
+from worlds import pipe, site, three_countries, write
+
+STRIP = (0, 48, 12, 52)  # 50 pixels to the degree
+
+
+@pytest.fixture
+def parameters(tmp_path):
+    world = three_countries()
+    world["pipelines"].append(pipe((10, 50), (10, 51.5), capacity=10, name="<script>&"))
+    world["supply"] = [site(10, 50)]
+    return {"DATA": write(world, tmp_path / "in"), "CAP_DEMAND": True, "WIDTH_FLOW": 100}
+
+
+def assert_flow_map(links):
+    """300 mcm/y with room to spare, then 200 in a bottleneck, and an idle spur."""
+    pixels = render([links], STRIP)
+    assert (is_blue(pixels[:, 400]).sum(), is_red(pixels[:, 200]).sum()) == pytest.approx((30, 20), abs=1)
+    assert is_red(pixels[100, 300]), "the bottleneck is on top where the two meet"
+    spur = pixels[40, 490:510]
+    assert 1 <= (spur < 250).all(axis=1).sum() <= 3
+    assert (spur.max(axis=1) == spur.min(axis=1)).all()
+    assert "100 mcm/y" in [item.label() for item in links.renderer().legendSymbolItems()]
+
+
+def test_a_memory_layer_arrives_styled(parameters):
+    assert_flow_map(run("analyse", **parameters)["OUTPUT_LINKS"])
+
+
+@pytest.mark.parametrize("name", ["links.gpkg", "links.shp", "links.geojson"])
+def test_a_file_is_styled_when_it_is_opened_later(parameters, tmp_path, name):
+    for _ in range(2):
+        run("analyse", **parameters, OUTPUT_LINKS=str(tmp_path / name))
+    assert_flow_map(QgsVectorLayer(str(tmp_path / name)))
+
+
+def test_outputs_with_one_geopackage_become_its_layers(parameters, tmp_path):
+    path = str(tmp_path / "all results.gpkg")
+    for _ in range(2):
+        run("analyse", **parameters, OUTPUT_LINKS=path, OUTPUT_COUNTRIES=path)
+    assert_flow_map(QgsVectorLayer(f"{path}|layername=links"))
+    pixels = render([QgsVectorLayer(f"{path}|layername=countries")], STRIP)
+    assert [pixels[20, x].tolist() for x in (100, 300)] == [[0xDF, 0xC2, 0x7D], [0xE0, 0xF0, 0xEC]]
+
+
+def test_loaded_results_are_named_grouped_and_stacked(parameters, project, tmp_path):
+    run("analyse", load=True, **parameters, NAME="Mine", OUTPUT_LINKS=str(tmp_path / "x.gpkg"))
+    (group,) = project.layerTreeRoot().children()
+    shown = [node for node in group.findLayers() if node.isVisible()]
+    assert (group.name(), [node.name() for node in shown]) == (
+        "Mine",
+        ["Mine: links", "Mine: countries", "Mine: other land"],
+    )
+    assert_flow_map(shown[0].layer())
+
+
+def test_a_map_tip_keeps_a_name_as_text(parameters):
+    links, context = run("analyse", **parameters)["OUTPUT_LINKS"], QgsExpressionContext()
+    context.setFeature(list(links.getFeatures())[2])
+    tip = QgsExpression.replaceExpressionText(links.mapTipTemplate(), context)
+    assert "<b>&lt;script&gt;&amp;</b>" in tip
+    assert "Capacity (mcm/y): <b>10</b>" in tip

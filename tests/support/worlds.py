@@ -1,0 +1,139 @@
+"""Small worlds whose answers can be worked out by hand, in memory or as files."""
+
+import json
+
+import numpy as np
+import pandas as pd
+from shapely.geometry import LineString, Point, box, mapping
+
+from gas_resilience_plugin.core import Feedback
+from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core.inputs.sources import Inputs, Raster, Table
+from gas_resilience_plugin.core.options import Options
+from gas_resilience_plugin.core.studies.study import build_study
+
+
+class Log(Feedback):
+    def __init__(self, cancel_at=2.0):
+        self.lines, self.warnings, self.fractions, self.cancel_at = [], [], [0.0], cancel_at
+
+    def progress(self, fraction):
+        self.fractions.append(fraction)
+
+    def info(self, text):
+        self.lines.append(text)
+
+    def warn(self, text):
+        self.warnings.append(text)
+
+    def is_cancelled(self):
+        return self.fractions[-1] >= self.cancel_at
+
+
+def layer(name, features):
+    """From pairs of a shape and its attributes."""
+    frame = pd.DataFrame([fields for _, fields in features], index=range(1, len(features) + 1), dtype=object)
+    return Table(name, frame, [shape for shape, _ in features])
+
+
+def pipe(*places, **fields):
+    return LineString(places), fields
+
+
+def site(lon, lat, **fields):
+    return Point(lon, lat), fields
+
+
+def raster(values, west, north, cell):
+    values = np.asarray(values, float)
+
+    def read(column, row, width, height):
+        return values[row : row + height, column : column + width]
+
+    return Raster("people.tif", values.shape[1], values.shape[0], (west, cell, 0, north, 0, -cell), read)
+
+
+def strip(codes, capacities, trade, **more):
+    """Countries of 4 by 4 degrees in a row, from east to west, with one node and a million people each."""
+    lons = [2 + 4 * at for at in reversed(range(len(codes)))]
+    return {
+        "pipelines": [pipe((a, 50), (b, 50), capacity=size) for a, b, size in zip(lons, lons[1:], capacities)],
+        "countries": [(box(lon - 2, 48, lon + 2, 52), {"iso_a2": code}) for lon, code in zip(lons, codes)],
+        "population": [site(lon, 50.5, population=1_000_000) for lon in lons],
+        "trade": trade,
+        **more,
+    }
+
+
+def three_countries(**more):
+    """RU at 10°E, PL at 6°E and DE at 2°E."""
+    return {**strip(["RU", "PL", "DE"], [900, 200], [("RU", "PL", 100), ("RU", "DE", 300)]), **more}
+
+
+def grid_world(seed, side=7):
+    """Four countries on a lattice with gaps, twins, cities, terminals, storage and a planned pipe."""
+    random = np.random.default_rng(seed)
+    place = {
+        (i, j): (
+            round(0.5 + 7 * i / (side - 1) + random.uniform(-0.1, 0.1), 4),
+            round(44.5 + 7 * j / (side - 1) + random.uniform(-0.1, 0.1), 4),
+        )
+        for i in range(side)
+        for j in range(side)
+    }
+    pipes = []
+    for (i, j), here in place.items():
+        for there in ((i + 1, j), (i, j + 1)):
+            for _ in range(random.choice(3, p=[0.2, 0.7, 0.1]) if there in place else 0):
+                direction = str(random.choice(["both", "forward", "backward"], p=[0.86, 0.07, 0.07]))
+                pipes.append(pipe(here, place[there], capacity=int(random.integers(40, 500)), direction=direction))
+    corners = {"FR": (0, 44), "IT": (4, 44), "NO": (0, 48), "RU": (4, 48)}
+    return {
+        "pipelines": pipes,
+        "planned": [pipe(place[0, 0], place[side - 1, side - 1], capacity=300)],
+        "countries": [(box(x, y, x + 4, y + 4), {"iso_a2": code}) for code, (x, y) in corners.items()],
+        "population": [
+            site(random.uniform(0, 8), random.uniform(44, 52), population=int(random.integers(1e4, 1e6)))
+            for _ in range(300)
+        ],
+        "urban": [(box(1, 45, 2.2, 46.2), {"name": "Paris"}), (box(6, 45, 7.2, 46.2), {"name": "Rome"})],
+        "lng": [site(*pipes[0][0].coords[0], name="Port", sendout=150)],
+        "storage": [site(*pipes[8][0].coords[0], name="Cave", withdrawal=200, working_gas=30)],
+        "trade": [("RU", "IT", 600), ("RU", "FR", 300), ("NO", "FR", 400), ("NO", "IT", 100), ("LNG", "FR", 100)],
+    }
+
+
+def inputs_of(world):
+    tables = {
+        name: layer(name, each) if isinstance(each, list) else each for name, each in world.items() if name != "trade"
+    }
+    if "trade" in world:
+        tables["trade"] = Table("trade", pd.DataFrame(world["trade"], columns=["exporter", "importer", "volume"]))
+    return Inputs(**tables)
+
+
+def study_of(world, log=None, **options):
+    return build_study(inputs_of(world), Options(**options), Monitor.of(log))
+
+
+def write_layer(path, features):
+    rows = [
+        {"type": "Feature", "properties": fields, "geometry": shape and mapping(shape)} for shape, fields in features
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": rows}), encoding="utf-8")
+    return str(path)
+
+
+def write(world, folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, features in world.items():
+        if name == "trade":
+            rows = ["exporter,importer,volume", *(",".join(map(str, row)) for row in features)]
+            (folder / "trade.csv").write_text("\n".join(rows), encoding="utf-8")
+        else:
+            write_layer(folder / f"{name}.geojson", features)
+    return str(folder)
+
+
+def by(frame, key, field):
+    return dict(zip(frame[key], frame[field]))
