@@ -2,10 +2,11 @@
 SYSTEM_PYTHON ?= /usr/bin/python3
 PROFILE ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default
 OUT ?= out/demo
+EUROPE := ../shared/europe
 PYPI := .venv-pypi/bin
 STOCK := .venv-qgis/bin
 
-.PHONY: demo test lint zip install system
+.PHONY: demo test lint validation zip install system
 
 demo: system
 	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py --out "$(OUT)" --data "$(DATA)" --remove "$(REMOVE)"
@@ -18,6 +19,9 @@ lint: $(PYPI)/ready
 	$(PYPI)/ruff check .
 	$(PYPI)/ruff format --check .
 	$(PYPI)/mypy
+
+validation: $(PYPI)/ready
+	$(PYPI)/python tools/validate.py "$(or $(DATA),$(EUROPE))"
 
 zip:
 	$(shell command -v python3 || echo $(SYSTEM_PYTHON)) tools/build_zip.py

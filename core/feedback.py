@@ -23,6 +23,17 @@ class Feedback:
         return False
 
 
+class _Quiet(Feedback):
+    def __init__(self, loud: Feedback) -> None:
+        self._loud = loud
+
+    def progress(self, fraction: float) -> None:
+        self._loud.progress(fraction)
+
+    def is_cancelled(self) -> bool:
+        return self._loud.is_cancelled()
+
+
 @dataclass(frozen=True)
 class Monitor:
     """One stage's share of the progress bar. It also keeps the warnings for the result."""
@@ -41,6 +52,10 @@ class Monitor:
 
     def part(self, start: float, end: float) -> Monitor:
         return replace(self, start=self._overall(start), end=self._overall(end))
+
+    def quiet(self) -> Monitor:
+        """One that keeps its warnings to itself, for the caller to pass on as it sees fit."""
+        return replace(self, feedback=_Quiet(self.feedback), warnings=[])
 
     def step(self, fraction: float) -> None:
         """Report progress within the stage, and stop here if the user has cancelled."""

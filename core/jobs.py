@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from .feedback import Monitor
 from .inputs.sources import Inputs, Source
-from .options import Options
-from .outputs import steps
-from .outputs.maps import flow_product
+from .options import CALIBRATE_STAGES, COMPARE_STAGES, SOLIDARITY_STAGES, Options
+from .outputs import compared, steps
+from .outputs.maps import flow_product, heading
 from .outputs.product import Product
+from .report.page import Circumstances
+from .studies import calibration, comparison
 from .studies.scenario import Scenario
-from .studies.scenario_table import one_scenario
+from .studies.scenario_table import one_scenario, read_scenarios
+from .studies.solidarity import sweep_beta
 from .studies.study import Study, build_study
 
 
@@ -23,6 +28,9 @@ class Request:
     monitor: Monitor
     changes: Scenario = field(default_factory=Scenario)  # those given as flags or parameters
     layers: Mapping[str, Source] = field(default_factory=dict)  # outages, scenarios and the layers of earlier steps
+    executor: Executor | None = None  # for sweeps; None runs them in this process
+    credit: str = ""
+    wants_report: bool = True
 
     def scenario(self) -> Scenario:
         outage, table = self.layers.get("outage"), self.layers.get("scenarios")
@@ -31,6 +39,14 @@ class Request:
     def study(self, share: float) -> tuple[Study, Monitor]:
         """The study, built within this share of the progress bar, and a monitor for the rest."""
         return build_study(self.inputs, self.options, self.monitor.part(0, share)), self.monitor.part(share, 1)
+
+    def heading(self) -> dict[str, Any]:
+        return heading(self.options, self.monitor.warnings)
+
+    def circumstances(self, stages: Sequence[str]) -> Circumstances:
+        given = {**vars(self.inputs), **self.layers}
+        names = {role: source.name for role, source in given.items() if source is not None}
+        return Circumstances(self.options, stages, self.monitor.warnings, names, self.credit)
 
 
 def analyse(request: Request) -> Product:
@@ -57,3 +73,37 @@ def allocate(request: Request) -> Product:
 
 def run_scenario(request: Request) -> Product:
     return steps.scenario_step(request.layers, request.inputs, request.scenario(), request.options, request.monitor)
+
+
+def compare(request: Request) -> Product:
+    table = request.layers.get("scenarios")
+    scenarios = [] if table is None else read_scenarios(table, request.options, request.monitor)
+    study, monitor = request.study(0.1)
+    scenarios = scenarios or comparison.default_scenarios(study)
+    found = comparison.compare(study, scenarios, request.executor, monitor.part(0, 0.75))
+    product = compared.comparison_product(found, request.heading())
+    if not request.wants_report:
+        return product
+    about = request.circumstances(COMPARE_STAGES)
+    return replace(product, report=_pages().comparison_page(found, product, about, monitor.part(0.8, 1)))
+
+
+def solidarity(request: Request) -> Product:
+    scenario = request.scenario()
+    study, monitor = request.study(0.15)
+    product = compared.solidarity_product(sweep_beta(study, scenario, request.executor, monitor), request.heading())
+    about = request.circumstances(SOLIDARITY_STAGES)
+    return replace(product, report=_pages().solidarity_page(product, about)) if request.wants_report else product
+
+
+def calibrate(request: Request) -> Product:
+    study, monitor = request.study(0.15)
+    product = compared.calibration_product(calibration.calibrate(study, request.executor, monitor), request.heading())
+    about = request.circumstances(CALIBRATE_STAGES)
+    return replace(product, report=_pages().calibration_page(product, about)) if request.wants_report else product
+
+
+def _pages() -> Any:
+    from .report import pages  # matplotlib is slow to import, and only reports need it
+
+    return pages

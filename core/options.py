@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
 from .errors import InputError
 
-RULES = ("proportional",)
+RULES = ("proportional", "primal", "dual", "max_min", "max_throughput")
+# The paper's group I: Eastern Europe as EuroVoc draws it, with Estonia, Finland, Greece, Latvia and Lithuania.
+EASTERN_EUROPE = "AL AM AZ BA BG BY CZ EE FI GE GR HR HU LT LV MD ME MK PL RO RS SI SK UA"
 NETWORK_STAGES = ("network", "countries", "reading", "style")
 BUILD_STAGES = ("network", "countries", "demand", "trade", "reading")
-CONTRACT_STAGES = ("scenario", "routing", "sharing", "style")
+CONTRACT_STAGES = ("scenario", "routing", "sharing", "capping", "style")
+COMPARE_STAGES = (*BUILD_STAGES, *CONTRACT_STAGES, "comparison")
+SOLIDARITY_STAGES = (*BUILD_STAGES, "scenario", "routing", "sharing", "capping", "solidarity")
+CALIBRATE_STAGES = (*BUILD_STAGES, "routing", "sharing", "calibration")
 
 
 @dataclass(frozen=True)
@@ -132,12 +138,39 @@ class Options:
         20, "routing", "Most rerouting sweeps", "Rerouting ends sooner if no path moves.", maximum=1000)
 
     rule: str = _option(
-        "proportional", "sharing", "Sharing rule", "How paths share a full pipe.",
+        "proportional", "sharing", "Sharing rule",
+        "How paths share a full pipe. primal and dual approach proportional fairness without a central planner.",
         choices=RULES, advanced=False)
+    epsilon: float = _option(
+        0.0, "sharing", "Epsilon of the primal and dual rules",
+        "Smaller is nearer to exact, and slower. 0 takes 0.02 for primal and 0.000001 for dual.", maximum=0.5)
+    rounds: int = _option(
+        5000, "sharing", "Most rounds of the primal and dual rules", "They warn if they have not settled by then.",
+        minimum=1, maximum=10_000_000)
     cap_demand: bool = _option(
-        False, "sharing", "Cap flows at demand",
+        False, "capping", "Cap flows at demand",
         "Otherwise flows are elastic, as in the paper: they fill the pipes whatever the demand.",
         advanced=False)
+
+    city_people: float = _option(
+        1_500_000.0, "comparison", "Least people in a city of the heat map", "Smaller ones are in the layer only.")
+    groups: int = _option(
+        4, "comparison", "Groups of alike countries, cities and scenarios",
+        "Each dendrogram is cut into this many at most.", minimum=1, maximum=50)
+
+    substitutes: str = _option(
+        "NO NL", "solidarity", "Exporters that step in",
+        "They take over the lost deliveries to the dependent countries, in proportion to their exports.",
+        advanced=False)
+    dependents: str = _option(
+        EASTERN_EUROPE, "solidarity", "Dependent countries", "All others have their demand multiplied by beta.",
+        advanced=False)
+    betas: str = _option(
+        "0 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8 0.9 1", "solidarity", "Values of beta",
+        "From 0 to 1, parted by spaces.", advanced=False)
+    alphas: str = _option(
+        "0 0.01 0.02 0.03 0.05 0.1 0.2 0.5", "calibration", "Values of alpha",
+        "From 0 to 1, parted by spaces.", advanced=False)
 
     width_flow: float = _option(
         0.0, "style", "Flow drawn 1 mm wide (mcm/y)",
@@ -156,6 +189,20 @@ def settings(*stages: str) -> list[tuple[str, Any, Setting]]:
     """Name, default and description of each option of the given stages, or of all."""
     found = [(each.name, each.default, each.metadata["setting"]) for each in fields(Options)]
     return [each for each in found if not stages or each[2].stage in stages]
+
+
+def fractions(text: str, name: str) -> list[float]:
+    """A list of numbers from 0 to 1, sorted. A comma parts them unless it can only be a decimal comma."""
+    words = [word.strip(",") for word in re.split(r"[\s;]+", text.strip())]
+    if all(re.fullmatch(r"0,\d+|[01]", word) for word in words) and len(words) > 1:
+        words = [word.replace(",", ".") for word in words]
+    try:
+        numbers = sorted({float(part) for word in words for part in word.split(",") if part})
+    except ValueError:
+        numbers = []
+    if not numbers or not all(0 <= number <= 1 for number in numbers):
+        raise InputError(f'{name} is "{text}". Give numbers from 0 to 1, as in "0 0.5 1".')
+    return numbers
 
 
 def _checked(name: str, value: Any, default: Any, setting: Setting) -> Any:

@@ -15,3 +15,9 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def signed(number: float, form: str) -> str:
+    """A change with its sign, and with none if it rounds to nothing."""
+    text = format(number, f"+{form}")
+    return text if text.strip("+-0.,%") else text[1:]

@@ -18,6 +18,7 @@ class GasResiliencePlugin:
         if self._provider is None:
             self._provider = Provider()
             QgsApplication.processingRegistry().addProvider(self._provider)
+            self._provider.refreshAlgorithms()  # now with its models
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,25 +19,27 @@ from .nearest import nearest_sources
 ROUTED, LOCAL, UNREACHABLE, NO_SUPPLY, REMOVED = STATUSES = ("routed", "local", "unreachable", "no_supply", "removed")
 
 
-def pair_up(
-    graph: Graph,
-    trade: pd.DataFrame,
-    sinks: Mapping[str, IntArray],
-    people: FloatArray,
-    sources: Mapping[str, IntArray],
-    terminals: Mapping[str, IntArray],
-    stopped: Collection[str],
-    removed: Collection[str],
-    most: int,
-    monitor: Monitor,
-) -> pd.DataFrame:
+class Market(NamedTuple):
+    """Who trades, and at which nodes of each country."""
+
+    trade: pd.DataFrame
+    sinks: Mapping[str, IntArray]
+    people: FloatArray  # at each node
+    sources: Mapping[str, IntArray]
+    terminals: Mapping[str, IntArray]
+    stopped: Collection[str]  # exporters that deliver nothing
+    removed: Collection[str]
+
+
+def pair_up(graph: Graph, market: Market, most: int, monitor: Monitor) -> pd.DataFrame:
     """A row for each path, and one for each sink's demand that no path can serve.
 
     A path's demand is D = T * (Z / z) / Phi: the trade, times the sink's share of the country's people,
     over the number of sources that the sink can reach. `source` and `sink` are node rows, or -1.
     """
+    trade, sinks, people, sources, terminals, stopped, removed = market
     none = np.empty(0, dtype=int)
-    limits.check("paths", _most_paths(trade, sinks, sources, terminals, most), "This scenario")
+    limits.check("paths", _most_paths(market, most), "This scenario")
     lengths, part = graph.matrix(graph.distinct_km), components(graph.tail, graph.head, graph.size)
     names = sorted({*trade["exporter"], *trade["importer"]})
     blocks = []
@@ -95,13 +98,8 @@ def _rows(
     return source, sinks[row], (demand / np.maximum(reached, 1))[row], status
 
 
-def _most_paths(
-    trade: pd.DataFrame,
-    sinks: Mapping[str, IntArray],
-    sources: Mapping[str, IntArray],
-    terminals: Mapping[str, IntArray],
-    most: int,
-) -> int:
+def _most_paths(market: Market, most: int) -> int:
+    trade, sinks, _, sources, terminals, *_ = market
     return sum(
         len(sinks.get(importer, ()))
         * (len(terminals.get(importer, ())) if exporter == LNG else min(most, len(sources.get(exporter, ()))))

@@ -29,6 +29,10 @@ class Incidence(ABC):
     def submatrix(self, links: IntArray, paths: IntArray) -> sparse.csr_matrix:
         """These rows and columns, as a matrix."""
 
+    def loads_by(self, group: IntArray, flows: FloatArray, groups: int) -> FloatArray:
+        """The load of each group of paths, as a column."""
+        return np.column_stack([self.load(flows * (group == each)) for each in range(groups)])
+
     def worst_links(self, badness: FloatArray) -> IntArray:
         """For each path, its link with the highest value; -1 if it has no link."""
         order = np.argsort(badness, kind="stable")

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray, least_by, ratio, sum_by
 from ..errors import ConvergenceError
 from ..feedback import Monitor
 from .interior_point import solve
-from .sharing import FULL, Allocation, Sharing
+from .sharing import Allocation, Sharing
 
 GAP_LIMIT = 1e-8
 _OVERLOADED = 1 + 1e-10
@@ -23,11 +25,7 @@ def proportional(sharing: Sharing, monitor: Monitor) -> Allocation:
     same working links merged. Links that turn out overloaded join the set until there are none. The
     answer is then checked against the whole problem by its duality gap.
     """
-    paths = sharing.paths
-    series = sharing.incidence.series(paths)
-    narrowest = np.zeros(len(series), dtype=bool)
-    narrowest[least_by(series, sharing.capacity)] = True
-
+    paths, narrowest = sharing.paths, sharing.narrowest
     working = _forecast(sharing, narrowest, monitor)
     while True:
         flows, prices = _solve_on(sharing, np.flatnonzero(working), monitor)
@@ -36,9 +34,8 @@ def proportional(sharing: Sharing, monitor: Monitor) -> Allocation:
             break
         working |= narrowest & (utilisation > _NEARLY_FULL)
 
-    flows = sharing.feasible(flows)
-    full = sharing.utilisation(flows) >= FULL
-    prices = _spread_over_series(prices * full, series, sharing.capacity)
+    shares = sharing.answer(flows, prices)
+    flows, prices = shares.flows, _spread_over_series(prices * shares.bottlenecks, sharing.series, sharing.capacity)
     gap = sharing.gap(flows, prices)
     # The gap hardly sees a path of small weight, so each path is also held to its own price.
     error = np.abs(flows[paths] / sharing.flows_at(prices)[paths] - 1).max()
@@ -48,7 +45,7 @@ def proportional(sharing: Sharing, monitor: Monitor) -> Allocation:
             f"off by {error:.1e}. Look for capacities or volumes that are wrong by orders of magnitude."
         )
     monitor.step(1)
-    return Allocation(flows, prices, gap)
+    return replace(shares, prices=prices, gap=gap)
 
 
 def _forecast(sharing: Sharing, narrowest: BoolArray, monitor: Monitor) -> BoolArray:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, Callable
 
 import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..feedback import Feedback, Monitor
-from ..options import RULES
+from ..options import Options
+from .dynamics import dual, primal
 from .incidence import Incidence, MatrixIncidence
+from .max_min import max_min
+from .max_throughput import max_throughput
 from .proportional import proportional
 from .sharing import Allocation, Sharing
 
@@ -23,6 +27,8 @@ def allocate(
     caps: Any = None,
     rule: str = "proportional",
     *,
+    epsilon: float = 0.0,
+    rounds: int = 5000,
     feedback: Feedback | Monitor | None = None,
 ) -> Allocation:
     """Share the capacity of links among the paths that use them.
@@ -30,9 +36,17 @@ def allocate(
     `incidence` is a dense or sparse matrix of 0 and 1, with a row for each link and a column for each
     path. `weights` default to 1, and `caps` limit each path's flow. A path with no weight, or through
     a link with no capacity, gets nothing. A path with no link gets its cap.
+
+    `epsilon` and `rounds` are for the rules `primal` and `dual`. An epsilon of 0 takes the rule's own.
     """
-    if rule not in RULES:
-        raise InputError(f'No sharing rule "{rule}". Choose one of: {", ".join(RULES)}.')
+    checked = Options(rule=rule, epsilon=epsilon, rounds=rounds)
+    solvers: dict[str, Callable[[Sharing, Monitor], Allocation]] = {
+        "proportional": proportional,
+        "primal": partial(primal, epsilon=checked.epsilon, rounds=checked.rounds),
+        "dual": partial(dual, epsilon=checked.epsilon, rounds=checked.rounds),
+        "max_min": max_min,
+        "max_throughput": max_throughput,
+    }
     if not isinstance(incidence, Incidence):
         incidence = MatrixIncidence(incidence)
     links, paths = incidence.shape
@@ -46,9 +60,9 @@ def allocate(
         path = np.flatnonzero(linkless & np.isinf(caps))[0]
         raise InputError(f"Path {path} uses no link, so nothing limits its flow. Give it a link or a cap.")
     sharing = Sharing(incidence, capacity, np.where(linkless | blocked, 0.0, weights), caps)
-    shares = Allocation(np.zeros(paths), np.zeros(links), 0.0)
+    shares = Allocation(np.zeros(paths), np.zeros(links), 0.0, np.zeros(links, dtype=bool))
     if len(sharing.paths):
-        shares = proportional(sharing, Monitor.of(feedback))
+        shares = solvers[rule](sharing, feedback if isinstance(feedback, Monitor) else Monitor.of(feedback))
     return replace(shares, flows=np.where(linkless, caps, shares.flows))
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, ratio
+from ..arrays import BoolArray, FloatArray, IntArray, least_by, ratio
 from .incidence import Incidence
 
 FULL = 1 - 1e-6  # a link used to this share of its capacity is a bottleneck
@@ -18,13 +19,20 @@ class Allocation:
 
     `gap` is the duality gap of proportional fairness per unit of weight: no feasible flows have a
     weighted mean logarithm that is higher by more. It is NaN for a rule with another aim.
+
+    `fairness` is Jain's index of flow per weight, from near 0 to 1 when all get alike. `starved` is the share
+    of paths that could carry gas and get none. `trace` has a row for some rounds of a decentralised rule: the
+    round, the total flow, the worst overload and the gap.
     """
 
     flows: FloatArray
     prices: FloatArray
     gap: float
+    bottlenecks: BoolArray
+    fairness: float = np.nan
+    starved: float = 0.0
     converged: bool = True
-    trace: FloatArray = field(default_factory=lambda: np.empty((0, 3)))
+    trace: FloatArray = field(default_factory=lambda: np.empty((0, 4)))
 
 
 @dataclass(frozen=True)
@@ -36,9 +44,26 @@ class Sharing:
     weights: FloatArray
     caps: FloatArray  # infinite where a path has none
 
-    @property
+    @cached_property
     def paths(self) -> IntArray:
         return np.flatnonzero(self.weights > 0)
+
+    @cached_property
+    def series(self) -> IntArray:
+        return self.incidence.series(self.paths)
+
+    @cached_property
+    def narrowest(self) -> BoolArray:
+        """Of the links that carry the same paths, only this one can be a limit."""
+        narrowest = np.zeros(len(self.capacity), dtype=bool)
+        narrowest[least_by(self.series, self.capacity)] = True
+        return narrowest
+
+    def answer(self, flows: FloatArray, prices: FloatArray, gap: float = np.nan) -> Allocation:
+        flows = self.feasible(flows)
+        own, weights = flows[self.paths], self.weights[self.paths]
+        jain = ratio(own.sum() ** 2, weights.sum() * (own**2 / weights).sum())
+        return Allocation(flows, prices, gap, self.utilisation(flows) >= FULL, float(jain), float((own == 0).mean()))
 
     def utilisation(self, flows: FloatArray) -> FloatArray:
         return ratio(self.incidence.load(flows), self.capacity, 0.0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -49,10 +49,11 @@ def choose_inputs(data: str | Path | None, given: Mapping[str, Any], monitor: Mo
     return given
 
 
-def credit_of(folder: str | Path) -> str:
-    """Who is to be credited for a folder's data: the text of its `credits.txt`."""
-    path = Path(folder) / CREDITS
-    return " ".join(path.read_text(encoding="utf-8-sig", errors="replace").split()) if path.is_file() else ""
+def credit_of(inputs: Iterable[str | Path]) -> str:
+    """Who is to be credited for these files: the text of each `credits.txt` that lies beside one."""
+    paths = dict.fromkeys(split_layer_name(str(each))[0].parent / CREDITS for each in inputs if each)
+    texts = [path.read_text(encoding="utf-8-sig", errors="replace") for path in paths if path.is_file()]
+    return " ".join(" ".join(texts).split())
 
 
 def must_exist(path: Path) -> None:

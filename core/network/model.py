@@ -57,6 +57,10 @@ class Network:
     def node_countries(self) -> np.ndarray[Any, Any]:
         return self.nodes["country"].to_numpy(str)
 
+    @property
+    def has_plans(self) -> bool:
+        return not (self.links_in(False).all() and self.facilities_in(False).all())
+
     def node_index(self, node_ids: Any) -> IntArray:
         """The rows of these ids, with -1 for an id that is not there."""
         return self._node_ids.get_indexer(node_ids)

@@ -127,7 +127,11 @@ def _column(table: Table, name: str, kind: Any) -> Any:
     for position in np.flatnonzero(wrong | np.isinf(numbers))[:1]:
         raise table.error(position, f'"{name}" is not a number. Fill it in, or run the earlier step again.')
     not_negative(table, name, numbers)
-    return pd.array(numbers).astype(kind) if kind == "Int64" else numbers.astype(kind)
+    return (
+        pd.array([None if np.isnan(each) else int(each) for each in numbers], kind)
+        if kind == "Int64"
+        else numbers.astype(kind)
+    )
 
 
 def _geometry(table: Table, kind: str) -> list[Any]:

@@ -13,15 +13,11 @@ from ..network.model import Network
 from ..options import Options
 from ..studies.result import Result
 from ..version import FORMAT, VERSION
-from ..wording import count
 from . import styles
-from .product import Layer, Product
+from .findings import of_result
+from .product import Layer, Product, table_layer
 
 _MARGIN_DEGREES = 20
-FLOW_NOTES = {
-    "elastic": "Flows are elastic: they fill the pipes whatever the demand.",
-    "capped": "Flows follow the contracts and are capped at demand.",
-}
 
 
 def heading(options: Options, warnings: list[str]) -> dict[str, Any]:
@@ -67,12 +63,5 @@ def flow_layers(result: Result, by_area: bool = False) -> list[Layer]:
 
 def flow_product(result: Result, problems: pd.DataFrame | None = None) -> Product:
     extra = [] if problems is None else [problems_layer(problems)]
-    return Product(result.scenario.name, [*flow_layers(result), *extra], result.summary(), [headline(result)])
-
-
-def headline(result: Result) -> str:
-    outline = result._outline()
-    return (
-        f"{result.delivered:,.0f} mcm/y are delivered, {result.served:.1%} of the {result.demand:,.0f} demanded, "
-        f"with {count(outline['bottlenecks'], 'bottleneck')}. {FLOW_NOTES[outline['flows']]}"
-    )
+    extra += [table_layer("trace", result._flows.tables["trace"])] if "trace" in result._flows.tables else []
+    return Product(result.scenario.name, [*flow_layers(result), *extra], result.summary(), list(of_result(result)))

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
+from .qml import document
 
 
 class Kind(NamedTuple):
@@ -23,10 +24,16 @@ KINDS = {
     "facilities": Kind("Facilities", "Point"),
     "nodes": Kind("Nodes", "Point"),
     "links": Kind("Links", "LineString"),
+    "link_changes": Kind("Change in flow", "LineString"),
     "paths": Kind("Paths", "LineString"),
     "areas": Kind("Areas", "MultiPolygon"),
     "countries": Kind("Countries", "MultiPolygon"),
+    "country_changes": Kind("Change by country", "MultiPolygon"),
     "land": Kind("Other land", "MultiPolygon"),
+    "scenarios": Kind("Scenarios", ""),
+    "solidarity": Kind("Solidarity", ""),
+    "calibration": Kind("Calibration", ""),
+    "trace": Kind("Convergence trace", ""),
 }
 
 
@@ -73,6 +80,10 @@ class Product:
             )
             + "\n"
         )
+
+
+def table_layer(name: str, frame: pd.DataFrame) -> Layer:
+    return Layer(name, frame, document([], list(frame)))
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 from .fields import ALIASES
 
 HEADING = "gas_resilience/heading"
+_TEXTS = ("name", "country", "status", "message", "source_id", "limit", "losers", "scenario", "sources", "limited_by")
+_SHARES = ("served", "util", "rel_change", "chance")
 
 
 class Symbol(NamedTuple):
@@ -71,7 +73,7 @@ def document(
     aliases = [_tag("alias", field=name, name=ALIASES[name], index=-1) for name in fields if name in ALIASES]
     return _tag(
         "qgis",
-        _tag("renderer-v2", tree, _tag("symbols", *symbols), type="RuleRenderer"),
+        _tag("renderer-v2", tree, _tag("symbols", *symbols), type="RuleRenderer") if rules else "",
         _labels(label) if label else "",
         _tag("customproperties", _option({HEADING: heading})),
         _tag("aliases", *aliases),
@@ -92,7 +94,8 @@ def style_row(layer: str, geometry_column: str, style: str) -> dict[str, Any]:
 def _tip_line(name: str) -> str:
     number = f'format_number("{name}", if(abs("{name}") < 10 AND "{name}" <> round("{name}"), 2, 0))'
     text = f"""replace(to_string("{name}"), array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"""
-    value = text if name in ("name", "country", "status", "message", "source_id", "limit", "losers") else number
+    number = f"""format_number(100 * "{name}", 1) || '%'""" if name in _SHARES else number
+    value = text if name in _TEXTS else number
     return f"{ALIASES[name]}: <b>[% {value} %]</b>"
 
 

@@ -9,6 +9,7 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from ..contracts.case import deals_of, share_pipes
 from ..contracts.forest import Forest
 from ..contracts.path_table import contracts_of, paths_layer, read_paths
 from ..demand.tessellation import tessellate
@@ -22,8 +23,9 @@ from ..network.build import build_network
 from ..network.model import Network
 from ..network.stored import read_network, stored_frame
 from ..options import Options
-from ..studies.contract_run import find_contracts, share_pipes
+from ..studies.contract_market import warn_of_deals
 from ..studies.region import Region
+from ..studies.result import Result
 from ..studies.scenario import Scenario
 from ..studies.situation import Situation
 from ..studies.study import Study, traders
@@ -59,9 +61,11 @@ def demand_step(stored: Stored, inputs: Inputs, options: Options, monitor: Monit
 
 def paths_step(stored: Stored, inputs: Inputs, scenario: Scenario, options: Options, monitor: Monitor) -> Product:
     study = _study(stored, inputs, options, monitor)
-    situation, _, monitor = study._begin(scenario, monitor, {})
+    run = study._begin(scenario, monitor, {})
+    situation, monitor = run.situation, run.monitor
     network, scenario = situation.network, situation.scenario
-    contracts = find_contracts(study._region, study.trade, situation, options, monitor.part(0, 0.7))
+    contracts = run.contracts().find(monitor.part(0, 0.7))
+    warn_of_deals(deals_of(contracts.table), run.region, situation, monitor)
     paths = paths_layer(contracts.table, cast(Forest, contracts.routes), network, monitor.part(0.7, 1)).assign(
         scenario=scenario.name, network="future" if scenario.future else "present", removed=";".join(scenario.remove)
     )
@@ -91,7 +95,8 @@ def sharing_step(stored: Stored, inputs: Inputs, options: Options, monitor: Moni
     situation = Situation(network, scenario, capacity, np.empty(0))
     contracts = contracts_of(paths, stored["paths"].name, network, situation.graph, monitor.part(0, 0.5))
     region = Region(network, _areas(stored), _countries(inputs, options, monitor))
-    return flow_product(share_pipes(region, situation, contracts, options, monitor.part(0.5, 1)))
+    flows = share_pipes(situation.graph, contracts, options, monitor.part(0.5, 1))
+    return flow_product(Result(region, situation, options, flows, monitor.warnings))
 
 
 def scenario_step(stored: Stored, inputs: Inputs, scenario: Scenario, options: Options, monitor: Monitor) -> Product:

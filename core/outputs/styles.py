@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,10 @@ from ..inputs.facilities import KINDS as FACILITIES
 from ..network.model import Network
 from ..network.problems import KINDS as PROBLEMS
 from ..options import Options
-from .qml import Rule, Symbol, document, fill, line, marker
+from .qml import Rule, Symbol, document, fill, line, literal, marker
 
 RED, BLUE, GREY, DARK, PURPLE, ORANGE = "#d7191c", "#2171b5", "#a6a6a6", "#404040", "#6a3d9a", "#e69f00"
+GREEN = "#009e73"
 LAND, REMOVED, BORDER = "#f0f0ee", "#d0d0d0", "#666666"
 BROWNS = ("#f8efd4", "#ecd9a4", "#dfc27d", "#d0a55c", "#bb873f")
 TEALS = ("#e0f0ec", "#b4e0d8", "#80cdc1")
@@ -26,14 +28,38 @@ SERVED_CLASSES = (
     ("25 to 50%", 0.25, 0.5, BROWNS[3]),
     ("Under 25%", -np.inf, 0.25, BROWNS[4]),
 )
+CHANGE_CLASSES = (
+    ("Gains over 10%", 0.1, np.inf, TEALS[2]),
+    ("Gains 2 to 10%", 0.02, 0.1, TEALS[1]),
+    ("Within 2%", -0.02, 0.02, "#ffffff"),
+    ("Loses 2 to 10%", -0.1, -0.02, BROWNS[0]),
+    ("Loses 10 to 25%", -0.25, -0.1, BROWNS[1]),
+    ("Loses 25 to 50%", -0.5, -0.25, BROWNS[2]),
+    ("Loses 50 to 75%", -0.75, -0.5, BROWNS[3]),
+    ("Loses over 75%", -np.inf, -0.75, BROWNS[4]),
+)
 _FACILITY_MARKS = {
-    "lng": marker("#009e73", 2.6, "triangle", 1),
+    "lng": marker(GREEN, 2.6, "triangle", 1),
     "supply": marker(PURPLE, 2.6, "diamond", 1),
     "storage": marker(ORANGE, 2.0, "square", 1),
 }
 _LEAST_MM, _TRUNK_MM = 0.15, 1.0
-_AREA_TIP = ("name", "country", "population", "demand", "delivered", "served", "status")
-_LINK_TIP = ("name", "source_id", "flow", "capacity", "util")
+_AREA_TIP = ("name", "country", "population", "demand", "delivered", "served", "status", "sources")
+_LINK_TIP = ("name", "link_id", "source_id", "flow", "capacity", "util", "sources")
+
+
+class Switch(NamedTuple):
+    """For a layer of several scenarios: a tick box for each, of which one is ticked."""
+
+    names: Sequence[str] = ()
+    shown: str = ""
+
+    def over(self, rules: list[Rule]) -> list[Rule]:
+        boxes = [Rule(name, f'"scenario" = {literal(name)}', None, rules, name == self.shown) for name in self.names]
+        return boxes or rules
+
+
+_SINGLE = Switch()
 
 
 def width_scale(network: Network, options: Options) -> float:
@@ -76,8 +102,27 @@ def flow_rules(per_mm: float) -> list[Rule]:
     ]
 
 
-def flows(frame: pd.DataFrame, per_mm: float) -> str:
-    return document(flow_rules(per_mm), list(frame), _LINK_TIP, heading="Gas flow")
+def flows(frame: pd.DataFrame, per_mm: float, switch: Switch = _SINGLE) -> str:
+    return document(switch.over(flow_rules(per_mm)), list(frame), _LINK_TIP, heading="Gas flow")
+
+
+def flow_changes(frame: pd.DataFrame, per_mm: float, switch: Switch) -> str:
+    rules = [
+        Rule("Less gas", '"change" < 0', sized(PURPLE, "change", per_mm, 1, 0.08, lanes=True)),
+        Rule("More gas", '"change" > 0', sized(GREEN, "change", per_mm, 2, 0.08, lanes=True)),
+        *width_key(per_mm, DARK),
+    ]
+    return document(switch.over(rules), list(frame), (*_LINK_TIP, "change"), heading="Change in flow")
+
+
+def country_changes(frame: pd.DataFrame, switch: Switch) -> str:
+    field = 'if("status" = \'removed\', NULL, "rel_change")'
+    rules = [*graded(field, CHANGE_CLASSES, BORDER), *unrated("rel_change", BORDER, "No gas in the baseline")]
+    label = (
+        f"""if(abs({field}) >= 0.02, "country" || if({field} > 0, ' +', ' ') || round(100 * {field}) || '%', NULL)"""
+    )
+    tip = ("name", "delivered", "change", "rel_change")
+    return document(switch.over(rules), list(frame), tip, label, "Change in gas delivered")
 
 
 def capacities(frame: pd.DataFrame, per_mm: float) -> str:
@@ -90,11 +135,11 @@ def capacities(frame: pd.DataFrame, per_mm: float) -> str:
     return document(rules, list(frame), (*_LINK_TIP, "status"), heading="Capacity")
 
 
-def graded(field: str, classes: Sequence[tuple[str, float, float, str]], outline: str) -> list[Rule]:
-    """A fill for each class of label, least value, upper bound and colour."""
+def graded(value: str, classes: Sequence[tuple[str, float, float, str]], outline: str) -> list[Rule]:
+    """A fill for each class of label, least value, upper bound and colour. `value` is an expression."""
     rules = []
     for label, low, high, colour in classes:
-        bounds = [f'"{field}" {sign} {bound:g}' for sign, bound in ((">=", low), ("<", high)) if np.isfinite(bound)]
+        bounds = [f"{value} {sign} {bound:g}" for sign, bound in ((">=", low), ("<", high)) if np.isfinite(bound)]
         rules.append(Rule(label, " AND ".join(bounds), fill(colour, outline)))
     return rules
 
@@ -107,16 +152,22 @@ def unrated(field: str, outline: str, label: str = "No demand") -> list[Rule]:
 
 
 def served_rules(outline: str) -> list[Rule]:
-    return [*graded("served", SERVED_CLASSES, outline), *unrated("served", outline)]
+    return [*graded('"served"', SERVED_CLASSES, outline), *unrated("served", outline)]
 
 
-def served_areas(frame: pd.DataFrame) -> str:
-    return document(served_rules(""), list(frame), (*_AREA_TIP, "limit"), heading="Demand served")
+def served_colour(share: float) -> str:
+    return next((colour for _, low, high, colour in SERVED_CLASSES if low <= share < high), LAND)
 
 
-def served_countries(frame: pd.DataFrame) -> str:
+def served_areas(frame: pd.DataFrame, switch: Switch = _SINGLE) -> str:
+    return document(
+        switch.over(served_rules("")), list(frame), (*_AREA_TIP, "limit", "limited_by"), heading="Demand served"
+    )
+
+
+def served_countries(frame: pd.DataFrame, switch: Switch = _SINGLE) -> str:
     label = f"""if("served" < {WHOLE}, "country" || ' ' || floor(100 * "served" + 1e-6) || '%', NULL)"""
-    return document(served_rules(BORDER), list(frame), (*_AREA_TIP, "per_capita"), label, "Demand served")
+    return document(switch.over(served_rules(BORDER)), list(frame), (*_AREA_TIP, "per_capita"), label, "Demand served")
 
 
 def peopled_areas(frame: pd.DataFrame) -> str:

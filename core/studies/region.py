@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..arrays import FloatArray, IntArray
+from ..arrays import FloatArray, IntArray, ratio
 from ..demand.sinks import people_matrix
 from ..inputs.countries import Countries
 from ..network.model import Network
@@ -24,8 +24,9 @@ class Region:
     countries: Countries
 
     @cached_property
-    def people(self) -> sparse.csr_matrix:
-        return people_matrix(self.network, self.areas)
+    def area_shares(self) -> sparse.csr_matrix:
+        """The share of each node's people (columns) that lives in each area."""
+        return (people_matrix(self.network, self.areas) @ sparse.diags(ratio(1, self.node_people, 0.0))).tocsr()
 
     @cached_property
     def node_people(self) -> FloatArray:

@@ -11,21 +11,13 @@ import pandas as pd
 
 from .. import compat
 from ..arrays import Array, BoolArray, FloatArray, ratio, sum_by
+from ..flows import Flows
 from ..options import Options
 from ..version import FORMAT, VERSION
+from .provenance import limit_texts, mix_texts
 from .region import Region
 from .scenario import Scenario
 from .situation import Situation
-
-
-@dataclass(frozen=True)
-class Deliveries:
-    """By node, in mcm/y."""
-
-    demand: FloatArray
-    delivered: FloatArray
-    cut_off: FloatArray  # the demand that no source can reach
-    unplaced: dict[str, float]  # the demand of countries that have no sink
 
 
 @dataclass(frozen=True)
@@ -35,9 +27,7 @@ class Result:
     _region: Region
     _situation: Situation
     _options: Options
-    _deliveries: Deliveries
-    _link_values: dict[str, Array]
-    _figures: dict[str, Any]
+    _flows: Flows
     warnings: list[str]
 
     def __repr__(self) -> str:
@@ -49,7 +39,7 @@ class Result:
 
     @property
     def delivered(self) -> float:
-        return float(self._deliveries.delivered.sum())
+        return float(self._flows.deliveries.delivered.sum())
 
     @property
     def demand(self) -> float:
@@ -63,45 +53,52 @@ class Result:
 
     @property
     def gap(self) -> float:
-        return float(self._figures.get("gap", np.nan))
+        return float(self._flows.figures.get("gap", np.nan))
 
     @cached_property
     def links(self) -> pd.DataFrame:
         network, capacity = self._region.network, self._situation.capacity
-        values = dict(self._link_values)
+        values, whence = dict(self._flows.links), self._flows.provenance
+        carries = np.append(mix_texts(whence.on_edges, whence.origins), "")[self._situation.graph.link_edge]
         links = network.links.assign(
             capacity=capacity,
             cap_built=network.links["capacity"],
             flow=values["flow"],
             util=ratio(values.pop("flow"), capacity, 0.0),
             **values,
+            sources=carries,
         )
         return links.assign(lane=self._lanes())[network.links_in(self.scenario.future)].reset_index(drop=True)
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
-        network, at = self._region.network, self._deliveries
+        network, at = self._region.network, self._flows.deliveries
         nodes = network.nodes.assign(**_outcome(at.demand, at.delivered, at.cut_off, self._situation.removed_nodes))
         return nodes[network.nodes_in(self.scenario.future)].reset_index(drop=True)
 
     @cached_property
     def areas(self) -> pd.DataFrame:
-        region, at = self._region, self._deliveries
-        demand, delivered, cut_off = (
-            region.people @ ratio(values, region.node_people, 0.0) for values in (at.demand, at.delivered, at.cut_off)
-        )
+        region, at = self._region, self._flows.deliveries
+        demand, delivered, cut_off = (region.area_shares @ values for values in (at.demand, at.delivered, at.cut_off))
         for code, volume in at.unplaced.items():
             own = (region.areas["country"] == code).to_numpy()
             size = region.areas["population"].to_numpy()[own] + 1e-9
             demand[own] = cut_off[own] = volume * size / size.sum()
         removed = region.areas["country"].isin(self.scenario.remove).to_numpy()
-        return region.areas.assign(**_outcome(demand, delivered, cut_off, removed))
+        whence, share = self._flows.provenance, region.area_shares
+        link_ids = region.network.links["link_id"].to_numpy()
+        return region.areas.assign(
+            **_outcome(demand, delivered, cut_off, removed),
+            sources=mix_texts(share @ whence.at_nodes, whence.origins),
+            limited_by=limit_texts(share @ whence.limits, self._situation.graph.link_edge, link_ids),
+        )
 
     @cached_property
     def countries(self) -> pd.DataFrame:
         totals, countries = self._by_country, self._region.countries
         demand, delivered, cut_off = (totals[column].to_numpy() for column in ("demand", "delivered", "cut_off"))
-        removed = totals.index.isin(self.scenario.remove)
+        removed, whence = totals.index.isin(self.scenario.remove), self._flows.provenance
+        mix = pd.DataFrame(whence.at_nodes).groupby(self._region.network.node_countries).sum()
         return pd.DataFrame(
             {
                 "country": totals.index,
@@ -109,6 +106,7 @@ class Result:
                 "population": totals["population"].to_numpy(),
                 **_outcome(demand, delivered, cut_off, removed),
                 "per_capita": ratio(delivered * 1e6, totals["population"]),
+                "sources": mix_texts(mix.reindex(totals.index, fill_value=0.0).to_numpy(), whence.origins),
                 "geometry": compat.geometry_column([countries.shapes.get(code) for code in totals.index]),
             }
         )
@@ -129,15 +127,15 @@ class Result:
             "removed_demand": float(self._by_country["demand"].reindex(list(scenario.remove)).sum()),
             "delivered": self.delivered,
             "served": self.served,
-            "bottlenecks": int(self._link_values["bottleneck"].sum()),
+            "bottlenecks": int(self._flows.links["bottleneck"].sum()),
             "gap": None,
-            **self._figures,
+            **self._flows.figures,
             "warnings": list(self.warnings),
         }
 
     @cached_property
     def _by_country(self) -> pd.DataFrame:
-        region, at = self._region, self._deliveries
+        region, at = self._region, self._flows.deliveries
         by_node = pd.DataFrame({"demand": at.demand, "delivered": at.delivered, "cut_off": at.cut_off})
         totals = by_node.groupby(region.network.node_countries).sum()
         people = region.areas.groupby("country")["population"].sum()
@@ -150,7 +148,7 @@ class Result:
 
     def _lanes(self) -> FloatArray:
         """How far aside, in flow, to draw each of several pipes on one line, so that all of them show."""
-        network, flow = self._region.network, self._link_values["flow"]
+        network, flow = self._region.network, self._flows.links["flow"]
         ends = np.sort(np.column_stack([network.tail, network.head]), axis=1)
         line = np.unique(np.column_stack([ends, np.round(network.lines.km, 1)]), axis=0, return_inverse=True)[1].ravel()
         before = pd.Series(flow).groupby(line).cumsum().to_numpy() - flow

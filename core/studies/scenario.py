@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -67,3 +68,10 @@ class Scenario:
         name = ", ".join(filter(None, changes)) or "baseline"
         name = name[0].upper() + name[1:] + (" (future)" if self.future else "")
         return replace(self, name=self.name or name, remove=remove, embargo=embargo)
+
+
+def link_ids(text: str) -> list[int]:
+    words = re.findall(r"[^\s,;]+", text)
+    if not all(word.isdecimal() for word in words):
+        raise InputError(f'LOST_LINKS is "{text}". Give values of link_id, as in "12 40".')
+    return [int(word) for word in words]

@@ -66,7 +66,7 @@ def apply_scenario(
     if unknown := set(scenario.lost_links) - set(network.links["link_id"] if scenario.lost_links else ()):
         raise InputError(f"LOST_LINKS names link {min(unknown)}, which this network lacks. Use its link_id values.")
     links[network.links["link_id"].isin(scenario.lost_links)] = 0
-    if scenario.future and network.links_in(False).all() and network.facilities_in(False).all():
+    if scenario.future and not network.has_plans:
         monitor.warn("Nothing is planned, so the future network is the present one. Give planned pipelines.")
     return Situation(network, scenario, network.links["capacity"].to_numpy(float) * links, facilities)
 

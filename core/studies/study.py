@@ -17,10 +17,11 @@ from ..inputs.trade import read_trade
 from ..network.build import build_network
 from ..network.problems import Problems, ranked
 from ..options import BUILD_STAGES, Options, settings
-from .contract_run import ContractResult, find_contracts, share_pipes
 from .region import Region
+from .result import Result
+from .run import Run
 from .scenario import Scenario
-from .situation import Situation, apply_scenario
+from .situation import apply_scenario
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,15 +34,12 @@ class Study:
 
     def run(
         self, scenario: Scenario | None = None, *, feedback: Feedback | Monitor | None = None, **options: Any
-    ) -> ContractResult:
-        """Share the pipes among the contracts of a scenario. Keywords such as `cap_demand` are options."""
-        situation, chosen, monitor = self._begin(scenario, feedback, options)
-        contracts = find_contracts(self._region, self.trade, situation, chosen, monitor.part(0, 0.7))
-        return share_pipes(self._region, situation, contracts, chosen, monitor.part(0.7, 1))
+    ) -> Result:
+        """Share the gas in a scenario. Keywords such as `cap_demand` are options."""
+        run = self._begin(scenario, feedback, options)
+        return run.finish(run.case().solve(run.monitor))
 
-    def _begin(
-        self, scenario: Scenario | None, feedback: Feedback | Monitor | None, options: dict[str, Any]
-    ) -> tuple[Situation, Options, Monitor]:
+    def _begin(self, scenario: Scenario | None, feedback: Feedback | Monitor | None, options: dict[str, Any]) -> Run:
         chosen, region = self._with(options), self._region
         monitor = Monitor.of(feedback)
         monitor.warnings.extend(self.warnings)
@@ -54,7 +52,8 @@ class Study:
         for code in scenario.embargo:
             if code not in exporters:
                 monitor.warn(f"{region.countries.codes.name(code)} is under embargo, but exports nothing here.")
-        return apply_scenario(region.network, region.countries, scenario, chosen, monitor), chosen, monitor
+        situation = apply_scenario(region.network, region.countries, scenario, chosen, monitor)
+        return Run(region, self.trade, situation, chosen, monitor)
 
     def _with(self, options: dict[str, Any]) -> Options:
         for name, _, _ in settings(*BUILD_STAGES):

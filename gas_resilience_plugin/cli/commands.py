@@ -9,7 +9,15 @@ from typing import Any, Callable, NamedTuple
 from ..core import jobs
 from ..core.inputs.folder import INPUT_NAMES, NETWORK_INPUTS
 from ..core.inputs.sources import Inputs
-from ..core.options import BUILD_STAGES, CONTRACT_STAGES, NETWORK_STAGES, settings
+from ..core.options import (
+    BUILD_STAGES,
+    CALIBRATE_STAGES,
+    COMPARE_STAGES,
+    CONTRACT_STAGES,
+    NETWORK_STAGES,
+    SOLIDARITY_STAGES,
+    settings,
+)
 from ..core.outputs.product import Product
 from ..core.version import VERSION
 
@@ -20,6 +28,8 @@ class Command(NamedTuple):
     stages: tuple[str, ...]
     inputs: tuple[str, ...] = INPUT_NAMES
     scenario: bool = True
+    layers: tuple[str, ...] = ()  # beside those of the scenario
+    sweeps: bool = False
 
 
 COMMANDS = {
@@ -31,8 +41,32 @@ COMMANDS = {
         NETWORK_INPUTS,
         scenario=False,
     ),
+    "compare": Command(
+        jobs.compare,
+        "many scenarios, their tables and a report",
+        COMPARE_STAGES,
+        scenario=False,
+        layers=("scenarios",),
+        sweeps=True,
+    ),
+    "solidarity": Command(
+        jobs.solidarity,
+        "substitutes step in for the exporter of --remove (default: RU)",
+        SOLIDARITY_STAGES,
+        sweeps=True,
+    ),
+    "calibrate": Command(
+        jobs.calibrate,
+        "the best alpha, and the prefactor that matches total trade",
+        CALIBRATE_STAGES,
+        scenario=False,
+        sweeps=True,
+    ),
 }
-LAYER_FLAGS = ("outage", "scenarios")
+LAYER_FLAGS = {
+    "outage": "a layer whose features knock out what they touch",
+    "scenarios": "a table or layer with a row for each scenario",
+}
 
 
 def parser() -> argparse.ArgumentParser:
@@ -58,15 +92,18 @@ def _add_inputs(group: Any, command: Command) -> None:
     for each in fields(Inputs):
         if each.name in command.inputs:
             group.add_argument(f"--{each.name}", metavar="FILE", help=each.metadata["label"])
+    for name in command.layers:
+        group.add_argument(f"--{name}", metavar="FILE", help=LAYER_FLAGS[name])
 
 
 def _add_scenario(group: Any) -> None:
     several: dict[str, Any] = {"metavar": "CODE", "action": "extend", "nargs": "+", "default": []}
     group.add_argument("--remove", help="countries lost with their trade and pipes, or LNG", **several)
     group.add_argument("--embargo", help="exporters that stop; their pipes stay", **several)
-    group.add_argument("--outage", metavar="FILE", help="a layer whose features knock out what they touch")
+    group.add_argument("--outage", metavar="FILE", help=LAYER_FLAGS["outage"])
+    group.add_argument("--lost-links", metavar="ID", type=int, nargs="+", default=[], help="links lost, by link_id")
     group.add_argument("--future", action="store_true", help="include the planned pipes and terminals")
-    group.add_argument("--scenarios", metavar="FILE", help="a table or layer with a row for each scenario")
+    group.add_argument("--scenarios", metavar="FILE", help=LAYER_FLAGS["scenarios"])
     group.add_argument("--name", default="", help="the scenario's name, which also picks a row of --scenarios")
 
 

@@ -13,7 +13,7 @@ from ..core import GasResilienceError, Scenario
 from ..core.feedback import Monitor
 from ..core.files.reading import open_inputs, open_source
 from ..core.files.writing import check_folder, write_product
-from ..core.inputs.folder import choose_inputs, split_layer_name
+from ..core.inputs.folder import choose_inputs, credit_of, split_layer_name
 from ..core.jobs import Request
 from ..core.options import Options, settings
 from .commands import COMMANDS, LAYER_FLAGS, Command, parser
@@ -50,8 +50,11 @@ def _run(command: Command, flags: dict[str, Any], monitor: Monitor) -> list[str]
         open_inputs(paths, options, monitor),
         options,
         monitor.part(0.05, 0.95),
-        Scenario(**{name: flags[name] for name in ("name", "future", "remove", "embargo") if command.scenario}),
+        Scenario(
+            **{name: flags[name] for name in ("name", "future", "remove", "embargo", "lost_links") if command.scenario}
+        ),
         {name: open_source(path, name, options, monitor) for name, path in layer_paths.items()},
+        credit=credit_of(paths.values()),
     )
     product = command.job(request)
     return [*product.findings, *(f"Wrote {path}" for path in write_product(product, out))]

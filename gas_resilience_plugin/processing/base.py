@@ -16,21 +16,23 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
-    QgsProcessingParameterFileDestination,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from ..core import Feedback, GasResilienceError, Scenario
+from ..core.errors import OutputError
 from ..core.feedback import Monitor
-from ..core.inputs.folder import choose_inputs
+from ..core.inputs.folder import choose_inputs, credit_of
 from ..core.inputs.sources import Inputs
 from ..core.jobs import Request
 from ..core.options import Options, settings
-from ..core.outputs.product import Product
+from ..core.outputs.product import Product, csv_text
+from ..core.studies.scenario import link_ids
+from ..requirements import advice
 from ..translation import tr
 from ..ui import ICON
 from . import parameters as declare
-from .destinations import Destination, destinations, restored_on_failure
+from .destinations import Destination, check_tables_folder, destinations, restored_on_failure
 from .layers_out import write_layer
 from .presenting import Arrival, present
 from .sources import Held, file_named, hold, hold_file
@@ -105,24 +107,22 @@ class JobAlgorithm(Described):
     STAGES: ClassVar[tuple[str, ...]] = ()  # whose options it takes
     SCENARIO: ClassVar[bool] = False
     LAYERS: ClassVar[tuple[str, ...]] = ()
-    ON_REQUEST: ClassVar[tuple[str, ...]] = ()  # the layers that the dialog skips by default
+    ON_REQUEST: ClassVar[tuple[str, ...]] = ("trace",)  # the layers that the dialog skips by default
     NUMBERS: ClassVar[dict[str, str]] = {}  # of the summary, with their labels
+    REPORT: ClassVar[bool] = False
 
     def own_layers(self) -> Iterable[Any]:
         """Parameters for layers other than the raw inputs."""
         return ()
 
     def initAlgorithm(self, config: Any = None) -> None:
-        summary = QgsProcessingParameterFileDestination(
-            "OUTPUT_SUMMARY", tr("Summary"), "JSON (*.json)", None, True, False
-        )
         for parameter in (
             *self.own_layers(),
             *declare.raw_inputs(self.INPUTS),
             *(declare.scenario() if self.SCENARIO else ()),
             *declare.options(self.STAGES, self.INPUTS),
             *(declare.sink(name, name not in self.ON_REQUEST) for name in self.LAYERS),
-            summary,
+            *declare.files(self.REPORT),
         ):
             self.addParameter(parameter)
         for name, label in self.NUMBERS.items():
@@ -155,14 +155,30 @@ class JobAlgorithm(Described):
         with as_processing_errors():
             options, held = self._options(parameters, context), self._with_folder(parameters, context, monitor)
             wanted = {each.name(): parameters.get(each.name()) for each in self.destinationParameterDefinitions()}
-            targets = destinations(wanted, [each.location for each in held.values()], context)
+            locations = [each.location for each in held.values()]
+            tables = self._tables_folder(wanted.pop("OUTPUT_TABLES", None), locations, context)
+            targets = destinations(wanted, locations, context)
+            if "OUTPUT_REPORT" in targets and (lacking := advice(["matplotlib"])):
+                raise OutputError(tr("{} Or skip the report.").format(lacking))
             read = {name: each.read(options, monitor) for name, each in held.items()}
             inputs = Inputs(**{name: read.pop(name) for name in self.INPUTS if name in read})
-            request = Request(inputs, options, monitor.part(0.05, 0.9), self._changes(parameters, context), read)
+            request = Request(
+                inputs,
+                options,
+                monitor.part(0.05, 0.9),
+                self._changes(parameters, context),
+                read,
+                credit=credit_of(locations),
+                wants_report="OUTPUT_REPORT" in targets,
+            )
             product = type(self).JOB(request)
             monitor.step(0.9)  # the last chance to cancel: a half-written result is worse than a whole one
-            with restored_on_failure(each.path for each in targets.values()):
-                results = self._write(product, targets, context)
+            sheets = {tables / f"{name}.csv": table for name, table in product.tables.items()} if tables else {}
+            with restored_on_failure([*(each.path for each in targets.values()), *sheets]):
+                results = self._write(product, targets, context) | ({"OUTPUT_TABLES": str(tables)} if tables else {})
+                for path, table in sheets.items():
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    path.write_bytes(csv_text(table).encode())
         for finding in product.findings:
             monitor.info(finding)
         monitor.feedback.progress(1)
@@ -204,7 +220,15 @@ class JobAlgorithm(Described):
         name, remove, embargo = (
             self.parameterAsString(parameters, each, context) for each in ("NAME", "REMOVE", "EMBARGO")
         )
-        return Scenario(name, self.parameterAsBoolean(parameters, "FUTURE", context), remove, embargo)
+        lost = link_ids(self.parameterAsString(parameters, "LOST_LINKS", context))
+        return Scenario(name, self.parameterAsBoolean(parameters, "FUTURE", context), remove, embargo, (), lost)
+
+    def _tables_folder(self, value: Any, inputs: list[str], context: QgsProcessingContext) -> Path | None:
+        if not value:
+            return None
+        folder = Path(self.parameterAsFileOutput({"OUTPUT_TABLES": value}, "OUTPUT_TABLES", context))
+        check_tables_folder(folder, inputs)
+        return folder
 
     def _write(self, product: Product, targets: dict[str, Destination], context: QgsProcessingContext) -> Values:
         results, run = {}, uuid.uuid4().hex
@@ -212,11 +236,12 @@ class JobAlgorithm(Described):
             if (name := f"OUTPUT_{layer.name.upper()}") in targets:
                 results[name] = write_layer(self, name, layer, targets[name], context)
                 self._arrivals.append(Arrival.of(layer, results[name], product.title, run))
-        if (name := "OUTPUT_SUMMARY") in targets:
-            results[name] = self.parameterAsFileOutput({name: targets[name].value}, name, context)
-            Path(results[name]).write_bytes(product.summary_text().encode())
+        for name, text in (("OUTPUT_SUMMARY", product.summary_text()), ("OUTPUT_REPORT", product.report)):
+            if name in targets:
+                results[name] = self.parameterAsFileOutput({name: targets[name].value}, name, context)
+                Path(results[name]).write_bytes(text.encode())
         return results
 
 
-FLOW_LAYERS = ("links", "nodes", "areas", "countries", "land")
+FLOW_LAYERS = ("links", "nodes", "areas", "countries", "land", "trace")
 FLOW_NUMBERS = {"delivered": "Gas delivered (mcm/y)", "served": "Share of demand served"}

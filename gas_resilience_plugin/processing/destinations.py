@@ -50,6 +50,14 @@ def destinations(
     return found
 
 
+def check_tables_folder(folder: Path, inputs: Iterable[str]) -> None:
+    """The tables have names such as trade.csv, which inputs have too."""
+    for path in (split_layer_name(text)[0] for text in inputs if text):
+        if path.suffix.lower() == ".csv" and path.resolve().parent == folder.resolve():
+            raise OutputError(tr("{} holds inputs, which the tables could overwrite. Choose another.").format(folder))
+    _check_writable(next(each for each in (folder, *folder.resolve().parents) if each.exists()) / "tables.csv")
+
+
 @contextmanager
 def restored_on_failure(paths: Iterable[Path | None]) -> Iterator[None]:
     files = {each for path in paths if path for each in (path, *map(path.with_suffix, _SIDECARS))}

@@ -15,6 +15,8 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
@@ -64,13 +66,17 @@ def scenario() -> Iterator[Parameter]:
     yield described(embargo, tr("Their exports stop. Transit goes on."))
     outage = stored_layer("outage", tr("Outage layer"), optional=True)
     yield described(outage, tr('What its features touch loses all its capacity, or the share in a field "share".'))
-    table = stored_layer("scenarios", tr("Scenario table or layer"), optional=True)
-    yield described(
-        table, tr("A row for each scenario: name, network, remove, embargo, and an outage as its geometry.")
-    )
+    yield scenario_table()
     yield QgsProcessingParameterBoolean("FUTURE", tr("Future network, with the planned pipes"), False)
+    lost = QgsProcessingParameterString("LOST_LINKS", tr("Links that are lost"), optional=True)
+    yield described(lost, tr("Values of link_id, parted by spaces, from an earlier run on these inputs."), True)
     name = QgsProcessingParameterString("NAME", tr("Scenario name"), optional=True)
     yield described(name, tr("Names the outputs, and picks a row of the scenario table."), advanced=True)
+
+
+def scenario_table() -> Parameter:
+    table = stored_layer("scenarios", tr("Scenario table or layer"), optional=True)
+    return described(table, tr("A row for each: name, network, remove, embargo, and an outage as its geometry."))
 
 
 def options(stages: Collection[str], inputs: Collection[str]) -> Iterator[Parameter]:
@@ -83,6 +89,13 @@ def sink(name: str, by_default: bool) -> Parameter:
     return QgsProcessingParameterFeatureSink(
         f"OUTPUT_{name.upper()}", tr(kind.title), _SINK_TYPES[kind.geometry], optional=True, createByDefault=by_default
     )
+
+
+def files(report: bool) -> Iterator[Parameter]:
+    if report:
+        yield QgsProcessingParameterFileDestination("OUTPUT_REPORT", tr("Report"), "HTML files (*.html)", None, True)
+        yield QgsProcessingParameterFolderDestination("OUTPUT_TABLES", tr("Folder for tables"), None, True, False)
+    yield QgsProcessingParameterFileDestination("OUTPUT_SUMMARY", tr("Summary"), "JSON (*.json)", None, True, False)
 
 
 def described(parameter: Parameter, text: str, advanced: bool = False) -> Parameter:

@@ -4,15 +4,24 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingProvider
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingProvider,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from ..requirements import advice
 from ..translation import tr
 from ..ui import ICON
 from . import algorithms
+
+MODELS = sorted(Path(__file__).with_name("models").glob("*.model3"))
 
 
 class Provider(QgsProcessingProvider):
@@ -38,6 +47,12 @@ class Provider(QgsProcessingProvider):
                 self.addAlgorithm(Unavailable(module.name, lacking))
             else:
                 self.addAlgorithm(importlib.import_module(f"{algorithms.__name__}.{module.name}").Algorithm())
+        # A model looks its steps up in the registry, so it has to wait until the provider is there.
+        if not lacking and QgsApplication.processingRegistry().providerById(self.id()):
+            for path in MODELS:
+                model = QgsProcessingModelAlgorithm()
+                if model.fromFile(str(path)):
+                    self.addAlgorithm(model)
 
 
 class Unavailable(QgsProcessingAlgorithm):

@@ -79,18 +79,22 @@ def test_weights_forgive_rounding_error():
     assert path_weights(np.array([0.1, 0.3, 0.39, 0.0])).tolist() == [1, 3, 3, 0]
 
 
-def plain_graph(result):
-    graph = result._situation.graph
-    return network_graph(graph.tail, graph.head, graph.length_km, graph.capacity)
+def routed(world, **options):
+    """The run, its graph in NetworkX, and its contracts."""
+    run = study_of(world)._begin(None, None, options)
+    graph = run.situation.graph
+    return (
+        run,
+        network_graph(graph.tail, graph.head, graph.length_km, graph.capacity),
+        run.contracts().find(run.monitor),
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_sinks_draw_on_their_nearest_sources_by_shortest_paths(seed):
-    result = study_of(grid_world(seed, 9)).run(alpha=0, sources=3)
-    graph, table, countries = plain_graph(result), result._contracts.table, result._region.network.node_countries
-    paths = table[table["status"] == "routed"].assign(
-        km=result._contracts.routes.along(result._situation.graph.length_km)
-    )
+    run, graph, contracts = routed(grid_world(seed, 9), alpha=0, sources=3)
+    table, countries = contracts.table, run.region.network.node_countries
+    paths = table[table["status"] == "routed"].assign(km=contracts.routes.along(run.situation.graph.length_km))
     for (exporter, sink), own in paths[paths["exporter"] != "LNG"].groupby(["exporter", "sink"], observed=True):
         km = nx.single_source_dijkstra_path_length(graph, sink, weight="km")
         assert sorted(own["km"]) == pytest.approx(sorted(km[node] for node in km if countries[node] == exporter)[:3])
@@ -98,13 +102,13 @@ def test_sinks_draw_on_their_nearest_sources_by_shortest_paths(seed):
 
 
 def against_pair_by_pair(seed):
-    result = study_of(grid_world(seed)).run(sources=4)
-    graph, table = plain_graph(result), result._contracts.table.iloc[result._contracts.routed]
+    run, graph, contracts = routed(grid_world(seed), sources=4)
+    table = contracts.table.iloc[contracts.routed]
     routes = pair_by_pair(graph, list(zip(table["source"], table["sink"])), table["weight"].tolist(), 0.03)
     steps = [set(map(frozenset, zip(route, route[1:]))) for route in routes]
     matrix = [[frozenset(edge) in each for each in steps] for edge in graph.edges]
     theirs = allocate(matrix, [size for _, _, size in graph.edges(data="capacity")], table["weight"]).flows.sum()
-    return result._path_flows[result._contracts.routed].sum() / theirs - 1
+    return allocate(contracts.routes, run.situation.graph.capacity, table["weight"]).flows.sum() / theirs - 1
 
 
 def test_rerouting_by_source_is_close_to_the_papers_pair_by_pair():

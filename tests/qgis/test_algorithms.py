@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from in_qgis import Log, algorithm, column, run, values
+from in_qgis import Log, algorithm, column, prepare, run, values
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -20,13 +20,6 @@ from gas_resilience_plugin.processing import base
 @pytest.fixture
 def data(tmp_path):
     return write(three_countries(), tmp_path / "in")
-
-
-def prepare(data):
-    network = run("buildnetwork", DATA=data)
-    demand = run("tessellate", DATA=data, LINKS=network["OUTPUT_LINKS"], NODES=network["OUTPUT_NODES"])
-    layers = {"LINKS": network["OUTPUT_LINKS"], "FACILITIES": network["OUTPUT_FACILITIES"]}
-    return layers | {"NODES": demand["OUTPUT_NODES"], "AREAS": demand["OUTPUT_AREAS"], "DATA": data}
 
 
 def test_three_countries_by_hand(data):
@@ -148,7 +141,8 @@ def test_cancelling_writes_nothing(data, tmp_path):
 
 
 def test_every_algorithm_has_help_and_folds_its_rare_parameters_away():
-    names = [each.name() for each in QgsApplication.processingRegistry().providerById("gasresilience").algorithms()]
+    provider = QgsApplication.processingRegistry().providerById("gasresilience")
+    names = [each.name() for each in provider.algorithms() if each.group() != "Models"]
     assert {"analyse", "buildnetwork", "tessellate", "buildpaths", "allocate", "runscenario", "loadsample"} <= set(
         names
     )

@@ -1,27 +1,15 @@
 """The zip, in a profile of its own, with nothing of the checkout in reach."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 from in_qgis import is_blue, is_red, render
 from qgis.core import QgsVectorLayer
-
-ROOT = Path(__file__).resolve().parents[2]
-COMMAND = ROOT / ".venv-pypi" / "bin" / "python"
-
-
-def peak_megabytes(arguments, **how):
-    process = subprocess.Popen(list(map(str, arguments)), **how)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    assert process.returncode == 0
-    return usage.ru_maxrss / 1024
+from running import COMMAND, ROOT, peak_megabytes
 
 
 @pytest.fixture(scope="module")
@@ -61,8 +49,8 @@ def test_the_sample_runs_from_the_zip(qgis_process, tmp_path):
 def test_qgis_and_the_command_line_agree_on_real_europe(qgis_process, europe, tmp_path):
     outputs = {f"OUTPUT_{name}": tmp_path / "qgis.gpkg" for name in ("LINKS", "NODES", "AREAS", "COUNTRIES")}
     assert qgis_process("analyse", DATA=europe, OUTPUT_SUMMARY=tmp_path / "qgis.json", **outputs) < 1000
-    command = [COMMAND, "-m", "gas_resilience_plugin.cli", "analyse", "--data", europe, "--out", tmp_path]
-    assert peak_megabytes(command, cwd=ROOT, env={}) < 1000
+    command = [*COMMAND, "analyse", "--data", europe, "--out", tmp_path]
+    assert peak_megabytes(command, env={}) < 1000
     ours, theirs = (json.loads((tmp_path / name).read_text("utf-8")) for name in ("qgis.json", "summary.json"))
     assert ours["delivered"] == pytest.approx(theirs["delivered"], rel=0.005)
     assert is_red(render([QgsVectorLayer(f"{tmp_path}/results.gpkg|layername=links")], (-10, 35, 40, 60))).any()
@@ -71,3 +59,9 @@ def test_qgis_and_the_command_line_agree_on_real_europe(qgis_process, europe, tm
 def test_make_demo_leaves_a_map_and_a_project(tmp_path):
     subprocess.run([sys.executable, ROOT / "tools" / "demo.py", "--out", tmp_path], check=True)
     assert min((tmp_path / name).stat().st_size for name in ("map.png", "project.qgz")) > 10_000
+
+
+def test_the_papers_twenty_scenarios_fit_in_two_gigabytes(qgis_process, europe, tmp_path):
+    outputs = {f"OUTPUT_{name}": tmp_path / "all.gpkg" for name in ("LINKS", "AREAS", "COUNTRIES", "SCENARIOS")}
+    assert qgis_process("comparescenarios", DATA=europe, OUTPUT_REPORT=tmp_path / "report.html", **outputs) < 2000
+    assert QgsVectorLayer(f"{tmp_path}/all.gpkg|layername=scenarios").featureCount() == 20

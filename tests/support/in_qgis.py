@@ -74,3 +74,10 @@ def is_red(pixels):
 
 def is_blue(pixels):
     return (pixels[..., 0] < 140) & (pixels[..., 2] > 160)
+
+
+def prepare(data):
+    network = run("buildnetwork", DATA=data)
+    demand = run("tessellate", DATA=data, LINKS=network["OUTPUT_LINKS"], NODES=network["OUTPUT_NODES"])
+    layers = {"LINKS": network["OUTPUT_LINKS"], "FACILITIES": network["OUTPUT_FACILITIES"]}
+    return layers | {"NODES": demand["OUTPUT_NODES"], "AREAS": demand["OUTPUT_AREAS"], "DATA": data}

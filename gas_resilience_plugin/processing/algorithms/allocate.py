@@ -16,7 +16,7 @@ class Algorithm(JobAlgorithm):
     )
     JOB = jobs.allocate
     INPUTS = ("countries",)
-    STAGES = ("countries", "reading", "sharing", "style")
+    STAGES = ("countries", "reading", "sharing", "capping", "style")
     LAYERS = FLOW_LAYERS
     NUMBERS = FLOW_NUMBERS
 

@@ -20,7 +20,7 @@ class Algorithm(JobAlgorithm):
     STAGES = ("countries", "trade", "reading", *CONTRACT_STAGES)
     SCENARIO = True
     LAYERS = FLOW_LAYERS
-    ON_REQUEST = ("nodes", "areas", "land")
+    ON_REQUEST = ("nodes", "areas", "land", "trace")
     NUMBERS = FLOW_NUMBERS
 
     def own_layers(self) -> Iterable[Parameter]:

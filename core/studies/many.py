@@ -1,0 +1,58 @@
+"""Running several scenarios of one study, so that one which fails does not lose the others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ..errors import Cancelled, GasResilienceError
+from ..feedback import Monitor
+from ..flows import Flows
+from ..sweep import Task, sweep
+from .result import Result
+from .run import Run
+from .scenario import Scenario
+from .study import Study
+
+
+class Variant(NamedTuple):
+    study: Study
+    scenario: Scenario
+    options: dict[str, Any]
+
+
+def run_many(variants: Sequence[Variant], executor: Executor | None, monitor: Monitor) -> list[Result | Exception]:
+    """In the order given. Warnings stay with each result."""
+    outcomes: dict[int, Result | Exception] = {}
+    begun: list[tuple[int, Run]] = []
+
+    def tasks() -> Iterator[Task[Flows]]:
+        for number, (study, scenario, options) in enumerate(variants):
+            try:
+                run = replace(study, warnings=[])._begin(scenario, monitor.quiet(), options)
+                case = run.case()
+            except Cancelled:
+                raise
+            except GasResilienceError as error:
+                outcomes[number] = error
+            else:
+                begun.append((number, run))
+                yield case.solve
+
+    for task, flows, warnings in sweep(tasks(), len(variants), executor, monitor):
+        number, run = begun[task]
+        run.monitor.warnings.extend(warnings)
+        outcomes[number] = flows if isinstance(flows, Exception) else run.finish(flows)
+    return [outcomes[number] for number in range(len(variants))]
+
+
+def run_all(variants: Sequence[Variant], executor: Executor | None, monitor: Monitor) -> list[Result]:
+    """For a curve, which a missing point would falsify."""
+    results = []
+    for outcome in run_many(variants, executor, monitor):
+        if isinstance(outcome, Exception):
+            raise outcome
+        results.append(outcome)
+    return results

@@ -1,0 +1,130 @@
+import base64
+import re
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+from shapely.geometry import box
+from worlds import Log, by, grid_world, inputs_of, layer, pipe, strip, three_countries
+
+from gas_resilience_plugin.core import Cancelled, InputError, Scenario, jobs
+from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core.options import Options, fractions
+from gas_resilience_plugin.core.outputs.product import csv_text
+from gas_resilience_plugin.core.studies.clusters import Pattern
+from gas_resilience_plugin.core.studies.solidarity import shared_trade
+
+
+def request(world, rows=None, log=None, report=False, changes=None, **options):
+    layers = {} if rows is None else {"scenarios": layer("scenarios", rows)}
+    return jobs.Request(
+        inputs_of(world), Options(**options), Monitor.of(log), changes or Scenario(), layers, wants_report=report
+    )
+
+
+def test_a_table_of_scenarios_by_hand():
+    rows = [(None, {"name": "No transit", "remove": "PL"}), (box(3, 49, 3.5, 51), {"name": "Flood", "share": 0.25})]
+    product = jobs.compare(request(three_countries(), rows))
+    scenarios, countries = product.tables["scenarios"], product.tables["countries"]
+    assert by(scenarios, "scenario", "delivered") == pytest.approx({"Baseline": 900, "No transit": 0, "Flood": 900})
+    germany = countries[countries["country"] == "DE"]
+    assert germany["change"].tolist() == pytest.approx([0, -200, -50])
+    assert germany["per_capita"].tolist() == pytest.approx([200, 0, 150])
+    assert germany["cv_present"].iloc[0] == pytest.approx(np.std([200, 0, 150]) / np.mean([200, 0, 150]))
+    assert 'The worst case is "No transit": 900 mcm/y are lost, 100.0% of the baseline.' in product.findings
+
+
+def test_one_failing_scenario_does_not_lose_the_others():
+    log, rows = Log(), [(None, {"name": "Typo", "remove": "Polland"}), (None, {"name": "Fine", "embargo": "RU"})]
+    summary = jobs.compare(request(three_countries(), rows, log, report=True)).summary
+    assert [each["name"] for each in summary["scenarios"]] == ["Baseline", "Fine"]
+    assert 'Did you mean "Poland"' in summary["failed"][0]["error"]
+    assert any('"Typo" failed' in text for text in log.warnings)
+
+
+def test_the_default_scenarios_are_the_papers_that_apply_or_else_each_exporter():
+    def removals(world):
+        return [(each["future"], *each["remove"]) for each in jobs.compare(request(world)).summary["scenarios"]]
+
+    both = [(future, *code) for future in (False, True) for code in ((), ("LNG",), ("NO",), ("RU",))]
+    assert removals(grid_world(0)) == both
+    assert removals(strip(["BO", "AR", "CL"], [9, 9], [("BO", "AR", 5), ("AR", "CL", 2)])) == [
+        (False,),
+        (False, "AR"),
+        (False, "BO"),
+    ]
+
+
+def test_groups_come_from_average_linkage():
+    """Single linkage would chain 0, 2, 5 and 9 together, and leave 14 alone."""
+    values = pd.DataFrame({"only": [0.0, 2, 5, 9, 14]}, list("abcde"))
+    pattern = Pattern(values, values.index.to_series(), {"only": False}, 2)
+    assert pattern.variation["group"].tolist() == [2, 2, 2, 1, 1]
+    assert sorted(pattern.place_tree[:, 2]) == pytest.approx([2, 4, 5, 11.5 - 7 / 3])
+
+
+def test_the_report_stands_alone_and_keeps_names_as_text():
+    name = '=1+1 <script>alert("$x$")</script> [% 1 %]'
+    world = grid_world(1)
+    world["urban"][0][1]["name"] = name
+    product = jobs.compare(request(world, [(None, {"name": name, "remove": "RU"})], report=True, city_people=0))
+    tags, parser = [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.feed(product.report)
+    assert not {"script", "link", "a"} & {tag for tag, _ in tags}
+    sources = [attributes["src"] for tag, attributes in tags if tag == "img"]
+    assert len(sources) == 7
+    assert all(source.startswith("data:image/") for source in sources)
+    assert not any(b"<script" in base64.b64decode(source.partition(",")[2]) for source in sources)
+    assert product.report.index("The worst case") < product.report.index("<h2>")
+    assert not any(re.search(r'(^|,)"?=', csv_text(table), re.MULTILINE) for table in product.tables.values())
+
+
+def test_a_comparison_can_be_cancelled():
+    with pytest.raises(Cancelled):
+        jobs.compare(request(grid_world(0), log=Log(cancel_at=0.3)))
+
+
+def test_substitutes_add_to_what_they_deliver_already():
+    rows = [("RU", "PL", 90), ("RU", "DE", 50), ("NO", "PL", 10), ("NO", "DE", 190), ("NL", "DE", 100)]
+    trade = shared_trade(
+        pd.DataFrame(rows, columns=["exporter", "importer", "volume"]), ["RU"], ["NO", "NL"], ["PL"], 0.5
+    )
+    assert {(one, other): volume for one, other, volume in trade.to_numpy()} == pytest.approx(
+        {("NO", "PL"): 70, ("NL", "PL"): 30, ("NO", "DE"): 95, ("NL", "DE"): 50, ("RU", "DE"): 25}
+    )
+
+
+def test_solidarity_by_hand():
+    """Poland asks Norway for 100, and Germany for 200 times beta, through one pipe of 150."""
+    world = strip(["RU", "PL", "DE", "NO"], [900, 900, 150], [("RU", "PL", 100), ("NO", "DE", 200)])
+    product = jobs.solidarity(request(world, report=True, substitutes="NO", betas="0 0.5 1", cap_demand=True))
+    poland = product.tables["solidarity"].query("country == 'PL'")
+    assert by(poland, "beta", "recovery") == pytest.approx({0: 1, 0.5: 0.75, 1: 0.5})
+    assert poland["unaided"].tolist() == [0, 0, 0]
+    with pytest.raises(InputError, match="Netherlands cannot step in"):
+        jobs.solidarity(request(world))
+
+
+@pytest.mark.parametrize("first_pipe", [{"diameter_mm": 900}, {"capacity": 100_000}])
+def test_the_calibrated_prefactor_matches_total_trade(first_pipe):
+    world = three_countries(trade=[("RU", "DE", 300)])
+    world["pipelines"] = [pipe((10, 50), (6, 50), **first_pipe), pipe((6, 50), (2, 50), diameter_mm=254)]
+    summary = jobs.calibrate(request(world, report=True)).summary
+    assert summary["best_prefactor"] == pytest.approx(300 / 10**2.5, rel=1e-3)
+
+
+def test_the_best_alpha_is_the_least_that_finds_the_wide_pipe():
+    world = three_countries(trade=[("RU", "DE", 300)])
+    world["pipelines"].append(pipe((10, 50), (6, 50.3), (2, 50), capacity=5000))
+    product = jobs.calibrate(request(world, alphas="0.001 0.1"))
+    assert by(product.tables["calibration"], "alpha", "delivered") == pytest.approx(
+        {0: 200, 0.001: 200, 0.03: 5000, 0.1: 5000}
+    )
+    assert product.summary["best_alpha"] == 0.03
+
+
+@pytest.mark.parametrize("text", ["0 0.5 1", "1, 0.5, 0", "0;0,5;1", "0,0.5,1"])
+def test_a_list_of_fractions(text):
+    assert fractions(text, "BETAS") == [0, 0.5, 1]

@@ -1,0 +1,16 @@
+"""Running the product as a process of its own."""
+
+import os
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+COMMAND = ROOT / ".venv-pypi" / "bin" / "python", "-m", "gas_resilience_plugin.cli"
+
+
+def peak_megabytes(arguments, cwd=ROOT, **how):
+    process = subprocess.Popen(list(map(str, arguments)), cwd=cwd, **how)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    assert process.returncode == 0
+    return usage.ru_maxrss / 1024
