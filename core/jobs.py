@@ -8,13 +8,15 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .feedback import Monitor
+from .inputs.hazards import read_hazards
 from .inputs.sources import Inputs, Source
 from .options import CALIBRATE_STAGES, COMPARE_STAGES, SOLIDARITY_STAGES, Options
-from .outputs import compared, steps
+from .outputs import compared, pooled, steps
 from .outputs.maps import flow_product, heading
 from .outputs.product import Product
 from .report.page import Circumstances
-from .studies import calibration, comparison
+from .studies import calibration, comparison, outage_ranking, security
+from .studies.hazard_risk import assess_risk
 from .studies.scenario import Scenario
 from .studies.scenario_table import one_scenario, read_scenarios
 from .studies.solidarity import sweep_beta
@@ -101,6 +103,33 @@ def calibrate(request: Request) -> Product:
     product = compared.calibration_product(calibration.calibrate(study, request.executor, monitor), request.heading())
     about = request.circumstances(CALIBRATE_STAGES)
     return replace(product, report=_pages().calibration_page(product, about)) if request.wants_report else product
+
+
+def security_of_supply(request: Request) -> Product:
+    scenario = request.scenario()
+    study, monitor = request.study(0.5)
+    run = security.begin_pooled(study, scenario, monitor)
+    return pooled.security_product(run.finish(run.pooled().solve(run.monitor)), study.problems)
+
+
+def reinforce(request: Request) -> Product:
+    scenario = request.scenario()
+    study, monitor = request.study(0.5)
+    return pooled.reinforcement_product(security.reinforce(study, scenario, monitor))
+
+
+def rank_outages(request: Request) -> Product:
+    scenario = request.scenario()
+    study, monitor = request.study(0.3)
+    run = security.begin_pooled(study, scenario, monitor)
+    return pooled.ranking_product(outage_ranking.rank_outages(run, request.executor))
+
+
+def hazard_risk(request: Request) -> Product:
+    scenario, layer = request.scenario(), request.layers.get("hazards")
+    hazards = [] if layer is None else read_hazards(layer, request.options, request.monitor)
+    study, monitor = request.study(0.2)
+    return pooled.risk_product(assess_risk(security.begin_pooled(study, scenario, monitor), hazards, request.executor))
 
 
 def _pages() -> Any:

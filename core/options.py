@@ -16,7 +16,9 @@ EASTERN_EUROPE = "AL AM AZ BA BG BY CZ EE FI GE GR HR HU LT LV MD ME MK PL RO RS
 NETWORK_STAGES = ("network", "countries", "reading", "style")
 BUILD_STAGES = ("network", "countries", "demand", "trade", "reading")
 CONTRACT_STAGES = ("scenario", "routing", "sharing", "capping", "style")
-COMPARE_STAGES = (*BUILD_STAGES, *CONTRACT_STAGES, "comparison")
+POOLED_STAGES = (*BUILD_STAGES, "scenario", "pooling", "style")
+HAZARD_STAGES = (*POOLED_STAGES, "hazards")
+COMPARE_STAGES = (*BUILD_STAGES, *CONTRACT_STAGES, "model", "pooling", "comparison")
 SOLIDARITY_STAGES = (*BUILD_STAGES, "scenario", "routing", "sharing", "capping", "solidarity")
 CALIBRATE_STAGES = (*BUILD_STAGES, "routing", "sharing", "calibration")
 
@@ -152,6 +154,34 @@ class Options:
         "Otherwise flows are elastic, as in the paper: they fill the pipes whatever the demand.",
         advanced=False)
 
+    model: str = _option(
+        "contracts", "model", "Model",
+        "Fixed contracts, pooled supply, or pooled supply set beside contracts that are capped at demand.",
+        choices=("contracts", "pooled", "both"), advanced=False)
+    headroom: float = _option(
+        1.0, "pooling", "Headroom of exporters",
+        "An exporter with no stated capacity gives up to its exports times this. So do terminals, with LNG imports.")
+    peak: float = _option(
+        1.0, "pooling", "Peak-demand factor", "All demand is multiplied by this, as for a cold spell.",
+        minimum=1e-6, advanced=False)
+    protected: float = _option(
+        0.0, "pooling", "Protected share of demand",
+        'It is served first. A field "protected" in the countries layer gives a country its own.', maximum=1)
+    days: float = _option(
+        0.0, "pooling", "Days that the crisis lasts", "Storage takes part only if this is above 0.", advanced=False)
+    fill: float = _option(
+        1.0, "pooling", "Fill level of storage", "The share of the working gas that is there at the start.",
+        maximum=1, advanced=False)
+    failure_rate: float = _option(
+        0.0001, "hazards", "Failures per kilometre and year", "Each pipe fails at this rate, on its own.",
+        advanced=False)
+    exposure: float = _option(
+        365.0, "hazards", "Days over which failures add up",
+        "365 takes all of a year's failures at once. The time to repair a pipe gives a snapshot.")
+    trials: int = _option(
+        500, "hazards", "Trials", "Four times as many halve the standard errors.",
+        minimum=2, maximum=10_000_000, advanced=False)
+    seed: int = _option(0, "hazards", "Random seed", "The same seed gives the same result.", maximum=2**31 - 1)
     city_people: float = _option(
         1_500_000.0, "comparison", "Least people in a city of the heat map", "Smaller ones are in the layer only.")
     groups: int = _option(

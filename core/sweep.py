@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from typing import Callable, TypeVar
 
@@ -40,7 +40,7 @@ def sweep(
             future.cancel()
 
 
-def answers(tasks: list[Task[Answer]], executor: Executor | None, monitor: Monitor) -> list[Answer]:
+def answers(tasks: Sequence[Task[Answer]], executor: Executor | None, monitor: Monitor) -> list[Answer]:
     """In the order of the tasks. All must succeed."""
     found = {}
     for number, answer, warnings in sweep(tasks, len(tasks), executor, monitor):

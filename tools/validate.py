@@ -68,7 +68,6 @@ def solidarity_claims(data):
     share = group["delivered"] / group["baseline"]
     found = f"{share[1]:.0%} of their baseline at beta 1, {share[0]:.0%} at 0"
     yield "Under solidarity, the dependent countries gain as beta falls", found, share[0] > share[1]
-    best = table.groupby("country")["recovery"].max()
     for code, name, low, high in (
         ("CZ", "Czechia", 0.4, 0.5),
         ("SK", "Slovakia", 0.4, 0.5),
@@ -76,7 +75,8 @@ def solidarity_claims(data):
         ("AT", "Austria", 0, 0.2),
     ):
         claim = f"{name} recovers {f'{low:.0%}' if low else 'up'} to {high:.0%}"
-        yield claim, f"{best[code]:.0%} at its best beta", low <= best[code] <= high
+        own = table[table["country"] == code].set_index("beta")["recovery"]
+        yield claim, f"{own[1]:.0%} at beta 1, {own.max():.0%} at best", low <= own.max() <= high
 
 
 def rule_lines(data):
@@ -89,7 +89,7 @@ def rule_lines(data):
         for each in runs:
             yield (
                 f"| `{each['rule']}` | {each['flows']} | {each['delivered']:,.0f} "
-                f"| {each['delivered'] / runs[0]['delivered'] - 1:+.2%} | {each['fairness']:.3f} "
+                f"| {each['delivered'] / runs[0]['delivered'] - 1:+.2%} | {each['fairness']:.2g} "
                 f"| {each['starved']:.1%} | {'yes' if each['converged'] else 'no'} |"
             )
 

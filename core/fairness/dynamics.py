@@ -37,7 +37,7 @@ def dual(sharing: Sharing, monitor: Monitor, epsilon: float, rounds: int) -> All
             yield _Round(flows, prices, used, lambda: np.abs(used - ratio(prices, prices + floor, 0.0)).max())  # noqa: B023
             prices = used * (prices + floor)  # mu * load / q(mu), so that no price turns negative
 
-    return _watch("dual", play(), sharing, monitor, rounds, calm=epsilon ** (2 / 3), full=1 - epsilon**0.5)
+    return _watch("dual", play(), sharing, monitor, rounds, calm=min(1e-4, epsilon ** (2 / 3)), full=1 - epsilon**0.5)
 
 
 def primal(sharing: Sharing, monitor: Monitor, epsilon: float, rounds: int) -> Allocation:

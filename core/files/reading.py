@@ -18,7 +18,7 @@ from .. import compat, limits
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..feedback import Monitor
-from ..inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, must_exist, pick_layer, split_layer_name
+from ..inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, is_shapefile, must_exist, pick_layer, split_layer_name
 from ..inputs.sources import BEND_METRES, Inputs, Raster, Source, Table, check_degrees, no_crs
 from ..inputs.text_files import TEXT_SUFFIXES, read_text_file
 from ..inputs.workbooks import read_workbook
@@ -107,7 +107,7 @@ def _read_layer(path: Path, layer: str, role: str) -> Table:
             if crs.is_projected and _is_earthly(column, crs):
                 column = shapely.segmentize(column, BEND_METRES / crs.axis_info[0].unit_conversion_factor)
             shapes = list(shapely.transform(column, _transform(crs, "EPSG:4326")))
-    return check_degrees(Table(name, frame, shapes))
+    return check_degrees(Table(name, frame, shapes, is_shapefile=is_shapefile(str(path))))
 
 
 def _is_earthly(shapes: Any, crs: pyproj.CRS) -> bool:

@@ -17,23 +17,26 @@ from ..feedback import Monitor
 from ..options import Options
 from .country_codes import CountryCodes, iso_code
 from .headers import chosen_column, find_column
-from .quantities import read_gas
+from .quantities import read_gas, read_shares
 from .sheets import as_layer
 from .sources import Source, Table
 
 _CODES = ("iso_a2_eh", "iso_a2", "iso2", "iso_2", "iso3166_1", "iso", "country_code", "code", "cntr_id",
           "cntr_code", "iso_a3", "iso3", "iso3_code", "gid_0", "adm0_a3", "country")  # fmt: skip
 _NAMES = ("name", "name_en", "name_engl", "country_name", "cntr_name", "admin", "name_0", "country")
-_CONSUMPTION = ("consumption", "consumption_mcm_per_year")
+_VOLUMES = {name: (name, f"{name}_mcm_per_year") for name in ("consumption", "production")}
+_PROTECTED = ("protected", "protected_share", "protected_pct")
 
 
 @dataclass(frozen=True)
 class Countries:
-    """Outlines and names by code, and the yearly consumption of those that state one."""
+    """Outlines and names by code, and the figures of those that state them."""
 
     shapes: dict[str, BaseGeometry] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
     consumption: dict[str, float] = field(default_factory=dict)
+    production: dict[str, float] = field(default_factory=dict)
+    protected: dict[str, float] = field(default_factory=dict)  # a share of the demand
 
     @cached_property
     def codes(self) -> CountryCodes:
@@ -52,9 +55,13 @@ def read_countries(source: Source, options: Options, monitor: Monitor) -> Countr
         raise InputError(f"{table.name} has no polygons. Give a layer of country outlines.")
     codes = _codes(table, options)
     names = table.texts(find_column(table.frame, _NAMES))
-    used = np.full(len(table), np.nan)
-    if column := find_column(table.frame, _CONSUMPTION):
-        used = read_gas(table, column, options, monitor, full_names=_CONSUMPTION)
+    figures = {
+        name: read_gas(table, column, options, monitor, full_names=headers)
+        for name, headers in _VOLUMES.items()
+        if (column := find_column(table.frame, headers))
+    }
+    if column := find_column(table.frame, _PROTECTED):
+        figures["protected"] = read_shares(table, column, options)
 
     rows: dict[str, list[int]] = defaultdict(list)
     for position, (code, outline) in enumerate(zip(codes, outlines)):
@@ -69,9 +76,10 @@ def read_countries(source: Source, options: Options, monitor: Monitor) -> Countr
         pieces = [outlines[position] for position in positions]
         countries.shapes[code] = pieces[0] if len(pieces) == 1 else shapes.polygonal(unary_union(pieces))
         countries.names[code] = names[largest] if names[largest] not in ("", code) else iso.name(code)
-        if not np.isnan(used[positions]).all():
+        for name, values in figures.items():
             # Parts of one country repeat its figure after a join; they do not each add to it.
-            countries.consumption[code] = float(np.nansum(np.unique(used[positions])))
+            if len(stated := np.unique(values[positions][~np.isnan(values[positions])])):
+                getattr(countries, name)[code] = float(stated.max() if name == "protected" else stated.sum())
     return countries
 
 

@@ -67,6 +67,10 @@ def split_layer_name(text: str) -> tuple[Path, str]:
     return Path(path), layer
 
 
+def is_shapefile(text: str) -> bool:
+    return split_layer_name(text)[0].suffix.lower() in (".shp", ".dbf", ".zip")
+
+
 def pick_layer(path: Path, layers: list[str], role: str) -> str:
     """The only layer of a file, or the one called after its role."""
     layers = [name for name in layers if name != "layer_styles"]

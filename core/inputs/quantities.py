@@ -84,6 +84,8 @@ def _header_unit(
     table: Table, column: str, full_names: Sequence[str], options: Options, monitor: Monitor
 ) -> GasUnit | None:
     whole = [name for name in full_names if is_cut(column, name) and gas_unit(name, 1)]
+    if column.casefold() in full_names and not table.is_shapefile:
+        whole = []
     if len(whole) == 1:
         monitor.warn(f'{table.name}: "{column}" is taken to be "{whole[0]}", cut to ten letters.')
         return gas_unit(whole[0], options.calorific_value)

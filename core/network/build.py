@@ -50,7 +50,8 @@ def build_network(
     if found := problems.summary():
         monitor.info(f"Problems: {found}.")
     monitor.step(1)
-    return Network(_with_roles(nodes, facilities), links, facilities), problems.layer()
+    network = Network(_with_roles(nodes, facilities), links, facilities)
+    return (network if inputs.supply is None else replace(network, supply_name=inputs.supply.name)), problems.layer()
 
 
 def _links(inputs: Inputs, options: Options, problems: Problems, monitor: Monitor) -> pd.DataFrame:

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import FloatArray, IntArray, ratio, sum_by
+from ..inputs.directions import BACKWARD, FORWARD
 from .model import Network
 
 _LEAST_KM = 0.001
+
+
+class Pipes(NamedTuple):
+    """Those that can carry gas, with their capacities along their edge and against it."""
+
+    edge: IntArray
+    forward: FloatArray
+    backward: FloatArray
 
 
 @dataclass(frozen=True)
@@ -25,7 +35,8 @@ class Graph:
     length_km: FloatArray
     link_edge: IntArray  # -1 for a link that carries nothing in this scenario
     link_capacity: FloatArray  # that of the narrowest link of its pipe
-    link_sign: IntArray  # 1 where the link is drawn the way that its edge runs, else -1
+    link_pipe: IntArray  # -1 likewise
+    pipes: Pipes
 
     @classmethod
     def of(cls, network: Network, capacity: FloatArray, future: bool) -> Graph:
@@ -42,6 +53,9 @@ class Graph:
         edge, length = np.full(len(first), -1), np.full(len(keys), np.inf)
         edge[live] = live_edge
         np.minimum.at(length, live_edge, km[live])
+        direction = network.links["direction"].to_numpy()
+        along, against = (np.minimum.reduceat(capacity * (direction != no), first) for no in (BACKWARD, FORWARD))
+        ways = np.where(tail < head, [along, against], [against, along])[:, live]
         return cls(
             size,
             keys // size,
@@ -50,7 +64,8 @@ class Graph:
             np.maximum(length, _LEAST_KM),
             edge[span],
             np.where(live, narrowest, 0.0)[span],
-            np.where(tail < head, 1, -1)[span],
+            np.where(live, np.cumsum(live) - 1, -1)[span],
+            Pipes(live_edge, *ways),
         )
 
     @cached_property
@@ -77,3 +92,9 @@ class Graph:
     def split(self, flows: FloatArray) -> FloatArray:
         """Edge flows divided over parallel pipes by capacity."""
         return self.on_links(ratio(flows, self.capacity, 0.0)) * self.link_capacity
+
+    def split_by_direction(self, flows: FloatArray) -> FloatArray:
+        """Signed edge flows divided over the parallel pipes that allow their direction."""
+        edge, forward, backward = self.pipes
+        room = np.where(flows[edge] > 0, forward, backward)
+        return np.r_[np.abs(flows[edge]) * ratio(room, sum_by(edge, room, 0)[edge], 0.0), 0.0][self.link_pipe]

@@ -32,6 +32,7 @@ class Network:
     nodes: pd.DataFrame
     links: pd.DataFrame
     facilities: pd.DataFrame
+    supply_name: str = "The supply layer"  # for messages
 
     @cached_property
     def places(self) -> FloatArray:

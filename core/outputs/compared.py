@@ -46,8 +46,10 @@ def comparison_product(comparison: Comparison, heading: Heading) -> Product:
     }
     groups = dict(zip(scenarios["scenario"], scenarios["group"].fillna(0).astype(int)))
     outlines = [
-        result._outline() | {"change": change, "group": groups[result.scenario.name] or None}
-        for result, change in zip(comparison.results, scenarios["change"])
+        result._outline()
+        | {"change": change, "group": groups[result.scenario.name] or None}
+        | {name: scenarios[name][at] for name in ("contracts", "gain") if name in scenarios}
+        for at, (result, change) in enumerate(zip(comparison.results, scenarios["change"]))
     ]
     failed = [{"name": scenario.name, "error": error} for scenario, error in comparison.failures]
     first = comparison.baseline(False) or comparison.results[0]

@@ -16,6 +16,7 @@ from ..wording import count, listing, signed
 FLOW_NOTES = {
     "elastic": "Flows are elastic: they fill the pipes whatever the demand.",
     "capped": "Flows follow the contracts and are capped at demand.",
+    "pooled": "Supply is pooled: gas takes any route, and goes first to those who have least.",
 }
 _NOTICEABLE = 0.005
 
@@ -42,6 +43,12 @@ def of_comparison(comparison: Comparison) -> Iterator[str]:
     if present and future and present.delivered:
         gain = future.delivered / present.delivered - 1
         yield f"The planned pipes change the gas delivered in the baseline by {signed(gain, '.1%')}."
+    if "gain" in rows and rows["gain"].notna().any():
+        best = rows.loc[rows["gain"].idxmax()]
+        yield (
+            f'Full cooperation gains most over fixed contracts in "{best["scenario"]}": {best["gain"]:,.0f} mcm/y, '
+            f"which takes the demand served from {best['contracts'] / best['demand']:.1%} to {best['served']:.1%}."
+        )
     variation, names = comparison.country_pattern.variation, comparison.country_pattern.names
     spread = variation["cv_present" if present else "cv_future"].dropna().sort_values(ascending=False, kind="stable")
     if len(spread) >= 6 and spread.iloc[0] > _NOTICEABLE:

@@ -52,11 +52,12 @@ def network_product(network: Network, problems: pd.DataFrame, options: Options, 
 
 def flow_layers(result: Result, by_area: bool = False) -> list[Layer]:
     per_mm = styles.width_scale(result._region.network, result._options)
+    countries = styles.served_countries(result.countries, over_areas=by_area)
     return [
         Layer("links", result.links, styles.flows(result.links, per_mm)),
         Layer("nodes", result.nodes, styles.nodes(result.nodes), visible=False),
         Layer("areas", result.areas, styles.served_areas(result.areas), visible=by_area),
-        Layer("countries", result.countries, styles.served_countries(result.countries)),
+        Layer("countries", result.countries, countries, above="areas" if by_area else ""),
         land_layer(result),
     ]
 

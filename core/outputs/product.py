@@ -23,6 +23,8 @@ KINDS = {
     "problems": Kind("Problems", "Point"),
     "facilities": Kind("Facilities", "Point"),
     "nodes": Kind("Nodes", "Point"),
+    "cities": Kind("Cities", "Point"),
+    "outages": Kind("Outages", "LineString"),
     "links": Kind("Links", "LineString"),
     "link_changes": Kind("Change in flow", "LineString"),
     "paths": Kind("Paths", "LineString"),
@@ -43,6 +45,11 @@ class Layer:
     frame: pd.DataFrame
     style: str = ""  # QML
     visible: bool = True
+    above: str = ""  # the kind that it lies just over, if not in its usual place
+
+    @property
+    def depth(self) -> int:
+        return 2 * list(KINDS).index(self.above or self.name) - bool(self.above)
 
     @property
     def kind(self) -> Kind:
@@ -83,7 +90,7 @@ class Product:
 
 
 def table_layer(name: str, frame: pd.DataFrame) -> Layer:
-    return Layer(name, frame, document([], list(frame)))
+    return Layer(name, frame, document([], list(frame)), visible=False)
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -11,8 +11,20 @@ from typing import Any, NamedTuple
 from .fields import ALIASES
 
 HEADING = "gas_resilience/heading"
-_TEXTS = ("name", "country", "status", "message", "source_id", "limit", "losers", "scenario", "sources", "limited_by")
-_SHARES = ("served", "util", "rel_change", "chance")
+_TEXTS = (
+    "name",
+    "country",
+    "status",
+    "message",
+    "source_id",
+    "limit",
+    "losers",
+    "scenario",
+    "sources",
+    "limited_by",
+    "n1_name",
+)
+_SHARES = ("served", "util", "rel_change", "chance", "chance_se", "n1_served")
 
 
 class Symbol(NamedTuple):
@@ -48,10 +60,17 @@ def fill(colour: str, outline: str = "", mm: float = 0.2, hatch: str = "") -> Sy
     return Symbol("fill", tuple(layers))
 
 
-def marker(colour: str, mm: float, shape: str = "circle", level: int = 0) -> Symbol:
+def marker(colour: str, mm: float, shape: str = "circle", level: int = 0, **computed: str) -> Symbol:
     options = {"name": shape, "color": _rgba(colour), "size": mm}
     options |= {"outline_color": _rgba("#ffffff"), "outline_width": 0.15}
-    return Symbol("marker", (_layer("SimpleMarker", options, level),))
+    return Symbol("marker", (_layer("SimpleMarker", options, level, computed),))
+
+
+def marker_at_start(mark: Symbol, level: int) -> Symbol:
+    """For a line that stands for a point."""
+    inner = _tag("symbol", *mark.layers, type=mark.kind, name="@mark@0", alpha=1)
+    options = {"placement": "firstvertex", "placements": "FirstVertex", "rotate": 0}
+    return Symbol("line", (_layer("MarkerLine", options, level, inner=inner),))
 
 
 def document(
@@ -114,10 +133,12 @@ def _labels(expression: str) -> str:
     )
 
 
-def _layer(kind: str, options: dict[str, Any], level: int = 0, computed: dict[str, str] | None = None) -> str:
+def _layer(
+    kind: str, options: dict[str, Any], level: int = 0, computed: dict[str, str] | None = None, inner: str = ""
+) -> str:
     properties = {name: {"active": "true", "expression": text, "type": 3} for name, text in (computed or {}).items()}
     defined = _tag("data_defined_properties", _option({"properties": properties, "type": "collection"}))
-    return _tag("layer", _option(options), defined, **{"class": kind, "pass": level, "enabled": 1})
+    return _tag("layer", _option(options), defined, inner, **{"class": kind, "pass": level, "enabled": 1})
 
 
 def _option(value: Any, **name: str) -> str:

@@ -92,7 +92,7 @@ def sharing_step(stored: Stored, inputs: Inputs, options: Options, monitor: Moni
         monitor.warn(f'These links know nothing of what "{scenario.name}" lost. Give those that "Build paths" wrote.')
     if "nodes" not in stored:
         network = _with_importers(network, paths)
-    situation = Situation(network, scenario, capacity, np.empty(0))
+    situation = Situation(network, scenario, capacity, np.ones(len(capacity)), np.empty(0))
     contracts = contracts_of(paths, stored["paths"].name, network, situation.graph, monitor.part(0, 0.5))
     region = Region(network, _areas(stored), _countries(inputs, options, monitor))
     flows = share_pipes(situation.graph, contracts, options, monitor.part(0.5, 1))

@@ -38,14 +38,14 @@ CHANGE_CLASSES = (
     ("Loses 50 to 75%", -0.75, -0.5, BROWNS[3]),
     ("Loses over 75%", -np.inf, -0.75, BROWNS[4]),
 )
+FACILITY_SHAPES = {"lng": "triangle", "supply": "diamond", "storage": "square"}
 _FACILITY_MARKS = {
-    "lng": marker(GREEN, 2.6, "triangle", 1),
-    "supply": marker(PURPLE, 2.6, "diamond", 1),
-    "storage": marker(ORANGE, 2.0, "square", 1),
+    kind: marker(colour, mm, FACILITY_SHAPES[kind], 1)
+    for kind, colour, mm in (("lng", GREEN, 2.6), ("supply", PURPLE, 2.6), ("storage", ORANGE, 2.0))
 }
 _LEAST_MM, _TRUNK_MM = 0.15, 1.0
-_AREA_TIP = ("name", "country", "population", "demand", "delivered", "served", "status", "sources")
-_LINK_TIP = ("name", "link_id", "source_id", "flow", "capacity", "util", "sources")
+AREA_TIP = ("name", "country", "population", "demand", "delivered", "served", "status", "sources")
+LINK_TIP = ("name", "link_id", "source_id", "flow", "capacity", "util", "sources")
 
 
 class Switch(NamedTuple):
@@ -103,7 +103,7 @@ def flow_rules(per_mm: float) -> list[Rule]:
 
 
 def flows(frame: pd.DataFrame, per_mm: float, switch: Switch = _SINGLE) -> str:
-    return document(switch.over(flow_rules(per_mm)), list(frame), _LINK_TIP, heading="Gas flow")
+    return document(switch.over(flow_rules(per_mm)), list(frame), LINK_TIP, heading="Gas flow")
 
 
 def flow_changes(frame: pd.DataFrame, per_mm: float, switch: Switch) -> str:
@@ -112,7 +112,7 @@ def flow_changes(frame: pd.DataFrame, per_mm: float, switch: Switch) -> str:
         Rule("More gas", '"change" > 0', sized(GREEN, "change", per_mm, 2, 0.08, lanes=True)),
         *width_key(per_mm, DARK),
     ]
-    return document(switch.over(rules), list(frame), (*_LINK_TIP, "change"), heading="Change in flow")
+    return document(switch.over(rules), list(frame), (*LINK_TIP, "change"), heading="Change in flow")
 
 
 def country_changes(frame: pd.DataFrame, switch: Switch) -> str:
@@ -132,7 +132,7 @@ def capacities(frame: pd.DataFrame, per_mm: float) -> str:
         Rule("No capacity", '"capacity" = 0', line(GREY, 0.2, 0, "dash")),
         *width_key(per_mm),
     ]
-    return document(rules, list(frame), (*_LINK_TIP, "status"), heading="Capacity")
+    return document(rules, list(frame), (*LINK_TIP, "status"), heading="Capacity")
 
 
 def graded(value: str, classes: Sequence[tuple[str, float, float, str]], outline: str) -> list[Rule]:
@@ -161,13 +161,19 @@ def served_colour(share: float) -> str:
 
 def served_areas(frame: pd.DataFrame, switch: Switch = _SINGLE) -> str:
     return document(
-        switch.over(served_rules("")), list(frame), (*_AREA_TIP, "limit", "limited_by"), heading="Demand served"
+        switch.over(served_rules("")), list(frame), (*AREA_TIP, "limit", "limited_by"), heading="Demand served"
     )
 
 
-def served_countries(frame: pd.DataFrame, switch: Switch = _SINGLE) -> str:
+def borders_over(rules: list[Rule]) -> list[Rule]:
+    """For countries that lie over their areas: only the borders, and a tick box that shades them."""
+    return [Rule("Shade whole countries", "", None, rules, active=False), Rule("", "", fill("#ffffff00", BORDER))]
+
+
+def served_countries(frame: pd.DataFrame, switch: Switch = _SINGLE, over_areas: bool = False) -> str:
     label = f"""if("served" < {WHOLE}, "country" || ' ' || floor(100 * "served" + 1e-6) || '%', NULL)"""
-    return document(switch.over(served_rules(BORDER)), list(frame), (*_AREA_TIP, "per_capita"), label, "Demand served")
+    rules = borders_over(served_rules(BORDER)) if over_areas else switch.over(served_rules(BORDER))
+    return document(rules, list(frame), (*AREA_TIP, "per_capita", "limit", "days"), label, "Demand served")
 
 
 def peopled_areas(frame: pd.DataFrame) -> str:
@@ -176,7 +182,7 @@ def peopled_areas(frame: pd.DataFrame) -> str:
         Rule("Rural", '"urban" = 0 AND "node_id" IS NOT NULL', fill(TEALS[0], TEALS[2], 0.1)),
         Rule("Out of reach", '"node_id" IS NULL', fill(LAND, BORDER, 0.1)),
     ]
-    return document(rules, list(frame), _AREA_TIP)
+    return document(rules, list(frame), AREA_TIP)
 
 
 def land(frame: pd.DataFrame) -> str:
@@ -189,11 +195,11 @@ def nodes(frame: pd.DataFrame) -> str:
         Rule("Sink", "\"role\" = 'sink'", marker(DARK, 1.0)),
         Rule("Junction", "\"role\" = 'junction'", marker(GREY, 0.8)),
     ]
-    return document(rules, list(frame), ("node_id", *_AREA_TIP))
+    return document(rules, list(frame), ("node_id", *AREA_TIP))
 
 
 def facilities(frame: pd.DataFrame) -> str:
-    return document(_facility_rules("kind"), list(frame), ("name", "country", "capacity", "stock"))
+    return document(_facility_rules("kind"), list(frame), ("name", "country", "capacity", "stock", "flow"))
 
 
 def paths(frame: pd.DataFrame) -> str:

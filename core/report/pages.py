@@ -67,6 +67,8 @@ def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame]
 
     least = study._options.city_people
     yield _pattern_section("Countries", comparison.country_pattern, comparison.measure)
+    if comparison.contracts:
+        yield _pattern_section("Countries under fixed contracts", comparison.contract_pattern, comparison.measure)
     yield _pattern_section(f"Cities of {least:,.0f} people or more", comparison.city_pattern, comparison.measure)
     yield _maps_section(comparison, monitor.part(0.3, 1))
     text = (

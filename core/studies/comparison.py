@@ -18,6 +18,7 @@ from ..feedback import Monitor
 from ..inputs.country_codes import LNG
 from ..wording import count, listing
 from .clusters import Pattern
+from .cooperation import CAPPED_CONTRACTS, under_contracts
 from .many import Variant, run_many
 from .result import Result
 from .scenario import Scenario
@@ -31,11 +32,12 @@ class Comparison:
     study: Study
     results: list[Result]
     failures: list[tuple[Scenario, str]]
+    contracts: dict[str, pd.Series]  # when both models run: for each scenario, what contracts give each country
 
     @property
     def measure(self) -> str:
         """The field by which places are compared."""
-        return "per_capita"
+        return "per_capita" if self.study._options.model == "contracts" else "served"
 
     def baseline(self, future: bool) -> Result | None:
         plain = (each for each in self.results if each.scenario.is_baseline and each.scenario.future == future)
@@ -49,6 +51,9 @@ class Comparison:
             outline, base = result._outline(), self.baseline(result.scenario.future)
             change = result.delivered - base.delivered if base else np.nan
             figures = {name: outline[name] for name in ("demand", "delivered", "served")}
+            if self.contracts:
+                fixed = self.contracts[result.scenario.name].sum()
+                figures |= {"contracts": fixed, "gain": round(result.delivered - fixed, 6) + 0.0}
             rows.append(
                 _described(result.scenario)
                 | figures
@@ -74,6 +79,11 @@ class Comparison:
     @cached_property
     def country_pattern(self) -> Pattern:
         return self._pattern(self._countries, "country")
+
+    @cached_property
+    def contract_pattern(self) -> Pattern:
+        rows = self._countries
+        return self._pattern(rows.assign(served=ratio(rows["contracts"], rows["demand"])), "country")
 
     @cached_property
     def city_pattern(self) -> Pattern:
@@ -103,7 +113,11 @@ class Comparison:
 
     @cached_property
     def _countries(self) -> pd.DataFrame:
-        return self._stacked("countries", "country", "delivered")
+        rows = self._stacked("countries", "country", "delivered")
+        if not self.contracts:
+            return rows
+        fixed = np.concatenate([self.contracts[result.scenario.name] for result in self.results])
+        return rows.assign(contracts=fixed, gain=(rows["delivered"] - fixed).round(6) + 0.0)
 
     @cached_property
     def _cities(self) -> pd.DataFrame:
@@ -131,17 +145,29 @@ class Comparison:
 
 def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | None, monitor: Monitor) -> Comparison:
     chosen, failures = _named(study, scenarios, monitor)
-    outcomes = run_many([Variant(study, scenario, {}) for scenario in chosen], executor, monitor)
-    results = [each for each in outcomes if isinstance(each, Result)]
-    for scenario, outcome in zip(chosen, outcomes):
-        if isinstance(outcome, Exception):
-            failures.append((scenario, str(outcome) if isinstance(outcome, GasResilienceError) else repr(outcome)))
+    models = [{}, CAPPED_CONTRACTS] if study._options.model == "both" else [{}]
+    outcomes = run_many([Variant(study, each, model) for each in chosen for model in models], executor, monitor)
+    results, contracts = [], {}
+    for at, scenario in enumerate(chosen):
+        own = outcomes[at * len(models) : (at + 1) * len(models)]
+        ran = [each for each in own if isinstance(each, Result)]
+        if failed := [each for each in own if isinstance(each, Exception)]:
+            failures.append(
+                (scenario, str(failed[0]) if isinstance(failed[0], GasResilienceError) else repr(failed[0]))
+            )
+            continue
+        results.append(ran[0])
+        if len(ran) > 1:
+            contracts[scenario.name] = under_contracts(*ran)
+            ran[0].warnings.extend(
+                f"Under contracts: {text}" for text in ran[1].warnings if text not in ran[0].warnings
+            )
     if not results:
         raise InputError(f"No scenario could be run. {failures[0][1]}")
     for scenario, error in failures:
         monitor.warn(f'Scenario "{scenario.name}" failed and is left out: {error}')
     pass_on_warnings(results, monitor)
-    return Comparison(study, results, failures)
+    return Comparison(study, results, failures, contracts)
 
 
 def default_scenarios(study: Study) -> list[Scenario]:

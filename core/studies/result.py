@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 import pandas as pd
@@ -74,6 +74,7 @@ class Result:
     def nodes(self) -> pd.DataFrame:
         network, at = self._region.network, self._flows.deliveries
         nodes = network.nodes.assign(**_outcome(at.demand, at.delivered, at.cut_off, self._situation.removed_nodes))
+        nodes = self._with_shortfalls(nodes, lambda values: values)
         return nodes[network.nodes_in(self.scenario.future)].reset_index(drop=True)
 
     @cached_property
@@ -87,11 +88,12 @@ class Result:
         removed = region.areas["country"].isin(self.scenario.remove).to_numpy()
         whence, share = self._flows.provenance, region.area_shares
         link_ids = region.network.links["link_id"].to_numpy()
-        return region.areas.assign(
+        areas = region.areas.assign(
             **_outcome(demand, delivered, cut_off, removed),
             sources=mix_texts(share @ whence.at_nodes, whence.origins),
             limited_by=limit_texts(share @ whence.limits, self._situation.graph.link_edge, link_ids),
         )
+        return self._with_shortfalls(areas, lambda values: share @ values)
 
     @cached_property
     def countries(self) -> pd.DataFrame:
@@ -99,7 +101,7 @@ class Result:
         demand, delivered, cut_off = (totals[column].to_numpy() for column in ("demand", "delivered", "cut_off"))
         removed, whence = totals.index.isin(self.scenario.remove), self._flows.provenance
         mix = pd.DataFrame(whence.at_nodes).groupby(self._region.network.node_countries).sum()
-        return pd.DataFrame(
+        frame = pd.DataFrame(
             {
                 "country": totals.index,
                 "name": [countries.codes.name(code) for code in totals.index],
@@ -109,6 +111,12 @@ class Result:
                 "sources": mix_texts(mix.reindex(totals.index, fill_value=0.0).to_numpy(), whence.origins),
                 "geometry": compat.geometry_column([countries.shapes.get(code) for code in totals.index]),
             }
+        )
+        if "days" in self._flows.tables:
+            frame["days"] = self._flows.tables["days"]["days"].reindex(totals.index).mask(removed).round(1).to_numpy()
+        codes = self._region.network.node_countries
+        return self._with_shortfalls(
+            frame, lambda values: pd.Series(values).groupby(codes).sum().reindex(totals.index, fill_value=0).to_numpy()
         )
 
     def summary(self) -> dict[str, Any]:
@@ -145,6 +153,18 @@ class Result:
         for code, volume in at.unplaced.items():
             totals.loc[code, ["demand", "cut_off"]] += volume
         return totals
+
+    def _with_shortfalls(self, frame: pd.DataFrame, summed: Callable[[FloatArray], FloatArray]) -> pd.DataFrame:
+        """What only pooled supply tells. `summed` takes values by node to values by row."""
+        if "shortfalls" not in self._flows.tables:
+            return frame
+        by_pipes, protected = (summed(column.to_numpy()) for _, column in self._flows.tables["shortfalls"].items())
+        at, counts = self._flows.deliveries, (frame["status"] != "removed").to_numpy()
+        curtailed = np.maximum(frame["demand"] - frame["delivered"], 0).to_numpy() * counts
+        # Demand that has no node at all lacks a pipe.
+        limit = np.where(summed(at.demand - at.delivered) - by_pipes > curtailed / 2, "supply", "pipes")
+        limit = np.where(curtailed > 1e-9 * frame["demand"], limit, "").astype(object)
+        return frame.assign(curtailed=curtailed, limit=limit, prot_short=protected * counts)
 
     def _lanes(self) -> FloatArray:
         """How far aside, in flow, to draw each of several pipes on one line, so that all of them show."""

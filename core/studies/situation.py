@@ -29,6 +29,7 @@ class Situation:
     network: Network
     scenario: Scenario
     capacity: FloatArray  # of each link
+    link_share: FloatArray  # what is left of each link, from 0 to 1
     facility_share: FloatArray  # what is left of each facility, from 0 to 1
 
     @cached_property
@@ -68,7 +69,7 @@ def apply_scenario(
     links[network.links["link_id"].isin(scenario.lost_links)] = 0
     if scenario.future and not network.has_plans:
         monitor.warn("Nothing is planned, so the future network is the present one. Give planned pipelines.")
-    return Situation(network, scenario, network.links["capacity"].to_numpy(float) * links, facilities)
+    return Situation(network, scenario, network.links["capacity"].to_numpy(float) * links, links, facilities)
 
 
 def touched(network: Network, shape: BaseGeometry, options: Options) -> tuple[IntArray, IntArray]:

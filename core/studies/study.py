@@ -35,7 +35,7 @@ class Study:
     def run(
         self, scenario: Scenario | None = None, *, feedback: Feedback | Monitor | None = None, **options: Any
     ) -> Result:
-        """Share the gas in a scenario. Keywords such as `cap_demand` are options."""
+        """Share the gas in a scenario. Keywords such as `cap_demand` or `model="pooled"` are options."""
         run = self._begin(scenario, feedback, options)
         return run.finish(run.case().solve(run.monitor))
 

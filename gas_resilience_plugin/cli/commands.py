@@ -14,7 +14,9 @@ from ..core.options import (
     CALIBRATE_STAGES,
     COMPARE_STAGES,
     CONTRACT_STAGES,
+    HAZARD_STAGES,
     NETWORK_STAGES,
+    POOLED_STAGES,
     SOLIDARITY_STAGES,
     settings,
 )
@@ -62,10 +64,16 @@ COMMANDS = {
         scenario=False,
         sweeps=True,
     ),
+    "security": Command(jobs.security_of_supply, "who goes short when supply is pooled", POOLED_STAGES),
+    "outages": Command(jobs.rank_outages, "the loss of each asset in turn, and N-1", POOLED_STAGES, sweeps=True),
+    "hazards": Command(
+        jobs.hazard_risk, "the chance of shortage from random failures", HAZARD_STAGES, layers=("hazards",), sweeps=True
+    ),
 }
 LAYER_FLAGS = {
     "outage": "a layer whose features knock out what they touch",
     "scenarios": "a table or layer with a row for each scenario",
+    "hazards": 'a layer of outages with a field "probability"',
 }
 
 
@@ -80,6 +88,11 @@ def parser() -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=command.help, description=command.help, allow_abbrev=False)
         own.add_argument("--out", metavar="DIR", default="out", help="folder for the results (default: out)")
         own.add_argument("--quiet", action="store_true", help="show only warnings and errors")
+        if command.job is jobs.security_of_supply:
+            own.add_argument("--reinforce", action="store_true", help="add the least capacity that serves the scenario")
+        if command.sweeps:
+            own.add_argument("--jobs", metavar="N", type=int, default=1, help="run in this many local processes")
+            own.add_argument("--scheduler", metavar="ADDRESS", default="", help="run on this Dask cluster")
         _add_inputs(own.add_argument_group("inputs (with none at all, the sample is used)"), command)
         if command.scenario:
             _add_scenario(own.add_argument_group("scenario"))

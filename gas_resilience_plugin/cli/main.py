@@ -14,10 +14,11 @@ from ..core.feedback import Monitor
 from ..core.files.reading import open_inputs, open_source
 from ..core.files.writing import check_folder, write_product
 from ..core.inputs.folder import choose_inputs, credit_of, split_layer_name
-from ..core.jobs import Request
+from ..core.jobs import Request, reinforce
 from ..core.options import Options, settings
 from .commands import COMMANDS, LAYER_FLAGS, Command, parser
 from .console import Console
+from .executors import executor_for
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -46,15 +47,16 @@ def _run(command: Command, flags: dict[str, Any], monitor: Monitor) -> list[str]
     layer_paths = {name: flags[name] for name in LAYER_FLAGS if flags.get(name)}
     out = Path(flags["out"])
     check_folder(out, [split_layer_name(path)[0] for path in (*paths.values(), *layer_paths.values())])
-    request = Request(
-        open_inputs(paths, options, monitor),
-        options,
-        monitor.part(0.05, 0.95),
-        Scenario(
-            **{name: flags[name] for name in ("name", "future", "remove", "embargo", "lost_links") if command.scenario}
-        ),
-        {name: open_source(path, name, options, monitor) for name, path in layer_paths.items()},
-        credit=credit_of(paths.values()),
-    )
-    product = command.job(request)
+    changes = {name: flags[name] for name in ("name", "future", "remove", "embargo", "lost_links") if command.scenario}
+    with executor_for(flags.get("jobs", 1), flags.get("scheduler", "")) as executor:
+        request = Request(
+            open_inputs(paths, options, monitor),
+            options,
+            monitor.part(0.05, 0.95),
+            Scenario(**changes),
+            {name: open_source(path, name, options, monitor) for name, path in layer_paths.items()},
+            executor,
+            credit_of(paths.values()),
+        )
+        product = (reinforce if flags.get("reinforce") else command.job)(request)
     return [*product.findings, *(f"Wrote {path}" for path in write_product(product, out))]

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..core.outputs.product import KINDS, Layer
+from ..core.outputs.product import Layer
 from ..core.outputs.styles import raw_input
 from ..translation import tr
 
@@ -36,7 +36,7 @@ class Arrival(NamedTuple):
     @classmethod
     def of(cls, layer: Layer, written: str, title: str, run: str) -> Arrival:
         name = f"{title}: {tr(layer.kind.title).lower()}"
-        return cls(written, name, layer.style, layer.visible, list(KINDS).index(layer.name), title, run)
+        return cls(written, name, layer.style, layer.visible, layer.depth, title, run)
 
 
 class _Grouping(QgsProcessingLayerPostProcessorInterface):

@@ -68,7 +68,7 @@ def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context:
     if is_sheet_file(location) and not partial and _is_as_on_disk(layer):
         return hold_file(location, name.lower(), context)
     title = source.sourceName()
-    return Held(location, lambda options, monitor: read_table(source, title, transforms, monitor))
+    return Held(location, lambda options, monitor: read_table(source, title, location, transforms, monitor))
 
 
 def _is_open(path: str, context: QgsProcessingContext) -> bool:

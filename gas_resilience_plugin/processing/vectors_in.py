@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ..core import InputError, compat, limits
 from ..core.feedback import Monitor
+from ..core.inputs.folder import is_shapefile
 from ..core.inputs.sources import BEND_METRES, Table, check_degrees, no_crs
 from ..qgis_compat import plain
 from ..translation import tr
@@ -40,7 +41,9 @@ def to_degrees(crs: Any, name: str, context: QgsCoordinateTransformContext) -> Q
     return transform
 
 
-def read_table(source: Any, name: str, context: QgsCoordinateTransformContext, monitor: Monitor) -> Table:
+def read_table(
+    source: Any, name: str, location: str, context: QgsCoordinateTransformContext, monitor: Monitor
+) -> Table:
     limits.check("features", source.featureCount(), name)
     # The core mends invalid geometry; Processing would stop at it, or skip it.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
@@ -66,7 +69,7 @@ def read_table(source: Any, name: str, context: QgsCoordinateTransformContext, m
         except QgsCsException as error:
             text = tr("{name}, feature {id}: it is not on the Earth in this layer's CRS. Assign the right one.")
             raise InputError(text.format(name=name, id=feature_id)) from error
-    return check_degrees(Table(name, frame, compat.from_wkb(blobs)))
+    return check_degrees(Table(name, frame, compat.from_wkb(blobs), is_shapefile=is_shapefile(location)))
 
 
 def _wkb(geometry: QgsGeometry, transform: QgsCoordinateTransform | None, metres_per_unit: float) -> bytes:

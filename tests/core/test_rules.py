@@ -50,7 +50,7 @@ def test_the_dynamics_approach_the_exact_flows_as_epsilon_shrinks(case, rule):
     coarse, middle, fine = (np.abs(run.flows / case[4] - 1).max() for run in runs)
     assert all(run.converged for run in runs)
     assert coarse > middle > fine
-    assert fine < 20 * 0.001
+    assert fine < 0.01
 
 
 @pytest.mark.parametrize("rule", ["primal", "dual"])

@@ -71,3 +71,23 @@ def random_sharing(seed, orders=2, capped=False):
     matrix, capacity = np.vstack([matrix, matrix[:2], np.zeros(paths)]), np.r_[capacity, capacity[:2], 5]
     caps = random.uniform(0.2, 10, paths) if capped else None
     return matrix.astype(float), capacity, 10 ** random.uniform(0, orders, paths), caps
+
+
+def pooled_programme(system, gain, floor=0.0):
+    """The most of `gain @ delivered` that gives each node at least its floor: one signed flow for each edge."""
+    from scipy.optimize import linprog
+
+    size, edges = len(system.demand), len(system.tail)
+    forward, backward = (np.bincount(system.assets.edge, each, edges) for each in system.assets[1:])
+    incidence = np.zeros((size, edges))
+    incidence[system.head, np.arange(edges)], incidence[system.tail, np.arange(edges)] = 1, -1
+    low = np.r_[-backward, np.zeros(size), np.broadcast_to(floor, size)]
+    found = linprog(
+        np.r_[np.zeros(edges + size), -np.broadcast_to(gain, size)],
+        A_eq=np.hstack([incidence, np.eye(size), -np.eye(size)]),
+        b_eq=np.zeros(size),
+        bounds=np.column_stack([low, np.r_[forward, system.supply, system.demand]]),
+        options={"presolve": False},
+    )
+    assert found.success
+    return -found.fun

@@ -1,0 +1,28 @@
+"""A layer of hazards: outages that strike with some probability."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import InputError
+from ..feedback import Monitor
+from ..options import Options
+from .headers import find_column
+from .outages import Outage, read_outages
+from .quantities import read_shares
+from .sheets import as_layer
+from .sources import Source
+
+_PROBABILITIES = ("probability", "prob", "p", "chance", "likelihood", "probability_pct", "annual_probability")
+
+
+def read_hazards(source: Source, options: Options, monitor: Monitor) -> list[tuple[str, float, Outage]]:
+    """Where each stands in the layer, its probability in one trial, and what it does when it strikes."""
+    table = as_layer(source, options)
+    outages = read_outages(table, options, monitor)
+    if (column := find_column(table.frame, _PROBABILITIES)) is None:
+        raise InputError(f'{table.name} has no field "probability". Add one, with values from 0 to 1.')
+    probabilities = read_shares(table, column, options)
+    for position in np.flatnonzero(np.isnan(probabilities))[:1]:
+        raise table.error(position, f'"{column}" is empty. Give a probability from 0 to 1.')
+    return [(table.where(at), float(probabilities[at]), outage) for at, outage in enumerate(outages)]

@@ -1,0 +1,74 @@
+"""Monte Carlo over random failures."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import FloatArray, IntArray
+from ..feedback import Monitor
+from .system import System
+
+Failure = tuple[tuple[int, ...], tuple[int, ...]]  # the assets that broke, and the hazards that struck
+
+
+class Hazard(NamedTuple):
+    probability: float
+    share: float  # of capacity lost
+    assets: IntArray
+
+
+def draw_failures(
+    chance: FloatArray, hazards: Sequence[Hazard], trials: int, seed: int, monitor: Monitor
+) -> list[tuple[Failure, int]]:
+    """Each distinct outcome, and how often it came up. All are drawn here, so that workers need no seeds."""
+    random, odds = np.random.default_rng(seed), np.array([hazard.probability for hazard in hazards])
+    drawn: Counter[Failure] = Counter()
+    for trial in range(trials):
+        monitor.step(trial / trials)
+        broken, struck = (tuple(np.flatnonzero(random.random(len(each)) < each).tolist()) for each in (chance, odds))
+        drawn[broken, struck] += 1
+    return list(drawn.items())
+
+
+@dataclass(frozen=True, repr=False)
+class Trials:
+    system: System
+    start: FloatArray  # the flow with no failure
+    hazards: Sequence[Hazard]
+    places: sparse.csr_matrix  # each place's share (rows) of each node
+    unplaced: FloatArray  # each place's demand that no node serves
+
+    def shortfall(self, delivered: FloatArray) -> FloatArray:
+        missing = self.places @ (self.system.demand - delivered) + self.unplaced
+        return np.where(missing > 1e-7 * (self.places @ self.system.demand), missing, 0.0)
+
+    def tally(self, failures: Sequence[tuple[Failure, int]], monitor: Monitor) -> FloatArray:
+        """For each place: the trials in which it is short, and the sums of its shortfall and of the square of that."""
+        sums = np.zeros((3, self.places.shape[0]))
+        for done, ((broken, struck), times) in enumerate(failures):
+            monitor.step(done / len(failures))
+            left = np.ones(len(self.system.assets.edge))
+            for _, share, assets in (self.hazards[at] for at in struck):
+                left[assets] = np.minimum(left[assets], 1 - share)
+            left[list(broken)] = 0
+            missing = self.shortfall(self.system.reduced(left).solve(monitor, self.start).delivered)
+            sums += times * np.array([missing > 0, missing, missing**2])
+        return sums
+
+
+def estimates(sums: FloatArray, trials: int) -> dict[str, FloatArray]:
+    """The means, each with its standard error."""
+    chance, mean, square = sums / trials
+    variance = np.where(square - mean**2 > 1e-12 * square, square - mean**2, 0.0)
+    return {
+        "chance": chance,
+        "chance_se": np.sqrt(chance * (1 - chance) / (trials - 1)),
+        "shortfall": mean,
+        "short_se": np.sqrt(variance / (trials - 1)),
+    }

@@ -1,0 +1,97 @@
+"""The exact loss of each asset in turn, without solving the whole network again.
+
+An asset whose flow the rest of its edge can carry costs nothing. Otherwise that flow is rerouted. What finds no way
+is missed by the nodes that could still send gas to the far end, and by no others, so only those share it anew. Part
+of it may go to sinks that were short on the near side: that is diverted, and the rest is lost.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray, sum_by
+from ..feedback import Monitor
+from .levels import Shared, share
+from .max_flow import Edges
+from .rerouting import Residual
+from .system import System
+
+_NOISE = 1e-12  # of the demand
+
+
+class Losses(NamedTuple):
+    lost: FloatArray  # for each asset, the fall in all deliveries
+    missed: FloatArray  # a row for each asset: what the sinks that get less miss, summed by group
+
+
+@dataclass(frozen=True, repr=False)
+class Outages:
+    system: System
+    baseline: Shared
+    group: IntArray  # of each node
+
+    def may_matter(self) -> BoolArray:
+        return (self._overflow(self.baseline.flow) > _NOISE * self.system.ample) | self._needed_at_home()
+
+    def losses(self, assets: IntArray, monitor: Monitor) -> Losses:
+        system, (delivered, flow, levels) = self.system, self.baseline
+        residual, groups = self._residual(), int(self.group.max()) + 1
+        overflow, (forward, backward), at_home = self._overflow(flow), self._left(), self._needed_at_home()
+        found = Losses(np.zeros(len(assets)), np.zeros((len(assets), groups)))
+        for row, asset in enumerate(assets.tolist()):
+            monitor.step(row / len(assets))
+            if at_home[asset]:  # the embargoed supply itself changes
+                fall = delivered - self.without(asset, monitor)
+                found.lost[row], found.missed[row] = fall.sum(), sum_by(self.group, np.maximum(fall, 0), groups)
+                continue
+            edge = int(system.assets.edge[asset])
+            near, far = int(system.tail[edge]), int(system.head[edge])
+            near, far = (near, far) if flow[edge] > 0 else (far, near)
+            room = float(forward[asset] + backward[asset])
+            with residual.trying(edge, *((0.0, room) if flow[edge] > 0 else (room, 0.0))):
+                if stranded := residual.reroute(near, far, float(overflow[asset])):
+                    nodes, edges = residual.upstream(far)
+                    found.missed[row] = sum_by(self.group[nodes], self._missed(nodes, edges, stranded), groups)
+                    found.lost[row] = stranded if np.isinf(levels[-1][near]) else residual.offer(near, stranded)
+        return Losses(*(np.where(each > 1e-9 * system.ample, each, 0.0) for each in found))
+
+    def without(self, asset: int, monitor: Monitor) -> FloatArray:
+        """All deliveries, from the whole network."""
+        left = np.arange(len(self.system.assets.edge)) != asset
+        return self.system.reduced(left.astype(float)).solve(monitor, self.baseline.flow).delivered
+
+    def _missed(self, nodes: IntArray, edges: Edges, stranded: float) -> FloatArray:
+        had = self.baseline.delivered[nodes]
+        if had.sum() - stranded <= _NOISE * self.system.ample:
+            return had
+        if len(np.unique(self.group[nodes[had > 0]])) == 1:  # then it does not matter how they share
+            return had * stranded / had.sum()
+        gas = had - stranded * (np.arange(len(nodes)) == 0)
+        return np.maximum(had - share(edges, gas, [tier[nodes] for tier in self.system.tiers], Monitor()).delivered, 0)
+
+    def _residual(self) -> Residual:
+        """With one more node that feeds all sources, so that one source can stand in for another."""
+        system, (delivered, flow, _) = self.system, self.baseline
+        size, sources = len(delivered), np.flatnonzero(system.gas > 0)
+        feeds = Edges(np.full(len(sources), size), sources, system.gas[sources], np.zeros(len(sources)))
+        used = (delivered - system.edges.inflow(flow, size))[sources]
+        edges = Edges._make(map(np.concatenate, zip(system.edges.residual(flow), feeds.residual(used))))
+        return Residual(edges, np.append(system.demand - delivered, 0), _NOISE * system.ample)
+
+    def _left(self) -> list[FloatArray]:
+        """For each asset, the capacity of its edge without it, forward and backward."""
+        system, (edge, *own) = self.system, self.system.assets
+        return [np.maximum(all_[edge] - np.minimum(its, system.ample), 0) for all_, its in zip(system.edges[2:], own)]
+
+    def _overflow(self, flow: FloatArray) -> FloatArray:
+        (forward, backward), carried = self._left(), flow[self.system.assets.edge]
+        return np.maximum(carried - forward, -carried - backward)
+
+    def _needed_at_home(self) -> BoolArray:
+        needed = np.zeros(len(self.system.assets.edge), dtype=bool)
+        for own in self.system.at_home:
+            needed |= self._overflow(own.flow) > _NOISE * self.system.ample
+        return needed

@@ -1,0 +1,72 @@
+"""Where the tasks of a sweep run: here, in local processes or on a Dask cluster."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+
+from ..core import InputError
+from ..core.version import VERSION
+
+_PATIENCE_SECONDS = 10
+
+
+@contextmanager
+def executor_for(jobs: int, scheduler: str) -> Iterator[Executor | None]:
+    if jobs < 1:
+        raise InputError(f"--jobs is {jobs}. Give a whole number from 1 upwards.")
+    if jobs > 1 and scheduler:
+        raise InputError("--jobs and --scheduler are both given. Choose local processes or the cluster.")
+    if jobs == 1 and not scheduler:
+        yield None
+        return
+    with _cluster(scheduler) if scheduler else _processes(jobs) as executor:
+        yield executor
+
+
+@contextmanager
+def _processes(jobs: int) -> Iterator[Executor]:
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # or each worker would take every core
+        os.environ.setdefault(name, "1")
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _leave_interrupts_to_parent)
+    try:
+        for _ in range(jobs):  # the workers start while the network is built
+            pool.submit(_installed_version)
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from error
+    try:
+        client = Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(
+            f'The scheduler at {address} does not answer. Start one with "dask scheduler" and give the address that '
+            "it prints, or use --jobs."
+        ) from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
+        except TimeoutError as error:
+            raise InputError(f'The scheduler at {address} has no worker. Start one with "dask worker".') from error
+        if any(found != VERSION for found in client.run(_installed_version, on_error="return").values()):
+            raise InputError(f"A worker of {address} lacks gas-resilience {VERSION}. Install it on every worker.")
+        yield client.get_executor(pure=False)
+
+
+def _installed_version() -> str:
+    return VERSION
+
+
+def _leave_interrupts_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,0 +1,46 @@
+import pytest
+from in_qgis import column, is_red, render, run, values
+from qgis.core import QgsVectorLayer
+from shapely.geometry import box
+from worlds import site, three_countries, write, write_layer
+
+from gas_resilience_plugin.core.outputs.fields import ALIASES
+
+
+@pytest.fixture
+def data(tmp_path):
+    world = three_countries(lng=[site(2, 50, sendout=60)], storage=[site(2, 50, withdrawal=30, working_gas=5)])
+    return write(world, tmp_path / "in")
+
+
+def test_security_of_supply_draws_the_limiting_cut_in_red(data):
+    results = run("securityofsupply", DATA=data, DAYS=10)
+    assert values(results["OUTPUT_COUNTRIES"], "country", "curtailed") == pytest.approx({"RU": 0, "PL": 0, "DE": 10})
+    red = is_red(render([results["OUTPUT_LINKS"]], (0, 48, 12, 52)))
+    assert red[:, 110:290].any() and not red[:, 320:].any()
+
+
+@pytest.mark.parametrize("name", ["links.gpkg", "links.shp"])
+def test_reinforced_links_feed_straight_back_in(data, tmp_path, name):
+    links = run("reinforce", DATA=data, OUTPUT_LINKS=str(tmp_path / name))["OUTPUT_LINKS"]
+    assert column(QgsVectorLayer(links), "added") == pytest.approx([0, 40])
+    assert run("securityofsupply", DATA=data, PIPELINES=links)["SERVED"] == pytest.approx(1)
+
+
+def test_a_facility_shows_among_the_outages(data):
+    outages = run("rankoutages", DATA=data)["OUTPUT_OUTAGES"]
+    assert column(outages, "lost") == pytest.approx([300, 200, 60, 0])
+    outages.setSubsetString("kind = 'lng'")
+    assert (render([outages], (0, 48, 12, 52))[85:115, 85:115].sum(axis=2) < 600).sum() > 100
+
+
+def test_a_hazard_that_always_strikes(data, tmp_path):
+    hazards = write_layer(tmp_path / "h.geojson", [(box(3, 49, 4, 51), {"probability": 1})])
+    assert run("hazardrisk", DATA=data, HAZARDS=hazards, FAILURE_RATE=0, TRIALS=5)["SHORTFALL"] == pytest.approx(240)
+
+
+@pytest.mark.parametrize("name", ["securityofsupply", "reinforce", "rankoutages", "hazardrisk", "comparescenarios"])
+def test_every_field_has_an_alias(name, data):
+    results = run(name, DATA=data, DAYS=30, **{"MODEL": "both"} if name == "comparescenarios" else {})
+    for layer in (each for each in results.values() if isinstance(each, QgsVectorLayer)):
+        assert [field.alias() for field in layer.fields()] == [ALIASES[name] for name in layer.fields().names()]
