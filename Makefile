@@ -6,7 +6,7 @@ EUROPE := ../shared/europe
 PYPI := .venv-pypi/bin
 STOCK := .venv-qgis/bin
 
-.PHONY: demo test lint validation zip install system
+.PHONY: demo test lint validation bench zip install system
 
 demo: system
 	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py --out "$(OUT)" --data "$(DATA)" --remove "$(REMOVE)"
@@ -22,6 +22,11 @@ lint: $(PYPI)/ready
 
 validation: $(PYPI)/ready
 	$(PYPI)/python tools/validate.py "$(or $(DATA),$(EUROPE))"
+
+bench: $(PYPI)/ready $(STOCK)/ready
+	for python in $(PYPI)/python $(STOCK)/python; do \
+		PYTHONPATH=tests/support $$python -m benchmarks --data "$(or $(DATA),$(EUROPE))" $(if $(WRITE),--write) $(ONLY) || exit; \
+	done
 
 zip:
 	$(shell command -v python3 || echo $(SYSTEM_PYTHON)) tools/build_zip.py

@@ -13,6 +13,10 @@ class OutputError(GasResilienceError):
     """A result cannot be written."""
 
 
+class DownloadError(GasResilienceError):
+    """A file did not arrive whole."""
+
+
 class ConvergenceError(GasResilienceError):
     """A solver could not prove its answer."""
 

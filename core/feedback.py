@@ -51,7 +51,7 @@ class Monitor:
         return cls(feedback or Feedback())
 
     def part(self, start: float, end: float) -> Monitor:
-        return replace(self, start=self._overall(start), end=self._overall(end))
+        return replace(self, start=self.overall(start), end=self.overall(end))
 
     def quiet(self) -> Monitor:
         """One that keeps its warnings to itself, for the caller to pass on as it sees fit."""
@@ -60,7 +60,7 @@ class Monitor:
     def step(self, fraction: float) -> None:
         """Report progress within the stage, and stop here if the user has cancelled."""
         self.check()
-        self.feedback.progress(self._overall(fraction))
+        self.feedback.progress(self.overall(fraction))
 
     def check(self) -> None:
         if self.feedback.is_cancelled():
@@ -74,5 +74,5 @@ class Monitor:
             self.warnings.append(text)
             self.feedback.warn(text)
 
-    def _overall(self, fraction: float) -> float:
+    def overall(self, fraction: float) -> float:
         return self.start + (self.end - self.start) * fraction

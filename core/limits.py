@@ -19,6 +19,7 @@ LIMITS = {
     "features": Limit(5_000_000, "features", "Clip the layer to your region."),
     "table bytes": Limit(500_000_000, "bytes of table", "Keep only the rows and years that you need."),
     "table cells": Limit(50_000_000, "cells", "Keep only the rows and columns that you need."),
+    "unpacked bytes": Limit(10_000_000_000, "bytes", "Check that the archive is the publisher's own."),
     "nesting": Limit(32, "levels of nested brackets", "Check that the file is not damaged."),
 }
 
@@ -27,3 +28,7 @@ def check(kind: str, size: float, where: str) -> None:
     limit = LIMITS[kind]
     if size > limit.most:
         raise InputError(f"{where}: {size:,.0f} {limit.noun} is over the limit of {limit.most:,}. {limit.remedy}")
+
+
+def check_layer(role: str, features: int, where: str) -> None:
+    check("links" if role in ("pipelines", "planned", "links") else "features", features, where)

@@ -20,6 +20,8 @@ def plain(value: Any) -> Any:
     """An attribute as a Python value. NULL is a QVariant on Qt 5."""
     if isinstance(value, QVariant):
         return None if value.isNull() else value.value()
+    if isinstance(value, dict):  # a field of JSON
+        return {key: plain(each) for key, each in value.items()}
     if hasattr(value, "toPyDate") or hasattr(value, "toPyDateTime") or hasattr(value, "toPyTime"):
         return value.toString("yyyy-MM-dd") if value.isValid() else None
     return value

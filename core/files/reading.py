@@ -24,6 +24,8 @@ from ..inputs.text_files import TEXT_SUFFIXES, read_text_file
 from ..inputs.workbooks import read_workbook
 from ..options import Options
 
+_SURELY_FEW_BYTES = 50_000_000
+
 
 def open_inputs(paths: Mapping[str, Any], options: Options, monitor: Monitor) -> Inputs:
     opened: dict[str, Any] = {}
@@ -89,13 +91,15 @@ def open_raster(path: Path) -> Raster:
 
 def _read_layer(path: Path, layer: str, role: str) -> Table:
     name = f"{path.name} ({layer})" if layer else path.name
-    if path.suffix.lower() not in (".geojson", ".json"):  # those are parsed whole at every look
+    is_json = path.suffix.lower() in (".geojson", ".json")  # parsed whole at every look
+    if not is_json:
         layer = layer or pick_layer(path, [str(each) for each, _ in pyogrio.list_layers(path)], role)
-        limits.check("features", pyogrio.read_info(path, layer=layer)["features"], name)
+    if not is_json or path.stat().st_size > _SURELY_FEW_BYTES:
+        limits.check_layer(role, pyogrio.read_info(path, layer=layer or None)["features"], name)
     meta, ids, blobs, columns = pyogrio.raw.read(
         path, layer=layer or None, force_2d=True, return_fids=True, datetime_as_string=True
     )
-    limits.check("features", len(ids), name)
+    limits.check_layer(role, len(ids), name)
     frame = pd.DataFrame(dict(zip(meta["fields"], columns)), index=ids)
     shapes = [] if blobs is None else compat.from_wkb(blobs)
     if len(ids) and all(shape is None for shape in shapes):

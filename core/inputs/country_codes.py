@@ -11,8 +11,10 @@ from pathlib import Path
 
 from ..errors import InputError
 from .headers import squash
+from .sheets import is_total
 
 LNG = "LNG"
+_AGGREGATE = re.compile(r"(eu|ea)\d*$|europe(anunion.*)?$|euroarea|world$|oecd")
 _LNG_NAMES = ("lng", "gnl", "liquefiednaturalgas", "lngimports")
 
 
@@ -60,6 +62,11 @@ class CountryCodes:
             if len(items) > 1 and (separator != r"\s+" or all(map(self.find, items))):
                 return [code for item in items for code in self.several(item, where)]
         return [self.code(text.strip(), where)]
+
+
+def is_sum(text: str, codes: CountryCodes) -> bool:
+    """Whether a label stands for a total, or for a group such as EU27_2020."""
+    return is_total(text) or (not codes.find(text) and bool(_AGGREGATE.match(squash(text))))
 
 
 def iso_code(text: str) -> str | None:

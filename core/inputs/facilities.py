@@ -12,12 +12,13 @@ from ..arrays import FloatArray
 from ..feedback import Monitor
 from ..options import Options
 from .country_codes import CountryCodes
-from .headers import find_column
-from .pipelines import ID_NAMES, NAME_NAMES, source_ids
+from .headers import ID_NAMES, NAME_NAMES, find_column
+from .pipelines import source_ids
+from .publishers import asset_layer
+from .publishers.marks import is_estimated, why_left_out
 from .quantities import read_gas
-from .sheets import as_layer
 from .sources import Source, Table
-from .statuses import OPERATING, STATUS_NAMES, read_statuses
+from .statuses import CLOSED, OPERATING, STATUS_NAMES, read_statuses
 
 KINDS = {"lng": "LNG terminal", "supply": "supply point", "storage": "storage site"}
 _GENERAL = ("capacity", "cap", "capacity_mcm_per_year", "capacity_mcm_per_day", "capacity_bcm_per_year")
@@ -32,7 +33,7 @@ _EXPORTERS = ("exporter", "country", "country_code", "iso2", "iso_a2")
 
 def read_facilities(source: Source, kind: str, codes: CountryCodes, options: Options, monitor: Monitor) -> pd.DataFrame:
     """One row a feature: `capacity` in mcm/y, `stock` in mcm, and NaN for what is not stated."""
-    table = as_layer(source, options)
+    table = asset_layer(source, kind, options, monitor)
     places = np.array(
         [
             (np.nan, np.nan) if shape is None or shape.is_empty else shapes.a_point_of(shape)
@@ -41,15 +42,20 @@ def read_facilities(source: Source, kind: str, codes: CountryCodes, options: Opt
     )
     # A gas field may lie offshore or feed in abroad, so it can say whose it is.
     owners = table.texts(find_column(table.frame, _EXPORTERS) if kind == "supply" else None)
+    left_out, statuses = why_left_out(table), read_statuses(table, find_column(table.frame, STATUS_NAMES), OPERATING)
+    capacity = _gas(table, _RATES[kind], options, monitor, rate=True)
+    estimated = [is_estimated(table, find_column(table.frame, names)) for names in (_RATES[kind], _STOCKS)]
     return pd.DataFrame(
         {
             "kind": kind,
             "source_id": source_ids(table, find_column(table.frame, ID_NAMES)),
             "name": table.texts(find_column(table.frame, NAME_NAMES)),
             "where": [table.where(position) for position in range(len(table))],
-            "status": read_statuses(table, find_column(table.frame, STATUS_NAMES), OPERATING),
+            "left_out": left_out,
+            "status": [CLOSED if why else status for why, status in zip(left_out, statuses)],
             "country": [text and codes.code(text, table.where(at)) for at, text in enumerate(owners)],
-            "capacity": _gas(table, _RATES[kind], options, monitor, rate=True),
+            "capacity": capacity,
+            "cap_source": np.select([np.isnan(capacity), np.any(estimated, axis=0)], ["", "field_estimated"], "field"),
             "stock": _gas(table, _STOCKS if kind == "storage" else (), options, monitor, rate=False),
             "lon": places[:, 0],
             "lat": places[:, 1],

@@ -34,10 +34,8 @@ def choose_inputs(data: str | Path | None, given: Mapping[str, Any], monitor: Mo
     folder = Path(data)
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give the folder that holds pipelines.gpkg and the like.")
-    files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in _SUFFIXES]
     for name in [name for name in INPUT_NAMES if name not in given]:
-        found = [path for path in files if path.stem.lower() in (name, f"{name}.csv", f"{name}.tsv")]
-        found = [path for path in found if path.suffix.lower() != ".zip"] or found
+        found = files_for(folder, name)
         if len(found) > 1:
             raise InputError(
                 f"{folder} holds {listing(path.name for path in found)}. Keep one, or choose it as {name.upper()}."
@@ -47,6 +45,12 @@ def choose_inputs(data: str | Path | None, given: Mapping[str, Any], monitor: Mo
     if not given:
         raise InputError(f"{folder} holds no input. Name its files {listing(INPUT_NAMES, 9)}, with any usual ending.")
     return given
+
+
+def files_for(folder: Path, name: str) -> list[Path]:
+    files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in _SUFFIXES]
+    found = [path for path in files if path.stem.lower() in (name, f"{name}.csv", f"{name}.tsv")]
+    return [path for path in found if path.suffix.lower() != ".zip"] or found
 
 
 def credit_of(inputs: Iterable[str | Path]) -> str:

@@ -12,7 +12,10 @@ from ..wording import listing
 from .sources import Table
 from .units import is_unit
 
+ID_NAMES = ("source_id", "id", "pipe_id", "projectid", "osm_id", "full_id", "objectid", "gid")
+NAME_NAMES = ("name", "PipelineName", "TerminalName", "unit_name", "label")
 SHAPEFILE_LETTERS = 10
+PRIVATE = "\0"  # opens the name of a column that we added, and that no search may find
 NO_FIELD = "none"  # chosen in place of a field, so that none is recognised
 
 
@@ -23,7 +26,7 @@ def squash(text: str) -> str:
 
 def find_column(columns: Iterable[str], names: Sequence[str]) -> str | None:
     """The column called by the earliest of these names: bare, with a unit, or cut short by a Shapefile."""
-    headers = [(str(column), squash(str(column))) for column in columns]
+    headers = [(str(column), squash(str(column))) for column in columns if not str(column).startswith(PRIVATE)]
     for name in names:
         stem = squash(name)
         for fits in (
@@ -45,7 +48,7 @@ def chosen_column(table: Table, chosen: str, names: Sequence[str] = ()) -> str |
     """The column that the user named or, if none, the first recognised."""
     if not chosen:
         return find_column(table.frame, names)
-    columns = [str(column) for column in table.frame]
+    columns = [str(column) for column in table.frame if not str(column).startswith(PRIVATE)]
     same = [column for column in columns if squash(column) == squash(chosen) or is_cut(column, chosen)]
     if chosen in columns or same:
         return chosen if chosen in columns else same[0]

@@ -15,21 +15,20 @@ from ..feedback import Monitor
 from ..options import Options
 from .diameters import read_diameters
 from .directions import DIRECTION_NAMES, read_directions
-from .headers import NO_FIELD, chosen_column, find_column
+from .headers import ID_NAMES, NAME_NAMES, NO_FIELD, chosen_column, find_column
 from .numbers import read_numbers
+from .publishers import asset_layer
+from .publishers.marks import is_estimated, leave_out, why_left_out
 from .quantities import not_negative, read_gas
-from .sheets import as_layer
 from .sources import Source, Table
 from .statuses import CLOSED, OPERATING, PLANNED, STATUS_NAMES, read_statuses
 from .units import length_unit
 
-ID_NAMES = ("source_id", "id", "pipe_id", "projectid", "osm_id", "objectid", "gid")
-NAME_NAMES = ("name", "PipelineName", "TerminalName", "label")
 _DIAMETERS = ("diameter", "diam", "dia", "dn", "pipe_diameter", "nominal_diameter", "durchmesser",
               "diameter_inches", "diameter_cm")  # fmt: skip
 _CAPACITIES = ("capacity", "cap", "max_cap", "rated", "rated_capacity", "technical_capacity",
                "rated_mcm_per_day", "capacity_mcm_per_year", "capacity_mcm_per_day",
-               "capacity_bcm_per_year")  # fmt: skip
+               "capacity_bcm_per_year", "CapacityBcm/y")  # fmt: skip
 _LENGTHS = ("length", "len", "pipe_length")
 
 
@@ -37,9 +36,9 @@ _LENGTHS = ("length", "len", "pipe_length")
 class Pipes:
     """One row and one list of lines for each feature.
 
-    The frame has `source_id`, `name`, `where`, `status`, `direction`,
-    `diameter` in inches, `length_km`, and in mcm/y
-    the capacity of the `chosen` field and of a `recognised` one. Unknown numbers are NaN.
+    The frame has `source_id`, `name`, `where`, `status`, why it is `left_out`, `direction`, `diameter` in inches,
+    `length_km`, and in mcm/y the capacity of the `chosen` field and of a `recognised` one. Unknown numbers are NaN.
+    `diameter_estimated` and `capacity_estimated` mark a publisher's estimates.
     """
 
     frame: pd.DataFrame
@@ -51,7 +50,7 @@ class Pipes:
 
 def read_pipes(source: Source, options: Options, monitor: Monitor, planned: bool = False) -> Pipes:
     """The fields that the user chose belong to the main layer. The planned layer uses those it has."""
-    table = as_layer(source, options)
+    table = asset_layer(source, "link", options, monitor)
     lines = [shapes.parts(shape, "LineString") for shape in table.shapes("pipelines")]
     limits.check("links", sum(map(len, lines)), table.name)
     if not any(lines):
@@ -61,22 +60,28 @@ def read_pipes(source: Source, options: Options, monitor: Monitor, planned: bool
         return "" if planned and name != NO_FIELD and not find_column(table.frame, [name]) else name
 
     status_column = chosen_column(table, chosen(options.status_field), STATUS_NAMES)
-    statuses = read_statuses(table, status_column, OPERATING)
+    statuses = read_statuses(table, status_column, PLANNED if planned else OPERATING)
+    if planned and {PLANNED, OPERATING} <= set(statuses):  # a whole tracker, whose built pipes the main layer has too
+        reasons = [why or "operating already" * (each == OPERATING) for why, each in zip(why_left_out(table), statuses)]
+        table = leave_out(table, reasons, monitor)
     unknown = np.full(len(table), np.nan)
     frame = pd.DataFrame(
         {
             "source_id": source_ids(table, chosen_column(table, chosen(options.id_field), ID_NAMES)),
             "name": table.texts(find_column(table.frame, NAME_NAMES)),
             "where": [table.where(position) for position in range(len(table))],
+            "left_out": why_left_out(table),
             "status": [PLANNED if planned and status != CLOSED else status for status in statuses],
             "direction": read_directions(table, chosen_column(table, chosen(options.direction_field), DIRECTION_NAMES)),
             "length_km": _lengths(table, chosen(options.length_field), options, monitor),
         }
-    ).assign(diameter=unknown, chosen=unknown, recognised=unknown)
+    ).assign(diameter=unknown, chosen=unknown, recognised=unknown, diameter_estimated=False)
+    frame["status"] = frame["status"].mask(frame["left_out"] != "", CLOSED)
 
     if column := chosen_column(table, chosen(options.diameter_field), _DIAMETERS):
         unit = "" if planned and not chosen(options.diameter_field) else options.diameter_unit
         frame["diameter"] = read_diameters(table, column, unit, options, monitor)
+        frame["diameter_estimated"] = is_estimated(table, column)
     if column := chosen_column(table, chosen(options.capacity_field)):
         names = [options.capacity_field] if column != options.capacity_field else _CAPACITIES
         frame["chosen"] = read_gas(table, column, options, monitor, options.capacity_unit, names)
@@ -90,7 +95,7 @@ def read_pipes(source: Source, options: Options, monitor: Monitor, planned: bool
             unit = "" if planned else options.capacity_unit
             values = read_gas(table.keep(needed), column, options, monitor, unit, _CAPACITIES)
             frame.loc[needed, "recognised"] = values
-    return Pipes(frame, lines)
+    return Pipes(frame.assign(capacity_estimated=is_estimated(table, column)), lines)
 
 
 def source_ids(table: Table, column: str | None) -> list[str]:

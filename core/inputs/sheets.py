@@ -91,6 +91,8 @@ def is_total(text: str) -> bool:
 def is_note(row: Sequence[Any]) -> bool:
     """A footnote or comment: it opens as one, or is a lone cell that reads as a sentence."""
     cells = [text for text in map(text_of, row) if text]
+    if not cells[0].startswith("#") and any(re.fullmatch(r"[\d.,' ]+", cell) for cell in cells[1:]):
+        return False  # a marked name, with its figures
     if re.match(r"#|\*|†|\(\w\)|\[\w\]|(sources?|notes?|quelle|footnotes?)\s*:", cells[0], re.IGNORECASE):
         return True
     return len(cells) == 1 and bool(re.search(r"[^\W\d]{2}.*[\s:]", cells[0]))

@@ -12,12 +12,15 @@ from ..errors import InputError
 from ..feedback import Monitor
 from ..options import Options
 from ..wording import count, listing
-from .country_codes import LNG, CountryCodes
-from .headers import find_column, squash
+from .country_codes import LNG, CountryCodes, is_sum
+from .headers import find_column
+from .publishers.eurostat import eurostat_trade
+from .publishers.eurostat_files import observations
 from .quantities import read_gas
-from .sheets import find_header, is_total, only, sheets_of, tabulate, without_notes
+from .sheets import find_header, only, sheets_of, tabulate, without_notes
 from .sources import Sheet, Source, Table, text_of
 from .units import gas_unit
+from .years import one_year
 
 _EXPORTERS = ("exporter", "exporters", "exporting_country", "from", "from_country", "origin", "supplier",
               "partner", "source")  # fmt: skip
@@ -25,15 +28,16 @@ _IMPORTERS = ("importer", "importers", "importing_country", "to", "to_country", 
               "reporter", "target")  # fmt: skip
 _VOLUMES = ("volume", "value", "flow", "quantity", "amount", "imports", "trade", "gas")
 _YEARS = ("year", "time", "period")
-_AGGREGATE = re.compile(r"(eu|ea)\d*(2020)?$|europe(anunion.*)?$|euroarea|world$|oecd")
 
 
 def read_trade(source: Source, codes: CountryCodes, options: Options, monitor: Monitor) -> pd.DataFrame:
     """`exporter`, `importer` and `volume` in mcm/y: one row a pair, sorted, every volume positive."""
+    if (rows := observations(source, monitor)) is not None:
+        return _summed(eurostat_trade(rows, source.name, codes, options, monitor), source.name)
     table = _long_form(source, codes, options, monitor)
     exporter, importer = find_column(table.frame, _EXPORTERS), find_column(table.frame, _IMPORTERS)
     pairs = zip(table.texts(exporter), table.texts(importer))
-    totals = np.array([any(_is_sum(text, codes) for text in pair) for pair in pairs], dtype=bool)
+    totals = np.array([any(is_sum(text, codes) for text in pair) for pair in pairs], dtype=bool)
     if totals.any():
         monitor.info(f"{table.name}: {count(totals.sum(), 'total')} left out, so that nothing counts twice.")
     table = one_year(table.keep(~totals), find_column(table.frame, _YEARS), options, monitor)
@@ -55,39 +59,14 @@ def read_trade(source: Source, codes: CountryCodes, options: Options, monitor: M
     if len(missing):
         rows = listing(dict.fromkeys(table.frame.index[missing]))
         monitor.warn(f"{table.name}: volumes marked as not available count as zero ({table.row_word} {rows}).")
-    return summed(trade, table.name)
+    return _summed(trade, table.name)
 
 
-def summed(trade: pd.DataFrame, name: str) -> pd.DataFrame:
+def _summed(trade: pd.DataFrame, name: str) -> pd.DataFrame:
     trade = trade[trade["volume"] > 0].groupby(["exporter", "importer"], as_index=False)["volume"].sum()
     if trade.empty:
         raise InputError(f"{name} holds no trade. Give rows of exporter, importer and a volume above zero.")
     return trade
-
-
-def one_year(table: Table, column: str | None, options: Options, monitor: Monitor) -> Table:
-    """Years must never add up like repeated pairs."""
-    if column is None or not len(table):
-        return table
-    years = table.texts(column)
-    for position, text in enumerate(years):
-        if not re.fullmatch(r"\d{4}", text):
-            raise table.error(position, f'"{text}" is not a year. Give yearly figures, such as 2021.')
-    year = pick_year(sorted(set(years)), table.name, options, monitor)
-    return table.keep(np.array(years) == year)
-
-
-def pick_year(years: list[str], name: str, options: Options, monitor: Monitor) -> str:
-    year = str(options.year or years[-1])
-    if year not in years:
-        raise InputError(f"{name} has nothing for {year}. Set YEAR to one of: {listing(years, 40)}.")
-    if len(years) > 1 and not options.year:
-        monitor.warn(f"{name} holds several years, and {year} is used. Set YEAR for another.")
-    return year
-
-
-def _is_sum(text: str, codes: CountryCodes) -> bool:
-    return is_total(text) or (not codes.find(text) and bool(_AGGREGATE.match(squash(text))))
 
 
 def _is_long_header(names: list[str]) -> bool:
@@ -131,7 +110,7 @@ def _with_title_unit(table: Table, sheet: Sheet, header_at: int, options: Option
 
 
 def _is_matrix_header(names: list[str], codes: CountryCodes) -> bool:
-    labels = [name for name in names[1:] if name and not _is_sum(name, codes)]
+    labels = [name for name in names[1:] if name and not is_sum(name, codes)]
     return bool(labels) and sum(bool(codes.find(label)) for label in labels) > len(labels) / 2
 
 
@@ -139,7 +118,7 @@ def _unfold(sheet: Sheet, header_at: int, codes: CountryCodes, options: Options,
     """A matrix as rows of exporter, importer and volume."""
     matrix = without_notes(tabulate(sheet, header_at))
     header = [text_of(cell) for cell in sheet.rows[header_at]]
-    first = next(at for at in range(1, len(header)) if codes.find(header[at]) or _is_sum(header[at], codes))
+    first = next(at for at in range(1, len(header)) if codes.find(header[at]) or is_sum(header[at], codes))
     label = next((at for at in range(first) if any(map(codes.find, matrix.texts(matrix.frame.columns[at])))), 0)
     down, across = matrix.texts(matrix.frame.columns[label]), header[label + 1 : len(matrix.frame.columns)]
     roles = ["exporter", "importer"]
@@ -147,7 +126,7 @@ def _unfold(sheet: Sheet, header_at: int, codes: CountryCodes, options: Options,
         roles.reverse()
     monitor.info(f"{sheet.name}: a matrix with {roles[0]}s in its rows and {roles[1]}s in its columns.")
     for name in across:
-        if name and not _is_sum(name, codes):
+        if name and not is_sum(name, codes):
             codes.code(name, f"{sheet.name}, row {header_at + 1}")
     cells = [
         (number, country, other, cell)

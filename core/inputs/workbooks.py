@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import io
 import warnings
 import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, Callable
 
 from .. import limits
 from ..errors import InputError
@@ -33,26 +37,30 @@ def read_workbook(path: Path, only: str) -> Workbook:
 
     check_workbook(path)
 
-    def with_book(use: Callable[[Any], Any]) -> Any:
-        try:
-            with warnings.catch_warnings(), path.open("rb") as file:
-                warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-                return use(openpyxl.load_workbook(file, read_only=True, data_only=True))
-        except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(f"{path} cannot be read as a workbook ({error}). Save it again as .xlsx.") from error
+    with _readable(path):
+        book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
 
-    def cells(sheet: Any) -> list[list[Any]]:
-        sheet.reset_dimensions()  # some programs state a wrong size
+    @lru_cache(maxsize=4)  # several readers may look at a sheet before one takes it
+    def read(name: str) -> Sheet:
         rows, size = [], 0
-        for row in sheet.iter_rows(values_only=True):
-            size += len(row)
-            limits.check("table cells", size, path.name)
-            rows.append(list(row))
-        return rows
+        with _readable(path):
+            book[name].reset_dimensions()  # some programs state a wrong size
+            for row in book[name].iter_rows(values_only=True):
+                size += len(row) or 1
+                limits.check("table cells", size, path.name)
+                rows.append(list(row))
+        return Sheet(f"{path.name} ({name})", rows)
 
-    names = chosen_sheets(path, with_book(lambda book: [sheet.title for sheet in book.worksheets]), only)
-    return Workbook(
-        path.name, names, lambda name: Sheet(f"{path.name} ({name})", with_book(lambda book: cells(book[name])))
-    )
+    return Workbook(path.name, chosen_sheets(path, [sheet.title for sheet in book.worksheets], only), read)
+
+
+@contextmanager
+def _readable(path: Path) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            yield
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, SyntaxError, OSError) as error:
+        raise InputError(f"{path} cannot be read as a workbook ({error}). Save it again as .xlsx.") from error

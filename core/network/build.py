@@ -82,13 +82,13 @@ def _pieces(pipes: Pipes, options: Options, problems: Problems, monitor: Monitor
 
     closed = (pipes.frame["status"] == CLOSED).to_numpy()
     lineless = np.isnan(places[:, 0]) & ~closed
-    problems.add_rows("closed", pipes.frame[closed], places[closed], "left out, being cancelled or retired.")
+    problems.add_unused(pipes.frame[closed], places[closed])
     problems.add_rows("no_geometry", pipes.frame[lineless], places[lineless], "left out. Draw its line.")
     if lineless.any():
         monitor.warn(f"Left out, having no line: {count(lineless.sum(), 'pipe')}. See the problems layer.")
     usable = ~closed & ~lineless
     if not (pipes.frame["status"][usable] == OPERATING).any():
-        raise InputError(f"{pipes.frame['where'][0]} and all after it: no pipe is operating. Check the status.")
+        raise InputError(f"{pipes.frame['where'][0]} and all after it: no gas pipe is operating. Check the status.")
 
     frame = with_capacity(pipes.frame[usable], options, monitor)
     guessed = frame[frame["cap_source"].isin(GUESSED)]

@@ -34,4 +34,6 @@ def with_capacity(pipes: pd.DataFrame, options: Options, monitor: Monitor) -> pd
             "See the problems layer."
         )
     source = np.select(known, list(stated), guess).astype(object)
+    estimated = np.where(source == "diameter", pipes["diameter_estimated"], pipes["capacity_estimated"]) & ~unknown
+    source[estimated] += "_estimated"
     return pipes.assign(capacity=np.where(unknown, guessed, capacity), cap_source=source)

@@ -18,7 +18,7 @@ LINK_FIELDS = {"link_id": int, "source_id": str, "name": str, "from_node": int, 
                "status": str, "direction": str, "length_km": float, "diam_in": float, "capacity": float,
                "cap_source": str}  # fmt: skip
 FACILITY_FIELDS = {"asset_id": int, "kind": str, "source_id": str, "name": str, "node_id": int, "country": str,
-                   "status": str, "capacity": float, "stock": float}  # fmt: skip
+                   "status": str, "capacity": float, "cap_source": str, "stock": float}  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -31,11 +31,13 @@ def place_facilities(
         return empty_facilities()
     sites = pd.concat(layers, ignore_index=True)
     closed, placeless = sites["status"] == CLOSED, sites["lon"].isna()
-    for kind, rows, text in (
-        ("closed", sites[closed], "left out, being cancelled, shelved or retired."),
-        ("no_geometry", sites[placeless & ~closed], "left out, having no place. Give it coordinates."),
-    ):
-        problems.add_rows(kind, rows, rows[["lon", "lat"]].to_numpy(), text)
+    problems.add_unused(sites[closed], sites[closed][["lon", "lat"]].to_numpy())
+    rows, text = sites[placeless & ~closed], "left out, having no place. Give it coordinates."
+    problems.add_rows("no_geometry", rows, rows[["lon", "lat"]].to_numpy(), text)
+    if len(rows):
+        monitor.warn(
+            f"Left out, having no place: {count(len(rows), 'facility', 'facilities')}. See the problems layer."
+        )
     sites = sites[~closed & ~placeless]
 
     places, node_places = (sites[["lon", "lat"]].to_numpy(float), compat.coordinates(nodes["geometry"].tolist())[0])

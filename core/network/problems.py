@@ -26,6 +26,7 @@ KINDS = {
     "loop": "Loop dropped",
     "thin": "Under the least diameter",
     "closed": "Cancelled or retired",
+    "other_use": "Listed for another use",
 }
 
 
@@ -53,6 +54,12 @@ class Problems:
         texts = [text] * len(rows) if isinstance(text, str) else text
         for where, source_id, place, each in zip(rows["where"], rows["source_id"], places, texts):
             self.add(kind, f"{where}: {each}", place, source_id)
+
+    def add_unused(self, rows: pd.DataFrame, places: FloatArray) -> None:
+        """For rows that are closed, or that their publisher lists for some other use."""
+        other = (rows["left_out"] != "").to_numpy(bool)
+        self.add_rows("closed", rows[~other], places[~other], "left out, being cancelled, shelved or retired.")
+        self.add_rows("other_use", rows[other], places[other], [f"left out: {why}." for why in rows["left_out"][other]])
 
     def summary(self) -> str:
         counts = Counter(problem.kind for problem in self._found)

@@ -60,7 +60,7 @@ def calibrate(study: Study, executor: Executor | None, monitor: Monitor) -> Cali
 def _prefactor(study: Study, scale: float, monitor: Monitor) -> float:
     network, prefactor = study._region.network, study._options.prefactor
     links = network.links
-    rests_on_diameter = (links["cap_source"] == "diameter") | (
+    rests_on_diameter = links["cap_source"].str.startswith("diameter") | (
         links["cap_source"].isin(["default", "median"])
         & (links["diam_in"].notna().any() | (links["cap_source"] == "default"))
     )

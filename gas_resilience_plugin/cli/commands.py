@@ -97,6 +97,11 @@ def parser() -> argparse.ArgumentParser:
         if command.scenario:
             _add_scenario(own.add_argument_group("scenario"))
         _add_options(own.add_argument_group("options"), command.stages)
+    text = "open data for Europe, into a folder that --data takes"
+    own = commands.add_parser("download", help=text, description=text, allow_abbrev=False)
+    own.add_argument("--out", metavar="DIR", default="europe", help="folder for the data (default: europe)")
+    own.add_argument("--quiet", action="store_true", help="show only warnings and errors")
+    own.add_argument("--mirror", metavar="ADDRESS", default="", help="a web folder that holds the publishers' files")
     return main
 
 

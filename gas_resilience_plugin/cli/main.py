@@ -10,15 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from ..core import GasResilienceError, Scenario
+from ..core.download.fetching import download
 from ..core.feedback import Monitor
 from ..core.files.reading import open_inputs, open_source
 from ..core.files.writing import check_folder, write_product
 from ..core.inputs.folder import choose_inputs, credit_of, split_layer_name
 from ..core.jobs import Request, reinforce
 from ..core.options import Options, settings
-from .commands import COMMANDS, LAYER_FLAGS, Command, parser
+from .commands import COMMANDS, LAYER_FLAGS, parser
 from .console import Console
 from .executors import executor_for
+from .transfer import transfer
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -29,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # a name must not fail a finished run
     try:
         with closing(Console(flags["quiet"])) as console:
-            lines = _run(COMMANDS[flags["command"]], flags, Monitor(console))
+            lines = (_download if flags["command"] == "download" else _run)(flags, Monitor(console))
     except GasResilienceError as error:
         print(f"Error: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -40,7 +42,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(command: Command, flags: dict[str, Any], monitor: Monitor) -> list[str]:
+def _download(flags: dict[str, Any], monitor: Monitor) -> list[str]:
+    download(Path(flags["out"]), transfer, flags["mirror"], monitor)
+    return [f"The data is in {flags['out']}. Give that folder as --data."]
+
+
+def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
+    command = COMMANDS[flags["command"]]
     options = Options(**{name: flags[name] for name, _, _ in settings(*command.stages)})
     paths = choose_inputs(flags["data"], {name: flags[name] for name in command.inputs}, monitor)
     paths = {name: path for name, path in paths.items() if name in command.inputs}

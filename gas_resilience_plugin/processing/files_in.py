@@ -38,6 +38,7 @@ def open_file(
         raster = _valid(QgsRasterLayer(str(path), path.name, "gdal", QgsRasterLayer.LayerOptions(False)), path)
         return read_raster(raster.dataProvider().clone(), raster.crs(), path.name, context)
     layer = _valid(vector_layer(path, role, name), path)
+    limits.check_layer(role, layer.featureCount(), path.name)
     return read_table(layer, f"{path.name} ({name})" if name else path.name, text, context, monitor)
 
 

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core import InputError
+from ..core import InputError, limits
 from ..core.feedback import Monitor
 from ..core.inputs.folder import split_layer_name
 from ..core.options import Options
@@ -68,6 +68,7 @@ def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context:
     if is_sheet_file(location) and not partial and _is_as_on_disk(layer):
         return hold_file(location, name.lower(), context)
     title = source.sourceName()
+    limits.check_layer(name.lower(), source.featureCount(), title)
     return Held(location, lambda options, monitor: read_table(source, title, location, transforms, monitor))
 
 

@@ -17,7 +17,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core import InputError, compat, limits
+from ..core import InputError, compat
 from ..core.feedback import Monitor
 from ..core.inputs.folder import is_shapefile
 from ..core.inputs.sources import BEND_METRES, Table, check_degrees, no_crs
@@ -44,7 +44,6 @@ def to_degrees(crs: Any, name: str, context: QgsCoordinateTransformContext) -> Q
 def read_table(
     source: Any, name: str, location: str, context: QgsCoordinateTransformContext, monitor: Monitor
 ) -> Table:
-    limits.check("features", source.featureCount(), name)
     # The core mends invalid geometry; Processing would stop at it, or skip it.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     flags = [unchecked] if isinstance(source, QgsProcessingFeatureSource) else []

@@ -1,0 +1,129 @@
+"""One function for each comparison. Each takes the folder of data, its study and a scratch folder."""
+
+import json
+from statistics import median
+
+import numpy as np
+from oracles import network_graph, reroute_pair
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra, maximum_flow
+from shapely.geometry import box, mapping
+
+from gas_resilience_plugin.cli.executors import executor_for
+from gas_resilience_plugin.core import allocate
+from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core.studies.comparison import compare, default_scenarios
+from gas_resilience_plugin.core.studies.outage_ranking import rank_outages
+
+from . import generated
+from .measuring import PYPI, STOCK, Row, child, side_by_side, study_in, timed
+
+_SWEEPS, _SAMPLE = 20, 300
+
+
+def _contracts(study):
+    case = study._begin(None, None, {}).contracts()
+    contracts = case.find(Monitor())
+    return case.graph, contracts.table.iloc[contracts.routed], contracts.routes
+
+
+def _floor(study):
+    graph, paths, _ = _contracts(study)
+    matrix, sources = graph.matrix(graph.length_km), np.unique(paths["source"])
+    return f"{len(sources)} shortest-path trees", lambda: dijkstra(matrix, indices=sources, return_predecessors=True)
+
+
+def scenario(data, study, scratch):
+    name, floor = _floor(study)
+    ours, least = side_by_side(study.run, floor, repeats=7)
+    yield Row("One scenario", ours, name, least, at_most=15)
+
+    graph, paths, routes = _contracts(study)
+    slow = network_graph(graph.tail, graph.head, graph.length_km, graph.capacity)
+    chosen = np.random.default_rng(0).choice(len(paths), _SAMPLE, replace=False)
+    nodes, owner = routes.nodes(chosen)
+    sample = list(zip(np.split(nodes, np.flatnonzero(np.diff(owner)) + 1), paths["weight"].iloc[chosen]))
+    seconds = timed(lambda: [reroute_pair(slow, route.tolist(), weight, 0.03) for route, weight in sample])
+    name = f"{_SWEEPS} sweeps pair by pair on NetworkX, from {_SAMPLE} of {len(paths):,} pairs"
+    yield Row("One scenario", ours, name, seconds / _SAMPLE * len(paths) * _SWEEPS, faster=1500)
+
+
+def sharing(data, study, scratch):
+    graph, paths, routes = _contracts(study)
+    chosen = np.sort(np.random.default_rng(0).choice(len(paths), 10_000, replace=False))
+    matrix = routes.submatrix(np.arange(routes.shape[0]), chosen)
+    used = np.diff(matrix.indptr) > 0
+    matrix, capacity, weights = matrix[used], graph.capacity[used], paths["weight"].to_numpy()[chosen]
+    sparse.save_npz(scratch / "incidence.npz", matrix)
+    np.savez(scratch / "arrays.npz", capacity=capacity, weights=weights)
+    (ours,), (theirs, _) = (
+        side_by_side(lambda: allocate(matrix, capacity, weights)),
+        child("cvxpy", scratch, python=PYPI),
+    )
+    apart = allocate(matrix, capacity, weights).flows.sum() / np.load(scratch / "flows.npy").sum() - 1
+    yield Row("`allocate` on 10,000 paths", ours, f"CVXPY with Clarabel, {abs(apart):.2%} apart", theirs, faster=100)
+
+
+def analyse(data, study, scratch):
+    name, floor = _floor(study)
+    runs = [(*child("analyse", data, scratch / f"out{at}"), *side_by_side(floor, repeats=3)) for at in range(3)]
+    seconds, megabytes, least = map(median, zip(*runs))
+    yield Row("`analyse`, files to layers", seconds, name, least, at_most=60, megabytes=megabytes, most_megabytes=1000)
+
+
+def sweep(data, study, scratch):
+    scenarios = default_scenarios(study)
+    with executor_for(2, "") as pool:
+        compare(study, scenarios[:2], pool, Monitor())  # in a command, the workers start while the study is built
+        ours, one = side_by_side(lambda: compare(study, scenarios, pool, Monitor()), study.run, repeats=3)
+    yield Row(f"{len(scenarios)} scenarios, `--jobs 2`", ours, "One scenario", one, at_most=0.6 * len(scenarios))
+
+
+def people(data, study, scratch):
+    window, areas, raster = box(-25, 28, 60, 72), scratch / "areas.geojson", scratch / "people.tif"
+    shapes = [shape for shape in study._region.areas["geometry"] if window.intersects(shape)]
+    features = [{"type": "Feature", "properties": {}, "geometry": mapping(shape)} for shape in shapes]
+    areas.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    child("make_raster", raster, python=PYPI)
+    (ours, megabytes), (theirs, _) = (
+        child("count_people", areas, raster),
+        child("zonal_statistics", areas, raster, python=STOCK),
+    )
+    work = f"People of {len(shapes):,} areas from 54 million cells"
+    yield Row(work, ours, "QGIS's zonal statistics", theirs, at_most=1, megabytes=megabytes, most_megabytes=1000)
+
+
+def growth(data, study, scratch):
+    nodes = generated.EUROPES_NODES
+    small, large = (generated.network(scratch / f"network{size}", size) for size in (nodes, 10 * nodes))
+    one = median(child("build_and_run", small)[0] for _ in range(3))
+    ten, megabytes = child("build_and_run", large)
+    work = f"Building and running {10 * nodes:,} generated nodes"
+    yield Row(work, ten, f"{nodes:,} nodes", one, at_most=25, megabytes=megabytes, most_megabytes=4000)
+
+
+def outages(data, study, scratch):
+    if "rated_mcm_per_day" in (data / "pipelines.geojson").read_text("utf-8")[:1000]:
+        study = study_in(data, capacity_field="rated_mcm_per_day")
+    run = study._begin(None, None, {"model": "pooled"})
+    system, assets = run.pooled().system, len(rank_outages(run, None).outages)
+    size, unit = len(system.demand), system.ample / 2**30
+
+    def fresh(asset):
+        """One call of scipy's solver, on whole numbers and with no fair sharing."""
+        edges, every = system.reduced(np.arange(len(system.assets.edge)) != asset).edges, np.arange(size)
+        tail = np.r_[edges.tail, edges.head, np.full(size, size), every]
+        head = np.r_[edges.head, edges.tail, every, np.full(size, size + 1)]
+        room = (
+            np.minimum(np.r_[edges.forward, edges.backward, system.gas, system.demand], system.ample / 2) / unit
+        ).astype(np.int32)
+        ends = tail[room > 0].astype(np.int32), head[room > 0].astype(np.int32)
+        maximum_flow(sparse.csr_matrix((room[room > 0], ends), (size + 2, size + 2)), size, size + 1)
+
+    sample = np.random.default_rng(0).choice(assets, 50, replace=False)
+    ours, theirs = side_by_side(lambda: rank_outages(run, None), lambda: list(map(fresh, sample)), repeats=3)
+    name = f"One maximum flow for each, from {len(sample)}"
+    yield Row(f"Ranking {assets:,} outages", ours, name, theirs / len(sample) * assets, faster=5)
+
+
+ALL = {each.__name__: each for each in (scenario, sharing, analyse, sweep, people, growth, outages)}

@@ -1,0 +1,73 @@
+"""Work that needs a process of its own, for its memory or for another Python. Each prints seconds and megabytes."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+from . import generated
+from .measuring import IN_QGIS, opened, qgis, study_in, timed
+
+
+def analyse(data, out):
+    if not IN_QGIS:
+        from gas_resilience_plugin.cli.main import main
+
+        return timed(lambda: main(["analyse", "--data", data, "--out", out, "--quiet"]) and sys.exit(2))
+    qgis()
+    from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+
+    from gas_resilience_plugin.processing.algorithms.analyse import Algorithm
+
+    layers = {f"OUTPUT_{name.upper()}": f"{out}.gpkg" for name in Algorithm.LAYERS}
+    how = {"DATA": data, **layers}, QgsProcessingContext(), QgsProcessingFeedback()
+    return timed(lambda: Algorithm().create().run(*how)[1] or sys.exit(2))
+
+
+def build_and_run(data):
+    return timed(lambda: study_in(data).run())
+
+
+def cvxpy(folder):
+    import cvxpy  # noqa: F401, so that its import is not timed
+    from oracles import cvxpy_flows
+
+    matrix, arrays = sparse.load_npz(f"{folder}/incidence.npz"), np.load(f"{folder}/arrays.npz")
+    return timed(lambda: np.save(f"{folder}/flows.npy", cvxpy_flows(matrix, arrays["capacity"], arrays["weights"])))
+
+
+def make_raster(path):
+    return timed(lambda: generated.raster(path))
+
+
+def count_people(areas, raster):
+    from shapely.geometry import shape
+
+    from gas_resilience_plugin.core.demand.raster_people import RasterPeople
+    from gas_resilience_plugin.core.feedback import Monitor
+    from gas_resilience_plugin.core.options import Options
+
+    zones = [shape(each["geometry"]) for each in json.loads(Path(areas).read_text())["features"]]
+    people = RasterPeople(opened({"population": raster}).population, Options())
+    return timed(lambda: people.count(zones, [], Monitor()))
+
+
+def zonal_statistics(areas, raster):
+    from qgis.analysis import QgsZonalStatistics
+    from qgis.core import QgsFeatureRequest, QgsRasterLayer, QgsVectorLayer
+
+    qgis()
+    zones, cells = QgsVectorLayer(areas).materialize(QgsFeatureRequest()), QgsRasterLayer(raster)
+    statistics = QgsZonalStatistics(zones, cells, "", 1, QgsZonalStatistics.Statistic.Sum)
+    return timed(lambda: statistics.calculateStatistics(None) and sys.exit(2))
+
+
+if __name__ == "__main__":
+    seconds = globals()[sys.argv[1]](*sys.argv[2:])
+    # Unlike getrusage, this does not count what the parent held before the program began.
+    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
+    print(seconds, int(peak.split()[1]) / 1024, flush=True)
+    os._exit(0)  # QGIS can crash while Python shuts down

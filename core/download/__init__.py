@@ -1,0 +1,1 @@
+"""Fetching open data for Europe into a folder of inputs."""

@@ -1,0 +1,51 @@
+"""What is fetched, from where, and whom it is owed to."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Dataset(NamedTuple):
+    address: str
+    credit: str
+    files: dict[str, str]  # each file to write, with how its name ends in the archive; "" if it comes bare
+
+    @property
+    def name(self) -> str:
+        """The name under which a mirror holds it."""
+        return self.address.partition("?")[0].rpartition("/")[2]
+
+
+def _shapefile(role: str) -> dict[str, str]:
+    """The .shp comes last, so that it is never there without the rest."""
+    return {role + ending: ending for ending in (".cpg", ".prj", ".dbf", ".shx", ".shp")}
+
+
+OPTIONAL = ".cpg"
+_NATURAL_EARTH = "https://naciscdn.org/naturalearth/10m/cultural/"
+_GHS = "GHS_POP_E2020_GLOBE_R2023A_4326_30ss"
+DATASETS = (
+    Dataset(
+        "https://zenodo.org/records/4767098/files/IGGIELGN.zip",
+        "Network: SciGRID_gas IGGIELGN (DLR, CC BY 4.0).",
+        {
+            "pipelines.geojson": "IGGIELGN_PipeSegments.geojson",
+            "lng.geojson": "IGGIELGN_LNGs.geojson",
+            "storage.geojson": "IGGIELGN_Storages.geojson",
+        },
+    ),
+    Dataset(
+        f"{_NATURAL_EARTH}ne_10m_admin_0_countries_lakes.zip", "Countries: Natural Earth.", _shapefile("countries")
+    ),
+    Dataset(f"{_NATURAL_EARTH}ne_10m_urban_areas_landscan.zip", "Urban areas: Natural Earth.", _shapefile("urban")),
+    Dataset(
+        "https://ec.europa.eu/eurostat/api/dissemination/sdmx/2.1/data/nrg_ti_gas?format=TSV&compressed=true",
+        "Trade: Eurostat, nrg_ti_gas.",
+        {"trade.tsv": ""},
+    ),
+    Dataset(
+        f"https://jeodpp.jrc.ec.europa.eu/ftp/jrc-opendata/GHSL/GHS_POP_GLOBE_R2023A/{_GHS}/V1-0/{_GHS}_V1_0.zip",
+        "People: GHS-POP R2023A (European Commission, Joint Research Centre).",
+        {"population.tif": ".tif"},
+    ),
+)

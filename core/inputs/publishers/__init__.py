@@ -1,0 +1,19 @@
+"""Publishers' own formats, recognised by their columns and put into the terms that the readers know."""
+
+from __future__ import annotations
+
+from ...feedback import Monitor
+from ...options import Options
+from ..sheets import as_layer
+from ..sources import Source, Table
+from . import gem, osm, scigrid
+
+
+def asset_layer(source: Source, kind: str, options: Options, monitor: Monitor) -> Table:
+    """A layer of one kind of asset: link, lng, supply or storage."""
+    if (table := scigrid.table_of(source)) is not None:
+        return scigrid.plain(table, kind, monitor)
+    table = as_layer(gem.sheet_for(source, kind), options)
+    if osm.is_osm(table):
+        return osm.plain(table, kind, options, monitor)
+    return gem.plain(table, kind, options, monitor)

@@ -1,0 +1,36 @@
+"""Choosing one year of a table that holds several."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..errors import InputError
+from ..feedback import Monitor
+from ..options import Options
+from ..wording import listing
+from .sources import Table
+
+
+def one_year(table: Table, column: str | None, options: Options, monitor: Monitor) -> Table:
+    """Years must never add up like repeated pairs."""
+    if column is None or not len(table):
+        return table
+    years = table.texts(column)
+    for position, text in enumerate(years):
+        if not re.fullmatch(r"\d{4}", text):
+            raise table.error(position, f'"{text}" is not a year. Give yearly figures, such as 2021.')
+    year = pick_year(sorted(set(years)), table.name, options, monitor)
+    return table.keep(np.array(years) == year)
+
+
+def pick_year(years: list[str], name: str, options: Options, monitor: Monitor) -> str:
+    if not years:
+        raise InputError(f"{name} holds no figure for any year. Fetch it again, with other countries or years.")
+    year = str(options.year or years[-1])
+    if year not in years:
+        raise InputError(f"{name} has nothing for {year}. Set YEAR to one of: {listing(years, 40)}.")
+    if len(years) > 1 and not options.year:
+        monitor.warn(f"{name} holds several years, and {year} is used. Set YEAR for another.")
+    return year

@@ -1,0 +1,40 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterString,
+)
+
+from ...core.download.fetching import download
+from ...core.feedback import Monitor
+from ...translation import tr
+from ..base import Described, Relay, Values, as_processing_errors
+from ..parameters import described
+from ..transfer import transfer
+
+
+class Algorithm(Described):
+    TITLE = "Download open data for Europe"
+    GROUP = "data"
+    HELP = (
+        "Fetches pipelines, terminals, storage, countries, cities, people and trade into a folder.\n"
+        "Give that folder to any other algorithm. The data is from SciGRID_gas, Natural Earth, GHS-POP and Eurostat, "
+        "whom credits.txt names. The population raster covers the world, and is large.\n"
+        "What the folder holds already is kept, so a run that failed can be repeated. QGIS's proxy settings apply."
+    )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        mirror = QgsProcessingParameterString("MIRROR", tr("Address of a mirror"), optional=True)
+        self.addParameter(described(mirror, tr("A web folder that holds the publishers' files by their names."), True))
+        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT_FOLDER", tr("Folder")))
+
+    def processAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> Values:
+        folder, mirror = (self.parameterAsString(parameters, name, context) for name in ("OUTPUT_FOLDER", "MIRROR"))
+        with as_processing_errors():
+            download(Path(folder), transfer, mirror, Monitor(Relay(feedback or QgsProcessingFeedback())))
+        return {"OUTPUT_FOLDER": folder}
