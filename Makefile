@@ -6,14 +6,20 @@ EUROPE := ../shared/europe
 PYPI := .venv-pypi/bin
 STOCK := .venv-qgis/bin
 
-.PHONY: demo test lint validation bench zip install system
+.PHONY: demo test test-qgis test-both-qgis lint validation bench zip install system
 
 demo: system
 	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py --out "$(OUT)" --data "$(DATA)" --remove "$(REMOVE)"
 
-test: lint $(STOCK)/ready
+test: lint test-qgis
 	$(PYPI)/pytest tests/core tests/cli
+
+test-qgis: $(PYPI)/ready $(STOCK)/ready
+	tools/install_packages.sh xvfb xauth
 	QT_QPA_PLATFORM=offscreen $(STOCK)/pytest tests/core tests/qgis
+
+test-both-qgis: test-qgis
+	tools/in_other_debian.sh make test-qgis
 
 lint: $(PYPI)/ready
 	$(PYPI)/ruff check .

@@ -36,7 +36,8 @@ def cvxpy(folder):
     from oracles import cvxpy_flows
 
     matrix, arrays = sparse.load_npz(f"{folder}/incidence.npz"), np.load(f"{folder}/arrays.npz")
-    return timed(lambda: np.save(f"{folder}/flows.npy", cvxpy_flows(matrix, arrays["capacity"], arrays["weights"])))
+    unit = np.median(arrays["capacity"]) / 1000  # unscaled, Clarabel is slower or fails
+    return timed(lambda: np.save(f"{folder}/flows.npy", unit * cvxpy_flows(matrix, arrays["capacity"] / unit, arrays["weights"])))
 
 
 def make_raster(path):

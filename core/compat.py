@@ -1,9 +1,13 @@
-"""What differs between shapely 1.8, which Debian 12 ships, and shapely 2."""
+"""What differs between installations: chiefly shapely 1.8, which Debian 12 ships, and shapely 2."""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 import shapely
@@ -104,3 +108,15 @@ class BoxIndex:
 
 def _split(lonlat: FloatArray, owner: IntArray) -> list[FloatArray]:
     return np.split(lonlat, np.flatnonzero(np.diff(owner)) + 1)
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """For small matrices. On a busy machine, BLAS threads that wait for each other cost a hundred times the work."""
+    return _thread_pools().limit(limits=1, user_api="blas") if find_spec("threadpoolctl") else nullcontext()
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController  # QGIS need not have it
+
+    return ThreadpoolController()

@@ -8,6 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 
+from .. import compat
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..feedback import Feedback, Monitor
@@ -62,7 +63,8 @@ def allocate(
     sharing = Sharing(incidence, capacity, np.where(linkless | blocked, 0.0, weights), caps)
     shares = Allocation(np.zeros(paths), np.zeros(links), 0.0, np.zeros(links, dtype=bool))
     if len(sharing.paths):
-        shares = solvers[rule](sharing, feedback if isinstance(feedback, Monitor) else Monitor.of(feedback))
+        with compat.one_thread():
+            shares = solvers[rule](sharing, feedback if isinstance(feedback, Monitor) else Monitor.of(feedback))
     return replace(shares, flows=np.where(linkless, caps, shares.flows))
 
 

@@ -17,8 +17,8 @@ from .sources import Table
 from .units import MM_PER_INCH, length_unit
 
 _PLAUSIBLE_MM = (5.0, 3000.0)
-_SEPARATOR = re.compile(r",\s+|\s*[;/&+]\s*|\s+(?:and|to|or)\s+|(?<=[\d\"a-z])\s*[-–]\s*(?=\d)")
-_ONE = re.compile(r"(?:\d\s*[x×]\s*)?(?:ø|~|ca\.?)?\s*(dn|nps)?\s*(-?[\d.,' ]*\d)\s*(\D*)")
+_SEPARATOR = re.compile(r",\s+|(?<!\de)\s*[;/&+]\s*|\s+(?:and|to|or)\s+|(?<=[\d\"a-z])(?<!\de)\s*[-–]\s*(?=\d)")
+_ONE = re.compile(r"(?:\d\s*[x×]\s*)?(?:ø|~|ca\.?)?\s*(dn|nps)?\s*(-?[\d.,' ]*\d(?:e[-+]?\d+)?)\s*(\D*)")
 
 
 def read_diameters(table: Table, column: str, unit: str, options: Options, monitor: Monitor) -> FloatArray:

@@ -17,7 +17,7 @@ from .sources import Table, text_of
 
 MISSING = frozenset(["", ":", "..", "...", "…", "--", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "?",
                      "unknown"])  # fmt: skip
-_DASHES = ("-", "–", "—")  # statistical tables write these for nil
+DASHES = ("-", "–", "—")  # statistical tables write these for nil
 _FOOTNOTE = re.compile(r"(?<=[\d:])\s*(\*+|†|\([a-z]{1,3}\)|\[\w{1,2}\]|\s[bcdefnprsuz]{1,3})$")
 _GAPS = re.compile(r"[\s'’]")
 
@@ -56,7 +56,7 @@ def parse_numbers(
             numbers[position] = float(cell)
             continue
         text = _FOOTNOTE.sub("", text_of(cell).casefold())
-        if text in _DASHES:
+        if text in DASHES:
             numbers[position] = 0.0
         elif text not in MISSING:
             texts[position], readings[position] = text, _readings(text, never_thousands)

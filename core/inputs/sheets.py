@@ -18,7 +18,7 @@ from .. import limits
 from ..errors import InputError
 from ..options import Options
 from .headers import find_column, squash
-from .numbers import MISSING, read_numbers
+from .numbers import DASHES, MISSING, read_numbers
 from .sources import Sheet, Source, Table, check_degrees, text_of
 
 HEADER_WITHIN = 50  # rows
@@ -122,7 +122,7 @@ def with_geometry(table: Table, options: Options) -> Table:
     if longitude and latitude and not (text and squash(text).startswith("wkt")):
         degrees = replace(table, frame=table.frame[[longitude, latitude]].copy())
         notes = [bool(any(map(text_of, row))) and is_note(row) for row in table.frame.to_numpy(object)]
-        skip = [note or is_total(x) for note, x in zip(notes, table.texts(longitude))]
+        skip = [note or is_total(x) or x in DASHES for note, x in zip(notes, table.texts(longitude))]
         degrees.frame.loc[np.array(skip, dtype=bool), :] = None
         x, y = (read_numbers(degrees, each, options, never_thousands=True) for each in (longitude, latitude))
         shapes = [None if np.isnan(a + b) else Point(a, b) for a, b in zip(x, y)]

@@ -27,6 +27,7 @@ _EXPORTERS = ("exporter", "exporters", "exporting_country", "from", "from_countr
 _IMPORTERS = ("importer", "importers", "importing_country", "to", "to_country", "destination", "buyer",
               "reporter", "target")  # fmt: skip
 _VOLUMES = ("volume", "value", "flow", "quantity", "amount", "imports", "trade", "gas")
+_REMARKS = ("remarks", "remark", "notes", "note", "comments", "comment", "source")
 _YEARS = ("year", "time", "period")
 
 
@@ -125,14 +126,15 @@ def _unfold(sheet: Sheet, header_at: int, codes: CountryCodes, options: Options,
     if not _rows_export(sheet.name, header[label], down, across, codes, options):
         roles.reverse()
     monitor.info(f"{sheet.name}: a matrix with {roles[0]}s in its rows and {roles[1]}s in its columns.")
+    remarks = [name for name in across if find_column([name], _REMARKS)]
     for name in across:
-        if name and not is_sum(name, codes):
+        if name and name not in remarks and not is_sum(name, codes):
             codes.code(name, f"{sheet.name}, row {header_at + 1}")
     cells = [
         (number, country, other, cell)
         for number, country, row in zip(matrix.frame.index, down, matrix.frame.to_numpy(object))
         for other, cell in zip(across, row[label + 1 :])
-        if text_of(cell)
+        if text_of(cell) and other not in remarks
     ]
     frame = pd.DataFrame(cells, columns=["row", *roles, "volume"], dtype=object).set_index("row")
     return _with_title_unit(replace(matrix, frame=frame), sheet, header_at + 1, options)

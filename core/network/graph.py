@@ -80,10 +80,13 @@ class Graph:
 
     def edges_between(self, one: IntArray, other: IntArray) -> IntArray:
         """The edge that joins each pair of nodes, or -1."""
-        keys = np.r_[self.tail * self.size + self.head, self.size**2]
-        wanted = np.minimum(one, other).astype(np.int64) * self.size + np.maximum(one, other)
+        keys, wanted = self._keys, np.minimum(one, other).astype(np.int64) * self.size + np.maximum(one, other)
         found = np.searchsorted(keys, wanted)
         return np.where(keys[found] == wanted, found, -1)
+
+    @cached_property
+    def _keys(self) -> IntArray:
+        return np.r_[self.tail * self.size + self.head, self.size**2]
 
     def on_links(self, values: FloatArray) -> FloatArray:
         """Each link's edge's value, or 0."""

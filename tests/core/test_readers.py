@@ -121,6 +121,7 @@ def test_any_table_is_trade_or_our_error(rows):
     [
         ("exporter,importer,volume\nRU,DE,5\nRussia,Germany,7", {}, 12),
         ("exporter,importer,volume\n*Russia,DE,5\n* estimated", {}, 5),
+        ("exporter,DE,PL,Remarks\nRU,5,,rough", {}, 5),
         ("exporter,importer,volume (bcm)\nRU,DE,5", {}, 5000),
         ("Imports in TWh\nexporter,importer,volume\nRU,DE,11", {}, 1000),
         ("exporter,importer,volume,unit\nRU,DE,11,GWh/d", {}, 365),
@@ -158,6 +159,8 @@ def test_an_ambiguous_table_gets_a_message_that_names_the_cause(text, message):
     [
         ({"diameter_mm": "914,4"}, 36),
         ({"Diameter (cm)": 91.44}, 36),
+        ({"diameter_mm": "9.144E+02"}, 36),
+        ({"diameter_m": "9.144e-1"}, 36),
         ({"diameter_m": 0.9144}, 36),
         ({"diameter_m": 914.4}, 36),  # what a Shapefile leaves of diameter_mm
         ({"diameter_i": "36"}, 36),
@@ -168,6 +171,11 @@ def test_an_ambiguous_table_gets_a_message_that_names_the_cause(text, message):
 def test_diameters(fields, inches):
     pipes = read_pipes(layer("pipes", [pipe((0, 0), (1, 0), **fields)]), Options(), Monitor())
     assert pipes.frame["diameter"][0] == pytest.approx(inches)
+
+
+def test_dashes_are_no_place():
+    sites = read_facilities(workbook("name,lon,lat\nA,-,-"), "lng", CountryCodes(), Options(), Monitor())
+    assert sites["lon"].isna().all()
 
 
 def test_points_from_a_table_with_coordinates():

@@ -56,7 +56,7 @@ def cvxpy_flows(matrix, capacity, weights, caps=None):
 
     flows = cvxpy.Variable(matrix.shape[1])
     limits = [matrix @ flows <= capacity, *([] if caps is None else [flows <= caps])]
-    problem = cvxpy.Problem(cvxpy.Maximize((weights / weights.sum()) @ cvxpy.log(flows)), limits)
+    problem = cvxpy.Problem(cvxpy.Maximize((weights / weights.mean()) @ cvxpy.log(flows)), limits)
     problem.solve(solver=cvxpy.CLARABEL)
     return flows.value
 
