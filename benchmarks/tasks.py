@@ -37,7 +37,9 @@ def cvxpy(folder):
 
     matrix, arrays = sparse.load_npz(f"{folder}/incidence.npz"), np.load(f"{folder}/arrays.npz")
     unit = np.median(arrays["capacity"]) / 1000  # unscaled, Clarabel is slower or fails
-    return timed(lambda: np.save(f"{folder}/flows.npy", unit * cvxpy_flows(matrix, arrays["capacity"] / unit, arrays["weights"])))
+    return timed(
+        lambda: np.save(f"{folder}/flows.npy", unit * cvxpy_flows(matrix, arrays["capacity"] / unit, arrays["weights"]))
+    )
 
 
 def make_raster(path):

@@ -7,6 +7,9 @@ from .feedback import Feedback
 from .studies.result import Result
 from .studies.scenario import Scenario
 from .studies.study import Study
+from .version import VERSION
+
+__version__ = VERSION
 
 __all__ = [
     "Allocation",

@@ -59,8 +59,8 @@ class Monitor:
 
     def step(self, fraction: float) -> None:
         """Report progress within the stage, and stop here if the user has cancelled."""
-        self.check()
         self.feedback.progress(self.overall(fraction))
+        self.check()
 
     def check(self) -> None:
         if self.feedback.is_cancelled():

@@ -33,6 +33,7 @@ class Request:
     executor: Executor | None = None  # for sweeps; None runs them in this process
     credit: str = ""
     wants_report: bool = True
+    built: list[Study] = field(default_factory=list)  # a study here is used again, and a new one is left here
 
     def scenario(self) -> Scenario:
         outage, table = self.layers.get("outage"), self.layers.get("scenarios")
@@ -40,7 +41,11 @@ class Request:
 
     def study(self, share: float) -> tuple[Study, Monitor]:
         """The study, built within this share of the progress bar, and a monitor for the rest."""
-        return build_study(self.inputs, self.options, self.monitor.part(0, share)), self.monitor.part(share, 1)
+        if self.built:
+            return replace(self.built[0], _options=self.options), self.monitor
+        study = build_study(self.inputs, self.options, self.monitor.part(0, share))
+        self.built.append(replace(study, credit=self.credit))
+        return self.built[0], self.monitor.part(share, 1)
 
     def heading(self) -> dict[str, Any]:
         return heading(self.options, self.monitor.warnings)

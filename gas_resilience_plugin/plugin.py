@@ -7,12 +7,15 @@ from typing import Any
 from qgis.core import QgsApplication
 
 from .processing.provider import Provider
+from .requirements import advice
+from .translation import tr
 
 
 class GasResiliencePlugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface  # None in qgis_process
         self._provider: Provider | None = None
+        self.window: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -22,8 +25,17 @@ class GasResiliencePlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        if lacking := advice():
+            self._iface.messageBar().pushCritical(tr("Gas Resilience"), lacking)
+        else:
+            from .ui.menu import Window  # it needs the libraries
+
+            self.window = Window(self._iface)
 
     def unload(self) -> None:
+        if self.window is not None:
+            self.window.remove()
+            self.window = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._provider = None

@@ -20,7 +20,7 @@ from qgis.core import (
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from gas_resilience_plugin.core.inputs.folder import SAMPLE, credit_of
 from gas_resilience_plugin.plugin import GasResiliencePlugin
-from gas_resilience_plugin.ui.framing import fitting_crs, fitting_extent, link_places
+from gas_resilience_plugin.ui.framing import fitting_crs, fitting_extent, link_places, set_crs
 from gas_resilience_plugin.ui.print_layout import add_layout
 
 SHOWN = {"problems": False, "links": True, "areas": False, "countries": True, "land": True}
@@ -49,7 +49,7 @@ def draw(flags, out):
         project.addMapLayer(layer, False)
         project.layerTreeRoot().insertLayer(0, layer).setItemVisibilityChecked(SHOWN[name])
     places = link_places([layers["links"]])
-    project.setCrs(fitting_crs(places))
+    set_crs(project, fitting_crs(places))
     extent = fitting_extent(places, project)
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(extent, project.crs()))
 

@@ -14,8 +14,8 @@ from .sharing import Allocation, Sharing
 
 GAP_LIMIT = 1e-8
 _OVERLOADED = 1 + 1e-10
-_NEARLY_FULL = 0.9
-_FORECAST_ROUNDS = 30
+_NEARLY_FULL = 0.95
+_FORECAST_ROUNDS, _FORECAST_STRIDE = 20, 1.5  # these set the speed, and not the answer
 
 
 def proportional(sharing: Sharing, monitor: Monitor) -> Allocation:
@@ -54,7 +54,7 @@ def _forecast(sharing: Sharing, narrowest: BoolArray, monitor: Monitor) -> BoolA
     for _ in range(_FORECAST_ROUNDS):
         monitor.check()
         utilisation = sharing.utilisation(sharing.flows_at(prices))
-        prices = prices * np.maximum(utilisation, 1e-3)
+        prices = prices * np.maximum(utilisation, 1e-3) ** _FORECAST_STRIDE
     working = narrowest & (utilisation > _NEARLY_FULL)
     # Every path needs a working link, or nothing would limit it.
     working[sharing.incidence.worst_links(np.where(narrowest, utilisation, -1))[sharing.paths]] = True

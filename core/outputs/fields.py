@@ -45,6 +45,7 @@ ALIASES = {
     "scenario": "Scenario",
     "removed": "Countries removed",
     "embargo": "Exporters under embargo",
+    "outages": "Outages",
     "sources": "Where the gas comes from",
     "limited_by": "Links that limit it",
     "change": "Change (mcm/y)",

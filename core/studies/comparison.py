@@ -233,4 +233,5 @@ def _described(scenario: Scenario) -> dict[str, object]:
         "network": "future" if scenario.future else "present",
         "removed": ";".join(scenario.remove),
         "embargo": ";".join(scenario.embargo),
+        "outages": len(scenario.outages),
     }

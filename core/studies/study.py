@@ -31,6 +31,7 @@ class Study:
     _options: Options
     problems: pd.DataFrame = field(default_factory=lambda: Problems().layer())
     warnings: list[str] = field(default_factory=list)
+    credit: str = ""  # who is owed for the data
 
     def run(
         self, scenario: Scenario | None = None, *, feedback: Feedback | Monitor | None = None, **options: Any

@@ -29,9 +29,11 @@ from ..core.options import Options, settings
 from ..core.outputs.product import Product, csv_text
 from ..core.studies.scenario import link_ids
 from ..requirements import advice
-from ..translation import tr
+from ..tags import STUDY
+from ..translation import tr, tr_message
 from ..ui import ICON
 from . import parameters as declare
+from . import records
 from .destinations import Destination, check_tables_folder, destinations, restored_on_failure
 from .layers_out import write_layer
 from .presenting import Arrival, present
@@ -48,10 +50,10 @@ class Relay(Feedback):
         self._feedback.setProgress(100 * fraction)
 
     def info(self, text: str) -> None:
-        self._feedback.pushInfo(text)
+        self._feedback.pushInfo(tr_message(text))
 
     def warn(self, text: str) -> None:
-        self._feedback.pushWarning(text)
+        self._feedback.pushWarning(tr_message(text))
 
     def is_cancelled(self) -> bool:
         return bool(self._feedback.isCanceled())
@@ -62,7 +64,7 @@ def as_processing_errors() -> Iterator[None]:
     try:
         yield
     except (GasResilienceError, OSError) as error:
-        raise QgsProcessingException(str(error)) from None
+        raise QgsProcessingException(tr_message(str(error))) from None
 
 
 class Described(QgsProcessingAlgorithm):
@@ -143,11 +145,14 @@ class JobAlgorithm(Described):
         return super().checkParameterValues(values, context)  # type: ignore[no-any-return]
 
     def prepareAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> bool:
+        self._built = records.kept(parameters.get(STUDY, ""))
+        names = [name for name in self._layer_names() if not (self._built and name.lower() in self.INPUTS)]
         with as_processing_errors():
-            held = {name.lower(): hold(self, parameters, name, context) for name in self._layer_names()}
+            held = {name.lower(): hold(self, parameters, name, context) for name in names}
         # Processing makes a new instance for each run, and only that reaches all three of its phases.
         self._held: dict[str, Held] = {name: each for name, each in held.items() if each}
         self._arrivals: list[Arrival] = []
+        self._record = records.recorded(self, parameters, context)
         return True
 
     def processAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> Values:
@@ -168,10 +173,15 @@ class JobAlgorithm(Described):
                 monitor.part(0.05, 0.9),
                 self._changes(parameters, context),
                 read,
-                credit=credit_of(locations),
+                credit=self._built[0].credit if self._built else credit_of(locations),
                 wants_report="OUTPUT_REPORT" in targets,
+                built=self._built,
             )
             product = type(self).JOB(request)
+            self._record |= {"title": product.title, "findings": product.findings, "credit": request.credit}
+            self._record["warnings"] = product.summary["warnings"]
+            if self._built:
+                self._record["study"] = records.keep(self._built[0], parameters.get(STUDY, ""))
             monitor.step(0.9)  # the last chance to cancel: a half-written result is worse than a whole one
             sheets = {tables / f"{name}.csv": table for name, table in product.tables.items()} if tables else {}
             with restored_on_failure([*(each.path for each in targets.values()), *sheets]):
@@ -179,6 +189,7 @@ class JobAlgorithm(Described):
                 for path, table in sheets.items():
                     path.parent.mkdir(parents=True, exist_ok=True)
                     path.write_bytes(csv_text(table).encode())
+        self._record["report"] = results.get("OUTPUT_REPORT", "")
         for finding in product.findings:
             monitor.info(finding)
         monitor.feedback.progress(1)
@@ -186,8 +197,8 @@ class JobAlgorithm(Described):
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
         for arrival in self._arrivals:
-            present(arrival, context)
-        self._held, self._arrivals = {}, []
+            present(arrival, context, self._record)
+        self._held, self._arrivals, self._built = {}, [], []
         return {}
 
     def _layer_names(self) -> list[str]:
@@ -195,7 +206,7 @@ class JobAlgorithm(Described):
 
     def _with_folder(self, parameters: Values, context: QgsProcessingContext, monitor: Monitor) -> dict[str, Held]:
         data = self.parameterAsFile(parameters, "DATA", context)
-        if not data and self._held.keys() & {*self.INPUTS, "links"}:
+        if self._built or (not data and self._held.keys() & {*self.INPUTS, "links"}):
             return self._held
         found = choose_inputs(data, {name: self._held.get(name) for name in self.INPUTS}, monitor)
         return {name: hold_file(found[name], name, context) for name in self.INPUTS if name in found} | self._held

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import uuid
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -12,14 +13,15 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingUtils,
     QgsProject,
+    QgsRuleBasedRenderer,
 )
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.outputs.product import Layer
 from ..core.outputs.styles import raw_input
-from ..translation import tr
+from ..tags import DEPTH, HEADING, RECORD, RUN
+from ..translation import tr, tr_message
 
-_DEPTH, _RUN = "gas_resilience/depth", "gas_resilience/run"
 _INPUT_ORDER = ("lng", "supply", "storage", "planned", "pipelines", "scenarios", "hazards", "urban", "population",
                 "countries", "trade")  # fmt: skip
 
@@ -32,11 +34,21 @@ class Arrival(NamedTuple):
     depth: int  # within its group, from the top
     group: str
     run: str  # tells apart two groups with one name
+    unfolded: bool = False  # whether its legend shows
 
     @classmethod
     def of(cls, layer: Layer, written: str, title: str, run: str) -> Arrival:
-        name = f"{title}: {tr(layer.kind.title).lower()}"
-        return cls(written, name, layer.style, layer.visible, layer.depth, title, run)
+        name = f"{tr(layer.kind.title)}: {title}"
+        return cls(
+            written,
+            name,
+            layer.style,
+            layer.visible,
+            layer.depth,
+            title,
+            run,
+            layer.visible and "scenario" not in layer.frame,
+        )
 
 
 class _Grouping(QgsProcessingLayerPostProcessorInterface):
@@ -52,7 +64,7 @@ class _Grouping(QgsProcessingLayerPostProcessorInterface):
 _ALIVE: list[_Grouping] = []  # a post-processor runs only while Python holds on to it
 
 
-def present(arrival: Arrival, context: QgsProcessingContext) -> None:
+def present(arrival: Arrival, context: QgsProcessingContext, record: Mapping[str, Any] | None = None) -> None:
     """A file that is not loaded is left closed; it carries its style within."""
     loading = context.willLoadLayerOnCompletion(arrival.written)
     layer = QgsProcessingUtils.mapLayerFromString(arrival.written, context, loading)
@@ -62,6 +74,10 @@ def present(arrival: Arrival, context: QgsProcessingContext) -> None:
         document = QDomDocument()
         document.setContent(arrival.style)
         layer.importNamedStyle(document)
+        _translate(layer)
+    if record:
+        layer.setCustomProperty(RUN, arrival.run)
+        layer.setCustomProperty(RECORD, json.dumps(record))
     if layer.providerType() == "memory":
         layer.setName(arrival.name)
     if loading:
@@ -81,19 +97,31 @@ def present_inputs(paths: Mapping[str, str], group: str, context: QgsProcessingC
             present(Arrival(paths[name], name, raw_input(name), visible, depth, group, run), context)
 
 
+def _translate(layer: Any) -> None:
+    layer.setCustomProperty(HEADING, tr(layer.customProperty(HEADING, "")))
+    for at, field in enumerate(layer.fields()):
+        layer.setFieldAlias(at, tr(field.alias()))
+    if isinstance(layer.renderer(), QgsRuleBasedRenderer):
+        for rule in layer.renderer().rootRule().descendants():
+            if rule.symbol():  # the others bear the names of scenarios
+                rule.setLabel(tr_message(rule.label()))
+
+
 def _place(layer: QgsMapLayer, project: QgsProject, arrival: Arrival) -> None:
     """Move a layer into its run's group, below those that are drawn over it."""
     root = project.layerTreeRoot()
     old = root.findLayer(layer.id())
-    group = next((each for each in root.findGroups() if each.customProperty(_RUN) == arrival.run), None)
+    group = next((each for each in root.findGroups() if each.customProperty(RUN) == arrival.run), None)
     if group is None:
         group = root.insertGroup(0, arrival.group)
-        group.setCustomProperty(_RUN, arrival.run)
+        group.setCustomProperty(RUN, arrival.run)
     node = group.insertLayer(
-        sum(int(each.customProperty(_DEPTH, 0)) < arrival.depth for each in group.children()), layer
+        sum(int(each.customProperty(DEPTH, 0)) < arrival.depth for each in group.children()), layer
     )
-    node.setCustomProperty(_DEPTH, arrival.depth)
+    node.setCustomProperty(DEPTH, arrival.depth)
     node.setItemVisibilityChecked(arrival.visible)
-    node.setExpanded(arrival.visible)
     if old is not None:
         old.parent().removeChildNode(old)
+    for each, expanded in ((group, True), (node, arrival.unfolded)):
+        each.setExpanded(not expanded)  # the panel follows only a change
+        each.setExpanded(expanded)

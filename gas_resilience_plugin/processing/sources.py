@@ -22,6 +22,7 @@ from ..core.options import Options
 from ..translation import tr
 from .files_in import is_sheet_file, open_file
 from .rasters_in import read_raster
+from .records import is_partial
 from .vectors_in import read_table
 
 
@@ -62,10 +63,7 @@ def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context:
         raise InputError(
             tr('{name}: "{value}" is not a layer or a file. Check the path.').format(name=name, value=value)
         )
-    partial = partial and (
-        value.selectedFeaturesOnly or value.featureLimit >= 0 or getattr(value, "filterExpression", "")
-    )
-    if is_sheet_file(location) and not partial and _is_as_on_disk(layer):
+    if is_sheet_file(location) and not (partial and is_partial(value)) and _is_as_on_disk(layer):
         return hold_file(location, name.lower(), context)
     title = source.sourceName()
     limits.check_layer(name.lower(), source.featureCount(), title)

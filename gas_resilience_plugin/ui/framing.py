@@ -9,6 +9,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
+    QgsDatumTransform,
     QgsMapLayer,
     QgsPointXY,
     QgsProject,
@@ -45,6 +46,15 @@ def fitting_crs(places: Sequence[QgsPointXY]) -> QgsCoordinateReferenceSystem:
     if _EUROPE.contains(centre):
         return QgsCoordinateReferenceSystem("EPSG:3035")
     return QgsCoordinateReferenceSystem(f"PROJ:+proj=laea +lon_0={centre.x():.0f} +lat_0={centre.y():.0f} +datum=WGS84")
+
+
+def set_crs(project: QgsProject, crs: QgsCoordinateReferenceSystem) -> None:
+    """With the best transformation chosen, or QGIS would stop and ask which."""
+    degrees, context = QgsCoordinateReferenceSystem("EPSG:4326"), project.transformContext()
+    for operation in QgsDatumTransform.operations(degrees, crs)[:1]:
+        context.addCoordinateOperation(degrees, crs, operation.proj)
+    project.setTransformContext(context)
+    project.setCrs(crs)
 
 
 def fitting_extent(places: Sequence[QgsPointXY], project: QgsProject) -> QgsRectangle:

@@ -23,7 +23,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ..core.outputs.qml import HEADING
+from ..tags import HEADING
 from ..translation import tr
 
 _MAP, _TITLE, _SUBTITLE = QRectF(8, 26, 224, 168), QRectF(8, 6, 281, 10), QRectF(8, 15, 281, 10)
@@ -43,6 +43,8 @@ def add_layout(
     picture.setCrs(project.crs())
     picture.setLayers(list(layers))
     picture.setKeepLayerSet(True)
+    picture.setKeepLayerStyles(True)  # or choosing another scenario would change the map under its title
+    picture.storeCurrentLayerStyles()
     picture.zoomToExtent(extent)
     picture.setBackgroundColor(QColor(_SEA))
     picture.setFrameEnabled(True)

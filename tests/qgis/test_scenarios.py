@@ -50,7 +50,7 @@ def test_iterating_over_features_names_and_styles_each_scenario(data, project):
     parameters = prepare(data) | {"SCENARIOS": scenarios.id(), "OUTPUT_LINKS": links}
     assert executeIterating(algorithm("runscenario"), parameters, "SCENARIOS", context, Log())
     made = {layer.name(): layer for layer in project.mapLayers().values() if layer is not scenarios}
-    assert set(made) == {f"{fields['name']}: links" for _, fields in ROWS}
+    assert set(made) == {f"Links: {fields['name']}" for _, fields in ROWS}
     assert len({tuple(rule.label() for rule in each.renderer().rootRule().children()) for each in made.values()}) == 1
 
 

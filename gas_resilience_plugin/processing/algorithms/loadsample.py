@@ -6,15 +6,17 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFolderDestination,
 )
 
 from ...core.errors import OutputError
+from ...core.feedback import Monitor
 from ...core.inputs.folder import INPUT_NAMES, SAMPLE
 from ...translation import tr
-from ..base import Described, Values, as_processing_errors
+from ..base import Described, Relay, Values, as_processing_errors
 from ..presenting import present_inputs
 
 _NAMES = (*INPUT_NAMES, "scenarios", "hazards")
@@ -45,6 +47,7 @@ class Algorithm(Described):
                     raise OutputError(
                         tr("{} exists and differs from the sample's. Choose an empty folder.").format(copy)
                     )
+            Monitor(Relay(feedback or QgsProcessingFeedback())).step(0.5)
             folder.mkdir(parents=True, exist_ok=True)
             for path in files:
                 if not (folder / path.name).exists():

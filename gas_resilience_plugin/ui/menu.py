@@ -1,0 +1,109 @@
+"""The menu and the toolbar, and the map of the sample that a first click makes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction, QMenu
+
+from ..core import __version__
+from ..processing.provider import MODELS
+from ..translation import tr
+from . import ICON
+from .background import Background
+from .explorer import Explorer
+from .framing import fitting_crs, fitting_extent, link_places, set_crs
+
+_IN_MENU = ("analyse", "securityofsupply", "comparescenarios", "rankoutages", "downloadeurope")
+
+
+class Window:
+    """All that the plugin adds to the QGIS window, and takes away again."""
+
+    def __init__(self, iface: Any) -> None:
+        self._iface, self._background = iface, Background(iface)
+        self.explorer = Explorer(iface, self._background)
+        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.explorer)
+        self.explorer.hide()
+
+        self._menu = QMenu(tr("Gas Resilience"), iface.mainWindow())
+        self._menu.setIcon(QIcon(ICON))
+        self.sample = _add(self._menu, tr("Map the sample"), self._load_sample)
+        self.sample.setIcon(QIcon(ICON))
+        self.sample.setToolTip(tr("Gas Resilience: load the sample, and map its flows"))
+        toggle = self.explorer.toggleViewAction()
+        toggle.setIcon(QIcon(str(Path(ICON).with_name("explorer.svg"))))
+        self._menu.addAction(toggle)
+        self._menu.addSeparator()
+        for name in _IN_MENU:
+            algorithm = QgsApplication.processingRegistry().algorithmById(f"gasresilience:{name}")
+            _add(self._menu, algorithm.displayName() + "…", lambda name=name: _open_dialog(name))  # type: ignore[misc]
+        models = self._menu.addMenu(tr("Open a copy in the modeler"))
+        for path in MODELS:
+            _add(models, _model(path).name(), lambda path=path: _open_modeler(path))  # type: ignore[misc]
+        iface.pluginMenu().addMenu(self._menu)
+        self._toolbar = iface.addToolBar(tr("Gas Resilience"))
+        self._toolbar.setObjectName("GasResilienceToolbar")
+        self._toolbar.addActions([self.sample, toggle])
+
+    def remove(self) -> None:
+        self._background.close()
+        self.explorer.close_down()
+        self._iface.removeDockWidget(self.explorer)
+        self._iface.pluginMenu().removeAction(self._menu.menuAction())
+        for widget in (self._menu, self._toolbar, self.explorer):
+            widget.setParent(None)
+            widget.deleteLater()
+
+    def _load_sample(self) -> None:
+        """Into the profile, where a saved project finds it again."""
+        folder = str(Path(QgsApplication.qgisSettingsDirPath(), "gas_resilience", f"sample-{__version__}"))
+        is_empty = not QgsProject.instance().mapLayers()
+
+        def analyse() -> None:
+            self._background.start(
+                "analyse", {"DATA": folder, "CAP_DEMAND": True, "REMOVE": "UA"}, lambda: self._frame(is_empty)
+            )
+
+        self.explorer.setUserVisible(True)
+        self._background.start("loadsample", {"OUTPUT_FOLDER": folder}, analyse)
+
+    def _frame(self, may_project: bool) -> None:
+        self.explorer.show_newest()
+        project, canvas = QgsProject.instance(), self._iface.mapCanvas()
+        if places := link_places(self.explorer.run.layers()):
+            if may_project:
+                set_crs(project, fitting_crs(places))
+            canvas.setExtent(fitting_extent(places, project))
+            canvas.refresh()
+        self._background.tell(tr("The sample is illustrative: do not quote it."))
+
+
+def _add(menu: QMenu, text: str, slot: Callable[[], None]) -> QAction:
+    action = menu.addAction(text)
+    action.triggered.connect(lambda _: slot())
+    return action
+
+
+def _open_dialog(name: str) -> None:
+    from processing import createAlgorithmDialog
+
+    dialog = createAlgorithmDialog(f"gasresilience:{name}")
+    dialog.show()
+    dialog.exec()
+
+
+def _model(path: Path) -> QgsProcessingModelAlgorithm:
+    model = QgsProcessingModelAlgorithm()
+    model.fromFile(str(path))
+    return model
+
+
+def _open_modeler(path: Path) -> None:
+    from processing.modeler.ModelerDialog import ModelerDialog
+
+    ModelerDialog.create(_model(path)).show()

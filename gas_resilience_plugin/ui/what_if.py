@@ -1,0 +1,76 @@
+"""From a run and what is selected on its map to the parameters of another run."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProject
+
+from ..core import InputError
+from ..tags import STUDY
+from ..translation import tr
+from .runs import Row, Run, row_of
+
+ON_RAW_INPUTS = ("analyse", "comparescenarios", "securityofsupply", "rankoutages", "hazardrisk")
+_OF_SCENARIO = ("REMOVE", "EMBARGO", "OUTAGE", "SCENARIOS", "FUTURE", "LOST_LINKS", "NAME")
+
+
+def can_ask(run: Run) -> bool:
+    return run.record.get("algorithm") in (*ON_RAW_INPUTS, "runscenario")
+
+
+def selection(run: Run) -> tuple[list[int], dict[str, str]]:
+    """The ids of the selected links, and the names of the selected countries by their codes."""
+
+    def rows(*kinds: str) -> list[Row]:
+        layers = [layer for kind in kinds if (layer := run.layer(kind)) is not None]
+        return [row_of(feature) for layer in layers for feature in layer.selectedFeatures()]
+
+    links = {row["link_id"] for row in rows("links", "link_changes")}
+    links |= {row["asset_id"] for row in rows("outages") if row["kind"] == "link"}
+    return sorted(links), {row["country"]: row["name"] for row in rows("countries", "country_changes")}
+
+
+def study_parameters(run: Run) -> dict[str, Any]:
+    """The inputs and options of a run, without its scenario."""
+    given = _parameters(run)
+    return {name: value for name, value in given.items() if name not in _OF_SCENARIO} | {
+        STUDY: run.record.get("study", "")
+    }
+
+
+def question(run: Run, scenario: Row, pooled: bool) -> tuple[str, dict[str, Any]]:
+    """The algorithm and its parameters. What is selected is lost on top of the scenario that is shown."""
+    links, countries = selection(run)
+    if not (links or countries):
+        raise InputError(tr("First select pipes or countries in the layers of these results."))
+    given = _parameters(run)
+    if run.record["algorithm"] == "comparescenarios":
+        if "network" not in scenario:
+            raise InputError(tr("The table of scenarios is no longer in the project. Compare them again."))
+        given |= {"REMOVE": scenario["removed"], "EMBARGO": scenario["embargo"], "NAME": scenario["scenario"]}
+        given |= {"FUTURE": scenario["network"] == "future"} | ({} if scenario["outages"] else {"SCENARIOS": None})
+    if any(given.get(name) for name in run.record["partial"] if name in _OF_SCENARIO):
+        raise InputError(tr("These results rest on selected features. Save those as a layer, and run again."))
+    lost = [*countries.values(), *([_links_text(links)] if links else [])]
+    if not given.get("SCENARIOS"):  # where there is a table, the name picks its row
+        given["NAME"] = tr("{scenario}, less {lost}").format(
+            scenario=scenario.get("scenario", run.title), lost=", ".join(lost)
+        )
+    given["REMOVE"] = ";".join(filter(None, [given.get("REMOVE"), *countries]))
+    given["LOST_LINKS"] = " ".join([given.get("LOST_LINKS", ""), *map(str, links)])
+    name = "runscenario" if run.record["algorithm"] == "runscenario" else "securityofsupply" if pooled else "analyse"
+    return name, given | {"CAP_DEMAND": True, STUDY: run.record.get("study", "")}
+
+
+def _links_text(links: list[int]) -> str:
+    return tr("link {}").format(links[0]) if len(links) == 1 else tr("{} links").format(len(links))
+
+
+def _parameters(run: Run) -> dict[str, Any]:
+    """A layer that has left the project is read from its file."""
+    given = dict(run.record["parameters"])
+    for name, source in run.record["sources"].items():
+        if QgsProject.instance().mapLayer(given[name]) is None:
+            given[name] = source
+    return given

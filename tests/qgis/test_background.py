@@ -1,0 +1,43 @@
+"""Each algorithm as a background task: twice, since some crashes come only on the second run, and then cancelled."""
+
+import pkgutil
+
+import pytest
+from in_qgis import Log, algorithm, prepare, run, with_outputs
+from mirror import serving
+from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext
+from qgis.PyQt.QtCore import Qt
+from real_window import wait_until
+from worlds import grid_world, write
+
+from gas_resilience_plugin.processing import algorithms
+
+
+def in_background(name, parameters, project, cancel=False):
+    context, log, outcome = QgsProcessingContext(), Log(), []
+    context.setProject(project)
+    if cancel:
+        log.progressChanged.connect(log.cancel, Qt.ConnectionType.DirectConnection)
+    made = algorithm(name)
+    task = QgsProcessingAlgRunnerTask(made, with_outputs(name, parameters), context, log)
+    task.executed.connect(lambda succeeded, _: outcome.append(succeeded))
+    QgsApplication.taskManager().addTask(task)
+    wait_until(lambda: outcome)
+    return outcome[0], log.errors
+
+
+@pytest.mark.parametrize("name", [module.name for module in pkgutil.iter_modules(algorithms.__path__)])
+def test_twice_and_cancelled(name, project, tmp_path):
+    data = write(grid_world(1), tmp_path / "in")
+    countries = run("native:reprojectlayer", INPUT=f"{data}/countries.geojson", TARGET_CRS="EPSG:3035")["OUTPUT"]
+    given = {"DATA": data, "COUNTRIES": countries, "TRIALS": 10, "SUBSTITUTES": "NO", "DEPENDENTS": "IT"}
+    given |= prepare(data) if algorithm(name).groupId() == "steps" else {}
+    if name == "allocate":
+        given["PATHS"] = run("buildpaths", **given)["OUTPUT_PATHS"]
+    with serving() as server:
+        for number in range(3):
+            own = {"MIRROR": server.address, "OUTPUT_FOLDER": str(tmp_path / f"folder{number}")}
+            own["OUTPUT_SUMMARY"] = str(tmp_path / f"{number}.json")
+            succeeded, errors = in_background(name, given | own, project, cancel=number == 2)
+            assert succeeded == (number < 2), errors
+    assert "Cancelled" in errors[0] and not (tmp_path / "2.json").exists()

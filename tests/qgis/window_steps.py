@@ -1,0 +1,208 @@
+"""What a new user does, in order. `test_window.py` runs this inside a real QGIS window."""
+
+import sys
+from pathlib import Path
+
+from qgis import utils
+from qgis.core import QgsLayoutItemLabel, QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication
+from qgis.utils import iface
+from real_window import pause, press, wait_until, window
+
+project, canvas = QgsProject.instance(), iface.mapCanvas()
+
+
+def explorer():
+    return window().explorer
+
+
+def panel():
+    return explorer().panel
+
+
+def drawn():
+    canvas.waitWhileRendering()
+    pause(1)
+    return canvas.grab().toImage()
+
+
+def click_on(layer, point):
+    at = canvas.getCoordinateTransform().transform(canvas.mapSettings().layerToMapCoordinates(layer, point))
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=at.toQPointF().toPoint())
+    return panel().text.toPlainText()
+
+
+def one_click_leaves_a_styled_map():
+    press(window().sample)
+    assert QApplication.activeModalWidget() is None
+    assert [group.name() for group in project.layerTreeRoot().findGroups()] == [
+        "Without Ukraine",
+        "Sample (illustrative)",
+    ]
+    image = drawn()
+    colours = {image.pixelColor(x, y).name() for x in range(image.width()) for y in range(0, image.height(), 2)}
+    assert {"#d7191c", "#2171b5"} <= colours
+
+
+def a_click_tells_whose_gas_it_is_and_what_limits_a_city():
+    run = explorer().run
+    panel().inspect.click()
+    link = max(run.features("links"), key=lambda each: each["flow"])
+    assert link["sources"] in click_on(
+        run.layer("links"), link.geometry().interpolate(link.geometry().length() / 2).asPoint()
+    )
+    city = next(each for each in run.features("areas", name="Budapest"))
+    text = click_on(run.layer("areas"), city.geometry().pointOnSurface().asPoint())
+    assert "Budapest" in text and city["sources"] in text and f"Link {city['limited_by'].split()[0]}," in text
+
+
+def what_if_runs_on_the_network_that_is_built():
+    press(panel().ask)
+    assert "First select" in iface.messageBar().currentItem().text()
+    jobs, first = sys.modules["gas_resilience_plugin.core.jobs"], explorer().run
+    build, jobs.build_study = jobs.build_study, None
+    first.layer("links").selectByExpression("link_id = 3")
+    first.layer("countries").selectByExpression("country = 'PL'")
+    press(panel().ask)
+    jobs.build_study = build
+    run = explorer().run
+    assert run.title == "Without Ukraine, less Poland, link 3"
+    assert {each["country"] for each in run.features("countries", status="removed")} == {"UA", "PL"}
+    assert run.features("links", link_id=3)[0]["capacity"] == 0 and "Natural Earth" in run.record["credit"]
+
+
+def a_comparison_can_be_cancelled():
+    before = len(project.mapLayers())
+    panel().compare.click()
+    wait_until(lambda: panel().progress.value() > 10)
+    press(panel().cancel)
+    assert len(project.mapLayers()) == before
+
+
+def choosing_a_scenario_switches_the_map():
+    press(panel().compare)
+    scenarios, before = panel().scenarios, drawn()
+    assert scenarios.topLevelItemCount() == 20 and panel().report.isVisible()
+    scenarios.setCurrentItem(scenarios.topLevelItem(1))
+    assert explorer().run.shown_scenario() == "Without Algeria" and scenarios.currentItem().text(2) != "0"
+    after = drawn()
+    panel().change.click()
+    assert before != after != drawn() and explorer().run.shows_change()
+    panel().change.click()
+
+
+def a_cell_of_the_heat_map_leads_to_its_country():
+    table = panel().heat_map
+    panel().tabs.setCurrentWidget(table)
+    item = table.item(0, 8)
+    QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualItemRect(item).center())
+    (scenario, code), run = item.data(Qt.ItemDataRole.UserRole), explorer().run
+    assert run.shown_scenario() == scenario == "Without Russia"
+    middle = canvas.mapSettings().mapToLayerCoordinates(run.layer("countries"), canvas.center())
+    assert run.features("countries", country=code)[0].geometry().boundingBox().contains(middle)
+
+
+def one_button_makes_a_print_layout():
+    panel().print_layout.click()
+    items = project.layoutManager().layoutByName("Without Russia").items()
+    assert {"QgsLayoutItemMap", "QgsLayoutItemLegend", "QgsLayoutItemScaleBar"} <= {
+        type(each).__name__ for each in items
+    }
+    assert any("Natural Earth" in each.text() for each in items if isinstance(each, QgsLayoutItemLabel))
+    for designer in iface.openLayoutDesigners():
+        designer.close()
+
+
+def it_survives_removed_layers():
+    for kind in ("scenarios", "links", "countries"):
+        project.removeMapLayer(explorer().run.layer(kind))
+        pause()
+        panel().scenarios.setCurrentItem(panel().scenarios.topLevelItem(2))
+        for button in (panel().change, panel().pick_pipes, panel().ask):
+            button.click()
+        explorer().inspect(canvas.center())
+    assert panel().scenarios.topLevelItemCount() == 20
+
+
+def it_survives_a_reopened_project_and_a_reload():
+    import processing
+
+    path = str(Path("kept.gpkg").resolve())
+    processing.runAndLoadResults(
+        "gasresilience:securityofsupply", {"NAME": "Kept", "OUTPUT_LINKS": path, "OUTPUT_COUNTRIES": path}
+    )
+    assert project.write(str(Path("project.qgz").resolve()))
+    project.clear()
+    pause()
+    assert not panel().runs.isEnabled()
+    utils.reloadPlugin("gas_resilience_plugin")
+    assert project.read(str(Path("project.qgz").resolve()))
+    explorer().show()
+    pause()
+    assert len(iface.mainWindow().findChildren(type(explorer()).__base__, "GasResilienceExplorer")) == 1
+    explorer().run.layer("countries").selectByExpression("country = 'NO'")
+    press(panel().ask)
+    assert explorer().run.title == "Kept, less Norway"
+    panel().compare.click()
+    utils.reloadPlugin("gas_resilience_plugin")  # with a task under way
+    pause(2)
+    assert not panel().running.isVisible()
+
+
+def the_batch_dialog_names_and_styles_each_scenario():
+    import processing
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from qgis.core import QgsApplication
+
+    project.clear()
+    data, prepared = str(Path(sys.modules["gas_resilience_plugin"].__file__).parent / "core" / "sample"), {}
+    for step, names in (("buildnetwork", ("LINKS", "NODES", "FACILITIES")), ("tessellate", ("NODES",))):
+        outputs = {f"OUTPUT_{name}": str(Path(f"{step}_{name}.gpkg").resolve()) for name in names}
+        processing.run(f"gasresilience:{step}", {"DATA": data, **prepared, **outputs})
+        prepared |= {name: outputs[f"OUTPUT_{name}"] for name in names}
+    dialog = BatchAlgorithmDialog(
+        QgsApplication.processingRegistry().createAlgorithmById("gasresilience:runscenario"), iface.mainWindow()
+    )
+    dialog.show()
+    table = dialog.mainWidget()
+    table.addRow()
+    for row, code in enumerate(("RU", "UA")):
+        for name, value in {"DATA": data, "REMOVE": code, **prepared}.items():
+            table.wrappers[row][table.parameter_to_column[name]].setParameterValue(value, table.context)
+        table.tblParameters.cellWidget(row + 1, table.parameter_to_column["OUTPUT_LINKS"]).setValue(
+            str(Path(f"{code}.gpkg").resolve())
+        )
+    table.checkLoadLayersOnCompletion.setChecked(True)
+    dialog.runAlgorithm()
+    wait_until(lambda: len(project.mapLayers()) >= 2, 120)
+    found = {layer.name(): type(layer.renderer()).__name__ for layer in project.mapLayers().values()}
+    assert found == dict.fromkeys(("Links: Without Russia", "Links: Without Ukraine"), "QgsRuleBasedRenderer")
+    dialog.close()
+
+
+def the_dialog_runs_as_it_opens():
+    from processing import createAlgorithmDialog
+
+    project.clear()
+    dialog = createAlgorithmDialog("gasresilience:securityofsupply")
+    dialog.show()
+    dialog.runAlgorithm()
+    wait_until(lambda: project.mapLayersByName("Links: Baseline"), 120)
+    dialog.close()
+
+
+STEPS = [
+    one_click_leaves_a_styled_map,
+    a_click_tells_whose_gas_it_is_and_what_limits_a_city,
+    what_if_runs_on_the_network_that_is_built,
+    a_comparison_can_be_cancelled,
+    choosing_a_scenario_switches_the_map,
+    a_cell_of_the_heat_map_leads_to_its_country,
+    one_button_makes_a_print_layout,
+    it_survives_removed_layers,
+    it_survives_a_reopened_project_and_a_reload,
+    the_batch_dialog_names_and_styles_each_scenario,
+    the_dialog_runs_as_it_opens,
+]
