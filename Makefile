@@ -6,7 +6,7 @@ EUROPE := ../shared/europe
 PYPI := .venv-pypi/bin
 STOCK := .venv-qgis/bin
 
-.PHONY: demo test test-qgis test-both-qgis lint validation bench zip install system
+.PHONY: demo test test-qgis test-both-qgis lint validation bench docs zip install system
 
 demo: system
 	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py --out "$(OUT)" --data "$(DATA)" --remove "$(REMOVE)"
@@ -33,6 +33,11 @@ bench: $(PYPI)/ready $(STOCK)/ready
 	for python in $(PYPI)/python $(STOCK)/python; do \
 		PYTHONPATH=tests/support $$python -m benchmarks --data "$(or $(DATA),$(EUROPE))" $(if $(WRITE),--write) $(ONLY) || exit; \
 	done
+
+docs: system
+	tools/install_packages.sh xvfb xauth
+	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/reference.py
+	$(SYSTEM_PYTHON) tools/screenshots.py
 
 zip:
 	$(shell command -v python3 || echo $(SYSTEM_PYTHON)) tools/build_zip.py

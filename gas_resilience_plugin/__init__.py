@@ -7,4 +7,4 @@ def classFactory(iface: Any) -> Any:
     """QGIS's entry point. The import waits until here, so that the core loads without QGIS."""
     from .plugin import GasResiliencePlugin
 
-    return GasResiliencePlugin(iface)
+    return GasResiliencePlugin()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis import utils
 from qgis.core import QgsApplication
 
 from .processing.provider import Provider
@@ -12,8 +13,7 @@ from .translation import tr
 
 
 class GasResiliencePlugin:
-    def __init__(self, iface: Any) -> None:
-        self._iface = iface  # None in qgis_process
+    def __init__(self) -> None:
         self._provider: Provider | None = None
         self.window: Any = None
 
@@ -26,11 +26,11 @@ class GasResiliencePlugin:
     def initGui(self) -> None:
         self.initProcessing()
         if lacking := advice():
-            self._iface.messageBar().pushCritical(tr("Gas Resilience"), lacking)
+            utils.iface.messageBar().pushCritical(tr("Gas Resilience"), lacking)
         else:
             from .ui.menu import Window  # it needs the libraries
 
-            self.window = Window(self._iface)
+            self.window = Window()
 
     def unload(self) -> None:
         if self.window is not None:

@@ -13,7 +13,8 @@ def new_field(name: str, dtype_kind: str) -> QgsField:
     if Qgis.QGIS_VERSION_INT >= 33800:
         kinds = {"i": QMetaType.Type.LongLong, "f": QMetaType.Type.Double}
         return QgsField(name, kinds.get(dtype_kind, QMetaType.Type.QString))
-    return QgsField(name, {"i": QVariant.LongLong, "f": QVariant.Double}.get(dtype_kind, QVariant.String))
+    older = {"i": QVariant.LongLong, "f": QVariant.Double}  # noqa: QGS402
+    return QgsField(name, older.get(dtype_kind, QVariant.String))  # noqa: QGS402
 
 
 def plain(value: Any) -> Any:

@@ -100,7 +100,7 @@ if __name__ == "__main__":
     application = QgsApplication([], False)
     application.initQgis()
     application.processingRegistry().addProvider(QgsNativeAlgorithms())
-    plugin = GasResiliencePlugin(None)
+    plugin = GasResiliencePlugin()
     plugin.initProcessing()
     for build in (step_by_step, comparison):
         path = ROOT / "gas_resilience_plugin" / "processing" / "models" / f"{build.__name__}.model3"

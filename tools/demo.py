@@ -75,7 +75,7 @@ def main():
         os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile
         application = QgsApplication([], False)
         application.initQgis()
-        plugin = GasResiliencePlugin(None)
+        plugin = GasResiliencePlugin()
         plugin.initProcessing()
         done = analyse(flags, out) and draw(flags, out)
         plugin.unload()

@@ -27,11 +27,11 @@ def draw_failures(
     chance: FloatArray, hazards: Sequence[Hazard], trials: int, seed: int, monitor: Monitor
 ) -> list[tuple[Failure, int]]:
     """Each distinct outcome, and how often it came up. All are drawn here, so that workers need no seeds."""
-    random, odds = np.random.default_rng(seed), np.array([hazard.probability for hazard in hazards])
+    generator, odds = np.random.default_rng(seed), np.array([hazard.probability for hazard in hazards])
     drawn: Counter[Failure] = Counter()
     for trial in range(trials):
         monitor.step(trial / trials)
-        broken, struck = (tuple(np.flatnonzero(random.random(len(each)) < each).tolist()) for each in (chance, odds))
+        broken, struck = (tuple(np.flatnonzero(generator.random(len(each)) < each).tolist()) for each in (chance, odds))
         drawn[broken, struck] += 1
     return list(drawn.items())
 

@@ -32,7 +32,8 @@ def destinations(
     values: Mapping[str, Any], inputs: Iterable[str], context: QgsProcessingContext
 ) -> dict[str, Destination]:
     """Outputs that name one GeoPackage become layers of it, where QGIS would let each overwrite the last."""
-    found = {name: _parse(value, context) for name, value in values.items() if value is not None and value != ""}
+    found = {name: _parse(value, context) for name, value in values.items() if value is not None}
+    found = {name: each for name, each in found.items() if each.value is not None}
     paths = [each.path for each in found.values()]
     for name, each in found.items():
         if each.path and not each.table and paths.count(each.path) > 1:
@@ -82,7 +83,9 @@ def _parse(value: Any, context: QgsProcessingContext) -> Destination:
     if match := _TABLE.match(text):
         return Destination(value, Path(match[1].replace("\\'", "'")).resolve(), match[2])
     value = text if isinstance(value, Path) else value
-    if not text or _NOT_A_FILE.match(text):
+    if not text:  # as from an empty cell of the batch dialog
+        return Destination(None, None, "")
+    if _NOT_A_FILE.match(text):
         return Destination(value, None, "")
     return Destination(
         value, Path(text if Path(text).suffix else f"{text}.{context.preferredVectorFormat()}").resolve(), ""

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.utils import iface
 
 from ..translation import tr
 
@@ -39,9 +40,8 @@ class Background(QObject):
     busy = pyqtSignal(bool)
     progress = pyqtSignal(float)
 
-    def __init__(self, iface: Any) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._iface = iface
         self._log: _Log | None = None
         QgsProject.instance().cleared.connect(self.cancel)
 
@@ -85,7 +85,7 @@ class Background(QObject):
 
     def tell(self, text: str, level: Any = Qgis.MessageLevel.Info) -> None:
         seconds = 0 if level == Qgis.MessageLevel.Critical else 10
-        self._iface.messageBar().pushMessage(tr("Gas Resilience"), html.escape(text), level, seconds)
+        iface.messageBar().pushMessage(tr("Gas Resilience"), html.escape(text), level, seconds)
 
     def _finish(self, succeeded: bool, algorithm: Any, context: Any, log: _Log, then: Callable[[], None]) -> None:
         from processing.gui.Postprocessing import handleAlgorithmResults  # QGIS loads it after some plugins

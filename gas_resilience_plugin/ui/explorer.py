@@ -11,6 +11,7 @@ from qgis.gui import QgsDockWidget, QgsMapToolEmitPoint
 from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QTreeWidgetItem
+from qgis.utils import iface
 
 from ..core import InputError
 from ..requirements import advice
@@ -26,10 +27,10 @@ _NO_RUN = Run("", "", {})
 
 
 class Explorer(QgsDockWidget):
-    def __init__(self, iface: Any, background: Background) -> None:
+    def __init__(self, background: Background) -> None:
         super().__init__(tr("Scenario explorer"), iface.mainWindow())
         self.setObjectName("GasResilienceExplorer")
-        self._iface, self._background, self._canvas = iface, background, iface.mapCanvas()
+        self._background, self._canvas = background, iface.mapCanvas()
         self._runs: list[Run] = []
         self._scenarios: list[Row] = []
         self.panel, self._tool, self._later = Panel(), QgsMapToolEmitPoint(self._canvas), QTimer(self)
@@ -94,7 +95,7 @@ class Explorer(QgsDockWidget):
     def show_scenario(self, name: str) -> None:
         self.run.show_scenario(name)
         for layer_id in self.run.layer_ids:
-            self._iface.layerTreeView().refreshLayerSymbology(layer_id)
+            iface.layerTreeView().refreshLayerSymbology(layer_id)
         self._show_findings()
 
     def inspect(self, point: QgsPointXY, *_: Any) -> None:
@@ -191,8 +192,8 @@ class Explorer(QgsDockWidget):
     def _pick(self, *kinds: str) -> None:
         layers = [layer for kind in kinds if (layer := self.run.layer(kind)) is not None]
         for layer in sorted(layers, key=lambda layer: layer not in self.run.visible_layers())[:1]:
-            self._iface.setActiveLayer(layer)
-            self._iface.actionSelect().trigger()
+            iface.setActiveLayer(layer)
+            iface.actionSelect().trigger()
 
     def _use_tool(self, wanted: bool) -> None:
         (self._canvas.setMapTool if wanted else self._canvas.unsetMapTool)(self._tool)
@@ -215,7 +216,7 @@ class Explorer(QgsDockWidget):
         run, subtitle = self.run, " ".join(self._findings()[:2])
         title, credit = run.shown_scenario() or run.title, run.record.get("credit", "")
         layout = add_layout(QgsProject.instance(), run.visible_layers(), self._canvas.extent(), title, subtitle, credit)
-        self._iface.openLayoutDesigner(layout)
+        iface.openLayoutDesigner(layout)
 
 
 def _scenario_item(number: int, row: Row) -> QTreeWidgetItem:

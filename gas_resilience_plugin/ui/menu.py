@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, Callable
+from typing import Callable
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu
+from qgis.utils import iface
 
 from ..core import __version__
 from ..processing.provider import MODELS
@@ -24,9 +25,9 @@ _IN_MENU = ("analyse", "securityofsupply", "comparescenarios", "rankoutages", "d
 class Window:
     """All that the plugin adds to the QGIS window, and takes away again."""
 
-    def __init__(self, iface: Any) -> None:
-        self._iface, self._background = iface, Background(iface)
-        self.explorer = Explorer(iface, self._background)
+    def __init__(self) -> None:
+        self._background = Background()
+        self.explorer = Explorer(self._background)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.explorer)
         self.explorer.hide()
 
@@ -53,8 +54,8 @@ class Window:
     def remove(self) -> None:
         self._background.close()
         self.explorer.close_down()
-        self._iface.removeDockWidget(self.explorer)
-        self._iface.pluginMenu().removeAction(self._menu.menuAction())
+        iface.removeDockWidget(self.explorer)
+        iface.pluginMenu().removeAction(self._menu.menuAction())
         for widget in (self._menu, self._toolbar, self.explorer):
             widget.setParent(None)
             widget.deleteLater()
@@ -74,7 +75,7 @@ class Window:
 
     def _frame(self, may_project: bool) -> None:
         self.explorer.show_newest()
-        project, canvas = QgsProject.instance(), self._iface.mapCanvas()
+        project, canvas = QgsProject.instance(), iface.mapCanvas()
         if places := link_places(self.explorer.run.layers()):
             if may_project:
                 set_crs(project, fitting_crs(places))

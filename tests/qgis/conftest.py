@@ -6,7 +6,7 @@ from gas_resilience_plugin.plugin import GasResiliencePlugin
 
 @pytest.fixture(scope="session", autouse=True)
 def provider(qgis_app, qgis_processing):
-    plugin = GasResiliencePlugin(None)
+    plugin = GasResiliencePlugin()
     plugin.initProcessing()
     yield
     plugin.unload()

@@ -15,6 +15,7 @@ from worlds import grid_world, pipe, three_countries, write, write_layer
 
 from gas_resilience_plugin.core.outputs.fields import ALIASES
 from gas_resilience_plugin.processing import base
+from tools import reference
 
 
 @pytest.fixture
@@ -152,3 +153,7 @@ def test_every_algorithm_has_help_and_folds_its_rare_parameters_away():
         shown = [each for each in made.parameterDefinitions() if not (each.flags() & advanced or each.isDestination())]
         assert len(made.shortHelpString()) > 100
         assert len(shown) <= 22
+
+
+def test_the_reference_is_up_to_date():
+    assert reference.PAGE.read_text("utf-8") == reference.text(), "run: make docs"

@@ -167,10 +167,11 @@ def the_batch_dialog_names_and_styles_each_scenario():
     )
     dialog.show()
     table = dialog.mainWidget()
+    context = processing.tools.dataobjects.createContext()
     table.addRow()
     for row, code in enumerate(("RU", "UA")):
         for name, value in {"DATA": data, "REMOVE": code, **prepared}.items():
-            table.wrappers[row][table.parameter_to_column[name]].setParameterValue(value, table.context)
+            table.wrappers[row][table.parameter_to_column[name]].setParameterValue(value, context)
         table.tblParameters.cellWidget(row + 1, table.parameter_to_column["OUTPUT_LINKS"]).setValue(
             str(Path(f"{code}.gpkg").resolve())
         )

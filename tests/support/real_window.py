@@ -1,5 +1,6 @@
 """Starting QGIS in a window under Xvfb, with an empty profile into which the zip is installed."""
 
+import faulthandler
 import os
 import subprocess
 import sys
@@ -48,6 +49,7 @@ def inside(script):
 
     def play():
         errors = []
+        faulthandler.enable(sys.__stderr__)
         sys.excepthook = lambda *error: errors.append("".join(traceback.format_exception(*error)))
         try:
             iface.mainWindow().setGeometry(0, 0, 1400, 860)
@@ -68,11 +70,12 @@ def inside(script):
 
 
 def pause(seconds=0.3):
-    from qgis.PyQt.QtCore import QEventLoop, QTimer
+    from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
 
     loop = QEventLoop()
     QTimer.singleShot(int(1000 * seconds), loop.quit)
     loop.exec()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # as the main loop would
 
 
 def wait_until(condition, seconds=300):
