@@ -12,7 +12,8 @@ from shapely.geometry import box, mapping
 from gas_resilience_plugin.cli.executors import executor_for
 from gas_resilience_plugin.core import allocate
 from gas_resilience_plugin.core.feedback import Monitor
-from gas_resilience_plugin.core.studies.comparison import compare, default_scenarios
+from gas_resilience_plugin.core.studies.comparison import compare
+from gas_resilience_plugin.core.studies.line_up import default_scenarios
 from gas_resilience_plugin.core.studies.outage_ranking import rank_outages
 
 from . import generated

@@ -17,6 +17,7 @@ from .outputs.product import Product
 from .report.page import Circumstances
 from .studies import calibration, comparison, outage_ranking, security
 from .studies.hazard_risk import assess_risk
+from .studies.line_up import default_scenarios
 from .studies.scenario import Scenario
 from .studies.scenario_table import one_scenario, read_scenarios
 from .studies.solidarity import sweep_beta
@@ -86,7 +87,7 @@ def compare(request: Request) -> Product:
     table = request.layers.get("scenarios")
     scenarios = [] if table is None else read_scenarios(table, request.options, request.monitor)
     study, monitor = request.study(0.1)
-    scenarios = scenarios or comparison.default_scenarios(study)
+    scenarios = scenarios or default_scenarios(study)
     found = comparison.compare(study, scenarios, request.executor, monitor.part(0, 0.75))
     product = compared.comparison_product(found, request.heading())
     if not request.wants_report:

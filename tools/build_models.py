@@ -41,6 +41,9 @@ def add_step(model, name, place, outputs=None, **inputs):
     step.setChildId(name.rpartition(":")[2])
     step.setDescription(step.algorithm().displayName())
     step.setPosition(QPointF(*place))
+    for definition in step.algorithm().parameterDefinitions():  # the modeler marks a step red unless these are given
+        if not (definition.isDestination() or definition.flags() & definition.Flag.FlagOptional):
+            inputs.setdefault(definition.name(), Source.fromStaticValue(definition.defaultValue()))
     for parameter, origin in inputs.items():
         if not isinstance(origin, Source):
             origin = Source.fromModelParameter(origin) if isinstance(origin, str) else Source.fromChildOutput(*origin)

@@ -23,7 +23,7 @@ def pictures():
     from processing.modeler.ModelerDialog import ModelerDialog
     from processing.tools.dataobjects import createContext
     from qgis.core import QgsApplication, QgsLayoutExporter, QgsProject
-    from qgis.PyQt.QtWidgets import QAction, QDockWidget
+    from qgis.PyQt.QtWidgets import QAction, QDockWidget, QScrollArea
     from qgis.utils import iface
 
     main, registry, panel = iface.mainWindow(), QgsApplication.processingRegistry(), window().explorer.panel
@@ -38,9 +38,13 @@ def pictures():
     iface.openLayoutDesigners()[0].close()
     press(panel.compare)
     panel.tabs.setCurrentWidget(panel.heat_map)
+    iface.messageBar().clearWidgets()
     save(main, "explorer")
 
-    save(createAlgorithmDialog("gasresilience:securityofsupply", {"EMBARGO": "RU", "DAYS": 90}), "toolbox", (900, 760))
+    dialog = createAlgorithmDialog("gasresilience:securityofsupply", {"EMBARGO": "RU", "DAYS": 90})
+    save(dialog, "toolbox", (900, 760))
+    dialog.findChild(QScrollArea).ensureWidgetVisible(dialog.mainWidget().wrappers["FILL"].wrappedWidget(), 0, 30)
+    save(dialog, "toolbox")
     modeler = ModelerDialog.create(registry.algorithmById("gasresilience:Step by step").create())
     save(modeler, "modeler", (1300, 800))
     modeler.findChild(QAction, "mActionZoomToItems").trigger()

@@ -13,8 +13,7 @@ from scipy.optimize import brentq
 from ..arrays import ratio
 from ..feedback import Monitor
 from ..options import fractions
-from .comparison import pass_on_warnings
-from .many import Variant, run_all
+from .many import Variant, pass_on_warnings, run_all
 from .result import Result
 from .scenario import Scenario
 from .study import Study

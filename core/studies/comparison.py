@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,16 +13,13 @@ import pandas as pd
 from ..arrays import ratio
 from ..errors import GasResilienceError, InputError
 from ..feedback import Monitor
-from ..inputs.country_codes import LNG
-from ..wording import count, listing
 from .clusters import Pattern
 from .cooperation import CAPPED_CONTRACTS, under_contracts
-from .many import Variant, run_many
+from .line_up import lined_up
+from .many import Variant, pass_on_warnings, run_many
 from .result import Result
 from .scenario import Scenario
-from .study import Study, traders
-
-PAPERS_REMOVALS = ("DZ", "BY", "LY", "NL", LNG, "NO", "PL", "RU", "UA")
+from .study import Study
 
 
 @dataclass(frozen=True, repr=False)
@@ -144,7 +139,7 @@ class Comparison:
 
 
 def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | None, monitor: Monitor) -> Comparison:
-    chosen, failures = _named(study, scenarios, monitor)
+    chosen, failures = lined_up(study, scenarios, monitor)
     models = [{}, CAPPED_CONTRACTS] if study._options.model == "both" else [{}]
     outcomes = run_many([Variant(study, each, model) for each in chosen for model in models], executor, monitor)
     results, contracts = [], {}
@@ -168,63 +163,6 @@ def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | No
         monitor.warn(f'Scenario "{scenario.name}" failed and is left out: {error}')
     pass_on_warnings(results, monitor)
     return Comparison(study, results, failures, contracts)
-
-
-def default_scenarios(study: Study) -> list[Scenario]:
-    """The paper's that apply. Where those are not the main suppliers, each exporter is removed in turn too."""
-    network, trade = study._region.network, study.trade
-    codes = [code for code in PAPERS_REMOVALS if code in {*traders(trade), *network.node_countries}]
-    piped = trade[trade["exporter"] != LNG]
-    if piped["volume"][piped["exporter"].isin(codes)].sum() < piped["volume"].sum() / 2:
-        codes += sorted(set(piped["exporter"]) - set(codes))
-    futures = (False, True) if network.has_plans else (False,)
-    return [Scenario(future=future, remove=code) for future in futures for code in ("", *codes)]
-
-
-def pass_on_warnings(results: Sequence[Result], monitor: Monitor) -> None:
-    """Each kind once. Where it differs by scenario, the first stands for all, and the summary holds the others."""
-    kinds = defaultdict(list)
-    for result in results:
-        for text in result.warnings:
-            kinds[re.sub(r"[\d,.]+", "", text).partition(":")[0]].append((result.scenario.name, text))
-    for cases in kinds.values():
-        (first, text), names = cases[0], list(dict.fromkeys(name for name, _ in cases))
-        if len({text for _, text in cases}) > 1 and len(names) > 1:
-            more = count(len(names) - 1, "more scenario")
-            for text in (text for name, text in cases if name == first):
-                monitor.warn(f'In "{first}": {text} The summary has the like for {more}.')
-        else:
-            who = listing(f'"{name}"' for name in names) if len(names) <= 3 else count(len(names), "scenario")
-            for _, text in cases:
-                monitor.warn(text if len(names) == len(results) else f"In {who}: {text}")
-
-
-def _named(
-    study: Study, scenarios: Sequence[Scenario], monitor: Monitor
-) -> tuple[list[Scenario], list[tuple[Scenario, str]]]:
-    """Those that can run, with a baseline for each network and no name twice, and those that cannot."""
-    codes, chosen, errors = study._region.countries.codes, [], []
-    for number, scenario in enumerate(scenarios, 1):
-        try:
-            chosen.append(scenario.resolved(codes))
-            errors.append("")
-        except InputError as error:
-            chosen.append(replace(scenario, name=scenario.name or f"Scenario {number}"))
-            errors.append(str(error))
-    for future in sorted({each.future for each in chosen}, reverse=True):
-        if not any(each.is_baseline and each.future == future for each in chosen):
-            chosen, errors = [Scenario(future=future).resolved(codes), *chosen], ["", *errors]
-    taken: Counter[str] = Counter()
-    for at, scenario in enumerate(chosen):
-        name = scenario.name
-        while taken[name]:
-            taken[scenario.name] += 1
-            name = f"{scenario.name} ({taken[scenario.name]})"
-        if name != scenario.name:
-            monitor.warn(f'Two scenarios are called "{scenario.name}", so one is now "{name}".')
-        taken[name], chosen[at] = 1, replace(scenario, name=name)
-    failures = [(scenario, error) for scenario, error in zip(chosen, errors) if error]
-    return [scenario for scenario, error in zip(chosen, errors) if not error], failures
 
 
 def _described(scenario: Scenario) -> dict[str, object]:

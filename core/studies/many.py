@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -11,6 +13,7 @@ from ..errors import Cancelled, GasResilienceError
 from ..feedback import Monitor
 from ..flows import Flows
 from ..sweep import Task, sweep
+from ..wording import count, listing
 from .result import Result
 from .run import Run
 from .scenario import Scenario
@@ -56,3 +59,21 @@ def run_all(variants: Sequence[Variant], executor: Executor | None, monitor: Mon
             raise outcome
         results.append(outcome)
     return results
+
+
+def pass_on_warnings(results: Sequence[Result], monitor: Monitor) -> None:
+    """Each kind once. Where it differs by scenario, the first stands for all, and the summary holds the others."""
+    kinds = defaultdict(list)
+    for result in results:
+        for text in result.warnings:
+            kinds[re.sub(r"[\d,.]+", "", text).partition(":")[0]].append((result.scenario.name, text))
+    for cases in kinds.values():
+        (first, text), names = cases[0], list(dict.fromkeys(name for name, _ in cases))
+        if len({text for _, text in cases}) > 1 and len(names) > 1:
+            more = count(len(names) - 1, "more scenario")
+            for text in (text for name, text in cases if name == first):
+                monitor.warn(f'In "{first}": {text} The summary has the like for {more}.')
+        else:
+            who = listing(f'"{name}"' for name in names) if len(names) <= 3 else count(len(names), "scenario")
+            for _, text in cases:
+                monitor.warn(text if len(names) == len(results) else f"In {who}: {text}")

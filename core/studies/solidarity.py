@@ -14,8 +14,7 @@ from ..errors import InputError
 from ..feedback import Monitor
 from ..options import fractions
 from ..wording import listing
-from .comparison import pass_on_warnings
-from .many import Variant, run_all
+from .many import Variant, pass_on_warnings, run_all
 from .result import Result
 from .scenario import Scenario
 from .study import Study

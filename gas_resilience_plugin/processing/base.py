@@ -1,25 +1,20 @@
-"""What all algorithms share. One declares its inputs and outputs, and names the core's job that does the work."""
+"""An algorithm that declares its inputs and outputs, and names the core's job that does the work."""
 
 from __future__ import annotations
 
-import html
 import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Callable, ClassVar
 
 from qgis.core import (
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
 )
-from qgis.PyQt.QtGui import QIcon
 
-from ..core import Feedback, GasResilienceError, Scenario
+from ..core import Scenario
 from ..core.errors import OutputError
 from ..core.feedback import Monitor
 from ..core.inputs.folder import choose_inputs, credit_of
@@ -30,77 +25,17 @@ from ..core.outputs.product import Product, csv_text
 from ..core.studies.scenario import link_ids
 from ..requirements import advice
 from ..tags import STUDY
-from ..translation import tr, tr_message
-from ..ui import ICON
+from ..translation import tr
 from . import parameters as declare
 from . import records
+from .described import Described
 from .destinations import Destination, check_tables_folder, destinations, restored_on_failure
 from .layers_out import write_layer
 from .presenting import Arrival, present
+from .relay import Relay, as_processing_errors
 from .sources import Held, file_named, hold, hold_file
 
 Values = dict[str, Any]
-
-
-class Relay(Feedback):
-    def __init__(self, feedback: QgsProcessingFeedback) -> None:
-        self._feedback = feedback
-
-    def progress(self, fraction: float) -> None:
-        self._feedback.setProgress(100 * fraction)
-
-    def info(self, text: str) -> None:
-        self._feedback.pushInfo(tr_message(text))
-
-    def warn(self, text: str) -> None:
-        self._feedback.pushWarning(tr_message(text))
-
-    def is_cancelled(self) -> bool:
-        return bool(self._feedback.isCanceled())
-
-
-@contextmanager
-def as_processing_errors() -> Iterator[None]:
-    try:
-        yield
-    except (GasResilienceError, OSError) as error:
-        raise QgsProcessingException(tr_message(str(error))) from None
-
-
-class Described(QgsProcessingAlgorithm):
-    """The id is the module's name. The first paragraph of the help is the summary."""
-
-    TITLE: ClassVar[str]
-    GROUP: ClassVar[str]
-    HELP: ClassVar[str]
-
-    def createInstance(self) -> Described:
-        return type(self)()
-
-    def name(self) -> str:
-        return type(self).__module__.rpartition(".")[2]
-
-    def displayName(self) -> str:
-        return tr(self.TITLE)
-
-    def groupId(self) -> str:
-        return self.GROUP
-
-    def group(self) -> str:
-        names = {"contracts": tr("Contracts"), "steps": tr("Step by step"), "pooled": tr("Security of supply")}
-        return names.get(self.GROUP, tr("Data"))
-
-    def tags(self) -> list[str]:
-        return tr("gas,pipeline,network,flow,energy,crisis").split(",")
-
-    def icon(self) -> QIcon:
-        return QIcon(ICON)
-
-    def shortDescription(self) -> str:
-        return tr(self.HELP).partition("\n")[0]
-
-    def shortHelpString(self) -> str:
-        return html.escape(tr(self.HELP), quote=False)
 
 
 class JobAlgorithm(Described):

@@ -85,3 +85,8 @@ def test_the_comparison_model(data, tmp_path):
     scenarios = write_layer(tmp_path / "one.geojson", ROWS[:1])
     results = by_title(run("Scenario comparison", DATA=data, SCENARIOS=scenarios))
     assert values(results["hardest hit"], "country", "rel_change") == pytest.approx({"DE": -0.5})
+
+
+@pytest.mark.parametrize("name", ["Step by step", "Scenario comparison"])
+def test_the_modeler_finds_no_fault(name):
+    assert algorithm(name).validate() == (True, [])

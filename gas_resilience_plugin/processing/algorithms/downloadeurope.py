@@ -13,8 +13,10 @@ from qgis.core import (
 from ...core.download.fetching import download
 from ...core.feedback import Monitor
 from ...translation import tr
-from ..base import Described, Relay, Values, as_processing_errors
+from ..base import Values
+from ..described import Described
 from ..parameters import described
+from ..relay import Relay, as_processing_errors
 from ..transfer import transfer
 
 

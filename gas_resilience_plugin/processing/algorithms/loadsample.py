@@ -16,8 +16,10 @@ from ...core.errors import OutputError
 from ...core.feedback import Monitor
 from ...core.inputs.folder import INPUT_NAMES, SAMPLE
 from ...translation import tr
-from ..base import Described, Relay, Values, as_processing_errors
+from ..base import Values
+from ..described import Described
 from ..presenting import present_inputs
+from ..relay import Relay, as_processing_errors
 
 _NAMES = (*INPUT_NAMES, "scenarios", "hazards")
 

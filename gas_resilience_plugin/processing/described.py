@@ -1,0 +1,50 @@
+"""How every algorithm is named, grouped and explained."""
+
+from __future__ import annotations
+
+import html
+from typing import ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..translation import tr
+from ..ui import ICON
+
+
+class Described(QgsProcessingAlgorithm):
+    """The id is the module's name. The first paragraph of the help is the summary."""
+
+    TITLE: ClassVar[str]
+    GROUP: ClassVar[str]
+    HELP: ClassVar[str]
+
+    def createInstance(self) -> Described:
+        return type(self)()
+
+    def name(self) -> str:
+        return type(self).__module__.rpartition(".")[2]
+
+    def displayName(self) -> str:
+        return tr(self.TITLE)
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def group(self) -> str:
+        names = {"contracts": tr("Contracts"), "steps": tr("Step by step"), "pooled": tr("Security of supply")}
+        return names.get(self.GROUP, tr("Data"))
+
+    def tags(self) -> list[str]:
+        return tr("gas,pipeline,network,flow,energy,crisis").split(",")
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def shortDescription(self) -> str:
+        return tr(self.HELP).partition("\n")[0]
+
+    def shortHelpString(self) -> str:
+        return html.escape(tr(self.HELP), quote=False)
