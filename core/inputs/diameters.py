@@ -38,7 +38,7 @@ def read_diameters(table: Table, column: str, unit: str, options: Options, monit
     mm_per_unit = np.array(units, dtype=float)
     bare = np.isnan(mm_per_unit) & (values > 0)
     if bare.any():
-        mm_per_unit[bare] = _column_unit(table, column, float(np.median(values[bare])), monitor)
+        mm_per_unit[bare] = _column_unit(table, column, values[bare], monitor)
     elif rows:
         monitor.info(f'{table.name}: "{column}" is read in {unit or "the unit that each row states"}.')
     millimetres = values * mm_per_unit
@@ -82,8 +82,8 @@ def _millimetres(unit: str, where: str) -> float:
     return found[1]
 
 
-def _column_unit(table: Table, column: str, median: float, monitor: Monitor) -> float:
-    found = length_unit(column)
+def _column_unit(table: Table, column: str, bare: FloatArray, monitor: Monitor) -> float:
+    found, median = length_unit(column), np.median(bare)
     # "diameter_m" is also what a Shapefile leaves of "diameter_mm".
     if found and not (found[0] == "m" and len(column) == SHAPEFILE_LETTERS and median > 3):
         monitor.info(f'{table.name}: "{column}" is read as {found[0]}.')
@@ -92,5 +92,6 @@ def _column_unit(table: Table, column: str, median: float, monitor: Monitor) -> 
     cut = {"_m": "mm", "_i": "in", "_c": "cm"}.get(ending)
     name = cut or ("m" if median < 3 else "in" if median <= 64 else "mm")
     say = monitor.info if cut else monitor.warn
-    say(f'{table.name}: "{column}" states no unit and is read as {name}. If that is wrong, set DIAMETER_UNIT.')
+    values = count(len(bare), "value")
+    say(f'{table.name}: "{column}" is read as {name} for {values} with no unit. If that is wrong, set DIAMETER_UNIT.')
     return _millimetres(name, table.name)

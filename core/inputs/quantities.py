@@ -12,6 +12,7 @@ from ..arrays import FloatArray
 from ..errors import InputError
 from ..feedback import Monitor
 from ..options import Options
+from ..wording import listing
 from .headers import SHAPEFILE_LETTERS, find_column, is_cut, squash, unit_column
 from .numbers import read_numbers
 from .sources import Table
@@ -56,7 +57,7 @@ def read_gas(
         for position in np.flatnonzero(np.isnan(factors) & (numbers > 0))[:1]:
             raise table.error(position, f'"{texts[position]}" is not a known unit. Use {UNIT_EXAMPLES}.')
         return np.where(numbers == 0, 0.0, numbers * factors)
-    found = given_unit(unit, options) if unit else stated
+    found = given_unit(unit, options) if unit else stated or _noted_unit(table, column, options, monitor)
     monitor.info(f'{table.name}: "{column}" is read as {found.text if found else target + ", the default"}.')
     return numbers * (found.factor(rate) if found else 1.0)
 
@@ -78,6 +79,20 @@ def read_shares(table: Table, column: str, options: Options) -> FloatArray:
     for position in np.flatnonzero((shares < 0) | (shares > 1))[:1]:
         raise table.error(position, f'"{column}" is {texts[position]}. Give a share from 0 to 1, or as 40%.')
     return shares
+
+
+def _noted_unit(table: Table, column: str, options: Options, monitor: Monitor) -> GasUnit | None:
+    """A title or a footnote may be about something else, so this gets a warning."""
+    found = {unit.factor(): (note, unit) for note in table.notes if (unit := gas_unit(note, options.calorific_value))}
+    if len(found) > 1:
+        units = listing(unit.text for _, unit in found.values())
+        raise InputError(
+            f'{table.name}: its titles and notes name {units}. Put the unit into the header of "{column}".'
+        )
+    for note, unit in found.values():
+        monitor.warn(f'{table.name}: "{column}" is taken to be in {unit.text}, after the line "{note[:80]}".')
+        return unit
+    return None
 
 
 def _header_unit(

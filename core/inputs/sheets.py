@@ -16,10 +16,13 @@ from shapely.geometry.base import BaseGeometry
 
 from .. import limits
 from ..errors import InputError
+from ..feedback import Monitor
 from ..options import Options
+from ..wording import listing
 from .headers import find_column, squash
 from .numbers import DASHES, MISSING, read_numbers
 from .sources import Sheet, Source, Table, check_degrees, text_of
+from .units import gas_unit
 
 HEADER_WITHIN = 50  # rows
 _LONGITUDE = ("longitude", "lon", "long", "lng", "x", "xcoord")
@@ -45,11 +48,20 @@ def tabulate(sheet: Sheet, header_at: int) -> Table:
     header = [text_of(cell) for cell in sheet.rows[header_at]]
     while header and not header[-1]:
         header.pop()
-    numbers, rows = [], []
+    numbers: list[int] = []
+    rows: list[list[Any]] = []
+    notes, title = [text for row in sheet.rows[:header_at] for text in map(text_of, row) if text], ""
     for number, row in enumerate(sheet.rows[header_at + 1 :], header_at + 2):
         filled = [at for at, cell in enumerate(row) if text_of(cell)]
-        if not filled or [text_of(cell) for cell in row[: len(header)]] == header:
+        if not filled:
             continue
+        if [text_of(cell) for cell in row[: len(header)]] == header:
+            if title and title not in notes[:-1]:
+                raise InputError(f'{sheet.name}, row {number}: a second table starts under "{title}". Keep only one.')
+            continue
+        is_remark = is_note(row) or (len(filled) == 1 and bool(gas_unit(text_of(row[filled[0]]).replace("MT", ""), 1)))
+        title = " ".join(text_of(row[at]) for at in filled) if is_remark else ""
+        notes += [title] if title else []
         if filled[-1] >= len(header):
             if is_note(row):
                 continue
@@ -62,7 +74,7 @@ def tabulate(sheet: Sheet, header_at: int) -> Table:
     names = [name or f"column {at + 1}" for at, name in enumerate(header)]
     names = [f"{name} ({at + 1})" if name in names[:at] else name for at, name in enumerate(names)]
     frame = pd.DataFrame(rows, index=numbers, columns=names, dtype=object)
-    return Table(sheet.name, frame, row_word="row", dot_is_decimal=sheet.dot_is_decimal)
+    return Table(sheet.name, frame, row_word="row", dot_is_decimal=sheet.dot_is_decimal, notes=tuple(notes))
 
 
 def only_table(source: Source, is_header: Callable[[list[str]], bool], wanted: str) -> Table:
@@ -91,11 +103,18 @@ def is_total(text: str) -> bool:
 def is_note(row: Sequence[Any]) -> bool:
     """A footnote or comment: it opens as one, or is a lone cell that reads as a sentence."""
     cells = [text for text in map(text_of, row) if text]
-    if not cells[0].startswith("#") and any(re.fullmatch(r"[\d.,' ]+", cell) for cell in cells[1:]):
+    if not re.match(r"#(?!\d)", cells[0]) and any(re.fullmatch(r"-?[\d.,' ]+", cell) for cell in cells[1:]):
         return False  # a marked name, with its figures
     if re.match(r"#|\*|†|\(\w\)|\[\w\]|(sources?|notes?|quelle|footnotes?)\s*:", cells[0], re.IGNORECASE):
         return True
+    if re.search(r"[,;\t]\S.*[,;\t][\d.]+$", cells[0]):
+        return False  # a row with another delimiter
     return len(cells) == 1 and bool(re.search(r"[^\W\d]{2}.*[\s:]", cells[0]))
+
+
+def log_notes(table: Table, monitor: Monitor) -> None:
+    if table.notes:
+        monitor.info(f"{table.name}: read as titles or notes are {listing(f'“{text[:60]}”' for text in table.notes)}.")
 
 
 def without_notes(table: Table) -> Table:

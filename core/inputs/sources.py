@@ -28,6 +28,7 @@ class Table:
     row_word: str = "feature"
     dot_is_decimal: bool = True  # False where 1.234 may well be a thousand and more
     is_shapefile: bool = False  # then even a name that looks whole may have been cut
+    notes: tuple[str, ...] = ()  # the titles and footnotes of a sheet
 
     def __len__(self) -> int:
         return len(self.frame)

@@ -17,10 +17,10 @@ from .headers import find_column
 from .publishers.eurostat import eurostat_trade
 from .publishers.eurostat_files import observations
 from .quantities import read_gas
-from .sheets import find_header, only, sheets_of, tabulate, without_notes
+from .sheets import find_header, log_notes, only, sheets_of, tabulate, without_notes
 from .sources import Sheet, Source, Table, text_of
 from .units import gas_unit
-from .years import one_year
+from .years import YEAR_NAMES, one_year
 
 _EXPORTERS = ("exporter", "exporters", "exporting_country", "from", "from_country", "origin", "supplier",
               "partner", "source")  # fmt: skip
@@ -28,7 +28,6 @@ _IMPORTERS = ("importer", "importers", "importing_country", "to", "to_country", 
               "reporter", "target")  # fmt: skip
 _VOLUMES = ("volume", "value", "flow", "quantity", "amount", "imports", "trade", "gas")
 _REMARKS = ("remarks", "remark", "notes", "note", "comments", "comment", "source")
-_YEARS = ("year", "time", "period")
 
 
 def read_trade(source: Source, codes: CountryCodes, options: Options, monitor: Monitor) -> pd.DataFrame:
@@ -41,7 +40,9 @@ def read_trade(source: Source, codes: CountryCodes, options: Options, monitor: M
     totals = np.array([any(is_sum(text, codes) for text in pair) for pair in pairs], dtype=bool)
     if totals.any():
         monitor.info(f"{table.name}: {count(totals.sum(), 'total')} left out, so that nothing counts twice.")
-    table = one_year(table.keep(~totals), find_column(table.frame, _YEARS), options, monitor)
+    log_notes(table, monitor)
+    table, volume = table.keep(~totals), _volume_column(table, {exporter, importer}, options)
+    table = one_year(table, volume, options, monitor)
 
     trade = pd.DataFrame(
         {
@@ -51,7 +52,6 @@ def read_trade(source: Source, codes: CountryCodes, options: Options, monitor: M
     )
     for position in np.flatnonzero(trade["importer"] == LNG)[:1]:
         raise table.error(position, "LNG stands as an importer. It can only be an exporter: swap the two.")
-    volume = _volume_column(table, {exporter, importer}, options)
     trade["volume"] = read_gas(table, volume, options, monitor, options.trade_unit)
     missing, cells = np.flatnonzero(trade["volume"].isna()), table.texts(volume)
     for position in missing:
@@ -80,7 +80,7 @@ def _long_form(source: Source, codes: CountryCodes, options: Options, monitor: M
     tables = []
     for sheet in sheets_of(source):
         if (at := find_header(sheet, _is_long_header)) is not None:
-            tables.append(_with_title_unit(without_notes(tabulate(sheet, at)), sheet, at, options))
+            tables.append(without_notes(tabulate(sheet, at)))
         elif (at := find_header(sheet, lambda names: _is_matrix_header(names, codes))) is not None:
             tables.append(_unfold(sheet, at, codes, options, monitor))
     return only(tables, source, "exporter, importer and volume, or with the countries of a matrix")
@@ -88,7 +88,7 @@ def _long_form(source: Source, codes: CountryCodes, options: Options, monitor: M
 
 def _volume_column(table: Table, countries: set[str | None], options: Options) -> str:
     others = [str(column) for column in table.frame if column not in countries]
-    others = [each for each in others if not find_column([each], (*_YEARS, "unit", "units", "id", "fid"))]
+    others = [each for each in others if not find_column([each], (*YEAR_NAMES, "unit", "units", "id", "fid"))]
     years = [each for each in others if re.fullmatch(r"\d{4}", each)]
     with_unit = [each for each in others if gas_unit(each, options.calorific_value)]
     if str(options.year) in years:
@@ -99,15 +99,6 @@ def _volume_column(table: Table, countries: set[str | None], options: Options) -
         remedy = "Set YEAR to one of them." if candidates == years != [] else 'Keep one, named as "volume_mcm".'
         raise InputError(f"{table.name}: the volumes {found}. {remedy}")
     return candidates[0]
-
-
-def _with_title_unit(table: Table, sheet: Sheet, header_at: int, options: Options) -> Table:
-    """A title such as "Imports in bcm" gives the unit, unless a header does."""
-    titles = [text_of(cell) for row in sheet.rows[:header_at] for cell in row]
-    stated = next((title for title in titles if gas_unit(title, options.calorific_value)), None)
-    if stated is None or find_column(table.frame, ["unit", "units"]):
-        return table
-    return replace(table, frame=table.frame.assign(unit=stated))
 
 
 def _is_matrix_header(names: list[str], codes: CountryCodes) -> bool:
@@ -136,8 +127,9 @@ def _unfold(sheet: Sheet, header_at: int, codes: CountryCodes, options: Options,
         for other, cell in zip(across, row[label + 1 :])
         if text_of(cell) and other not in remarks
     ]
+    corner = [text for text in header[: label + 1] if gas_unit(text, options.calorific_value)]
     frame = pd.DataFrame(cells, columns=["row", *roles, "volume"], dtype=object).set_index("row")
-    return _with_title_unit(replace(matrix, frame=frame), sheet, header_at + 1, options)
+    return replace(matrix, frame=frame, notes=(*matrix.notes, *corner))
 
 
 def _rows_export(

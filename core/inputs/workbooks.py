@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 import zipfile
 import zlib
@@ -16,14 +17,23 @@ from ..errors import InputError
 from ..wording import listing
 from .sources import Sheet, Workbook
 
+# A script can save a formula without its result, and that would be read as an empty cell.
+_UNSOLVED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+
 
 def check_workbook(path: Path) -> None:
     try:
         with zipfile.ZipFile(path) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-    except (zipfile.BadZipFile, OSError) as error:
+            limits.check("table bytes", sum(member.file_size for member in archive.infolist()), path.name)
+            sheets = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
+            unsolved = next(filter(None, map(_UNSOLVED.search, sheets)), None)
+    except (zipfile.BadZipFile, zlib.error, OSError) as error:
         raise InputError(f"{path} cannot be read as a workbook ({error}). Save it again as .xlsx.") from error
-    limits.check("table bytes", unpacked, path.name)
+    if unsolved:
+        raise InputError(
+            f"{path.name}, cell {unsolved[1].decode()}: the formula has no value yet. Open the workbook in a "
+            "spreadsheet program, and save it."
+        )
 
 
 def chosen_sheets(path: Path, names: list[str], only: str) -> list[str]:

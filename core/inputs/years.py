@@ -10,14 +10,27 @@ from ..errors import InputError
 from ..feedback import Monitor
 from ..options import Options
 from ..wording import listing
+from .headers import ID_NAMES, find_column
 from .sources import Table
 
+YEAR_NAMES = ("year", "time", "period", "time_period", "yr", "jahr", "annee")
 
-def one_year(table: Table, column: str | None, options: Options, monitor: Monitor) -> Table:
-    """Years must never add up like repeated pairs."""
-    if column is None or not len(table):
-        return table
+
+def one_year(table: Table, volume: str, options: Options, monitor: Monitor) -> Table:
+    """Years must never add up like repeated pairs. So a column of years or dates counts, whatever it is called."""
+    dated = (
+        column
+        for column in table.frame
+        if column != volume
+        and not find_column([column], ID_NAMES)
+        and all(re.fullmatch(r"(.*\D)?(19|20)\d\d([-/].*)?", text) for text in table.texts(column))
+    )
+    column = find_column(table.frame, YEAR_NAMES) or next(dated, None)
+    if column is None and options.year and volume != str(options.year):
+        monitor.warn(f"{table.name} has no column of years, so YEAR has no effect.")
     years = table.texts(column)
+    if column is None or not years or (len(set(years)) == 1 and not years[0].isdigit()):
+        return table
     for position, text in enumerate(years):
         if not re.fullmatch(r"\d{4}", text):
             raise table.error(position, f'"{text}" is not a year. Give yearly figures, such as 2021.')

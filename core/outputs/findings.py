@@ -43,7 +43,9 @@ def of_comparison(comparison: Comparison) -> Iterator[str]:
     if present and future and present.delivered:
         gain = future.delivered / present.delivered - 1
         yield f"The planned pipes change the gas delivered in the baseline by {signed(gain, '.1%')}."
-    if "gain" in rows and rows["gain"].notna().any():
+    if "gain" in rows and rows["gain"].max() < 0.5:
+        yield "In no scenario does full cooperation deliver more than fixed contracts."
+    elif "gain" in rows:
         best = rows.loc[rows["gain"].idxmax()]
         yield (
             f'Full cooperation gains most over fixed contracts in "{best["scenario"]}": {best["gain"]:,.0f} mcm/y, '

@@ -50,7 +50,10 @@ def of_reinforcement(found: Reinforcement) -> Iterator[str]:
             f"{after.served:.1%}. That adds {share:.2%} to the network's capacity times length."
         )
     if after.served < 1 - _NOTHING:
-        yield f"The other {after.demand - after.delivered:,.0f} mcm/y need more supply, or a pipe where there is none."
+        yield (
+            f"The other {after.demand - after.delivered:,.0f} mcm/y need more supply, or lie behind a gap, a pipe with "
+            "no capacity or a one-way pipe."
+        )
 
 
 def of_ranking(found: Ranking) -> Iterator[str]:
@@ -61,7 +64,8 @@ def of_ranking(found: Ranking) -> Iterator[str]:
         f"all in place, {found.baseline.served:.1%} of the demand is served."
     )
     for row in lossy.head(3).itertuples():
-        yield f"Rank {row.rank}: {_asset(row)} loses {row.lost:,.0f} mcm/y ({row.losers})."
+        moved = f", and sends {row.diverted:,.0f} more to others" if row.diverted >= 0.5 else ""
+        yield f"Rank {row.rank}: {_asset(row)} loses {row.lost:,.0f} mcm/y{moved} ({row.losers})."
     if failing := listing((f"{row.name} ({row.n1:.0f}%)" for row in countries.query("n1 < 100").itertuples()), 12):
         yield f"The N-1 figure is under 100% in {failing}."
     if deceived := listing(countries["name"][(countries["n1"] >= 100) & (countries["n1_lost"] > 0)], 12):

@@ -46,8 +46,13 @@ def _sources(situation: Situation) -> tuple[dict[str, IntArray], set[str]]:
     sources = by_country(nodes, network.node_countries[nodes])
     listed = (network.facilities["kind"] == "supply").to_numpy(bool) & network.facilities_in(future)
     supplied, working = set(network.facilities["country"][listed]), _facility_nodes(situation, "supply")
-    sources.update({code: np.unique(working.get(code, nodes[:0])) for code in supplied})
-    return sources, supplied
+    # A planned point adds to its country's nodes, and does not replace them.
+    today = set(network.facilities["country"][listed & network.facilities_in(future=False)])
+    for code in supplied:
+        sources[code] = np.union1d(
+            working.get(code, nodes[:0]), nodes[:0] if code in today else sources.get(code, nodes[:0])
+        )
+    return sources, today
 
 
 def _warn_of_unreached(table: pd.DataFrame, region: Region, sources: dict[str, IntArray], monitor: Monitor) -> None:

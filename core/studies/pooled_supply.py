@@ -62,7 +62,11 @@ def _production(
     """For each country whose supply points state no capacity: its production, else its exports times the headroom."""
     network, countries = region.network, region.countries
     exports = trade[trade["exporter"] != LNG].groupby("exporter")["volume"].sum()
-    stated = set(points["country"][points["capacity"].notna()])
+    # A planned point adds to what its country gives today, and does not replace it.
+    today = points[network.facilities_in(future=False)[points.index]]
+    stated = set(today["country"][today["capacity"].notna()])
+    if overridden := sorted(stated & set(countries.production)):
+        monitor.warn(f'For {listing(overridden, 20)} the supply points are used, and the field "production" is not.')
     known = ({*exports.index, *countries.production}) - stated
     for point in points[points["capacity"].isna() & ~points["country"].isin(known)].head(1).itertuples():
         which = f"id {point.source_id}" + (f' ("{point.name}")' if point.name else "")
@@ -70,8 +74,8 @@ def _production(
     pools = []
     for code in sorted(known):
         volume = countries.production.get(code, exports.get(code, 0.0) * options.headroom)
-        own = points.index[points["country"] == code].to_numpy()
-        pools.append(Pool(code, code, volume, own, is_export=code not in countries.production))
+        own = points.index[(points["country"] == code) & points["capacity"].isna() & (code in set(today["country"]))]
+        pools.append(Pool(code, code, volume, own.to_numpy(), is_export=code not in countries.production))
     if blank := int(points["capacity"].isna().sum()):
         monitor.warn(
             f"{network.supply_name}: no capacity is given for {count(blank, 'supply point')}, so they share their "

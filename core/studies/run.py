@@ -46,7 +46,7 @@ class Run:
 
 def warn_of_short_baseline(demand: float, delivered: float, with_any_pipes: float, monitor: Monitor) -> None:
     if delivered < demand * (1 - 1e-6):
-        remedy = "No larger pipe would help: look for missing supply, and for gaps in the problems layer."
+        remedy = "No larger pipe would help: look for missing supply, gaps, and pipes that are shut or one-way."
         if with_any_pipes > delivered + 1e-6 * demand:
             remedy = (
                 'Open data often understates capacities: "Reinforce" (security --reinforce) on the baseline raises '

@@ -81,7 +81,9 @@ def test_gem_as_a_shapefile_leaves_out_and_counts_hydrogen_and_exports():
 
 def test_openstreetmap():
     sizes = ["DN 800", "0.8 m", "0,8 m", "800", '36"', "1,400", "large"]
-    tags = [{"substance": "gas", "diameter": size} for size in sizes]
+    tags = [
+        {"substance": "gas", "diameter": size, "flow_direction": "oscillating", "capacity": "a lot"} for size in sizes
+    ]
     tags += [{"substance": "natural_gas", "proposed": "yes"}, {"substance": "gas", "abandoned:man_made": "pipeline"}]
     tags += [{"substance": "water"}, {"substance": None}]
     log = Log()

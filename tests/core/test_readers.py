@@ -122,6 +122,10 @@ def test_any_table_is_trade_or_our_error(rows):
         ("exporter,importer,volume\nRU,DE,5\nRussia,Germany,7", {}, 12),
         ("exporter,importer,volume\n*Russia,DE,5\n* estimated", {}, 5),
         ("exporter,DE,PL,Remarks\nRU,5,,rough", {}, 5),
+        ("exporter,importer,volume,gas_year\nRU,DE,5,2020\nRU,DE,7,2021", {}, 7),
+        ("exporter,importer,volume\nRU,DE,5\nNote: all volumes in bcm", {}, 5000),
+        ("exporter,DE\n(bcm)\nRU,5", {}, 5000),
+        ("exporter,DE,MT\nRU,5,", {}, 5),
         ("exporter,importer,volume (bcm)\nRU,DE,5", {}, 5000),
         ("Imports in TWh\nexporter,importer,volume\nRU,DE,11", {}, 1000),
         ("exporter,importer,volume,unit\nRU,DE,11,GWh/d", {}, 365),
@@ -144,6 +148,11 @@ def test_units_years_and_repeats(text, options, volume):
         ('exporter,importer,volume\nRU,DE,"1,234"', "row 2.*ambiguous.*DECIMAL"),
         ("exporter;importer;volume\nRU;DE;1.234", "row 2.*ambiguous"),
         (",RU,DE\nRU,,5\nDE,1,", "either way.*MATRIX_ROWS"),
+        ("Year 2020\nexporter,DE\nRU,5\nYear 2021\nexporter,DE\nRU,7", "row 5.*second table"),
+        ("exporter,importer,volume,date\nRU,DE,5,2020-01-01\nRU,DE,7,2021-01-01", "row 2.*not a year"),
+        ("In bcm\nexporter,DE\nRU,5\nNote: in TWh", "name bcm and twh"),
+        ("exporter;importer;volume\nRU;PL;1\nRussian Federation,Germany,200", "row 3"),
+        ("exporter,importer,volume\n*RU,DE,-200", "negative"),
         ("exporter,importer,volume\nRU,DE,1,5", "row 2.*more cells"),
         ("exporter,importer,volume\nRU,Belgum,1", 'row 2.*Did you mean "Belgium"'),
         ("exporter,importer,volume (barrels)\nRU,DE,1", "unit.*not known"),
@@ -171,6 +180,11 @@ def test_an_ambiguous_table_gets_a_message_that_names_the_cause(text, message):
 def test_diameters(fields, inches):
     pipes = read_pipes(layer("pipes", [pipe((0, 0), (1, 0), **fields)]), Options(), Monitor())
     assert pipes.frame["diameter"][0] == pytest.approx(inches)
+
+
+def test_a_title_gives_the_unit_of_points_and_a_numbered_name_is_no_comment():
+    sites = workbook("Terminals in bcm/y\nname,lon,lat,sendout\n#1 Krk,5,50,12")
+    assert read_facilities(sites, "lng", CountryCodes(), Options(), Monitor())["capacity"].tolist() == [12_000]
 
 
 def test_dashes_are_no_place():

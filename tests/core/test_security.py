@@ -58,6 +58,11 @@ def test_supply_limits_send_out_production_and_peak():
     assert delivered(three_countries(), peak=2, headroom=9) == pytest.approx({"PL": 200, "DE": 200})
 
 
+def test_a_planned_supply_point_adds_to_what_its_country_gives():
+    world = three_countries(supply=[site(10, 50, capacity=40, status="planned")])
+    assert sum(delivered(world, Scenario(future=True), headroom=0.5).values()) == pytest.approx(240)
+
+
 def test_an_embargoed_producer_still_serves_its_own_people():
     world = with_fields(three_countries(supply=[site(10, 50, capacity=900)]), RU={"consumption": 70})
     assert delivered(world, Scenario(embargo="RU")) == pytest.approx({"RU": 70, "PL": 0, "DE": 0})

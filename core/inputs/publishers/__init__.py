@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...feedback import Monitor
 from ...options import Options
-from ..sheets import as_layer
+from ..sheets import as_layer, log_notes
 from ..sources import Source, Table
 from . import gem, osm, scigrid
 
@@ -14,6 +14,7 @@ def asset_layer(source: Source, kind: str, options: Options, monitor: Monitor) -
     if (table := scigrid.table_of(source)) is not None:
         return scigrid.plain(table, kind, monitor)
     table = as_layer(gem.sheet_for(source, kind), options)
+    log_notes(table, monitor)
     if osm.is_osm(table):
         return osm.plain(table, kind, options, monitor)
     return gem.plain(table, kind, options, monitor)

@@ -11,8 +11,9 @@ import pandas as pd
 from ...errors import InputError
 from ...feedback import Monitor
 from ...options import Options
-from ...wording import count
+from ...wording import count, listing
 from ..diameters import read_diameters
+from ..directions import BACKWARD, BOTH, FORWARD
 from ..headers import find_column, squash
 from ..sources import Table
 from ..statuses import CLOSED, OPERATING, PLANNED, status_of
@@ -22,6 +23,7 @@ _GAS = {"gas", "naturalgas", "methane", "cng", "biomethane", "erdgas"}
 _STAGES = {"construction": PLANNED, "proposed": PLANNED, "planned": PLANNED, "disused": CLOSED, "abandoned": CLOSED,
            "razed": CLOSED, "removed": CLOSED}  # fmt: skip
 _TAG = re.compile(r'"([^"]+)"=>"((?:[^"\\]|\\.)*)"')
+_FREE_TEXT = ("capacity", "direction", "oneway")
 _IDS = ("full_id", "osm_id", "@id")
 
 
@@ -42,7 +44,17 @@ def plain(table: Table, kind: str, options: Options, monitor: Monitor) -> Table:
     if not set(_IDS) & set(table.frame):
         return table
     monitor.info(f"{table.name} is read as OpenStreetMap, where a bare diameter is in mm.")
+    if not any(table.texts("substance" if "substance" in table.frame else None)):
+        monitor.warn(f"{table.name}: no pipe states its substance, so all are taken to carry gas.")
     frame = table.frame.assign(status=_statuses(table))
+    unused = [tag for tag in _FREE_TEXT if tag in frame and tag not in vars(options).values() and any(table.texts(tag))]
+    if unused:
+        monitor.info(f"{table.name}: not read are the tags {listing(unused)}. Choose one as a field to use it.")
+    frame = frame.drop(columns=unused)
+    if "flow_direction" in frame:  # it can also be "oscillating"
+        frame["flow_direction"] = [
+            text if text in (FORWARD, BACKWARD) else BOTH for text in table.texts("flow_direction")
+        ]
     if "diameter" in frame:
         frame["diameter"] = _diameters(table, options, monitor)
     return replace(table, frame=frame)
