@@ -98,7 +98,7 @@ def present_inputs(paths: Mapping[str, str], group: str, context: QgsProcessingC
 
 
 def _translate(layer: Any) -> None:
-    layer.setCustomProperty(HEADING, tr(layer.customProperty(HEADING, "")))
+    layer.setCustomProperty(HEADING, tr(layer.customProperty(HEADING) or ""))
     for at, field in enumerate(layer.fields()):
         layer.setFieldAlias(at, tr(field.alias()))
     if isinstance(layer.renderer(), QgsRuleBasedRenderer):

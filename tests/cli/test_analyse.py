@@ -11,7 +11,7 @@ import rasterio
 import shapely
 from worlds import by, grid_world, pipe, three_countries, write, write_layer
 
-from gas_resilience_plugin.core import Scenario, load_study
+from gas_resilience_plugin.core import Scenario, limits, load_study
 
 ROOT = Path(__file__).resolve().parents[2]
 FIELDS = {
@@ -120,3 +120,12 @@ def test_real_europe(europe):
     assert crisis.delivered / baseline.delivered - 1 == pytest.approx(-0.327, abs=0.05)  # the paper, on its own data
     assert baseline.areas["population"].sum() == pytest.approx(baseline.countries["population"].sum())
     assert any("Kaliningrad" in text for text in baseline.warnings)
+
+
+@pytest.mark.parametrize(
+    ("kind", "noun"), [("links", "2 pipes"), ("paths", "2 contract paths"), ("features", "3 features")]
+)
+def test_past_a_limit_the_run_is_refused(cli, tmp_path, monkeypatch, kind, noun):
+    monkeypatch.setitem(limits.LIMITS, kind, limits.LIMITS[kind]._replace(most=1))
+    run = cli("analyse", "--data", write(three_countries(), tmp_path / "in"))
+    assert run.code == 2 and f"{noun} is over the limit of 1." in run.log
