@@ -23,7 +23,7 @@ def pictures():
     from processing.modeler.ModelerDialog import ModelerDialog
     from processing.tools.dataobjects import createContext
     from qgis.core import QgsApplication, QgsLayoutExporter, QgsProject
-    from qgis.PyQt.QtWidgets import QAction, QDockWidget, QScrollArea
+    from qgis.PyQt.QtWidgets import QAction, QDockWidget
     from qgis.utils import iface
 
     main, registry, panel = iface.mainWindow(), QgsApplication.processingRegistry(), window().explorer.panel
@@ -41,10 +41,8 @@ def pictures():
     iface.messageBar().clearWidgets()
     save(main, "explorer")
 
-    dialog = createAlgorithmDialog("gasresilience:securityofsupply", {"EMBARGO": "RU", "DAYS": 90})
+    dialog = createAlgorithmDialog("gasresilience:securityofsupply")
     save(dialog, "toolbox", (900, 760))
-    dialog.findChild(QScrollArea).ensureWidgetVisible(dialog.mainWidget().wrappers["FILL"].wrappedWidget(), 0, 30)
-    save(dialog, "toolbox")
     modeler = ModelerDialog.create(registry.algorithmById("gasresilience:Step by step").create())
     save(modeler, "modeler", (1300, 800))
     modeler.findChild(QAction, "mActionZoomToItems").trigger()
