@@ -175,4 +175,7 @@ def _from_wkt(table: Table, position: int, text: str) -> BaseGeometry | None:
     try:
         return wkt.loads(text)
     except (ShapelyError, NotImplementedError) as error:
-        raise table.error(position, f'"{text[:40]}" is not valid WKT. Mend it or empty the cell.') from error
+        remedy = "Mend it, or save curves in a GeoPackage."
+        raise table.error(
+            position, f'"{text[:40]}" is not WKT of points, straight lines or polygons. {remedy}'
+        ) from error

@@ -187,6 +187,11 @@ def test_a_title_gives_the_unit_of_points_and_a_numbered_name_is_no_comment():
     assert read_facilities(sites, "lng", CountryCodes(), Options(), Monitor())["capacity"].tolist() == [12_000]
 
 
+def test_a_curve_in_a_table_is_refused_with_a_remedy():
+    with pytest.raises(InputError, match=r"row 2.*save curves in a GeoPackage"):
+        read_pipes(workbook("id;wkt\n1;CIRCULARSTRING (0 0, 1 1, 2 0)"), Options(), Monitor())
+
+
 def test_dashes_are_no_place():
     sites = read_facilities(workbook("name,lon,lat\nA,-,-"), "lng", CountryCodes(), Options(), Monitor())
     assert sites["lon"].isna().all()
