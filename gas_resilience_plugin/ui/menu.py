@@ -101,6 +101,8 @@ def _open_dialog(name: str) -> None:
 def _model(path: Path) -> QgsProcessingModelAlgorithm:
     model = QgsProcessingModelAlgorithm()
     model.fromFile(str(path))
+    # QGIS crashes when it runs a model that has no provider.
+    model.setProvider(QgsApplication.processingRegistry().providerById("model"))
     return model
 
 

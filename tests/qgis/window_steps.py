@@ -5,9 +5,9 @@ from pathlib import Path
 
 from qgis import utils
 from qgis.core import QgsLayoutItemLabel, QgsProject
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtWidgets import QAction, QApplication
 from qgis.utils import iface
 from real_window import pause, press, wait_until, window
 
@@ -20,6 +20,10 @@ def explorer():
 
 def panel():
     return explorer().panel
+
+
+def sample_folder():
+    return str(sys.modules["gas_resilience_plugin.core.inputs.folder"].SAMPLE)
 
 
 def drawn():
@@ -157,7 +161,7 @@ def the_batch_dialog_names_and_styles_each_scenario():
     from qgis.core import QgsApplication
 
     project.clear()
-    data, prepared = str(Path(sys.modules["gas_resilience_plugin"].__file__).parent / "core" / "sample"), {}
+    data, prepared = sample_folder(), {}
     for step, names in (("buildnetwork", ("LINKS", "NODES", "FACILITIES")), ("tessellate", ("NODES",))):
         outputs = {f"OUTPUT_{name}": str(Path(f"{step}_{name}.gpkg").resolve()) for name in names}
         processing.run(f"gasresilience:{step}", {"DATA": data, **prepared, **outputs})
@@ -194,6 +198,39 @@ def the_dialog_runs_as_it_opens():
     dialog.close()
 
 
+def run_in_the_modeler(title, results):
+    """Opens a model from the menu, presses the modeler's Run and then that of the dialog which it opens."""
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
+    from processing.modeler.ModelerDialog import ModelerDialog
+
+    (ours,) = [action.menu() for action in iface.pluginMenu().actions() if action.text() == "Gas Resilience"]
+    next(action for action in ours.findChildren(QAction) if action.text() == title).trigger()
+    modeler = ModelerDialog.dlgs[-1]
+
+    def press_run():
+        dialog = modeler.findChild(AlgorithmDialog)
+        try:
+            dialog.setParameters({"DATA": sample_folder()})
+            dialog.runButton().click()
+            wait_until(lambda: dialog.results() and dialog.runButton().isEnabled(), 200)
+            results.update(dialog.results())
+        finally:
+            dialog.close()
+
+    QTimer.singleShot(1000, press_run)
+    modeler.actionRun().trigger()
+    modeler.close()
+
+
+def run_works_in_each_model_of_the_menu():
+    for title in ("Step by step", "Scenario comparison"):
+        project.clear()
+        results = {}
+        run_in_the_modeler(title, results)
+        assert any(name.lower().endswith("links") for name in results)
+        assert any("flow" in layer.fields().names() and layer.featureCount() for layer in project.mapLayers().values())
+
+
 STEPS = [
     one_click_leaves_a_styled_map,
     a_click_tells_whose_gas_it_is_and_what_limits_a_city,
@@ -206,4 +243,5 @@ STEPS = [
     it_survives_a_reopened_project_and_a_reload,
     the_batch_dialog_names_and_styles_each_scenario,
     the_dialog_runs_as_it_opens,
+    run_works_in_each_model_of_the_menu,
 ]
