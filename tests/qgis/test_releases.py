@@ -1,0 +1,51 @@
+"""What each release promised in Processing still holds, and what it stored still opens."""
+
+import shutil
+
+import pytest
+import surface
+from in_qgis import Log, column, is_red, render, run
+from qgis.core import QgsProcessingModelAlgorithm, QgsVectorLayer
+from surface import RELEASES, missing, pinned
+
+from gas_resilience_plugin.ui.runs import find_runs
+
+pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def test_algorithms_parameters_and_outputs(release):
+    assert missing(pinned(release, "algorithms"), surface.algorithms()) == []
+
+
+def test_the_fields_of_the_steps(release):
+    assert missing(pinned(release, "steps"), surface.step_fields(release / "inputs")) == []
+
+
+def test_its_results_open_styled_and_the_explorer_knows_them(release, project, tmp_path):
+    package = shutil.copy(release / "comparison" / "results.gpkg", tmp_path)  # QGIS may write to what it opens
+    for name in surface.fields_in(tmp_path / "results.gpkg"):
+        project.addMapLayer(QgsVectorLayer(f"{package}|layername={name}", name))
+    (found,) = find_runs()
+    assert [row["delivered"] for row in found.scenarios()] == pytest.approx([360, 450, 60, 60, 310])
+    found.show_scenario("Flood")
+    assert is_red(render([found.layer("links")], (0, 48, 12, 52))).any()
+
+
+def test_its_links_and_scenarios_feed_back_in(release, tmp_path):
+    given = {"DATA": str(release / "inputs"), "PIPELINES": shutil.copy(release / "links.gpkg", tmp_path)}
+    assert run("securityofsupply", **given)["SERVED"] == pytest.approx(1)
+    cut = run("securityofsupply", **given, SCENARIOS=str(release / "scenarios.geojson"), NAME="No transit")
+    assert cut["DELIVERED"] == pytest.approx(60)
+
+
+@pytest.mark.parametrize("name", ["step_by_step", "comparison"])
+def test_its_models_run(release, name):
+    import processing
+
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(release / f"{name}.model3")) and model.validate() == (True, [])
+    sinks = [each.name() for each in model.destinationParameterDefinitions() if each.type() == "sink"]
+    given = {"DATA": str(release / "inputs"), **dict.fromkeys(sinks, "TEMPORARY_OUTPUT")}
+    results = processing.run(model, given, feedback=Log())
+    (links,) = [layer for key, layer in results.items() if key.lower().endswith("links")]
+    assert column(links, "flow")[:2] == pytest.approx([900, 200])
