@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay
 
-from gas_resilience_plugin.core import geodesy
-from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core.common import geodesy
+from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.countries import read_countries
 from gas_resilience_plugin.core.inputs.folder import SAMPLE
 from gas_resilience_plugin.core.options import Options

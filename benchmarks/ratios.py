@@ -11,10 +11,10 @@ from shapely.geometry import box, mapping
 
 from gas_resilience_plugin.cli.executors import executor_for
 from gas_resilience_plugin.core import allocate
-from gas_resilience_plugin.core.feedback import Monitor
-from gas_resilience_plugin.core.studies.comparison import compare
-from gas_resilience_plugin.core.studies.line_up import default_scenarios
-from gas_resilience_plugin.core.studies.outage_ranking import rank_outages
+from gas_resilience_plugin.core.analyses.compare_scenarios.comparison import compare
+from gas_resilience_plugin.core.analyses.compare_scenarios.line_up import default_scenarios
+from gas_resilience_plugin.core.analyses.rank_outages.ranking import rank_outages
+from gas_resilience_plugin.core.common.feedback import Monitor
 
 from . import generated
 from .measuring import PYPI, STOCK, Row, child, side_by_side, study_in, timed

@@ -49,8 +49,8 @@ def make_raster(path):
 def count_people(areas, raster):
     from shapely.geometry import shape
 
+    from gas_resilience_plugin.core.common.feedback import Monitor
     from gas_resilience_plugin.core.demand.raster_people import RasterPeople
-    from gas_resilience_plugin.core.feedback import Monitor
     from gas_resilience_plugin.core.options import Options
 
     zones = [shape(each["geometry"]) for each in json.loads(Path(areas).read_text())["features"]]

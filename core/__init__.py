@@ -1,12 +1,12 @@
 """The model, with no QGIS and no Qt in it. The names here are the public Python interface."""
 
 from .api import load_study
-from .errors import Cancelled, ConvergenceError, GasResilienceError, InputError
+from .common.errors import Cancelled, ConvergenceError, GasResilienceError, InputError
+from .common.feedback import Feedback
 from .fairness import Allocation, allocate
-from .feedback import Feedback
-from .studies.result import Result
-from .studies.scenario import Scenario
-from .studies.study import Study
+from .inputs.scenario import Scenario
+from .study.result import Result
+from .study.study import Study
 from .version import VERSION
 
 __version__ = VERSION

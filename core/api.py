@@ -5,10 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from .feedback import Feedback, Monitor
+from .common.feedback import Feedback, Monitor
 from .inputs.folder import INPUT_NAMES, choose_inputs
 from .options import Options
-from .studies.study import Study, build_study
+from .study.study import Study, build_study
 
 
 def load_study(data: str | Path | None = None, *, feedback: Feedback | None = None, **settings: Any) -> Study:

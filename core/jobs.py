@@ -7,21 +7,24 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .feedback import Monitor
+from .analyses.calibrate import calibration
+from .analyses.compare_scenarios import comparison
+from .analyses.compare_scenarios.line_up import default_scenarios
+from .analyses.hazard_risk.risk import assess_risk
+from .analyses.rank_outages import ranking as outage_ranking
+from .analyses.solidarity.substitution import sweep_beta
+from .common.feedback import Monitor
 from .inputs.hazards import read_hazards
+from .inputs.scenario import Scenario
+from .inputs.scenario_table import one_scenario, read_scenarios
 from .inputs.sources import Inputs, Source
 from .options import CALIBRATE_STAGES, COMPARE_STAGES, SOLIDARITY_STAGES, Options
-from .outputs import compared, pooled, steps
-from .outputs.maps import flow_product, heading
-from .outputs.product import Product
-from .report.page import Circumstances
-from .studies import calibration, comparison, outage_ranking, security
-from .studies.hazard_risk import assess_risk
-from .studies.line_up import default_scenarios
-from .studies.scenario import Scenario
-from .studies.scenario_table import one_scenario, read_scenarios
-from .studies.solidarity import sweep_beta
-from .studies.study import Study, build_study
+from .presenting import compared, pooled, steps
+from .presenting.maps import flow_product, heading
+from .presenting.product import Product
+from .presenting.report.page import Circumstances
+from .study import security
+from .study.study import Study, build_study
 
 
 @dataclass(frozen=True)
@@ -139,6 +142,6 @@ def hazard_risk(request: Request) -> Product:
 
 
 def _pages() -> Any:
-    from .report import pages  # matplotlib is slow to import, and only reports need it
+    from .presenting.report import pages  # matplotlib is slow to import, and only reports need it
 
     return pages

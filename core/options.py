@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
-from .errors import InputError
+from .common.errors import InputError
 
 RULES = ("proportional", "primal", "dual", "max_min", "max_throughput")
 # The paper's group I: Eastern Europe as EuroVoc draws it, with Estonia, Finland, Greece, Latvia and Lithuania.

@@ -7,7 +7,7 @@ from qgis.core import QgsApplication
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
-from gas_resilience_plugin.core.outputs.fields import ALIASES  # noqa: E402
+from gas_resilience_plugin.core.presenting.fields import ALIASES  # noqa: E402
 from gas_resilience_plugin.plugin import GasResiliencePlugin  # noqa: E402
 
 PAGE = ROOT / "docs" / "algorithms.md"

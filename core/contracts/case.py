@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..arrays import FloatArray, sum_by
+from ..common.arrays import FloatArray, sum_by
+from ..common.feedback import Monitor
 from ..fairness import Allocation, allocate
-from ..feedback import Monitor
-from ..flows import Deliveries, Flows, Provenance
+from ..network.flows import Deliveries, Flows, Provenance
 from ..network.graph import Graph
 from ..options import Options
 from .pairs import LOCAL, NO_SUPPLY, REMOVED, ROUTED, UNREACHABLE, Market, pair_up

@@ -9,10 +9,10 @@ import pandas as pd
 from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
-from .. import geodesy, shapes
-from ..arrays import FloatArray, sum_by
+from ..common import geodesy, shapes
+from ..common.arrays import FloatArray, sum_by
+from ..common.wording import listing
 from ..inputs.countries import Countries
-from ..wording import listing
 
 _WORTH_A_WARNING = 0.05  # of one importer's deliveries
 _WELL_KNOWN = {

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, FloatArray, IntArray, sum_by
+from ..common.arrays import Array, FloatArray, IntArray, sum_by
 from ..fairness.incidence import Incidence
 from ..network.graph import Graph
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import FloatArray, IntArray
-from ..feedback import Monitor
+from ..common.arrays import FloatArray, IntArray
+from ..common.feedback import Monitor
 
 _CHUNK_VALUES = 2_000_000
 

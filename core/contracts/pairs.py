@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .. import limits
-from ..arrays import FloatArray, IntArray
-from ..feedback import Monitor
+from ..common import limits
+from ..common.arrays import FloatArray, IntArray
+from ..common.feedback import Monitor
 from ..inputs.country_codes import LNG
 from ..network.graph import Graph
 from ..network.junctions import components

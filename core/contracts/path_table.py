@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .. import compat
-from ..arrays import IntArray
-from ..errors import InputError
+from ..common import compat
+from ..common.arrays import IntArray
+from ..common.errors import InputError
+from ..common.feedback import Monitor
 from ..fairness.incidence import Incidence, MatrixIncidence
-from ..feedback import Monitor
 from ..inputs.sources import Source
 from ..network.graph import Graph
 from ..network.lines import Lines

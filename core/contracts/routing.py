@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import FloatArray, IntArray, sum_by
-from ..feedback import Monitor
+from ..common.arrays import FloatArray, IntArray, sum_by
+from ..common.feedback import Monitor
 from ..network.graph import Graph
 from .forest import Forest, Tree
 from .pruning import Core

@@ -9,9 +9,9 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
-from .. import compat, shapes
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common import compat, shapes
+from ..common.errors import InputError
+from ..common.feedback import Monitor
 from ..inputs.headers import find_column
 from ..inputs.sheets import as_layer
 from ..inputs.sources import Source

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, expand, ratio, sum_by
+from ..common.arrays import BoolArray, FloatArray, IntArray, expand, ratio, sum_by
 
 
 class Edges(NamedTuple):

@@ -8,17 +8,17 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 from shapely.prepared import prep
 
-from .. import compat, geodesy, shapes
-from ..arrays import BoolArray, FloatArray, sum_by
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common import compat, geodesy, shapes
+from ..common.arrays import BoolArray, FloatArray, sum_by
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import count
 from ..inputs.headers import chosen_column
 from ..inputs.numbers import read_numbers
 from ..inputs.quantities import not_negative
 from ..inputs.sheets import as_layer
 from ..inputs.sources import Source
 from ..options import Options
-from ..wording import count
 
 _NAMES = ("population", "pop", "people", "inhabitants", "pop_max", "pop_est", "tot_p", "einwohner", "density")
 _MOSTLY_ABROAD = 0.25

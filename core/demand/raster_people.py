@@ -8,9 +8,9 @@ import numpy as np
 from shapely.geometry import box
 from shapely.geometry.base import BaseGeometry
 
-from .. import geodesy, shapes
-from ..arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
-from ..feedback import Monitor
+from ..common import geodesy, shapes
+from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
+from ..common.feedback import Monitor
 from ..inputs.sources import Raster
 from ..options import Options
 from .coverage import Edges, Outlines

@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
-from .. import compat, geodesy, shapes
-from ..arrays import IntArray, sum_by
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common import compat, geodesy, shapes
+from ..common.arrays import IntArray, sum_by
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import count, listing
 from ..inputs.countries import Countries
 from ..inputs.sources import Inputs, Raster
 from ..network.graph import Graph
 from ..network.model import Network
 from ..network.problems import Problems
 from ..options import Options
-from ..wording import count, listing
 from .cities import City, countryside, read_cities
 from .feature_people import FeaturePeople
 from .raster_people import RasterPeople

@@ -9,9 +9,9 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
-from .. import compat, geodesy, shapes
-from ..arrays import FloatArray
-from ..feedback import Monitor
+from ..common import compat, geodesy, shapes
+from ..common.arrays import FloatArray
+from ..common.feedback import Monitor
 
 _EDGE_STEP = 0.005  # Earth radii, about 30 km: cell edges bend in longitude and latitude
 

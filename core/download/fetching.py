@@ -11,11 +11,11 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import IO, Callable
 
-from .. import limits
-from ..errors import DownloadError, InputError, OutputError
-from ..feedback import Monitor
+from ..common import limits
+from ..common.errors import DownloadError, InputError, OutputError
+from ..common.feedback import Monitor
+from ..common.wording import listing
 from ..inputs.folder import CREDITS, files_for
-from ..wording import listing
 from .catalogue import DATASETS, OPTIONAL, Dataset
 
 Transfer = Callable[[str, Path, Monitor], None]  # from an address to a file; fails with DownloadError

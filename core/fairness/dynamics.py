@@ -12,8 +12,8 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import FloatArray, ratio
-from ..feedback import Monitor
+from ..common.arrays import FloatArray, ratio
+from ..common.feedback import Monitor
 from .sharing import Allocation, Sharing
 
 

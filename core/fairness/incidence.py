@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, FloatArray, IntArray
-from ..errors import InputError
+from ..common.arrays import Array, FloatArray, IntArray
+from ..common.errors import InputError
 
 
 class Incidence(ABC):

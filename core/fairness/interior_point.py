@@ -19,8 +19,8 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from ..arrays import FloatArray, IntArray, sum_by
-from ..feedback import Monitor
+from ..common.arrays import FloatArray, IntArray, sum_by
+from ..common.feedback import Monitor
 
 _MOST_STEPS = 200
 _ACCURACY = 1e-10

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import ratio, sum_by
-from ..feedback import Monitor
+from ..common.arrays import ratio, sum_by
+from ..common.feedback import Monitor
 from .sharing import Allocation, Sharing
 
 

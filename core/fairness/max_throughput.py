@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import linprog
 
-from ..arrays import FloatArray, IntArray, sum_by
-from ..errors import ConvergenceError
-from ..feedback import Monitor
+from ..common.arrays import FloatArray, IntArray, sum_by
+from ..common.errors import ConvergenceError
+from ..common.feedback import Monitor
 from .sharing import Allocation, Sharing
 
 _OVERLOADED = 1 + 1e-7

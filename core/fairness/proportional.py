@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, least_by, ratio, sum_by
-from ..errors import ConvergenceError
-from ..feedback import Monitor
+from ..common.arrays import BoolArray, FloatArray, IntArray, least_by, ratio, sum_by
+from ..common.errors import ConvergenceError
+from ..common.feedback import Monitor
 from .interior_point import solve
 from .sharing import Allocation, Sharing
 

@@ -8,10 +8,10 @@ from typing import Any, Callable
 
 import numpy as np
 
-from .. import compat
-from ..arrays import FloatArray
-from ..errors import InputError
-from ..feedback import Feedback, Monitor
+from ..common import compat
+from ..common.arrays import FloatArray
+from ..common.errors import InputError
+from ..common.feedback import Feedback, Monitor
 from ..options import Options
 from .dynamics import dual, primal
 from .incidence import Incidence, MatrixIncidence

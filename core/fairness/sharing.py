@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, least_by, ratio
+from ..common.arrays import BoolArray, FloatArray, IntArray, least_by, ratio
 from .incidence import Incidence
 
 FULL = 1 - 1e-6  # a link used to this share of its capacity is a bottleneck

@@ -14,10 +14,10 @@ import pyproj
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from .. import compat, limits
-from ..arrays import FloatArray
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common import compat, limits
+from ..common.arrays import FloatArray
+from ..common.errors import InputError
+from ..common.feedback import Monitor
 from ..inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, is_shapefile, must_exist, pick_layer, split_layer_name
 from ..inputs.sources import BEND_METRES, Inputs, Raster, Source, Table, check_degrees, no_crs
 from ..inputs.text_files import TEXT_SUFFIXES, read_text_file

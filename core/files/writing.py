@@ -13,9 +13,9 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ..errors import OutputError
-from ..outputs.product import Layer, Product, csv_text
-from ..outputs.qml import style_row
+from ..common.errors import OutputError
+from ..presenting.product import Layer, Product, csv_text
+from ..presenting.qml import style_row
 
 RESULTS, SUMMARY, REPORT, TABLES = "results.gpkg", "summary.json", "report.html", "tables"
 

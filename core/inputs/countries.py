@@ -10,10 +10,10 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from .. import shapes
-from ..arrays import Array, FloatArray
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common import shapes
+from ..common.arrays import Array, FloatArray
+from ..common.errors import InputError
+from ..common.feedback import Monitor
 from ..options import Options
 from .country_codes import CountryCodes, iso_code
 from .headers import chosen_column, find_column

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .headers import squash
 from .sheets import is_total
 

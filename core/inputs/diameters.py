@@ -6,11 +6,11 @@ import re
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common.arrays import FloatArray
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import count
 from ..options import Options
-from ..wording import count
 from .headers import SHAPEFILE_LETTERS, unit_column
 from .numbers import MISSING, parse_numbers
 from .sources import Table

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .. import shapes
-from ..arrays import FloatArray
-from ..feedback import Monitor
+from ..common import shapes
+from ..common.arrays import FloatArray
+from ..common.feedback import Monitor
 from ..options import Options
 from .country_codes import CountryCodes
 from .headers import ID_NAMES, NAME_NAMES, find_column

@@ -7,13 +7,13 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..feedback import Monitor
-from ..wording import listing
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import listing
 from .sources import Inputs
 from .text_files import TEXT_SUFFIXES
 
-SAMPLE = Path(__file__).resolve().parent.parent / "sample"
+SAMPLE = Path(__file__).resolve().parent.parent / "cases" / "sample"
 CREDITS = "credits.txt"
 INPUT_NAMES = tuple(each.name for each in fields(Inputs))
 NETWORK_INPUTS = ("pipelines", "planned", "lng", "supply", "storage", "countries")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common.errors import InputError
+from ..common.feedback import Monitor
 from ..options import Options
 from .headers import find_column
 from .outages import Outage, read_outages

@@ -7,8 +7,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from ..errors import InputError
-from ..wording import listing
+from ..common.errors import InputError
+from ..common.wording import listing
 from .sources import Table
 from .units import is_unit
 

@@ -10,8 +10,8 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..errors import InputError
+from ..common.arrays import FloatArray
+from ..common.errors import InputError
 from ..options import Options
 from .sources import Table, text_of
 

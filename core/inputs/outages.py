@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from .. import shapes
-from ..feedback import Monitor
+from ..common import shapes
+from ..common.feedback import Monitor
 from ..options import Options
 from .headers import find_column
 from .quantities import read_shares

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
-from .. import limits, shapes
-from ..arrays import FloatArray
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common import limits, shapes
+from ..common.arrays import FloatArray
+from ..common.errors import InputError
+from ..common.feedback import Monitor
 from ..options import Options
 from .diameters import read_diameters
 from .directions import DIRECTION_NAMES, read_directions

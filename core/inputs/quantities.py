@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common.arrays import FloatArray
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import listing
 from ..options import Options
-from ..wording import listing
 from .headers import SHAPEFILE_LETTERS, find_column, is_cut, squash, unit_column
 from .numbers import read_numbers
 from .sources import Table

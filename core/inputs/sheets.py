@@ -14,11 +14,11 @@ from shapely.errors import ShapelyError
 from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
-from .. import limits
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common import limits
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import listing
 from ..options import Options
-from ..wording import listing
 from .headers import find_column, squash
 from .numbers import DASHES, MISSING, read_numbers
 from .sources import Sheet, Source, Table, check_degrees, text_of

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import BoolArray, FloatArray, Position
-from ..errors import InputError
+from ..common.arrays import BoolArray, FloatArray, Position
+from ..common.errors import InputError
 
 # A straight line in a projection is curved in degrees, and a junction on it would be missed. So the
 # faces add vertices at least this often before they reproject.

@@ -11,9 +11,9 @@ import zlib
 from collections import Counter
 from pathlib import Path
 
-from .. import limits
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common import limits
+from ..common.errors import InputError
+from ..common.feedback import Monitor
 from .sources import Sheet, Workbook
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".gz")

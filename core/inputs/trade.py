@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import count, listing
 from ..options import Options
-from ..wording import count, listing
 from .country_codes import LNG, CountryCodes, is_sum
 from .headers import find_column
 from .publishers.eurostat import eurostat_trade

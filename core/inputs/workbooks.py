@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
-from .. import limits
-from ..errors import InputError
-from ..wording import listing
+from ..common import limits
+from ..common.errors import InputError
+from ..common.wording import listing
 from .sources import Sheet, Workbook
 
 # A script can save a formula without its result, and that would be read as an empty cell.

@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import listing
 from ..options import Options
-from ..wording import listing
 from .headers import ID_NAMES, find_column
 from .sources import Table
 

@@ -7,17 +7,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .. import compat
-from ..arrays import FloatArray
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common import compat
+from ..common.arrays import FloatArray
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import count
 from ..inputs.countries import Countries
 from ..inputs.facilities import KINDS, read_facilities
 from ..inputs.pipelines import Pipes, read_pipes
 from ..inputs.sources import Inputs
 from ..inputs.statuses import CLOSED, OPERATING, PLANNED
 from ..options import Options
-from ..wording import count
 from .capacity import GUESSED, with_capacity
 from .islands import report_islands
 from .junctions import Pieces, cluster, shares_of, split_at

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..feedback import Monitor
+from ..common.feedback import Monitor
+from ..common.wording import count
 from ..options import Options
-from ..wording import count
 
 GUESSED = ("median", "default")
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import FloatArray, IntArray, ratio, sum_by
+from ..common.arrays import FloatArray, IntArray, ratio, sum_by
 from ..inputs.directions import BACKWARD, FORWARD
 from .model import Network
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import geodesy
-from ..arrays import FloatArray, least_by, sum_by
-from ..feedback import Monitor
-from ..wording import count
+from ..common import geodesy
+from ..common.arrays import FloatArray, least_by, sum_by
+from ..common.feedback import Monitor
+from ..common.wording import count
 from .junctions import Pieces, components
 from .problems import Problems
 

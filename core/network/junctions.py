@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from .. import geodesy
-from ..arrays import BoolArray, FloatArray, IntArray, least_by, ratio, sum_by
+from ..common import geodesy
+from ..common.arrays import BoolArray, FloatArray, IntArray, least_by, ratio, sum_by
 from .lines import Contacts, Lines
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from .. import compat, geodesy
-from ..arrays import BoolArray, FloatArray, IntArray, expand, least_by, ratio
+from ..common import compat, geodesy
+from ..common.arrays import BoolArray, FloatArray, IntArray, expand, least_by, ratio
 
 
 class Contacts(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import compat
-from ..arrays import BoolArray, FloatArray, IntArray
+from ..common import compat
+from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..inputs.statuses import OPERATING
 from .lines import Lines
 

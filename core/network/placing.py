@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .. import compat, geodesy
-from ..feedback import Monitor
+from ..common import compat, geodesy
+from ..common.feedback import Monitor
+from ..common.wording import count
 from ..inputs.countries import Countries
 from ..inputs.facilities import KINDS
 from ..inputs.statuses import CLOSED, OPERATING
 from ..options import Options
-from ..wording import count
 from .model import FACILITY_FIELDS
 from .problems import Problems
 from .stored import empty_facilities

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .. import geodesy
-from ..arrays import FloatArray, IntArray, least_by
+from ..common import geodesy
+from ..common.arrays import FloatArray, IntArray, least_by
 from ..options import Options
 from .junctions import Pieces, cluster, split, split_at
 from .lines import Contacts, Lines

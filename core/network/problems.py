@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from shapely.geometry import Point
 
-from .. import compat, geodesy
-from ..arrays import FloatArray
+from ..common import compat, geodesy
+from ..common.arrays import FloatArray
 
 # Among problems that cut off the same, the earlier kind ranks higher.
 KINDS = {

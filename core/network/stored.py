@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import compat, geodesy, shapes
-from ..arrays import Array
-from ..errors import InputError
-from ..feedback import Monitor
+from ..common import compat, geodesy, shapes
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import count, listing
 from ..inputs.directions import read_directions
 from ..inputs.quantities import not_negative
 from ..inputs.sources import Source, Table
 from ..inputs.statuses import CLOSED, OPERATING, read_statuses
-from ..wording import count, listing
 from .lines import Lines
 from .model import FACILITY_FIELDS, LINK_FIELDS, Network
 

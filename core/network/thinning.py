@@ -5,7 +5,7 @@ from __future__ import annotations
 import networkx as nx
 import numpy as np
 
-from ..arrays import BoolArray
+from ..common.arrays import BoolArray
 from .junctions import Pieces, components
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..arrays import Array, BoolArray, FloatArray, IntArray, ratio
-from ..feedback import Monitor
-from ..flows import Deliveries, Flows, Provenance
+from ..common.arrays import Array, BoolArray, FloatArray, IntArray, ratio
+from ..common.feedback import Monitor
+from ..network.flows import Deliveries, Flows, Provenance
 from ..network.graph import Graph
 from .cuts import limiting_cuts
 from .endurance import Storage, days_until_short

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
+from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
 from ..network.junctions import components
 from .levels import Shared
 from .system import System

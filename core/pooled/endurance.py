@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, sum_by
-from ..feedback import Monitor
+from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
+from ..common.feedback import Monitor
 from ..inputs.units import DAYS_A_YEAR
 from .max_flow import max_flow
 from .system import System

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import FloatArray, IntArray
-from ..feedback import Monitor
+from ..common.arrays import FloatArray, IntArray
+from ..common.feedback import Monitor
 from .system import System
 
 Failure = tuple[tuple[int, ...], tuple[int, ...]]  # the assets that broke, and the hazards that struck

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from ..arrays import BoolArray, FloatArray, IntArray, sum_by
+from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 
 _BITS = 30  # the solver adds an arc's capacity to that of its reverse
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, sum_by
-from ..feedback import Monitor
+from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
+from ..common.feedback import Monitor
 from .levels import Shared, share
 from .max_flow import Edges
 from .rerouting import Residual

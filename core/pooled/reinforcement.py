@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..common.arrays import FloatArray
 from .system import System
 from .transport import Arcs, cheapest, joined, supply_arcs
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
+from ..common.arrays import FloatArray, IntArray
 from .max_flow import Edges
 
 Tree = dict[int, int]  # each node that a search has found, with the arc by which it did

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ..arrays import FloatArray, IntArray
-from ..errors import ConvergenceError
+from ..common.arrays import FloatArray, IntArray
+from ..common.errors import ConvergenceError
 from .levels import Shared
 from .system import System
 

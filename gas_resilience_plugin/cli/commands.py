@@ -20,7 +20,7 @@ from ..core.options import (
     SOLIDARITY_STAGES,
     settings,
 )
-from ..core.outputs.product import Product
+from ..core.presenting.product import Product
 from ..core.version import VERSION
 
 

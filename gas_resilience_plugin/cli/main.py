@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ..core import GasResilienceError, Scenario
+from ..core.common.feedback import Monitor
 from ..core.download.fetching import download
-from ..core.feedback import Monitor
 from ..core.files.reading import open_inputs, open_source
 from ..core.files.writing import check_folder, write_product
 from ..core.inputs.folder import choose_inputs, credit_of, split_layer_name

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from http.client import HTTPException
 from pathlib import Path
 
-from ..core.errors import DownloadError
-from ..core.feedback import Monitor
+from ..core.common.errors import DownloadError
+from ..core.common.feedback import Monitor
 from ..core.version import VERSION
 
 _PATIENCE_SECONDS, _BLOCK = 60, 2**16

@@ -15,14 +15,14 @@ from qgis.core import (
 )
 
 from ..core import Scenario
-from ..core.errors import OutputError
-from ..core.feedback import Monitor
+from ..core.common.errors import OutputError
+from ..core.common.feedback import Monitor
 from ..core.inputs.folder import choose_inputs, credit_of
+from ..core.inputs.scenario import link_ids
 from ..core.inputs.sources import Inputs
 from ..core.jobs import Request
 from ..core.options import Options, settings
-from ..core.outputs.product import Product, csv_text
-from ..core.studies.scenario import link_ids
+from ..core.presenting.product import Product, csv_text
 from ..requirements import advice
 from ..tags import STUDY
 from ..translation import tr

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingContext, QgsProcessingOutputLayerDefinition, QgsProperty
 
-from ..core.errors import OutputError
+from ..core.common.errors import OutputError
 from ..core.inputs.folder import split_layer_name
 from ..translation import tr
 

@@ -9,8 +9,9 @@ from typing import Any
 from osgeo import gdal
 from qgis.core import QgsCoordinateTransformContext, QgsProviderRegistry, QgsRasterLayer, QgsVectorLayer
 
-from ..core import InputError, limits
-from ..core.feedback import Monitor
+from ..core import InputError
+from ..core.common import limits
+from ..core.common.feedback import Monitor
 from ..core.inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, must_exist, pick_layer, split_layer_name
 from ..core.inputs.sources import Raster, Sheet, Source, Workbook
 from ..core.inputs.text_files import TEXT_SUFFIXES, read_text_file

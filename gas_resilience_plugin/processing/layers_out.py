@@ -17,9 +17,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core.errors import OutputError
-from ..core.outputs.product import Layer, inert
-from ..core.outputs.qml import style_row
+from ..core.common.errors import OutputError
+from ..core.presenting.product import Layer, inert
+from ..core.presenting.qml import style_row
 from ..qgis_compat import new_field
 from ..translation import tr
 from .destinations import Destination

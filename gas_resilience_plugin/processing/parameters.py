@@ -25,7 +25,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.inputs.sources import Inputs
 from ..core.options import Setting, settings
-from ..core.outputs.product import KINDS
+from ..core.presenting.product import KINDS
 from ..translation import tr
 
 _TYPES = QgsProcessing.SourceType

@@ -17,8 +17,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..core.outputs.product import Layer
-from ..core.outputs.styles import raw_input
+from ..core.presenting.product import Layer
+from ..core.presenting.styles import raw_input
 from ..tags import DEPTH, HEADING, RECORD, RUN
 from ..translation import tr, tr_message
 

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from ..core import InputError
-from ..core.arrays import FloatArray
+from ..core.common.arrays import FloatArray
 from ..core.inputs.sources import Raster
 from ..translation import tr
 from .vectors_in import degrees, to_degrees

@@ -15,8 +15,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core import InputError, limits
-from ..core.feedback import Monitor
+from ..core import InputError
+from ..core.common import limits
+from ..core.common.feedback import Monitor
 from ..core.inputs.folder import split_layer_name
 from ..core.options import Options
 from ..translation import tr

@@ -7,8 +7,8 @@ from pathlib import Path
 from qgis.core import QgsFileDownloader
 from qgis.PyQt.QtCore import QEventLoop, QTimer, QUrl
 
-from ..core.errors import DownloadError
-from ..core.feedback import Monitor
+from ..core.common.errors import DownloadError
+from ..core.common.feedback import Monitor
 
 
 def transfer(address: str, target: Path, monitor: Monitor) -> None:

@@ -17,8 +17,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core import InputError, compat
-from ..core.feedback import Monitor
+from ..core import InputError
+from ..core.common import compat
+from ..core.common.feedback import Monitor
 from ..core.inputs.folder import is_shapefile
 from ..core.inputs.sources import BEND_METRES, Table, check_degrees, no_crs
 from ..qgis_compat import plain

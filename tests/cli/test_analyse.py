@@ -11,7 +11,8 @@ import rasterio
 import shapely
 from worlds import by, grid_world, pipe, three_countries, write, write_layer
 
-from gas_resilience_plugin.core import Scenario, limits, load_study
+from gas_resilience_plugin.core import Scenario, load_study
+from gas_resilience_plugin.core.common import limits
 
 ROOT = Path(__file__).resolve().parents[2]
 FIELDS = {

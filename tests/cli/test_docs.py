@@ -9,7 +9,7 @@ from running import ROOT
 
 from gas_resilience_plugin.cli.commands import parser
 from gas_resilience_plugin.cli.main import main
-from gas_resilience_plugin.core import limits
+from gas_resilience_plugin.core.common import limits
 from gas_resilience_plugin.core.inputs.folder import SAMPLE
 
 PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}

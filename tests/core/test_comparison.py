@@ -9,11 +9,11 @@ from shapely.geometry import box
 from worlds import Log, by, grid_world, inputs_of, layer, pipe, strip, three_countries
 
 from gas_resilience_plugin.core import Cancelled, InputError, Scenario, jobs
-from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core.analyses.compare_scenarios.clusters import Pattern
+from gas_resilience_plugin.core.analyses.solidarity.substitution import shared_trade
+from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.options import Options, fractions
-from gas_resilience_plugin.core.outputs.product import csv_text
-from gas_resilience_plugin.core.studies.clusters import Pattern
-from gas_resilience_plugin.core.studies.solidarity import shared_trade
+from gas_resilience_plugin.core.presenting.product import csv_text
 
 
 def request(world, rows=None, log=None, report=False, changes=None, **options):

@@ -5,8 +5,8 @@ from shapely.ops import unary_union
 from worlds import Log, by, grid_world, pipe, raster, site, study_of, three_countries
 
 from gas_resilience_plugin.core import InputError
+from gas_resilience_plugin.core.common.geodesy import GEOD
 from gas_resilience_plugin.core.demand import raster_people
-from gas_resilience_plugin.core.geodesy import GEOD
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from gas_resilience_plugin.core.inputs.folder import SAMPLE
-from gas_resilience_plugin.core.outputs.fields import ALIASES
+from gas_resilience_plugin.core.presenting.fields import ALIASES
 from gas_resilience_plugin.core.version import VERSION
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -3,9 +3,9 @@ from shapely.geometry import LineString, MultiLineString, box
 from worlds import Log, by, inputs_of, pipe, site
 
 from gas_resilience_plugin.core import InputError
-from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.options import Options
-from gas_resilience_plugin.core.outputs.steps import network_step
+from gas_resilience_plugin.core.presenting.steps import network_step
 
 METRE = 1 / 111_320  # in degrees, on the equator
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from oracles import pooled_programme
 
-from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.pooled.outages import Outages
 from gas_resilience_plugin.core.pooled.reinforcement import least_additions
 from gas_resilience_plugin.core.pooled.system import Assets, System

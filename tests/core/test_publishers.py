@@ -6,13 +6,13 @@ import pytest
 from worlds import Log, by, inputs_of, pipe, site
 
 from gas_resilience_plugin.core import InputError
-from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.country_codes import CountryCodes
 from gas_resilience_plugin.core.inputs.sources import Sheet, Workbook
 from gas_resilience_plugin.core.inputs.text_files import parse
 from gas_resilience_plugin.core.inputs.trade import read_trade
 from gas_resilience_plugin.core.options import Options
-from gas_resilience_plugin.core.outputs.steps import network_step
+from gas_resilience_plugin.core.presenting.steps import network_step
 
 
 def build(world, log=None, **options):

@@ -11,8 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from worlds import Log, layer, pipe, site
 
-from gas_resilience_plugin.core import InputError, limits
-from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core import InputError
+from gas_resilience_plugin.core.common import limits
+from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.country_codes import CountryCodes
 from gas_resilience_plugin.core.inputs.facilities import read_facilities
 from gas_resilience_plugin.core.inputs.numbers import parse_numbers

@@ -6,7 +6,7 @@ from shapely.geometry import box
 from worlds import Log, by, grid_world, inputs_of, layer, pipe, site, strip, study_of, three_countries
 
 from gas_resilience_plugin.core import Cancelled, InputError, Scenario, jobs
-from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.options import Options
 
 

@@ -13,7 +13,7 @@ from qgis.core import (
 from shapely.geometry import box
 from worlds import grid_world, pipe, three_countries, write, write_layer
 
-from gas_resilience_plugin.core.outputs.fields import ALIASES
+from gas_resilience_plugin.core.presenting.fields import ALIASES
 from gas_resilience_plugin.processing import base
 from tools import reference
 

@@ -4,7 +4,7 @@ from qgis.core import QgsVectorLayer
 from shapely.geometry import box
 from worlds import site, three_countries, write, write_layer
 
-from gas_resilience_plugin.core.outputs.fields import ALIASES
+from gas_resilience_plugin.core.presenting.fields import ALIASES
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from qgis.core import QgsApplication, QgsProcessingException
 from worlds import three_countries, write
 
 from gas_resilience_plugin import translation
-from gas_resilience_plugin.core.outputs import qml
+from gas_resilience_plugin.core.presenting import qml
 from gas_resilience_plugin.tags import HEADING
 from tools.translations import update
 

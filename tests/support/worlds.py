@@ -7,10 +7,10 @@ import pandas as pd
 from shapely.geometry import LineString, Point, box, mapping
 
 from gas_resilience_plugin.core import Feedback
-from gas_resilience_plugin.core.feedback import Monitor
+from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.sources import Inputs, Raster, Table
 from gas_resilience_plugin.core.options import Options
-from gas_resilience_plugin.core.studies.study import build_study
+from gas_resilience_plugin.core.study.study import build_study
 
 
 class Log(Feedback):

@@ -20,7 +20,7 @@ from scipy.ndimage import gaussian_filter
 from shapely.affinity import scale
 
 HERE = Path(__file__).parent
-SAMPLE = HERE.parents[1] / "core" / "sample"
+SAMPLE = HERE.parents[1] / "core" / "cases" / "sample"
 WEST, SOUTH, EAST, NORTH, CELL = -18, 21, 75, 71.5, 0.25
 # Rough figures of about 2011, in bcm a year, for the importers that also produce gas.
 CONSUMPTION = {"GB": 80, "DE": 80, "IT": 76, "UA": 58, "NL": 38, "PL": 15, "RO": 14, "DK": 4}

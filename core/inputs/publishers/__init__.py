@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...feedback import Monitor
+from ...common.feedback import Monitor
 from ...options import Options
 from ..sheets import as_layer, log_notes
 from ..sources import Source, Table

@@ -7,10 +7,10 @@ from typing import Callable
 
 import pandas as pd
 
-from ...errors import InputError
-from ...feedback import Monitor
+from ...common.errors import InputError
+from ...common.feedback import Monitor
+from ...common.wording import listing
 from ...options import Options
-from ...wording import listing
 from ..country_codes import LNG, CountryCodes, is_sum
 from ..headers import squash
 from ..numbers import parse_numbers

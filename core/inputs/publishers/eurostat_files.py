@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...errors import InputError
-from ...feedback import Monitor
+from ...common.errors import InputError
+from ...common.feedback import Monitor
 from ..headers import squash
 from ..sheets import HEADER_WITHIN, sheets_of
 from ..sources import Sheet, Source, text_of

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from ...errors import InputError
-from ...feedback import Monitor
+from ...common.errors import InputError
+from ...common.feedback import Monitor
 from ...options import Options
 from ..headers import find_column
 from ..sources import Source, Table

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import BoolArray
-from ...feedback import Monitor
-from ...wording import listing
+from ...common.arrays import BoolArray
+from ...common.feedback import Monitor
+from ...common.wording import listing
 from ..headers import ID_NAMES, NAME_NAMES, PRIVATE, find_column
 from ..sources import Table
 

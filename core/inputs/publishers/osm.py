@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
-from ...feedback import Monitor
+from ...common.errors import InputError
+from ...common.feedback import Monitor
+from ...common.wording import count, listing
 from ...options import Options
-from ...wording import count, listing
 from ..diameters import read_diameters
 from ..directions import BACKWARD, BOTH, FORWARD
 from ..headers import find_column, squash

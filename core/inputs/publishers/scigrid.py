@@ -13,7 +13,7 @@ import pandas as pd
 from shapely.geometry import LineString, Point
 from shapely.geometry.base import BaseGeometry
 
-from ...feedback import Monitor
+from ...common.feedback import Monitor
 from ..directions import BOTH, FORWARD
 from ..sheets import check_nesting, find_header, tabulate
 from ..sources import Source, Table, check_degrees, text_of

@@ -10,8 +10,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from ...core.common.feedback import Monitor
 from ...core.download.fetching import download
-from ...core.feedback import Monitor
 from ...translation import tr
 from ..base import Values
 from ..described import Described

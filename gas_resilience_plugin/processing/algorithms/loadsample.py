@@ -12,8 +12,8 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from ...core.errors import OutputError
-from ...core.feedback import Monitor
+from ...core.common.errors import OutputError
+from ...core.common.feedback import Monitor
 from ...core.inputs.folder import INPUT_NAMES, SAMPLE
 from ...translation import tr
 from ..base import Values

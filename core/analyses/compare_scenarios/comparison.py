@@ -1,0 +1,175 @@
+"""Many scenarios side by side: what each changes, and who fares alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import ratio
+from ...common.errors import GasResilienceError, InputError
+from ...common.feedback import Monitor
+from ...inputs.scenario import Scenario
+from ...study.many import Variant, pass_on_warnings, run_many
+from ...study.result import Result
+from ...study.study import Study
+from .clusters import Pattern
+from .cooperation import CAPPED_CONTRACTS, under_contracts
+from .line_up import lined_up
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    study: Study
+    results: list[Result]
+    failures: list[tuple[Scenario, str]]
+    contracts: dict[str, pd.Series]  # when both models run: for each scenario, what contracts give each country
+
+    @property
+    def measure(self) -> str:
+        """The field by which places are compared."""
+        return "per_capita" if self.study._options.model == "contracts" else "served"
+
+    def baseline(self, future: bool) -> Result | None:
+        plain = (each for each in self.results if each.scenario.is_baseline and each.scenario.future == future)
+        return next(plain, None)
+
+    @cached_property
+    def scenarios(self) -> pd.DataFrame:
+        """A row for each, also for those that failed."""
+        rows = []
+        for result in self.results:
+            outline, base = result._outline(), self.baseline(result.scenario.future)
+            change = result.delivered - base.delivered if base else np.nan
+            figures = {name: outline[name] for name in ("demand", "delivered", "served")}
+            if self.contracts:
+                fixed = self.contracts[result.scenario.name].sum()
+                figures |= {"contracts": fixed, "gain": round(result.delivered - fixed, 6) + 0.0}
+            rows.append(
+                _described(result.scenario)
+                | figures
+                | {"change": change, "rel_change": float(ratio(change, base.delivered if base else 0))}
+                | {"full_links": outline["bottlenecks"], "error": ""}
+            )
+        frame = pd.DataFrame(rows + [_described(scenario) | {"error": error} for scenario, error in self.failures])
+        groups = frame["scenario"].map(self.country_pattern.scenario_groups)
+        return frame.assign(group=groups).astype({"group": "Int64", "full_links": "Int64"})
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        return self._stacked("links", "link_id", "flow")
+
+    @cached_property
+    def countries(self) -> pd.DataFrame:
+        return self.country_pattern.joined_to(self._countries, "country")
+
+    @cached_property
+    def cities(self) -> pd.DataFrame:
+        return self.city_pattern.joined_to(self._cities, "area_id")
+
+    @cached_property
+    def country_pattern(self) -> Pattern:
+        return self._pattern(self._countries, "country")
+
+    @cached_property
+    def contract_pattern(self) -> Pattern:
+        rows = self._countries
+        return self._pattern(rows.assign(served=ratio(rows["contracts"], rows["demand"])), "country")
+
+    @cached_property
+    def city_pattern(self) -> Pattern:
+        return self._pattern(self._cities[self._cities["population"] >= self.study._options.city_people], "area_id")
+
+    @cached_property
+    def bottlenecks(self) -> pd.DataFrame:
+        """The links that limit some demand, by how much they limit on average."""
+        network, limited = self.study._region.network, []
+        for result in self.results:
+            by_edge = np.asarray(result._flows.provenance.limits.sum(axis=0)).ravel()
+            limited.append(result._situation.graph.split(by_edge))
+        ends = np.where(network.node_countries == "", "sea", network.node_countries)
+        names = np.array([result.scenario.name for result in self.results], dtype=object)
+        links = network.links[["link_id", "source_id", "name"]].assign(
+            country=[
+                one if one == other else f"{one} to {other}"
+                for one, other in zip(ends[network.tail], ends[network.head])
+            ],
+            capacity=network.links["capacity"],
+            cap_source=network.links["cap_source"],
+            holds=np.mean(limited, axis=0),
+            times_full=np.sum([result._flows.links["bottleneck"] for result in self.results], axis=0),
+            worst_in=names[np.argmax(limited, axis=0)],
+        )
+        return links[links["holds"] > 0].sort_values("holds", ascending=False, kind="stable").reset_index(drop=True)
+
+    @cached_property
+    def _countries(self) -> pd.DataFrame:
+        rows = self._stacked("countries", "country", "delivered")
+        if not self.contracts:
+            return rows
+        fixed = np.concatenate([self.contracts[result.scenario.name] for result in self.results])
+        return rows.assign(contracts=fixed, gain=(rows["delivered"] - fixed).round(6) + 0.0)
+
+    @cached_property
+    def _cities(self) -> pd.DataFrame:
+        areas = self._stacked("areas", "area_id", "delivered")
+        cities = areas[areas["urban"].astype(bool)].reset_index(drop=True)
+        return cities.assign(per_capita=ratio(cities["delivered"] * 1e6, cities["population"]))
+
+    def _pattern(self, rows: pd.DataFrame, key: str) -> Pattern:
+        futures = {result.scenario.name: result.scenario.future for result in self.results}
+        return Pattern.of(rows, key, self.measure, futures, self.study._options.groups)
+
+    def _stacked(self, layer: str, key: str, field: str) -> pd.DataFrame:
+        """With each row's change from the baseline of its own network."""
+        frames = []
+        for result in self.results:
+            frame, base = getattr(result, layer), self.baseline(result.scenario.future)
+            before = frame[key].map(getattr(base, layer).set_index(key)[field]).fillna(0.0) if base else np.nan
+            change = frame[field] - before
+            change = change.mask(change.abs() <= 1e-9 * frame[field], 0.0)  # the solver's rounding
+            frame = frame.assign(change=change, rel_change=ratio(change, before))
+            frame.insert(0, "scenario", result.scenario.name)
+            frames.append(frame)
+        return pd.concat(frames, ignore_index=True)
+
+
+def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | None, monitor: Monitor) -> Comparison:
+    chosen, failures = lined_up(study, scenarios, monitor)
+    models = [{}, CAPPED_CONTRACTS] if study._options.model == "both" else [{}]
+    outcomes = run_many([Variant(study, each, model) for each in chosen for model in models], executor, monitor)
+    results, contracts = [], {}
+    for at, scenario in enumerate(chosen):
+        own = outcomes[at * len(models) : (at + 1) * len(models)]
+        ran = [each for each in own if isinstance(each, Result)]
+        if failed := [each for each in own if isinstance(each, Exception)]:
+            failures.append(
+                (scenario, str(failed[0]) if isinstance(failed[0], GasResilienceError) else repr(failed[0]))
+            )
+            continue
+        results.append(ran[0])
+        if len(ran) > 1:
+            contracts[scenario.name] = under_contracts(*ran)
+            ran[0].warnings.extend(
+                f"Under contracts: {text}" for text in ran[1].warnings if text not in ran[0].warnings
+            )
+    if not results:
+        raise InputError(f"No scenario could be run. {failures[0][1]}")
+    for scenario, error in failures:
+        monitor.warn(f'Scenario "{scenario.name}" failed and is left out: {error}')
+    pass_on_warnings(results, monitor)
+    return Comparison(study, results, failures, contracts)
+
+
+def _described(scenario: Scenario) -> dict[str, object]:
+    return {
+        "scenario": scenario.name,
+        "network": "future" if scenario.future else "present",
+        "removed": ";".join(scenario.remove),
+        "embargo": ";".join(scenario.embargo),
+        "outages": len(scenario.outages),
+    }

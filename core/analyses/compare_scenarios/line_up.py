@@ -1,0 +1,54 @@
+"""Which scenarios a comparison runs, and under which names."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...common.errors import InputError
+from ...common.feedback import Monitor
+from ...inputs.country_codes import LNG
+from ...inputs.scenario import Scenario
+from ...study.study import Study, traders
+
+PAPERS_REMOVALS = ("DZ", "BY", "LY", "NL", LNG, "NO", "PL", "RU", "UA")
+
+
+def default_scenarios(study: Study) -> list[Scenario]:
+    """The paper's that apply. Where those are not the main suppliers, each exporter is removed in turn too."""
+    network, trade = study._region.network, study.trade
+    codes = [code for code in PAPERS_REMOVALS if code in {*traders(trade), *network.node_countries}]
+    piped = trade[trade["exporter"] != LNG]
+    if piped["volume"][piped["exporter"].isin(codes)].sum() < piped["volume"].sum() / 2:
+        codes += sorted(set(piped["exporter"]) - set(codes))
+    futures = (False, True) if network.has_plans else (False,)
+    return [Scenario(future=future, remove=code) for future in futures for code in ("", *codes)]
+
+
+def lined_up(
+    study: Study, scenarios: Sequence[Scenario], monitor: Monitor
+) -> tuple[list[Scenario], list[tuple[Scenario, str]]]:
+    """Those that can run, with a baseline for each network and no name twice, and those that cannot."""
+    codes, chosen, errors = study._region.countries.codes, [], []
+    for number, scenario in enumerate(scenarios, 1):
+        try:
+            chosen.append(scenario.resolved(codes))
+            errors.append("")
+        except InputError as error:
+            chosen.append(replace(scenario, name=scenario.name or f"Scenario {number}"))
+            errors.append(str(error))
+    for future in sorted({each.future for each in chosen}, reverse=True):
+        if not any(each.is_baseline and each.future == future for each in chosen):
+            chosen, errors = [Scenario(future=future).resolved(codes), *chosen], ["", *errors]
+    taken: Counter[str] = Counter()
+    for at, scenario in enumerate(chosen):
+        name = scenario.name
+        while taken[name]:
+            taken[scenario.name] += 1
+            name = f"{scenario.name} ({taken[scenario.name]})"
+        if name != scenario.name:
+            monitor.warn(f'Two scenarios are called "{scenario.name}", so one is now "{name}".')
+        taken[name], chosen[at] = 1, replace(scenario, name=name)
+    failures = [(scenario, error) for scenario, error in zip(chosen, errors) if error]
+    return [scenario for scenario, error in zip(chosen, errors) if not error], failures

@@ -1,0 +1,87 @@
+"""Each place's chance of shortage when pipes fail at random and hazards strike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...common.arrays import FloatArray, sum_by
+from ...common.sweep import answers
+from ...inputs.outages import Outage
+from ...inputs.units import DAYS_A_YEAR
+from ...pooled.case import PooledCase
+from ...pooled.hazards import Hazard, Trials, draw_failures, estimates
+from ...study.result import Result
+from ...study.run import Run
+from ...study.situation import touched
+
+_OUTCOMES_A_TASK = 25  # fixed, so that sums are taken in the same order on any executor
+
+
+@dataclass(frozen=True, repr=False)
+class Risk:
+    baseline: Result  # with no failure
+    areas: pd.DataFrame
+    countries: pd.DataFrame
+    overall: dict[str, float]
+
+
+def assess_risk(run: Run, threats: Sequence[tuple[str, float, Outage]], executor: Executor | None) -> Risk:
+    case, options, monitor = run.pooled(), run.options, run.monitor
+    baseline = run.finish(case.solve(monitor.part(0, 0.05)))
+    hazards = [_hazard(run, case, *threat) for threat in threats]
+    chances = _failure_chances(run)
+    if not chances.any() and not any(hazard.probability for hazard in hazards):
+        monitor.warn("Nothing can fail. Set FAILURE_RATE, or give a layer of hazards.")
+    failures = draw_failures(chances, hazards, options.trials, options.seed, monitor.part(0.05, 0.1))
+
+    shared = case.system.solve(monitor)
+    trials = Trials(case.system, shared.flow, hazards, *_places(baseline, case))
+    tasks = [
+        partial(trials.tally, failures[start : start + _OUTCOMES_A_TASK])
+        for start in range(0, len(failures), _OUTCOMES_A_TASK)
+    ]
+    sums = sum(answers(tasks, executor, monitor.part(0.1, 1)), np.zeros(1))
+    found = pd.DataFrame({**estimates(sums, options.trials), "base_short": trials.shortfall(shared.delivered)})
+
+    def joined(frame: pd.DataFrame, start: int) -> pd.DataFrame:
+        own = found.iloc[start : start + len(frame)].set_axis(frame.index)
+        return pd.concat([frame, own.mask(frame["demand"].where(frame["status"] != "removed", 0) <= 0, axis=0)], axis=1)
+
+    areas = joined(baseline.areas, 0)
+    return Risk(baseline, areas, joined(baseline.countries, len(areas)), found.iloc[-1].to_dict())
+
+
+def _failure_chances(run: Run) -> FloatArray:
+    """Failures along a pipe are a Poisson process, and one is enough to close it."""
+    pipe, options = run.situation.graph.link_pipe, run.options
+    km = sum_by(pipe[pipe >= 0], run.region.network.links["length_km"].to_numpy(float)[pipe >= 0], 0)
+    return -np.expm1(-options.failure_rate * km * options.exposure / DAYS_A_YEAR)
+
+
+def _hazard(run: Run, case: PooledCase, where: str, probability: float, outage: Outage) -> Hazard:
+    links, facilities = touched(run.region.network, outage.geometry, run.options)
+    pipes = np.unique(case.graph.link_pipe[links])
+    if not len(links) + len(facilities):
+        run.monitor.warn(f"{where} touches no pipe or facility. Check its place.")
+    return Hazard(probability, outage.share, np.r_[pipes[pipes >= 0], case.facility_assets[facilities]].astype(int))
+
+
+def _places(baseline: Result, case: PooledCase) -> tuple[sparse.csr_matrix, FloatArray]:
+    """The areas, the countries and then the whole: each one's share of each node, and its demand that has no node."""
+    region, countries = baseline._region, baseline.countries
+    row = pd.Index(countries["country"]).get_indexer(region.network.node_countries)
+    nodes = np.flatnonzero(row >= 0)
+    by_country = sparse.csr_matrix((np.ones(len(nodes)), (row[nodes], nodes)), (len(countries), len(row)))
+    whole = sparse.csr_matrix(~baseline._situation.removed_nodes, dtype=float)
+    places = sparse.vstack([region.area_shares, by_country, whole], format="csr")
+    places.resize(places.shape[0], len(case.system.demand))
+    demand = np.r_[baseline.areas["demand"], countries["demand"], baseline.demand]
+    unplaced = demand - places @ case.system.demand
+    return places, np.where(unplaced > 1e-9 * demand, unplaced, 0.0)

@@ -1,0 +1,107 @@
+"""The loss of each pipe and facility in turn, ranked."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ...common import compat
+from ...common.arrays import Array, FloatArray, IntArray
+from ...common.feedback import Monitor
+from ...common.sweep import answers
+from ...network.lines import Lines
+from ...pooled.case import PooledCase
+from ...pooled.outages import Losses, Outages
+from ...study.result import Result
+from ...study.run import Run
+from .n_minus_one import n_minus_one
+
+_ASSETS_A_TASK = 500
+_MOST_LOSERS = 6
+
+
+@dataclass(frozen=True, repr=False)
+class Ranking:
+    baseline: Result
+    outages: pd.DataFrame
+    countries: pd.DataFrame  # those of the baseline, with their N-1 figures
+
+
+def rank_outages(run: Run, executor: Executor | None) -> Ranking:
+    case, monitor = run.pooled(), run.monitor
+    baseline = run.finish(case.solve(monitor.part(0, 0.1)))
+    codes, group = np.unique(run.region.network.node_countries, return_inverse=True)
+    losses = every_loss(case, group, executor, monitor.part(0.1, 1))
+    assets = _assets(run, case)
+    own = Losses(losses.lost[assets.index], losses.missed[assets.index])
+    diverted = own.missed.sum(axis=1) - own.lost
+    outages = assets.assign(
+        lost=own.lost,
+        diverted=np.where(diverted > 1e-9 * case.system.ample, diverted, 0.0),
+        losers=_losers(own.missed, codes),
+    )
+    countries = n_minus_one(run, baseline, outages, pd.DataFrame(own.missed, assets.index, codes))
+    order = np.lexsort((-outages["diverted"].round(6), -outages["lost"].round(6)))
+    outages = outages.iloc[order].reset_index(drop=True)
+    return Ranking(baseline, outages.assign(rank=np.arange(1, len(outages) + 1)), countries)
+
+
+def every_loss(case: PooledCase, group: IntArray, executor: Executor | None, monitor: Monitor) -> Losses:
+    """A row for each asset of the system. `group` numbers the network's nodes."""
+    system = case.system
+    outages = Outages(system, system.solve(monitor), np.pad(group, (0, len(system.demand) - len(group))))
+    chosen = np.flatnonzero(outages.may_matter()[: len(case.graph.pipes.edge) + case.facilities])
+    tasks = -(-len(chosen) // _ASSETS_A_TASK)
+    parts = [chosen[start::tasks] for start in range(tasks)]  # neighbours cost alike, so they are dealt out
+    found = Losses(np.zeros(len(system.assets.edge)), np.zeros((len(system.assets.edge), group.max() + 1)))
+    for part, losses in zip(parts, answers([partial(outages.losses, part) for part in parts], executor, monitor)):
+        found.lost[part], found.missed[part] = losses
+    return found
+
+
+def _assets(run: Run, case: PooledCase) -> pd.DataFrame:
+    """Those that the scenario leaves, indexed as in the system."""
+    network, graph = run.region.network, case.graph
+    live = graph.link_pipe >= 0
+    first = np.flatnonzero(live)[np.unique(graph.link_pipe[live], return_index=True)[1]]
+    links, ends = network.links.iloc[first], network.node_countries[[graph.tail, graph.head],][:, graph.pipes.edge]
+    lines = network.lines.only(live)
+    xy, pipe = lines.xy, graph.link_pipe[live][lines.owner]
+    pipes = links[["source_id", "name"]].assign(
+        kind="link",
+        asset_id=links["link_id"],
+        country=[" ".join(sorted({one, other} - {""})) for one, other in zip(*ends)],
+        capacity=graph.link_capacity[first],
+        geometry=compat.lines(Lines(xy, pipe).unwrapped().xy, pipe),
+    )
+    sites = network.facilities.assign(
+        capacity=network.facilities["capacity"] * run.situation.facility_share, geometry=_spurs(run)
+    )
+    sites = sites.set_axis(case.facility_assets)[run.situation.facility_share > 0]
+    columns = ["kind", "asset_id", "source_id", "name", "country", "capacity", "geometry"]
+    return pd.concat([each[columns] for each in (pipes.reset_index(drop=True), sites) if len(each)] or [pipes[columns]])
+
+
+def _spurs(run: Run) -> Array:
+    """A layer has one type of geometry, so a facility is a line from its place to its node."""
+    network = run.region.network
+    starts = compat.coordinates(network.facilities["geometry"].tolist())[0]
+    ends = network.places[network.facility_nodes]
+    ends[(starts == ends).all(axis=1), 0] += 1e-6
+    lines = Lines(np.hstack([starts, ends]).reshape(-1, 2), np.repeat(np.arange(len(starts)), 2)).unwrapped()
+    return compat.lines(lines.xy, lines.owner)
+
+
+def _losers(missed: FloatArray, codes: Array) -> Array:
+    """As in "DE 1,200; PL 30", in mcm/y."""
+    texts = np.full(len(missed), "", dtype=object)
+    for row in np.flatnonzero(missed.any(axis=1)):
+        order = np.argsort(-missed[row], kind="stable")[: np.count_nonzero(missed[row])]
+        parts = [f"{codes[at]} {missed[row, at]:{',.0f' if missed[row, at] >= 10 else '.2g'}}" for at in order]
+        more = [f"{len(parts) - _MOST_LOSERS} more"] if len(parts) > _MOST_LOSERS else []
+        texts[row] = "; ".join(parts[:_MOST_LOSERS] + more)
+    return texts

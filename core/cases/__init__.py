@@ -1,0 +1,1 @@
+"""The folders of inputs that are built in."""

@@ -1,0 +1,77 @@
+"""What a scenario is."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from shapely.geometry.base import BaseGeometry
+
+from ..common.errors import InputError
+from ..common.wording import listing
+from .country_codes import CountryCodes
+from .outages import Outage, mended
+
+_CHANGES = ("remove", "embargo", "outages", "lost_links")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A network and what is lost from it. With no arguments, today's network as it is.
+
+    `remove` takes countries with their trade and pipes, or all terminals as "LNG". `embargo` stops an
+    exporter's deliveries and leaves its pipes. `outages` are geometries in longitude and latitude, or
+    pairs of a geometry and the share of capacity lost. `lost_links` are values of `link_id`.
+    """
+
+    name: str = ""
+    future: bool = False
+    remove: Sequence[str] = ()
+    embargo: Sequence[str] = ()
+    outages: Sequence[Any] = ()
+    lost_links: Sequence[int] = ()
+
+    def __post_init__(self) -> None:
+        for field in ("remove", "embargo"):
+            value = getattr(self, field)
+            object.__setattr__(self, field, tuple(filter(None, [value] if isinstance(value, str) else value)))
+        outages = [(each,) if isinstance(each, BaseGeometry) else each for each in self.outages]
+        object.__setattr__(self, "outages", tuple(Outage(mended(shape), *share) for shape, *share in outages))
+        object.__setattr__(self, "lost_links", tuple(self.lost_links))
+        for outage in self.outages:
+            if not 0 <= outage.share <= 1:
+                raise InputError(f"An outage loses a share of {outage.share}. Give a share from 0 to 1.")
+
+    @property
+    def is_baseline(self) -> bool:
+        return not any(getattr(self, name) for name in _CHANGES)
+
+    def added_to(self, other: Scenario) -> Scenario:
+        """The changes of both."""
+        changes = {name: (*getattr(other, name), *getattr(self, name)) for name in _CHANGES}
+        return Scenario(self.name or other.name, self.future or other.future, **changes)
+
+    def resolved(self, codes: CountryCodes) -> Scenario:
+        """With countries as codes, and a name made up if it has none."""
+        where = f'Scenario "{self.name}", ' if self.name else ""
+        remove, embargo = (
+            tuple(dict.fromkeys(code for text in texts for code in codes.several(text, where + field)))
+            for field, texts in (("REMOVE", self.remove), ("EMBARGO", self.embargo))
+        )
+        changes = [
+            f"without {listing(map(codes.name, remove))}" if remove else "",
+            f"embargo on {listing(map(codes.name, embargo))}" if embargo else "",
+            "outage" if self.outages or self.lost_links else "",
+        ]
+        name = ", ".join(filter(None, changes)) or "baseline"
+        name = name[0].upper() + name[1:] + (" (future)" if self.future else "")
+        return replace(self, name=self.name or name, remove=remove, embargo=embargo)
+
+
+def link_ids(text: str) -> list[int]:
+    words = re.findall(r"[^\s,;]+", text)
+    if not all(word.isdecimal() for word in words):
+        raise InputError(f'LOST_LINKS is "{text}". Give values of link_id, as in "12 40".')
+    return [int(word) for word in words]

@@ -1,0 +1,92 @@
+"""Scenarios as data: a table or layer with a row for each."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import PurePath
+
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import count, listing
+from ..options import Options
+from .headers import find_column, squash
+from .outages import SHARE_NAMES, outages_by_row, read_outages
+from .quantities import NO, YES
+from .scenario import Scenario
+from .sheets import as_layer, has_place, is_note, is_total, only_table, with_geometry
+from .sources import Source, Table
+
+_COLUMNS = {
+    "name": ("name", "scenario", "scenario_name", "title", "label"),
+    "network": ("network", "future"),
+    "remove": ("remove", "removed", "countries_removed", "removed_countries", "remove_countries", "without"),
+    "embargo": ("embargo", "embargoed", "embargoes", "exporters_embargoed", "embargoed_exporters"),
+}
+_FUTURE = {**dict.fromkeys(("", "present", "current", "today", *NO), False),
+           **dict.fromkeys(("future", "planned", *YES), True)}  # fmt: skip
+
+
+def read_scenarios(source: Source, options: Options, monitor: Monitor) -> list[Scenario]:
+    """Countries stay as they were written, so that a wrong one fails its own scenario alone."""
+    table = only_table(source, _is_header, "name, network, remove or embargo")
+    if table.geometry is None:
+        table = with_geometry(table, options)
+    columns = {role: find_column(table.frame, names) for role, names in _COLUMNS.items()}
+    if table.geometry is None:
+        known = [*columns.values(), find_column(table.frame, SHARE_NAMES), "id", "fid"]
+        if not (columns["remove"] or columns["embargo"] or columns["network"]):
+            raise InputError(f'{table.name} has no column "remove", "embargo" or "network", and no geometry. Add one.')
+        if unread := [column for column in table.frame if column not in known]:
+            monitor.warn(f"{table.name}: a scenario has no use for {listing(unread)}. Check the column names.")
+    scenarios = []
+    rows = zip(*(table.texts(column) for column in columns.values()), outages_by_row(table, options, monitor))
+    for position, (name, network, remove, embargo, outage) in enumerate(rows):
+        if name and not (network or remove or embargo or outage) and _is_footnote(name):
+            monitor.info(f"{table.where(position)} is read as a note, not as a scenario.")
+            continue
+        if (future := _FUTURE.get(squash(network))) is None:
+            raise table.error(position, f'the network "{network}" is not understood. Use present or future.')
+        if outage and not name:
+            name = _layer_title(table) + (f" {table.frame.index[position]}" if len(table) > 1 else "")
+        scenarios.append(Scenario(name, future, remove or (), embargo or (), [outage] if outage else ()))
+    if not scenarios:
+        raise InputError(f"{table.name} holds no scenario. Add a row for each.")
+    return scenarios
+
+
+def one_scenario(
+    given: Scenario, outage: Source | None, table: Source | None, options: Options, monitor: Monitor
+) -> Scenario:
+    """What the parameters say, together with an outage layer and with one row of a scenario table."""
+    if table is not None:
+        rows = read_scenarios(table, options, monitor)
+        chosen = rows if len(rows) == 1 else [row for row in rows if given.name and row.name == given.name]
+        if len(chosen) != 1:
+            raise InputError(
+                f"{table.name} holds {count(len(rows), 'scenario')}, and this runs one. Choose it by NAME, iterate "
+                "over the features, or compare the scenarios."
+            )
+        given = given.added_to(chosen[0])
+    if outage is not None:
+        layer = as_layer(outage, options)
+        if unread := [name for role in ("remove", "embargo") if (name := find_column(layer.frame, _COLUMNS[role]))]:
+            monitor.warn(f"{layer.name} is an outage layer, so {listing(unread)} is not read. Give it as SCENARIOS.")
+        given = replace(given, outages=(*given.outages, *read_outages(layer, options, monitor)))
+        names = set(layer.texts(find_column(layer.frame, _COLUMNS["name"])))
+        if not (given.name or given.remove or given.embargo):
+            name = (names.pop() if len(names) == 1 else "") or _layer_title(layer)
+            given = replace(given, name=name + (" (future)" if given.future else ""))
+    return given
+
+
+def _is_header(names: list[str]) -> bool:
+    return has_place(names) or any(find_column(names, _COLUMNS[role]) for role in ("network", "remove", "embargo"))
+
+
+def _is_footnote(text: str) -> bool:
+    """A lone name such as "No change" is a baseline, so only what is marked as a note counts."""
+    return is_note([text, "and more"]) or (is_total(text) and " " not in text)
+
+
+def _layer_title(table: Table) -> str:
+    return table.name if " " in PurePath(table.name).suffix else PurePath(table.name).stem

@@ -1,0 +1,68 @@
+"""The styled layers of a network and of one scenario."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+from shapely.geometry import box
+
+from ..common.compat import geometry_column
+from ..network.model import Network
+from ..options import Options
+from ..study.result import Result
+from ..version import FORMAT, VERSION
+from . import styles
+from .findings import of_result
+from .product import Layer, Product, table_layer
+
+_MARGIN_DEGREES = 20
+
+
+def heading(options: Options, warnings: list[str]) -> dict[str, Any]:
+    """What every summary holds."""
+    return {"format": FORMAT, "version": VERSION, "parameters": asdict(options), "warnings": list(warnings)}
+
+
+def problems_layer(problems: pd.DataFrame, visible: bool = False) -> Layer:
+    return Layer("problems", problems, styles.problems(problems), visible)
+
+
+def land_layer(result: Result) -> Layer:
+    """The countries around those studied, which would otherwise look like sea."""
+    region, studied = result._region, set(result.countries["country"])
+    places, outlines = region.network.places, region.countries.shapes
+    around = box(*(places.min(axis=0) - _MARGIN_DEGREES), *(places.max(axis=0) + _MARGIN_DEGREES))
+    codes = [code for code, shape in outlines.items() if code not in studied and around.intersects(shape.envelope)]
+    columns = {"country": codes, "name": [region.countries.names[code] for code in codes]}
+    frame = pd.DataFrame(columns, dtype=object).assign(geometry=geometry_column([outlines[code] for code in codes]))
+    return Layer("land", frame, styles.land(frame))
+
+
+def network_product(network: Network, problems: pd.DataFrame, options: Options, warnings: list[str]) -> Product:
+    layers = [
+        Layer("links", network.links, styles.capacities(network.links, styles.width_scale(network, options))),
+        Layer("nodes", network.nodes, styles.nodes(network.nodes), visible=False),
+        Layer("facilities", network.facilities, styles.facilities(network.facilities)),
+        problems_layer(problems, visible=True),
+    ]
+    return Product("Network", layers, heading(options, warnings) | {layer.name: len(layer.frame) for layer in layers})
+
+
+def flow_layers(result: Result, by_area: bool = False) -> list[Layer]:
+    per_mm = styles.width_scale(result._region.network, result._options)
+    countries = styles.served_countries(result.countries, over_areas=by_area)
+    return [
+        Layer("links", result.links, styles.flows(result.links, per_mm)),
+        Layer("nodes", result.nodes, styles.nodes(result.nodes), visible=False),
+        Layer("areas", result.areas, styles.served_areas(result.areas), visible=by_area),
+        Layer("countries", result.countries, countries, above="areas" if by_area else ""),
+        land_layer(result),
+    ]
+
+
+def flow_product(result: Result, problems: pd.DataFrame | None = None) -> Product:
+    extra = [] if problems is None else [problems_layer(problems)]
+    extra += [table_layer("trace", result._flows.tables["trace"])] if "trace" in result._flows.tables else []
+    return Product(result.scenario.name, [*flow_layers(result), *extra], result.summary(), list(of_result(result)))

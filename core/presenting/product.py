@@ -1,0 +1,114 @@
+"""The plain form of a run's results, which the command line and Processing only have to write."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..common.arrays import Array
+from .qml import document
+
+
+class Kind(NamedTuple):
+    title: str
+    geometry: str  # Point, LineString, MultiPolygon, or "" for a table
+
+
+# In the order in which they are stacked on a map, from the top.
+KINDS = {
+    "problems": Kind("Problems", "Point"),
+    "facilities": Kind("Facilities", "Point"),
+    "nodes": Kind("Nodes", "Point"),
+    "cities": Kind("Cities", "Point"),
+    "outages": Kind("Outages", "LineString"),
+    "links": Kind("Links", "LineString"),
+    "link_changes": Kind("Change in flow", "LineString"),
+    "paths": Kind("Paths", "LineString"),
+    "areas": Kind("Areas", "MultiPolygon"),
+    "countries": Kind("Countries", "MultiPolygon"),
+    "country_changes": Kind("Change by country", "MultiPolygon"),
+    "land": Kind("Other land", "MultiPolygon"),
+    "scenarios": Kind("Scenarios", ""),
+    "solidarity": Kind("Solidarity", ""),
+    "calibration": Kind("Calibration", ""),
+    "trace": Kind("Convergence trace", ""),
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Layer:
+    name: str
+    frame: pd.DataFrame
+    style: str = ""  # QML
+    visible: bool = True
+    above: str = ""  # the kind that it lies just over, if not in its usual place
+
+    @property
+    def depth(self) -> int:
+        return 2 * list(KINDS).index(self.above or self.name) - bool(self.above)
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.name]
+
+    def columns(self) -> dict[str, tuple[Array, Array]]:
+        """Each field as whole numbers, real numbers or text, and where it is null."""
+        found = {}
+        for name, column in self.frame.drop(columns="geometry", errors="ignore").items():
+            null = column.isna().to_numpy()
+            if pd.api.types.is_bool_dtype(column) or pd.api.types.is_integer_dtype(column):
+                values = column.to_numpy(np.int64, na_value=0) if null.any() else column.to_numpy(np.int64)
+            elif pd.api.types.is_float_dtype(column):
+                values = column.to_numpy(float)
+                null = ~np.isfinite(values)
+            else:
+                values = column.to_numpy(object)
+            found[str(name)] = values, null
+        return found
+
+
+@dataclass(frozen=True, repr=False)
+class Product:
+    title: str
+    layers: list[Layer]
+    summary: dict[str, Any]
+    findings: list[str] = field(default_factory=list)  # sentences for the log
+    report: str = ""  # HTML
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # those of the report, for CSV files
+
+    def summary_text(self) -> str:
+        return (
+            json.dumps(
+                _plain({**self.summary, "findings": self.findings}), indent=2, ensure_ascii=False, allow_nan=False
+            )
+            + "\n"
+        )
+
+
+def table_layer(name: str, frame: pd.DataFrame) -> Layer:
+    return Layer(name, frame, document([], list(frame)), visible=False)
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """With a byte-order mark, without which a spreadsheet garbles names."""
+    frame = frame.drop(columns="geometry", errors="ignore")
+    texts = {name: column.map(inert) for name, column in frame.items() if not pd.api.types.is_numeric_dtype(column)}
+    return "\ufeff" + frame.assign(**texts).rename(columns=inert).to_csv(index=False, lineterminator="\n")
+
+
+def inert(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets an apostrophe, which keeps it text."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_plain(each) for each in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not np.isfinite(value) else value

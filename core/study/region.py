@@ -1,0 +1,43 @@
+"""What every scenario of a study starts from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..common.arrays import FloatArray, IntArray, ratio
+from ..demand.sinks import people_matrix
+from ..inputs.countries import Countries
+from ..network.model import Network
+
+
+@dataclass(frozen=True)
+class Region:
+    """The network with its people and countries."""
+
+    network: Network
+    areas: pd.DataFrame
+    countries: Countries
+
+    @cached_property
+    def area_shares(self) -> sparse.csr_matrix:
+        """The share of each node's people (columns) that lives in each area."""
+        return (people_matrix(self.network, self.areas) @ sparse.diags(ratio(1, self.node_people, 0.0))).tocsr()
+
+    @cached_property
+    def node_people(self) -> FloatArray:
+        return self.network.nodes["population"].to_numpy(float)
+
+    @cached_property
+    def sinks(self) -> dict[str, IntArray]:
+        """Each country's nodes that serve people."""
+        nodes = np.flatnonzero(self.node_people > 0)
+        return by_country(nodes, self.network.node_countries[nodes])
+
+
+def by_country(values: IntArray, codes: np.ndarray) -> dict[str, IntArray]:
+    return {str(code): values[codes == code] for code in np.unique(codes)}

@@ -1,0 +1,190 @@
+"""The result of one scenario, as numbers and as layers."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, Callable
+
+import numpy as np
+import pandas as pd
+
+from ..common import compat
+from ..common.arrays import Array, BoolArray, FloatArray, ratio, sum_by
+from ..inputs.scenario import Scenario
+from ..network.flows import Flows
+from ..options import Options
+from ..version import FORMAT, VERSION
+from .provenance import limit_texts, mix_texts
+from .region import Region
+from .situation import Situation
+
+
+@dataclass(frozen=True)
+class Result:
+    """Volumes are in mcm/y. `links`, `nodes`, `areas` and `countries` are data frames with a `geometry`."""
+
+    _region: Region
+    _situation: Situation
+    _options: Options
+    _flows: Flows
+    warnings: list[str]
+
+    def __repr__(self) -> str:
+        return f"<Result {self.scenario.name!r}: {self.delivered:,.0f} of {self.demand:,.0f} mcm/y delivered>"
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._situation.scenario
+
+    @property
+    def delivered(self) -> float:
+        return float(self._flows.deliveries.delivered.sum())
+
+    @property
+    def demand(self) -> float:
+        """Without that of removed countries."""
+        return float(self._by_country["demand"].drop(list(self.scenario.remove), errors="ignore").sum())
+
+    @property
+    def served(self) -> float:
+        """Delivered over demand. Elastic flows can make it more than 1."""
+        return self.delivered / self.demand if self.demand else 0.0
+
+    @property
+    def gap(self) -> float:
+        return float(self._flows.figures.get("gap", np.nan))
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        network, capacity = self._region.network, self._situation.capacity
+        values, whence = dict(self._flows.links), self._flows.provenance
+        carries = np.append(mix_texts(whence.on_edges, whence.origins), "")[self._situation.graph.link_edge]
+        links = network.links.assign(
+            capacity=capacity,
+            cap_built=network.links["capacity"],
+            flow=values["flow"],
+            util=ratio(values.pop("flow"), capacity, 0.0),
+            **values,
+            sources=carries,
+        )
+        return links.assign(lane=self._lanes())[network.links_in(self.scenario.future)].reset_index(drop=True)
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        network, at = self._region.network, self._flows.deliveries
+        nodes = network.nodes.assign(**_outcome(at.demand, at.delivered, at.cut_off, self._situation.removed_nodes))
+        nodes = self._with_shortfalls(nodes, lambda values: values)
+        return nodes[network.nodes_in(self.scenario.future)].reset_index(drop=True)
+
+    @cached_property
+    def areas(self) -> pd.DataFrame:
+        region, at = self._region, self._flows.deliveries
+        demand, delivered, cut_off = (region.area_shares @ values for values in (at.demand, at.delivered, at.cut_off))
+        for code, volume in at.unplaced.items():
+            own = (region.areas["country"] == code).to_numpy()
+            size = region.areas["population"].to_numpy()[own] + 1e-9
+            demand[own] = cut_off[own] = volume * size / size.sum()
+        removed = region.areas["country"].isin(self.scenario.remove).to_numpy()
+        whence, share = self._flows.provenance, region.area_shares
+        link_ids = region.network.links["link_id"].to_numpy()
+        areas = region.areas.assign(
+            **_outcome(demand, delivered, cut_off, removed),
+            sources=mix_texts(share @ whence.at_nodes, whence.origins),
+            limited_by=limit_texts(share @ whence.limits, self._situation.graph.link_edge, link_ids),
+        )
+        return self._with_shortfalls(areas, lambda values: share @ values)
+
+    @cached_property
+    def countries(self) -> pd.DataFrame:
+        totals, countries = self._by_country, self._region.countries
+        demand, delivered, cut_off = (totals[column].to_numpy() for column in ("demand", "delivered", "cut_off"))
+        removed, whence = totals.index.isin(self.scenario.remove), self._flows.provenance
+        mix = pd.DataFrame(whence.at_nodes).groupby(self._region.network.node_countries).sum()
+        frame = pd.DataFrame(
+            {
+                "country": totals.index,
+                "name": [countries.codes.name(code) for code in totals.index],
+                "population": totals["population"].to_numpy(),
+                **_outcome(demand, delivered, cut_off, removed),
+                "per_capita": ratio(delivered * 1e6, totals["population"]),
+                "sources": mix_texts(mix.reindex(totals.index, fill_value=0.0).to_numpy(), whence.origins),
+                "geometry": compat.geometry_column([countries.shapes.get(code) for code in totals.index]),
+            }
+        )
+        if "days" in self._flows.tables:
+            frame["days"] = self._flows.tables["days"]["days"].reindex(totals.index).mask(removed).round(1).to_numpy()
+        codes = self._region.network.node_countries
+        return self._with_shortfalls(
+            frame, lambda values: pd.Series(values).groupby(codes).sum().reindex(totals.index, fill_value=0).to_numpy()
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        return {"format": FORMAT, "version": VERSION, "parameters": asdict(self._options), **self._outline()}
+
+    def _outline(self) -> dict[str, Any]:
+        scenario = self.scenario
+        return {
+            "name": scenario.name,
+            "future": scenario.future,
+            "remove": list(scenario.remove),
+            "embargo": list(scenario.embargo),
+            "outages": len(scenario.outages) + len(scenario.lost_links),
+            "demand": self.demand,
+            "removed_demand": float(self._by_country["demand"].reindex(list(scenario.remove)).sum()),
+            "delivered": self.delivered,
+            "served": self.served,
+            "bottlenecks": int(self._flows.links["bottleneck"].sum()),
+            "gap": None,
+            **self._flows.figures,
+            "warnings": list(self.warnings),
+        }
+
+    @cached_property
+    def _by_country(self) -> pd.DataFrame:
+        region, at = self._region, self._flows.deliveries
+        by_node = pd.DataFrame({"demand": at.demand, "delivered": at.delivered, "cut_off": at.cut_off})
+        totals = by_node.groupby(region.network.node_countries).sum()
+        people = region.areas.groupby("country")["population"].sum()
+        removed = set(self.scenario.remove) & set(region.countries.shapes)
+        codes = sorted({*people.index, *totals.index[totals["demand"] > 0], *at.unplaced, *removed})
+        totals = totals.reindex(codes, fill_value=0.0).assign(population=people.reindex(codes).astype(float))
+        for code, volume in at.unplaced.items():
+            totals.loc[code, ["demand", "cut_off"]] += volume
+        return totals
+
+    def _with_shortfalls(self, frame: pd.DataFrame, summed: Callable[[FloatArray], FloatArray]) -> pd.DataFrame:
+        """What only pooled supply tells. `summed` takes values by node to values by row."""
+        if "shortfalls" not in self._flows.tables:
+            return frame
+        by_pipes, protected = (summed(column.to_numpy()) for _, column in self._flows.tables["shortfalls"].items())
+        at, counts = self._flows.deliveries, (frame["status"] != "removed").to_numpy()
+        curtailed = np.maximum(frame["demand"] - frame["delivered"], 0).to_numpy() * counts
+        # Demand that has no node at all lacks a pipe.
+        limit = np.where(summed(at.demand - at.delivered) - by_pipes > curtailed / 2, "supply", "pipes")
+        limit = np.where(curtailed > 1e-9 * frame["demand"], limit, "").astype(object)
+        return frame.assign(curtailed=curtailed, limit=limit, prot_short=protected * counts)
+
+    def _lanes(self) -> FloatArray:
+        """How far aside, in flow, to draw each of several pipes on one line, so that all of them show."""
+        network, flow = self._region.network, self._flows.links["flow"]
+        ends = np.sort(np.column_stack([network.tail, network.head]), axis=1)
+        line = np.unique(np.column_stack([ends, np.round(network.lines.km, 1)]), axis=0, return_inverse=True)[1].ravel()
+        before = pd.Series(flow).groupby(line).cumsum().to_numpy() - flow
+        return (before + flow / 2 - sum_by(line, flow, 0)[line] / 2) * np.where(network.tail < network.head, 1, -1)
+
+
+def _outcome(demand: FloatArray, delivered: FloatArray, cut_off: FloatArray, removed: BoolArray) -> dict[str, Array]:
+    cases = {
+        "removed": removed,
+        "no_demand": demand <= 0,
+        "unreachable": cut_off >= demand * (1 - 1e-9),
+        "partial": cut_off > 0,
+    }
+    return {
+        "demand": demand,
+        "delivered": delivered,
+        "served": np.where(removed, np.nan, ratio(delivered, demand)),
+        "status": np.select(list(cases.values()), list(cases), "ok").astype(object),
+    }

@@ -1,0 +1,55 @@
+"""A scenario on its way to a result. The solving in the middle needs no geometry, and may happen elsewhere."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..common.feedback import Monitor
+from ..contracts.case import ContractCase
+from ..network.flows import Flows
+from ..options import Options
+from ..pooled.case import PooledCase
+from .contract_market import market_of, warn_of_deals
+from .pooled_system import pooled_case
+from .region import Region
+from .result import Result
+from .situation import Situation
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    region: Region
+    trade: pd.DataFrame
+    situation: Situation
+    options: Options
+    monitor: Monitor
+
+    def contracts(self) -> ContractCase:
+        return ContractCase(self.situation.graph, market_of(self.region, self.trade, self.situation), self.options)
+
+    def pooled(self) -> PooledCase:
+        return pooled_case(self.region, self.trade, self.situation, self.options, self.monitor)
+
+    def case(self) -> ContractCase | PooledCase:
+        return self.contracts() if self.options.model == "contracts" else self.pooled()
+
+    def finish(self, flows: Flows) -> Result:
+        result = Result(self.region, self.situation, self.options, flows, self.monitor.warnings)
+        if self.options.model == "contracts":
+            warn_of_deals(flows.tables["deals"], self.region, self.situation, self.monitor)
+        elif result.scenario.is_baseline:
+            warn_of_short_baseline(result.demand, result.delivered, flows.figures["with_any_pipes"], self.monitor)
+        return result
+
+
+def warn_of_short_baseline(demand: float, delivered: float, with_any_pipes: float, monitor: Monitor) -> None:
+    if delivered < demand * (1 - 1e-6):
+        remedy = "No larger pipe would help: look for missing supply, gaps, and pipes that are shut or one-way."
+        if with_any_pipes > delivered + 1e-6 * demand:
+            remedy = (
+                'Open data often understates capacities: "Reinforce" (security --reinforce) on the baseline raises '
+                "the pipes that are to blame."
+            )
+        monitor.warn(f"Even with nothing lost, {1 - delivered / demand:.2%} of the demand is not served. {remedy}")

@@ -1,0 +1,80 @@
+"""A study: the network and the demand, built once, on which any number of scenarios run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from ..common.errors import InputError
+from ..common.feedback import Feedback, Monitor
+from ..demand.tessellation import tessellate
+from ..inputs.countries import read_countries
+from ..inputs.country_codes import LNG
+from ..inputs.scenario import Scenario
+from ..inputs.sources import Inputs
+from ..inputs.trade import read_trade
+from ..network.build import build_network
+from ..network.problems import Problems, ranked
+from ..options import BUILD_STAGES, Options, settings
+from .region import Region
+from .result import Result
+from .run import Run
+from .situation import apply_scenario
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    _region: Region
+    trade: pd.DataFrame
+    _options: Options
+    problems: pd.DataFrame = field(default_factory=lambda: Problems().layer())
+    warnings: list[str] = field(default_factory=list)
+    credit: str = ""  # who is owed for the data
+
+    def run(
+        self, scenario: Scenario | None = None, *, feedback: Feedback | Monitor | None = None, **options: Any
+    ) -> Result:
+        """Share the gas in a scenario. Keywords such as `cap_demand` or `model="pooled"` are options."""
+        run = self._begin(scenario, feedback, options)
+        return run.finish(run.case().solve(run.monitor))
+
+    def _begin(self, scenario: Scenario | None, feedback: Feedback | Monitor | None, options: dict[str, Any]) -> Run:
+        chosen, region = self._with(options), self._region
+        monitor = Monitor.of(feedback)
+        monitor.warnings.extend(self.warnings)
+        scenario = (scenario or Scenario()).resolved(region.countries.codes)
+        exporters = set(self.trade["exporter"])
+        present = {*exporters, *self.trade["importer"], *region.network.node_countries, LNG}
+        for code in scenario.remove:
+            if code not in present:
+                monitor.warn(f"{region.countries.codes.name(code)} is removed, but has no trade and no node here.")
+        for code in scenario.embargo:
+            if code not in exporters:
+                monitor.warn(f"{region.countries.codes.name(code)} is under embargo, but exports nothing here.")
+        situation = apply_scenario(region.network, region.countries, scenario, chosen, monitor)
+        return Run(region, self.trade, situation, chosen, monitor)
+
+    def _with(self, options: dict[str, Any]) -> Options:
+        for name, _, _ in settings(*BUILD_STAGES):
+            if name in options:
+                raise InputError(f"`{name}` shapes the network or the demand. Give it when the study is loaded.")
+        return replace(self._options, **options)
+
+
+def build_study(inputs: Inputs, options: Options, monitor: Monitor) -> Study:
+    for name in ("pipelines", "countries", "population", "trade"):
+        inputs.need(name)
+    countries = read_countries(inputs.need("countries"), options, monitor)
+    trade = read_trade(inputs.need("trade"), countries.codes, options, monitor)
+    network, network_problems = build_network(inputs, countries, options, monitor.part(0.05, 0.3))
+    network, areas, demand_problems = tessellate(
+        network, countries, inputs, traders(trade), options, monitor.part(0.3, 1)
+    )
+    problems = ranked(network_problems, demand_problems)
+    return Study(Region(network, areas, countries), trade, options, problems, list(monitor.warnings))
+
+
+def traders(trade: pd.DataFrame) -> set[str]:
+    return {*trade["exporter"], *trade["importer"]}
