@@ -12,7 +12,7 @@ from gas_resilience_plugin.core.common import geodesy
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.countries import read_countries
 from gas_resilience_plugin.core.inputs.folder import SAMPLE
-from gas_resilience_plugin.core.options import Options
+from gas_resilience_plugin.core.inputs.settings import CountryLayer, Reading
 
 from .measuring import opened
 
@@ -23,7 +23,9 @@ _LINKS_A_NODE = 1.2  # as in the reference case, once parallel pipes are joined
 def network(folder, nodes):
     """Random places on land, joined by their shortest tree and by some more edges of their triangulation."""
     random = np.random.default_rng(0)
-    countries = read_countries(opened({"countries": SAMPLE / "countries.geojson"}).countries, Options(), Monitor())
+    countries = read_countries(
+        opened({"countries": SAMPLE / "countries.geojson"}).countries, CountryLayer(), Reading(), Monitor()
+    )
     places = random.normal((13, 48), (14, 8), (4 * nodes, 2))
     places = places[countries.locate(places, 0) != ""][:nodes].round(5)
     corners = Delaunay(places * (0.66, 1)).simplices

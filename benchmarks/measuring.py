@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.folder import choose_inputs
+from gas_resilience_plugin.core.inputs.settings import Reading
 from gas_resilience_plugin.core.inputs.sources import Inputs
-from gas_resilience_plugin.core.options import Options
+from gas_resilience_plugin.core.options import options_of
 from gas_resilience_plugin.core.study.study import build_study
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -79,15 +80,15 @@ def opened(paths):
     if not IN_QGIS:
         from gas_resilience_plugin.core.files.reading import open_inputs
 
-        return open_inputs(paths, Options(), Monitor())
+        return open_inputs(paths, Reading(), Monitor())
     from qgis.core import QgsCoordinateTransformContext
 
     from gas_resilience_plugin.processing.files_in import open_file
 
     qgis()
-    how = QgsCoordinateTransformContext(), Options(), Monitor()
+    how = QgsCoordinateTransformContext(), Reading(), Monitor()
     return Inputs(**{role: open_file(str(path), role, *how) for role, path in paths.items()})
 
 
 def study_in(folder, **options):
-    return build_study(opened(choose_inputs(folder, {}, Monitor())), Options(**options), Monitor())
+    return build_study(opened(choose_inputs(folder, {}, Monitor())), options_of(**options), Monitor())

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
+from gas_resilience_plugin.core.inputs.settings import CountryLayer
+
 from . import generated
 from .measuring import IN_QGIS, opened, qgis, study_in, timed
 
@@ -51,10 +53,9 @@ def count_people(areas, raster):
 
     from gas_resilience_plugin.core.common.feedback import Monitor
     from gas_resilience_plugin.core.demand.raster_people import RasterPeople
-    from gas_resilience_plugin.core.options import Options
 
     zones = [shape(each["geometry"]) for each in json.loads(Path(areas).read_text())["features"]]
-    people = RasterPeople(opened({"population": raster}).population, Options())
+    people = RasterPeople(opened({"population": raster}).population, density=False, coast_km=CountryLayer().coast_km)
     return timed(lambda: people.count(zones, [], Monitor()))
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from .common.feedback import Feedback, Monitor
 from .inputs.folder import INPUT_NAMES, choose_inputs
-from .options import Options
+from .inputs.settings import Reading
+from .options import options_of
 from .study.study import Study, build_study
 
 
@@ -20,5 +21,5 @@ def load_study(data: str | Path | None = None, *, feedback: Feedback | None = No
     from .files.reading import open_inputs  # needs libraries that QGIS does not ship
 
     files = {name: settings.pop(name, None) for name in INPUT_NAMES}
-    options, monitor = Options(**settings), Monitor.of(feedback)
-    return build_study(open_inputs(choose_inputs(data, files, monitor), options, monitor), options, monitor)
+    options, monitor = options_of(**settings), Monitor.of(feedback)
+    return build_study(open_inputs(choose_inputs(data, files, monitor), options[Reading], monitor), options, monitor)

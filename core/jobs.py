@@ -14,11 +14,13 @@ from .analyses.hazard_risk.risk import assess_risk
 from .analyses.rank_outages import ranking as outage_ranking
 from .analyses.solidarity.substitution import sweep_beta
 from .common.feedback import Monitor
+from .common.settings import Options, Stage
 from .inputs.hazards import read_hazards
 from .inputs.scenario import Scenario
 from .inputs.scenario_table import one_scenario, read_scenarios
+from .inputs.settings import Reading
 from .inputs.sources import Inputs, Source
-from .options import CALIBRATE_STAGES, COMPARE_STAGES, SOLIDARITY_STAGES, Options
+from .options import CALIBRATE_STAGES, COMPARE_STAGES, SOLIDARITY_STAGES
 from .presenting import compared, pooled, steps
 from .presenting.maps import flow_product, heading
 from .presenting.product import Product
@@ -41,7 +43,7 @@ class Request:
 
     def scenario(self) -> Scenario:
         outage, table = self.layers.get("outage"), self.layers.get("scenarios")
-        return one_scenario(self.changes, outage, table, self.options, self.monitor)
+        return one_scenario(self.changes, outage, table, self.options[Reading], self.monitor)
 
     def study(self, share: float) -> tuple[Study, Monitor]:
         """The study, built within this share of the progress bar, and a monitor for the rest."""
@@ -54,7 +56,7 @@ class Request:
     def heading(self) -> dict[str, Any]:
         return heading(self.options, self.monitor.warnings)
 
-    def circumstances(self, stages: Sequence[str]) -> Circumstances:
+    def circumstances(self, stages: Sequence[Stage]) -> Circumstances:
         given = {**vars(self.inputs), **self.layers}
         names = {role: source.name for role, source in given.items() if source is not None}
         return Circumstances(self.options, stages, self.monitor.warnings, names, self.credit)
@@ -88,7 +90,7 @@ def run_scenario(request: Request) -> Product:
 
 def compare(request: Request) -> Product:
     table = request.layers.get("scenarios")
-    scenarios = [] if table is None else read_scenarios(table, request.options, request.monitor)
+    scenarios = [] if table is None else read_scenarios(table, request.options[Reading], request.monitor)
     study, monitor = request.study(0.1)
     scenarios = scenarios or default_scenarios(study)
     found = comparison.compare(study, scenarios, request.executor, monitor.part(0, 0.75))
@@ -136,7 +138,7 @@ def rank_outages(request: Request) -> Product:
 
 def hazard_risk(request: Request) -> Product:
     scenario, layer = request.scenario(), request.layers.get("hazards")
-    hazards = [] if layer is None else read_hazards(layer, request.options, request.monitor)
+    hazards = [] if layer is None else read_hazards(layer, request.options[Reading], request.monitor)
     study, monitor = request.study(0.2)
     return pooled.risk_product(assess_risk(security.begin_pooled(study, scenario, monitor), hazards, request.executor))
 

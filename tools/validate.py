@@ -14,7 +14,7 @@ from generated import replace_block  # noqa: E402
 
 from gas_resilience_plugin.cli.main import main  # noqa: E402
 from gas_resilience_plugin.core import load_study  # noqa: E402
-from gas_resilience_plugin.core.options import EASTERN_EUROPE  # noqa: E402
+from gas_resilience_plugin.core.analyses.solidarity.settings import EASTERN_EUROPE  # noqa: E402
 
 
 def run(command, data):

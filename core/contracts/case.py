@@ -11,43 +11,46 @@ from scipy import sparse
 from ..common.arrays import FloatArray, sum_by
 from ..common.feedback import Monitor
 from ..fairness import Allocation, allocate
+from ..fairness.settings import SharingRule
 from ..network.flows import Deliveries, Flows, Provenance
 from ..network.graph import Graph
-from ..options import Options
 from .pairs import LOCAL, NO_SUPPLY, REMOVED, ROUTED, UNREACHABLE, Market, pair_up
 from .path_table import Contracts
 from .routing import route
+from .settings import Capping, Routing
 
 
 @dataclass(frozen=True, repr=False)
 class ContractCase:
     graph: Graph
     market: Market
-    options: Options
+    routing: Routing
+    rule: SharingRule
+    capping: Capping
 
     def find(self, monitor: Monitor) -> Contracts:
-        options = self.options
-        table = pair_up(self.graph, self.market, options.sources, monitor.part(0, 0.15))
+        routing = self.routing
+        table = pair_up(self.graph, self.market, routing.sources, monitor.part(0, 0.15))
         routed = (table["status"] == ROUTED).to_numpy()
         source, sink, weights = (table[column].to_numpy()[routed] for column in ("source", "sink", "weight"))
-        routes = route(self.graph, source, sink, weights, options.alpha, options.sweeps, monitor.part(0.15, 1))
+        routes = route(self.graph, source, sink, weights, routing.alpha, routing.sweeps, monitor.part(0.15, 1))
         return Contracts(table, routes)
 
     def solve(self, monitor: Monitor) -> Flows:
-        return share_pipes(self.graph, self.find(monitor.part(0, 0.7)), self.options, monitor.part(0.7, 1))
+        return share_pipes(self.graph, self.find(monitor.part(0, 0.7)), self.rule, self.capping, monitor.part(0.7, 1))
 
 
-def share_pipes(graph: Graph, contracts: Contracts, options: Options, monitor: Monitor) -> Flows:
+def share_pipes(graph: Graph, contracts: Contracts, rule: SharingRule, capping: Capping, monitor: Monitor) -> Flows:
     table, routed = contracts.table, contracts.routed
     demand, weights = table["demand"].to_numpy(), table["weight"].to_numpy()[routed]
     shares = allocate(
         contracts.routes,
         graph.capacity,
         weights,
-        demand[routed] if options.cap_demand else None,
-        options.rule,
-        epsilon=options.epsilon,
-        rounds=options.rounds,
+        demand[routed] if capping.cap_demand else None,
+        rule.rule,
+        epsilon=rule.epsilon,
+        rounds=rule.rounds,
         feedback=monitor,
     )
     local = np.where(table["status"] == LOCAL, demand, 0.0)
@@ -55,13 +58,13 @@ def share_pipes(graph: Graph, contracts: Contracts, options: Options, monitor: M
     flows[routed] = shares.flows
     provenance = _provenance(graph, contracts, flows, shares)
     # In units of demand, so that a path's flow is its demand over the prices on its route.
-    unit = demand[table["weight"] > 0].min() if len(routed) and options.rule != "max_throughput" else 1.0
+    unit = demand[table["weight"] > 0].min() if len(routed) and rule.rule != "max_throughput" else 1.0
     links = {
         "flow": graph.split(provenance.on_edges.sum(axis=1)),
         "price": graph.on_links(shares.prices * unit),
         "bottleneck": graph.on_links(shares.bottlenecks.astype(float)) > 0,
     }
-    figures = {"model": "contracts", "flows": "capped" if options.cap_demand else "elastic", "rule": options.rule}
+    figures = {"model": "contracts", "flows": "capped" if capping.cap_demand else "elastic", "rule": rule.rule}
     figures |= {name: getattr(shares, name) for name in ("gap", "converged", "fairness", "starved")}
     trace = pd.DataFrame(shares.trace, columns=["round", "flow", "overload", "gap"]).astype({"round": int})
     return Flows(

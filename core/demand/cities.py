@@ -13,9 +13,9 @@ from ..common import compat, shapes
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..inputs.headers import find_column
+from ..inputs.settings import Reading
 from ..inputs.sheets import as_layer
 from ..inputs.sources import Source
-from ..options import Options
 
 _NAMES = ("name", "city", "city_name", "urau_name", "fua_name", "name_conve", "label")
 
@@ -30,8 +30,8 @@ class City(NamedTuple):
     land: BaseGeometry
 
 
-def read_cities(source: Source, land: dict[str, BaseGeometry], options: Options, monitor: Monitor) -> list[City]:
-    table = as_layer(source, options)
+def read_cities(source: Source, land: dict[str, BaseGeometry], reading: Reading, monitor: Monitor) -> list[City]:
+    table = as_layer(source, reading)
     outlines = [shapes.valid_area(shape) for shape in table.shapes("urban polygons")]
     names = table.texts(find_column(table.frame, _NAMES))
     usable = [position for position, outline in enumerate(outlines) if not outline.is_empty]

@@ -16,33 +16,34 @@ from ..common.wording import count
 from ..inputs.headers import chosen_column
 from ..inputs.numbers import read_numbers
 from ..inputs.quantities import not_negative
+from ..inputs.settings import Reading
 from ..inputs.sheets import as_layer
 from ..inputs.sources import Source
-from ..options import Options
+from .settings import Peopling
 
 _NAMES = ("population", "pop", "people", "inhabitants", "pop_max", "pop_est", "tot_p", "einwohner", "density")
 _MOSTLY_ABROAD = 0.25
 
 
 class FeaturePeople:
-    def __init__(self, source: Source, options: Options, monitor: Monitor) -> None:
-        table = as_layer(source, options)
+    def __init__(self, source: Source, peopling: Peopling, coast_km: float, reading: Reading, monitor: Monitor) -> None:
+        table = as_layer(source, reading)
         features = table.shapes("people")
-        column = chosen_column(table, options.population_field, _NAMES)
+        column = chosen_column(table, peopling.population_field, _NAMES)
         if column is None:
             raise InputError(f'{table.name} has no field called "population". Choose one as POPULATION_FIELD.')
-        if column.casefold() == "density" and not options.density:
+        if column.casefold() == "density" and not peopling.density:
             raise InputError(f'{table.name}: "{column}" is not a count. Set DENSITY if it is people per km².')
-        monitor.info(f'{table.name}: "{column}" is read as people{" per km²" if options.density else ""}.')
-        counts = not_negative(table, column, read_numbers(table, column, options))
-        self.name, self._coast_km = table.name, options.coast_km
+        monitor.info(f'{table.name}: "{column}" is read as people{" per km²" if peopling.density else ""}.')
+        counts = not_negative(table, column, read_numbers(table, column, reading))
+        self.name, self._coast_km = table.name, coast_km
         self._polygons: list[tuple[BaseGeometry, float]] = []
         points: list[BaseGeometry] = []
         point_counts: list[float] = []
         unusable = []
         for position, (shape, people) in enumerate(zip(features, counts)):
             dots, area = shapes.parts(shape, "Point"), None
-            if dots and options.density:
+            if dots and peopling.density:
                 raise table.error(position, "a point cannot hold a density. Turn DENSITY off.")
             if np.isnan(people) or (not dots and (area := shapes.valid_area(shape)).is_empty):
                 unusable.append(position)
@@ -50,7 +51,7 @@ class FeaturePeople:
                 points += dots
                 point_counts += [people / len(dots)] * len(dots)
             elif people > 0:
-                self._polygons.append((area, people * (shapes.area_km2(area) if options.density else 1)))
+                self._polygons.append((area, people * (shapes.area_km2(area) if peopling.density else 1)))
         if unusable:
             monitor.warn(
                 f"{table.where(unusable[0])}: no count, or no point or polygon. Left out for that reason: "

@@ -12,7 +12,6 @@ from ..common import geodesy, shapes
 from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
 from ..common.feedback import Monitor
 from ..inputs.sources import Raster
-from ..options import Options
 from .coverage import Edges, Outlines
 
 _STRIP_CELLS = 2_000_000
@@ -23,8 +22,8 @@ _CLUMP_KM = 4.0
 class RasterPeople:
     """A cell's people are spread evenly over the land in the cell, so that none is lost at a coast."""
 
-    def __init__(self, raster: Raster, options: Options) -> None:
-        self.name, self._raster, self._options = raster.name, raster, options
+    def __init__(self, raster: Raster, density: bool, coast_km: float) -> None:
+        self.name, self._raster, self._density, self._coast_km = raster.name, raster, density, coast_km
         x, x_col, x_row, y, y_col, y_row = raster.transform
         self._origin, self._axes = np.array([x, y]), np.array([[x_col, y_col], [x_row, y_row]])
         middle = np.array([raster.width, raster.height]) / 2 + np.array([[0, 0], [1, 0], [0, 1]])
@@ -93,7 +92,7 @@ class RasterPeople:
 
     def _strips(self, edges: Edges, zones: int) -> Iterator[tuple[int, int, int, int]]:
         """Windows over the zones and the sea around them, as column, row, width and height."""
-        margin = int(4 * self._options.coast_km / max(self._cell_km.min(), 1e-3)) + 3
+        margin = int(4 * self._coast_km / max(self._cell_km.min(), 1e-3)) + 3
         own = edges.zone < zones
         top, bottom, x_top = edges.top[own], edges.bottom[own], edges.x_top[own]
         x_bottom = x_top + edges.slope[own] * (bottom - top)
@@ -111,7 +110,7 @@ class RasterPeople:
         if (values < 0).any():
             monitor.warn(f"{self.name} has negative cells, which count as empty. Declare them as no data.")
         values = np.where((values > 0) & (values < 1e10), values, 0).astype(float, copy=False)
-        return values * self._cell_areas(column, row, width, height) if self._options.density else values
+        return values * self._cell_areas(column, row, width, height) if self._density else values
 
     def _cell_areas(self, column: int, row: int, width: int, height: int) -> FloatArray:
         """Square kilometres, measured on a coarser grid and interpolated."""
@@ -140,9 +139,9 @@ class RasterPeople:
         """Outlines are coarser than rasters, so people just off a coast go to the nearest land."""
         places = self._lonlat(stranded[:, :2])
         placed = ~np.isnan(places[:, 0])
-        if not placed.any() or not self._options.coast_km:
+        if not placed.any() or not self._coast_km:
             return np.zeros(len(land))
-        reach_km = self._options.coast_km + float(np.hypot(*self._cell_km)) / 2
+        reach_km = self._coast_km + float(np.hypot(*self._cell_km)) / 2
         places, people = places[placed], stranded[placed, 2]
         zone = shapes.nearest_area(places, land, reach_km)
         # Where people go on beyond that reach, this is no coast: the neighbour is missing from the layer.

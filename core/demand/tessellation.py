@@ -16,14 +16,15 @@ from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count, listing
 from ..inputs.countries import Countries
+from ..inputs.settings import Reading
 from ..inputs.sources import Inputs, Raster
 from ..network.graph import Graph
 from ..network.model import Network
 from ..network.problems import Problems
-from ..options import Options
 from .cities import City, countryside, read_cities
 from .feature_people import FeaturePeople
 from .raster_people import RasterPeople
+from .settings import Peopling
 from .sinks import people_matrix
 from .voronoi import voronoi_cells, within_reach
 
@@ -40,7 +41,13 @@ class _Area(NamedTuple):
 
 
 def tessellate(
-    network: Network, countries: Countries, inputs: Inputs, traders: Collection[str], options: Options, monitor: Monitor
+    network: Network,
+    countries: Countries,
+    inputs: Inputs,
+    traders: Collection[str],
+    peopling: Peopling,
+    reading: Reading,
+    monitor: Monitor,
 ) -> tuple[Network, pd.DataFrame, pd.DataFrame]:
     """The network with people on its nodes, the areas, and the problems layer.
 
@@ -48,7 +55,9 @@ def tessellate(
     """
     source = inputs.need("population")
     people: People = (
-        RasterPeople(source, options) if isinstance(source, Raster) else FeaturePeople(source, options, monitor)
+        RasterPeople(source, peopling.density, countries.coast_km)
+        if isinstance(source, Raster)
+        else FeaturePeople(source, peopling, countries.coast_km, reading, monitor)
     )
     present = network.nodes_in(future=False)
     nodes: dict[str, IntArray] = {
@@ -64,14 +73,14 @@ def tessellate(
     areas = [_Area(code, shape) for code, shape in countries.shapes.items() if code in traders and code not in nodes]
     abroad = [shape for code, shape in countries.shapes.items() if code not in traders and code not in nodes]
     for code, members in nodes.items():
-        land[code], remote = within_reach(countries.shapes[code], network.places[members], options.remote_km)
+        land[code], remote = within_reach(countries.shapes[code], network.places[members], peopling.remote_km)
         areas.append(_Area(code, remote))
     areas = [area for area in areas if not area.shape.is_empty]
     land = {code: shape for code, shape in land.items() if not shape.is_empty}
 
-    cities = read_cities(inputs.urban, land, options, monitor) if inputs.urban is not None else []
+    cities = read_cities(inputs.urban, land, reading, monitor) if inputs.urban is not None else []
     elsewhere = [*abroad, *(area.shape for area in areas)]
-    cities = _large(cities, land, elsewhere, people, options, monitor.part(0.1, 0.4))
+    cities = _large(cities, land, elsewhere, people, peopling.urban_people, monitor.part(0.1, 0.4))
     graph = Graph.of(network, network.links_in(future=False).astype(float), future=False)
     for done, code in enumerate(land):
         monitor.step(0.4 + 0.3 * done / len(land))
@@ -83,7 +92,7 @@ def tessellate(
     network, layer = _layers(network, areas, population)
     _check_coverage(people, network, nodes, layer, monitor)
     monitor.info(f"Demand: {count(len(layer), 'area')} with {count(population.sum(), 'person', 'people')}.")
-    return network, layer, _unserved(layer, countries, nodes, options, monitor)
+    return network, layer, _unserved(layer, countries, nodes, peopling.remote_km, monitor)
 
 
 def _large(
@@ -91,7 +100,7 @@ def _large(
     land: dict[str, BaseGeometry],
     elsewhere: list[BaseGeometry],
     people: People,
-    options: Options,
+    least_people: float,
     monitor: Monitor,
 ) -> list[City]:
     if not cities:
@@ -100,7 +109,7 @@ def _large(
     others = [shape for shape in (*rest, *elsewhere) if not shape.is_empty]
     numbers = np.array([city.number for city in cities])
     totals = sum_by(numbers, people.count([city.land for city in cities], others, monitor), 0)
-    return [city for city in cities if totals[city.number] >= options.urban_people * (1 - 1e-9)]
+    return [city for city in cities if totals[city.number] >= least_people * (1 - 1e-9)]
 
 
 def _country_areas(
@@ -166,12 +175,12 @@ def _check_coverage(
 
 
 def _unserved(
-    areas: pd.DataFrame, countries: Countries, nodes: dict[str, IntArray], options: Options, monitor: Monitor
+    areas: pd.DataFrame, countries: Countries, nodes: dict[str, IntArray], remote_km: float, monitor: Monitor
 ) -> pd.DataFrame:
     problems = Problems()
     out_of_reach = areas[areas["node_id"].isna() & (areas["population"] >= 1)]
     for code, people, shape in zip(out_of_reach["country"], out_of_reach["population"], out_of_reach["geometry"]):
-        why = f"are over {options.remote_km:,.0f} km from its nodes" if code in nodes else "have no node"
+        why = f"are over {remote_km:,.0f} km from its nodes" if code in nodes else "have no node"
         message = f"{people:,.0f} people of {countries.names[code]} {why}, and are not served."
         problems.add("unserved_people", message, shapes.a_point_of(shape), code, people=people)
     if len(out_of_reach):

@@ -12,12 +12,12 @@ from ..common import compat
 from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Feedback, Monitor
-from ..options import Options
 from .dynamics import dual, primal
 from .incidence import Incidence, MatrixIncidence
 from .max_min import max_min
 from .max_throughput import max_throughput
 from .proportional import proportional
+from .settings import SharingRule
 from .sharing import Allocation, Sharing
 
 
@@ -40,7 +40,7 @@ def allocate(
 
     `epsilon` and `rounds` are for the rules `primal` and `dual`. An epsilon of 0 takes the rule's own.
     """
-    checked = Options(rule=rule, epsilon=epsilon, rounds=rounds)
+    checked = SharingRule(rule=rule, epsilon=epsilon, rounds=rounds)
     solvers: dict[str, Callable[[Sharing, Monitor], Allocation]] = {
         "proportional": proportional,
         "primal": partial(primal, epsilon=checked.epsilon, rounds=checked.rounds),

@@ -19,28 +19,28 @@ from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, is_shapefile, must_exist, pick_layer, split_layer_name
+from ..inputs.settings import Reading
 from ..inputs.sources import BEND_METRES, Inputs, Raster, Source, Table, check_degrees, no_crs
 from ..inputs.text_files import TEXT_SUFFIXES, read_text_file
 from ..inputs.workbooks import read_workbook
-from ..options import Options
 
 _SURELY_FEW_BYTES = 50_000_000
 
 
-def open_inputs(paths: Mapping[str, Any], options: Options, monitor: Monitor) -> Inputs:
+def open_inputs(paths: Mapping[str, Any], reading: Reading, monitor: Monitor) -> Inputs:
     opened: dict[str, Any] = {}
     for name, path in paths.items():
         monitor.check()
         is_raster = name == "population" and Path(path).suffix.lower() in RASTER_SUFFIXES
-        opened[name] = open_raster(Path(path)) if is_raster else open_source(str(path), name, options, monitor)
+        opened[name] = open_raster(Path(path)) if is_raster else open_source(str(path), name, reading, monitor)
     return Inputs(**opened)
 
 
-def open_source(text: str, role: str, options: Options, monitor: Monitor) -> Source:
+def open_source(text: str, role: str, reading: Reading, monitor: Monitor) -> Source:
     path, layer = split_layer_name(text)
     must_exist(path)
     if path.suffix.lower() in TEXT_SUFFIXES:
-        return read_text_file(path, options.encoding, monitor)
+        return read_text_file(path, reading.encoding, monitor)
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return read_workbook(path, layer)
     try:

@@ -14,10 +14,10 @@ from ..common import shapes
 from ..common.arrays import Array, FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
-from ..options import Options
 from .country_codes import CountryCodes, iso_code
 from .headers import chosen_column, find_column
 from .quantities import read_gas, read_shares
+from .settings import CountryLayer, Reading
 from .sheets import as_layer
 from .sources import Source, Table
 
@@ -37,31 +37,32 @@ class Countries:
     consumption: dict[str, float] = field(default_factory=dict)
     production: dict[str, float] = field(default_factory=dict)
     protected: dict[str, float] = field(default_factory=dict)  # a share of the demand
+    coast_km: float = 0.0  # how far each reaches beyond its outline
 
     @cached_property
     def codes(self) -> CountryCodes:
         return CountryCodes(self.names)
 
-    def locate(self, lonlat: FloatArray, reach_km: float) -> Array:
+    def locate(self, lonlat: FloatArray) -> Array:
         """The code of the country that holds each point, or is within reach of it, else ""."""
-        found = shapes.locate(lonlat, list(self.shapes.values()), reach_km if self.shapes else 0)
+        found = shapes.locate(lonlat, list(self.shapes.values()), self.coast_km if self.shapes else 0)
         return np.array([*self.shapes, ""], dtype=object)[found]
 
 
-def read_countries(source: Source, options: Options, monitor: Monitor) -> Countries:
-    table = as_layer(source, options)
+def read_countries(source: Source, settings: CountryLayer, reading: Reading, monitor: Monitor) -> Countries:
+    table = as_layer(source, reading)
     outlines = [shapes.valid_area(shape) for shape in table.shapes("country polygons")]
     if all(outline.is_empty for outline in outlines):
         raise InputError(f"{table.name} has no polygons. Give a layer of country outlines.")
-    codes = _codes(table, options)
+    codes = _codes(table, settings.country_field)
     names = table.texts(find_column(table.frame, _NAMES))
     figures = {
-        name: read_gas(table, column, options, monitor, full_names=headers)
+        name: read_gas(table, column, reading, monitor, full_names=headers)
         for name, headers in _VOLUMES.items()
         if (column := find_column(table.frame, headers))
     }
     if column := find_column(table.frame, _PROTECTED):
-        figures["protected"] = read_shares(table, column, options)
+        figures["protected"] = read_shares(table, column, reading)
 
     rows: dict[str, list[int]] = defaultdict(list)
     for position, (code, outline) in enumerate(zip(codes, outlines)):
@@ -70,7 +71,7 @@ def read_countries(source: Source, options: Options, monitor: Monitor) -> Countr
             monitor.warn(f"{table.where(position)} has no {lacks} and is left out.")
         else:
             rows[code].append(position)
-    countries, iso = Countries(), CountryCodes()
+    countries, iso = Countries(coast_km=settings.coast_km), CountryCodes()
     for code, positions in sorted(rows.items()):
         largest = max(positions, key=lambda position: outlines[position].area)
         pieces = [outlines[position] for position in positions]
@@ -83,10 +84,10 @@ def read_countries(source: Source, options: Options, monitor: Monitor) -> Countr
     return countries
 
 
-def _codes(table: Table, options: Options) -> list[str]:
+def _codes(table: Table, chosen: str) -> list[str]:
     """Each feature's ISO code from the first field that gives one, else whatever identifies it."""
-    if options.country_field:
-        columns = [chosen_column(table, options.country_field)]
+    if chosen:
+        columns = [chosen_column(table, chosen)]
     else:
         columns = [column for name in (*_CODES, *_NAMES) if (column := find_column(table.frame, [name]))]
     if not columns:

@@ -10,9 +10,9 @@ from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count
-from ..options import Options
 from .headers import SHAPEFILE_LETTERS, unit_column
 from .numbers import MISSING, parse_numbers
+from .settings import Reading
 from .sources import Table
 from .units import MM_PER_INCH, length_unit
 
@@ -21,7 +21,7 @@ _SEPARATOR = re.compile(r",\s+|(?<!\de)\s*[;/&+]\s*|\s+(?:and|to|or)\s+|(?<=[\d\
 _ONE = re.compile(r"(?:\d\s*[x×]\s*)?(?:ø|~|ca\.?)?\s*(dn|nps)?\s*(-?[\d.,' ]*\d(?:e[-+]?\d+)?)\s*(\D*)")
 
 
-def read_diameters(table: Table, column: str, unit: str, options: Options, monitor: Monitor) -> FloatArray:
+def read_diameters(table: Table, column: str, unit: str, reading: Reading, monitor: Monitor) -> FloatArray:
     """Inches, with NaN where there is none. Of several in one cell, the largest."""
     row_units = table.texts(unit_column(table, column))
     rows, numerals, units = [], [], []
@@ -31,7 +31,7 @@ def read_diameters(table: Table, column: str, unit: str, options: Options, monit
             numerals.append(numeral)
             units.append(_millimetres(own_unit or unit or row_units[position], table.where(position)))
     values = parse_numbers(
-        numerals, lambda at: f'{table.where(rows[at])}, "{column}"', options.decimal, table.dot_is_decimal
+        numerals, lambda at: f'{table.where(rows[at])}, "{column}"', reading.decimal, table.dot_is_decimal
     )
     for at in np.flatnonzero(values < 0)[:1]:
         raise table.error(rows[at], f'"{column}" is negative ({numerals[at]}). Correct or empty the cell.')

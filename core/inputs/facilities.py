@@ -10,13 +10,13 @@ import pandas as pd
 from ..common import shapes
 from ..common.arrays import FloatArray
 from ..common.feedback import Monitor
-from ..options import Options
 from .country_codes import CountryCodes
 from .headers import ID_NAMES, NAME_NAMES, find_column
 from .pipelines import source_ids
 from .publishers import asset_layer
 from .publishers.marks import is_estimated, why_left_out
 from .quantities import read_gas
+from .settings import PipeFields, Reading
 from .sources import Source, Table
 from .statuses import CLOSED, OPERATING, STATUS_NAMES, read_statuses
 
@@ -31,9 +31,9 @@ _STOCKS = ("working_gas", "working_gas_mcm", "working_gas_volume", "stock")
 _EXPORTERS = ("exporter", "country", "country_code", "iso2", "iso_a2")
 
 
-def read_facilities(source: Source, kind: str, codes: CountryCodes, options: Options, monitor: Monitor) -> pd.DataFrame:
+def read_facilities(source: Source, kind: str, codes: CountryCodes, reading: Reading, monitor: Monitor) -> pd.DataFrame:
     """One row a feature: `capacity` in mcm/y, `stock` in mcm, and NaN for what is not stated."""
-    table = asset_layer(source, kind, options, monitor)
+    table = asset_layer(source, kind, PipeFields(), reading, monitor)
     places = np.array(
         [
             (np.nan, np.nan) if shape is None or shape.is_empty else shapes.a_point_of(shape)
@@ -43,7 +43,7 @@ def read_facilities(source: Source, kind: str, codes: CountryCodes, options: Opt
     # A gas field may lie offshore or feed in abroad, so it can say whose it is.
     owners = table.texts(find_column(table.frame, _EXPORTERS) if kind == "supply" else None)
     left_out, statuses = why_left_out(table), read_statuses(table, find_column(table.frame, STATUS_NAMES), OPERATING)
-    capacity = _gas(table, _RATES[kind], options, monitor, rate=True)
+    capacity = _gas(table, _RATES[kind], reading, monitor, rate=True)
     estimated = [is_estimated(table, find_column(table.frame, names)) for names in (_RATES[kind], _STOCKS)]
     return pd.DataFrame(
         {
@@ -56,15 +56,15 @@ def read_facilities(source: Source, kind: str, codes: CountryCodes, options: Opt
             "country": [text and codes.code(text, table.where(at)) for at, text in enumerate(owners)],
             "capacity": capacity,
             "cap_source": np.select([np.isnan(capacity), np.any(estimated, axis=0)], ["", "field_estimated"], "field"),
-            "stock": _gas(table, _STOCKS if kind == "storage" else (), options, monitor, rate=False),
+            "stock": _gas(table, _STOCKS if kind == "storage" else (), reading, monitor, rate=False),
             "lon": places[:, 0],
             "lat": places[:, 1],
         }
     )
 
 
-def _gas(table: Table, names: Sequence[str], options: Options, monitor: Monitor, rate: bool) -> FloatArray:
+def _gas(table: Table, names: Sequence[str], reading: Reading, monitor: Monitor, rate: bool) -> FloatArray:
     column = find_column(table.frame, names)
     if column is None:
         return np.full(len(table), np.nan)
-    return read_gas(table, column, options, monitor, full_names=names, rate=rate)
+    return read_gas(table, column, reading, monitor, full_names=names, rate=rate)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..common.arrays import FloatArray
 from ..common.errors import InputError
-from ..options import Options
+from .settings import Reading
 from .sources import Table, text_of
 
 MISSING = frozenset(["", ":", "..", "...", "…", "--", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "?",
@@ -30,12 +30,12 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 _FORMS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 
 
-def read_numbers(table: Table, column: str, options: Options, never_thousands: bool = False) -> FloatArray:
+def read_numbers(table: Table, column: str, reading: Reading, never_thousands: bool = False) -> FloatArray:
     """A column as numbers, with NaN for an empty cell."""
     return parse_numbers(
         table.frame[column].tolist(),
         lambda position: f'{table.where(position)}, "{column}"',
-        options.decimal,
+        reading.decimal,
         table.dot_is_decimal,
         never_thousands,
     )

@@ -9,9 +9,9 @@ from shapely.geometry.base import BaseGeometry
 
 from ..common import shapes
 from ..common.feedback import Monitor
-from ..options import Options
 from .headers import find_column
 from .quantities import read_shares
+from .settings import Reading
 from .sheets import as_layer
 from .sources import Source, Table
 
@@ -26,21 +26,21 @@ class Outage(NamedTuple):
     share: float = 1.0
 
 
-def read_outages(source: Source, options: Options, monitor: Monitor) -> tuple[Outage, ...]:
-    table = as_layer(source, options)
+def read_outages(source: Source, reading: Reading, monitor: Monitor) -> tuple[Outage, ...]:
+    table = as_layer(source, reading)
     table.shapes("the places of the outages")
-    outages = outages_by_row(table, options, monitor)
+    outages = outages_by_row(table, reading, monitor)
     for position, outage in enumerate(outages):
         if outage is None:
             raise table.error(position, "the outage has no geometry. Draw it, or delete the feature.")
     return tuple(filter(None, outages))
 
 
-def outages_by_row(table: Table, options: Options, monitor: Monitor) -> list[Outage | None]:
+def outages_by_row(table: Table, reading: Reading, monitor: Monitor) -> list[Outage | None]:
     shares = np.ones(len(table))
     if column := find_column(table.frame, SHARE_NAMES):
         monitor.info(f'{table.name}: "{column}" is the share of capacity lost. An empty cell means all.')
-        shares = np.nan_to_num(read_shares(table, column, options), nan=1.0)
+        shares = np.nan_to_num(read_shares(table, column, reading), nan=1.0)
     return [
         None if shape is None or shape.is_empty else Outage(mended(shape), float(share))
         for shape, share in zip(table.geometry or [None] * len(table), shares)

@@ -12,7 +12,6 @@ from ..common import limits, shapes
 from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
-from ..options import Options
 from .diameters import read_diameters
 from .directions import DIRECTION_NAMES, read_directions
 from .headers import ID_NAMES, NAME_NAMES, NO_FIELD, chosen_column, find_column
@@ -20,6 +19,7 @@ from .numbers import read_numbers
 from .publishers import asset_layer
 from .publishers.marks import is_estimated, leave_out, why_left_out
 from .quantities import not_negative, read_gas
+from .settings import PipeFields, Reading
 from .sources import Source, Table
 from .statuses import CLOSED, OPERATING, PLANNED, STATUS_NAMES, read_statuses
 from .units import length_unit
@@ -48,9 +48,9 @@ class Pipes:
         return Pipes(pd.concat([self.frame, other.frame], ignore_index=True), self.lines + other.lines)
 
 
-def read_pipes(source: Source, options: Options, monitor: Monitor, planned: bool = False) -> Pipes:
+def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Monitor, planned: bool = False) -> Pipes:
     """The fields that the user chose belong to the main layer. The planned layer uses those it has."""
-    table = asset_layer(source, "link", options, monitor)
+    table = asset_layer(source, "link", fields, reading, monitor)
     lines = [shapes.parts(shape, "LineString") for shape in table.shapes("pipelines")]
     limits.check("links", sum(map(len, lines)), table.name)
     if not any(lines):
@@ -59,7 +59,7 @@ def read_pipes(source: Source, options: Options, monitor: Monitor, planned: bool
     def chosen(name: str) -> str:
         return "" if planned and name != NO_FIELD and not find_column(table.frame, [name]) else name
 
-    status_column = chosen_column(table, chosen(options.status_field), STATUS_NAMES)
+    status_column = chosen_column(table, chosen(fields.status_field), STATUS_NAMES)
     statuses = read_statuses(table, status_column, PLANNED if planned else OPERATING)
     if planned and {PLANNED, OPERATING} <= set(statuses):  # a whole tracker, whose built pipes the main layer has too
         reasons = [why or "operating already" * (each == OPERATING) for why, each in zip(why_left_out(table), statuses)]
@@ -67,24 +67,24 @@ def read_pipes(source: Source, options: Options, monitor: Monitor, planned: bool
     unknown = np.full(len(table), np.nan)
     frame = pd.DataFrame(
         {
-            "source_id": source_ids(table, chosen_column(table, chosen(options.id_field), ID_NAMES)),
+            "source_id": source_ids(table, chosen_column(table, chosen(fields.id_field), ID_NAMES)),
             "name": table.texts(find_column(table.frame, NAME_NAMES)),
             "where": [table.where(position) for position in range(len(table))],
             "left_out": why_left_out(table),
             "status": [PLANNED if planned and status != CLOSED else status for status in statuses],
-            "direction": read_directions(table, chosen_column(table, chosen(options.direction_field), DIRECTION_NAMES)),
-            "length_km": _lengths(table, chosen(options.length_field), options, monitor),
+            "direction": read_directions(table, chosen_column(table, chosen(fields.direction_field), DIRECTION_NAMES)),
+            "length_km": _lengths(table, chosen(fields.length_field), reading, monitor),
         }
     ).assign(diameter=unknown, chosen=unknown, recognised=unknown, diameter_estimated=False)
     frame["status"] = frame["status"].mask(frame["left_out"] != "", CLOSED)
 
-    if column := chosen_column(table, chosen(options.diameter_field), _DIAMETERS):
-        unit = "" if planned and not chosen(options.diameter_field) else options.diameter_unit
-        frame["diameter"] = read_diameters(table, column, unit, options, monitor)
+    if column := chosen_column(table, chosen(fields.diameter_field), _DIAMETERS):
+        unit = "" if planned and not chosen(fields.diameter_field) else fields.diameter_unit
+        frame["diameter"] = read_diameters(table, column, unit, reading, monitor)
         frame["diameter_estimated"] = is_estimated(table, column)
-    if column := chosen_column(table, chosen(options.capacity_field)):
-        names = [options.capacity_field] if column != options.capacity_field else _CAPACITIES
-        frame["chosen"] = read_gas(table, column, options, monitor, options.capacity_unit, names)
+    if column := chosen_column(table, chosen(fields.capacity_field)):
+        names = [fields.capacity_field] if column != fields.capacity_field else _CAPACITIES
+        frame["chosen"] = read_gas(table, column, reading, monitor, fields.capacity_unit, names)
     elif column := find_column(table.frame, _CAPACITIES):
         # Only the rows that rely on it, so that an odd unit elsewhere does not stop the run.
         needed = frame["diameter"].isna().to_numpy()
@@ -92,8 +92,8 @@ def read_pipes(source: Source, options: Options, monitor: Monitor, planned: bool
             not_negative(table, column, pd.to_numeric(table.frame[column], errors="coerce").to_numpy(float))
             monitor.info(f'{table.name}: diameters win over "{column}". Choose it as CAPACITY_FIELD to use it.')
         if needed.any():
-            unit = "" if planned else options.capacity_unit
-            values = read_gas(table.keep(needed), column, options, monitor, unit, _CAPACITIES)
+            unit = "" if planned else fields.capacity_unit
+            values = read_gas(table.keep(needed), column, reading, monitor, unit, _CAPACITIES)
             frame.loc[needed, "recognised"] = values
     return Pipes(frame.assign(capacity_estimated=is_estimated(table, column)), lines)
 
@@ -103,7 +103,7 @@ def source_ids(table: Table, column: str | None) -> list[str]:
     return [text or str(index) for text, index in zip(table.texts(column), table.frame.index)]
 
 
-def _lengths(table: Table, chosen: str, options: Options, monitor: Monitor) -> FloatArray:
+def _lengths(table: Table, chosen: str, reading: Reading, monitor: Monitor) -> FloatArray:
     column = chosen_column(table, chosen, _LENGTHS)
     unit = length_unit(column) if column else None
     if column is None or not (unit or chosen):
@@ -113,5 +113,5 @@ def _lengths(table: Table, chosen: str, options: Options, monitor: Monitor) -> F
         return np.full(len(table), np.nan)
     name, millimetres = unit or ("km", 1e6)
     monitor.info(f'{table.name}: "{column}" is read as {name}.')
-    kilometres = not_negative(table, column, read_numbers(table, column, options)) * (millimetres / 1e6)
+    kilometres = not_negative(table, column, read_numbers(table, column, reading)) * (millimetres / 1e6)
     return np.where(kilometres > 0, kilometres, np.nan)

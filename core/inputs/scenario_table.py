@@ -8,11 +8,11 @@ from pathlib import PurePath
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count, listing
-from ..options import Options
 from .headers import find_column, squash
 from .outages import SHARE_NAMES, outages_by_row, read_outages
 from .quantities import NO, YES
 from .scenario import Scenario
+from .settings import Reading
 from .sheets import as_layer, has_place, is_note, is_total, only_table, with_geometry
 from .sources import Source, Table
 
@@ -26,11 +26,11 @@ _FUTURE = {**dict.fromkeys(("", "present", "current", "today", *NO), False),
            **dict.fromkeys(("future", "planned", *YES), True)}  # fmt: skip
 
 
-def read_scenarios(source: Source, options: Options, monitor: Monitor) -> list[Scenario]:
+def read_scenarios(source: Source, reading: Reading, monitor: Monitor) -> list[Scenario]:
     """Countries stay as they were written, so that a wrong one fails its own scenario alone."""
     table = only_table(source, _is_header, "name, network, remove or embargo")
     if table.geometry is None:
-        table = with_geometry(table, options)
+        table = with_geometry(table, reading)
     columns = {role: find_column(table.frame, names) for role, names in _COLUMNS.items()}
     if table.geometry is None:
         known = [*columns.values(), find_column(table.frame, SHARE_NAMES), "id", "fid"]
@@ -39,7 +39,7 @@ def read_scenarios(source: Source, options: Options, monitor: Monitor) -> list[S
         if unread := [column for column in table.frame if column not in known]:
             monitor.warn(f"{table.name}: a scenario has no use for {listing(unread)}. Check the column names.")
     scenarios = []
-    rows = zip(*(table.texts(column) for column in columns.values()), outages_by_row(table, options, monitor))
+    rows = zip(*(table.texts(column) for column in columns.values()), outages_by_row(table, reading, monitor))
     for position, (name, network, remove, embargo, outage) in enumerate(rows):
         if name and not (network or remove or embargo or outage) and _is_footnote(name):
             monitor.info(f"{table.where(position)} is read as a note, not as a scenario.")
@@ -55,11 +55,11 @@ def read_scenarios(source: Source, options: Options, monitor: Monitor) -> list[S
 
 
 def one_scenario(
-    given: Scenario, outage: Source | None, table: Source | None, options: Options, monitor: Monitor
+    given: Scenario, outage: Source | None, table: Source | None, reading: Reading, monitor: Monitor
 ) -> Scenario:
     """What the parameters say, together with an outage layer and with one row of a scenario table."""
     if table is not None:
-        rows = read_scenarios(table, options, monitor)
+        rows = read_scenarios(table, reading, monitor)
         chosen = rows if len(rows) == 1 else [row for row in rows if given.name and row.name == given.name]
         if len(chosen) != 1:
             raise InputError(
@@ -68,10 +68,10 @@ def one_scenario(
             )
         given = given.added_to(chosen[0])
     if outage is not None:
-        layer = as_layer(outage, options)
+        layer = as_layer(outage, reading)
         if unread := [name for role in ("remove", "embargo") if (name := find_column(layer.frame, _COLUMNS[role]))]:
             monitor.warn(f"{layer.name} is an outage layer, so {listing(unread)} is not read. Give it as SCENARIOS.")
-        given = replace(given, outages=(*given.outages, *read_outages(layer, options, monitor)))
+        given = replace(given, outages=(*given.outages, *read_outages(layer, reading, monitor)))
         names = set(layer.texts(find_column(layer.frame, _COLUMNS["name"])))
         if not (given.name or given.remove or given.embargo):
             name = (names.pop() if len(names) == 1 else "") or _layer_title(layer)

@@ -18,9 +18,9 @@ from ..common import limits
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
-from ..options import Options
 from .headers import find_column, squash
 from .numbers import DASHES, MISSING, read_numbers
+from .settings import Reading
 from .sources import Sheet, Source, Table, check_degrees, text_of
 from .units import gas_unit
 
@@ -122,19 +122,19 @@ def without_notes(table: Table) -> Table:
     return table.keep(np.array([not is_note(row) for row in rows], dtype=bool))
 
 
-def as_layer(source: Source, options: Options) -> Table:
+def as_layer(source: Source, reading: Reading) -> Table:
     """A table with geometry: its own, or that of a WKT column or of two coordinate columns."""
     if isinstance(source, Table) and (source.geometry is not None or not has_place(list(source.frame))):
         return source
     table = only_table(source, has_place, "longitude and latitude, or WKT")
-    table = with_geometry(table, options)
+    table = with_geometry(table, reading)
     # Only a row without a place can be a note or a total: a terminal may well be called "Total".
     rows = zip(table.frame.to_numpy(object).tolist(), table.geometry or ())
     stray = [shape is None and (is_note(row) or any(is_total(text_of(c)) for c in row)) for row, shape in rows]
     return table.keep(~np.array(stray, dtype=bool))
 
 
-def with_geometry(table: Table, options: Options) -> Table:
+def with_geometry(table: Table, reading: Reading) -> Table:
     """Read the geometry from the table's columns, if it has such."""
     text = find_column(table.frame, _WKT)
     longitude, latitude = find_column(table.frame, _LONGITUDE), find_column(table.frame, _LATITUDE)
@@ -143,7 +143,7 @@ def with_geometry(table: Table, options: Options) -> Table:
         notes = [bool(any(map(text_of, row))) and is_note(row) for row in table.frame.to_numpy(object)]
         skip = [note or is_total(x) or x in DASHES for note, x in zip(notes, table.texts(longitude))]
         degrees.frame.loc[np.array(skip, dtype=bool), :] = None
-        x, y = (read_numbers(degrees, each, options, never_thousands=True) for each in (longitude, latitude))
+        x, y = (read_numbers(degrees, each, reading, never_thousands=True) for each in (longitude, latitude))
         shapes = [None if np.isnan(a + b) else Point(a, b) for a, b in zip(x, y)]
         for position in np.flatnonzero((np.abs(x) > 360) | (np.abs(y) > 90))[:1]:
             raise table.error(

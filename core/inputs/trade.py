@@ -11,12 +11,12 @@ import pandas as pd
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count, listing
-from ..options import Options
 from .country_codes import LNG, CountryCodes, is_sum
 from .headers import find_column
 from .publishers.eurostat import eurostat_trade
 from .publishers.eurostat_files import observations
 from .quantities import read_gas
+from .settings import Reading, TradeTable
 from .sheets import find_header, log_notes, only, sheets_of, tabulate, without_notes
 from .sources import Sheet, Source, Table, text_of
 from .units import gas_unit
@@ -30,19 +30,21 @@ _VOLUMES = ("volume", "value", "flow", "quantity", "amount", "imports", "trade",
 _REMARKS = ("remarks", "remark", "notes", "note", "comments", "comment", "source")
 
 
-def read_trade(source: Source, codes: CountryCodes, options: Options, monitor: Monitor) -> pd.DataFrame:
+def read_trade(
+    source: Source, codes: CountryCodes, settings: TradeTable, reading: Reading, monitor: Monitor
+) -> pd.DataFrame:
     """`exporter`, `importer` and `volume` in mcm/y: one row a pair, sorted, every volume positive."""
     if (rows := observations(source, monitor)) is not None:
-        return _summed(eurostat_trade(rows, source.name, codes, options, monitor), source.name)
-    table = _long_form(source, codes, options, monitor)
+        return _summed(eurostat_trade(rows, source.name, codes, settings, reading, monitor), source.name)
+    table = _long_form(source, codes, settings, reading, monitor)
     exporter, importer = find_column(table.frame, _EXPORTERS), find_column(table.frame, _IMPORTERS)
     pairs = zip(table.texts(exporter), table.texts(importer))
     totals = np.array([any(is_sum(text, codes) for text in pair) for pair in pairs], dtype=bool)
     if totals.any():
         monitor.info(f"{table.name}: {count(totals.sum(), 'total')} left out, so that nothing counts twice.")
     log_notes(table, monitor)
-    table, volume = table.keep(~totals), _volume_column(table, {exporter, importer}, options)
-    table = one_year(table, volume, options, monitor)
+    table, volume = table.keep(~totals), _volume_column(table, {exporter, importer}, settings.year, reading)
+    table = one_year(table, volume, settings.year, monitor)
 
     trade = pd.DataFrame(
         {
@@ -52,7 +54,7 @@ def read_trade(source: Source, codes: CountryCodes, options: Options, monitor: M
     )
     for position in np.flatnonzero(trade["importer"] == LNG)[:1]:
         raise table.error(position, "LNG stands as an importer. It can only be an exporter: swap the two.")
-    trade["volume"] = read_gas(table, volume, options, monitor, options.trade_unit)
+    trade["volume"] = read_gas(table, volume, reading, monitor, settings.trade_unit)
     missing, cells = np.flatnonzero(trade["volume"].isna()), table.texts(volume)
     for position in missing:
         if not cells[position]:
@@ -74,7 +76,7 @@ def _is_long_header(names: list[str]) -> bool:
     return bool(find_column(names, _EXPORTERS) and find_column(names, _IMPORTERS))
 
 
-def _long_form(source: Source, codes: CountryCodes, options: Options, monitor: Monitor) -> Table:
+def _long_form(source: Source, codes: CountryCodes, settings: TradeTable, reading: Reading, monitor: Monitor) -> Table:
     if isinstance(source, Table) and _is_long_header(list(source.frame)):
         return source
     tables = []
@@ -82,17 +84,17 @@ def _long_form(source: Source, codes: CountryCodes, options: Options, monitor: M
         if (at := find_header(sheet, _is_long_header)) is not None:
             tables.append(without_notes(tabulate(sheet, at)))
         elif (at := find_header(sheet, lambda names: _is_matrix_header(names, codes))) is not None:
-            tables.append(_unfold(sheet, at, codes, options, monitor))
+            tables.append(_unfold(sheet, at, codes, settings, reading, monitor))
     return only(tables, source, "exporter, importer and volume, or with the countries of a matrix")
 
 
-def _volume_column(table: Table, countries: set[str | None], options: Options) -> str:
+def _volume_column(table: Table, countries: set[str | None], year: int, reading: Reading) -> str:
     others = [str(column) for column in table.frame if column not in countries]
     others = [each for each in others if not find_column([each], (*YEAR_NAMES, "unit", "units", "id", "fid"))]
     years = [each for each in others if re.fullmatch(r"\d{4}", each)]
-    with_unit = [each for each in others if gas_unit(each, options.calorific_value)]
-    if str(options.year) in years:
-        return str(options.year)
+    with_unit = [each for each in others if gas_unit(each, reading.calorific_value)]
+    if str(year) in years:
+        return str(year)
     candidates = with_unit or list(filter(None, [find_column(others, _VOLUMES)])) or years or others
     if len(candidates) != 1:
         found = f"could be in {listing(candidates)}" if candidates else "have no column"
@@ -106,7 +108,9 @@ def _is_matrix_header(names: list[str], codes: CountryCodes) -> bool:
     return bool(labels) and sum(bool(codes.find(label)) for label in labels) > len(labels) / 2
 
 
-def _unfold(sheet: Sheet, header_at: int, codes: CountryCodes, options: Options, monitor: Monitor) -> Table:
+def _unfold(
+    sheet: Sheet, header_at: int, codes: CountryCodes, settings: TradeTable, reading: Reading, monitor: Monitor
+) -> Table:
     """A matrix as rows of exporter, importer and volume."""
     matrix = without_notes(tabulate(sheet, header_at))
     header = [text_of(cell) for cell in sheet.rows[header_at]]
@@ -114,7 +118,7 @@ def _unfold(sheet: Sheet, header_at: int, codes: CountryCodes, options: Options,
     label = next((at for at in range(first) if any(map(codes.find, matrix.texts(matrix.frame.columns[at])))), 0)
     down, across = matrix.texts(matrix.frame.columns[label]), header[label + 1 : len(matrix.frame.columns)]
     roles = ["exporter", "importer"]
-    if not _rows_export(sheet.name, header[label], down, across, codes, options):
+    if not _rows_export(sheet.name, header[label], down, across, codes, settings.matrix_rows):
         roles.reverse()
     monitor.info(f"{sheet.name}: a matrix with {roles[0]}s in its rows and {roles[1]}s in its columns.")
     remarks = [name for name in across if find_column([name], _REMARKS)]
@@ -127,16 +131,16 @@ def _unfold(sheet: Sheet, header_at: int, codes: CountryCodes, options: Options,
         for other, cell in zip(across, row[label + 1 :])
         if text_of(cell) and other not in remarks
     ]
-    corner = [text for text in header[: label + 1] if gas_unit(text, options.calorific_value)]
+    corner = [text for text in header[: label + 1] if gas_unit(text, reading.calorific_value)]
     frame = pd.DataFrame(cells, columns=["row", *roles, "volume"], dtype=object).set_index("row")
     return replace(matrix, frame=frame, notes=(*matrix.notes, *corner))
 
 
 def _rows_export(
-    name: str, corner: str, down: list[str], across: list[str], codes: CountryCodes, options: Options
+    name: str, corner: str, down: list[str], across: list[str], codes: CountryCodes, matrix_rows: str
 ) -> bool:
-    if options.matrix_rows != "auto":
-        return options.matrix_rows == "exporters"
+    if matrix_rows != "auto":
+        return matrix_rows == "exporters"
     lng_down, lng_across = (LNG in map(codes.find, labels) for labels in (down, across))
     if lng_down != lng_across:
         return lng_down

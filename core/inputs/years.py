@@ -9,14 +9,13 @@ import numpy as np
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
-from ..options import Options
 from .headers import ID_NAMES, find_column
 from .sources import Table
 
 YEAR_NAMES = ("year", "time", "period", "time_period", "yr", "jahr", "annee")
 
 
-def one_year(table: Table, volume: str, options: Options, monitor: Monitor) -> Table:
+def one_year(table: Table, volume: str, wanted: int, monitor: Monitor) -> Table:
     """Years must never add up like repeated pairs. So a column of years or dates counts, whatever it is called."""
     dated = (
         column
@@ -26,7 +25,7 @@ def one_year(table: Table, volume: str, options: Options, monitor: Monitor) -> T
         and all(re.fullmatch(r"(.*\D)?(19|20)\d\d([-/].*)?", text) for text in table.texts(column))
     )
     column = find_column(table.frame, YEAR_NAMES) or next(dated, None)
-    if column is None and options.year and volume != str(options.year):
+    if column is None and wanted and volume != str(wanted):
         monitor.warn(f"{table.name} has no column of years, so YEAR has no effect.")
     years = table.texts(column)
     if column is None or not years or (len(set(years)) == 1 and not years[0].isdigit()):
@@ -34,16 +33,16 @@ def one_year(table: Table, volume: str, options: Options, monitor: Monitor) -> T
     for position, text in enumerate(years):
         if not re.fullmatch(r"\d{4}", text):
             raise table.error(position, f'"{text}" is not a year. Give yearly figures, such as 2021.')
-    year = pick_year(sorted(set(years)), table.name, options, monitor)
+    year = pick_year(sorted(set(years)), table.name, wanted, monitor)
     return table.keep(np.array(years) == year)
 
 
-def pick_year(years: list[str], name: str, options: Options, monitor: Monitor) -> str:
+def pick_year(years: list[str], name: str, wanted: int, monitor: Monitor) -> str:
     if not years:
         raise InputError(f"{name} holds no figure for any year. Fetch it again, with other countries or years.")
-    year = str(options.year or years[-1])
+    year = str(wanted or years[-1])
     if year not in years:
         raise InputError(f"{name} has nothing for {year}. Set YEAR to one of: {listing(years, 40)}.")
-    if len(years) > 1 and not options.year:
+    if len(years) > 1 and not wanted:
         monitor.warn(f"{name} holds several years, and {year} is used. Set YEAR for another.")
     return year

@@ -17,7 +17,6 @@ from ..inputs.facilities import KINDS, read_facilities
 from ..inputs.pipelines import Pipes, read_pipes
 from ..inputs.sources import Inputs
 from ..inputs.statuses import CLOSED, OPERATING, PLANNED
-from ..options import Options
 from .capacity import GUESSED, with_capacity
 from .islands import report_islands
 from .junctions import Pieces, cluster, shares_of, split_at
@@ -26,26 +25,27 @@ from .model import LINK_FIELDS, Network
 from .placing import place_facilities
 from .planned import attach_planned
 from .problems import Problems
+from .settings import Joining, NetworkSettings, Sizing
 from .stored import is_stored, is_unedited, nodes_of, read_links
 from .thinning import dispensable
 
 
 def build_network(
-    inputs: Inputs, countries: Countries, options: Options, monitor: Monitor
+    inputs: Inputs, countries: Countries, settings: NetworkSettings, monitor: Monitor
 ) -> tuple[Network, pd.DataFrame]:
     """The network and its problems layer."""
     problems = Problems()
     sites = [
-        read_facilities(source, kind, countries.codes, options, monitor)
+        read_facilities(source, kind, countries.codes, settings.reading, monitor)
         for kind in KINDS
         if (source := getattr(inputs, kind)) is not None
     ]
-    links = _links(inputs, options, problems, monitor)
+    links = _links(inputs, settings, problems, monitor)
     monitor.step(0.7)
     nodes = nodes_of(links)
     if countries.shapes:
-        nodes = _with_countries(nodes, countries, options, problems)
-    facilities = place_facilities(sites, nodes, countries, options, problems, monitor)
+        nodes = _with_countries(nodes, countries, problems)
+    facilities = place_facilities(sites, nodes, countries, settings.joining, problems, monitor)
     monitor.info(f"Network: {count(len(nodes), 'node')} and {count(len(links), 'link')}.")
     if found := problems.summary():
         monitor.info(f"Problems: {found}.")
@@ -54,26 +54,27 @@ def build_network(
     return (network if inputs.supply is None else replace(network, supply_name=inputs.supply.name)), problems.layer()
 
 
-def _links(inputs: Inputs, options: Options, problems: Problems, monitor: Monitor) -> pd.DataFrame:
+def _links(inputs: Inputs, settings: NetworkSettings, problems: Problems, monitor: Monitor) -> pd.DataFrame:
     """Links that an earlier run wrote are taken as they are, unless lines were edited or are to be added."""
     source, planned = inputs.need("pipelines"), inputs.planned
+    reading, fields, joining, sizing = settings
     if is_stored(source):
         if planned is not None and PLANNED in source.texts("status"):
             monitor.info(f"{source.name} holds its planned pipes already, so {planned.name} is not added again.")
             planned = None
         monitor.info(f"{source.name} is a links layer of this plugin, so its own capacities are used.")
-        if planned is None and not options.least_diameter and is_unedited(source):
+        if planned is None and not joining.least_diameter and is_unedited(source):
             return read_links(source, monitor)
         own = "cap_built" if "cap_built" in source.frame else "capacity"
-        options = replace(options, capacity_field=own, capacity_unit="", diameter_unit="")
-    pipes = read_pipes(source, options, monitor)
+        fields = replace(fields, capacity_field=own, capacity_unit="", diameter_unit="")
+    pipes = read_pipes(source, fields, reading, monitor)
     if planned is not None:
-        pipes += read_pipes(planned, options, monitor, planned=True)
+        pipes += read_pipes(planned, fields, reading, monitor, planned=True)
     monitor.step(0.3)
-    return _layer(*_join(_pieces(pipes, options, problems, monitor), options, problems, monitor))
+    return _layer(*_join(_pieces(pipes, sizing, problems, monitor), joining, problems, monitor))
 
 
-def _pieces(pipes: Pipes, options: Options, problems: Problems, monitor: Monitor) -> Pieces:
+def _pieces(pipes: Pipes, sizing: Sizing, problems: Problems, monitor: Monitor) -> Pieces:
     """One piece for each line of each usable pipe, with its capacity and length."""
     feature = np.repeat(np.arange(len(pipes.frame)), [len(lines) for lines in pipes.lines])
     lines = Lines.of([line for lines in pipes.lines for line in lines])
@@ -90,7 +91,7 @@ def _pieces(pipes: Pipes, options: Options, problems: Problems, monitor: Monitor
     if not (pipes.frame["status"][usable] == OPERATING).any():
         raise InputError(f"{pipes.frame['where'][0]} and all after it: no gas pipe is operating. Check the status.")
 
-    frame = with_capacity(pipes.frame[usable], options, monitor)
+    frame = with_capacity(pipes.frame[usable], sizing, monitor)
     guessed = frame[frame["cap_source"].isin(GUESSED)]
     texts = [f"{value:,.0f} mcm/y is assumed. Give it a diameter or a capacity." for value in guessed["capacity"]]
     problems.add_rows("guessed_capacity", guessed, places[guessed.index], texts)
@@ -101,12 +102,12 @@ def _pieces(pipes: Pipes, options: Options, problems: Problems, monitor: Monitor
     return Pieces(frame.assign(length_km=np.where(np.isnan(stated), lines.km, stated), span=-1), lines)
 
 
-def _join(pieces: Pieces, options: Options, problems: Problems, monitor: Monitor) -> tuple[Pieces, FloatArray]:
+def _join(pieces: Pieces, joining: Joining, problems: Problems, monitor: Monitor) -> tuple[Pieces, FloatArray]:
     is_planned = (pieces.frame["status"] == PLANNED).to_numpy()
     joined = pieces.only(~is_planned)
-    node, places = cluster(joined.ends, options.tolerance / 1000)
-    joined = split_at(joined.with_nodes(node), joined.ends, node, options.tolerance / 1000)
-    joined = _tidy(joined, OPERATING, options, problems)
+    node, places = cluster(joined.ends, joining.tolerance / 1000)
+    joined = split_at(joined.with_nodes(node), joined.ends, node, joining.tolerance / 1000)
+    joined = _tidy(joined, OPERATING, joining, problems)
     if not len(joined):
         raise InputError(
             f"{pieces.frame['where'][0]} and all after it: every pipe is a loop or too thin. Lower TOLERANCE "
@@ -116,23 +117,23 @@ def _join(pieces: Pieces, options: Options, problems: Problems, monitor: Monitor
     report_islands(joined, places, problems, monitor)
     joined = replace(joined, frame=joined.frame.assign(span=np.arange(len(joined))))
     if is_planned.any():
-        joined, places = attach_planned(joined, places, pieces.only(is_planned), options, problems)
-        joined = _tidy(joined, PLANNED, options, problems)
+        joined, places = attach_planned(joined, places, pieces.only(is_planned), joining, problems)
+        joined = _tidy(joined, PLANNED, joining, problems)
     return joined, places
 
 
-def _tidy(pieces: Pieces, status: str, options: Options, problems: Problems) -> Pieces:
+def _tidy(pieces: Pieces, status: str, joining: Joining, problems: Problems) -> Pieces:
     """Drop the loops and the dispensable thin pipes of one status."""
     loop = (pieces.tail == pieces.head) & (pieces.frame["status"] == status).to_numpy()
     text = "both ends are at one node, so it carries nothing and is left out."
     problems.add_rows("loop", pieces.frame[loop], pieces.lines.middles()[loop], text)
     pieces = pieces.only(~loop)
     frame = pieces.frame
-    thin = ((frame["diameter"] < options.least_diameter - 1e-9) & (frame["status"] == status)).to_numpy()
+    thin = ((frame["diameter"] < joining.least_diameter - 1e-9) & (frame["status"] == status)).to_numpy()
     if not thin.any():
         return pieces
     dropped = dispensable(pieces, thin)
-    text = f"left out, being thinner than {options.least_diameter:g} in."
+    text = f"left out, being thinner than {joining.least_diameter:g} in."
     problems.add_rows("thin", frame[dropped], pieces.lines.middles()[dropped], text)
     return pieces.only(~dropped)
 
@@ -154,11 +155,11 @@ def _layer(pieces: Pieces, places: FloatArray) -> pd.DataFrame:
     return links[[*LINK_FIELDS, "geometry"]]
 
 
-def _with_countries(nodes: pd.DataFrame, countries: Countries, options: Options, problems: Problems) -> pd.DataFrame:
+def _with_countries(nodes: pd.DataFrame, countries: Countries, problems: Problems) -> pd.DataFrame:
     places = compat.coordinates(nodes["geometry"].tolist())[0]
-    codes = countries.locate(places, options.coast_km)
+    codes = countries.locate(places)
     for at in np.flatnonzero(codes == ""):
-        text = f"is over {options.coast_km:g} km from any country, so it only passes gas on. Offshore, that is right."
+        text = f"is over {countries.coast_km:g} km from any country, so it only passes gas on. Offshore, that is right."
         problems.add("no_country", f"Node {nodes['node_id'][at]} {text}", places[at])
     return nodes.assign(country=codes)
 

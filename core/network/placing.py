@@ -13,9 +13,9 @@ from ..common.wording import count
 from ..inputs.countries import Countries
 from ..inputs.facilities import KINDS
 from ..inputs.statuses import CLOSED, OPERATING
-from ..options import Options
 from .model import FACILITY_FIELDS
 from .problems import Problems
+from .settings import Joining
 from .stored import empty_facilities
 
 
@@ -23,7 +23,7 @@ def place_facilities(
     layers: Sequence[pd.DataFrame],
     nodes: pd.DataFrame,
     countries: Countries,
-    options: Options,
+    joining: Joining,
     problems: Problems,
     monitor: Monitor,
 ) -> pd.DataFrame:
@@ -45,10 +45,10 @@ def place_facilities(
     # What operates today stays on today's network, even where a planned node is nearer.
     present = np.flatnonzero(nodes["network"] == "present")
     present_node, present_km = geodesy.nearest(places, node_places[present])
-    today = (sites["status"] == OPERATING).to_numpy() & (present_km <= options.facility_km)
+    today = (sites["status"] == OPERATING).to_numpy() & (present_km <= joining.facility_km)
     node = np.where(today, present[present_node], node)
 
-    far = km > options.facility_km
+    far = km > joining.facility_km
     texts = [
         f"the nearest node is {each:,.0f} km away, so it is left out. Add its pipe, or raise FACILITY_KM."
         for each in km[far]
@@ -56,10 +56,10 @@ def place_facilities(
     problems.add_rows("unplaced_facility", sites[far], places[far], texts)
     for kind, number in sites["kind"][far].value_counts().sort_index().items():
         monitor.warn(
-            f"Left out, with no node within {options.facility_km:g} km: {count(number, KINDS[kind])}. "
+            f"Left out, with no node within {joining.facility_km:g} km: {count(number, KINDS[kind])}. "
             "See the problems layer."
         )
-    choices = zip(sites["country"], countries.locate(places, options.coast_km), nodes["country"].to_numpy()[node])
+    choices = zip(sites["country"], countries.locate(places), nodes["country"].to_numpy()[node])
     sites = sites.assign(
         node_id=nodes["node_id"].to_numpy()[node],
         country=[stated or lies_in or fed for stated, lies_in, fed in choices],

@@ -7,17 +7,17 @@ import pandas as pd
 
 from ..common import geodesy
 from ..common.arrays import FloatArray, IntArray, least_by
-from ..options import Options
 from .junctions import Pieces, cluster, split, split_at
 from .lines import Contacts, Lines
 from .problems import Problems
+from .settings import Joining
 
 
 def attach_planned(
-    operating: Pieces, places: FloatArray, planned: Pieces, options: Options, problems: Problems
+    operating: Pieces, places: FloatArray, planned: Pieces, joining: Joining, problems: Problems
 ) -> tuple[Pieces, FloatArray]:
     """All pieces, and the places of all nodes. Planned pipes often come from another survey."""
-    tolerance_km, known = options.tolerance / 1000, len(places)
+    tolerance_km, known = joining.tolerance / 1000, len(places)
     in_use = np.unique(operating.end_nodes)
     node, own_places = cluster(planned.ends, tolerance_km)
     number = _snap(planned.ends, node, places[in_use], in_use, tolerance_km, known)
@@ -28,10 +28,10 @@ def attach_planned(
     is_new = planned.end_nodes >= known
     operating = split_at(operating, planned.ends[is_new], planned.end_nodes[is_new], tolerance_km)
     loose = _loose_ends(planned, operating)
-    contacts = operating.lines.contacts(places[planned.end_nodes[loose]], options.tie_km)
+    contacts = operating.lines.contacts(places[planned.end_nodes[loose]], joining.tie_km)
     nearest = contacts.nearest()
     untied = np.delete(loose, nearest.place)
-    text = f"this planned end is over {options.tie_km:g} km from any operating pipe. Extend it if it joins one."
+    text = f"this planned end is over {joining.tie_km:g} km from any operating pipe. Extend it if it joins one."
     problems.add_rows("loose_planned_end", planned.frame.iloc[untied // 2], planned.ends[untied], text)
     if not len(nearest.place):
         return operating + planned, places

@@ -13,6 +13,7 @@ from ..common.wording import listing
 from . import findings, styles
 from .maps import land_layer
 from .product import Layer, Product, table_layer
+from .settings import Drawing
 
 Heading = dict[str, Any]
 _CHANGE_FIELDS = ["scenario", "link_id", "source_id", "name", "flow", "change", "lane", "geometry"]
@@ -21,7 +22,7 @@ _CHANGE_FIELDS = ["scenario", "link_id", "source_id", "name", "flow", "change", 
 def comparison_product(comparison: Comparison, heading: Heading) -> Product:
     study, scenarios = comparison.study, comparison.scenarios
     links, countries, cities = comparison.links, comparison.countries, comparison.cities
-    per_mm = styles.width_scale(study._region.network, study._options)
+    per_mm = styles.width_scale(study._region.network, study._options[Drawing])
     names = [result.scenario.name for result in comparison.results]
     # The map opens on the scenario that loses most.
     shown = styles.Switch(names, names[int(scenarios["change"][: len(names)].fillna(0).to_numpy().argmin())])

@@ -11,6 +11,8 @@ from ..analyses.calibrate.calibration import Calibration
 from ..analyses.compare_scenarios.comparison import Comparison
 from ..analyses.solidarity.substitution import Solidarity
 from ..common.wording import count, listing, signed
+from ..contracts.settings import Routing
+from ..network.settings import Sizing
 from ..study.result import Result
 
 FLOW_NOTES = {
@@ -98,7 +100,8 @@ def of_calibration(found: Calibration) -> Iterator[str]:
         f"Of the values tried, alpha {found.best_alpha:g} delivers most on the present network: "
         f"{present['rel_change'][found.best_alpha]:+.1%} against shortest paths."
     )
-    yield f"At alpha {options.alpha:g} and the prefactor {options.prefactor:g}, {next(of_result(found.baseline))}"
+    alpha, prefactor = options[Routing].alpha, options[Sizing].prefactor
+    yield f"At alpha {alpha:g} and the prefactor {prefactor:g}, {next(of_result(found.baseline))}"
     if np.isfinite(found.prefactor):
         yield f"The baseline matches total trade with PREFACTOR {found.prefactor:.4g}."
     else:

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 from shapely.geometry import box
 
 from ..common.compat import geometry_column
+from ..common.settings import Options
 from ..network.model import Network
-from ..options import Options
 from ..study.result import Result
 from ..version import FORMAT, VERSION
 from . import styles
 from .findings import of_result
 from .product import Layer, Product, table_layer
+from .settings import Drawing
 
 _MARGIN_DEGREES = 20
 
 
 def heading(options: Options, warnings: list[str]) -> dict[str, Any]:
     """What every summary holds."""
-    return {"format": FORMAT, "version": VERSION, "parameters": asdict(options), "warnings": list(warnings)}
+    return {"format": FORMAT, "version": VERSION, "parameters": options.by_name(), "warnings": list(warnings)}
 
 
 def problems_layer(problems: pd.DataFrame, visible: bool = False) -> Layer:
@@ -42,7 +42,7 @@ def land_layer(result: Result) -> Layer:
 
 def network_product(network: Network, problems: pd.DataFrame, options: Options, warnings: list[str]) -> Product:
     layers = [
-        Layer("links", network.links, styles.capacities(network.links, styles.width_scale(network, options))),
+        Layer("links", network.links, styles.capacities(network.links, styles.width_scale(network, options[Drawing]))),
         Layer("nodes", network.nodes, styles.nodes(network.nodes), visible=False),
         Layer("facilities", network.facilities, styles.facilities(network.facilities)),
         problems_layer(problems, visible=True),
@@ -51,7 +51,7 @@ def network_product(network: Network, problems: pd.DataFrame, options: Options, 
 
 
 def flow_layers(result: Result, by_area: bool = False) -> list[Layer]:
-    per_mm = styles.width_scale(result._region.network, result._options)
+    per_mm = styles.width_scale(result._region.network, result._options[Drawing])
     countries = styles.served_countries(result.countries, over_areas=by_area)
     return [
         Layer("links", result.links, styles.flows(result.links, per_mm)),

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..analyses.hazard_risk.risk import Risk
+from ..analyses.hazard_risk.settings import Failures
 from ..analyses.rank_outages.ranking import Ranking
 from ..common.wording import count, listing
 from ..inputs.facilities import KINDS
 from ..study.result import Result
 from ..study.security import Reinforcement
+from ..study.settings import Pooling
 from .findings import of_result
 
 _NOTHING = 1e-7  # of the demand
@@ -29,7 +31,7 @@ def of_security(result: Result) -> Iterator[str]:
     if (protected := countries["prot_short"].sum()) > _NOTHING * result.demand:
         yield f"Even protected demand goes short, by {protected:,.0f} mcm/y."
     if "days" in countries:
-        soon = countries[countries["days"] < result._options.days].sort_values("days", kind="stable")
+        soon = countries[countries["days"] < result._options[Pooling].days].sort_values("days", kind="stable")
         first = listing(f"{row.name} ({row.days:,.0f})" for row in soon[soon["days"] > 0].itertuples())
         if at_once := listing(soon["name"][soon["days"] == 0]):
             yield f"Some place is short from the first day in {at_once}."
@@ -73,9 +75,9 @@ def of_ranking(found: Ranking) -> Iterator[str]:
 
 
 def of_risk(found: Risk) -> Iterator[str]:
-    whole, countries = found.overall, found.countries
+    whole, countries, trials = found.overall, found.countries, found.baseline._options[Failures].trials
     yield (
-        f"Over {count(found.baseline._options.trials, 'trial')} the mean shortfall is {whole['shortfall']:,.1f} mcm/y "
+        f"Over {count(trials, 'trial')} the mean shortfall is {whole['shortfall']:,.1f} mcm/y "
         f"(standard error {whole['short_se']:,.1f}), of which {whole['base_short']:,.1f} are short with no failure."
     )
     countries = countries.assign(more=countries["shortfall"] - countries["base_short"])

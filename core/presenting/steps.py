@@ -11,46 +11,55 @@ import pandas as pd
 
 from ..common.errors import InputError
 from ..common.feedback import Monitor
+from ..common.settings import Options
 from ..contracts.case import deals_of, share_pipes
 from ..contracts.forest import Forest
 from ..contracts.path_table import contracts_of, paths_layer, read_paths
+from ..contracts.settings import Capping
+from ..demand.settings import Peopling
 from ..demand.tessellation import tessellate
+from ..fairness.settings import SharingRule
 from ..inputs.countries import Countries, read_countries
 from ..inputs.country_codes import LNG
 from ..inputs.scenario import Scenario
+from ..inputs.settings import CountryLayer, Reading, TradeTable
 from ..inputs.sources import Inputs, Source
 from ..inputs.trade import read_trade
 from ..network.build import build_network
 from ..network.model import Network
 from ..network.stored import read_network, stored_frame
-from ..options import Options
 from ..study.contract_market import warn_of_deals
 from ..study.region import Region
 from ..study.result import Result
 from ..study.situation import Situation
-from ..study.study import Study, traders
+from ..study.study import Study, network_settings, traders
 from . import styles
 from .maps import flow_product, heading, network_product, problems_layer
 from .product import Layer, Product
+from .settings import Drawing
 
 Stored = Mapping[str, Source]
 _AREA_FIELDS = {"area_id": int, "node_id": "Int64", "country": str, "urban": int, "name": str, "population": float}
 
 
 def network_step(inputs: Inputs, options: Options, monitor: Monitor) -> Product:
-    network, problems = build_network(inputs, _countries(inputs, options, monitor), options, monitor)
+    network, problems = build_network(inputs, _countries(inputs, options, monitor), network_settings(options), monitor)
     return network_product(network, problems, options, monitor.warnings)
 
 
 def demand_step(stored: Stored, inputs: Inputs, options: Options, monitor: Monitor) -> Product:
-    countries = read_countries(inputs.need("countries"), options, monitor)
+    countries = read_countries(inputs.need("countries"), options[CountryLayer], options[Reading], monitor)
     network = read_network(stored["links"], stored["nodes"], None, monitor)
     if (network.node_countries == "").all():
-        network = replace(
-            network, nodes=network.nodes.assign(country=countries.locate(network.places, options.coast_km))
-        )
-    trading = set() if inputs.trade is None else traders(read_trade(inputs.trade, countries.codes, options, monitor))
-    network, areas, problems = tessellate(network, countries, inputs, trading, options, monitor)
+        network = replace(network, nodes=network.nodes.assign(country=countries.locate(network.places)))
+    trading = (
+        set()
+        if inputs.trade is None
+        else traders(read_trade(inputs.trade, countries.codes, options[TradeTable], options[Reading], monitor))
+    )
+    network, areas, problems = tessellate(
+        network, countries, inputs, trading, options[Peopling], options[Reading], monitor
+    )
     layers = [
         Layer("nodes", network.nodes, styles.nodes(network.nodes)),
         Layer("areas", areas, styles.peopled_areas(areas)),
@@ -72,7 +81,7 @@ def paths_step(stored: Stored, inputs: Inputs, scenario: Scenario, options: Opti
     links = network.links.assign(capacity=situation.capacity, cap_built=network.links["capacity"])
     layers = [
         Layer("paths", paths, styles.paths(paths)),
-        Layer("links", links, styles.capacities(links, styles.width_scale(network, options)), visible=False),
+        Layer("links", links, styles.capacities(links, styles.width_scale(network, options[Drawing])), visible=False),
     ]
     return Product(scenario.name, layers, heading(options, monitor.warnings) | {"paths": len(contracts.routed)})
 
@@ -95,7 +104,7 @@ def sharing_step(stored: Stored, inputs: Inputs, options: Options, monitor: Moni
     situation = Situation(network, scenario, capacity, np.ones(len(capacity)), np.empty(0))
     contracts = contracts_of(paths, stored["paths"].name, network, situation.graph, monitor.part(0, 0.5))
     region = Region(network, _areas(stored), _countries(inputs, options, monitor))
-    flows = share_pipes(situation.graph, contracts, options, monitor.part(0.5, 1))
+    flows = share_pipes(situation.graph, contracts, options[SharingRule], options[Capping], monitor.part(0.5, 1))
     return flow_product(Result(region, situation, options, flows, monitor.warnings))
 
 
@@ -104,8 +113,8 @@ def scenario_step(stored: Stored, inputs: Inputs, scenario: Scenario, options: O
 
 
 def _study(stored: Stored, inputs: Inputs, options: Options, monitor: Monitor) -> Study:
-    countries = read_countries(inputs.need("countries"), options, monitor)
-    trade = read_trade(inputs.need("trade"), countries.codes, options, monitor)
+    countries = read_countries(inputs.need("countries"), options[CountryLayer], options[Reading], monitor)
+    trade = read_trade(inputs.need("trade"), countries.codes, options[TradeTable], options[Reading], monitor)
     network = read_network(stored["links"], stored["nodes"], stored.get("facilities"), monitor, peopled=True)
     if "facilities" not in stored and network.nodes["role"].isin(["lng", "supply"]).any():
         raise InputError('This network has terminals or supply points. Give the FACILITIES that "Build network" wrote.')
@@ -116,7 +125,11 @@ def _study(stored: Stored, inputs: Inputs, options: Options, monitor: Monitor) -
 
 
 def _countries(inputs: Inputs, options: Options, monitor: Monitor) -> Countries:
-    return Countries() if inputs.countries is None else read_countries(inputs.countries, options, monitor)
+    return (
+        Countries()
+        if inputs.countries is None
+        else read_countries(inputs.countries, options[CountryLayer], options[Reading], monitor)
+    )
 
 
 def _areas(stored: Stored) -> pd.DataFrame:

@@ -11,8 +11,8 @@ import pandas as pd
 from ..inputs.facilities import KINDS as FACILITIES
 from ..network.model import Network
 from ..network.problems import KINDS as PROBLEMS
-from ..options import Options
 from .qml import Rule, Symbol, document, fill, line, literal, marker
+from .settings import Drawing
 
 RED, BLUE, GREY, DARK, PURPLE, ORANGE = "#d7191c", "#2171b5", "#a6a6a6", "#404040", "#6a3d9a", "#e69f00"
 GREEN = "#009e73"
@@ -62,10 +62,10 @@ class Switch(NamedTuple):
 _SINGLE = Switch()
 
 
-def width_scale(network: Network, options: Options) -> float:
+def width_scale(network: Network, drawing: Drawing) -> float:
     """The flow drawn 1 mm wide. It rests on capacities, so that all scenarios of a network share it."""
-    if options.width_flow:
-        return options.width_flow
+    if drawing.width_flow:
+        return drawing.width_flow
     present = network.links_in(future=False)
     ends = np.sort(np.column_stack([network.tail, network.head]), axis=1)[present].T
     corridors = network.links["capacity"][present].groupby(list(ends)).sum()

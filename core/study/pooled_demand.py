@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import FloatArray
-from ..options import Options
 from .region import Region
+from .settings import Pooling
 
 
 class Demand(NamedTuple):
@@ -18,16 +18,16 @@ class Demand(NamedTuple):
     unplaced: dict[str, float]  # of countries that have no sink
 
 
-def pooled_demand(region: Region, trade: pd.DataFrame, options: Options) -> Demand:
+def pooled_demand(region: Region, trade: pd.DataFrame, pooling: Pooling) -> Demand:
     """A country's consumption, else its imports, shared among its sinks by their people."""
     countries, imports = region.countries, trade.groupby("importer")["volume"].sum().to_dict()
     found = Demand(np.zeros(len(region.node_people)), np.zeros(len(region.node_people)), {})
     for code in sorted({*imports, *region.sinks}):
-        volume = options.peak * countries.consumption.get(code, imports.get(code, 0.0))
+        volume = pooling.peak * countries.consumption.get(code, imports.get(code, 0.0))
         if code in region.sinks:
             sinks = region.sinks[code]
             found.total[sinks] = volume * region.node_people[sinks] / region.node_people[sinks].sum()
-            found.protected[sinks] = found.total[sinks] * countries.protected.get(code, options.protected)
+            found.protected[sinks] = found.total[sinks] * countries.protected.get(code, pooling.protected)
         elif volume:
             found.unplaced[code] = volume
     return found

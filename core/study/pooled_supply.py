@@ -12,8 +12,8 @@ from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count, listing
 from ..inputs.country_codes import LNG
-from ..options import Options
 from .region import Region
+from .settings import Pooling
 from .situation import Situation
 
 
@@ -35,17 +35,17 @@ class Supply:
 
 
 def pooled_supply(
-    region: Region, trade: pd.DataFrame, situation: Situation, options: Options, monitor: Monitor
+    region: Region, trade: pd.DataFrame, situation: Situation, pooling: Pooling, monitor: Monitor
 ) -> Supply:
     network, name = region.network, region.countries.codes.name
     sites = network.facilities[network.facilities_in(situation.scenario.future)]
     capacity = sites["capacity"].reindex(network.facilities.index).fillna(0).to_numpy(float)
-    pools = _production(region, trade, sites[sites["kind"] == "supply"], options, monitor)
+    pools = _production(region, trade, sites[sites["kind"] == "supply"], pooling, monitor)
     imports = trade[trade["exporter"] == LNG].set_index("importer")["volume"]
     ports = sites[sites["kind"] == "lng"]
     for code, own in ports[ports["capacity"].isna()].groupby("country"):
         stated = ports["capacity"][ports["country"] == code].sum()
-        pools.append(Pool(LNG, code, max(imports.get(code, 0) * options.headroom - stated, 0), own.index.to_numpy()))
+        pools.append(Pool(LNG, code, max(imports.get(code, 0) * pooling.headroom - stated, 0), own.index.to_numpy()))
     if unstated := [name(pool.country) for pool in pools if pool.origin == LNG]:
         monitor.warn(
             f"Terminals in {listing(unstated)} state no send-out, so they give the LNG imports times HEADROOM."
@@ -57,7 +57,7 @@ def pooled_supply(
 
 
 def _production(
-    region: Region, trade: pd.DataFrame, points: pd.DataFrame, options: Options, monitor: Monitor
+    region: Region, trade: pd.DataFrame, points: pd.DataFrame, pooling: Pooling, monitor: Monitor
 ) -> list[Pool]:
     """For each country whose supply points state no capacity: its production, else its exports times the headroom."""
     network, countries = region.network, region.countries
@@ -73,7 +73,7 @@ def _production(
         raise InputError(f"{network.supply_name}, {which}: the supply point has no capacity. Fill it in, or delete it.")
     pools = []
     for code in sorted(known):
-        volume = countries.production.get(code, exports.get(code, 0.0) * options.headroom)
+        volume = countries.production.get(code, exports.get(code, 0.0) * pooling.headroom)
         own = points.index[(points["country"] == code) & points["capacity"].isna() & (code in set(today["country"]))]
         pools.append(Pool(code, code, volume, own.to_numpy(), is_export=code not in countries.production))
     if blank := int(points["capacity"].isna().sum()):

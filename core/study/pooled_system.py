@@ -10,13 +10,13 @@ from ..common.feedback import Monitor
 from ..common.wording import count
 from ..inputs.country_codes import LNG
 from ..network.junctions import components
-from ..options import Options
 from ..pooled.case import PooledCase
 from ..pooled.endurance import Storage
 from ..pooled.system import Assets, Home, System
 from .pooled_demand import pooled_demand
 from .pooled_supply import Supply, pooled_supply
 from .region import Region
+from .settings import Pooling
 from .situation import Situation
 
 
@@ -36,10 +36,10 @@ class _Sources:
 
 
 def pooled_case(
-    region: Region, trade: pd.DataFrame, situation: Situation, options: Options, monitor: Monitor
+    region: Region, trade: pd.DataFrame, situation: Situation, pooling: Pooling, monitor: Monitor
 ) -> PooledCase:
     graph, network = situation.graph, region.network
-    demand, supply = pooled_demand(region, trade, options), pooled_supply(region, trade, situation, options, monitor)
+    demand, supply = pooled_demand(region, trade, pooling), pooled_supply(region, trade, situation, pooling, monitor)
     sources, homes = _sources(region, situation, supply)
     tail, head, capacity = np.array(sources.edges).reshape(-1, 3).T
     feeds, none = len(graph.tail) + np.arange(len(tail)), np.zeros(len(tail))
@@ -54,9 +54,9 @@ def pooled_case(
         np.pad(demand.protected, beyond),
         homes,
     )
-    storage = _storage(situation, options, monitor) if options.days else None
+    storage = _storage(situation, pooling, monitor) if pooling.days else None
     watched = np.concatenate([_watched(region, situation, supply, demand.total), np.full(beyond[1], "")])
-    system = storage.drawn_on(system, options.days) if storage else system
+    system = storage.drawn_on(system, pooling.days) if storage else system
     origins = np.array(sources.origins, dtype=object)
     return PooledCase(graph, system, origins, len(network.facilities), demand.unplaced, storage, watched)
 
@@ -92,10 +92,10 @@ def _sources(region: Region, situation: Situation, supply: Supply) -> tuple[_Sou
     return sources, tuple(homes)
 
 
-def _storage(situation: Situation, options: Options, monitor: Monitor) -> Storage:
+def _storage(situation: Situation, pooling: Pooling, monitor: Monitor) -> Storage:
     sites, left = situation.network.facilities, situation.facility_share
     is_storage = (sites["kind"] == "storage").to_numpy(bool)
-    rate, stock = sites["capacity"].to_numpy(float), sites["stock"].to_numpy(float) * options.fill
+    rate, stock = sites["capacity"].to_numpy(float), sites["stock"].to_numpy(float) * pooling.fill
     if not is_storage.any():
         monitor.warn("DAYS is set, but there is no storage site on the network. Give a storage layer.")
     for lacking, text in (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Callable
 
@@ -11,9 +11,9 @@ import pandas as pd
 
 from ..common import compat
 from ..common.arrays import Array, BoolArray, FloatArray, ratio, sum_by
+from ..common.settings import Options
 from ..inputs.scenario import Scenario
 from ..network.flows import Flows
-from ..options import Options
 from ..version import FORMAT, VERSION
 from .provenance import limit_texts, mix_texts
 from .region import Region
@@ -121,7 +121,7 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
-        return {"format": FORMAT, "version": VERSION, "parameters": asdict(self._options), **self._outline()}
+        return {"format": FORMAT, "version": VERSION, "parameters": self._options.by_name(), **self._outline()}
 
     def _outline(self) -> dict[str, Any]:
         scenario = self.scenario

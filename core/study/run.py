@@ -7,14 +7,17 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..common.feedback import Monitor
+from ..common.settings import Options
 from ..contracts.case import ContractCase
+from ..contracts.settings import Capping, Routing
+from ..fairness.settings import SharingRule
 from ..network.flows import Flows
-from ..options import Options
 from ..pooled.case import PooledCase
 from .contract_market import market_of, warn_of_deals
 from .pooled_system import pooled_case
 from .region import Region
 from .result import Result
+from .settings import ModelChoice, Pooling
 from .situation import Situation
 
 
@@ -27,17 +30,23 @@ class Run:
     monitor: Monitor
 
     def contracts(self) -> ContractCase:
-        return ContractCase(self.situation.graph, market_of(self.region, self.trade, self.situation), self.options)
+        return ContractCase(
+            self.situation.graph,
+            market_of(self.region, self.trade, self.situation),
+            self.options[Routing],
+            self.options[SharingRule],
+            self.options[Capping],
+        )
 
     def pooled(self) -> PooledCase:
-        return pooled_case(self.region, self.trade, self.situation, self.options, self.monitor)
+        return pooled_case(self.region, self.trade, self.situation, self.options[Pooling], self.monitor)
 
     def case(self) -> ContractCase | PooledCase:
-        return self.contracts() if self.options.model == "contracts" else self.pooled()
+        return self.contracts() if self.options[ModelChoice].model == "contracts" else self.pooled()
 
     def finish(self, flows: Flows) -> Result:
         result = Result(self.region, self.situation, self.options, flows, self.monitor.warnings)
-        if self.options.model == "contracts":
+        if self.options[ModelChoice].model == "contracts":
             warn_of_deals(flows.tables["deals"], self.region, self.situation, self.monitor)
         elif result.scenario.is_baseline:
             warn_of_short_baseline(result.demand, result.delivered, flows.figures["with_any_pipes"], self.monitor)

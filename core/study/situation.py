@@ -19,7 +19,6 @@ from ..inputs.country_codes import LNG
 from ..inputs.scenario import Scenario
 from ..network.graph import Graph
 from ..network.model import Network
-from ..options import Options
 
 _TOUCH_KM = 0.001
 
@@ -47,19 +46,19 @@ class Situation:
 
 
 def apply_scenario(
-    network: Network, countries: Countries, scenario: Scenario, options: Options, monitor: Monitor
+    network: Network, countries: Countries, scenario: Scenario, transit_km: float, touch_metres: float, monitor: Monitor
 ) -> Situation:
     links = network.links_in(scenario.future).astype(float)
     facilities = network.facilities_in(scenario.future).astype(float)
     for code in scenario.remove:
-        links[_through(network, code, countries, scenario.future, options.transit_km)] = 0
+        links[_through(network, code, countries, scenario.future, transit_km)] = 0
         facilities[
             (network.facilities["country"] == code) | (network.node_countries[network.facility_nodes] == code)
         ] = 0
     if LNG in (*scenario.remove, *scenario.embargo):
         facilities[network.facilities["kind"] == "lng"] = 0
     for number, outage in enumerate(scenario.outages, 1):
-        hit_links, hit_facilities = touched(network, outage.geometry, options)
+        hit_links, hit_facilities = touched(network, outage.geometry, touch_metres)
         links[hit_links] = np.minimum(links[hit_links], 1 - outage.share)
         facilities[hit_facilities] = np.minimum(facilities[hit_facilities], 1 - outage.share)
         if not len(hit_links) + len(hit_facilities):
@@ -72,10 +71,10 @@ def apply_scenario(
     return Situation(network, scenario, network.links["capacity"].to_numpy(float) * links, links, facilities)
 
 
-def touched(network: Network, shape: BaseGeometry, options: Options) -> tuple[IntArray, IntArray]:
-    """The links and facilities that a shape touches. A point or line reaches as far as the tolerance."""
+def touched(network: Network, shape: BaseGeometry, touch_metres: float) -> tuple[IntArray, IntArray]:
+    """The links and facilities that a shape touches. A point or line reaches this many metres."""
     if not shape.area:
-        shape = shapes.widened(shape, max(options.tolerance / 1000, _TOUCH_KM))
+        shape = shapes.widened(shape, max(touch_metres / 1000, _TOUCH_KM))
     prepared = prep(shape)
     links = [at for at, line in _lines_near(network, shape) if prepared.intersects(line)]
     sites: Sequence[BaseGeometry] = network.facilities["geometry"].tolist()

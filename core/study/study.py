@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from ..common.errors import InputError
 from ..common.feedback import Feedback, Monitor
+from ..common.settings import Options, declared
+from ..demand.settings import Peopling
 from ..demand.tessellation import tessellate
 from ..inputs.countries import read_countries
 from ..inputs.country_codes import LNG
 from ..inputs.scenario import Scenario
+from ..inputs.settings import CountryLayer, PipeFields, Reading, TradeTable
 from ..inputs.sources import Inputs
 from ..inputs.trade import read_trade
 from ..network.build import build_network
 from ..network.problems import Problems, ranked
-from ..options import BUILD_STAGES, Options, settings
+from ..network.settings import Joining, NetworkSettings, Sizing
 from .region import Region
 from .result import Result
 from .run import Run
+from .settings import BUILDING, Removal
 from .situation import apply_scenario
 
 
@@ -53,24 +57,26 @@ class Study:
         for code in scenario.embargo:
             if code not in exporters:
                 monitor.warn(f"{region.countries.codes.name(code)} is under embargo, but exports nothing here.")
-        situation = apply_scenario(region.network, region.countries, scenario, chosen, monitor)
+        situation = apply_scenario(
+            region.network, region.countries, scenario, chosen[Removal].transit_km, chosen[Joining].tolerance, monitor
+        )
         return Run(region, self.trade, situation, chosen, monitor)
 
     def _with(self, options: dict[str, Any]) -> Options:
-        for name, _, _ in settings(*BUILD_STAGES):
+        for name, _, _ in declared(BUILDING):
             if name in options:
                 raise InputError(f"`{name}` shapes the network or the demand. Give it when the study is loaded.")
-        return replace(self._options, **options)
+        return self._options.changed(**options)
 
 
 def build_study(inputs: Inputs, options: Options, monitor: Monitor) -> Study:
     for name in ("pipelines", "countries", "population", "trade"):
         inputs.need(name)
-    countries = read_countries(inputs.need("countries"), options, monitor)
-    trade = read_trade(inputs.need("trade"), countries.codes, options, monitor)
-    network, network_problems = build_network(inputs, countries, options, monitor.part(0.05, 0.3))
+    countries = read_countries(inputs.need("countries"), options[CountryLayer], options[Reading], monitor)
+    trade = read_trade(inputs.need("trade"), countries.codes, options[TradeTable], options[Reading], monitor)
+    network, network_problems = build_network(inputs, countries, network_settings(options), monitor.part(0.05, 0.3))
     network, areas, demand_problems = tessellate(
-        network, countries, inputs, traders(trade), options, monitor.part(0.3, 1)
+        network, countries, inputs, traders(trade), options[Peopling], options[Reading], monitor.part(0.3, 1)
     )
     problems = ranked(network_problems, demand_problems)
     return Study(Region(network, areas, countries), trade, options, problems, list(monitor.warnings))
@@ -78,3 +84,7 @@ def build_study(inputs: Inputs, options: Options, monitor: Monitor) -> Study:
 
 def traders(trade: pd.DataFrame) -> set[str]:
     return {*trade["exporter"], *trade["importer"]}
+
+
+def network_settings(options: Options) -> NetworkSettings:
+    return NetworkSettings(options[Reading], options[PipeFields], options[Joining], options[Sizing])

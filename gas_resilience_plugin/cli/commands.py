@@ -7,6 +7,7 @@ from dataclasses import fields
 from typing import Any, Callable, NamedTuple
 
 from ..core import jobs
+from ..core.common.settings import Stage, declared
 from ..core.inputs.folder import INPUT_NAMES, NETWORK_INPUTS
 from ..core.inputs.sources import Inputs
 from ..core.options import (
@@ -18,7 +19,6 @@ from ..core.options import (
     NETWORK_STAGES,
     POOLED_STAGES,
     SOLIDARITY_STAGES,
-    settings,
 )
 from ..core.presenting.product import Product
 from ..core.version import VERSION
@@ -27,7 +27,7 @@ from ..core.version import VERSION
 class Command(NamedTuple):
     job: Callable[[jobs.Request], Product]
     help: str
-    stages: tuple[str, ...]
+    stages: tuple[Stage, ...]
     inputs: tuple[str, ...] = INPUT_NAMES
     scenario: bool = True
     layers: tuple[str, ...] = ()  # beside those of the scenario
@@ -125,8 +125,8 @@ def _add_scenario(group: Any) -> None:
     group.add_argument("--name", default="", help="the scenario's name, which also picks a row of --scenarios")
 
 
-def _add_options(group: Any, stages: tuple[str, ...]) -> None:
-    for name, default, setting in settings(*stages):
+def _add_options(group: Any, stages: tuple[Stage, ...]) -> None:
+    for name, default, setting in declared(stages):
         flag, text = "--" + name.replace("_", "-"), f"{setting.label}. {setting.help}".replace("%", "%%")
         if isinstance(default, bool):
             group.add_argument(flag, action="store_true", help=text)

@@ -11,12 +11,14 @@ from typing import Any
 
 from ..core import GasResilienceError, Scenario
 from ..core.common.feedback import Monitor
+from ..core.common.settings import declared
 from ..core.download.fetching import download
 from ..core.files.reading import open_inputs, open_source
 from ..core.files.writing import check_folder, write_product
 from ..core.inputs.folder import choose_inputs, credit_of, split_layer_name
+from ..core.inputs.settings import Reading
 from ..core.jobs import Request, reinforce
-from ..core.options import Options, settings
+from ..core.options import options_of
 from .commands import COMMANDS, LAYER_FLAGS, parser
 from .console import Console
 from .executors import executor_for
@@ -49,7 +51,7 @@ def _download(flags: dict[str, Any], monitor: Monitor) -> list[str]:
 
 def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
     command = COMMANDS[flags["command"]]
-    options = Options(**{name: flags[name] for name, _, _ in settings(*command.stages)})
+    options = options_of(**{name: flags[name] for name, _, _ in declared(command.stages)})
     paths = choose_inputs(flags["data"], {name: flags[name] for name in command.inputs}, monitor)
     paths = {name: path for name, path in paths.items() if name in command.inputs}
     layer_paths = {name: flags[name] for name in LAYER_FLAGS if flags.get(name)}
@@ -58,11 +60,11 @@ def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
     changes = {name: flags[name] for name in ("name", "future", "remove", "embargo", "lost_links") if command.scenario}
     with executor_for(flags.get("jobs", 1), flags.get("scheduler", "")) as executor:
         request = Request(
-            open_inputs(paths, options, monitor),
+            open_inputs(paths, options[Reading], monitor),
             options,
             monitor.part(0.05, 0.95),
             Scenario(**changes),
-            {name: open_source(path, name, options, monitor) for name, path in layer_paths.items()},
+            {name: open_source(path, name, options[Reading], monitor) for name, path in layer_paths.items()},
             executor,
             credit_of(paths.values()),
         )

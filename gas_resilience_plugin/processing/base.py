@@ -17,11 +17,13 @@ from qgis.core import (
 from ..core import Scenario
 from ..core.common.errors import OutputError
 from ..core.common.feedback import Monitor
+from ..core.common.settings import Options, Stage, declared
 from ..core.inputs.folder import choose_inputs, credit_of
 from ..core.inputs.scenario import link_ids
+from ..core.inputs.settings import Reading
 from ..core.inputs.sources import Inputs
 from ..core.jobs import Request
-from ..core.options import Options, settings
+from ..core.options import options_of
 from ..core.presenting.product import Product, csv_text
 from ..requirements import advice
 from ..tags import STUDY
@@ -41,7 +43,7 @@ Values = dict[str, Any]
 class JobAlgorithm(Described):
     JOB: ClassVar[Callable[[Request], Product]]
     INPUTS: ClassVar[tuple[str, ...]] = ()  # raw ones, which a folder may hold
-    STAGES: ClassVar[tuple[str, ...]] = ()  # whose options it takes
+    STAGES: ClassVar[tuple[Stage, ...]] = ()  # whose options it takes
     SCENARIO: ClassVar[bool] = False
     LAYERS: ClassVar[tuple[str, ...]] = ()
     ON_REQUEST: ClassVar[tuple[str, ...]] = ("trace",)  # the layers that the dialog skips by default
@@ -74,7 +76,7 @@ class JobAlgorithm(Described):
                 file_named(values.get(name)) or isinstance(values.get(name), QgsProcessingFeatureSourceDefinition)
             ):
                 del values[name]
-        for name, _, setting in settings(*self.STAGES):
+        for name, _, setting in declared(self.STAGES):
             if isinstance(value := values.get(name.upper()), str) and value in setting.choices:
                 values[name.upper()] = setting.choices.index(value)
         return super().checkParameterValues(values, context)  # type: ignore[no-any-return]
@@ -100,7 +102,7 @@ class JobAlgorithm(Described):
             targets = destinations(wanted, locations, context)
             if "OUTPUT_REPORT" in targets and (lacking := advice(["matplotlib"])):
                 raise OutputError(tr("{} Or skip the report.").format(lacking))
-            read = {name: each.read(options, monitor) for name, each in held.items()}
+            read = {name: each.read(options[Reading], monitor) for name, each in held.items()}
             inputs = Inputs(**{name: read.pop(name) for name in self.INPUTS if name in read})
             request = Request(
                 inputs,
@@ -148,7 +150,7 @@ class JobAlgorithm(Described):
 
     def _options(self, parameters: Values, context: QgsProcessingContext) -> Options:
         chosen = {}
-        for name, default, setting in settings(*self.STAGES):
+        for name, default, setting in declared(self.STAGES):
             if isinstance(default, bool):
                 value = self.parameterAsBoolean(parameters, name.upper(), context)
             elif isinstance(default, str):
@@ -158,7 +160,7 @@ class JobAlgorithm(Described):
             if setting.choices and value.isdecimal() and int(value) < len(setting.choices):
                 value = setting.choices[int(value)]
             chosen[name] = default if value == "" else value
-        return Options(**chosen)
+        return options_of(**chosen)
 
     def _changes(self, parameters: Values, context: QgsProcessingContext) -> Scenario:
         if not self.SCENARIO:

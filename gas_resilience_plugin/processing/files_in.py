@@ -13,10 +13,10 @@ from ..core import InputError
 from ..core.common import limits
 from ..core.common.feedback import Monitor
 from ..core.inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, must_exist, pick_layer, split_layer_name
+from ..core.inputs.settings import Reading
 from ..core.inputs.sources import Raster, Sheet, Source, Workbook
 from ..core.inputs.text_files import TEXT_SUFFIXES, read_text_file
 from ..core.inputs.workbooks import check_workbook, chosen_sheets, read_workbook
-from ..core.options import Options
 from ..translation import tr
 from .rasters_in import read_raster
 from .vectors_in import read_table
@@ -27,12 +27,12 @@ def is_sheet_file(text: str) -> bool:
 
 
 def open_file(
-    text: str, role: str, context: QgsCoordinateTransformContext, options: Options, monitor: Monitor
+    text: str, role: str, context: QgsCoordinateTransformContext, reading: Reading, monitor: Monitor
 ) -> Source | Raster:
     path, name = split_layer_name(text)
     must_exist(path)
     if path.suffix.lower() in TEXT_SUFFIXES:
-        return read_text_file(path, options.encoding, monitor)
+        return read_text_file(path, reading.encoding, monitor)
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return read_workbook(path, name) if find_spec("openpyxl") else _workbook_by_ogr(path, name)
     if role == "population" and path.suffix.lower() in RASTER_SUFFIXES:

@@ -23,8 +23,8 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..core.common.settings import Setting, Stage, declared
 from ..core.inputs.sources import Inputs
-from ..core.options import Setting, settings
 from ..core.presenting.product import KINDS
 from ..translation import tr
 
@@ -79,8 +79,8 @@ def scenario_table() -> Parameter:
     return described(table, tr("A row for each: name, network, remove, embargo, and an outage as its geometry."))
 
 
-def options(stages: Collection[str], inputs: Collection[str]) -> Iterator[Parameter]:
-    for name, default, setting in settings(*stages) if stages else ():
+def options(stages: Collection[Stage], inputs: Collection[str]) -> Iterator[Parameter]:
+    for name, default, setting in declared(stages):
         yield described(_option(name.upper(), default, setting, inputs), tr(setting.help), setting.advanced)
 
 

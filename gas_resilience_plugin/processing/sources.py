@@ -19,7 +19,7 @@ from ..core import InputError
 from ..core.common import limits
 from ..core.common.feedback import Monitor
 from ..core.inputs.folder import split_layer_name
-from ..core.options import Options
+from ..core.inputs.settings import Reading
 from ..translation import tr
 from .files_in import is_sheet_file, open_file
 from .rasters_in import read_raster
@@ -29,7 +29,7 @@ from .vectors_in import read_table
 
 class Held(NamedTuple):
     location: str  # a path, with "|layername=" where the file has several layers; "" if there is no file
-    read: Callable[[Options, Monitor], Any]
+    read: Callable[[Reading, Monitor], Any]
 
 
 def file_named(value: Any) -> str:
@@ -44,7 +44,7 @@ def file_named(value: Any) -> str:
 
 def hold_file(text: str, role: str, context: QgsProcessingContext) -> Held:
     transforms = context.transformContext()
-    return Held(text, lambda options, monitor: open_file(text, role, transforms, options, monitor))
+    return Held(text, lambda reading, monitor: open_file(text, role, transforms, reading, monitor))
 
 
 def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context: QgsProcessingContext) -> Held | None:
@@ -58,7 +58,7 @@ def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context:
     location = _location(layer)
     if isinstance(layer, QgsRasterLayer):
         provider, crs, title = layer.dataProvider().clone(), layer.crs(), layer.name()
-        return Held(location, lambda options, monitor: read_raster(provider, crs, title, transforms))
+        return Held(location, lambda reading, monitor: read_raster(provider, crs, title, transforms))
     source = algorithm.parameterAsSource(parameters, name, context)
     if source is None:
         raise InputError(
@@ -68,7 +68,7 @@ def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context:
         return hold_file(location, name.lower(), context)
     title = source.sourceName()
     limits.check_layer(name.lower(), source.featureCount(), title)
-    return Held(location, lambda options, monitor: read_table(source, title, location, transforms, monitor))
+    return Held(location, lambda reading, monitor: read_table(source, title, location, transforms, monitor))
 
 
 def _is_open(path: str, context: QgsProcessingContext) -> bool:

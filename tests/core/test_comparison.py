@@ -12,14 +12,15 @@ from gas_resilience_plugin.core import Cancelled, InputError, Scenario, jobs
 from gas_resilience_plugin.core.analyses.compare_scenarios.clusters import Pattern
 from gas_resilience_plugin.core.analyses.solidarity.substitution import shared_trade
 from gas_resilience_plugin.core.common.feedback import Monitor
-from gas_resilience_plugin.core.options import Options, fractions
+from gas_resilience_plugin.core.common.settings import fractions
+from gas_resilience_plugin.core.options import options_of
 from gas_resilience_plugin.core.presenting.product import csv_text
 
 
 def request(world, rows=None, log=None, report=False, changes=None, **options):
     layers = {} if rows is None else {"scenarios": layer("scenarios", rows)}
     return jobs.Request(
-        inputs_of(world), Options(**options), Monitor.of(log), changes or Scenario(), layers, wants_report=report
+        inputs_of(world), options_of(**options), Monitor.of(log), changes or Scenario(), layers, wants_report=report
     )
 
 

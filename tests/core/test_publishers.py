@@ -8,16 +8,17 @@ from worlds import Log, by, inputs_of, pipe, site
 from gas_resilience_plugin.core import InputError
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.country_codes import CountryCodes
+from gas_resilience_plugin.core.inputs.settings import Reading, TradeTable
 from gas_resilience_plugin.core.inputs.sources import Sheet, Workbook
 from gas_resilience_plugin.core.inputs.text_files import parse
 from gas_resilience_plugin.core.inputs.trade import read_trade
-from gas_resilience_plugin.core.options import Options
+from gas_resilience_plugin.core.options import options_of
 from gas_resilience_plugin.core.presenting.steps import network_step
 
 
 def build(world, log=None, **options):
     return {
-        each.name: each.frame for each in network_step(inputs_of(world), Options(**options), Monitor.of(log)).layers
+        each.name: each.frame for each in network_step(inputs_of(world), options_of(**options), Monitor.of(log)).layers
     }
 
 
@@ -142,7 +143,7 @@ def as_workbook():
 
 
 def trade(source, log=None, **options):
-    found = read_trade(source, CountryCodes(), Options(**options), Monitor.of(log))
+    found = read_trade(source, CountryCodes(), TradeTable(**options), Reading(), Monitor.of(log))
     return {(row.exporter, row.importer): row.volume for row in found.itertuples()}
 
 

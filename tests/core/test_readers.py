@@ -18,11 +18,12 @@ from gas_resilience_plugin.core.inputs.country_codes import CountryCodes
 from gas_resilience_plugin.core.inputs.facilities import read_facilities
 from gas_resilience_plugin.core.inputs.numbers import parse_numbers
 from gas_resilience_plugin.core.inputs.pipelines import read_pipes
+from gas_resilience_plugin.core.inputs.settings import PipeFields, Reading, TradeTable
 from gas_resilience_plugin.core.inputs.sources import Table, Workbook
 from gas_resilience_plugin.core.inputs.text_files import decode, parse
 from gas_resilience_plugin.core.inputs.trade import read_trade
 from gas_resilience_plugin.core.inputs.units import gas_unit
-from gas_resilience_plugin.core.options import Options
+from gas_resilience_plugin.core.options import options_of
 
 CLEAN = {("RU", "DE"): 1234.5, ("RU", "GR"): 20.0, ("NA", "GB"): 7.25}
 
@@ -33,7 +34,14 @@ def workbook(data, encoding=""):
 
 
 def trade(data, log=None, **options):
-    found = read_trade(workbook(data, options.get("encoding", "")), CountryCodes(), Options(**options), Monitor.of(log))
+    chosen = options_of(**options)
+    found = read_trade(
+        workbook(data, options.get("encoding", "")),
+        CountryCodes(),
+        chosen[TradeTable],
+        chosen[Reading],
+        Monitor.of(log),
+    )
     return {(row.exporter, row.importer): row.volume for row in found.itertuples()}
 
 
@@ -179,42 +187,42 @@ def test_an_ambiguous_table_gets_a_message_that_names_the_cause(text, message):
     ],
 )
 def test_diameters(fields, inches):
-    pipes = read_pipes(layer("pipes", [pipe((0, 0), (1, 0), **fields)]), Options(), Monitor())
+    pipes = read_pipes(layer("pipes", [pipe((0, 0), (1, 0), **fields)]), PipeFields(), Reading(), Monitor())
     assert pipes.frame["diameter"][0] == pytest.approx(inches)
 
 
 def test_a_title_gives_the_unit_of_points_and_a_numbered_name_is_no_comment():
     sites = workbook("Terminals in bcm/y\nname,lon,lat,sendout\n#1 Krk,5,50,12")
-    assert read_facilities(sites, "lng", CountryCodes(), Options(), Monitor())["capacity"].tolist() == [12_000]
+    assert read_facilities(sites, "lng", CountryCodes(), Reading(), Monitor())["capacity"].tolist() == [12_000]
 
 
 def test_a_curve_in_a_table_is_refused_with_a_remedy():
     with pytest.raises(InputError, match=r"row 2.*save curves in a GeoPackage"):
-        read_pipes(workbook("id;wkt\n1;CIRCULARSTRING (0 0, 1 1, 2 0)"), Options(), Monitor())
+        read_pipes(workbook("id;wkt\n1;CIRCULARSTRING (0 0, 1 1, 2 0)"), PipeFields(), Reading(), Monitor())
 
 
 def test_dashes_are_no_place():
-    sites = read_facilities(workbook("name,lon,lat\nA,-,-"), "lng", CountryCodes(), Options(), Monitor())
+    sites = read_facilities(workbook("name,lon,lat\nA,-,-"), "lng", CountryCodes(), Reading(), Monitor())
     assert sites["lon"].isna().all()
 
 
 def test_points_from_a_table_with_coordinates():
     text = "Terminals\n\nName;Lon;Lat;Send-out (GWh/d)\nŚwinoujście;14,3;53,9;11\nTotal;;;11\n"
-    row = read_facilities(workbook(text), "lng", CountryCodes(), Options(), Monitor()).squeeze()
+    row = read_facilities(workbook(text), "lng", CountryCodes(), Reading(), Monitor()).squeeze()
     assert (row["name"], row["lon"], row["lat"], row["capacity"]) == ("Świnoujście", 14.3, 53.9, pytest.approx(365))
 
 
 @pytest.mark.parametrize(("is_shapefile", "rate"), [(False, 2), (True, 730)])
 def test_a_whole_name_of_ten_letters_is_taken_for_a_cut_one_only_in_a_shapefile(is_shapefile, rate):
     table = Table("s", pd.DataFrame({"withdrawal": [2]}), [site(0, 0)[0]], is_shapefile=is_shapefile)
-    assert read_facilities(table, "storage", CountryCodes(), Options(), Monitor())["capacity"][0] == rate
+    assert read_facilities(table, "storage", CountryCodes(), Reading(), Monitor())["capacity"][0] == rate
 
 
 def test_limits_are_as_high_as_promised_and_refuse_clearly(monkeypatch):
     assert limits.LIMITS["links"].most >= 500_000 and limits.LIMITS["paths"].most >= 5_000_000
     deep = "GEOMETRYCOLLECTION(" * 5000 + "POINT(0 0)" + ")" * 5000
     with pytest.raises(InputError, match=r"row 2.*nested brackets is over the limit"):
-        read_pipes(workbook(f"id;wkt\n1;{deep}"), Options(), Monitor())
+        read_pipes(workbook(f"id;wkt\n1;{deep}"), PipeFields(), Reading(), Monitor())
     monkeypatch.setitem(limits.LIMITS, "table cells", limits.Limit(5, "cells", "Less."))
     with pytest.raises(InputError, match="over the limit of 5"):
         trade("exporter,importer,volume\nRU,DE,1\nRU,PL,1")

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from worlds import Log, study_of, three_countries
 
 from gas_resilience_plugin.core import allocate
-from gas_resilience_plugin.core.options import RULES
+from gas_resilience_plugin.core.fairness.settings import RULES
 
 
 @pytest.mark.parametrize("case", KNOWN)

@@ -7,12 +7,12 @@ from worlds import Log, by, grid_world, inputs_of, layer, pipe, site, strip, stu
 
 from gas_resilience_plugin.core import Cancelled, InputError, Scenario, jobs
 from gas_resilience_plugin.core.common.feedback import Monitor
-from gas_resilience_plugin.core.options import Options
+from gas_resilience_plugin.core.options import options_of
 
 
 def job(run, world, scenario=None, layers=None, log=None, **options):
     layers = {name: layer(name, each) for name, each in (layers or {}).items()}
-    request = jobs.Request(inputs_of(world), Options(**options), Monitor.of(log), scenario or Scenario(), layers)
+    request = jobs.Request(inputs_of(world), options_of(**options), Monitor.of(log), scenario or Scenario(), layers)
     product = run(request)
     return {each.name: each.frame for each in product.layers} | {"summary": product.summary, "report": product.report}
 

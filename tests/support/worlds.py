@@ -9,7 +9,7 @@ from shapely.geometry import LineString, Point, box, mapping
 from gas_resilience_plugin.core import Feedback
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.sources import Inputs, Raster, Table
-from gas_resilience_plugin.core.options import Options
+from gas_resilience_plugin.core.options import options_of
 from gas_resilience_plugin.core.study.study import build_study
 
 
@@ -113,7 +113,7 @@ def inputs_of(world):
 
 
 def study_of(world, log=None, **options):
-    return build_study(inputs_of(world), Options(**options), Monitor.of(log))
+    return build_study(inputs_of(world), options_of(**options), Monitor.of(log))
 
 
 def write_layer(path, features):

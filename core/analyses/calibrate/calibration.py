@@ -12,11 +12,14 @@ from scipy.optimize import brentq
 
 from ...common.arrays import ratio
 from ...common.feedback import Monitor
+from ...common.settings import fractions
+from ...contracts.settings import Routing
 from ...inputs.scenario import Scenario
-from ...options import fractions
+from ...network.settings import Sizing
 from ...study.many import Variant, pass_on_warnings, run_all
 from ...study.result import Result
 from ...study.study import Study
+from .settings import Search
 
 _WIDEST_SEARCH = np.log(100.0)
 
@@ -32,12 +35,12 @@ class Calibration:
 
 def calibrate(study: Study, executor: Executor | None, monitor: Monitor) -> Calibration:
     options = study._options
-    alphas = sorted({0.0, options.alpha, *fractions(options.alphas, "ALPHAS")})
+    alphas = sorted({0.0, options[Routing].alpha, *fractions(options[Search].alphas, "ALPHAS")})
     futures = (False, True) if study._region.network.has_plans else (False,)
     points = [(future, alpha) for future in futures for alpha in alphas]
     variants = [Variant(study, Scenario(future=future), {"alpha": alpha}) for future, alpha in points]
     results = run_all(variants, executor, monitor.part(0, 0.8))
-    baseline = results[alphas.index(options.alpha)]
+    baseline = results[alphas.index(options[Routing].alpha)]
     pass_on_warnings([baseline], monitor)
 
     table = pd.DataFrame(
@@ -57,7 +60,7 @@ def calibrate(study: Study, executor: Executor | None, monitor: Monitor) -> Cali
 
 
 def _prefactor(study: Study, scale: float, monitor: Monitor) -> float:
-    network, prefactor = study._region.network, study._options.prefactor
+    network, prefactor = study._region.network, study._options[Sizing].prefactor
     links = network.links
     rests_on_diameter = links["cap_source"].str.startswith("diameter") | (
         links["cap_source"].isin(["default", "median"])

@@ -16,10 +16,12 @@ from ...common.feedback import Monitor
 from ...inputs.scenario import Scenario
 from ...study.many import Variant, pass_on_warnings, run_many
 from ...study.result import Result
+from ...study.settings import ModelChoice
 from ...study.study import Study
 from .clusters import Pattern
 from .cooperation import CAPPED_CONTRACTS, under_contracts
 from .line_up import lined_up
+from .settings import Grouping
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,7 +34,7 @@ class Comparison:
     @property
     def measure(self) -> str:
         """The field by which places are compared."""
-        return "per_capita" if self.study._options.model == "contracts" else "served"
+        return "per_capita" if self.study._options[ModelChoice].model == "contracts" else "served"
 
     def baseline(self, future: bool) -> Result | None:
         plain = (each for each in self.results if each.scenario.is_baseline and each.scenario.future == future)
@@ -82,7 +84,9 @@ class Comparison:
 
     @cached_property
     def city_pattern(self) -> Pattern:
-        return self._pattern(self._cities[self._cities["population"] >= self.study._options.city_people], "area_id")
+        return self._pattern(
+            self._cities[self._cities["population"] >= self.study._options[Grouping].city_people], "area_id"
+        )
 
     @cached_property
     def bottlenecks(self) -> pd.DataFrame:
@@ -122,7 +126,7 @@ class Comparison:
 
     def _pattern(self, rows: pd.DataFrame, key: str) -> Pattern:
         futures = {result.scenario.name: result.scenario.future for result in self.results}
-        return Pattern.of(rows, key, self.measure, futures, self.study._options.groups)
+        return Pattern.of(rows, key, self.measure, futures, self.study._options[Grouping].groups)
 
     def _stacked(self, layer: str, key: str, field: str) -> pd.DataFrame:
         """With each row's change from the baseline of its own network."""
@@ -140,7 +144,7 @@ class Comparison:
 
 def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | None, monitor: Monitor) -> Comparison:
     chosen, failures = lined_up(study, scenarios, monitor)
-    models = [{}, CAPPED_CONTRACTS] if study._options.model == "both" else [{}]
+    models = [{}, CAPPED_CONTRACTS] if study._options[ModelChoice].model == "both" else [{}]
     outcomes = run_many([Variant(study, each, model) for each in chosen for model in models], executor, monitor)
     results, contracts = [], {}
     for at, scenario in enumerate(chosen):

@@ -15,11 +15,13 @@ from ...common.arrays import FloatArray, sum_by
 from ...common.sweep import answers
 from ...inputs.outages import Outage
 from ...inputs.units import DAYS_A_YEAR
+from ...network.settings import Joining
 from ...pooled.case import PooledCase
 from ...pooled.hazards import Hazard, Trials, draw_failures, estimates
 from ...study.result import Result
 from ...study.run import Run
 from ...study.situation import touched
+from .settings import Failures
 
 _OUTCOMES_A_TASK = 25  # fixed, so that sums are taken in the same order on any executor
 
@@ -33,13 +35,13 @@ class Risk:
 
 
 def assess_risk(run: Run, threats: Sequence[tuple[str, float, Outage]], executor: Executor | None) -> Risk:
-    case, options, monitor = run.pooled(), run.options, run.monitor
+    case, settings, monitor = run.pooled(), run.options[Failures], run.monitor
     baseline = run.finish(case.solve(monitor.part(0, 0.05)))
     hazards = [_hazard(run, case, *threat) for threat in threats]
     chances = _failure_chances(run)
     if not chances.any() and not any(hazard.probability for hazard in hazards):
         monitor.warn("Nothing can fail. Set FAILURE_RATE, or give a layer of hazards.")
-    failures = draw_failures(chances, hazards, options.trials, options.seed, monitor.part(0.05, 0.1))
+    failures = draw_failures(chances, hazards, settings.trials, settings.seed, monitor.part(0.05, 0.1))
 
     shared = case.system.solve(monitor)
     trials = Trials(case.system, shared.flow, hazards, *_places(baseline, case))
@@ -48,7 +50,7 @@ def assess_risk(run: Run, threats: Sequence[tuple[str, float, Outage]], executor
         for start in range(0, len(failures), _OUTCOMES_A_TASK)
     ]
     sums = sum(answers(tasks, executor, monitor.part(0.1, 1)), np.zeros(1))
-    found = pd.DataFrame({**estimates(sums, options.trials), "base_short": trials.shortfall(shared.delivered)})
+    found = pd.DataFrame({**estimates(sums, settings.trials), "base_short": trials.shortfall(shared.delivered)})
 
     def joined(frame: pd.DataFrame, start: int) -> pd.DataFrame:
         own = found.iloc[start : start + len(frame)].set_axis(frame.index)
@@ -60,13 +62,13 @@ def assess_risk(run: Run, threats: Sequence[tuple[str, float, Outage]], executor
 
 def _failure_chances(run: Run) -> FloatArray:
     """Failures along a pipe are a Poisson process, and one is enough to close it."""
-    pipe, options = run.situation.graph.link_pipe, run.options
+    pipe, settings = run.situation.graph.link_pipe, run.options[Failures]
     km = sum_by(pipe[pipe >= 0], run.region.network.links["length_km"].to_numpy(float)[pipe >= 0], 0)
-    return -np.expm1(-options.failure_rate * km * options.exposure / DAYS_A_YEAR)
+    return -np.expm1(-settings.failure_rate * km * settings.exposure / DAYS_A_YEAR)
 
 
 def _hazard(run: Run, case: PooledCase, where: str, probability: float, outage: Outage) -> Hazard:
-    links, facilities = touched(run.region.network, outage.geometry, run.options)
+    links, facilities = touched(run.region.network, outage.geometry, run.options[Joining].tolerance)
     pipes = np.unique(case.graph.link_pipe[links])
     if not len(links) + len(facilities):
         run.monitor.warn(f"{where} touches no pipe or facility. Check its place.")

@@ -13,6 +13,7 @@ from ...network.junctions import components
 from ...study.pooled_supply import pooled_supply
 from ...study.result import Result
 from ...study.run import Run
+from ...study.settings import Pooling
 
 _TERMS = {"link": "entry", "supply": "production", "storage": "withdrawal", "lng": "sendout"}
 
@@ -63,7 +64,7 @@ def _inlets(run: Run) -> pd.DataFrame:
         for country, size in ((head, forward), (tail, backward))
         for at in np.flatnonzero(tail != head)
     ]
-    supply = pooled_supply(run.region, run.trade, situation, run.options, run.monitor.quiet())
+    supply = pooled_supply(run.region, run.trade, situation, run.options[Pooling], run.monitor.quiet())
     sizes = supply.capacity.copy()
     for pool in supply.pools:
         volume = 0.0 if pool.is_export and pool.origin in situation.stopped else pool.volume

@@ -12,12 +12,13 @@ import pandas as pd
 from ...common.arrays import ratio
 from ...common.errors import InputError
 from ...common.feedback import Monitor
+from ...common.settings import fractions
 from ...common.wording import listing
 from ...inputs.scenario import Scenario
-from ...options import fractions
 from ...study.many import Variant, pass_on_warnings, run_all
 from ...study.result import Result
 from ...study.study import Study
+from .settings import Substitution
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,9 +49,9 @@ def shared_trade(
 def sweep_beta(study: Study, changes: Scenario, executor: Executor | None, monitor: Monitor) -> Solidarity:
     options, codes, trade = study._options, study._region.countries.codes, study.trade
     scenario = (changes if changes.remove or changes.embargo else replace(changes, remove="RU")).resolved(codes)
-    lost, betas = [*scenario.remove, *scenario.embargo], fractions(options.betas, "BETAS")
-    substitutes = list(dict.fromkeys(codes.several(options.substitutes, "SUBSTITUTES")))
-    dependents = set(codes.several(options.dependents, "DEPENDENTS"))
+    lost, betas = [*scenario.remove, *scenario.embargo], fractions(options[Substitution].betas, "BETAS")
+    substitutes = list(dict.fromkeys(codes.several(options[Substitution].substitutes, "SUBSTITUTES")))
+    dependents = set(codes.several(options[Substitution].dependents, "DEPENDENTS"))
     exporters = sorted(set(trade["exporter"]) - set(lost))
     if not (trade["exporter"].isin(lost) & trade["importer"].isin(dependents)).any():
         raise InputError(

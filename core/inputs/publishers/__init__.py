@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from ...common.feedback import Monitor
-from ...options import Options
+from ..settings import PipeFields, Reading
 from ..sheets import as_layer, log_notes
 from ..sources import Source, Table
 from . import gem, osm, scigrid
 
 
-def asset_layer(source: Source, kind: str, options: Options, monitor: Monitor) -> Table:
+def asset_layer(source: Source, kind: str, fields: PipeFields, reading: Reading, monitor: Monitor) -> Table:
     """A layer of one kind of asset: link, lng, supply or storage."""
     if (table := scigrid.table_of(source)) is not None:
         return scigrid.plain(table, kind, monitor)
-    table = as_layer(gem.sheet_for(source, kind), options)
+    table = as_layer(gem.sheet_for(source, kind), reading)
     log_notes(table, monitor)
     if osm.is_osm(table):
-        return osm.plain(table, kind, options, monitor)
-    return gem.plain(table, kind, options, monitor)
+        return osm.plain(table, kind, fields, reading, monitor)
+    return gem.plain(table, kind, fields.capacity_field, monitor)

@@ -10,10 +10,10 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ...common.wording import listing
-from ...options import Options
 from ..country_codes import LNG, CountryCodes, is_sum
 from ..headers import squash
 from ..numbers import parse_numbers
+from ..settings import Reading, TradeTable
 from ..sources import text_of
 from ..units import gas_unit
 from ..years import pick_year
@@ -24,7 +24,7 @@ _DOWNLOAD = 'Download nrg_ti_gas with every partner, and with both "Natural gas"
 
 
 def eurostat_trade(
-    rows: pd.DataFrame, name: str, codes: CountryCodes, options: Options, monitor: Monitor
+    rows: pd.DataFrame, name: str, codes: CountryCodes, settings: TradeTable, reading: Reading, monitor: Monitor
 ) -> pd.DataFrame:
     monitor.info(f"{name} is read as Eurostat's imports. Aggregates such as EU27_2020 are left out.")
     rows = rows.assign(
@@ -40,11 +40,11 @@ def eurostat_trade(
     stated = detailed[detailed["value"].map(lambda cell: bool(re.search(r"\d", text_of(cell))))]
     for period in [each for each in stated["time"].unique() if not re.fullmatch(r"\d{4}", each)][:1]:
         raise InputError(f'{name}: "{period}" is not a year. {_DOWNLOAD}')
-    year = pick_year(sorted(stated["time"].unique()), name, options, monitor)
+    year = pick_year(sorted(stated["time"].unique()), name, settings.year, monitor)
     if silent := sorted(set(stated["geo"]) - set(stated["geo"][stated["time"] == year])):
         monitor.warn(f"{name} has no figures for {listing(silent, 20)} in {year}. Set YEAR for one that has.")
 
-    volumes = _volumes(rows[rows["time"] == year], name, options, monitor)
+    volumes = _volumes(rows[rows["time"] == year], name, settings.trade_unit, reading, monitor)
     if LNG not in volumes:
         monitor.warn(f"{name} does not say what came as LNG, so all counts as piped. {_DOWNLOAD}")
     volumes = volumes.reindex(columns=[_ALL_GAS, LNG]).reset_index()
@@ -66,13 +66,13 @@ def _mapped(column: pd.Series, read: Callable[[str], str | None]) -> pd.Series:
     return column.map({text: read(text) for text in column.unique()}).astype(object)
 
 
-def _volumes(rows: pd.DataFrame, name: str, options: Options, monitor: Monitor) -> pd.DataFrame:
+def _volumes(rows: pd.DataFrame, name: str, given_unit: str, reading: Reading, monitor: Monitor) -> pd.DataFrame:
     """In mcm, a column for each product. A figure is given in cubic metres and again in joules; the first wins."""
     cells = [re.sub(r"\s*[a-z@|]+[A-Z]?$", "", cell) if isinstance(cell, str) else cell for cell in rows["value"]]
-    numbers = parse_numbers(cells, lambda at: rows["where"].iloc[at], options.decimal)
+    numbers = parse_numbers(cells, lambda at: rows["where"].iloc[at], reading.decimal)
     factors, by_energy = {}, {}
     for text in rows["unit"].unique():
-        if (unit := gas_unit(options.trade_unit or text, options.calorific_value)) is None:
+        if (unit := gas_unit(given_unit or text, reading.calorific_value)) is None:
             raise InputError(f'{name}: the unit "{text}" is not known. Choose million m³ or TJ, or set TRADE_UNIT.')
         factors[text], by_energy[text] = unit.factor(), "j" in unit.text
     rows = rows.assign(mcm=numbers * rows["unit"].map(factors), energy=rows["unit"].map(by_energy)).dropna(subset="mcm")

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from ...common.errors import InputError
 from ...common.feedback import Monitor
-from ...options import Options
 from ..headers import find_column
 from ..sources import Source, Table
 from .marks import leave_out
@@ -27,7 +26,7 @@ def sheet_for(source: Source, kind: str) -> Source:
     return replace(source, sheet_names=names)
 
 
-def plain(table: Table, kind: str, options: Options, monitor: Monitor) -> Table:
+def plain(table: Table, kind: str, capacity_field: str, monitor: Monitor) -> Table:
     """Any other table passes through unchanged."""
     if not find_column(table.frame, ["PipelineName", "TerminalName"]):
         return table
@@ -40,9 +39,7 @@ def plain(table: Table, kind: str, options: Options, monitor: Monitor) -> Table:
     # Capacities come in many units, and once more as the publisher has converted them.
     frame = table.frame
     if converted := next((name for name in ("CapacityBcm/y", "CapacityInBcm/y") if name in frame), None):
-        unused = [
-            name for name in ("Capacity", "CapacityUnits", "CapacityInMtpa") if options.capacity_field != "Capacity"
-        ]
+        unused = [name for name in ("Capacity", "CapacityUnits", "CapacityInMtpa") if capacity_field != "Capacity"]
         frame = frame.drop(columns=unused, errors="ignore")
         frame = frame.assign(sendout_bcm_per_year=frame[converted]) if kind == "lng" else frame
     if kind == "lng" and "ComboID" in frame:  # its ProjectID only counts the stages of one terminal

@@ -11,10 +11,10 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ...common.wording import count, listing
-from ...options import Options
 from ..diameters import read_diameters
 from ..directions import BACKWARD, BOTH, FORWARD
 from ..headers import find_column, squash
+from ..settings import PipeFields, Reading
 from ..sources import Table
 from ..statuses import CLOSED, OPERATING, PLANNED, status_of
 from .marks import leave_out
@@ -31,7 +31,7 @@ def is_osm(table: Table) -> bool:
     return bool({*_IDS, "substance"} & set(table.frame))
 
 
-def plain(table: Table, kind: str, options: Options, monitor: Monitor) -> Table:
+def plain(table: Table, kind: str, fields: PipeFields, reading: Reading, monitor: Monitor) -> Table:
     if kind != "link":
         return table
     if "other_tags" in table.frame:  # where OGR's own reader of OSM files puts them
@@ -47,7 +47,7 @@ def plain(table: Table, kind: str, options: Options, monitor: Monitor) -> Table:
     if not any(table.texts("substance" if "substance" in table.frame else None)):
         monitor.warn(f"{table.name}: no pipe states its substance, so all are taken to carry gas.")
     frame = table.frame.assign(status=_statuses(table))
-    unused = [tag for tag in _FREE_TEXT if tag in frame and tag not in vars(options).values() and any(table.texts(tag))]
+    unused = [tag for tag in _FREE_TEXT if tag in frame and tag not in vars(fields).values() and any(table.texts(tag))]
     if unused:
         monitor.info(f"{table.name}: not read are the tags {listing(unused)}. Choose one as a field to use it.")
     frame = frame.drop(columns=unused)
@@ -56,7 +56,7 @@ def plain(table: Table, kind: str, options: Options, monitor: Monitor) -> Table:
             text if text in (FORWARD, BACKWARD) else BOTH for text in table.texts("flow_direction")
         ]
     if "diameter" in frame:
-        frame["diameter"] = _diameters(table, options, monitor)
+        frame["diameter"] = _diameters(table, fields.diameter_unit, reading, monitor)
     return replace(table, frame=frame)
 
 
@@ -84,13 +84,13 @@ def _statuses(table: Table) -> list[str]:
     return found
 
 
-def _diameters(table: Table, options: Options, monitor: Monitor) -> list[str]:
+def _diameters(table: Table, unit: str, reading: Reading, monitor: Monitor) -> list[str]:
     """Each is read on its own, because each mapper has a decimal mark of their own."""
 
     def inches(text: str) -> float:
         cell = Table(table.name, pd.DataFrame({"diameter": [re.sub(r"(?<=[1-9]),(?=\d00\s*(mm)?$)", "", text)]}))
         try:
-            return float(read_diameters(cell, "diameter", options.diameter_unit or "mm", options, Monitor())[0])
+            return float(read_diameters(cell, "diameter", unit or "mm", reading, Monitor())[0])
         except InputError:
             return np.nan
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ...common.settings import Options, Stage, declared
 from ...common.wording import signed
-from ...options import Options, settings
 from ...version import VERSION
 from ..fields import ALIASES
 
@@ -24,7 +24,7 @@ class Circumstances:
     """What a reader needs to judge a result, or to repeat it."""
 
     options: Options
-    stages: Sequence[str]
+    stages: Sequence[Stage]
     warnings: Sequence[str]
     inputs: Mapping[str, str] = field(default_factory=dict)
     credit: str = ""
@@ -95,10 +95,10 @@ def _cell(value: Any, number_format: str) -> str:
 
 
 def _circumstances(about: Circumstances) -> str:
-    values = asdict(about.options)
+    values = about.options.by_name()
     used = [
         (setting.label, name.upper(), _shown(values[name]), "" if values[name] == default else "changed")
-        for name, default, setting in settings(*about.stages)
+        for name, default, setting in declared(about.stages)
         if values[name] != ""
     ]
     inputs = pd.DataFrame(about.inputs.items(), columns=["Input", "Layer or file"])

@@ -9,11 +9,13 @@ import pandas as pd
 from ...analyses.compare_scenarios.clusters import Pattern
 from ...analyses.compare_scenarios.comparison import Comparison
 from ...analyses.compare_scenarios.heat_map import heat_map
+from ...analyses.compare_scenarios.settings import Grouping
 from ...analyses.compare_scenarios.small_maps import SmallMaps
 from ...analyses.compare_scenarios.trade_diagram import trade_diagram
 from ...common.feedback import Monitor
 from .. import styles
 from ..product import Product
+from ..settings import Drawing
 from . import charts
 from .canvas import PALETTE, drawing
 from .page import Circumstances, figure, grid, note, page, section, table
@@ -65,7 +67,7 @@ def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame]
     yield section(title, text, figure(charts.scenario_bars(ran), title), table(ran[columns]))
     monitor.step(0.1)
 
-    least = study._options.city_people
+    least = study._options[Grouping].city_people
     yield _pattern_section("Countries", comparison.country_pattern, comparison.measure)
     if comparison.contracts:
         yield _pattern_section("Countries under fixed contracts", comparison.contract_pattern, comparison.measure)
@@ -98,7 +100,7 @@ def _pattern_section(title: str, pattern: Pattern, measure: str) -> str:
 
 def _maps_section(comparison: Comparison, monitor: Monitor) -> str:
     study, results = comparison.study, comparison.results[:_MOST_MAPS]
-    maps, figures = SmallMaps(study._region, styles.width_scale(study._region.network, study._options)), []
+    maps, figures = SmallMaps(study._region, styles.width_scale(study._region.network, study._options[Drawing])), []
     for done, result in enumerate(results):
         monitor.step(done / len(results))
         figures.append(figure(maps.draw(result), f"{result.scenario.name}: {result.served:.0%} served", captioned=True))

@@ -1,6 +1,10 @@
 from collections.abc import Iterator
 
 from ...core import jobs
+from ...core.contracts.settings import Capping
+from ...core.fairness.settings import SharingRule
+from ...core.inputs.settings import CountryLayer, Reading
+from ...core.presenting.settings import Drawing
 from ...translation import tr
 from ..base import FLOW_LAYERS, FLOW_NUMBERS, JobAlgorithm
 from ..parameters import Parameter, stored_layer
@@ -16,7 +20,7 @@ class Algorithm(JobAlgorithm):
     )
     JOB = jobs.allocate
     INPUTS = ("countries",)
-    STAGES = ("countries", "reading", "sharing", "capping", "style")
+    STAGES = (CountryLayer, Reading, SharingRule, Capping, Drawing)
     LAYERS = FLOW_LAYERS
     NUMBERS = FLOW_NUMBERS
 

@@ -1,6 +1,10 @@
 from collections.abc import Iterable
 
 from ...core import jobs
+from ...core.contracts.settings import Routing
+from ...core.inputs.settings import CountryLayer, Reading, TradeTable
+from ...core.presenting.settings import Drawing
+from ...core.study.settings import Removal
 from ..base import JobAlgorithm
 from ..parameters import Parameter, prepared_layers
 
@@ -17,7 +21,7 @@ class Algorithm(JobAlgorithm):
     )
     JOB = jobs.build_paths
     INPUTS = ("countries", "trade")
-    STAGES = ("countries", "trade", "reading", "scenario", "routing", "style")
+    STAGES = (CountryLayer, TradeTable, Reading, Removal, Routing, Drawing)
     SCENARIO = True
     LAYERS = ("paths", "links")
 

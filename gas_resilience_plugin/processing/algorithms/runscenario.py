@@ -1,6 +1,7 @@
 from collections.abc import Iterable
 
 from ...core import jobs
+from ...core.inputs.settings import CountryLayer, Reading, TradeTable
 from ...core.options import CONTRACT_STAGES
 from ..base import FLOW_LAYERS, FLOW_NUMBERS, JobAlgorithm
 from ..parameters import Parameter, prepared_layers
@@ -17,7 +18,7 @@ class Algorithm(JobAlgorithm):
     )
     JOB = jobs.run_scenario
     INPUTS = ("countries", "trade")
-    STAGES = ("countries", "trade", "reading", *CONTRACT_STAGES)
+    STAGES = (CountryLayer, TradeTable, Reading, *CONTRACT_STAGES)
     SCENARIO = True
     LAYERS = FLOW_LAYERS
     ON_REQUEST = ("nodes", "areas", "land", "trace")

@@ -1,6 +1,8 @@
 from collections.abc import Iterator
 
 from ...core import jobs
+from ...core.demand.settings import Peopling
+from ...core.inputs.settings import CountryLayer, Reading, TradeTable
 from ...translation import tr
 from ..base import JobAlgorithm
 from ..parameters import Parameter, stored_layer
@@ -17,7 +19,7 @@ class Algorithm(JobAlgorithm):
     )
     JOB = jobs.tessellate
     INPUTS = ("countries", "population", "urban", "trade")
-    STAGES = ("countries", "demand", "trade", "reading")
+    STAGES = (CountryLayer, Peopling, TradeTable, Reading)
     LAYERS = ("nodes", "areas", "problems")
 
     def own_layers(self) -> Iterator[Parameter]:

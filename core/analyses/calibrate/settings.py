@@ -1,0 +1,16 @@
+"""What is tried."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...common.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class Search(Settings):
+    # fmt: off
+    alphas: str = setting(
+        "0 0.01 0.02 0.03 0.05 0.1 0.2 0.5", "Values of alpha",
+        "From 0 to 1, parted by spaces.", advanced=False)
+    # fmt: on

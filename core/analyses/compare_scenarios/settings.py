@@ -1,0 +1,18 @@
+"""How places are grouped."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...common.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class Grouping(Settings):
+    # fmt: off
+    city_people: float = setting(
+        1_500_000.0, "Least people in a city of the heat map", "Smaller ones are in the layer only.")
+    groups: int = setting(
+        4, "Groups of alike countries, cities and scenarios",
+        "Each dendrogram is cut into this many at most.", minimum=1, maximum=50)
+    # fmt: on

@@ -1,0 +1,24 @@
+"""How people are counted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..common.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class Peopling(Settings):
+    # fmt: off
+    population_field: str = setting(
+        "", "Population field", "For points or polygons. Found by its name if left empty.")
+    density: bool = setting(
+        False, "Population is people per square kilometre",
+        "Otherwise each cell or polygon holds a count.")
+    urban_people: float = setting(
+        100_000.0, "Least people in an urban area", "Smaller ones count as countryside.")
+    remote_km: float = setting(
+        1000.0, "Reach of the network (km)",
+        "People farther from every node of their country are reported and not served.",
+        minimum=1, maximum=3000)
+    # fmt: on

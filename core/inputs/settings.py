@@ -1,0 +1,76 @@
+"""How users' files are to be read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..common.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class Reading(Settings):
+    """For numbers, text and units in any file."""
+
+    # fmt: off
+    decimal: str = setting(
+        "auto", "Decimal mark", "Needed only when numbers such as 1,234 can be read both ways.",
+        choices=("auto", "point", "comma"))
+    encoding: str = setting(
+        "", "Code page of text files", "Such as cp1250, for files that are not Unicode.")
+    calorific_value: float = setting(
+        11.0, "Gross calorific value (kWh per cubic metre)", "Turns energy into volume.",
+        minimum=1, maximum=20)
+    # fmt: on
+
+
+@dataclass(frozen=True)
+class PipeFields(Settings):
+    # fmt: off
+    capacity_field: str = setting(
+        "", "Capacity field",
+        "Use this field, not the diameter, wherever it has a value.", field_of="pipelines")
+    capacity_unit: str = setting(
+        "", "Unit of the capacity field",
+        "Such as bcm/y or GWh/d. Taken from the field's name, else mcm/y.")
+    diameter_field: str = setting(
+        "", "Diameter field", "Found by its name if left empty.", field_of="pipelines")
+    diameter_unit: str = setting(
+        "", "Unit of the diameter field",
+        "mm, cm, m or in. Taken from the values or the field's name if left empty.")
+    length_field: str = setting(
+        "", "Length field", "Found by its name, else lines are measured.", field_of="pipelines")
+    status_field: str = setting(
+        "", "Status field",
+        "Tells operating pipes from planned and retired ones. Found by its name if left empty.",
+        field_of="pipelines")
+    direction_field: str = setting(
+        "", "Direction field",
+        "Holds both, forward or backward. Only pooled supply heeds it. Found by its name if left empty.",
+        field_of="pipelines")
+    id_field: str = setting(
+        "", "Pipe id field", "Carried to the results as source_id.", field_of="pipelines")
+    # fmt: on
+
+
+@dataclass(frozen=True)
+class CountryLayer(Settings):
+    # fmt: off
+    country_field: str = setting(
+        "", "Country code field", "Found by its name if left empty.", field_of="countries")
+    coast_km: float = setting(
+        20.0, "Reach of a country beyond its outline (km)",
+        "Nodes and people this close to a country, and in no other, belong to it.", maximum=500)
+    # fmt: on
+
+
+@dataclass(frozen=True)
+class TradeTable(Settings):
+    # fmt: off
+    trade_unit: str = setting(
+        "", "Unit of the trade volumes",
+        "Such as bcm/y, TWh or GWh/d. Taken from the table, else mcm/y.")
+    year: int = setting(0, "Year of trade", "For a table of several years. 0 takes the latest.")
+    matrix_rows: str = setting(
+        "auto", "Rows of a trade matrix", "Needed only when the matrix itself does not say.",
+        choices=("auto", "exporters", "importers"))
+    # fmt: on

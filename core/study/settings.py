@@ -1,0 +1,55 @@
+"""The settings of a study's runs, and the stages that building and running take."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..common.settings import Settings, setting
+from ..contracts.settings import Capping, Routing
+from ..demand.settings import Peopling
+from ..fairness.settings import SharingRule
+from ..inputs.settings import CountryLayer, PipeFields, Reading, TradeTable
+from ..network.settings import Joining, Sizing
+
+
+@dataclass(frozen=True)
+class Removal(Settings):
+    # fmt: off
+    transit_km: float = setting(
+        20.0, "Least transit through a removed country (km)",
+        "A pipe that runs farther than this through a removed country is lost.")
+    # fmt: on
+
+
+@dataclass(frozen=True)
+class ModelChoice(Settings):
+    # fmt: off
+    model: str = setting(
+        "contracts", "Model",
+        "Fixed contracts, pooled supply, or pooled supply set beside contracts that are capped at demand.",
+        choices=("contracts", "pooled", "both"), advanced=False)
+    # fmt: on
+
+
+@dataclass(frozen=True)
+class Pooling(Settings):
+    # fmt: off
+    headroom: float = setting(
+        1.0, "Headroom of exporters",
+        "An exporter with no stated capacity gives up to its exports times this. So do terminals, with LNG imports.")
+    peak: float = setting(
+        1.0, "Peak-demand factor", "All demand is multiplied by this, as for a cold spell.",
+        minimum=1e-6, advanced=False)
+    protected: float = setting(
+        0.0, "Protected share of demand",
+        'It is served first. A field "protected" in the countries layer gives a country its own.', maximum=1)
+    days: float = setting(
+        0.0, "Days that the crisis lasts", "Storage takes part only if this is above 0.", advanced=False)
+    fill: float = setting(
+        1.0, "Fill level of storage", "The share of the working gas that is there at the start.",
+        maximum=1, advanced=False)
+    # fmt: on
+
+
+BUILDING = (Joining, PipeFields, Sizing, CountryLayer, Peopling, TradeTable, Reading)  # fixed once a study is built
+CONTRACTS = (Removal, Routing, SharingRule, Capping)
