@@ -10,11 +10,11 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+from gas_resilience_plugin.core.analyses import options_of
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.folder import choose_inputs
 from gas_resilience_plugin.core.inputs.settings import Reading
 from gas_resilience_plugin.core.inputs.sources import Inputs
-from gas_resilience_plugin.core.options import options_of
 from gas_resilience_plugin.core.study.study import build_study
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -22,11 +22,12 @@ def analyse(data, out):
     qgis()
     from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
-    from gas_resilience_plugin.processing.algorithms.analyse import Algorithm
+    from gas_resilience_plugin.processing.base import AnalysisAlgorithm
 
-    layers = {f"OUTPUT_{name.upper()}": f"{out}.gpkg" for name in Algorithm.LAYERS}
+    algorithm = AnalysisAlgorithm("analyse")
+    layers = {f"OUTPUT_{kind.name.upper()}": f"{out}.gpkg" for kind in algorithm.analysis.layers}
     how = {"DATA": data, **layers}, QgsProcessingContext(), QgsProcessingFeedback()
-    return timed(lambda: Algorithm().create().run(*how)[1] or sys.exit(2))
+    return timed(lambda: algorithm.create().run(*how)[1] or sys.exit(2))
 
 
 def build_and_run(data):

@@ -5,10 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+from .analyses import options_of
 from .common.feedback import Feedback, Monitor
 from .inputs.folder import INPUT_NAMES, choose_inputs
 from .inputs.settings import Reading
-from .options import options_of
 from .study.study import Study, build_study
 
 

@@ -7,6 +7,7 @@ from qgis.core import QgsApplication
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
+from gas_resilience_plugin.core.analyses import ANALYSES  # noqa: E402
 from gas_resilience_plugin.core.presenting.fields import ALIASES  # noqa: E402
 from gas_resilience_plugin.plugin import GasResiliencePlugin  # noqa: E402
 
@@ -35,7 +36,8 @@ def text():
             lines += [f"{title}: " + " ".join(f"`{each.name()}`" for each in listed)] if listed else []
     rows = [f"| `{name}` | {_meaning(each)} | {_default(each)} |" for name, each in sorted(parameters.items())]
     lines += ["## Parameters", "\n".join(["| Name | Meaning | Default |", "|---|---|---|", *rows])]
-    rows = [f"| `{name}` | {alias} |" for name, alias in sorted(ALIASES.items())]
+    aliases = ALIASES | {name: alias for analysis in ANALYSES.values() for name, alias in analysis.aliases.items()}
+    rows = [f"| `{name}` | {alias} |" for name, alias in sorted(aliases.items())]
     lines += ["## Fields", "\n".join(["| Name | Meaning |", "|---|---|", *rows])]
     return "\n\n".join(line.strip() for line in lines) + "\n"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parents[1]
-_NOT_SHOWN = ("report", "files", "cli", "qml.py", "units.py")
+_NOT_SHOWN = ("report", "report.py", "files", "cli", "qml.py", "units.py")
 _PROSE = re.compile(r"[A-Z][a-z]+$|[^<=]*\b[A-Za-z]{2,},? \(?[a-z{\d][^<]*$", re.DOTALL)
 
 

@@ -1,0 +1,21 @@
+"""One file or folder for each analysis, which names its `ANALYSIS`. Its name, without underscores, is its id."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from typing import Any
+
+from ..analysis import Analysis
+from ..common.settings import Options
+
+ANALYSES: dict[str, Analysis] = {
+    module.name.replace("_", ""): importlib.import_module(f"{__name__}.{module.name}").ANALYSIS
+    for module in pkgutil.iter_modules(__path__)
+}
+
+
+def options_of(**values: Any) -> Options:
+    """The settings of every stage, with defaults for those not given."""
+    stages = (stage for analysis in ANALYSES.values() for stage in analysis.stages)
+    return Options({stage: stage() for stage in stages}).changed(**values)

@@ -14,7 +14,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..common.errors import OutputError
-from ..presenting.product import Layer, Product, csv_text
+from ..presenting.product import Layer, LayerKind, Product, csv_text
 from ..presenting.qml import style_row
 
 RESULTS, SUMMARY, REPORT, TABLES = "results.gpkg", "summary.json", "report.html", "tables"
@@ -59,16 +59,16 @@ def write_product(product: Product, folder: Path) -> list[Path]:
 
 def _write_layers(layers: list[Layer], path: Path) -> None:
     for layer in layers:
-        _write_layer(layer, path, layer.name, layer.kind.geometry)
+        _write_layer(layer, path)
     rows = [
         style_row(layer.name, "geom" if layer.kind.geometry else "", layer.style) for layer in layers if layer.style
     ]
     if rows:
-        _write_layer(Layer("", pd.DataFrame(rows)), path, "layer_styles", "")
+        _write_layer(Layer(LayerKind("layer_styles", ""), pd.DataFrame(rows)), path)
 
 
-def _write_layer(layer: Layer, path: Path, name: str, geometry: str) -> None:
-    columns = layer.columns()
+def _write_layer(layer: Layer, path: Path) -> None:
+    columns, geometry = layer.columns(), layer.kind.geometry
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         pyogrio.raw.write(
@@ -77,7 +77,7 @@ def _write_layer(layer: Layer, path: Path, name: str, geometry: str) -> None:
             [values for values, _ in columns.values()],
             list(columns),
             field_mask=[null for _, null in columns.values()],
-            layer=name,
+            layer=layer.name,
             driver="GPKG",
             geometry_type=geometry or None,
             crs="EPSG:4326" if geometry else None,

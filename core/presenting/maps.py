@@ -9,14 +9,14 @@ from shapely.geometry import box
 
 from ..common.compat import geometry_column
 from ..common.settings import Options
-from ..network.model import Network
 from ..study.result import Result
 from ..version import FORMAT, VERSION
 from . import styles
 from .findings import of_result
-from .product import Layer, Product, table_layer
+from .product import AREAS, COUNTRIES, LAND, LINKS, NODES, PROBLEMS, TRACE, Layer, Product, table_layer
 from .settings import Drawing
 
+FLOW_LAYERS = (LINKS, NODES, AREAS, COUNTRIES, LAND)
 _MARGIN_DEGREES = 20
 
 
@@ -26,7 +26,7 @@ def heading(options: Options, warnings: list[str]) -> dict[str, Any]:
 
 
 def problems_layer(problems: pd.DataFrame, visible: bool = False) -> Layer:
-    return Layer("problems", problems, styles.problems(problems), visible)
+    return Layer(PROBLEMS, problems, styles.problems(problems), visible)
 
 
 def land_layer(result: Result) -> Layer:
@@ -37,32 +37,22 @@ def land_layer(result: Result) -> Layer:
     codes = [code for code, shape in outlines.items() if code not in studied and around.intersects(shape.envelope)]
     columns = {"country": codes, "name": [region.countries.names[code] for code in codes]}
     frame = pd.DataFrame(columns, dtype=object).assign(geometry=geometry_column([outlines[code] for code in codes]))
-    return Layer("land", frame, styles.land(frame))
-
-
-def network_product(network: Network, problems: pd.DataFrame, options: Options, warnings: list[str]) -> Product:
-    layers = [
-        Layer("links", network.links, styles.capacities(network.links, styles.width_scale(network, options[Drawing]))),
-        Layer("nodes", network.nodes, styles.nodes(network.nodes), visible=False),
-        Layer("facilities", network.facilities, styles.facilities(network.facilities)),
-        problems_layer(problems, visible=True),
-    ]
-    return Product("Network", layers, heading(options, warnings) | {layer.name: len(layer.frame) for layer in layers})
+    return Layer(LAND, frame, styles.land(frame))
 
 
 def flow_layers(result: Result, by_area: bool = False) -> list[Layer]:
     per_mm = styles.width_scale(result._region.network, result._options[Drawing])
     countries = styles.served_countries(result.countries, over_areas=by_area)
     return [
-        Layer("links", result.links, styles.flows(result.links, per_mm)),
-        Layer("nodes", result.nodes, styles.nodes(result.nodes), visible=False),
-        Layer("areas", result.areas, styles.served_areas(result.areas), visible=by_area),
-        Layer("countries", result.countries, countries, above="areas" if by_area else ""),
+        Layer(LINKS, result.links, styles.flows(result.links, per_mm)),
+        Layer(NODES, result.nodes, styles.nodes(result.nodes), visible=False),
+        Layer(AREAS, result.areas, styles.served_areas(result.areas), visible=by_area),
+        Layer(COUNTRIES, result.countries, countries, above=AREAS if by_area else None),
         land_layer(result),
     ]
 
 
 def flow_product(result: Result, problems: pd.DataFrame | None = None) -> Product:
     extra = [] if problems is None else [problems_layer(problems)]
-    extra += [table_layer("trace", result._flows.tables["trace"])] if "trace" in result._flows.tables else []
+    extra += [table_layer(TRACE, result._flows.tables["trace"])] if "trace" in result._flows.tables else []
     return Product(result.scenario.name, [*flow_layers(result), *extra], result.summary(), list(of_result(result)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,50 +11,42 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import Array
+from .fields import ALIASES
 from .qml import document
 
 
-class Kind(NamedTuple):
+class LayerKind(NamedTuple):
+    name: str
     title: str
-    geometry: str  # Point, LineString, MultiPolygon, or "" for a table
+    geometry: str = ""  # Point, LineString or MultiPolygon; a table has none
+    depth: int = 100  # in the stack of a map, from the top
 
 
-# In the order in which they are stacked on a map, from the top.
-KINDS = {
-    "problems": Kind("Problems", "Point"),
-    "facilities": Kind("Facilities", "Point"),
-    "nodes": Kind("Nodes", "Point"),
-    "cities": Kind("Cities", "Point"),
-    "outages": Kind("Outages", "LineString"),
-    "links": Kind("Links", "LineString"),
-    "link_changes": Kind("Change in flow", "LineString"),
-    "paths": Kind("Paths", "LineString"),
-    "areas": Kind("Areas", "MultiPolygon"),
-    "countries": Kind("Countries", "MultiPolygon"),
-    "country_changes": Kind("Change by country", "MultiPolygon"),
-    "land": Kind("Other land", "MultiPolygon"),
-    "scenarios": Kind("Scenarios", ""),
-    "solidarity": Kind("Solidarity", ""),
-    "calibration": Kind("Calibration", ""),
-    "trace": Kind("Convergence trace", ""),
-}
+PROBLEMS = LayerKind("problems", "Problems", "Point", 0)
+FACILITIES = LayerKind("facilities", "Facilities", "Point", 10)
+NODES = LayerKind("nodes", "Nodes", "Point", 20)
+LINKS = LayerKind("links", "Links", "LineString", 40)
+AREAS = LayerKind("areas", "Areas", "MultiPolygon", 60)
+COUNTRIES = LayerKind("countries", "Countries", "MultiPolygon", 70)
+LAND = LayerKind("land", "Other land", "MultiPolygon", 90)
+TRACE = LayerKind("trace", "Convergence trace")
 
 
 @dataclass(frozen=True, repr=False)
 class Layer:
-    name: str
+    kind: LayerKind
     frame: pd.DataFrame
     style: str = ""  # QML
     visible: bool = True
-    above: str = ""  # the kind that it lies just over, if not in its usual place
+    above: LayerKind | None = None  # the kind that it lies just over, if not in its usual place
 
     @property
     def depth(self) -> int:
-        return 2 * list(KINDS).index(self.above or self.name) - bool(self.above)
+        return self.above.depth - 1 if self.above else self.kind.depth
 
     @property
-    def kind(self) -> Kind:
-        return KINDS[self.name]
+    def name(self) -> str:
+        return self.kind.name
 
     def columns(self) -> dict[str, tuple[Array, Array]]:
         """Each field as whole numbers, real numbers or text, and where it is null."""
@@ -89,8 +82,8 @@ class Product:
         )
 
 
-def table_layer(name: str, frame: pd.DataFrame) -> Layer:
-    return Layer(name, frame, document([], list(frame)), visible=False)
+def table_layer(kind: LayerKind, frame: pd.DataFrame, aliases: Mapping[str, str] = ALIASES) -> Layer:
+    return Layer(kind, frame, document([], frame, aliases=aliases), visible=False)
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -5,26 +5,14 @@ from __future__ import annotations
 import html
 import re
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .fields import ALIASES
+import pandas as pd
+
+from .fields import ALIASES, Share
 
 HEADING = "gas_resilience/heading"
-_TEXTS = (
-    "name",
-    "country",
-    "status",
-    "message",
-    "source_id",
-    "limit",
-    "losers",
-    "scenario",
-    "sources",
-    "limited_by",
-    "n1_name",
-)
-_SHARES = ("served", "util", "rel_change", "chance", "chance_se", "n1_served")
 
 
 class Symbol(NamedTuple):
@@ -74,7 +62,12 @@ def marker_at_start(mark: Symbol, level: int) -> Symbol:
 
 
 def document(
-    rules: Sequence[Rule], fields: Sequence[str], tip: Sequence[str] = (), label: str = "", heading: str = ""
+    rules: Sequence[Rule],
+    frame: pd.DataFrame,
+    tip: Sequence[str] = (),
+    label: str = "",
+    heading: str = "",
+    aliases: Mapping[str, str] = ALIASES,
 ) -> str:
     """A rule-based style, with aliases, a map tip of some fields, a label expression and a heading for legends."""
     symbols: list[str] = []
@@ -89,14 +82,15 @@ def document(
         return _tag("rule", *map(write, rule.children), **own)
 
     tree = _tag("rules", *map(write, rules), key="root")
-    aliases = [_tag("alias", field=name, name=ALIASES[name], index=-1) for name in fields if name in ALIASES]
+    named = [_tag("alias", field=name, name=aliases[name], index=-1) for name in frame if name in aliases]
+    tip_lines = [_tip_line(name, aliases[name], frame[name]) for name in tip if name in frame]
     return _tag(
         "qgis",
         _tag("renderer-v2", tree, _tag("symbols", *symbols), type="RuleRenderer") if rules else "",
         _labels(label) if label else "",
         _tag("customproperties", _option({HEADING: heading})),
-        _tag("aliases", *aliases),
-        _tag("mapTip", _escape("<br>".join(_tip_line(name) for name in tip if name in fields)), enabled=1),
+        _tag("aliases", *named),
+        _tag("mapTip", _escape("<br>".join(tip_lines)), enabled=1),
         version="3.22.0",
         styleCategories="Symbology|Labeling|Fields|MapTips|CustomProperties",
         labelsEnabled=int(bool(label)),
@@ -110,12 +104,12 @@ def style_row(layer: str, geometry_column: str, style: str) -> dict[str, Any]:
     return names | content | {"owner": "", "ui": "", "update_time": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())}
 
 
-def _tip_line(name: str) -> str:
+def _tip_line(name: str, alias: str, column: pd.Series) -> str:
     number = f'format_number("{name}", if(abs("{name}") < 10 AND "{name}" <> round("{name}"), 2, 0))'
     text = f"""replace(to_string("{name}"), array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"""
-    number = f"""format_number(100 * "{name}", 1) || '%'""" if name in _SHARES else number
-    value = text if name in _TEXTS else number
-    return f"{ALIASES[name]}: <b>[% {value} %]</b>"
+    number = f"""format_number(100 * "{name}", 1) || '%'""" if isinstance(alias, Share) else number
+    value = number if pd.api.types.is_numeric_dtype(column) else text
+    return f"{alias}: <b>[% {value} %]</b>"
 
 
 def _labels(expression: str) -> str:

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..inputs.facilities import KINDS as FACILITIES
+from ..inputs.facilities import KINDS as FACILITY_NAMES
 from ..network.model import Network
-from ..network.problems import KINDS as PROBLEMS
+from ..network.problems import KINDS as PROBLEM_NAMES
+from .fields import ALIASES
 from .qml import Rule, Symbol, document, fill, line, literal, marker
 from .settings import Drawing
 
 RED, BLUE, GREY, DARK, PURPLE, ORANGE = "#d7191c", "#2171b5", "#a6a6a6", "#404040", "#6a3d9a", "#e69f00"
 GREEN = "#009e73"
-LAND, REMOVED, BORDER = "#f0f0ee", "#d0d0d0", "#666666"
+PALE, REMOVED, BORDER = "#f0f0ee", "#d0d0d0", "#666666"
 BROWNS = ("#f8efd4", "#ecd9a4", "#dfc27d", "#d0a55c", "#bb873f")
 TEALS = ("#e0f0ec", "#b4e0d8", "#80cdc1")
 WHOLE = 0.9995  # shown as 100%
@@ -103,16 +104,7 @@ def flow_rules(per_mm: float) -> list[Rule]:
 
 
 def flows(frame: pd.DataFrame, per_mm: float, switch: Switch = _SINGLE) -> str:
-    return document(switch.over(flow_rules(per_mm)), list(frame), LINK_TIP, heading="Gas flow")
-
-
-def flow_changes(frame: pd.DataFrame, per_mm: float, switch: Switch) -> str:
-    rules = [
-        Rule("Less gas", '"change" < 0', sized(PURPLE, "change", per_mm, 1, 0.08, lanes=True)),
-        Rule("More gas", '"change" > 0', sized(GREEN, "change", per_mm, 2, 0.08, lanes=True)),
-        *width_key(per_mm, DARK),
-    ]
-    return document(switch.over(rules), list(frame), (*LINK_TIP, "change"), heading="Change in flow")
+    return document(switch.over(flow_rules(per_mm)), frame, LINK_TIP, heading="Gas flow")
 
 
 def country_changes(frame: pd.DataFrame, switch: Switch) -> str:
@@ -122,7 +114,7 @@ def country_changes(frame: pd.DataFrame, switch: Switch) -> str:
         f"""if(abs({field}) >= 0.02, "country" || if({field} > 0, ' +', ' ') || round(100 * {field}) || '%', NULL)"""
     )
     tip = ("name", "delivered", "change", "rel_change")
-    return document(switch.over(rules), list(frame), tip, label, "Change in gas delivered")
+    return document(switch.over(rules), frame, tip, label, "Change in gas delivered")
 
 
 def capacities(frame: pd.DataFrame, per_mm: float) -> str:
@@ -132,7 +124,7 @@ def capacities(frame: pd.DataFrame, per_mm: float) -> str:
         Rule("No capacity", '"capacity" = 0', line(GREY, 0.2, 0, "dash")),
         *width_key(per_mm),
     ]
-    return document(rules, list(frame), (*LINK_TIP, "status"), heading="Capacity")
+    return document(rules, frame, (*LINK_TIP, "status"), heading="Capacity")
 
 
 def graded(value: str, classes: Sequence[tuple[str, float, float, str]], outline: str) -> list[Rule]:
@@ -146,7 +138,7 @@ def graded(value: str, classes: Sequence[tuple[str, float, float, str]], outline
 
 def unrated(field: str, outline: str, label: str = "No demand") -> list[Rule]:
     return [
-        Rule(label, f'"{field}" IS NULL AND "status" <> \'removed\'', fill(LAND, outline)),
+        Rule(label, f'"{field}" IS NULL AND "status" <> \'removed\'', fill(PALE, outline)),
         Rule("Removed", "\"status\" = 'removed'", fill(REMOVED, outline, hatch="#aaaaaa")),
     ]
 
@@ -156,12 +148,16 @@ def served_rules(outline: str) -> list[Rule]:
 
 
 def served_colour(share: float) -> str:
-    return next((colour for _, low, high, colour in SERVED_CLASSES if low <= share < high), LAND)
+    return next((colour for _, low, high, colour in SERVED_CLASSES if low <= share < high), PALE)
 
 
-def served_areas(frame: pd.DataFrame, switch: Switch = _SINGLE) -> str:
+def served_areas(frame: pd.DataFrame, switch: Switch = _SINGLE, aliases: Mapping[str, str] = ALIASES) -> str:
     return document(
-        switch.over(served_rules("")), list(frame), (*AREA_TIP, "limit", "limited_by"), heading="Demand served"
+        switch.over(served_rules("")),
+        frame,
+        (*AREA_TIP, "limit", "limited_by"),
+        heading="Demand served",
+        aliases=aliases,
     )
 
 
@@ -170,23 +166,25 @@ def borders_over(rules: list[Rule]) -> list[Rule]:
     return [Rule("Shade whole countries", "", None, rules, active=False), Rule("", "", fill("#ffffff00", BORDER))]
 
 
-def served_countries(frame: pd.DataFrame, switch: Switch = _SINGLE, over_areas: bool = False) -> str:
+def served_countries(
+    frame: pd.DataFrame, switch: Switch = _SINGLE, over_areas: bool = False, aliases: Mapping[str, str] = ALIASES
+) -> str:
     label = f"""if("served" < {WHOLE}, "country" || ' ' || floor(100 * "served" + 1e-6) || '%', NULL)"""
     rules = borders_over(served_rules(BORDER)) if over_areas else switch.over(served_rules(BORDER))
-    return document(rules, list(frame), (*AREA_TIP, "per_capita", "limit", "days"), label, "Demand served")
+    return document(rules, frame, (*AREA_TIP, "per_capita", "limit", "days"), label, "Demand served", aliases)
 
 
 def peopled_areas(frame: pd.DataFrame) -> str:
     rules = [
         Rule("Urban", '"urban" = 1', fill(BROWNS[3], "#ffffff", 0.1)),
         Rule("Rural", '"urban" = 0 AND "node_id" IS NOT NULL', fill(TEALS[0], TEALS[2], 0.1)),
-        Rule("Out of reach", '"node_id" IS NULL', fill(LAND, BORDER, 0.1)),
+        Rule("Out of reach", '"node_id" IS NULL', fill(PALE, BORDER, 0.1)),
     ]
-    return document(rules, list(frame), AREA_TIP)
+    return document(rules, frame, AREA_TIP)
 
 
 def land(frame: pd.DataFrame) -> str:
-    return document([Rule("", "", fill(LAND, "#b4b4b4"))], list(frame), ("name",))
+    return document([Rule("", "", fill(PALE, "#b4b4b4"))], frame, ("name",))
 
 
 def nodes(frame: pd.DataFrame) -> str:
@@ -195,24 +193,24 @@ def nodes(frame: pd.DataFrame) -> str:
         Rule("Sink", "\"role\" = 'sink'", marker(DARK, 1.0)),
         Rule("Junction", "\"role\" = 'junction'", marker(GREY, 0.8)),
     ]
-    return document(rules, list(frame), ("node_id", *AREA_TIP))
+    return document(rules, frame, ("node_id", *AREA_TIP))
 
 
 def facilities(frame: pd.DataFrame) -> str:
-    return document(_facility_rules("kind"), list(frame), ("name", "country", "capacity", "stock", "flow"))
-
-
-def paths(frame: pd.DataFrame) -> str:
-    return document([Rule("Contract path", "", line(BLUE + "30", 0.3))], list(frame), ("demand", "flow", "status"))
+    return document(_facility_rules("kind"), frame, ("name", "country", "capacity", "stock", "flow"))
 
 
 def problems(frame: pd.DataFrame) -> str:
     """The worse the kind, the larger and darker its mark."""
     marks = [marker(RED, 3.2, "diamond", 2)] * 4 + [marker(ORANGE, 2.2, level=1)] * 3
-    marks += [marker(GREY, 1.4)] * len(PROBLEMS)
+    marks += [marker(GREY, 1.4)] * len(PROBLEM_NAMES)
     found = set(frame["kind"])
-    rules = [Rule(PROBLEMS[kind], f"\"kind\" = '{kind}'", mark) for kind, mark in zip(PROBLEMS, marks) if kind in found]
-    return document(rules, list(frame), ("rank", "message"))
+    rules = [
+        Rule(PROBLEM_NAMES[kind], f"\"kind\" = '{kind}'", mark)
+        for kind, mark in zip(PROBLEM_NAMES, marks)
+        if kind in found
+    ]
+    return document(rules, frame, ("rank", "message"))
 
 
 def raw_input(name: str) -> str:
@@ -221,15 +219,15 @@ def raw_input(name: str) -> str:
         **_FACILITY_MARKS,
         "pipelines": line(DARK, 0.35),
         "planned": line(ORANGE, 0.35, style="dash"),
-        "countries": fill(LAND, BORDER),
+        "countries": fill(PALE, BORDER),
         "urban": fill(BROWNS[2]),
         **dict.fromkeys(("scenarios", "hazards"), fill(PURPLE + "30", PURPLE)),
     }
-    return document([Rule("", "", symbols[name])], ()) if name in symbols else ""
+    return document([Rule("", "", symbols[name])], pd.DataFrame()) if name in symbols else ""
 
 
 def _facility_rules(field: str) -> list[Rule]:
     return [
         Rule(name[0].upper() + name[1:], f"\"{field}\" = '{kind}'", _FACILITY_MARKS[kind])
-        for kind, name in FACILITIES.items()
+        for kind, name in FACILITY_NAMES.items()
     ]

@@ -3,78 +3,22 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import fields
-from typing import Any, Callable, NamedTuple
+from typing import Any
 
-from ..core import jobs
+from ..core.analyses import ANALYSES
+from ..core.analysis import OUTAGE, SCENARIOS, Analysis, LayerInput
 from ..core.common.settings import Stage, declared
-from ..core.inputs.folder import INPUT_NAMES, NETWORK_INPUTS
 from ..core.inputs.sources import Inputs
-from ..core.options import (
-    BUILD_STAGES,
-    CALIBRATE_STAGES,
-    COMPARE_STAGES,
-    CONTRACT_STAGES,
-    HAZARD_STAGES,
-    NETWORK_STAGES,
-    POOLED_STAGES,
-    SOLIDARITY_STAGES,
-)
-from ..core.presenting.product import Product
 from ..core.version import VERSION
 
-
-class Command(NamedTuple):
-    job: Callable[[jobs.Request], Product]
-    help: str
-    stages: tuple[Stage, ...]
-    inputs: tuple[str, ...] = INPUT_NAMES
-    scenario: bool = True
-    layers: tuple[str, ...] = ()  # beside those of the scenario
-    sweeps: bool = False
+COMMANDS = {analysis.command: analysis for analysis in ANALYSES.values() if analysis.command}
 
 
-COMMANDS = {
-    "analyse": Command(jobs.analyse, "raw layers to a styled map of flows", (*BUILD_STAGES, *CONTRACT_STAGES)),
-    "network": Command(
-        jobs.build_network,
-        "nodes, links and the problems found in the pipelines",
-        NETWORK_STAGES,
-        NETWORK_INPUTS,
-        scenario=False,
-    ),
-    "compare": Command(
-        jobs.compare,
-        "many scenarios, their tables and a report",
-        COMPARE_STAGES,
-        scenario=False,
-        layers=("scenarios",),
-        sweeps=True,
-    ),
-    "solidarity": Command(
-        jobs.solidarity,
-        "substitutes step in for the exporter of --remove (default: RU)",
-        SOLIDARITY_STAGES,
-        sweeps=True,
-    ),
-    "calibrate": Command(
-        jobs.calibrate,
-        "the best alpha, and the prefactor that matches total trade",
-        CALIBRATE_STAGES,
-        scenario=False,
-        sweeps=True,
-    ),
-    "security": Command(jobs.security_of_supply, "who goes short when supply is pooled", POOLED_STAGES),
-    "outages": Command(jobs.rank_outages, "the loss of each asset in turn, and N-1", POOLED_STAGES, sweeps=True),
-    "hazards": Command(
-        jobs.hazard_risk, "the chance of shortage from random failures", HAZARD_STAGES, layers=("hazards",), sweeps=True
-    ),
-}
-LAYER_FLAGS = {
-    "outage": "a layer whose features knock out what they touch",
-    "scenarios": "a table or layer with a row for each scenario",
-    "hazards": 'a layer of outages with a field "probability"',
-}
+def chosen(flags: dict[str, Any]) -> Analysis:
+    switched = (analysis for flag, analysis in _switches(flags["command"]).items() if flags[flag])
+    return next(switched, COMMANDS[flags["command"]])
 
 
 def parser() -> argparse.ArgumentParser:
@@ -84,17 +28,19 @@ def parser() -> argparse.ArgumentParser:
     main.add_argument("--version", action="version", version=VERSION)
     commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, command in COMMANDS.items():
+        if " " in name:
+            continue
         # An abbreviation that works today would break when a flag is added.
-        own = commands.add_parser(name, help=command.help, description=command.help, allow_abbrev=False)
+        own = commands.add_parser(name, help=command.summary, description=command.help, allow_abbrev=False)
         own.add_argument("--out", metavar="DIR", default="out", help="folder for the results (default: out)")
         own.add_argument("--quiet", action="store_true", help="show only warnings and errors")
-        if command.job is jobs.security_of_supply:
-            own.add_argument("--reinforce", action="store_true", help="add the least capacity that serves the scenario")
+        for flag, analysis in _switches(name).items():
+            own.add_argument(f"--{flag}", action="store_true", help=analysis.summary)
         if command.sweeps:
             own.add_argument("--jobs", metavar="N", type=int, default=1, help="run in this many local processes")
             own.add_argument("--scheduler", metavar="ADDRESS", default="", help="run on this Dask cluster")
         _add_inputs(own.add_argument_group("inputs (with none at all, the sample is used)"), command)
-        if command.scenario:
+        if command.takes_scenario:
             _add_scenario(own.add_argument_group("scenario"))
         _add_options(own.add_argument_group("options"), command.stages)
     text = "open data for Europe, into a folder that --data takes"
@@ -105,27 +51,37 @@ def parser() -> argparse.ArgumentParser:
     return main
 
 
-def _add_inputs(group: Any, command: Command) -> None:
+def _switches(command: str) -> dict[str, Analysis]:
+    """The analyses that are reached by a flag of this command."""
+    start = f"{command} --"
+    return {name.removeprefix(start): analysis for name, analysis in COMMANDS.items() if name.startswith(start)}
+
+
+def _add_inputs(group: Any, command: Analysis) -> None:
     group.add_argument("--data", metavar="DIR", help="folder whose files are named after the inputs")
     for each in fields(Inputs):
         if each.name in command.inputs:
             group.add_argument(f"--{each.name}", metavar="FILE", help=each.metadata["label"])
-    for name in command.layers:
-        group.add_argument(f"--{name}", metavar="FILE", help=LAYER_FLAGS[name])
+    for layer in command.more_inputs:
+        _add_layer(group, layer)
+
+
+def _add_layer(group: Any, layer: LayerInput) -> None:
+    group.add_argument(f"--{layer.name}", metavar="FILE", help=f"{layer.label}. {layer.help}")
 
 
 def _add_scenario(group: Any) -> None:
     several: dict[str, Any] = {"metavar": "CODE", "action": "extend", "nargs": "+", "default": []}
     group.add_argument("--remove", help="countries lost with their trade and pipes, or LNG", **several)
     group.add_argument("--embargo", help="exporters that stop; their pipes stay", **several)
-    group.add_argument("--outage", metavar="FILE", help=LAYER_FLAGS["outage"])
+    _add_layer(group, OUTAGE)
     group.add_argument("--lost-links", metavar="ID", type=int, nargs="+", default=[], help="links lost, by link_id")
     group.add_argument("--future", action="store_true", help="include the planned pipes and terminals")
-    group.add_argument("--scenarios", metavar="FILE", help=LAYER_FLAGS["scenarios"])
+    _add_layer(group, SCENARIOS)
     group.add_argument("--name", default="", help="the scenario's name, which also picks a row of --scenarios")
 
 
-def _add_options(group: Any, stages: tuple[Stage, ...]) -> None:
+def _add_options(group: Any, stages: Sequence[Stage]) -> None:
     for name, default, setting in declared(stages):
         flag, text = "--" + name.replace("_", "-"), f"{setting.label}. {setting.help}".replace("%", "%%")
         if isinstance(default, bool):

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ..core import GasResilienceError, Scenario
+from ..core.analyses import options_of
+from ..core.analysis import OUTAGE, SCENARIOS, Request
 from ..core.common.feedback import Monitor
 from ..core.common.settings import declared
 from ..core.download.fetching import download
@@ -17,9 +19,7 @@ from ..core.files.reading import open_inputs, open_source
 from ..core.files.writing import check_folder, write_product
 from ..core.inputs.folder import choose_inputs, credit_of, split_layer_name
 from ..core.inputs.settings import Reading
-from ..core.jobs import Request, reinforce
-from ..core.options import options_of
-from .commands import COMMANDS, LAYER_FLAGS, parser
+from .commands import chosen, parser
 from .console import Console
 from .executors import executor_for
 from .transfer import transfer
@@ -50,14 +50,16 @@ def _download(flags: dict[str, Any], monitor: Monitor) -> list[str]:
 
 
 def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
-    command = COMMANDS[flags["command"]]
+    command = chosen(flags)
     options = options_of(**{name: flags[name] for name, _, _ in declared(command.stages)})
     paths = choose_inputs(flags["data"], {name: flags[name] for name in command.inputs}, monitor)
     paths = {name: path for name, path in paths.items() if name in command.inputs}
-    layer_paths = {name: flags[name] for name in LAYER_FLAGS if flags.get(name)}
+    layer_paths = {name: flags[name] for name, *_ in (*command.more_inputs, OUTAGE, SCENARIOS) if flags.get(name)}
     out = Path(flags["out"])
     check_folder(out, [split_layer_name(path)[0] for path in (*paths.values(), *layer_paths.values())])
-    changes = {name: flags[name] for name in ("name", "future", "remove", "embargo", "lost_links") if command.scenario}
+    changes = {
+        name: flags[name] for name in ("name", "future", "remove", "embargo", "lost_links") if command.takes_scenario
+    }
     with executor_for(flags.get("jobs", 1), flags.get("scheduler", "")) as executor:
         request = Request(
             open_inputs(paths, options[Reading], monitor),
@@ -68,5 +70,5 @@ def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
             executor,
             credit_of(paths.values()),
         )
-        product = (reinforce if flags.get("reinforce") else command.job)(request)
+        product = command.work(request)
     return [*product.findings, *(f"Wrote {path}" for path in write_product(product, out))]

@@ -1,11 +1,10 @@
-"""An algorithm that declares its inputs and outputs, and names the core's job that does the work."""
+"""Any analysis of the core, as an algorithm."""
 
 from __future__ import annotations
 
 import uuid
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Callable, ClassVar
+from typing import Any
 
 from qgis.core import (
     QgsProcessingContext,
@@ -15,15 +14,15 @@ from qgis.core import (
 )
 
 from ..core import Scenario
+from ..core.analyses import ANALYSES, options_of
+from ..core.analysis import Request
 from ..core.common.errors import OutputError
 from ..core.common.feedback import Monitor
-from ..core.common.settings import Options, Stage, declared
+from ..core.common.settings import Options, declared
 from ..core.inputs.folder import choose_inputs, credit_of
 from ..core.inputs.scenario import link_ids
 from ..core.inputs.settings import Reading
 from ..core.inputs.sources import Inputs
-from ..core.jobs import Request
-from ..core.options import options_of
 from ..core.presenting.product import Product, csv_text
 from ..requirements import advice
 from ..tags import STUDY
@@ -40,31 +39,31 @@ from .sources import Held, file_named, hold, hold_file
 Values = dict[str, Any]
 
 
-class JobAlgorithm(Described):
-    JOB: ClassVar[Callable[[Request], Product]]
-    INPUTS: ClassVar[tuple[str, ...]] = ()  # raw ones, which a folder may hold
-    STAGES: ClassVar[tuple[Stage, ...]] = ()  # whose options it takes
-    SCENARIO: ClassVar[bool] = False
-    LAYERS: ClassVar[tuple[str, ...]] = ()
-    ON_REQUEST: ClassVar[tuple[str, ...]] = ("trace",)  # the layers that the dialog skips by default
-    NUMBERS: ClassVar[dict[str, str]] = {}  # of the summary, with their labels
-    REPORT: ClassVar[bool] = False
+class AnalysisAlgorithm(Described):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._name, self.analysis = name, ANALYSES[name]
+        self.TITLE, self.GROUP, self.HELP = self.analysis.title, self.analysis.group, self.analysis.help
+        self.IN_MENU = self.analysis.in_menu
 
-    def own_layers(self) -> Iterable[Any]:
-        """Parameters for layers other than the raw inputs."""
-        return ()
+    def createInstance(self) -> AnalysisAlgorithm:
+        return AnalysisAlgorithm(self._name)
+
+    def name(self) -> str:
+        return self._name
 
     def initAlgorithm(self, config: Any = None) -> None:
+        analysis = self.analysis
         for parameter in (
-            *self.own_layers(),
-            *declare.raw_inputs(self.INPUTS),
-            *(declare.scenario() if self.SCENARIO else ()),
-            *declare.options(self.STAGES, self.INPUTS),
-            *(declare.sink(name, name not in self.ON_REQUEST) for name in self.LAYERS),
-            *declare.files(self.REPORT),
+            *map(declare.layer_input, analysis.more_inputs),
+            *declare.raw_inputs(analysis.inputs),
+            *(declare.scenario() if analysis.takes_scenario else ()),
+            *declare.options(analysis.stages, analysis.inputs),
+            *(declare.sink(kind, kind not in analysis.on_request) for kind in analysis.layers),
+            *declare.files(analysis.has_report),
         ):
             self.addParameter(parameter)
-        for name, label in self.NUMBERS.items():
+        for name, label in self.analysis.numbers.items():
             self.addOutput(QgsProcessingOutputNumber(name.upper(), tr(label)))
 
     def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
@@ -76,14 +75,14 @@ class JobAlgorithm(Described):
                 file_named(values.get(name)) or isinstance(values.get(name), QgsProcessingFeatureSourceDefinition)
             ):
                 del values[name]
-        for name, _, setting in declared(self.STAGES):
+        for name, _, setting in declared(self.analysis.stages):
             if isinstance(value := values.get(name.upper()), str) and value in setting.choices:
                 values[name.upper()] = setting.choices.index(value)
         return super().checkParameterValues(values, context)  # type: ignore[no-any-return]
 
     def prepareAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> bool:
         self._built = records.kept(parameters.get(STUDY, ""))
-        names = [name for name in self._layer_names() if not (self._built and name.lower() in self.INPUTS)]
+        names = [name for name in self._layer_names() if not (self._built and name.lower() in self.analysis.inputs)]
         with as_processing_errors():
             held = {name.lower(): hold(self, parameters, name, context) for name in names}
         # Processing makes a new instance for each run, and only that reaches all three of its phases.
@@ -103,7 +102,7 @@ class JobAlgorithm(Described):
             if "OUTPUT_REPORT" in targets and (lacking := advice(["matplotlib"])):
                 raise OutputError(tr("{} Or skip the report.").format(lacking))
             read = {name: each.read(options[Reading], monitor) for name, each in held.items()}
-            inputs = Inputs(**{name: read.pop(name) for name in self.INPUTS if name in read})
+            inputs = Inputs(**{name: read.pop(name) for name in self.analysis.inputs if name in read})
             request = Request(
                 inputs,
                 options,
@@ -114,7 +113,7 @@ class JobAlgorithm(Described):
                 wants_report="OUTPUT_REPORT" in targets,
                 built=self._built,
             )
-            product = type(self).JOB(request)
+            product = self.analysis.work(request)
             self._record |= {"title": product.title, "findings": product.findings, "credit": request.credit}
             self._record["warnings"] = product.summary["warnings"]
             if self._built:
@@ -130,7 +129,7 @@ class JobAlgorithm(Described):
         for finding in product.findings:
             monitor.info(finding)
         monitor.feedback.progress(1)
-        return results | {name.upper(): float(product.summary[name]) for name in self.NUMBERS}
+        return results | {name.upper(): float(product.summary[name]) for name in self.analysis.numbers}
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
         for arrival in self._arrivals:
@@ -143,14 +142,16 @@ class JobAlgorithm(Described):
 
     def _with_folder(self, parameters: Values, context: QgsProcessingContext, monitor: Monitor) -> dict[str, Held]:
         data = self.parameterAsFile(parameters, "DATA", context)
-        if self._built or (not data and self._held.keys() & {*self.INPUTS, "links"}):
+        if self._built or (not data and self._held.keys() & {*self.analysis.inputs, "links"}):
             return self._held
-        found = choose_inputs(data, {name: self._held.get(name) for name in self.INPUTS}, monitor)
-        return {name: hold_file(found[name], name, context) for name in self.INPUTS if name in found} | self._held
+        found = choose_inputs(data, {name: self._held.get(name) for name in self.analysis.inputs}, monitor)
+        return {
+            name: hold_file(found[name], name, context) for name in self.analysis.inputs if name in found
+        } | self._held
 
     def _options(self, parameters: Values, context: QgsProcessingContext) -> Options:
         chosen = {}
-        for name, default, setting in declared(self.STAGES):
+        for name, default, setting in declared(self.analysis.stages):
             if isinstance(default, bool):
                 value = self.parameterAsBoolean(parameters, name.upper(), context)
             elif isinstance(default, str):
@@ -163,7 +164,7 @@ class JobAlgorithm(Described):
         return options_of(**chosen)
 
     def _changes(self, parameters: Values, context: QgsProcessingContext) -> Scenario:
-        if not self.SCENARIO:
+        if not self.analysis.takes_scenario:
             return Scenario()
         name, remove, embargo = (
             self.parameterAsString(parameters, each, context) for each in ("NAME", "REMOVE", "EMBARGO")
@@ -189,7 +190,3 @@ class JobAlgorithm(Described):
                 results[name] = self.parameterAsFileOutput({name: targets[name].value}, name, context)
                 Path(results[name]).write_bytes(text.encode())
         return results
-
-
-FLOW_LAYERS = ("links", "nodes", "areas", "countries", "land", "trace")
-FLOW_NUMBERS = {"delivered": "Gas delivered (mcm/y)", "served": "Share of demand served"}

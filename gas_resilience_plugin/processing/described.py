@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-from typing import ClassVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -17,9 +16,10 @@ from ..ui import ICON
 class Described(QgsProcessingAlgorithm):
     """The id is the module's name. The first paragraph of the help is the summary."""
 
-    TITLE: ClassVar[str]
-    GROUP: ClassVar[str]
-    HELP: ClassVar[str]
+    TITLE: str
+    GROUP: str
+    HELP: str
+    IN_MENU = False
 
     def createInstance(self) -> Described:
         return type(self)()

@@ -23,9 +23,10 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..core.analysis import OUTAGE, SCENARIOS, LayerInput
 from ..core.common.settings import Setting, Stage, declared
 from ..core.inputs.sources import Inputs
-from ..core.presenting.product import KINDS
+from ..core.presenting.product import LayerKind
 from ..translation import tr
 
 _TYPES = QgsProcessing.SourceType
@@ -47,16 +48,10 @@ def raw_inputs(names: Collection[str]) -> Iterator[Parameter]:
                 yield QgsProcessingParameterFeatureSource(name, label, [_TYPES.TypeVector], optional=True)
 
 
-def stored_layer(name: str, label: str, optional: bool = False) -> Parameter:
-    kind = _SINK_TYPES[KINDS[name].geometry] if name in KINDS else _TYPES.TypeVector
-    return QgsProcessingParameterFeatureSource(name.upper(), label, [kind], optional=optional)
-
-
-def prepared_layers() -> Iterator[Parameter]:
-    yield stored_layer("links", tr("Links, from step 1"))
-    yield stored_layer("facilities", tr("Facilities, from step 1"), optional=True)
-    yield stored_layer("nodes", tr("Nodes, from step 2"))
-    yield stored_layer("areas", tr("Areas, from step 2"), optional=True)
+def layer_input(layer: LayerInput) -> Parameter:
+    kinds = [_SINK_TYPES[layer.geometry]]
+    source = QgsProcessingParameterFeatureSource(layer.name.upper(), tr(layer.label), kinds, optional=layer.optional)
+    return described(source, tr(layer.help))
 
 
 def scenario() -> Iterator[Parameter]:
@@ -64,9 +59,7 @@ def scenario() -> Iterator[Parameter]:
     yield described(remove, tr("Their trade and their pipes are lost. LNG removes all terminals."))
     embargo = QgsProcessingParameterString("EMBARGO", tr("Exporters under embargo"), optional=True)
     yield described(embargo, tr("Their exports stop. Transit goes on."))
-    outage = stored_layer("outage", tr("Outage layer"), optional=True)
-    yield described(outage, tr('What its features touch loses all its capacity, or the share in a field "share".'))
-    yield scenario_table()
+    yield from map(layer_input, (OUTAGE, SCENARIOS))
     yield QgsProcessingParameterBoolean("FUTURE", tr("Future network, with the planned pipes"), False)
     lost = QgsProcessingParameterString("LOST_LINKS", tr("Links that are lost"), optional=True)
     yield described(lost, tr("Values of link_id, parted by spaces, from an earlier run on these inputs."), True)
@@ -74,20 +67,18 @@ def scenario() -> Iterator[Parameter]:
     yield described(name, tr("Names the outputs, and picks a row of the scenario table."), advanced=True)
 
 
-def scenario_table() -> Parameter:
-    table = stored_layer("scenarios", tr("Scenario table or layer"), optional=True)
-    return described(table, tr("A row for each: name, network, remove, embargo, and an outage as its geometry."))
-
-
 def options(stages: Collection[Stage], inputs: Collection[str]) -> Iterator[Parameter]:
     for name, default, setting in declared(stages):
         yield described(_option(name.upper(), default, setting, inputs), tr(setting.help), setting.advanced)
 
 
-def sink(name: str, by_default: bool) -> Parameter:
-    kind = KINDS[name]
+def sink(kind: LayerKind, by_default: bool) -> Parameter:
     return QgsProcessingParameterFeatureSink(
-        f"OUTPUT_{name.upper()}", tr(kind.title), _SINK_TYPES[kind.geometry], optional=True, createByDefault=by_default
+        f"OUTPUT_{kind.name.upper()}",
+        tr(kind.title),
+        _SINK_TYPES[kind.geometry],
+        optional=True,
+        createByDefault=by_default,
     )
 
 

@@ -24,6 +24,20 @@ from . import algorithms
 MODELS = sorted(Path(__file__).with_name("models").glob("*.model3"))
 
 
+def algorithm_ids() -> list[str]:
+    """From the names of files, since the core cannot be imported where a library is missing."""
+    folders = [str(Path(__file__).parents[1] / "core" / "analyses"), *algorithms.__path__]
+    return [module.name.replace("_", "") for module in pkgutil.iter_modules(folders)]
+
+
+def _algorithm(name: str) -> QgsProcessingAlgorithm:
+    from .base import ANALYSES, AnalysisAlgorithm
+
+    if name in ANALYSES:
+        return AnalysisAlgorithm(name)
+    return importlib.import_module(f"{algorithms.__name__}.{name}").Algorithm()
+
+
 class Provider(QgsProcessingProvider):
     def id(self) -> str:
         return "gasresilience"
@@ -42,11 +56,8 @@ class Provider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         lacking = advice()
-        for module in pkgutil.iter_modules(algorithms.__path__):
-            if lacking:
-                self.addAlgorithm(Unavailable(module.name, lacking))
-            else:
-                self.addAlgorithm(importlib.import_module(f"{algorithms.__name__}.{module.name}").Algorithm())
+        for name in algorithm_ids():
+            self.addAlgorithm(Unavailable(name, lacking) if lacking else _algorithm(name))
         # A model looks its steps up in the registry, so it has to wait until the provider is there.
         if not lacking and QgsApplication.processingRegistry().providerById(self.id()):
             for path in MODELS:

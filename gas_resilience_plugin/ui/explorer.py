@@ -125,7 +125,7 @@ class Explorer(QgsDockWidget):
 
     def _show_state(self) -> None:
         panel, run, busy = self.panel, self.run, self._background.is_busy
-        has_study = run.record.get("algorithm") in what_if.ON_RAW_INPUTS
+        has_study = what_if.has_study(run)
         panel.comparison.setVisible(bool(self._scenarios))
         panel.compare.setVisible(has_study and not self._scenarios)
         panel.compare.setEnabled(not busy)

@@ -19,8 +19,6 @@ from .background import Background
 from .explorer import Explorer
 from .framing import fitting_crs, fitting_extent, link_places, set_crs
 
-_IN_MENU = ("analyse", "securityofsupply", "comparescenarios", "rankoutages", "downloadeurope")
-
 
 class Window:
     """All that the plugin adds to the QGIS window, and takes away again."""
@@ -40,8 +38,10 @@ class Window:
         toggle.setIcon(QIcon(str(Path(ICON).with_name("explorer.svg"))))
         self._menu.addAction(toggle)
         self._menu.addSeparator()
-        for name in _IN_MENU:
-            algorithm = QgsApplication.processingRegistry().algorithmById(f"gasresilience:{name}")
+        algorithms = QgsApplication.processingRegistry().providerById("gasresilience").algorithms()
+        chosen = [each for each in algorithms if getattr(each, "IN_MENU", False)]
+        for algorithm in sorted(chosen, key=lambda each: (each.groupId() == "data", each.displayName())):
+            name = algorithm.name()
             _add(self._menu, algorithm.displayName() + "…", lambda name=name: _open_dialog(name))  # type: ignore[misc]
         models = self._menu.addMenu(tr("Open a copy in the modeler"))
         for path in MODELS:

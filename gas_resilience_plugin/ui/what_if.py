@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsApplication, QgsProject
 
 from ..core import InputError
 from ..tags import STUDY
 from ..translation import tr
 from .runs import Row, Run, row_of
 
-ON_RAW_INPUTS = ("analyse", "comparescenarios", "securityofsupply", "rankoutages", "hazardrisk")
 _OF_SCENARIO = ("REMOVE", "EMBARGO", "OUTAGE", "SCENARIOS", "FUTURE", "LOST_LINKS", "NAME")
 
 
+def has_study(run: Run) -> bool:
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"gasresilience:{run.record.get('algorithm')}")
+    return hasattr(algorithm, "analysis") and algorithm.analysis.explorable
+
+
 def can_ask(run: Run) -> bool:
-    return run.record.get("algorithm") in (*ON_RAW_INPUTS, "runscenario")
+    return has_study(run) or run.record.get("algorithm") == "runscenario"
 
 
 def selection(run: Run) -> tuple[list[int], dict[str, str]]:

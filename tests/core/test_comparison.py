@@ -6,27 +6,18 @@ import numpy as np
 import pandas as pd
 import pytest
 from shapely.geometry import box
-from worlds import Log, by, grid_world, inputs_of, layer, pipe, strip, three_countries
+from worlds import Log, analysed, by, grid_world, pipe, strip, three_countries
 
-from gas_resilience_plugin.core import Cancelled, InputError, Scenario, jobs
+from gas_resilience_plugin.core import Cancelled, InputError
 from gas_resilience_plugin.core.analyses.compare_scenarios.clusters import Pattern
 from gas_resilience_plugin.core.analyses.solidarity.substitution import shared_trade
-from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.common.settings import fractions
-from gas_resilience_plugin.core.options import options_of
 from gas_resilience_plugin.core.presenting.product import csv_text
-
-
-def request(world, rows=None, log=None, report=False, changes=None, **options):
-    layers = {} if rows is None else {"scenarios": layer("scenarios", rows)}
-    return jobs.Request(
-        inputs_of(world), options_of(**options), Monitor.of(log), changes or Scenario(), layers, wants_report=report
-    )
 
 
 def test_a_table_of_scenarios_by_hand():
     rows = [(None, {"name": "No transit", "remove": "PL"}), (box(3, 49, 3.5, 51), {"name": "Flood", "share": 0.25})]
-    product = jobs.compare(request(three_countries(), rows))
+    product = analysed("comparescenarios", three_countries(), None, {"scenarios": rows})
     scenarios, countries = product.tables["scenarios"], product.tables["countries"]
     assert by(scenarios, "scenario", "delivered") == pytest.approx({"Baseline": 900, "No transit": 0, "Flood": 900})
     germany = countries[countries["country"] == "DE"]
@@ -38,7 +29,7 @@ def test_a_table_of_scenarios_by_hand():
 
 def test_one_failing_scenario_does_not_lose_the_others():
     log, rows = Log(), [(None, {"name": "Typo", "remove": "Polland"}), (None, {"name": "Fine", "embargo": "RU"})]
-    summary = jobs.compare(request(three_countries(), rows, log, report=True)).summary
+    summary = analysed("comparescenarios", three_countries(), None, {"scenarios": rows}, log).summary
     assert [each["name"] for each in summary["scenarios"]] == ["Baseline", "Fine"]
     assert 'Did you mean "Poland"' in summary["failed"][0]["error"]
     assert any('"Typo" failed' in text for text in log.warnings)
@@ -46,7 +37,7 @@ def test_one_failing_scenario_does_not_lose_the_others():
 
 def test_the_default_scenarios_are_the_papers_that_apply_or_else_each_exporter():
     def removals(world):
-        return [(each["future"], *each["remove"]) for each in jobs.compare(request(world)).summary["scenarios"]]
+        return [(each["future"], *each["remove"]) for each in analysed("comparescenarios", world).summary["scenarios"]]
 
     both = [(future, *code) for future in (False, True) for code in ((), ("LNG",), ("NO",), ("RU",))]
     assert removals(grid_world(0)) == both
@@ -69,7 +60,9 @@ def test_the_report_stands_alone_and_keeps_names_as_text():
     name = '=1+1 <script>alert("$x$")</script> [% 1 %]'
     world = grid_world(1)
     world["urban"][0][1]["name"] = name
-    product = jobs.compare(request(world, [(None, {"name": name, "remove": "RU"})], report=True, city_people=0))
+    product = analysed(
+        "comparescenarios", world, None, {"scenarios": [(None, {"name": name, "remove": "RU"})]}, city_people=0
+    )
     tags, parser = [], HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
     parser.feed(product.report)
@@ -84,7 +77,7 @@ def test_the_report_stands_alone_and_keeps_names_as_text():
 
 def test_a_comparison_can_be_cancelled():
     with pytest.raises(Cancelled):
-        jobs.compare(request(grid_world(0), log=Log(cancel_at=0.3)))
+        analysed("comparescenarios", grid_world(0), log=Log(cancel_at=0.3))
 
 
 def test_substitutes_add_to_what_they_deliver_already():
@@ -100,26 +93,26 @@ def test_substitutes_add_to_what_they_deliver_already():
 def test_solidarity_by_hand():
     """Poland asks Norway for 100, and Germany for 200 times beta, through one pipe of 150."""
     world = strip(["RU", "PL", "DE", "NO"], [900, 900, 150], [("RU", "PL", 100), ("NO", "DE", 200)])
-    product = jobs.solidarity(request(world, report=True, substitutes="NO", betas="0 0.5 1", cap_demand=True))
+    product = analysed("solidarity", world, substitutes="NO", betas="0 0.5 1", cap_demand=True)
     poland = product.tables["solidarity"].query("country == 'PL'")
     assert by(poland, "beta", "recovery") == pytest.approx({0: 1, 0.5: 0.75, 1: 0.5})
     assert poland["unaided"].tolist() == [0, 0, 0]
     with pytest.raises(InputError, match="Netherlands cannot step in"):
-        jobs.solidarity(request(world))
+        analysed("solidarity", world)
 
 
 @pytest.mark.parametrize("first_pipe", [{"diameter_mm": 900}, {"capacity": 100_000}])
 def test_the_calibrated_prefactor_matches_total_trade(first_pipe):
     world = three_countries(trade=[("RU", "DE", 300)])
     world["pipelines"] = [pipe((10, 50), (6, 50), **first_pipe), pipe((6, 50), (2, 50), diameter_mm=254)]
-    summary = jobs.calibrate(request(world, report=True)).summary
+    summary = analysed("calibrate", world).summary
     assert summary["best_prefactor"] == pytest.approx(300 / 10**2.5, rel=1e-3)
 
 
 def test_the_best_alpha_is_the_least_that_finds_the_wide_pipe():
     world = three_countries(trade=[("RU", "DE", 300)])
     world["pipelines"].append(pipe((10, 50), (6, 50.3), (2, 50), capacity=5000))
-    product = jobs.calibrate(request(world, alphas="0.001 0.1"))
+    product = analysed("calibrate", world, alphas="0.001 0.1")
     assert by(product.tables["calibration"], "alpha", "delivered") == pytest.approx(
         {0: 200, 0.001: 200, 0.03: 5000, 0.1: 5000}
     )

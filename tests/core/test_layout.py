@@ -3,8 +3,9 @@
 import re
 from pathlib import Path
 
+from worlds import every_alias
+
 from gas_resilience_plugin.core.inputs.folder import SAMPLE
-from gas_resilience_plugin.core.presenting.fields import ALIASES
 from gas_resilience_plugin.core.version import VERSION
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -26,7 +27,7 @@ def test_the_plugin_and_the_core_have_one_version():
 
 
 def test_field_names_fit_a_shapefile():
-    assert [name for name in ALIASES if len(name) > 10] == []
+    assert [name for name in every_alias() if len(name) > 10] == []
 
 
 def test_the_sample_is_small():

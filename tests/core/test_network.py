@@ -1,17 +1,14 @@
 import pytest
 from shapely.geometry import LineString, MultiLineString, box
-from worlds import Log, by, inputs_of, pipe, site
+from worlds import Log, analysed, by, pipe, site
 
 from gas_resilience_plugin.core import InputError
-from gas_resilience_plugin.core.common.feedback import Monitor
-from gas_resilience_plugin.core.options import options_of
-from gas_resilience_plugin.core.presenting.steps import network_step
 
 METRE = 1 / 111_320  # in degrees, on the equator
 
 
 def build(pipes, more=None, log=None, **options):
-    product = network_step(inputs_of({"pipelines": pipes, **(more or {})}), options_of(**options), Monitor.of(log))
+    product = analysed("buildnetwork", {"pipelines": pipes, **(more or {})}, log=log, **options)
     return {layer.name: layer.frame for layer in product.layers}
 
 

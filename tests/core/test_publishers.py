@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from worlds import Log, by, inputs_of, pipe, site
+from worlds import Log, analysed, by, pipe, site
 
 from gas_resilience_plugin.core import InputError
 from gas_resilience_plugin.core.common.feedback import Monitor
@@ -12,14 +12,10 @@ from gas_resilience_plugin.core.inputs.settings import Reading, TradeTable
 from gas_resilience_plugin.core.inputs.sources import Sheet, Workbook
 from gas_resilience_plugin.core.inputs.text_files import parse
 from gas_resilience_plugin.core.inputs.trade import read_trade
-from gas_resilience_plugin.core.options import options_of
-from gas_resilience_plugin.core.presenting.steps import network_step
 
 
 def build(world, log=None, **options):
-    return {
-        each.name: each.frame for each in network_step(inputs_of(world), options_of(**options), Monitor.of(log)).layers
-    }
+    return {each.name: each.frame for each in analysed("buildnetwork", world, log=log, **options).layers}
 
 
 def row_of(*fields):

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from worlds import Log, layer, pipe, site
 
 from gas_resilience_plugin.core import InputError
+from gas_resilience_plugin.core.analyses import options_of
 from gas_resilience_plugin.core.common import limits
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.country_codes import CountryCodes
@@ -23,7 +24,6 @@ from gas_resilience_plugin.core.inputs.sources import Table, Workbook
 from gas_resilience_plugin.core.inputs.text_files import decode, parse
 from gas_resilience_plugin.core.inputs.trade import read_trade
 from gas_resilience_plugin.core.inputs.units import gas_unit
-from gas_resilience_plugin.core.options import options_of
 
 CLEAN = {("RU", "DE"): 1234.5, ("RU", "GR"): 20.0, ("NA", "GB"): 7.25}
 

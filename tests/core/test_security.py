@@ -3,31 +3,18 @@
 import numpy as np
 import pytest
 from shapely.geometry import box
-from worlds import Log, by, grid_world, inputs_of, layer, pipe, site, strip, study_of, three_countries
+from worlds import Log, by, grid_world, job, pipe, site, strip, study_of, three_countries, with_fields
 
-from gas_resilience_plugin.core import Cancelled, InputError, Scenario, jobs
-from gas_resilience_plugin.core.common.feedback import Monitor
-from gas_resilience_plugin.core.options import options_of
-
-
-def job(run, world, scenario=None, layers=None, log=None, **options):
-    layers = {name: layer(name, each) for name, each in (layers or {}).items()}
-    request = jobs.Request(inputs_of(world), options_of(**options), Monitor.of(log), scenario or Scenario(), layers)
-    product = run(request)
-    return {each.name: each.frame for each in product.layers} | {"summary": product.summary, "report": product.report}
+from gas_resilience_plugin.core import Cancelled, InputError, Scenario
 
 
 def delivered(world, scenario=None, **options):
-    countries = job(jobs.security_of_supply, world, scenario, **options)["countries"]
+    countries = job("securityofsupply", world, scenario, **options)["countries"]
     return by(countries[countries["demand"] > 0], "country", "delivered")
 
 
-def with_fields(world, **fields):
-    return world | {"countries": [(shape, own | fields.get(own["iso_a2"], {})) for shape, own in world["countries"]]}
-
-
 def test_three_countries():
-    found = job(jobs.security_of_supply, three_countries())
+    found = job("securityofsupply", three_countries())
     assert by(found["countries"], "country", "curtailed") == pytest.approx({"RU": 0, "PL": 0, "DE": 100})
     assert by(found["areas"], "country", "limit") == {"RU": "", "PL": "", "DE": "pipes"}
     assert found["links"]["flow"].tolist() == pytest.approx([300, 200])
@@ -37,14 +24,14 @@ def test_three_countries():
 
 
 def test_short_supply_is_shared_evenly_and_no_pipe_is_blamed():
-    found = job(jobs.security_of_supply, three_countries(), headroom=0.5)
+    found = job("securityofsupply", three_countries(), headroom=0.5)
     assert by(found["countries"], "country", "delivered") == pytest.approx({"RU": 0, "PL": 50, "DE": 150})
     assert set(found["areas"]["limit"]) == {"", "supply"} and not found["links"]["bottleneck"].any()
     assert not any("--reinforce" in text for text in found["summary"]["warnings"])
 
 
 def test_a_short_baseline_is_named_in_other_scenarios_too():
-    warnings = job(jobs.security_of_supply, three_countries(), Scenario(embargo="RU"))["summary"]["warnings"]
+    warnings = job("securityofsupply", three_countries(), Scenario(embargo="RU"))["summary"]["warnings"]
     assert any("25.00% of the demand" in text for text in warnings)
 
 
@@ -77,14 +64,14 @@ def test_one_way_pipes(direction, expected):
 def test_protected_demand_is_served_first():
     world = with_fields(three_countries(), PL={"protected": 0.8})
     assert delivered(world, headroom=0.5) == pytest.approx({"PL": 80, "DE": 120})
-    assert job(jobs.security_of_supply, world, headroom=0.1)["countries"]["prot_short"].sum() == pytest.approx(40)
+    assert job("securityofsupply", world, headroom=0.1)["countries"]["prot_short"].sum() == pytest.approx(40)
 
 
 def test_storage_and_days():
     world = three_countries(storage=[site(2, 50, withdrawal=150, working_gas=20)])
     assert delivered(world)["DE"] == pytest.approx(200)
     assert delivered(world, days=10)["DE"] == pytest.approx(300)
-    countries = job(jobs.security_of_supply, world, days=73, fill=0.5)["countries"]
+    countries = job("securityofsupply", world, days=73, fill=0.5)["countries"]
     assert by(countries, "country", "delivered")["DE"] == pytest.approx(250)  # 10 mcm in a fifth of a year
     assert by(countries, "country", "days")["DE"] == pytest.approx(36.5, abs=0.1)  # 10 mcm at 100 mcm/y
     assert by(countries, "country", "days")["PL"] == np.inf
@@ -93,7 +80,7 @@ def test_storage_and_days():
 def test_reinforcement_takes_the_shorter_way_and_feeds_back_in():
     world = three_countries()
     world["pipelines"].append(pipe((6, 50), (4, 51.5), (2, 50), capacity=10))
-    links = job(jobs.reinforce, world)["links"]
+    links = job("reinforce", world)["links"]
     assert links["added"].tolist() == pytest.approx([0, 90, 0])
     assert links["cap_source"].tolist() == ["recognised", "reinforced", "recognised"]
     stored = list(zip(links["geometry"], links.drop(columns="geometry").to_dict("records")))
@@ -101,21 +88,21 @@ def test_reinforcement_takes_the_shorter_way_and_feeds_back_in():
 
 
 def test_a_pipe_that_is_half_lost_is_raised_by_twice_what_it_lacks():
-    found = job(jobs.reinforce, three_countries(), Scenario(outages=[(box(3, 49, 4, 51), 0.5)]))
+    found = job("reinforce", three_countries(), Scenario(outages=[(box(3, 49, 4, 51), 0.5)]))
     assert found["links"]["capacity"].tolist() == pytest.approx([900, 600])
     assert (found["summary"]["served_before"], found["summary"]["served"]) == pytest.approx((0.5, 1))
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_reinforced_network_is_exactly_full_and_still_solves(seed):
-    summary = job(jobs.reinforce, grid_world(seed), Scenario(remove="NO"), peak=1.7, headroom=3)["summary"]
+    summary = job("reinforce", grid_world(seed), Scenario(remove="NO"), peak=1.7, headroom=3)["summary"]
     assert summary["delivered"] == pytest.approx(summary["with_any_pipes"])
 
 
 def test_outages_and_n_minus_one():
     world = three_countries(lng=[site(2, 50, sendout=60, id="port")], storage=[site(2, 50, withdrawal=30, stock=5)])
     world["pipelines"].append(pipe((6, 50), (2, 50), capacity=150))
-    found = job(jobs.rank_outages, world)
+    found = job("rankoutages", world)
     outages = found["outages"]
     assert list(zip(outages["kind"], outages["asset_id"], outages["lost"].round(6), outages["losers"])) == [
         ("link", 1, 340, "DE 255; PL 85"),
@@ -133,7 +120,7 @@ def test_outages_and_n_minus_one():
 def test_the_ranking_matches_running_each_loss_as_a_scenario(seed):
     world = with_fields(grid_world(seed, side=4) | {"supply": [site(7.5, 51.5, capacity=900)]}, RU={"consumption": 99})
     scenario, study = Scenario(embargo="RU" if seed else ""), study_of(world, days=30, facility_km=500)
-    outages = job(jobs.rank_outages, world, scenario, days=30, facility_km=500)["outages"]
+    outages = job("rankoutages", world, scenario, days=30, facility_km=500)["outages"]
     baseline = study.run(scenario, model="pooled").delivered
     for row in outages.itertuples():
         loss = Scenario(lost_links=[row.asset_id])
@@ -150,7 +137,7 @@ def test_the_ranking_matches_running_each_loss_as_a_scenario(seed):
 def test_risk_is_within_its_standard_errors_of_the_exact_figures():
     world = strip(["RU", "PL", "DE"], [900, 400], [("RU", "PL", 100), ("RU", "DE", 300)])
     hazards = {"hazards": [(box(3, 49, 4, 51), {"probability": 0.3, "share": 0.5})]}
-    found = job(jobs.hazard_risk, world, layers=hazards, failure_rate=0.001, trials=4000)
+    found = job("hazardrisk", world, layers=hazards, failure_rate=0.001, trials=4000)
     holds = np.exp(-0.001 * found["links"]["length_km"].to_numpy())
     exact = {
         "PL": (1 - holds[0], 100 * (1 - holds[0])),
@@ -162,15 +149,15 @@ def test_risk_is_within_its_standard_errors_of_the_exact_figures():
         assert abs(row["shortfall"] - shortfall) < 3 * row["short_se"]
         assert row["chance_se"] == pytest.approx((chance * (1 - chance) / 4000) ** 0.5, rel=0.05)
     assert found["summary"]["shortfall"] == pytest.approx(found["countries"]["shortfall"].sum())
-    again, other = (job(jobs.hazard_risk, world, failure_rate=0.001, seed=seed)["areas"] for seed in (0, 1))
-    assert again["chance"].equals(job(jobs.hazard_risk, world, failure_rate=0.001)["areas"]["chance"])
+    again, other = (job("hazardrisk", world, failure_rate=0.001, seed=seed)["areas"] for seed in (0, 1))
+    assert again["chance"].equals(job("hazardrisk", world, failure_rate=0.001)["areas"]["chance"])
     assert not again["chance"].equals(other["chance"])
 
 
 def test_cooperation_beside_contracts():
     world = strip(["RU", "PL", "DE", "NO"], [900, 900, 900], [("RU", "PL", 100), ("NO", "DE", 300)])
     table = {"scenarios": [(None, {"name": "Stop", "embargo": "RU"})]}
-    found = job(jobs.compare, world, layers=table, model="both", headroom=1.2)
+    found = job("comparescenarios", world, layers=table, report=True, model="both", headroom=1.2)
     stop = found["countries"].query("scenario == 'Stop' and demand > 0")
     assert by(stop, "country", "contracts") == pytest.approx({"PL": 0, "DE": 300})
     assert by(stop, "country", "gain") == pytest.approx({"PL": 90, "DE": -30})
@@ -190,10 +177,10 @@ def test_cooperation_beside_contracts():
 )
 def test_bad_input(world, layers, message):
     with pytest.raises(InputError, match=message):
-        job(jobs.hazard_risk, world, layers=layers)
+        job("hazardrisk", world, layers=layers)
 
 
-@pytest.mark.parametrize("run", [jobs.security_of_supply, jobs.reinforce, jobs.rank_outages, jobs.hazard_risk])
+@pytest.mark.parametrize("run", ["securityofsupply", "reinforce", "rankoutages", "hazardrisk"])
 def test_jobs_show_progress_and_can_be_cancelled(run):
     log = Log()
     job(run, grid_world(0), log=log, trials=20)
@@ -202,6 +189,6 @@ def test_jobs_show_progress_and_can_be_cancelled(run):
         job(run, grid_world(0), log=Log(cancel_at=0.6), trials=20)
 
 
-@pytest.mark.parametrize("run", [jobs.security_of_supply, jobs.reinforce, jobs.rank_outages, jobs.hazard_risk])
+@pytest.mark.parametrize("run", ["securityofsupply", "reinforce", "rankoutages", "hazardrisk"])
 def test_a_scenario_that_leaves_no_pipe(run):
     assert job(run, three_countries(), Scenario(remove="PL"), trials=5)["summary"]["delivered"] == 0

@@ -11,9 +11,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from shapely.geometry import box
-from worlds import grid_world, pipe, three_countries, write, write_layer
+from worlds import every_alias, grid_world, pipe, three_countries, write, write_layer
 
-from gas_resilience_plugin.core.presenting.fields import ALIASES
 from gas_resilience_plugin.processing import base
 from tools import reference
 
@@ -29,7 +28,7 @@ def test_three_countries_by_hand(data):
     assert column(results["OUTPUT_LINKS"], "bottleneck") == [0, 1]
     assert (results["DELIVERED"], results["SERVED"]) == pytest.approx((300, 0.75))
     for layer in (each for each in results.values() if isinstance(each, QgsVectorLayer)):
-        assert [field.alias() for field in layer.fields()] == [ALIASES[name] for name in layer.fields().names()]
+        assert [field.alias() for field in layer.fields()] == [every_alias()[name] for name in layer.fields().names()]
 
 
 @pytest.mark.parametrize("scenario", [{}, {"REMOVE": "NO", "FUTURE": True}, {"EMBARGO": "LNG", "OUTAGE": True}])

@@ -1,7 +1,5 @@
 """Each algorithm as a background task: twice, since some crashes come only on the second run, and then cancelled."""
 
-import pkgutil
-
 import pytest
 from in_qgis import Log, algorithm, prepare, run, with_outputs
 from mirror import serving
@@ -10,7 +8,7 @@ from qgis.PyQt.QtCore import Qt
 from real_window import wait_until
 from worlds import grid_world, write
 
-from gas_resilience_plugin.processing import algorithms
+from gas_resilience_plugin.processing.provider import algorithm_ids
 
 
 def in_background(name, parameters, project, cancel=False):
@@ -26,7 +24,7 @@ def in_background(name, parameters, project, cancel=False):
     return outcome[0], log.errors
 
 
-@pytest.mark.parametrize("name", [module.name for module in pkgutil.iter_modules(algorithms.__path__)])
+@pytest.mark.parametrize("name", algorithm_ids())
 def test_twice_and_cancelled(name, project, tmp_path):
     data = write(grid_world(1), tmp_path / "in")
     countries = run("native:reprojectlayer", INPUT=f"{data}/countries.geojson", TARGET_CRS="EPSG:3035")["OUTPUT"]

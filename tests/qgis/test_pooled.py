@@ -2,9 +2,7 @@ import pytest
 from in_qgis import column, is_red, render, run, values
 from qgis.core import QgsVectorLayer
 from shapely.geometry import box
-from worlds import site, three_countries, write, write_layer
-
-from gas_resilience_plugin.core.presenting.fields import ALIASES
+from worlds import every_alias, site, three_countries, write, write_layer
 
 
 @pytest.fixture
@@ -43,4 +41,4 @@ def test_a_hazard_that_always_strikes(data, tmp_path):
 def test_every_field_has_an_alias(name, data):
     results = run(name, DATA=data, DAYS=30, **{"MODEL": "both"} if name == "comparescenarios" else {})
     for layer in (each for each in results.values() if isinstance(each, QgsVectorLayer)):
-        assert [field.alias() for field in layer.fields()] == [ALIASES[name] for name in layer.fields().names()]
+        assert [field.alias() for field in layer.fields()] == [every_alias()[name] for name in layer.fields().names()]

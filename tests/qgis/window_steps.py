@@ -65,12 +65,12 @@ def a_click_tells_whose_gas_it_is_and_what_limits_a_city():
 def what_if_runs_on_the_network_that_is_built():
     press(panel().ask)
     assert "First select" in iface.messageBar().currentItem().text()
-    jobs, first = sys.modules["gas_resilience_plugin.core.jobs"], explorer().run
-    build, jobs.build_study = jobs.build_study, None
+    analysis, first = sys.modules["gas_resilience_plugin.core.analysis"], explorer().run
+    build, analysis.build_study = analysis.build_study, None
     first.layer("links").selectByExpression("link_id = 3")
     first.layer("countries").selectByExpression("country = 'PL'")
     press(panel().ask)
-    jobs.build_study = build
+    analysis.build_study = build
     run = explorer().run
     assert run.title == "Without Ukraine, less Poland, link 3"
     assert {each["country"] for each in run.features("countries", status="removed")} == {"UA", "PL"}

@@ -7,9 +7,12 @@ import pandas as pd
 from shapely.geometry import LineString, Point, box, mapping
 
 from gas_resilience_plugin.core import Feedback
+from gas_resilience_plugin.core.analyses import ANALYSES, options_of
+from gas_resilience_plugin.core.analysis import Request
 from gas_resilience_plugin.core.common.feedback import Monitor
+from gas_resilience_plugin.core.inputs.scenario import Scenario
 from gas_resilience_plugin.core.inputs.sources import Inputs, Raster, Table
-from gas_resilience_plugin.core.options import options_of
+from gas_resilience_plugin.core.presenting.fields import ALIASES
 from gas_resilience_plugin.core.study.study import build_study
 
 
@@ -137,3 +140,26 @@ def write(world, folder):
 
 def by(frame, key, field):
     return dict(zip(frame[key], frame[field]))
+
+
+def analysed(name, world, scenario=None, layers=None, log=None, report=True, **options):
+    """What an analysis makes of a world. `layers` are its further inputs, such as scenarios."""
+    layers = {role: layer(role, features) for role, features in (layers or {}).items()}
+    chosen, changes = options_of(**options), scenario or Scenario()
+    return ANALYSES[name].work(Request(inputs_of(world), chosen, Monitor.of(log), changes, layers, wants_report=report))
+
+
+def job(name, world, scenario=None, layers=None, log=None, report=False, **options):
+    """Its layers as data frames, with the summary, the findings and the report."""
+    made = analysed(name, world, scenario, layers, log, report, **options)
+    frames = {each.name: each.frame for each in made.layers}
+    return frames | {"summary": made.summary, "findings": made.findings, "report": made.report}
+
+
+def with_fields(world, **fields):
+    """With these fields for the countries of these codes."""
+    return world | {"countries": [(shape, own | fields.get(own["iso_a2"], {})) for shape, own in world["countries"]]}
+
+
+def every_alias():
+    return ALIASES | {name: alias for analysis in ANALYSES.values() for name, alias in analysis.aliases.items()}

@@ -1,0 +1,90 @@
+"""Fitting the two constants of the contract model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...analysis import Analysis, Request
+from ...contracts.settings import Routing
+from ...fairness.settings import SharingRule
+from ...network.settings import Sizing
+from ...presenting.fields import ALIASES as SHARED_ALIASES
+from ...presenting.findings import of_result
+from ...presenting.product import LayerKind, Product, table_layer
+from ...study.settings import BUILDING
+from .calibration import Calibration, calibrate
+from .settings import Search
+
+TRIED = LayerKind("calibration", "Calibration")
+ALIASES = SHARED_ALIASES | {
+    "alpha": "Alpha",
+}
+
+
+def work(request: Request) -> Product:
+    study, monitor = request.study(0.15)
+    product = _product(calibrate(study, request.executor, monitor), request.heading())
+    if not request.wants_report:
+        return product
+    from .report import calibration_page  # matplotlib is slow to import, and only a report needs it
+
+    about = request.circumstances(ANALYSIS.stages)
+    return replace(product, report=calibration_page(product, about))
+
+
+def _product(found: Calibration, heading: dict[str, Any]) -> Product:
+    summary = heading | {
+        "best_alpha": found.best_alpha,
+        "best_prefactor": found.prefactor,
+        "capacity_scale": found.scale,
+    }
+    summary |= {name: getattr(found.baseline, name) for name in ("demand", "delivered", "served")}
+    sentences = list(_findings(found))
+    return Product(
+        "Calibration",
+        [table_layer(TRIED, found.table, ALIASES)],
+        summary,
+        sentences,
+        tables={"calibration": found.table},
+    )
+
+
+def _findings(found: Calibration) -> Iterator[str]:
+    present, options = found.table[found.table["network"] == "present"].set_index("alpha"), found.baseline._options
+    yield (
+        f"Of the values tried, alpha {found.best_alpha:g} delivers most on the present network: "
+        f"{present['rel_change'][found.best_alpha]:+.1%} against shortest paths."
+    )
+    alpha, prefactor = options[Routing].alpha, options[Sizing].prefactor
+    yield f"At alpha {alpha:g} and the prefactor {prefactor:g}, {next(of_result(found.baseline))}"
+    if np.isfinite(found.prefactor):
+        yield f"The baseline matches total trade with PREFACTOR {found.prefactor:.4g}."
+    else:
+        yield "No prefactor makes the baseline match total trade: it acts only on capacities that come from diameters."
+        if np.isfinite(found.scale):
+            yield f"All capacities would have to be multiplied by {found.scale:.4g}."
+
+
+ANALYSIS = Analysis(
+    title="Calibrate",
+    group="contracts",
+    help=(
+        "Fits the two constants of the contract model to your data.\n"
+        "Alpha is how far routes avoid crowded pipes: the best is the one that delivers most. The prefactor turns "
+        "diameters into capacities: the best makes the baseline deliver the total trade.\n"
+        "Give the values found to the other algorithms, under their advanced parameters."
+    ),
+    work=work,
+    command="calibrate",
+    takes_scenario=False,
+    stages=(*BUILDING, Routing, SharingRule, Search),
+    layers=(TRIED,),
+    numbers={"best_alpha": "Alpha that delivers most", "best_prefactor": "Prefactor that matches trade"},
+    aliases=ALIASES,
+    has_report=True,
+    sweeps=True,
+)

@@ -1,0 +1,56 @@
+"""Many scenarios side by side."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...analysis import FLOW_NUMBERS, SCENARIOS, Analysis, Request
+from ...inputs.scenario_table import read_scenarios
+from ...inputs.settings import Reading
+from ...presenting.product import AREAS, COUNTRIES, LAND, LINKS, Product
+from ...presenting.settings import Drawing
+from ...study.settings import BUILDING, CONTRACTS, ModelChoice, Pooling
+from .comparison import compare
+from .layers import ALIASES, COUNTRY_CHANGES, LINK_CHANGES, SCENARIO_ROWS, comparison_product
+from .line_up import default_scenarios
+from .settings import Grouping
+
+
+def work(request: Request) -> Product:
+    table = request.layers.get("scenarios")
+    scenarios = [] if table is None else read_scenarios(table, request.options[Reading], request.monitor)
+    study, monitor = request.study(0.1)
+    scenarios = scenarios or default_scenarios(study)
+    found = compare(study, scenarios, request.executor, monitor.part(0, 0.75))
+    product = comparison_product(found, request.heading())
+    if not request.wants_report:
+        return product
+    from .report import comparison_page  # matplotlib is slow to import, and only a report needs it
+
+    about = request.circumstances(ANALYSIS.stages)
+    return replace(product, report=comparison_page(found, product, about, monitor.part(0.8, 1)))
+
+
+ANALYSIS = Analysis(
+    title="Compare scenarios",
+    group="contracts",
+    help=(
+        "Runs many scenarios on one network, and writes a report on what each changes.\n"
+        "Give a table or layer with a row for each scenario: name, network (present or future), remove, embargo, "
+        "and an outage as its geometry, with the share lost. Without one, each main supplier and transit country "
+        "is removed in turn. A scenario that fails is reported, and the others go on.\n"
+        "Each layer holds all scenarios, with a tick box for each in its legend."
+    ),
+    work=work,
+    command="compare",
+    more_inputs=(SCENARIOS,),
+    takes_scenario=False,
+    stages=(*BUILDING, *CONTRACTS, ModelChoice, Pooling, Grouping, Drawing),
+    layers=(LINKS, LINK_CHANGES, AREAS, COUNTRIES, COUNTRY_CHANGES, LAND, SCENARIO_ROWS),
+    numbers=FLOW_NUMBERS,
+    aliases=ALIASES,
+    has_report=True,
+    sweeps=True,
+    in_menu=True,
+    explorable=True,
+)

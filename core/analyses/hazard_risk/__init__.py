@@ -1,0 +1,46 @@
+"""Each place's chance of shortage from random failures."""
+
+from __future__ import annotations
+
+from ...analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
+from ...inputs.hazards import read_hazards
+from ...inputs.settings import Reading
+from ...presenting.product import AREAS, COUNTRIES, LAND, LINKS, Product
+from ...presenting.settings import Drawing
+from ...study.security import begin_pooled
+from ...study.settings import BUILDING, Pooling, Removal
+from .layers import ALIASES, risk_product
+from .risk import assess_risk
+from .settings import Failures
+
+HAZARDS = LayerInput(
+    "hazards", "Hazard layer", 'Polygons with a field "probability", and "share" if not all capacity is lost.'
+)
+
+
+def work(request: Request) -> Product:
+    scenario, layer = request.scenario(), request.layers.get("hazards")
+    hazards = [] if layer is None else read_hazards(layer, request.options[Reading], request.monitor)
+    study, monitor = request.study(0.2)
+    return risk_product(assess_risk(begin_pooled(study, scenario, monitor), hazards, request.executor))
+
+
+ANALYSIS = Analysis(
+    title="Hazard risk",
+    group="pooled",
+    help=(
+        "Each area's chance of shortage and its expected shortfall, when pipes fail at random.\n"
+        "In each trial every pipe fails with a chance that grows with its length, and every hazard strikes with its "
+        "probability. Supply is then pooled. Each figure comes with its standard error.\n"
+        "The default failure rate is illustrative: give that of your own network."
+    ),
+    work=work,
+    command="hazards",
+    more_inputs=(HAZARDS,),
+    stages=(*BUILDING, Removal, Pooling, Failures, Drawing),
+    layers=(LINKS, AREAS, COUNTRIES, LAND),
+    numbers={**FLOW_NUMBERS, "shortfall": "Expected shortfall (mcm/y)"},
+    aliases=ALIASES,
+    sweeps=True,
+    explorable=True,
+)

@@ -1,0 +1,40 @@
+"""The loss of each asset in turn, and N-1."""
+
+from __future__ import annotations
+
+from ...analysis import FLOW_NUMBERS, Analysis, Request
+from ...presenting.product import COUNTRIES, LAND, Product
+from ...presenting.settings import Drawing
+from ...study.security import begin_pooled
+from ...study.settings import BUILDING, Pooling, Removal
+from .layers import ALIASES, OUTAGES, ranking_product
+from .ranking import rank_outages
+
+
+def work(request: Request) -> Product:
+    scenario = request.scenario()
+    study, monitor = request.study(0.3)
+    run = begin_pooled(study, scenario, monitor)
+    return ranking_product(rank_outages(run, request.executor))
+
+
+ANALYSIS = Analysis(
+    title="Rank outages",
+    group="pooled",
+    help=(
+        "Loses each pipe, terminal, supply point and storage site in turn, and ranks them by the gas lost.\n"
+        "The loss is exact under pooled supply, and counts only what is not short already. One of two parallel pipes "
+        "counts singly. Storage matters only if the days that the crisis lasts are given.\n"
+        "Each country gets the N-1 figure of Regulation (EU) 2017/1938, beside what it really loses without its "
+        "largest asset. Set the peak-demand factor for that: the regulation means a day of exceptional demand."
+    ),
+    work=work,
+    command="outages",
+    stages=(*BUILDING, Removal, Pooling, Drawing),
+    layers=(OUTAGES, COUNTRIES, LAND),
+    numbers={**FLOW_NUMBERS, "most_lost": "Gas lost by the worst outage (mcm/y)"},
+    aliases=ALIASES,
+    sweeps=True,
+    in_menu=True,
+    explorable=True,
+)

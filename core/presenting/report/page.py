@@ -75,9 +75,9 @@ def grid(figures: Iterable[str]) -> str:
     return f'<div class="grid">{"".join(figures)}</div>'
 
 
-def table(frame: pd.DataFrame, number_format: str = ",.0f") -> str:
+def table(frame: pd.DataFrame, number_format: str = ",.0f", aliases: Mapping[str, str] = ALIASES) -> str:
     kinds = [' class="number"' if pd.api.types.is_numeric_dtype(column) else "" for _, column in frame.items()]
-    head = "".join(f"<th{kind}>{escape(ALIASES.get(name, name))}</th>" for name, kind in zip(frame, kinds))
+    head = "".join(f"<th{kind}>{escape(aliases.get(name, name))}</th>" for name, kind in zip(frame, kinds))
     rows = (
         "".join(
             f"<td{kind}>{_cell(value, _FORMATS.get(name, number_format) if kind else '')}</td>"

@@ -1,1 +1,1 @@
-"""One algorithm a file, named after its id."""
+"""The algorithms that fetch data, one a file and named after their id. The analyses are the core's."""

@@ -23,6 +23,7 @@ from ..transfer import transfer
 class Algorithm(Described):
     TITLE = "Download open data for Europe"
     GROUP = "data"
+    IN_MENU = True
     HELP = (
         "Fetches pipelines, terminals, storage, countries, cities, people and trade into a folder.\n"
         "Give that folder to any other algorithm. The data is from SciGRID_gas, Natural Earth, GHS-POP and Eurostat, "

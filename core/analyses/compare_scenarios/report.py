@@ -1,4 +1,4 @@
-"""What each report shows, and in which order."""
+"""What the report of a comparison shows, and in which order."""
 
 from __future__ import annotations
 
@@ -6,19 +6,20 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...analyses.compare_scenarios.clusters import Pattern
-from ...analyses.compare_scenarios.comparison import Comparison
-from ...analyses.compare_scenarios.heat_map import heat_map
-from ...analyses.compare_scenarios.settings import Grouping
-from ...analyses.compare_scenarios.small_maps import SmallMaps
-from ...analyses.compare_scenarios.trade_diagram import trade_diagram
 from ...common.feedback import Monitor
-from .. import styles
-from ..product import Product
-from ..settings import Drawing
-from . import charts
-from .canvas import PALETTE, drawing
-from .page import Circumstances, figure, grid, note, page, section, table
+from ...presenting import styles
+from ...presenting.product import Product
+from ...presenting.report.canvas import drawing
+from ...presenting.report.page import Circumstances, figure, grid, note, page, section, table
+from ...presenting.settings import Drawing
+from .charts import scenario_bars, served_key
+from .clusters import Pattern
+from .comparison import Comparison
+from .heat_map import heat_map
+from .layers import ALIASES
+from .settings import Grouping
+from .small_maps import SmallMaps
+from .trade_diagram import trade_diagram
 
 _MOST_MAPS, _MOST_ROWS, _MOST_BOTTLENECKS = 60, 300, 15
 
@@ -27,30 +28,6 @@ def comparison_page(comparison: Comparison, product: Product, about: Circumstanc
     with drawing():
         sections = list(_comparison_sections(comparison, product.tables, monitor))
     return page(product.title, product.findings, sections, about)
-
-
-def solidarity_page(product: Product, about: Circumstances) -> str:
-    rows = product.tables["solidarity"]
-    rows = rows[rows["baseline"] > 0]
-    text = "Gas delivered as a share of the baseline. The dashed line is the loss with no help at all."
-    with drawing():
-        sections = [
-            section(title, text, figure(charts.recovery_panels(own, colour), title), _recovery_table(own))
-            for title, own, colour in (
-                ("The dependent countries", rows[rows["dependent"]], PALETTE[0]),
-                ("The other countries", rows[~rows["dependent"]], PALETTE[1]),
-            )
-            if len(own)
-        ]
-    return page(product.title, product.findings, sections, about)
-
-
-def calibration_page(product: Product, about: Circumstances) -> str:
-    rows, title = product.tables["calibration"], "Throughput against alpha"
-    text = "Alpha is how far routes avoid crowded pipes. The change is against shortest paths, where it is 0."
-    with drawing():
-        curves = figure(charts.alpha_curves(rows), title)
-    return page(product.title, product.findings, [section(title, text, curves, table(rows))], about)
 
 
 def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame], monitor: Monitor) -> Iterator[str]:
@@ -64,7 +41,7 @@ def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame]
     ]
     text = "Blue is the present network and orange the future one. Each change is against that network's baseline."
     text += " The black mark is what fixed contracts deliver." * ("contracts" in ran)
-    yield section(title, text, figure(charts.scenario_bars(ran), title), table(ran[columns]))
+    yield section(title, text, figure(scenario_bars(ran), title), table(ran[columns], aliases=ALIASES))
     monitor.step(0.1)
 
     least = study._options[Grouping].city_people
@@ -80,7 +57,7 @@ def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame]
     yield section(
         "The worst bottlenecks",
         text if len(worst) else "No pipe holds back any demand.",
-        table(worst) if len(worst) else "",
+        table(worst, aliases=ALIASES) if len(worst) else "",
     )
 
 
@@ -106,11 +83,4 @@ def _maps_section(comparison: Comparison, monitor: Monitor) -> str:
         figures.append(figure(maps.draw(result), f"{result.scenario.name}: {result.served:.0%} served", captioned=True))
     text = "Line width is flow, on one scale for all. Bottlenecks are red. Countries are shaded by the share served."
     more = note(f"Only the first {_MOST_MAPS} scenarios are drawn.") if len(comparison.results) > _MOST_MAPS else ""
-    return section("Each scenario on the map", text, figure(charts.served_key(), "Key"), grid(figures), more)
-
-
-def _recovery_table(rows: pd.DataFrame) -> str:
-    wide = rows.pivot(index=["name", "country"], columns="beta", values="recovery").rename(
-        columns=lambda beta: f"β {beta:g}"
-    )
-    return table(wide.reset_index().drop(columns="country"), ".0%")
+    return section("Each scenario on the map", text, figure(served_key(), "Key"), grid(figures), more)

@@ -1,0 +1,38 @@
+"""The paper's model, from raw layers to a map."""
+
+from __future__ import annotations
+
+from ..analysis import FLOW_NUMBERS, Analysis, Request
+from ..presenting.maps import FLOW_LAYERS, flow_product
+from ..presenting.product import PROBLEMS, TRACE, Product
+from ..presenting.settings import Drawing
+from ..study.settings import BUILDING, CONTRACTS
+
+
+def work(request: Request) -> Product:
+    scenario = request.scenario()
+    study, monitor = request.study(0.4)
+    return flow_product(study.run(scenario, feedback=monitor), study.problems)
+
+
+ANALYSIS = Analysis(
+    title="Analyse gas flows",
+    group="contracts",
+    help=(
+        "From raw layers to a map of fairly shared flows, in one step.\n"
+        "Give pipelines, countries, population and a trade table, or a folder that holds them. With no input at "
+        "all, the sample is used. Layers may be in any CRS, and fields are found by their names.\n"
+        "Each trade flow is routed from its exporter to the importer's people, and full pipes are shared fairly "
+        "(Carvalho et al., 2014). Line width is flow, and bottlenecks are red.\n"
+        "Flows fill the pipes whatever the demand, unless they are capped at demand. To learn who goes short if "
+        'all cooperate, use "Security of supply".'
+    ),
+    work=work,
+    command="analyse",
+    stages=(*BUILDING, *CONTRACTS, Drawing),
+    layers=(*FLOW_LAYERS, TRACE, PROBLEMS),
+    on_request=(TRACE,),
+    numbers=FLOW_NUMBERS,
+    in_menu=True,
+    explorable=True,
+)

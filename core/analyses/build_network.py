@@ -1,0 +1,55 @@
+"""Step 1: untidy lines to nodes and links."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from ..analysis import Analysis, Request
+from ..common.settings import Options
+from ..inputs.folder import NETWORK_INPUTS
+from ..inputs.settings import CountryLayer, PipeFields, Reading
+from ..network.build import build_network
+from ..network.model import Network
+from ..network.settings import Joining, Sizing
+from ..presenting import styles
+from ..presenting.maps import heading, problems_layer
+from ..presenting.product import FACILITIES, LINKS, NODES, PROBLEMS, Layer, Product
+from ..presenting.settings import Drawing
+from ..study.stored import countries_if_any
+from ..study.study import network_settings
+
+
+def work(request: Request) -> Product:
+    inputs, options, monitor = request.inputs, request.options, request.monitor
+    network, problems = build_network(
+        inputs, countries_if_any(inputs, options, monitor), network_settings(options), monitor
+    )
+    return _product(network, problems, options, monitor.warnings)
+
+
+def _product(network: Network, problems: pd.DataFrame, options: Options, warnings: list[str]) -> Product:
+    layers = [
+        Layer(LINKS, network.links, styles.capacities(network.links, styles.width_scale(network, options[Drawing]))),
+        Layer(NODES, network.nodes, styles.nodes(network.nodes), visible=False),
+        Layer(FACILITIES, network.facilities, styles.facilities(network.facilities)),
+        problems_layer(problems, visible=True),
+    ]
+    return Product("Network", layers, heading(options, warnings) | {layer.name: len(layer.frame) for layer in layers})
+
+
+ANALYSIS = Analysis(
+    title="1. Build network",
+    group="steps",
+    help=(
+        "Turns untidy pipelines into nodes and links, and lists what is wrong with them.\n"
+        "Ends within the tolerance are joined, and an end that meets another line splits it. Lines that only "
+        "cross are not joined. Terminals, supply points and storage go to the nearest node.\n"
+        "Only pipelines are needed. The problems layer is ranked by what each problem cuts off: mend rank 1 first."
+    ),
+    work=work,
+    command="network",
+    inputs=NETWORK_INPUTS,
+    takes_scenario=False,
+    stages=(Joining, PipeFields, Sizing, CountryLayer, Reading, Drawing),
+    layers=(LINKS, NODES, FACILITIES, PROBLEMS),
+)

@@ -1,0 +1,81 @@
+"""Step 3: the contract paths of a scenario."""
+
+from __future__ import annotations
+
+from typing import cast
+
+import pandas as pd
+
+from ..analysis import PREPARED, Analysis, Request
+from ..contracts.case import deals_of
+from ..contracts.forest import Forest
+from ..contracts.path_table import paths_layer
+from ..contracts.settings import Routing
+from ..inputs.settings import CountryLayer, Reading, TradeTable
+from ..presenting import styles
+from ..presenting.fields import ALIASES as SHARED_ALIASES
+from ..presenting.maps import heading
+from ..presenting.product import LINKS, Layer, LayerKind, Product
+from ..presenting.qml import Rule, document, line
+from ..presenting.settings import Drawing
+from ..presenting.styles import BLUE
+from ..study.contract_market import warn_of_deals
+from ..study.settings import Removal
+from ..study.stored import stored_study
+
+PATHS = LayerKind("paths", "Paths", "LineString", 50)
+ALIASES = SHARED_ALIASES | {
+    "path_id": "Path",
+    "weight": "Weight",
+    "route": "Nodes on the route",
+}
+
+
+def work(request: Request) -> Product:
+    stored, inputs, scenario, options, monitor = (
+        request.layers,
+        request.inputs,
+        request.scenario(),
+        request.options,
+        request.monitor,
+    )
+    study = stored_study(stored, inputs, options, monitor)
+    run = study._begin(scenario, monitor, {})
+    situation, monitor = run.situation, run.monitor
+    network, scenario = situation.network, situation.scenario
+    contracts = run.contracts().find(monitor.part(0, 0.7))
+    warn_of_deals(deals_of(contracts.table), run.region, situation, monitor)
+    paths = paths_layer(contracts.table, cast(Forest, contracts.routes), network, monitor.part(0.7, 1)).assign(
+        scenario=scenario.name, network="future" if scenario.future else "present", removed=";".join(scenario.remove)
+    )
+    links = network.links.assign(capacity=situation.capacity, cap_built=network.links["capacity"])
+    layers = [
+        Layer(PATHS, paths, _style(paths)),
+        Layer(LINKS, links, styles.capacities(links, styles.width_scale(network, options[Drawing])), visible=False),
+    ]
+    return Product(scenario.name, layers, heading(options, monitor.warnings) | {"paths": len(contracts.routed)})
+
+
+def _style(frame: pd.DataFrame) -> str:
+    return document(
+        [Rule("Contract path", "", line(BLUE + "30", 0.3))], frame, ("demand", "flow", "status"), aliases=ALIASES
+    )
+
+
+ANALYSIS = Analysis(
+    title="3. Build paths",
+    group="steps",
+    help=(
+        "Finds the contract paths of a scenario.\n"
+        "Each sink is paired with the nearest sources of each of its country's suppliers, and routed around "
+        "congestion. Demand that no path can serve stays in the layer, with a status and no line.\n"
+        "Countries and trade are needed. The links that come out have the scenario's capacities: give those to "
+        "step 4. Save the paths in a GeoPackage, because a Shapefile cuts their routes short."
+    ),
+    work=work,
+    inputs=("countries", "trade"),
+    more_inputs=PREPARED,
+    stages=(CountryLayer, TradeTable, Reading, Removal, Routing, Drawing),
+    layers=(PATHS, LINKS),
+    aliases=ALIASES,
+)

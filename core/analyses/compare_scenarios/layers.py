@@ -1,0 +1,93 @@
+"""The layers and tables of a comparison."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ...presenting import styles
+from ...presenting.fields import ALIASES as SHARED_ALIASES
+from ...presenting.maps import land_layer
+from ...presenting.product import AREAS, COUNTRIES, LINKS, Layer, LayerKind, Product, table_layer
+from ...presenting.qml import Rule, document
+from ...presenting.settings import Drawing
+from ...presenting.styles import DARK, GREEN, LINK_TIP, PURPLE, Switch, sized, width_key
+from .comparison import Comparison
+from .findings import of_comparison
+
+LINK_CHANGES = LayerKind("link_changes", "Change in flow", "LineString", 45)
+COUNTRY_CHANGES = LayerKind("country_changes", "Change by country", "MultiPolygon", 80)
+SCENARIO_ROWS = LayerKind("scenarios", "Scenarios")
+ALIASES = SHARED_ALIASES | {
+    "embargo": "Exporters under embargo",
+    "outages": "Outages",
+    "full_links": "Bottlenecks",
+    "error": "Why it failed",
+    "group": "Group",
+    "cv_present": "Variation, present network",
+    "cv_future": "Variation, future network",
+    "holds": "Demand held back, on average (mcm/y)",
+    "times_full": "Scenarios in which it is full",
+    "worst_in": "Worst in",
+    "contracts": "Delivered under fixed contracts (mcm/y)",
+    "gain": "Gain from cooperation (mcm/y)",
+}
+_CHANGE_FIELDS = ["scenario", "link_id", "source_id", "name", "flow", "change", "lane", "geometry"]
+
+
+def comparison_product(comparison: Comparison, heading: dict[str, Any]) -> Product:
+    study, scenarios = comparison.study, comparison.scenarios
+    links, countries, cities = comparison.links, comparison.countries, comparison.cities
+    per_mm = styles.width_scale(study._region.network, study._options[Drawing])
+    names = [result.scenario.name for result in comparison.results]
+    # The map opens on the scenario that loses most.
+    shown = styles.Switch(names, names[int(scenarios["change"][: len(names)].fillna(0).to_numpy().argmin())])
+    moved = links.loc[links["change"].abs() > 0, _CHANGE_FIELDS].reset_index(drop=True)
+    shifts = countries[["scenario", "country", "name", "status", "delivered", "change", "rel_change", "geometry"]]
+    layers = [
+        Layer(LINKS, links, styles.flows(links, per_mm, shown)),
+        Layer(LINK_CHANGES, moved, _flow_change_style(moved, per_mm, shown), visible=False),
+        Layer(AREAS, cities, styles.served_areas(cities, shown, ALIASES), visible=False),
+        Layer(COUNTRIES, countries, styles.served_countries(countries, shown, aliases=ALIASES)),
+        Layer(COUNTRY_CHANGES, shifts, styles.country_changes(shifts, shown), visible=False),
+        land_layer(comparison.results[0]),
+        table_layer(SCENARIO_ROWS, scenarios, ALIASES),
+    ]
+    tables = {
+        "scenarios": scenarios,
+        "countries": countries,
+        "cities": cities,
+        "variation": _variation(comparison),
+        "bottlenecks": comparison.bottlenecks,
+        "trade": study.trade,
+    }
+    groups = dict(zip(scenarios["scenario"], scenarios["group"].fillna(0).astype(int)))
+    outlines = [
+        result._outline()
+        | {"change": change, "group": groups[result.scenario.name] or None}
+        | {name: scenarios[name][at] for name in ("contracts", "gain") if name in scenarios}
+        for at, (result, change) in enumerate(zip(comparison.results, scenarios["change"]))
+    ]
+    failed = [{"name": scenario.name, "error": error} for scenario, error in comparison.failures]
+    first = comparison.baseline(False) or comparison.results[0]
+    summary = heading | {
+        name: first._outline()[name] for name in ("demand", "delivered", "served", "bottlenecks", "gap")
+    }
+    summary |= {"scenarios": outlines, "failed": failed}
+    return Product("Scenario comparison", layers, summary, list(of_comparison(comparison)), tables=tables)
+
+
+def _variation(comparison: Comparison) -> pd.DataFrame:
+    patterns = {"country": comparison.country_pattern, "city": comparison.city_pattern}
+    parts = [each.variation.assign(kind=kind, name=each.names) for kind, each in patterns.items() if len(each.values)]
+    return pd.concat(parts or [pd.DataFrame()]).reindex(columns=["kind", "name", "cv_present", "cv_future", "group"])
+
+
+def _flow_change_style(frame: pd.DataFrame, per_mm: float, switch: Switch) -> str:
+    rules = [
+        Rule("Less gas", '"change" < 0', sized(PURPLE, "change", per_mm, 1, 0.08, lanes=True)),
+        Rule("More gas", '"change" > 0', sized(GREEN, "change", per_mm, 2, 0.08, lanes=True)),
+        *width_key(per_mm, DARK),
+    ]
+    return document(switch.over(rules), frame, (*LINK_TIP, "change"), heading="Change in flow")

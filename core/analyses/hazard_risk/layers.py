@@ -1,0 +1,69 @@
+"""The chance of shortage, as styled layers."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ...presenting.fields import ALIASES as SHARED_ALIASES
+from ...presenting.fields import Share
+from ...presenting.maps import land_layer
+from ...presenting.product import AREAS, COUNTRIES, LINKS, Layer, Product
+from ...presenting.qml import Rule, document, fill, line
+from ...presenting.styles import BORDER, BROWNS, LINK_TIP, RED, TEALS, borders_over, graded, unrated
+from .findings import of_risk
+from .risk import Risk
+
+ALIASES = SHARED_ALIASES | {
+    "chance": Share("Chance of shortage"),
+    "chance_se": Share("Standard error of the chance"),
+    "shortfall": "Expected shortfall (mcm/y)",
+    "short_se": "Standard error of the shortfall (mcm/y)",
+    "base_short": "Shortfall with no failure (mcm/y)",
+}
+_CHANCE_CLASSES = (
+    ("In no trial", -np.inf, 1e-12, TEALS[0]),
+    ("Under 1%", 1e-12, 0.01, BROWNS[0]),
+    ("1 to 5%", 0.01, 0.05, BROWNS[1]),
+    ("5 to 20%", 0.05, 0.2, BROWNS[2]),
+    ("20 to 50%", 0.2, 0.5, BROWNS[3]),
+    ("50% or more", 0.5, np.inf, BROWNS[4]),
+)
+_RISK_TIP = ("name", "country", "demand", "chance", "chance_se", "shortfall", "short_se", "base_short")
+
+
+def risk_product(found: Risk) -> Product:
+    baseline = found.baseline
+    layers = [
+        Layer(LINKS, baseline.links, _link_style(baseline.links)),
+        Layer(AREAS, found.areas, _area_style(found.areas)),
+        Layer(COUNTRIES, found.countries, _country_style(found.countries), above=AREAS),
+        land_layer(baseline),
+    ]
+    summary = baseline.summary() | found.overall
+    return Product(f"{baseline.scenario.name}, risk", layers, summary, list(of_risk(found)))
+
+
+def _area_style(frame: pd.DataFrame) -> str:
+    return document(_risk_rules(""), frame, _RISK_TIP, heading="Chance of shortage", aliases=ALIASES)
+
+
+def _country_style(frame: pd.DataFrame) -> str:
+    return document(borders_over(_risk_rules(BORDER)), frame, _RISK_TIP, heading="Chance of shortage", aliases=ALIASES)
+
+
+def _link_style(frame: pd.DataFrame) -> str:
+    rules = [
+        Rule("Bottleneck with no failure", '"bottleneck" = 1', line(RED, 0.35, 1)),
+        Rule("Other", '"bottleneck" = 0 AND "capacity" > 0', line(BORDER, 0.12)),
+    ]
+    return document(rules, frame, LINK_TIP, heading="Pipes")
+
+
+def _risk_rules(outline: str) -> list[Rule]:
+    always = Rule("Short with no failure", '"base_short" > 0', fill(BROWNS[4], outline, hatch="#ffffff"))
+    return [
+        *graded('if("base_short" > 0, NULL, "chance")', _CHANCE_CLASSES, outline),
+        always,
+        *unrated("chance", outline),
+    ]

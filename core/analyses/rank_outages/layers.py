@@ -1,0 +1,87 @@
+"""The ranking and the N-1 figures, as styled layers."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ...presenting.fields import ALIASES as SHARED_ALIASES
+from ...presenting.fields import Share
+from ...presenting.maps import land_layer
+from ...presenting.product import COUNTRIES, Layer, LayerKind, Product
+from ...presenting.qml import Rule, document, line, marker, marker_at_start
+from ...presenting.styles import BORDER, BROWNS, FACILITY_SHAPES, GREY, PURPLE, TEALS, graded, unrated
+from .findings import of_ranking
+from .ranking import Ranking
+
+OUTAGES = LayerKind("outages", "Outages", "LineString", 30)
+ALIASES = SHARED_ALIASES | {
+    "diverted": "Gas that goes to others instead (mcm/y)",
+    "losers": "Who gets less (mcm/y)",
+    "entry": "Border entry capacity (mcm/y)",
+    "production": "Production (mcm/y)",
+    "withdrawal": "Storage withdrawal (mcm/y)",
+    "sendout": "LNG send-out (mcm/y)",
+    "largest": "Capacity of the largest asset (mcm/y)",
+    "n1": "N-1 figure (%)",
+    "n1_kind": "Kind of the largest asset",
+    "n1_asset": "Id of the largest asset",
+    "n1_name": "Largest asset",
+    "n1_lost": "Gas that the country loses without it (mcm/y)",
+    "n1_served": Share("Share served without it"),
+}
+_LOSS_COLOURS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # ColorBrewer's OrRd
+_LOSS_MM = (1.6, 1.1, 0.7, 0.4)
+_N1_CLASSES = (
+    ("150% or more", 150, np.inf, TEALS[1]),
+    ("100 to 150%", 100, 150, TEALS[0]),
+    ("50 to 100%", 50, 100, BROWNS[1]),
+    ("Under 50%", -np.inf, 50, BROWNS[3]),
+)
+_WORST_IN_SUMMARY = 20
+
+
+def ranking_product(found: Ranking) -> Product:
+    outages, countries, baseline = found.outages, found.countries, found.baseline
+    layers = [
+        Layer(OUTAGES, outages, _outage_style(outages)),
+        Layer(COUNTRIES, countries, _n_minus_one_style(countries)),
+        land_layer(baseline),
+    ]
+    worst = outages.head(_WORST_IN_SUMMARY)[["kind", "asset_id", "source_id", "name", "lost", "losers"]]
+    figures = {"assets": len(outages), "most_lost": outages["lost"].to_numpy().max(initial=0.0)}
+    summary = baseline.summary() | figures | {"worst": worst.to_dict("records")}
+    return Product(f"{baseline.scenario.name}, outages", layers, summary, list(of_ranking(found)))
+
+
+def _outage_style(frame: pd.DataFrame) -> str:
+    """Four classes of a power of ten each, down from the largest loss."""
+    largest = frame["lost"].max()
+    bounds = [np.inf, *(10.0 ** (np.floor(np.log10(largest if largest > 0 else 1)) - np.arange(3))), 0.0]
+    rules, is_pipe = [], "\"kind\" = 'link'"
+    shape = (
+        "CASE " + " ".join(f"WHEN \"kind\" = '{kind}' THEN '{name}'" for kind, name in FACILITY_SHAPES.items()) + " END"
+    )
+    for at, (high, low, colour, mm) in enumerate(zip(bounds, bounds[1:], _LOSS_COLOURS, _LOSS_MM)):
+        within = f'"lost" {">=" if low else ">"} {low:g}' + (f' AND "lost" < {high:g}' if at else "")
+        label = (
+            f"{low:,.10g} mcm/y or more" if not at else f"{low:,.10g} to {high:,.10g}" if low else f"Under {high:,.10g}"
+        )
+        rules.append(Rule(label, f"{is_pipe} AND {within}", line(colour, mm, 5 - at)))
+        if ((frame["kind"] != "link") & (frame["lost"] > 0) & frame["lost"].between(low, high, "left")).any():
+            mark = marker_at_start(marker(colour, 2 + mm, name=shape), 10 - at)
+            rules.append(Rule(f"{label}, at a facility", f"NOT {is_pipe} AND {within}", mark))
+    rules += [
+        Rule("Only moves a shortage", f'{is_pipe} AND "lost" = 0 AND "diverted" > 0', line(PURPLE, 0.25, 1)),
+        Rule("None", f'{is_pipe} AND "lost" = 0 AND "diverted" = 0', line(GREY, 0.12)),
+    ]
+    tip = ("rank", "name", "source_id", "capacity", "lost", "diverted", "losers")
+    return document(rules, frame, tip, heading="Gas lost if it fails", aliases=ALIASES)
+
+
+def _n_minus_one_style(frame: pd.DataFrame) -> str:
+    label = """if("n1" < 100, "country" || ' ' || floor("n1") || '%', NULL)"""
+    rules = [*graded('"n1"', _N1_CLASSES, BORDER), *unrated("n1", BORDER)]
+    return document(
+        rules, frame, ("name", "n1", "n1_name", "n1_lost", "n1_served"), label, "N-1 figure", aliases=ALIASES
+    )

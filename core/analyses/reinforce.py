@@ -1,0 +1,136 @@
+"""The least added capacity that serves a scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..analysis import FLOW_NUMBERS, Analysis, Request
+from ..common.arrays import FloatArray, ratio, sum_by
+from ..common.feedback import Monitor
+from ..common.wording import count
+from ..inputs.scenario import Scenario
+from ..pooled.reinforcement import least_additions
+from ..pooled.system import System
+from ..presenting.fields import ALIASES as SHARED_ALIASES
+from ..presenting.findings import NOTHING
+from ..presenting.maps import FLOW_LAYERS, flow_layers
+from ..presenting.product import LINKS, NODES, Layer, Product
+from ..presenting.qml import Rule, document, line
+from ..presenting.settings import Drawing
+from ..presenting.styles import GREY, LINK_TIP, PURPLE, round_figure, sized, width_key
+from ..study.result import Result
+from ..study.run import Run
+from ..study.security import POOLED, demand_left
+from ..study.settings import BUILDING, Pooling, Removal
+from ..study.study import Study
+
+ALIASES = SHARED_ALIASES | {
+    "added": "Capacity added (mcm/y)",
+}
+REINFORCED = "reinforced"
+
+
+@dataclass(frozen=True, repr=False)
+class Reinforcement:
+    links: pd.DataFrame  # the whole network as built, with `added`
+    before: float  # the share served
+    after: Result
+
+
+def work(request: Request) -> Product:
+    scenario = request.scenario()
+    study, monitor = request.study(0.5)
+    return _product(reinforce(study, scenario, monitor))
+
+
+def reinforce(study: Study, scenario: Scenario, monitor: Monitor) -> Reinforcement:
+    run = study._begin(scenario, monitor.quiet(), POOLED)
+    region, case = run.region, run.pooled()
+    added = _additions(run, case.system)
+    monitor.step(0.5)
+    links = region.network.links
+    links = links.assign(capacity=links["capacity"] + added, cap_source=links["cap_source"].mask(added > 0, REINFORCED))
+    stronger = replace(study, _region=replace(region, network=replace(region.network, links=links)))
+    again = stronger._begin(scenario, monitor.part(0.5, 1), POOLED)
+    flows = again.pooled().solve(again.monitor)
+    after = Result(again.region, again.situation, again.options, flows, again.monitor.warnings)
+    links = links.assign(added=added, **flows.links, util=ratio(flows.links["flow"], again.situation.capacity, 0.0))
+    return Reinforcement(links, float(ratio(case.system.most_delivered(), demand_left(run, case), 1.0)), after)
+
+
+def _additions(run: Run, system: System) -> FloatArray:
+    """For each link. One that an outage leaves half of must grow by twice what it lacks, and a lost one cannot help."""
+    graph, left = run.situation.graph, run.situation.link_share
+    links, live = run.region.network.links, graph.link_pipe >= 0
+    pipe, cost = graph.link_pipe[live], np.full(len(system.assets.edge), np.inf)
+    km = np.maximum(links["length_km"].to_numpy(float), 0.001)
+    cost[: len(graph.pipes.edge)] = sum_by(pipe, km[live] / left[live], 0)
+    more, added = least_additions(system, cost)[pipe], np.zeros(len(links))
+    lacking = graph.link_capacity[live] - run.situation.capacity[live] + more
+    added[live] = np.maximum(lacking, 0) / left[live]
+    return added
+
+
+def _product(found: Reinforcement) -> Product:
+    links, after = found.links, found.after
+    layers = [Layer(LINKS, links, _style(links)), *flow_layers(after, by_area=True)[1:]]
+    figures = {
+        "served_before": found.before,
+        "raised": int((links["added"] > 0).sum()),
+        "added": links["added"].sum(),
+        "added_km": (links["added"] * links["length_km"]).sum(),
+    }
+    sentences = list(_findings(found))
+    return Product(f"{after.scenario.name}, reinforced", layers, after.summary() | figures, sentences)
+
+
+def _findings(found: Reinforcement) -> Iterator[str]:
+    links, after = found.links, found.after
+    raised = links[links["added"] > 0]
+    if raised.empty:
+        yield f"No larger pipe would help: {after.served:.1%} of the demand is served as it is."
+    else:
+        built = links[after._region.network.links_in(after.scenario.future)]
+        share = (raised["added"] @ raised["length_km"]) / ((built["capacity"] - built["added"]) @ built["length_km"])
+        yield (
+            f"Raising {count(len(raised), 'link')} takes the demand served from {found.before:.1%} to "
+            f"{after.served:.1%}. That adds {share:.2%} to the network's capacity times length."
+        )
+    if after.served < 1 - NOTHING:
+        yield (
+            f"The other {after.demand - after.delivered:,.0f} mcm/y need more supply, or lie behind a gap, a pipe with "
+            "no capacity or a one-way pipe."
+        )
+
+
+def _style(frame: pd.DataFrame) -> str:
+    per_mm = round_figure(frame["added"].max() / 2)
+    rules = [
+        Rule("Raised", '"added" > 0', sized(PURPLE, "added", per_mm, 1, 0.5)),
+        Rule("As it was", '"added" = 0 AND ("status" = \'operating\' OR "flow" > 0)', line(GREY, 0.15)),
+        *width_key(per_mm, PURPLE),
+    ]
+    return document(rules, frame, (*LINK_TIP, "added"), heading="Capacity added", aliases=ALIASES)
+
+
+ANALYSIS = Analysis(
+    title="Reinforce",
+    group="pooled",
+    help=(
+        "The least added capacity, weighed by length, that serves all the demand that can be served.\n"
+        "Only pipes that exist are raised. The links that come out are the whole network: give them as the "
+        "pipelines of any other algorithm.\n"
+        "Run it with no scenario to repair open data whose capacities cannot even carry a normal year."
+    ),
+    work=work,
+    command="security --reinforce",
+    stages=(*BUILDING, Removal, Pooling, Drawing),
+    layers=FLOW_LAYERS,
+    on_request=(NODES,),
+    numbers={**FLOW_NUMBERS, "added": "Capacity added (mcm/y)"},
+    aliases=ALIASES,
+)

@@ -1,0 +1,41 @@
+"""Steps 3 and 4 at once."""
+
+from __future__ import annotations
+
+from ..analysis import FLOW_NUMBERS, PREPARED, Analysis, Request
+from ..inputs.settings import CountryLayer, Reading, TradeTable
+from ..presenting.maps import FLOW_LAYERS, flow_product
+from ..presenting.product import AREAS, LAND, NODES, TRACE, Product
+from ..presenting.settings import Drawing
+from ..study.settings import CONTRACTS
+from ..study.stored import stored_study
+
+
+def work(request: Request) -> Product:
+    stored, inputs, scenario, options, monitor = (
+        request.layers,
+        request.inputs,
+        request.scenario(),
+        request.options,
+        request.monitor,
+    )
+    return flow_product(stored_study(stored, inputs, options, monitor).run(scenario, feedback=monitor))
+
+
+ANALYSIS = Analysis(
+    title="Run scenario",
+    group="steps",
+    help=(
+        "Steps 3 and 4 at once, on layers that steps 1 and 2 prepared.\n"
+        "This is the one to run as a batch: fill in a list of countries to remove, or of outage or scenario "
+        'layers. With a scenario layer, "iterate over features" runs each of its rows.\n'
+        "Countries and trade are needed. Outputs are named after their scenario and share one width scale."
+    ),
+    work=work,
+    inputs=("countries", "trade"),
+    more_inputs=PREPARED,
+    stages=(CountryLayer, TradeTable, Reading, *CONTRACTS, Drawing),
+    layers=(*FLOW_LAYERS, TRACE),
+    on_request=(NODES, AREAS, LAND, TRACE),
+    numbers=FLOW_NUMBERS,
+)

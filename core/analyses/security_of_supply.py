@@ -1,0 +1,98 @@
+"""Who goes short when supply is pooled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ..analysis import FLOW_NUMBERS, Analysis, Request
+from ..common import compat, shapes
+from ..common.wording import listing
+from ..presenting import styles
+from ..presenting.findings import NOTHING, of_result
+from ..presenting.maps import flow_layers, problems_layer
+from ..presenting.product import AREAS, COUNTRIES, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Layer, LayerKind, Product
+from ..presenting.qml import Rule, document, marker
+from ..presenting.settings import Drawing
+from ..presenting.styles import AREA_TIP, DARK, PURPLE, TEALS
+from ..study.result import Result
+from ..study.security import begin_pooled
+from ..study.settings import BUILDING, Pooling, Removal
+
+CITIES = LayerKind("cities", "Cities", "Point", 25)
+
+
+def work(request: Request) -> Product:
+    scenario = request.scenario()
+    study, monitor = request.study(0.5)
+    run = begin_pooled(study, scenario, monitor)
+    return _product(run.finish(run.pooled().solve(run.monitor)), study.problems)
+
+
+def _product(result: Result, problems: pd.DataFrame) -> Product:
+    network, cities = result._region.network, result.areas[result.areas["urban"].astype(bool)]
+    places = np.array([shapes.a_point_of(shape) for shape in cities["geometry"]]).reshape(-1, 2)
+    cities = cities.assign(geometry=compat.points(places)).reset_index(drop=True)
+    sites = network.facilities.assign(flow=result._flows.tables["facilities"]["flow"].to_numpy())
+    sites = sites[network.facilities_in(result.scenario.future)].reset_index(drop=True)
+    layers = [
+        *flow_layers(result, by_area=True),
+        Layer(CITIES, cities, _city_style(cities)),
+        Layer(FACILITIES, sites, styles.facilities(sites), visible=False),
+        problems_layer(problems),
+    ]
+    return Product(result.scenario.name, layers, result.summary(), list(_findings(result)))
+
+
+def _findings(result: Result) -> Iterator[str]:
+    yield from of_result(result)
+    countries, short = result.countries, result.demand - result.delivered
+    if short > NOTHING * result.demand:
+        hit = countries[countries["curtailed"] > 0].nlargest(5, "curtailed")
+        yield "Most is curtailed in {}.".format(
+            listing(f"{row.name} ({row.curtailed:,.0f} mcm/y, {1 - row.served:.0%})" for row in hit.itertuples())
+        )
+        by_pipes = max(result._flows.figures["with_any_pipes"] - result.delivered, 0)
+        yield f"Larger pipes could make up {by_pipes:,.0f} of the {short:,.0f} mcm/y that are short."
+    if (protected := countries["prot_short"].sum()) > NOTHING * result.demand:
+        yield f"Even protected demand goes short, by {protected:,.0f} mcm/y."
+    if "days" in countries:
+        soon = countries[countries["days"] < result._options[Pooling].days].sort_values("days", kind="stable")
+        first = listing(f"{row.name} ({row.days:,.0f})" for row in soon[soon["days"] > 0].itertuples())
+        if at_once := listing(soon["name"][soon["days"] == 0]):
+            yield f"Some place is short from the first day in {at_once}."
+        if first:
+            yield f"Days until storage no longer keeps all served: {first}."
+
+
+def _city_style(frame: pd.DataFrame) -> str:
+    rules = [
+        Rule("Pipes are the limit", "\"limit\" = 'pipes'", marker(DARK, 1.4, level=1)),
+        Rule("Supply is the limit", "\"limit\" = 'supply'", marker(PURPLE, 1.7, "square", 1)),
+        Rule("Served in full", '"served" IS NOT NULL AND "curtailed" = 0', marker(TEALS[2], 1.2), active=False),
+    ]
+    return document(rules, frame, (*AREA_TIP, "limit", "limited_by"), heading="Cities that go short")
+
+
+ANALYSIS = Analysis(
+    title="Security of supply",
+    group="pooled",
+    help=(
+        "Who goes short of gas if everyone cooperates, and which pipes are to blame.\n"
+        "Gas takes any route from any source, and goes first to those who have least. Areas are shaded by the share "
+        "of their demand that is served, and the pipes that limit them are red.\n"
+        "Supply is what the supply layer and the terminals state, else each exporter's exports. Demand is each "
+        "country's consumption, else its imports. With no input at all, the sample is used.\n"
+        "Give the days that the crisis lasts, and storage takes part: each country then gets its days until it first "
+        "goes short."
+    ),
+    work=work,
+    command="security",
+    stages=(*BUILDING, Removal, Pooling, Drawing),
+    layers=(LINKS, NODES, CITIES, FACILITIES, AREAS, COUNTRIES, LAND, PROBLEMS),
+    numbers=FLOW_NUMBERS,
+    in_menu=True,
+    explorable=True,
+)

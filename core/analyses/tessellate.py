@@ -1,0 +1,60 @@
+"""Step 2: people to nodes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..analysis import Analysis, LayerInput, Request
+from ..demand.settings import Peopling
+from ..demand.tessellation import tessellate
+from ..inputs.countries import read_countries
+from ..inputs.settings import CountryLayer, Reading, TradeTable
+from ..inputs.trade import read_trade
+from ..network.stored import read_network
+from ..presenting import styles
+from ..presenting.maps import heading, problems_layer
+from ..presenting.product import AREAS, NODES, PROBLEMS, Layer, Product
+from ..study.study import traders
+
+
+def work(request: Request) -> Product:
+    stored, inputs, options, monitor = request.layers, request.inputs, request.options, request.monitor
+    countries = read_countries(inputs.need("countries"), options[CountryLayer], options[Reading], monitor)
+    network = read_network(stored["links"], stored["nodes"], None, monitor)
+    if (network.node_countries == "").all():
+        network = replace(network, nodes=network.nodes.assign(country=countries.locate(network.places)))
+    trading = (
+        set()
+        if inputs.trade is None
+        else traders(read_trade(inputs.trade, countries.codes, options[TradeTable], options[Reading], monitor))
+    )
+    network, areas, problems = tessellate(
+        network, countries, inputs, trading, options[Peopling], options[Reading], monitor
+    )
+    layers = [
+        Layer(NODES, network.nodes, styles.nodes(network.nodes)),
+        Layer(AREAS, areas, styles.peopled_areas(areas)),
+        problems_layer(problems, visible=True),
+    ]
+    return Product("Demand", layers, heading(options, monitor.warnings) | {"population": areas["population"].sum()})
+
+
+ANALYSIS = Analysis(
+    title="2. Tessellate",
+    group="steps",
+    help=(
+        "Cuts each country into service areas, and counts the people of each node.\n"
+        "A city is served by the nodes at which pipes enter it. The countryside goes to the nearest node of its "
+        "own country. Countries and population are needed. Give the trade table too, so that importers without a "
+        "pipe keep their people."
+    ),
+    work=work,
+    inputs=("countries", "population", "urban", "trade"),
+    more_inputs=(
+        LayerInput("links", "Links, from step 1", geometry="LineString", optional=False),
+        LayerInput("nodes", "Nodes, from step 1", geometry="Point", optional=False),
+    ),
+    takes_scenario=False,
+    stages=(CountryLayer, Peopling, TradeTable, Reading),
+    layers=(NODES, AREAS, PROBLEMS),
+)

@@ -1,0 +1,109 @@
+"""How an analysis describes itself to the faces, and what a face hands it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from typing import Any, Callable, NamedTuple
+
+from .common.feedback import Monitor
+from .common.settings import Options, Stage
+from .inputs.folder import INPUT_NAMES
+from .inputs.scenario import Scenario
+from .inputs.scenario_table import one_scenario
+from .inputs.settings import Reading
+from .inputs.sources import Inputs, Source
+from .presenting.maps import heading
+from .presenting.product import LayerKind, Product
+from .presenting.report.page import Circumstances
+from .study.study import Study, build_study
+
+
+class LayerInput(NamedTuple):
+    """A layer that an analysis takes beside the inputs of a study."""
+
+    name: str
+    label: str
+    help: str = ""
+    geometry: str = ""  # that which it must have, if any
+    optional: bool = True
+
+
+OUTAGE = LayerInput(
+    "outage", "Outage layer", 'What its features touch loses all its capacity, or the share in a field "share".'
+)
+SCENARIOS = LayerInput(
+    "scenarios",
+    "Scenario table or layer",
+    "A row for each: name, network, remove, embargo, and an outage as its geometry.",
+)
+PREPARED = (
+    LayerInput("links", "Links, from step 1", geometry="LineString", optional=False),
+    LayerInput("facilities", "Facilities, from step 1", geometry="Point"),
+    LayerInput("nodes", "Nodes, from step 2", geometry="Point", optional=False),
+    LayerInput("areas", "Areas, from step 2", geometry="MultiPolygon"),
+)
+FLOW_NUMBERS = {"delivered": "Gas delivered (mcm/y)", "served": "Share of demand served"}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a user asked of an analysis, with the inputs opened."""
+
+    inputs: Inputs
+    options: Options
+    monitor: Monitor
+    changes: Scenario = field(default_factory=Scenario)  # those given as flags or parameters
+    layers: Mapping[str, Source] = field(default_factory=dict)  # outages, scenarios and the layers of earlier steps
+    executor: Executor | None = None  # for sweeps; None runs them in this process
+    credit: str = ""
+    wants_report: bool = True
+    built: list[Study] = field(default_factory=list)  # a study here is used again, and a new one is left here
+
+    def scenario(self) -> Scenario:
+        outage, table = self.layers.get("outage"), self.layers.get("scenarios")
+        return one_scenario(self.changes, outage, table, self.options[Reading], self.monitor)
+
+    def study(self, share: float) -> tuple[Study, Monitor]:
+        """The study, built within this share of the progress bar, and a monitor for the rest."""
+        if self.built:
+            return replace(self.built[0], _options=self.options), self.monitor
+        study = build_study(self.inputs, self.options, self.monitor.part(0, share))
+        self.built.append(replace(study, credit=self.credit))
+        return self.built[0], self.monitor.part(share, 1)
+
+    def heading(self) -> dict[str, Any]:
+        return heading(self.options, self.monitor.warnings)
+
+    def circumstances(self, stages: Sequence[Stage]) -> Circumstances:
+        given = {**vars(self.inputs), **self.layers}
+        names = {role: source.name for role, source in given.items() if source is not None}
+        return Circumstances(self.options, stages, self.monitor.warnings, names, self.credit)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """All that the Toolbox, the command line, the menu and the reference know of one."""
+
+    title: str
+    group: str  # contracts, pooled or steps
+    help: str  # a paragraph a line, of which the first is the summary
+    work: Callable[[Request], Product]
+    stages: Sequence[Stage]  # whose settings it takes
+    layers: Sequence[LayerKind]  # that it writes
+    command: str = ""  # a word, or another's command and the flag that switches to this
+    inputs: Sequence[str] = INPUT_NAMES
+    more_inputs: Sequence[LayerInput] = ()
+    takes_scenario: bool = True
+    on_request: Sequence[LayerKind] = ()  # the layers that a dialog skips by default
+    numbers: Mapping[str, str] = field(default_factory=dict)  # of the summary, with their labels
+    aliases: Mapping[str, str] = field(default_factory=dict)  # of the fields that it alone has
+    has_report: bool = False
+    sweeps: bool = False  # whether its tasks can go to other processes
+    in_menu: bool = False
+    explorable: bool = False  # whether the explorer can ask "what if" of its study
+
+    @property
+    def summary(self) -> str:
+        return self.help.partition("\n")[0]
