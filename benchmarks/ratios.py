@@ -23,7 +23,7 @@ _SWEEPS, _SAMPLE = 20, 300
 
 
 def _contracts(study):
-    case = study._begin(None, None, {}).contracts()
+    case = study.ask(None, None, {}).contracts()
     contracts = case.find(Monitor())
     return case.graph, contracts.table.iloc[contracts.routed], contracts.routes
 
@@ -82,7 +82,7 @@ def sweep(data, study, scratch):
 
 def people(data, study, scratch):
     window, areas, raster = box(-25, 28, 60, 72), scratch / "areas.geojson", scratch / "people.tif"
-    shapes = [shape for shape in study._region.areas["geometry"] if window.intersects(shape)]
+    shapes = [shape for shape in study.region.areas["geometry"] if window.intersects(shape)]
     features = [{"type": "Feature", "properties": {}, "geometry": mapping(shape)} for shape in shapes]
     areas.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     child("make_raster", raster, python=PYPI)
@@ -106,18 +106,18 @@ def growth(data, study, scratch):
 def outages(data, study, scratch):
     if "rated_mcm_per_day" in (data / "pipelines.geojson").read_text("utf-8")[:1000]:
         study = study_in(data, capacity_field="rated_mcm_per_day")
-    run = study._begin(None, None, {"model": "pooled"})
-    system, assets = run.pooled().system, len(rank_outages(run, None).outages)
-    size, unit = len(system.demand), system.ample / 2**30
+    run = study.ask(None, None, {"model": "pooled"})
+    grid, assets = run.pooled().grid, len(rank_outages(run, None).outages)
+    size, unit = len(grid.demand), grid.ample / 2**30
 
     def fresh(asset):
         """One call of scipy's solver, on whole numbers and with no fair sharing."""
-        edges, every = system.reduced(np.arange(len(system.assets.edge)) != asset).edges, np.arange(size)
+        edges, every = grid.reduced(np.arange(len(grid.assets.edge)) != asset).edges, np.arange(size)
         tail = np.r_[edges.tail, edges.head, np.full(size, size), every]
         head = np.r_[edges.head, edges.tail, every, np.full(size, size + 1)]
-        room = (
-            np.minimum(np.r_[edges.forward, edges.backward, system.gas, system.demand], system.ample / 2) / unit
-        ).astype(np.int32)
+        room = (np.minimum(np.r_[edges.forward, edges.backward, grid.gas, grid.demand], grid.ample / 2) / unit).astype(
+            np.int32
+        )
         ends = tail[room > 0].astype(np.int32), head[room > 0].astype(np.int32)
         maximum_flow(sparse.csr_matrix((room[room > 0], ends), (size + 2, size + 2)), size, size + 1)
 

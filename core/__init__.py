@@ -1,12 +1,10 @@
 """The model, with no QGIS and no Qt in it. The names here are the public Python interface."""
 
-from .api import load_study
+from .api import Result, Study, load_study
 from .common.errors import Cancelled, ConvergenceError, GasResilienceError, InputError
 from .common.feedback import Feedback
 from .fairness import Allocation, allocate
 from .inputs.scenario import Scenario
-from .study.result import Result
-from .study.study import Study
 from .version import VERSION
 
 __version__ = VERSION

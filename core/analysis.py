@@ -15,7 +15,7 @@ from .inputs.scenario_table import one_scenario
 from .inputs.settings import Reading
 from .inputs.sources import Inputs, Source
 from .presenting.maps import heading
-from .presenting.product import LayerKind, Product
+from .presenting.outputs import LayerKind, Outputs
 from .presenting.report.page import Circumstances
 from .study.study import Study, build_study
 
@@ -68,7 +68,7 @@ class Request:
     def study(self, share: float) -> tuple[Study, Monitor]:
         """The study, built within this share of the progress bar, and a monitor for the rest."""
         if self.built:
-            return replace(self.built[0], _options=self.options), self.monitor
+            return replace(self.built[0], options=self.options), self.monitor
         study = build_study(self.inputs, self.options, self.monitor.part(0, share))
         self.built.append(replace(study, credit=self.credit))
         return self.built[0], self.monitor.part(share, 1)
@@ -89,7 +89,7 @@ class Analysis:
     title: str
     group: str  # contracts, pooled or steps
     help: str  # a paragraph a line, of which the first is the summary
-    work: Callable[[Request], Product]
+    work: Callable[[Request], Outputs]
     stages: Sequence[Stage]  # whose settings it takes
     layers: Sequence[LayerKind]  # that it writes
     command: str = ""  # a word, or another's command and the flag that switches to this

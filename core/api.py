@@ -1,15 +1,67 @@
-"""Loading a study from files."""
+"""The Python interface. It wraps the core's own records, so that those can change while this stays."""
 
 from __future__ import annotations
 
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from .analyses import options_of
 from .common.feedback import Feedback, Monitor
 from .inputs.folder import INPUT_NAMES, choose_inputs
+from .inputs.scenario import Scenario
 from .inputs.settings import Reading
-from .study.study import Study, build_study
+from .study import outcome, study
+
+
+class Result:
+    """Volumes are in mcm/y. `links`, `nodes`, `areas` and `countries` are data frames with a `geometry`."""
+
+    def __init__(self, found: outcome.Outcome) -> None:
+        self._found = found
+        self.scenario, self.warnings = found.scenario, found.warnings
+        self.demand, self.delivered, self.served, self.gap = found.demand, found.delivered, found.served, found.gap
+
+    def __repr__(self) -> str:
+        return f"<Result {self.scenario.name!r}: {self.delivered:,.0f} of {self.demand:,.0f} mcm/y delivered>"
+
+    @property
+    def links(self) -> pd.DataFrame:
+        return self._found.links
+
+    @property
+    def nodes(self) -> pd.DataFrame:
+        return self._found.nodes
+
+    @property
+    def areas(self) -> pd.DataFrame:
+        return self._found.areas
+
+    @property
+    def countries(self) -> pd.DataFrame:
+        return self._found.countries
+
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        return self._found.summary()
+
+
+class Study:
+    """A network and its demand, on which any number of scenarios run. `load_study` makes one."""
+
+    def __init__(self, built: study.Study) -> None:
+        self._built = built
+        self.trade, self.problems, self.warnings, self.credit = (
+            built.trade,
+            built.problems,
+            built.warnings,
+            built.credit,
+        )
+
+    def run(self, scenario: Scenario | None = None, *, feedback: Feedback | None = None, **options: Any) -> Result:
+        """Share the gas in a scenario. Keywords such as `cap_demand` or `model="pooled"` are options."""
+        return Result(self._built.run(scenario, feedback=feedback, **options))
 
 
 def load_study(data: str | Path | None = None, *, feedback: Feedback | None = None, **settings: Any) -> Study:
@@ -22,4 +74,6 @@ def load_study(data: str | Path | None = None, *, feedback: Feedback | None = No
 
     files = {name: settings.pop(name, None) for name in INPUT_NAMES}
     options, monitor = options_of(**settings), Monitor.of(feedback)
-    return build_study(open_inputs(choose_inputs(data, files, monitor), options[Reading], monitor), options, monitor)
+    return Study(
+        study.build_study(open_inputs(choose_inputs(data, files, monitor), options[Reading], monitor), options, monitor)
+    )

@@ -10,7 +10,7 @@ import pandas as pd
 from ..analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
 from ..common.errors import InputError
 from ..common.feedback import Monitor
-from ..contracts.case import share_pipes
+from ..contracts.model import share_pipes
 from ..contracts.path_table import contracts_of, read_paths
 from ..contracts.settings import Capping
 from ..fairness.settings import SharingRule
@@ -19,16 +19,16 @@ from ..inputs.scenario import Scenario
 from ..inputs.settings import CountryLayer, Reading
 from ..network.model import Network
 from ..network.stored import read_network, stored_frame
-from ..presenting.maps import FLOW_LAYERS, flow_product
-from ..presenting.product import TRACE, Product
+from ..presenting.maps import FLOW_LAYERS, flow_outputs
+from ..presenting.outputs import TRACE, Outputs
 from ..presenting.settings import Drawing
+from ..study.outcome import Outcome
 from ..study.region import Region
-from ..study.result import Result
-from ..study.situation import Situation
+from ..study.remains import Remains
 from ..study.stored import countries_if_any, stored_areas
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     stored, inputs, options, monitor = request.layers, request.inputs, request.options, request.monitor
     network = read_network(stored["links"], stored.get("nodes"), None, Monitor(), peopled=True)
     if "areas" in stored and "nodes" not in stored:
@@ -44,11 +44,11 @@ def work(request: Request) -> Product:
         monitor.warn(f'These links know nothing of what "{scenario.name}" lost. Give those that "Build paths" wrote.')
     if "nodes" not in stored:
         network = _with_importers(network, paths)
-    situation = Situation(network, scenario, capacity, np.ones(len(capacity)), np.empty(0))
-    contracts = contracts_of(paths, stored["paths"].name, network, situation.graph, monitor.part(0, 0.5))
+    remains = Remains(network, scenario, capacity, np.ones(len(capacity)), np.empty(0))
+    contracts = contracts_of(paths, stored["paths"].name, network, remains.graph, monitor.part(0, 0.5))
     region = Region(network, stored_areas(stored), countries_if_any(inputs, options, monitor))
-    flows = share_pipes(situation.graph, contracts, options[SharingRule], options[Capping], monitor.part(0.5, 1))
-    return flow_product(Result(region, situation, options, flows, monitor.warnings))
+    flows = share_pipes(remains.graph, contracts, options[SharingRule], options[Capping], monitor.part(0.5, 1))
+    return flow_outputs(Outcome(region, remains, options, flows, monitor.warnings))
 
 
 def _with_importers(network: Network, paths: pd.DataFrame) -> Network:

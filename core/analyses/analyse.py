@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from ..analysis import FLOW_NUMBERS, Analysis, Request
-from ..presenting.maps import FLOW_LAYERS, flow_product
-from ..presenting.product import PROBLEMS, TRACE, Product
+from ..presenting.maps import FLOW_LAYERS, flow_outputs
+from ..presenting.outputs import PROBLEMS, TRACE, Outputs
 from ..presenting.settings import Drawing
 from ..study.settings import BUILDING, CONTRACTS
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.4)
-    return flow_product(study.run(scenario, feedback=monitor), study.problems)
+    return flow_outputs(study.run(scenario, feedback=monitor), study.problems)
 
 
 ANALYSIS = Analysis(

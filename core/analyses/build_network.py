@@ -13,28 +13,28 @@ from ..network.model import Network
 from ..network.settings import Joining, Sizing
 from ..presenting import styles
 from ..presenting.maps import heading, problems_layer
-from ..presenting.product import FACILITIES, LINKS, NODES, PROBLEMS, Layer, Product
+from ..presenting.outputs import FACILITIES, LINKS, NODES, PROBLEMS, Layer, Outputs
 from ..presenting.settings import Drawing
 from ..study.stored import countries_if_any
 from ..study.study import network_settings
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     inputs, options, monitor = request.inputs, request.options, request.monitor
     network, problems = build_network(
         inputs, countries_if_any(inputs, options, monitor), network_settings(options), monitor
     )
-    return _product(network, problems, options, monitor.warnings)
+    return _outputs(network, problems, options, monitor.warnings)
 
 
-def _product(network: Network, problems: pd.DataFrame, options: Options, warnings: list[str]) -> Product:
+def _outputs(network: Network, problems: pd.DataFrame, options: Options, warnings: list[str]) -> Outputs:
     layers = [
         Layer(LINKS, network.links, styles.capacities(network.links, styles.width_scale(network, options[Drawing]))),
         Layer(NODES, network.nodes, styles.nodes(network.nodes), visible=False),
         Layer(FACILITIES, network.facilities, styles.facilities(network.facilities)),
         problems_layer(problems, visible=True),
     ]
-    return Product("Network", layers, heading(options, warnings) | {layer.name: len(layer.frame) for layer in layers})
+    return Outputs("Network", layers, heading(options, warnings) | {layer.name: len(layer.frame) for layer in layers})
 
 
 ANALYSIS = Analysis(

@@ -7,15 +7,15 @@ from typing import cast
 import pandas as pd
 
 from ..analysis import PREPARED, Analysis, Request
-from ..contracts.case import deals_of
 from ..contracts.forest import Forest
+from ..contracts.model import deals_of
 from ..contracts.path_table import paths_layer
 from ..contracts.settings import Routing
 from ..inputs.settings import CountryLayer, Reading, TradeTable
 from ..presenting import styles
 from ..presenting.fields import ALIASES as SHARED_ALIASES
 from ..presenting.maps import heading
-from ..presenting.product import LINKS, Layer, LayerKind, Product
+from ..presenting.outputs import LINKS, Layer, LayerKind, Outputs
 from ..presenting.qml import Rule, document, line
 from ..presenting.settings import Drawing
 from ..presenting.styles import BLUE
@@ -31,7 +31,7 @@ ALIASES = SHARED_ALIASES | {
 }
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     stored, inputs, scenario, options, monitor = (
         request.layers,
         request.inputs,
@@ -40,20 +40,20 @@ def work(request: Request) -> Product:
         request.monitor,
     )
     study = stored_study(stored, inputs, options, monitor)
-    run = study._begin(scenario, monitor, {})
-    situation, monitor = run.situation, run.monitor
-    network, scenario = situation.network, situation.scenario
-    contracts = run.contracts().find(monitor.part(0, 0.7))
-    warn_of_deals(deals_of(contracts.table), run.region, situation, monitor)
+    question = study.ask(scenario, monitor, {})
+    remains, monitor = question.remains, question.monitor
+    network, scenario = remains.network, remains.scenario
+    contracts = question.contracts().find(monitor.part(0, 0.7))
+    warn_of_deals(deals_of(contracts.table), question.region, remains, monitor)
     paths = paths_layer(contracts.table, cast(Forest, contracts.routes), network, monitor.part(0.7, 1)).assign(
         scenario=scenario.name, network="future" if scenario.future else "present", removed=";".join(scenario.remove)
     )
-    links = network.links.assign(capacity=situation.capacity, cap_built=network.links["capacity"])
+    links = network.links.assign(capacity=remains.capacity, cap_built=network.links["capacity"])
     layers = [
         Layer(PATHS, paths, _style(paths)),
         Layer(LINKS, links, styles.capacities(links, styles.width_scale(network, options[Drawing])), visible=False),
     ]
-    return Product(scenario.name, layers, heading(options, monitor.warnings) | {"paths": len(contracts.routed)})
+    return Outputs(scenario.name, layers, heading(options, monitor.warnings) | {"paths": len(contracts.routed)})
 
 
 def _style(frame: pd.DataFrame) -> str:

@@ -13,17 +13,17 @@ from ..common.arrays import FloatArray, ratio, sum_by
 from ..common.feedback import Monitor
 from ..common.wording import count
 from ..inputs.scenario import Scenario
+from ..pooled.grid import Grid
 from ..pooled.reinforcement import least_additions
-from ..pooled.system import System
 from ..presenting.fields import ALIASES as SHARED_ALIASES
 from ..presenting.findings import NOTHING
 from ..presenting.maps import FLOW_LAYERS, flow_layers
-from ..presenting.product import LINKS, NODES, Layer, Product
+from ..presenting.outputs import LINKS, NODES, Layer, Outputs
 from ..presenting.qml import Rule, document, line
 from ..presenting.settings import Drawing
 from ..presenting.styles import GREY, LINK_TIP, PURPLE, round_figure, sized, width_key
-from ..study.result import Result
-from ..study.run import Run
+from ..study.outcome import Outcome
+from ..study.question import Question
 from ..study.security import POOLED, demand_left
 from ..study.settings import BUILDING, Pooling, Removal
 from ..study.study import Study
@@ -38,44 +38,44 @@ REINFORCED = "reinforced"
 class Reinforcement:
     links: pd.DataFrame  # the whole network as built, with `added`
     before: float  # the share served
-    after: Result
+    after: Outcome
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.5)
-    return _product(reinforce(study, scenario, monitor))
+    return _outputs(reinforce(study, scenario, monitor))
 
 
 def reinforce(study: Study, scenario: Scenario, monitor: Monitor) -> Reinforcement:
-    run = study._begin(scenario, monitor.quiet(), POOLED)
-    region, case = run.region, run.pooled()
-    added = _additions(run, case.system)
+    question = study.ask(scenario, monitor.quiet(), POOLED)
+    region, model = question.region, question.pooled()
+    added = _additions(question, model.grid)
     monitor.step(0.5)
     links = region.network.links
     links = links.assign(capacity=links["capacity"] + added, cap_source=links["cap_source"].mask(added > 0, REINFORCED))
-    stronger = replace(study, _region=replace(region, network=replace(region.network, links=links)))
-    again = stronger._begin(scenario, monitor.part(0.5, 1), POOLED)
+    stronger = replace(study, region=replace(region, network=replace(region.network, links=links)))
+    again = stronger.ask(scenario, monitor.part(0.5, 1), POOLED)
     flows = again.pooled().solve(again.monitor)
-    after = Result(again.region, again.situation, again.options, flows, again.monitor.warnings)
-    links = links.assign(added=added, **flows.links, util=ratio(flows.links["flow"], again.situation.capacity, 0.0))
-    return Reinforcement(links, float(ratio(case.system.most_delivered(), demand_left(run, case), 1.0)), after)
+    after = Outcome(again.region, again.remains, again.options, flows, again.monitor.warnings)
+    links = links.assign(added=added, **flows.links, util=ratio(flows.links["flow"], again.remains.capacity, 0.0))
+    return Reinforcement(links, float(ratio(model.grid.most_delivered(), demand_left(question, model), 1.0)), after)
 
 
-def _additions(run: Run, system: System) -> FloatArray:
+def _additions(question: Question, grid: Grid) -> FloatArray:
     """For each link. One that an outage leaves half of must grow by twice what it lacks, and a lost one cannot help."""
-    graph, left = run.situation.graph, run.situation.link_share
-    links, live = run.region.network.links, graph.link_pipe >= 0
-    pipe, cost = graph.link_pipe[live], np.full(len(system.assets.edge), np.inf)
+    graph, left = question.remains.graph, question.remains.link_share
+    links, live = question.region.network.links, graph.link_pipe >= 0
+    pipe, cost = graph.link_pipe[live], np.full(len(grid.assets.edge), np.inf)
     km = np.maximum(links["length_km"].to_numpy(float), 0.001)
     cost[: len(graph.pipes.edge)] = sum_by(pipe, km[live] / left[live], 0)
-    more, added = least_additions(system, cost)[pipe], np.zeros(len(links))
-    lacking = graph.link_capacity[live] - run.situation.capacity[live] + more
+    more, added = least_additions(grid, cost)[pipe], np.zeros(len(links))
+    lacking = graph.link_capacity[live] - question.remains.capacity[live] + more
     added[live] = np.maximum(lacking, 0) / left[live]
     return added
 
 
-def _product(found: Reinforcement) -> Product:
+def _outputs(found: Reinforcement) -> Outputs:
     links, after = found.links, found.after
     layers = [Layer(LINKS, links, _style(links)), *flow_layers(after, by_area=True)[1:]]
     figures = {
@@ -85,7 +85,7 @@ def _product(found: Reinforcement) -> Product:
         "added_km": (links["added"] * links["length_km"]).sum(),
     }
     sentences = list(_findings(found))
-    return Product(f"{after.scenario.name}, reinforced", layers, after.summary() | figures, sentences)
+    return Outputs(f"{after.scenario.name}, reinforced", layers, after.summary() | figures, sentences)
 
 
 def _findings(found: Reinforcement) -> Iterator[str]:
@@ -94,7 +94,7 @@ def _findings(found: Reinforcement) -> Iterator[str]:
     if raised.empty:
         yield f"No larger pipe would help: {after.served:.1%} of the demand is served as it is."
     else:
-        built = links[after._region.network.links_in(after.scenario.future)]
+        built = links[after.region.network.links_in(after.scenario.future)]
         share = (raised["added"] @ raised["length_km"]) / ((built["capacity"] - built["added"]) @ built["length_km"])
         yield (
             f"Raising {count(len(raised), 'link')} takes the demand served from {found.before:.1%} to "

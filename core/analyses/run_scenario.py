@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from ..analysis import FLOW_NUMBERS, PREPARED, Analysis, Request
 from ..inputs.settings import CountryLayer, Reading, TradeTable
-from ..presenting.maps import FLOW_LAYERS, flow_product
-from ..presenting.product import AREAS, LAND, NODES, TRACE, Product
+from ..presenting.maps import FLOW_LAYERS, flow_outputs
+from ..presenting.outputs import AREAS, LAND, NODES, TRACE, Outputs
 from ..presenting.settings import Drawing
 from ..study.settings import CONTRACTS
 from ..study.stored import stored_study
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     stored, inputs, scenario, options, monitor = (
         request.layers,
         request.inputs,
@@ -19,7 +19,7 @@ def work(request: Request) -> Product:
         request.options,
         request.monitor,
     )
-    return flow_product(stored_study(stored, inputs, options, monitor).run(scenario, feedback=monitor))
+    return flow_outputs(stored_study(stored, inputs, options, monitor).run(scenario, feedback=monitor))
 
 
 ANALYSIS = Analysis(

@@ -13,29 +13,29 @@ from ..common.wording import listing
 from ..presenting import styles
 from ..presenting.findings import NOTHING, of_result
 from ..presenting.maps import flow_layers, problems_layer
-from ..presenting.product import AREAS, COUNTRIES, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Layer, LayerKind, Product
+from ..presenting.outputs import AREAS, COUNTRIES, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Layer, LayerKind, Outputs
 from ..presenting.qml import Rule, document, marker
 from ..presenting.settings import Drawing
 from ..presenting.styles import AREA_TIP, DARK, PURPLE, TEALS
-from ..study.result import Result
-from ..study.security import begin_pooled
+from ..study.outcome import Outcome
+from ..study.security import ask_pooled
 from ..study.settings import BUILDING, Pooling, Removal
 
 CITIES = LayerKind("cities", "Cities", "Point", 25)
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.5)
-    run = begin_pooled(study, scenario, monitor)
-    return _product(run.finish(run.pooled().solve(run.monitor)), study.problems)
+    question = ask_pooled(study, scenario, monitor)
+    return _outputs(question.finish(question.pooled().solve(question.monitor)), study.problems)
 
 
-def _product(result: Result, problems: pd.DataFrame) -> Product:
-    network, cities = result._region.network, result.areas[result.areas["urban"].astype(bool)]
+def _outputs(result: Outcome, problems: pd.DataFrame) -> Outputs:
+    network, cities = result.region.network, result.areas[result.areas["urban"].astype(bool)]
     places = np.array([shapes.a_point_of(shape) for shape in cities["geometry"]]).reshape(-1, 2)
     cities = cities.assign(geometry=compat.points(places)).reset_index(drop=True)
-    sites = network.facilities.assign(flow=result._flows.tables["facilities"]["flow"].to_numpy())
+    sites = network.facilities.assign(flow=result.flows.tables["facilities"]["flow"].to_numpy())
     sites = sites[network.facilities_in(result.scenario.future)].reset_index(drop=True)
     layers = [
         *flow_layers(result, by_area=True),
@@ -43,10 +43,10 @@ def _product(result: Result, problems: pd.DataFrame) -> Product:
         Layer(FACILITIES, sites, styles.facilities(sites), visible=False),
         problems_layer(problems),
     ]
-    return Product(result.scenario.name, layers, result.summary(), list(_findings(result)))
+    return Outputs(result.scenario.name, layers, result.summary(), list(_findings(result)))
 
 
-def _findings(result: Result) -> Iterator[str]:
+def _findings(result: Outcome) -> Iterator[str]:
     yield from of_result(result)
     countries, short = result.countries, result.demand - result.delivered
     if short > NOTHING * result.demand:
@@ -54,12 +54,12 @@ def _findings(result: Result) -> Iterator[str]:
         yield "Most is curtailed in {}.".format(
             listing(f"{row.name} ({row.curtailed:,.0f} mcm/y, {1 - row.served:.0%})" for row in hit.itertuples())
         )
-        by_pipes = max(result._flows.figures["with_any_pipes"] - result.delivered, 0)
+        by_pipes = max(result.flows.figures["with_any_pipes"] - result.delivered, 0)
         yield f"Larger pipes could make up {by_pipes:,.0f} of the {short:,.0f} mcm/y that are short."
     if (protected := countries["prot_short"].sum()) > NOTHING * result.demand:
         yield f"Even protected demand goes short, by {protected:,.0f} mcm/y."
     if "days" in countries:
-        soon = countries[countries["days"] < result._options[Pooling].days].sort_values("days", kind="stable")
+        soon = countries[countries["days"] < result.options[Pooling].days].sort_values("days", kind="stable")
         first = listing(f"{row.name} ({row.days:,.0f})" for row in soon[soon["days"] > 0].itertuples())
         if at_once := listing(soon["name"][soon["days"] == 0]):
             yield f"Some place is short from the first day in {at_once}."

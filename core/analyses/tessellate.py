@@ -13,11 +13,11 @@ from ..inputs.trade import read_trade
 from ..network.stored import read_network
 from ..presenting import styles
 from ..presenting.maps import heading, problems_layer
-from ..presenting.product import AREAS, NODES, PROBLEMS, Layer, Product
+from ..presenting.outputs import AREAS, NODES, PROBLEMS, Layer, Outputs
 from ..study.study import traders
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     stored, inputs, options, monitor = request.layers, request.inputs, request.options, request.monitor
     countries = read_countries(inputs.need("countries"), options[CountryLayer], options[Reading], monitor)
     network = read_network(stored["links"], stored["nodes"], None, monitor)
@@ -36,7 +36,7 @@ def work(request: Request) -> Product:
         Layer(AREAS, areas, styles.peopled_areas(areas)),
         problems_layer(problems, visible=True),
     ]
-    return Product("Demand", layers, heading(options, monitor.warnings) | {"population": areas["population"].sum()})
+    return Outputs("Demand", layers, heading(options, monitor.warnings) | {"population": areas["population"].sum()})
 
 
 ANALYSIS = Analysis(

@@ -14,7 +14,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..common.errors import OutputError
-from ..presenting.product import Layer, LayerKind, Product, csv_text
+from ..presenting.outputs import Layer, LayerKind, Outputs, csv_text
 from ..presenting.qml import style_row
 
 RESULTS, SUMMARY, REPORT, TABLES = "results.gpkg", "summary.json", "report.html", "tables"
@@ -35,14 +35,14 @@ def check_folder(folder: Path, inputs: Iterable[Path]) -> None:
             raise OutputError(f"{path} cannot be replaced. Move it away, or choose another --out folder.")
 
 
-def write_product(product: Product, folder: Path) -> list[Path]:
-    texts = {SUMMARY: product.summary_text(), **({REPORT: product.report} if product.report else {})}
-    texts |= {f"{TABLES}/{name}.csv": csv_text(table) for name, table in product.tables.items()}
+def write_outputs(outputs: Outputs, folder: Path) -> list[Path]:
+    texts = {SUMMARY: outputs.summary_text(), **({REPORT: outputs.report} if outputs.report else {})}
+    texts |= {f"{TABLES}/{name}.csv": csv_text(table) for name, table in outputs.tables.items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
             draft = Path(scratch)
-            _write_layers(product.layers, draft / RESULTS)
+            _write_layers(outputs.layers, draft / RESULTS)
             for name, text in texts.items():
                 for place in (draft, folder):
                     (place / name).parent.mkdir(exist_ok=True)

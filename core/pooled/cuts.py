@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
 from ..network.junctions import components
+from .grid import Grid
 from .levels import Shared
-from .system import System
 
 _ALIKE = 1e-7  # levels this close are one
 _MOST_EDGES = 20  # kept for each short sink
@@ -25,13 +25,13 @@ class Cuts(NamedTuple):
     limits: sparse.csr_matrix  # each node's shortfall, spread over the edges that limit it
 
 
-def limiting_cuts(system: System, shared: Shared, flow: FloatArray, pipes: int) -> Cuts:
+def limiting_cuts(grid: Grid, shared: Shared, flow: FloatArray, pipes: int) -> Cuts:
     """A pipe limits where it leads from the better served to the worse. The first `pipes` edges are the network's."""
-    edges, size = system.edges, len(system.demand)
-    is_pipe, shortfall = np.arange(len(flow)) < pipes, system.demand - shared.delivered
+    edges, size = grid.edges, len(grid.demand)
+    is_pipe, shortfall = np.arange(len(flow)) < pipes, grid.demand - shared.delivered
     cut, by_pipes = np.zeros(len(flow), dtype=bool), np.zeros(size, dtype=bool)
     limits = sparse.csr_matrix((size, len(flow)))
-    for tier, level in zip(system.tiers, shared.levels):
+    for tier, level in zip(grid.tiers, shared.levels):
         fall = np.minimum(level[edges.tail], 2) - np.minimum(level[edges.head], 2)
         lower, even = np.where(fall > 0, edges.head, edges.tail), np.abs(fall) <= _ALIKE
         zone, short = components(edges.tail[even], edges.head[even], size), shared.delivered < tier
@@ -40,11 +40,11 @@ def limiting_cuts(system: System, shared: Shared, flow: FloatArray, pipes: int) 
         limits += _spread(zone, shortfall * newly, zone[lower[own]], own, np.abs(flow))
         by_pipes |= newly
         cut[own] = flow[own] != 0
-    if (system.gas + edges.inflow(flow, size) - shared.delivered).max() > 1e-9 * system.ample:
+    if (grid.gas + edges.inflow(flow, size) - shared.delivered).max() > 1e-9 * grid.ample:
         by_pipes |= (shortfall > 0) & (shared.delivered <= 0)  # gas is to spare, and no pipe leads here
     worth = ratio(1, shared.levels[-1], 0.0)  # the multipliers of proportional fairness
     price = np.abs(worth[edges.tail] - worth[edges.head]) * cut
-    return Cuts(_with_series(system, flow, cut)[:pipes], price[:pipes], by_pipes, limits[:, :pipes])
+    return Cuts(_with_series(grid, flow, cut)[:pipes], price[:pipes], by_pipes, limits[:, :pipes])
 
 
 def _spread(
@@ -58,13 +58,13 @@ def _spread(
     return sparse.csr_matrix((shortfall, (np.arange(size), zone)), (size, size)) @ entries
 
 
-def _with_series(system: System, flow: FloatArray, cut: BoolArray) -> BoolArray:
+def _with_series(grid: Grid, flow: FloatArray, cut: BoolArray) -> BoolArray:
     """Where equally narrow pipes follow each other with no demand between, the cut could be at any. So mark all."""
-    edges, size = system.edges.residual(flow), len(system.demand)
-    is_open = np.r_[edges.forward, edges.backward] > 1e-10 * system.ample
+    edges, size = grid.edges.residual(flow), len(grid.demand)
+    is_open = np.r_[edges.forward, edges.backward] > 1e-10 * grid.ample
     arcs = np.r_[edges.tail, edges.head][is_open], np.r_[edges.head, edges.tail][is_open]
     group = connected_components(sparse.csr_matrix((np.ones(len(arcs[0])), arcs), (size, size)), connection="strong")[1]
-    passes_on = sum_by(group, system.demand + system.gas, size) == 0
+    passes_on = sum_by(group, grid.demand + grid.gas, size) == 0
     tail, head = group[edges.tail], group[edges.head]
     full = (tail != head) & (flow != 0)
     inner = full & passes_on[tail] & passes_on[head]

@@ -10,8 +10,8 @@ import numpy as np
 from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..common.feedback import Monitor
 from ..inputs.units import DAYS_A_YEAR
+from .grid import Grid
 from .max_flow import max_flow
-from .system import System
 
 _LEAST_DAYS, _MOST_DAYS, _PRECISION = 0.01, 100 * DAYS_A_YEAR, 1e-4
 
@@ -21,23 +21,23 @@ class Storage(NamedTuple):
     withdrawal: FloatArray  # mcm/y
     stock: FloatArray  # mcm
 
-    def drawn_on(self, system: System, days: float) -> System:
+    def drawn_on(self, grid: Grid, days: float) -> Grid:
         """With each site giving min(withdrawal, stock / duration)."""
         rate = np.minimum(self.withdrawal, self.stock * DAYS_A_YEAR / days)
-        supply, forward = system.supply.copy(), system.assets.forward.copy()
-        supply[system.tail[system.assets.edge[self.asset]]] = forward[self.asset] = rate
-        return replace(system, supply=supply, assets=system.assets._replace(forward=forward))
+        supply, forward = grid.supply.copy(), grid.assets.forward.copy()
+        supply[grid.tail[grid.assets.edge[self.asset]]] = forward[self.asset] = rate
+        return replace(grid, supply=supply, assets=grid.assets._replace(forward=forward))
 
 
-def days_until_short(system: System, storage: Storage, group: IntArray, groups: int, monitor: Monitor) -> FloatArray:
+def days_until_short(grid: Grid, storage: Storage, group: IntArray, groups: int, monitor: Monitor) -> FloatArray:
     """For each group of nodes, the longest crisis in which all of them are served. Infinite if any length will do.
 
     Nodes of group -1 are not watched. One bisection on the duration serves all groups whose answers lie together.
     """
-    start = max_flow(system.edges, system.gas - system.demand)[0]
+    start = max_flow(grid.edges, grid.gas - grid.demand)[0]
 
     def lasts(days: float) -> BoolArray:
-        short = _short_sinks(storage.drawn_on(system, days), start) & (group >= 0)
+        short = _short_sinks(storage.drawn_on(grid, days), start) & (group >= 0)
         return sum_by(group[short], np.ones(short.sum()), groups) == 0
 
     found = np.where(lasts(_LEAST_DAYS), np.where(lasts(_MOST_DAYS), np.inf, np.nan), 0.0)
@@ -54,14 +54,14 @@ def days_until_short(system: System, storage: Storage, group: IntArray, groups: 
     return found
 
 
-def _short_sinks(system: System, start: FloatArray) -> BoolArray:
+def _short_sinks(grid: Grid, start: FloatArray) -> BoolArray:
     """All that lie behind the minimum cut share the shortage, except those that an earlier tier made whole."""
-    edges, size = system.edges, len(system.demand)
+    edges, size = grid.edges, len(grid.demand)
     start = np.clip(start, -edges.backward, edges.forward)
-    gas, edges = system.gas + edges.inflow(start, size), edges.residual(start)
-    short, wanted = system.demand > 0, np.zeros(size)
-    for tier in system.tiers:
+    gas, edges = grid.gas + edges.inflow(start, size), edges.residual(start)
+    short, wanted = grid.demand > 0, np.zeros(size)
+    for tier in grid.tiers:
         wanted = np.maximum(wanted, tier)
-        if (whole := short & (wanted >= system.demand)).any():
+        if (whole := short & (wanted >= grid.demand)).any():
             short &= ~whole | max_flow(edges, gas - wanted * (1 - 1e-9))[1]
     return short

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ..common.arrays import FloatArray, IntArray
 from ..common.feedback import Monitor
-from .system import System
+from .grid import Grid
 
 Failure = tuple[tuple[int, ...], tuple[int, ...]]  # the assets that broke, and the hazards that struck
 
@@ -38,26 +38,26 @@ def draw_failures(
 
 @dataclass(frozen=True, repr=False)
 class Trials:
-    system: System
+    grid: Grid
     start: FloatArray  # the flow with no failure
     hazards: Sequence[Hazard]
     places: sparse.csr_matrix  # each place's share (rows) of each node
     unplaced: FloatArray  # each place's demand that no node serves
 
     def shortfall(self, delivered: FloatArray) -> FloatArray:
-        missing = self.places @ (self.system.demand - delivered) + self.unplaced
-        return np.where(missing > 1e-7 * (self.places @ self.system.demand), missing, 0.0)
+        missing = self.places @ (self.grid.demand - delivered) + self.unplaced
+        return np.where(missing > 1e-7 * (self.places @ self.grid.demand), missing, 0.0)
 
     def tally(self, failures: Sequence[tuple[Failure, int]], monitor: Monitor) -> FloatArray:
         """For each place: the trials in which it is short, and the sums of its shortfall and of the square of that."""
         sums = np.zeros((3, self.places.shape[0]))
         for done, ((broken, struck), times) in enumerate(failures):
             monitor.step(done / len(failures))
-            left = np.ones(len(self.system.assets.edge))
+            left = np.ones(len(self.grid.assets.edge))
             for _, share, assets in (self.hazards[at] for at in struck):
                 left[assets] = np.minimum(left[assets], 1 - share)
             left[list(broken)] = 0
-            missing = self.shortfall(self.system.reduced(left).solve(monitor, self.start).delivered)
+            missing = self.shortfall(self.grid.reduced(left).solve(monitor, self.start).delivered)
             sums += times * np.array([missing > 0, missing, missing**2])
         return sums
 

@@ -14,10 +14,10 @@ import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..common.feedback import Monitor
+from .grid import Grid
 from .levels import Shared, share
 from .max_flow import Edges
 from .rerouting import Residual
-from .system import System
 
 _NOISE = 1e-12  # of the demand
 
@@ -29,15 +29,15 @@ class Losses(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Outages:
-    system: System
+    grid: Grid
     baseline: Shared
     group: IntArray  # of each node
 
     def may_matter(self) -> BoolArray:
-        return (self._overflow(self.baseline.flow) > _NOISE * self.system.ample) | self._needed_at_home()
+        return (self._overflow(self.baseline.flow) > _NOISE * self.grid.ample) | self._needed_at_home()
 
     def losses(self, assets: IntArray, monitor: Monitor) -> Losses:
-        system, (delivered, flow, levels) = self.system, self.baseline
+        grid, (delivered, flow, levels) = self.grid, self.baseline
         residual, groups = self._residual(), int(self.group.max()) + 1
         overflow, (forward, backward), at_home = self._overflow(flow), self._left(), self._needed_at_home()
         found = Losses(np.zeros(len(assets)), np.zeros((len(assets), groups)))
@@ -47,8 +47,8 @@ class Outages:
                 fall = delivered - self.without(asset, monitor)
                 found.lost[row], found.missed[row] = fall.sum(), sum_by(self.group, np.maximum(fall, 0), groups)
                 continue
-            edge = int(system.assets.edge[asset])
-            near, far = int(system.tail[edge]), int(system.head[edge])
+            edge = int(grid.assets.edge[asset])
+            near, far = int(grid.tail[edge]), int(grid.head[edge])
             near, far = (near, far) if flow[edge] > 0 else (far, near)
             room = float(forward[asset] + backward[asset])
             with residual.trying(edge, *((0.0, room) if flow[edge] > 0 else (room, 0.0))):
@@ -56,42 +56,42 @@ class Outages:
                     nodes, edges = residual.upstream(far)
                     found.missed[row] = sum_by(self.group[nodes], self._missed(nodes, edges, stranded), groups)
                     found.lost[row] = stranded if np.isinf(levels[-1][near]) else residual.offer(near, stranded)
-        return Losses(*(np.where(each > 1e-9 * system.ample, each, 0.0) for each in found))
+        return Losses(*(np.where(each > 1e-9 * grid.ample, each, 0.0) for each in found))
 
     def without(self, asset: int, monitor: Monitor) -> FloatArray:
         """All deliveries, from the whole network."""
-        left = np.arange(len(self.system.assets.edge)) != asset
-        return self.system.reduced(left.astype(float)).solve(monitor, self.baseline.flow).delivered
+        left = np.arange(len(self.grid.assets.edge)) != asset
+        return self.grid.reduced(left.astype(float)).solve(monitor, self.baseline.flow).delivered
 
     def _missed(self, nodes: IntArray, edges: Edges, stranded: float) -> FloatArray:
         had = self.baseline.delivered[nodes]
-        if had.sum() - stranded <= _NOISE * self.system.ample:
+        if had.sum() - stranded <= _NOISE * self.grid.ample:
             return had
         if len(np.unique(self.group[nodes[had > 0]])) == 1:  # then it does not matter how they share
             return had * stranded / had.sum()
         gas = had - stranded * (np.arange(len(nodes)) == 0)
-        return np.maximum(had - share(edges, gas, [tier[nodes] for tier in self.system.tiers], Monitor()).delivered, 0)
+        return np.maximum(had - share(edges, gas, [tier[nodes] for tier in self.grid.tiers], Monitor()).delivered, 0)
 
     def _residual(self) -> Residual:
         """With one more node that feeds all sources, so that one source can stand in for another."""
-        system, (delivered, flow, _) = self.system, self.baseline
-        size, sources = len(delivered), np.flatnonzero(system.gas > 0)
-        feeds = Edges(np.full(len(sources), size), sources, system.gas[sources], np.zeros(len(sources)))
-        used = (delivered - system.edges.inflow(flow, size))[sources]
-        edges = Edges._make(map(np.concatenate, zip(system.edges.residual(flow), feeds.residual(used))))
-        return Residual(edges, np.append(system.demand - delivered, 0), _NOISE * system.ample)
+        grid, (delivered, flow, _) = self.grid, self.baseline
+        size, sources = len(delivered), np.flatnonzero(grid.gas > 0)
+        feeds = Edges(np.full(len(sources), size), sources, grid.gas[sources], np.zeros(len(sources)))
+        used = (delivered - grid.edges.inflow(flow, size))[sources]
+        edges = Edges._make(map(np.concatenate, zip(grid.edges.residual(flow), feeds.residual(used))))
+        return Residual(edges, np.append(grid.demand - delivered, 0), _NOISE * grid.ample)
 
     def _left(self) -> list[FloatArray]:
         """For each asset, the capacity of its edge without it, forward and backward."""
-        system, (edge, *own) = self.system, self.system.assets
-        return [np.maximum(all_[edge] - np.minimum(its, system.ample), 0) for all_, its in zip(system.edges[2:], own)]
+        grid, (edge, *own) = self.grid, self.grid.assets
+        return [np.maximum(all_[edge] - np.minimum(its, grid.ample), 0) for all_, its in zip(grid.edges[2:], own)]
 
     def _overflow(self, flow: FloatArray) -> FloatArray:
-        (forward, backward), carried = self._left(), flow[self.system.assets.edge]
+        (forward, backward), carried = self._left(), flow[self.grid.assets.edge]
         return np.maximum(carried - forward, -carried - backward)
 
     def _needed_at_home(self) -> BoolArray:
-        needed = np.zeros(len(self.system.assets.edge), dtype=bool)
-        for own in self.system.at_home:
-            needed |= self._overflow(own.flow) > _NOISE * self.system.ample
+        needed = np.zeros(len(self.grid.assets.edge), dtype=bool)
+        for own in self.grid.at_home:
+            needed |= self._overflow(own.flow) > _NOISE * self.grid.ample
         return needed

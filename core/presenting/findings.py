@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..common.wording import count
-from ..study.result import Result
+from ..study.outcome import Outcome
 
 FLOW_NOTES = {
     "elastic": "Flows are elastic: they fill the pipes whatever the demand.",
@@ -15,8 +15,8 @@ FLOW_NOTES = {
 NOTHING = 1e-7  # of the demand
 
 
-def of_result(result: Result) -> Iterator[str]:
-    outline = result._outline()
+def of_result(result: Outcome) -> Iterator[str]:
+    outline = result.outline()
     yield (
         f"{result.delivered:,.0f} mcm/y are delivered, {result.served:.1%} of the {result.demand:,.0f} demanded, "
         f"with {count(outline['bottlenecks'], 'bottleneck')}. {FLOW_NOTES[outline['flows']]}"

@@ -9,11 +9,11 @@ from shapely.geometry import box
 
 from ..common.compat import geometry_column
 from ..common.settings import Options
-from ..study.result import Result
+from ..study.outcome import Outcome
 from ..version import FORMAT, VERSION
 from . import styles
 from .findings import of_result
-from .product import AREAS, COUNTRIES, LAND, LINKS, NODES, PROBLEMS, TRACE, Layer, Product, table_layer
+from .outputs import AREAS, COUNTRIES, LAND, LINKS, NODES, PROBLEMS, TRACE, Layer, Outputs, table_layer
 from .settings import Drawing
 
 FLOW_LAYERS = (LINKS, NODES, AREAS, COUNTRIES, LAND)
@@ -29,9 +29,9 @@ def problems_layer(problems: pd.DataFrame, visible: bool = False) -> Layer:
     return Layer(PROBLEMS, problems, styles.problems(problems), visible)
 
 
-def land_layer(result: Result) -> Layer:
+def land_layer(result: Outcome) -> Layer:
     """The countries around those studied, which would otherwise look like sea."""
-    region, studied = result._region, set(result.countries["country"])
+    region, studied = result.region, set(result.countries["country"])
     places, outlines = region.network.places, region.countries.shapes
     around = box(*(places.min(axis=0) - _MARGIN_DEGREES), *(places.max(axis=0) + _MARGIN_DEGREES))
     codes = [code for code, shape in outlines.items() if code not in studied and around.intersects(shape.envelope)]
@@ -40,8 +40,8 @@ def land_layer(result: Result) -> Layer:
     return Layer(LAND, frame, styles.land(frame))
 
 
-def flow_layers(result: Result, by_area: bool = False) -> list[Layer]:
-    per_mm = styles.width_scale(result._region.network, result._options[Drawing])
+def flow_layers(result: Outcome, by_area: bool = False) -> list[Layer]:
+    per_mm = styles.width_scale(result.region.network, result.options[Drawing])
     countries = styles.served_countries(result.countries, over_areas=by_area)
     return [
         Layer(LINKS, result.links, styles.flows(result.links, per_mm)),
@@ -52,7 +52,7 @@ def flow_layers(result: Result, by_area: bool = False) -> list[Layer]:
     ]
 
 
-def flow_product(result: Result, problems: pd.DataFrame | None = None) -> Product:
+def flow_outputs(result: Outcome, problems: pd.DataFrame | None = None) -> Outputs:
     extra = [] if problems is None else [problems_layer(problems)]
-    extra += [table_layer(TRACE, result._flows.tables["trace"])] if "trace" in result._flows.tables else []
-    return Product(result.scenario.name, [*flow_layers(result), *extra], result.summary(), list(of_result(result)))
+    extra += [table_layer(TRACE, result.flows.tables["trace"])] if "trace" in result.flows.tables else []
+    return Outputs(result.scenario.name, [*flow_layers(result), *extra], result.summary(), list(of_result(result)))

@@ -12,18 +12,16 @@ from ..contracts.exclaves import exclave_warnings
 from ..contracts.pairs import ROUTED, UNREACHABLE, Market
 from ..inputs.country_codes import LNG
 from .region import Region, by_country
-from .situation import Situation
+from .remains import Remains
 
 
-def market_of(region: Region, trade: pd.DataFrame, situation: Situation) -> Market:
-    sources, terminals = _sources(situation)[0], _facility_nodes(situation, "lng")
-    return Market(
-        trade, region.sinks, region.node_people, sources, terminals, situation.stopped, situation.scenario.remove
-    )
+def market_of(region: Region, trade: pd.DataFrame, remains: Remains) -> Market:
+    sources, terminals = _sources(remains)[0], _facility_nodes(remains, "lng")
+    return Market(trade, region.sinks, region.node_people, sources, terminals, remains.stopped, remains.scenario.remove)
 
 
-def warn_of_deals(deals: pd.DataFrame, region: Region, situation: Situation, monitor: Monitor) -> None:
-    sources, supplied = _sources(situation)
+def warn_of_deals(deals: pd.DataFrame, region: Region, remains: Remains, monitor: Monitor) -> None:
+    sources, supplied = _sources(remains)
     paths = deals[deals["status"] == ROUTED]
     for exporter in sorted(set(paths["exporter"].unique()) - supplied - {LNG}):
         own = paths[paths["exporter"] == exporter]
@@ -32,20 +30,20 @@ def warn_of_deals(deals: pd.DataFrame, region: Region, situation: Situation, mon
     _warn_of_unreached(deals, region, sources, monitor)
 
 
-def _facility_nodes(situation: Situation, kind: str) -> dict[str, IntArray]:
-    network = situation.network
-    working = (network.facilities["kind"] == kind).to_numpy(bool) & (situation.facility_share > 0)
+def _facility_nodes(remains: Remains, kind: str) -> dict[str, IntArray]:
+    network = remains.network
+    working = (network.facilities["kind"] == kind).to_numpy(bool) & (remains.facility_share > 0)
     working &= network.facilities["capacity"].to_numpy(float) != 0
     return by_country(network.facility_nodes[working], network.facilities["country"].to_numpy(str)[working])
 
 
-def _sources(situation: Situation) -> tuple[dict[str, IntArray], set[str]]:
+def _sources(remains: Remains) -> tuple[dict[str, IntArray], set[str]]:
     """Each exporter's source nodes, and the exporters for which the supply layer gives them."""
-    network, future = situation.network, situation.scenario.future
+    network, future = remains.network, remains.scenario.future
     nodes = np.flatnonzero(network.nodes_in(future))
     sources = by_country(nodes, network.node_countries[nodes])
     listed = (network.facilities["kind"] == "supply").to_numpy(bool) & network.facilities_in(future)
-    supplied, working = set(network.facilities["country"][listed]), _facility_nodes(situation, "supply")
+    supplied, working = set(network.facilities["country"][listed]), _facility_nodes(remains, "supply")
     # A planned point adds to its country's nodes, and does not replace them.
     today = set(network.facilities["country"][listed & network.facilities_in(future=False)])
     for code in supplied:

@@ -15,8 +15,8 @@ from ..common.sweep import Task, sweep
 from ..common.wording import count, listing
 from ..inputs.scenario import Scenario
 from ..network.flows import Flows
-from .result import Result
-from .run import Run
+from .outcome import Outcome
+from .question import Question
 from .study import Study
 
 
@@ -26,32 +26,32 @@ class Variant(NamedTuple):
     options: dict[str, Any]
 
 
-def run_many(variants: Sequence[Variant], executor: Executor | None, monitor: Monitor) -> list[Result | Exception]:
+def run_many(variants: Sequence[Variant], executor: Executor | None, monitor: Monitor) -> list[Outcome | Exception]:
     """In the order given. Warnings stay with each result."""
-    outcomes: dict[int, Result | Exception] = {}
-    begun: list[tuple[int, Run]] = []
+    outcomes: dict[int, Outcome | Exception] = {}
+    begun: list[tuple[int, Question]] = []
 
     def tasks() -> Iterator[Task[Flows]]:
         for number, (study, scenario, options) in enumerate(variants):
             try:
-                run = replace(study, warnings=[])._begin(scenario, monitor.quiet(), options)
-                case = run.case()
+                question = replace(study, warnings=[]).ask(scenario, monitor.quiet(), options)
+                model = question.model()
             except Cancelled:
                 raise
             except GasResilienceError as error:
                 outcomes[number] = error
             else:
-                begun.append((number, run))
-                yield case.solve
+                begun.append((number, question))
+                yield model.solve
 
     for task, flows, warnings in sweep(tasks(), len(variants), executor, monitor):
-        number, run = begun[task]
-        run.monitor.warnings.extend(warnings)
-        outcomes[number] = flows if isinstance(flows, Exception) else run.finish(flows)
+        number, question = begun[task]
+        question.monitor.warnings.extend(warnings)
+        outcomes[number] = flows if isinstance(flows, Exception) else question.finish(flows)
     return [outcomes[number] for number in range(len(variants))]
 
 
-def run_all(variants: Sequence[Variant], executor: Executor | None, monitor: Monitor) -> list[Result]:
+def run_all(variants: Sequence[Variant], executor: Executor | None, monitor: Monitor) -> list[Outcome]:
     """For a curve, which a missing point would falsify."""
     results = []
     for outcome in run_many(variants, executor, monitor):
@@ -61,7 +61,7 @@ def run_all(variants: Sequence[Variant], executor: Executor | None, monitor: Mon
     return results
 
 
-def pass_on_warnings(results: Sequence[Result], monitor: Monitor) -> None:
+def pass_on_warnings(results: Sequence[Outcome], monitor: Monitor) -> None:
     """Each kind once. Where it differs by scenario, the first stands for all, and the summary holds the others."""
     kinds = defaultdict(list)
     for result in results:

@@ -13,8 +13,8 @@ from ..common.feedback import Monitor
 from ..common.wording import count, listing
 from ..inputs.country_codes import LNG
 from .region import Region
+from .remains import Remains
 from .settings import Pooling
-from .situation import Situation
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,9 @@ class Supply:
     pools: list[Pool]
 
 
-def pooled_supply(
-    region: Region, trade: pd.DataFrame, situation: Situation, pooling: Pooling, monitor: Monitor
-) -> Supply:
+def pooled_supply(region: Region, trade: pd.DataFrame, remains: Remains, pooling: Pooling, monitor: Monitor) -> Supply:
     network, name = region.network, region.countries.codes.name
-    sites = network.facilities[network.facilities_in(situation.scenario.future)]
+    sites = network.facilities[network.facilities_in(remains.scenario.future)]
     capacity = sites["capacity"].reindex(network.facilities.index).fillna(0).to_numpy(float)
     pools = _production(region, trade, sites[sites["kind"] == "supply"], pooling, monitor)
     imports = trade[trade["exporter"] == LNG].set_index("importer")["volume"]
@@ -53,7 +51,7 @@ def pooled_supply(
     if portless := sorted(set(imports.index) - set(ports["country"])):
         monitor.warn(f"No LNG reaches {listing(map(name, portless))}, for want of a terminal on the network.")
     _warn_of_balances(region, trade, sites, monitor)
-    return Supply(capacity, [pool for pool in pools if pool.country not in situation.scenario.remove])
+    return Supply(capacity, [pool for pool in pools if pool.country not in remains.scenario.remove])
 
 
 def _production(

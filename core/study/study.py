@@ -21,31 +21,31 @@ from ..inputs.trade import read_trade
 from ..network.build import build_network
 from ..network.problems import Problems, ranked
 from ..network.settings import Joining, NetworkSettings, Sizing
+from .outcome import Outcome
+from .question import Question
 from .region import Region
-from .result import Result
-from .run import Run
+from .remains import apply_scenario
 from .settings import BUILDING, Removal
-from .situation import apply_scenario
 
 
 @dataclass(frozen=True, repr=False)
 class Study:
-    _region: Region
+    region: Region
     trade: pd.DataFrame
-    _options: Options
+    options: Options
     problems: pd.DataFrame = field(default_factory=lambda: Problems().layer())
     warnings: list[str] = field(default_factory=list)
     credit: str = ""  # who is owed for the data
 
     def run(
         self, scenario: Scenario | None = None, *, feedback: Feedback | Monitor | None = None, **options: Any
-    ) -> Result:
+    ) -> Outcome:
         """Share the gas in a scenario. Keywords such as `cap_demand` or `model="pooled"` are options."""
-        run = self._begin(scenario, feedback, options)
-        return run.finish(run.case().solve(run.monitor))
+        question = self.ask(scenario, feedback, options)
+        return question.finish(question.model().solve(question.monitor))
 
-    def _begin(self, scenario: Scenario | None, feedback: Feedback | Monitor | None, options: dict[str, Any]) -> Run:
-        chosen, region = self._with(options), self._region
+    def ask(self, scenario: Scenario | None, feedback: Feedback | Monitor | None, options: dict[str, Any]) -> Question:
+        chosen, region = self._with(options), self.region
         monitor = Monitor.of(feedback)
         monitor.warnings.extend(self.warnings)
         scenario = (scenario or Scenario()).resolved(region.countries.codes)
@@ -57,16 +57,16 @@ class Study:
         for code in scenario.embargo:
             if code not in exporters:
                 monitor.warn(f"{region.countries.codes.name(code)} is under embargo, but exports nothing here.")
-        situation = apply_scenario(
+        remains = apply_scenario(
             region.network, region.countries, scenario, chosen[Removal].transit_km, chosen[Joining].tolerance, monitor
         )
-        return Run(region, self.trade, situation, chosen, monitor)
+        return Question(region, self.trade, remains, chosen, monitor)
 
     def _with(self, options: dict[str, Any]) -> Options:
         for name, _, _ in declared(BUILDING):
             if name in options:
                 raise InputError(f"`{name}` shapes the network or the demand. Give it when the study is loaded.")
-        return self._options.changed(**options)
+        return self.options.changed(**options)
 
 
 def build_study(inputs: Inputs, options: Options, monitor: Monitor) -> Study:

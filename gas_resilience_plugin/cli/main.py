@@ -16,7 +16,7 @@ from ..core.common.feedback import Monitor
 from ..core.common.settings import declared
 from ..core.download.fetching import download
 from ..core.files.reading import open_inputs, open_source
-from ..core.files.writing import check_folder, write_product
+from ..core.files.writing import check_folder, write_outputs
 from ..core.inputs.folder import choose_inputs, credit_of, split_layer_name
 from ..core.inputs.settings import Reading
 from .commands import chosen, parser
@@ -70,5 +70,5 @@ def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
             executor,
             credit_of(paths.values()),
         )
-        product = command.work(request)
-    return [*product.findings, *(f"Wrote {path}" for path in write_product(product, out))]
+        outputs = command.work(request)
+    return [*outputs.findings, *(f"Wrote {path}" for path in write_outputs(outputs, out))]

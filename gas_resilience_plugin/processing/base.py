@@ -23,7 +23,7 @@ from ..core.inputs.folder import choose_inputs, credit_of
 from ..core.inputs.scenario import link_ids
 from ..core.inputs.settings import Reading
 from ..core.inputs.sources import Inputs
-from ..core.presenting.product import Product, csv_text
+from ..core.presenting.outputs import Outputs, csv_text
 from ..requirements import advice
 from ..tags import STUDY
 from ..translation import tr
@@ -113,23 +113,23 @@ class AnalysisAlgorithm(Described):
                 wants_report="OUTPUT_REPORT" in targets,
                 built=self._built,
             )
-            product = self.analysis.work(request)
-            self._record |= {"title": product.title, "findings": product.findings, "credit": request.credit}
-            self._record["warnings"] = product.summary["warnings"]
+            outputs = self.analysis.work(request)
+            self._record |= {"title": outputs.title, "findings": outputs.findings, "credit": request.credit}
+            self._record["warnings"] = outputs.summary["warnings"]
             if self._built:
                 self._record["study"] = records.keep(self._built[0], parameters.get(STUDY, ""))
             monitor.step(0.9)  # the last chance to cancel: a half-written result is worse than a whole one
-            sheets = {tables / f"{name}.csv": table for name, table in product.tables.items()} if tables else {}
+            sheets = {tables / f"{name}.csv": table for name, table in outputs.tables.items()} if tables else {}
             with restored_on_failure([*(each.path for each in targets.values()), *sheets]):
-                results = self._write(product, targets, context) | ({"OUTPUT_TABLES": str(tables)} if tables else {})
+                results = self._write(outputs, targets, context) | ({"OUTPUT_TABLES": str(tables)} if tables else {})
                 for path, table in sheets.items():
                     path.parent.mkdir(parents=True, exist_ok=True)
                     path.write_bytes(csv_text(table).encode())
         self._record["report"] = results.get("OUTPUT_REPORT", "")
-        for finding in product.findings:
+        for finding in outputs.findings:
             monitor.info(finding)
         monitor.feedback.progress(1)
-        return results | {name.upper(): float(product.summary[name]) for name in self.analysis.numbers}
+        return results | {name.upper(): float(outputs.summary[name]) for name in self.analysis.numbers}
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
         for arrival in self._arrivals:
@@ -179,13 +179,13 @@ class AnalysisAlgorithm(Described):
         check_tables_folder(folder, inputs)
         return folder
 
-    def _write(self, product: Product, targets: dict[str, Destination], context: QgsProcessingContext) -> Values:
+    def _write(self, outputs: Outputs, targets: dict[str, Destination], context: QgsProcessingContext) -> Values:
         results, run = {}, uuid.uuid4().hex
-        for layer in product.layers:
+        for layer in outputs.layers:
             if (name := f"OUTPUT_{layer.name.upper()}") in targets:
                 results[name] = write_layer(self, name, layer, targets[name], context)
-                self._arrivals.append(Arrival.of(layer, results[name], product.title, run))
-        for name, text in (("OUTPUT_SUMMARY", product.summary_text()), ("OUTPUT_REPORT", product.report)):
+                self._arrivals.append(Arrival.of(layer, results[name], outputs.title, run))
+        for name, text in (("OUTPUT_SUMMARY", outputs.summary_text()), ("OUTPUT_REPORT", outputs.report)):
             if name in targets:
                 results[name] = self.parameterAsFileOutput({name: targets[name].value}, name, context)
                 Path(results[name]).write_bytes(text.encode())

@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from ..core.common.errors import OutputError
-from ..core.presenting.product import Layer, inert
+from ..core.presenting.outputs import Layer, inert
 from ..core.presenting.qml import style_row
 from ..qgis_compat import new_field
 from ..translation import tr

@@ -26,7 +26,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..core.analysis import OUTAGE, SCENARIOS, LayerInput
 from ..core.common.settings import Setting, Stage, declared
 from ..core.inputs.sources import Inputs
-from ..core.presenting.product import LayerKind
+from ..core.presenting.outputs import LayerKind
 from ..translation import tr
 
 _TYPES = QgsProcessing.SourceType

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..core.presenting.product import Layer
+from ..core.presenting.outputs import Layer
 from ..core.presenting.styles import raw_input
 from ..tags import DEPTH, HEADING, RECORD, RUN
 from ..translation import tr, tr_message

@@ -8,7 +8,8 @@ from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeatureSourceDefinition
 
-from ..core import InputError, Study
+from ..core import InputError
+from ..core.study.study import Study
 from ..translation import tr
 
 _KEPT: dict[str, Study] = {}
@@ -22,10 +23,10 @@ def kept(token: str) -> list[Study]:
 
 def keep(study: Study, token: str) -> str:
     """The token of a new study, or that of the one which it was built to replace."""
-    network = study._region.network
+    network = study.region.network
     links = network.links
     facts = f"{links['source_id'].tolist()} {links['to_node'].tolist()} {links['capacity'].sum():.9g}"
-    facts += f" {study._region.node_people.sum():.6g} {study.trade['volume'].sum():.9g} {len(network.facilities)}"
+    facts += f" {study.region.node_people.sum():.6g} {study.trade['volume'].sum():.9g} {len(network.facilities)}"
     checksum = str(zlib.crc32(facts.encode()))
     if token and not token.endswith(f":{checksum}"):
         raise InputError(tr("The inputs have changed since these results were made. Run the analysis again."))

@@ -12,19 +12,19 @@ from gas_resilience_plugin.core import Cancelled, InputError
 from gas_resilience_plugin.core.analyses.compare_scenarios.clusters import Pattern
 from gas_resilience_plugin.core.analyses.solidarity.substitution import shared_trade
 from gas_resilience_plugin.core.common.settings import fractions
-from gas_resilience_plugin.core.presenting.product import csv_text
+from gas_resilience_plugin.core.presenting.outputs import csv_text
 
 
 def test_a_table_of_scenarios_by_hand():
     rows = [(None, {"name": "No transit", "remove": "PL"}), (box(3, 49, 3.5, 51), {"name": "Flood", "share": 0.25})]
-    product = analysed("comparescenarios", three_countries(), None, {"scenarios": rows})
-    scenarios, countries = product.tables["scenarios"], product.tables["countries"]
+    outputs = analysed("comparescenarios", three_countries(), None, {"scenarios": rows})
+    scenarios, countries = outputs.tables["scenarios"], outputs.tables["countries"]
     assert by(scenarios, "scenario", "delivered") == pytest.approx({"Baseline": 900, "No transit": 0, "Flood": 900})
     germany = countries[countries["country"] == "DE"]
     assert germany["change"].tolist() == pytest.approx([0, -200, -50])
     assert germany["per_capita"].tolist() == pytest.approx([200, 0, 150])
     assert germany["cv_present"].iloc[0] == pytest.approx(np.std([200, 0, 150]) / np.mean([200, 0, 150]))
-    assert 'The worst case is "No transit": 900 mcm/y are lost, 100.0% of the baseline.' in product.findings
+    assert 'The worst case is "No transit": 900 mcm/y are lost, 100.0% of the baseline.' in outputs.findings
 
 
 def test_one_failing_scenario_does_not_lose_the_others():
@@ -60,19 +60,19 @@ def test_the_report_stands_alone_and_keeps_names_as_text():
     name = '=1+1 <script>alert("$x$")</script> [% 1 %]'
     world = grid_world(1)
     world["urban"][0][1]["name"] = name
-    product = analysed(
+    outputs = analysed(
         "comparescenarios", world, None, {"scenarios": [(None, {"name": name, "remove": "RU"})]}, city_people=0
     )
     tags, parser = [], HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
-    parser.feed(product.report)
+    parser.feed(outputs.report)
     assert not {"script", "link", "a"} & {tag for tag, _ in tags}
     sources = [attributes["src"] for tag, attributes in tags if tag == "img"]
     assert len(sources) == 7
     assert all(source.startswith("data:image/") for source in sources)
     assert not any(b"<script" in base64.b64decode(source.partition(",")[2]) for source in sources)
-    assert product.report.index("The worst case") < product.report.index("<h2>")
-    assert not any(re.search(r'(^|,)"?=', csv_text(table), re.MULTILINE) for table in product.tables.values())
+    assert outputs.report.index("The worst case") < outputs.report.index("<h2>")
+    assert not any(re.search(r'(^|,)"?=', csv_text(table), re.MULTILINE) for table in outputs.tables.values())
 
 
 def test_a_comparison_can_be_cancelled():
@@ -93,8 +93,8 @@ def test_substitutes_add_to_what_they_deliver_already():
 def test_solidarity_by_hand():
     """Poland asks Norway for 100, and Germany for 200 times beta, through one pipe of 150."""
     world = strip(["RU", "PL", "DE", "NO"], [900, 900, 150], [("RU", "PL", 100), ("NO", "DE", 200)])
-    product = analysed("solidarity", world, substitutes="NO", betas="0 0.5 1", cap_demand=True)
-    poland = product.tables["solidarity"].query("country == 'PL'")
+    outputs = analysed("solidarity", world, substitutes="NO", betas="0 0.5 1", cap_demand=True)
+    poland = outputs.tables["solidarity"].query("country == 'PL'")
     assert by(poland, "beta", "recovery") == pytest.approx({0: 1, 0.5: 0.75, 1: 0.5})
     assert poland["unaided"].tolist() == [0, 0, 0]
     with pytest.raises(InputError, match="Netherlands cannot step in"):
@@ -112,11 +112,11 @@ def test_the_calibrated_prefactor_matches_total_trade(first_pipe):
 def test_the_best_alpha_is_the_least_that_finds_the_wide_pipe():
     world = three_countries(trade=[("RU", "DE", 300)])
     world["pipelines"].append(pipe((10, 50), (6, 50.3), (2, 50), capacity=5000))
-    product = analysed("calibrate", world, alphas="0.001 0.1")
-    assert by(product.tables["calibration"], "alpha", "delivered") == pytest.approx(
+    outputs = analysed("calibrate", world, alphas="0.001 0.1")
+    assert by(outputs.tables["calibration"], "alpha", "delivered") == pytest.approx(
         {0: 200, 0.001: 200, 0.03: 5000, 0.1: 5000}
     )
-    assert product.summary["best_alpha"] == 0.03
+    assert outputs.summary["best_alpha"] == 0.03
 
 
 @pytest.mark.parametrize("text", ["0 0.5 1", "1, 0.5, 0", "0;0,5;1", "0,0.5,1"])

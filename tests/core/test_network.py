@@ -8,8 +8,8 @@ METRE = 1 / 111_320  # in degrees, on the equator
 
 
 def build(pipes, more=None, log=None, **options):
-    product = analysed("buildnetwork", {"pipelines": pipes, **(more or {})}, log=log, **options)
-    return {layer.name: layer.frame for layer in product.layers}
+    outputs = analysed("buildnetwork", {"pipelines": pipes, **(more or {})}, log=log, **options)
+    return {layer.name: layer.frame for layer in outputs.layers}
 
 
 @pytest.mark.parametrize(("gap", "tolerance", "nodes"), [(90, 100, 3), (110, 100, 4), (0, 0, 3), (0.01, 0, 4)])

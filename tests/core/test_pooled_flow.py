@@ -7,15 +7,15 @@ import pytest
 from oracles import pooled_programme
 
 from gas_resilience_plugin.core.common.feedback import Monitor
+from gas_resilience_plugin.core.pooled.grid import Assets, Grid
 from gas_resilience_plugin.core.pooled.outages import Outages
 from gas_resilience_plugin.core.pooled.reinforcement import least_additions
-from gas_resilience_plugin.core.pooled.system import Assets, System
 from gas_resilience_plugin.core.pooled.transport import shortest_flow
 
 seeded = pytest.mark.parametrize("seed", range(30))
 
 
-def random_system(seed, scale=1.0, protected=False):
+def random_grid(seed, scale=1.0, protected=False):
     """With parallel and one-way pipes and islands. Odd seeds have whole numbers, and so many ties."""
     random = np.random.default_rng(seed)
     size = int(random.integers(4, 16))
@@ -32,78 +32,78 @@ def random_system(seed, scale=1.0, protected=False):
     supply, demand = volumes(size, 20, 0.3), volumes(size, 8, 0.7)
     supply[0], demand[-1] = 9 * scale, 5 * scale
     first = demand * random.choice([0, 0.3, 1], size) * protected
-    return System(*edges.T, random.uniform(1, 100, len(edges)), assets, supply, demand, first)
+    return Grid(*edges.T, random.uniform(1, 100, len(edges)), assets, supply, demand, first)
 
 
 @seeded
 def test_gas_is_conserved_within_all_limits_and_the_total_is_the_most(seed):
-    system = random_system(seed, protected=seed % 3 == 0)
-    shared = system.solve(Monitor())
-    for flow in (shared.flow, shortest_flow(system, shared)):
-        fed = shared.delivered - np.bincount(system.head, flow, len(system.demand))
-        fed += np.bincount(system.tail, flow, len(system.demand))
-        assert (fed >= -1e-8).all() and (fed <= system.supply + 1e-8).all()
-        for sign, capacity in zip((1, -1), system.assets[1:]):
-            assert (sign * flow <= np.bincount(system.assets.edge, capacity) + 1e-8).all()
-    assert (shared.delivered <= system.demand).all()
-    assert shared.delivered.sum() == pytest.approx(pooled_programme(system, 1.0), abs=1e-6)
-    assert np.abs(flow) @ system.length_km <= np.abs(shared.flow) @ system.length_km + 1e-6
+    grid = random_grid(seed, protected=seed % 3 == 0)
+    shared = grid.solve(Monitor())
+    for flow in (shared.flow, shortest_flow(grid, shared)):
+        fed = shared.delivered - np.bincount(grid.head, flow, len(grid.demand))
+        fed += np.bincount(grid.tail, flow, len(grid.demand))
+        assert (fed >= -1e-8).all() and (fed <= grid.supply + 1e-8).all()
+        for sign, capacity in zip((1, -1), grid.assets[1:]):
+            assert (sign * flow <= np.bincount(grid.assets.edge, capacity) + 1e-8).all()
+    assert (shared.delivered <= grid.demand).all()
+    assert shared.delivered.sum() == pytest.approx(pooled_programme(grid, 1.0), abs=1e-6)
+    assert np.abs(flow) @ grid.length_km <= np.abs(shared.flow) @ grid.length_km + 1e-6
 
 
 @seeded
 def test_a_short_sink_can_gain_only_from_one_that_is_no_better_off(seed):
-    system = random_system(seed)
-    delivered = system.solve(Monitor()).delivered
-    level = delivered / np.where(system.demand > 0, system.demand, 1)
-    for sink in np.flatnonzero(delivered < system.demand - 1e-7):
+    grid = random_grid(seed)
+    delivered = grid.solve(Monitor()).delivered
+    level = delivered / np.where(grid.demand > 0, grid.demand, 1)
+    for sink in np.flatnonzero(delivered < grid.demand - 1e-7):
         floor = np.where(level <= level[sink] + 1e-7, delivered * (1 - 1e-9), 0)
-        assert pooled_programme(system, 1.0 * (np.arange(len(level)) == sink), floor) <= delivered[sink] + 1e-5
+        assert pooled_programme(grid, 1.0 * (np.arange(len(level)) == sink), floor) <= delivered[sink] + 1e-5
 
 
 @seeded
 def test_protected_demand_gets_all_that_it_could_get_alone(seed):
-    system = random_system(seed, protected=True)
-    got = np.minimum(system.solve(Monitor()).delivered, system.protected).sum()
-    assert got == pytest.approx(pooled_programme(replace(system, demand=system.protected), 1.0), abs=1e-6)
+    grid = random_grid(seed, protected=True)
+    got = np.minimum(grid.solve(Monitor()).delivered, grid.protected).sum()
+    assert got == pytest.approx(pooled_programme(replace(grid, demand=grid.protected), 1.0), abs=1e-6)
 
 
 @seeded
 def test_more_capacity_never_serves_less(seed):
-    system = random_system(seed)
-    wider = system.reduced(np.random.default_rng(seed).choice([1, 1, 3], len(system.assets.edge)))
-    before, after = (each.solve(Monitor()).delivered for each in (system, wider))
-    sinks = system.demand > 0
+    grid = random_grid(seed)
+    wider = grid.reduced(np.random.default_rng(seed).choice([1, 1, 3], len(grid.assets.edge)))
+    before, after = (each.solve(Monitor()).delivered for each in (grid, wider))
+    sinks = grid.demand > 0
     assert after.sum() >= before.sum() - 1e-9
-    assert (after[sinks] / system.demand[sinks]).min() >= (before[sinks] / system.demand[sinks]).min() - 1e-9
+    assert (after[sinks] / grid.demand[sinks]).min() >= (before[sinks] / grid.demand[sinks]).min() - 1e-9
 
 
 @pytest.mark.parametrize("scale", [1e-12, 1e-5, 2.0**31, 1e15])
 def test_volumes_of_any_size_are_scaled_and_never_wrapped(scale):
     for seed in range(8):
-        system = random_system(seed, scale)
-        shared, plain = system.solve(Monitor()), random_system(seed)
+        grid = random_grid(seed, scale)
+        shared, plain = grid.solve(Monitor()), random_grid(seed)
         expected = plain.solve(Monitor())
         assert shared.delivered / scale == pytest.approx(expected.delivered, abs=1e-8)
-        assert shortest_flow(system, shared) / scale == pytest.approx(shortest_flow(plain, expected), abs=1e-6)
+        assert shortest_flow(grid, shared) / scale == pytest.approx(shortest_flow(plain, expected), abs=1e-6)
 
 
 def test_a_tiny_sink_is_served_beside_a_huge_one():
     assets = Assets(np.arange(2), np.array([1e30, 4e-4]), np.zeros(2))
-    system = System(np.array([0, 0]), np.array([1, 2]), np.ones(2), assets, np.array([1e30, 0, 0]),
+    grid = Grid(np.array([0, 0]), np.array([1, 2]), np.ones(2), assets, np.array([1e30, 0, 0]),
                     np.array([0, 1e9, 1e-3]), np.zeros(3))  # fmt: skip
-    assert system.solve(Monitor()).delivered == pytest.approx([0, 1e9, 4e-4], rel=1e-3)
+    assert grid.solve(Monitor()).delivered == pytest.approx([0, 1e9, 4e-4], rel=1e-3)
 
 
 @seeded
 def test_outages_match_brute_force(seed):
-    system = random_system(seed, protected=seed % 3 == 0)
-    group, baseline = np.arange(len(system.demand)) % 3, system.solve(Monitor())
-    outages, every = Outages(system, baseline, group), np.arange(len(system.assets.edge))
+    grid = random_grid(seed, protected=seed % 3 == 0)
+    group, baseline = np.arange(len(grid.demand)) % 3, grid.solve(Monitor())
+    outages, every = Outages(grid, baseline, group), np.arange(len(grid.assets.edge))
     chosen = np.flatnonzero(outages.may_matter())
     lost, missed = np.zeros(len(every)), np.zeros((len(every), 3))
     lost[chosen], missed[chosen] = outages.losses(chosen, Monitor())
     for asset in every:
-        without = system.reduced(1.0 * (every != asset))
+        without = grid.reduced(1.0 * (every != asset))
         fall = baseline.delivered - without.solve(Monitor()).delivered
         assert lost[asset] == pytest.approx(baseline.delivered.sum() - pooled_programme(without, 1.0), abs=1e-6)
         assert missed[asset] == pytest.approx(np.bincount(group, np.maximum(fall, 0), 3), abs=1e-6)
@@ -111,13 +111,13 @@ def test_outages_match_brute_force(seed):
 
 @seeded
 def test_additions_serve_all_that_can_be_served_and_none_can_be_spared(seed):
-    system = random_system(seed)
-    edge, forward, backward = system.assets
-    added = least_additions(system, system.length_km[edge])
+    grid = random_grid(seed)
+    edge, forward, backward = grid.assets
+    added = least_additions(grid, grid.length_km[edge])
 
     def served(more):
         assets = Assets(edge, forward + more * (forward > 0), backward + more * (backward > 0))
-        return pooled_programme(replace(system, assets=assets), 1.0)
+        return pooled_programme(replace(grid, assets=assets), 1.0)
 
     assert served(added) == pytest.approx(served(1e4), abs=1e-6)
     for asset in np.flatnonzero(added):

@@ -73,20 +73,20 @@ def random_sharing(seed, orders=2, capped=False):
     return matrix.astype(float), capacity, 10 ** random.uniform(0, orders, paths), caps
 
 
-def pooled_programme(system, gain, floor=0.0):
+def pooled_programme(grid, gain, floor=0.0):
     """The most of `gain @ delivered` that gives each node at least its floor: one signed flow for each edge."""
     from scipy.optimize import linprog
 
-    size, edges = len(system.demand), len(system.tail)
-    forward, backward = (np.bincount(system.assets.edge, each, edges) for each in system.assets[1:])
+    size, edges = len(grid.demand), len(grid.tail)
+    forward, backward = (np.bincount(grid.assets.edge, each, edges) for each in grid.assets[1:])
     incidence = np.zeros((size, edges))
-    incidence[system.head, np.arange(edges)], incidence[system.tail, np.arange(edges)] = 1, -1
+    incidence[grid.head, np.arange(edges)], incidence[grid.tail, np.arange(edges)] = 1, -1
     low = np.r_[-backward, np.zeros(size), np.broadcast_to(floor, size)]
     found = linprog(
         np.r_[np.zeros(edges + size), -np.broadcast_to(gain, size)],
         A_eq=np.hstack([incidence, np.eye(size), -np.eye(size)]),
         b_eq=np.zeros(size),
-        bounds=np.column_stack([low, np.r_[forward, system.supply, system.demand]]),
+        bounds=np.column_stack([low, np.r_[forward, grid.supply, grid.demand]]),
         options={"presolve": False},
     )
     assert found.success

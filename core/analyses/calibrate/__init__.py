@@ -14,7 +14,7 @@ from ...fairness.settings import SharingRule
 from ...network.settings import Sizing
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.findings import of_result
-from ...presenting.product import LayerKind, Product, table_layer
+from ...presenting.outputs import LayerKind, Outputs, table_layer
 from ...study.settings import BUILDING
 from .calibration import Calibration, calibrate
 from .settings import Search
@@ -25,18 +25,18 @@ ALIASES = SHARED_ALIASES | {
 }
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     study, monitor = request.study(0.15)
-    product = _product(calibrate(study, request.executor, monitor), request.heading())
+    outputs = _outputs(calibrate(study, request.executor, monitor), request.heading())
     if not request.wants_report:
-        return product
+        return outputs
     from .report import calibration_page  # matplotlib is slow to import, and only a report needs it
 
     about = request.circumstances(ANALYSIS.stages)
-    return replace(product, report=calibration_page(product, about))
+    return replace(outputs, report=calibration_page(outputs, about))
 
 
-def _product(found: Calibration, heading: dict[str, Any]) -> Product:
+def _outputs(found: Calibration, heading: dict[str, Any]) -> Outputs:
     summary = heading | {
         "best_alpha": found.best_alpha,
         "best_prefactor": found.prefactor,
@@ -44,7 +44,7 @@ def _product(found: Calibration, heading: dict[str, Any]) -> Product:
     }
     summary |= {name: getattr(found.baseline, name) for name in ("demand", "delivered", "served")}
     sentences = list(_findings(found))
-    return Product(
+    return Outputs(
         "Calibration",
         [table_layer(TRIED, found.table, ALIASES)],
         summary,
@@ -54,7 +54,7 @@ def _product(found: Calibration, heading: dict[str, Any]) -> Product:
 
 
 def _findings(found: Calibration) -> Iterator[str]:
-    present, options = found.table[found.table["network"] == "present"].set_index("alpha"), found.baseline._options
+    present, options = found.table[found.table["network"] == "present"].set_index("alpha"), found.baseline.options
     yield (
         f"Of the values tried, alpha {found.best_alpha:g} delivers most on the present network: "
         f"{present['rel_change'][found.best_alpha]:+.1%} against shortest paths."

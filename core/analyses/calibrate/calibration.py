@@ -17,7 +17,7 @@ from ...contracts.settings import Routing
 from ...inputs.scenario import Scenario
 from ...network.settings import Sizing
 from ...study.many import Variant, pass_on_warnings, run_all
-from ...study.result import Result
+from ...study.outcome import Outcome
 from ...study.study import Study
 from .settings import Search
 
@@ -28,15 +28,15 @@ _WIDEST_SEARCH = np.log(100.0)
 class Calibration:
     table: pd.DataFrame  # a row for each network and alpha
     best_alpha: float
-    baseline: Result  # at the alpha of the options
+    baseline: Outcome  # at the alpha of the options
     scale: float  # on all capacities, at which the baseline delivers the total trade
     prefactor: float  # NaN if none would do
 
 
 def calibrate(study: Study, executor: Executor | None, monitor: Monitor) -> Calibration:
-    options = study._options
+    options = study.options
     alphas = sorted({0.0, options[Routing].alpha, *fractions(options[Search].alphas, "ALPHAS")})
-    futures = (False, True) if study._region.network.has_plans else (False,)
+    futures = (False, True) if study.region.network.has_plans else (False,)
     points = [(future, alpha) for future in futures for alpha in alphas]
     variants = [Variant(study, Scenario(future=future), {"alpha": alpha}) for future, alpha in points]
     results = run_all(variants, executor, monitor.part(0, 0.8))
@@ -54,13 +54,13 @@ def calibrate(study: Study, executor: Executor | None, monitor: Monitor) -> Cali
     present = table["delivered"].to_numpy()[: len(alphas)]
     best = alphas[int(np.argmax(present >= present.max() * (1 - 1e-9)))]
     # Gas that needs no pipe does not grow with the pipes. The rest is linear in their capacity.
-    local = baseline._flows.figures["local"]
+    local = baseline.flows.figures["local"]
     scale = float(ratio(baseline.demand - local, baseline.delivered - local))
     return Calibration(table, best, baseline, scale, _prefactor(study, scale, monitor.part(0.8, 1)))
 
 
 def _prefactor(study: Study, scale: float, monitor: Monitor) -> float:
-    network, prefactor = study._region.network, study._options[Sizing].prefactor
+    network, prefactor = study.region.network, study.options[Sizing].prefactor
     links = network.links
     rests_on_diameter = links["cap_source"].str.startswith("diameter") | (
         links["cap_source"].isin(["default", "median"])
@@ -73,8 +73,8 @@ def _prefactor(study: Study, scale: float, monitor: Monitor) -> float:
     @cache
     def excess(log_scale: float) -> float:
         capacity = links["capacity"] * np.where(rests_on_diameter, np.exp(log_scale), 1)
-        region = replace(study._region, network=replace(network, links=links.assign(capacity=capacity)))
-        return replace(study, _region=region).run(feedback=monitor.part(1, 1).quiet()).served - 1
+        region = replace(study.region, network=replace(network, links=links.assign(capacity=capacity)))
+        return replace(study, region=region).run(feedback=monitor.part(1, 1).quiet()).served - 1
 
     if not scaled.any() or excess(-_WIDEST_SEARCH) * excess(_WIDEST_SEARCH) > 0:
         return np.nan

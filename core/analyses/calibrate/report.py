@@ -7,18 +7,18 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from ...presenting.product import Product
+from ...presenting.outputs import Outputs
 from ...presenting.report.canvas import NETWORK_COLOURS, THOUSANDS, WIDTH, drawing, svg
 from ...presenting.report.page import Circumstances, figure, page, section, table
 from . import ALIASES
 
 
-def calibration_page(product: Product, about: Circumstances) -> str:
-    rows, title = product.tables["calibration"], "Throughput against alpha"
+def calibration_page(outputs: Outputs, about: Circumstances) -> str:
+    rows, title = outputs.tables["calibration"], "Throughput against alpha"
     text = "Alpha is how far routes avoid crowded pipes. The change is against shortest paths, where it is 0."
     with drawing():
         curves = figure(alpha_curves(rows), title)
-    return page(product.title, product.findings, [section(title, text, curves, table(rows, aliases=ALIASES))], about)
+    return page(outputs.title, outputs.findings, [section(title, text, curves, table(rows, aliases=ALIASES))], about)
 
 
 def alpha_curves(table: pd.DataFrame) -> str:

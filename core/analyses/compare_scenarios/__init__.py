@@ -7,28 +7,28 @@ from dataclasses import replace
 from ...analysis import FLOW_NUMBERS, SCENARIOS, Analysis, Request
 from ...inputs.scenario_table import read_scenarios
 from ...inputs.settings import Reading
-from ...presenting.product import AREAS, COUNTRIES, LAND, LINKS, Product
+from ...presenting.outputs import AREAS, COUNTRIES, LAND, LINKS, Outputs
 from ...presenting.settings import Drawing
 from ...study.settings import BUILDING, CONTRACTS, ModelChoice, Pooling
 from .comparison import compare
-from .layers import ALIASES, COUNTRY_CHANGES, LINK_CHANGES, SCENARIO_ROWS, comparison_product
+from .layers import ALIASES, COUNTRY_CHANGES, LINK_CHANGES, SCENARIO_ROWS, comparison_outputs
 from .line_up import default_scenarios
 from .settings import Grouping
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     table = request.layers.get("scenarios")
     scenarios = [] if table is None else read_scenarios(table, request.options[Reading], request.monitor)
     study, monitor = request.study(0.1)
     scenarios = scenarios or default_scenarios(study)
     found = compare(study, scenarios, request.executor, monitor.part(0, 0.75))
-    product = comparison_product(found, request.heading())
+    outputs = comparison_outputs(found, request.heading())
     if not request.wants_report:
-        return product
+        return outputs
     from .report import comparison_page  # matplotlib is slow to import, and only a report needs it
 
     about = request.circumstances(ANALYSIS.stages)
-    return replace(product, report=comparison_page(found, product, about, monitor.part(0.8, 1)))
+    return replace(outputs, report=comparison_page(found, outputs, about, monitor.part(0.8, 1)))
 
 
 ANALYSIS = Analysis(

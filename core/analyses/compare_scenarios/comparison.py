@@ -15,7 +15,7 @@ from ...common.errors import GasResilienceError, InputError
 from ...common.feedback import Monitor
 from ...inputs.scenario import Scenario
 from ...study.many import Variant, pass_on_warnings, run_many
-from ...study.result import Result
+from ...study.outcome import Outcome
 from ...study.settings import ModelChoice
 from ...study.study import Study
 from .clusters import Pattern
@@ -27,16 +27,16 @@ from .settings import Grouping
 @dataclass(frozen=True, repr=False)
 class Comparison:
     study: Study
-    results: list[Result]
+    results: list[Outcome]
     failures: list[tuple[Scenario, str]]
     contracts: dict[str, pd.Series]  # when both models run: for each scenario, what contracts give each country
 
     @property
     def measure(self) -> str:
         """The field by which places are compared."""
-        return "per_capita" if self.study._options[ModelChoice].model == "contracts" else "served"
+        return "per_capita" if self.study.options[ModelChoice].model == "contracts" else "served"
 
-    def baseline(self, future: bool) -> Result | None:
+    def baseline(self, future: bool) -> Outcome | None:
         plain = (each for each in self.results if each.scenario.is_baseline and each.scenario.future == future)
         return next(plain, None)
 
@@ -45,7 +45,7 @@ class Comparison:
         """A row for each, also for those that failed."""
         rows = []
         for result in self.results:
-            outline, base = result._outline(), self.baseline(result.scenario.future)
+            outline, base = result.outline(), self.baseline(result.scenario.future)
             change = result.delivered - base.delivered if base else np.nan
             figures = {name: outline[name] for name in ("demand", "delivered", "served")}
             if self.contracts:
@@ -85,16 +85,16 @@ class Comparison:
     @cached_property
     def city_pattern(self) -> Pattern:
         return self._pattern(
-            self._cities[self._cities["population"] >= self.study._options[Grouping].city_people], "area_id"
+            self._cities[self._cities["population"] >= self.study.options[Grouping].city_people], "area_id"
         )
 
     @cached_property
     def bottlenecks(self) -> pd.DataFrame:
         """The links that limit some demand, by how much they limit on average."""
-        network, limited = self.study._region.network, []
+        network, limited = self.study.region.network, []
         for result in self.results:
-            by_edge = np.asarray(result._flows.provenance.limits.sum(axis=0)).ravel()
-            limited.append(result._situation.graph.split(by_edge))
+            by_edge = np.asarray(result.flows.provenance.limits.sum(axis=0)).ravel()
+            limited.append(result.remains.graph.split(by_edge))
         ends = np.where(network.node_countries == "", "sea", network.node_countries)
         names = np.array([result.scenario.name for result in self.results], dtype=object)
         links = network.links[["link_id", "source_id", "name"]].assign(
@@ -105,7 +105,7 @@ class Comparison:
             capacity=network.links["capacity"],
             cap_source=network.links["cap_source"],
             holds=np.mean(limited, axis=0),
-            times_full=np.sum([result._flows.links["bottleneck"] for result in self.results], axis=0),
+            times_full=np.sum([result.flows.links["bottleneck"] for result in self.results], axis=0),
             worst_in=names[np.argmax(limited, axis=0)],
         )
         return links[links["holds"] > 0].sort_values("holds", ascending=False, kind="stable").reset_index(drop=True)
@@ -126,7 +126,7 @@ class Comparison:
 
     def _pattern(self, rows: pd.DataFrame, key: str) -> Pattern:
         futures = {result.scenario.name: result.scenario.future for result in self.results}
-        return Pattern.of(rows, key, self.measure, futures, self.study._options[Grouping].groups)
+        return Pattern.of(rows, key, self.measure, futures, self.study.options[Grouping].groups)
 
     def _stacked(self, layer: str, key: str, field: str) -> pd.DataFrame:
         """With each row's change from the baseline of its own network."""
@@ -144,12 +144,12 @@ class Comparison:
 
 def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | None, monitor: Monitor) -> Comparison:
     chosen, failures = lined_up(study, scenarios, monitor)
-    models = [{}, CAPPED_CONTRACTS] if study._options[ModelChoice].model == "both" else [{}]
+    models = [{}, CAPPED_CONTRACTS] if study.options[ModelChoice].model == "both" else [{}]
     outcomes = run_many([Variant(study, each, model) for each in chosen for model in models], executor, monitor)
     results, contracts = [], {}
     for at, scenario in enumerate(chosen):
         own = outcomes[at * len(models) : (at + 1) * len(models)]
-        ran = [each for each in own if isinstance(each, Result)]
+        ran = [each for each in own if isinstance(each, Outcome)]
         if failed := [each for each in own if isinstance(each, Exception)]:
             failures.append(
                 (scenario, str(failed[0]) if isinstance(failed[0], GasResilienceError) else repr(failed[0]))

@@ -9,7 +9,7 @@ import pandas as pd
 from ...presenting import styles
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.maps import land_layer
-from ...presenting.product import AREAS, COUNTRIES, LINKS, Layer, LayerKind, Product, table_layer
+from ...presenting.outputs import AREAS, COUNTRIES, LINKS, Layer, LayerKind, Outputs, table_layer
 from ...presenting.qml import Rule, document
 from ...presenting.settings import Drawing
 from ...presenting.styles import DARK, GREEN, LINK_TIP, PURPLE, Switch, sized, width_key
@@ -36,10 +36,10 @@ ALIASES = SHARED_ALIASES | {
 _CHANGE_FIELDS = ["scenario", "link_id", "source_id", "name", "flow", "change", "lane", "geometry"]
 
 
-def comparison_product(comparison: Comparison, heading: dict[str, Any]) -> Product:
+def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outputs:
     study, scenarios = comparison.study, comparison.scenarios
     links, countries, cities = comparison.links, comparison.countries, comparison.cities
-    per_mm = styles.width_scale(study._region.network, study._options[Drawing])
+    per_mm = styles.width_scale(study.region.network, study.options[Drawing])
     names = [result.scenario.name for result in comparison.results]
     # The map opens on the scenario that loses most.
     shown = styles.Switch(names, names[int(scenarios["change"][: len(names)].fillna(0).to_numpy().argmin())])
@@ -64,7 +64,7 @@ def comparison_product(comparison: Comparison, heading: dict[str, Any]) -> Produ
     }
     groups = dict(zip(scenarios["scenario"], scenarios["group"].fillna(0).astype(int)))
     outlines = [
-        result._outline()
+        result.outline()
         | {"change": change, "group": groups[result.scenario.name] or None}
         | {name: scenarios[name][at] for name in ("contracts", "gain") if name in scenarios}
         for at, (result, change) in enumerate(zip(comparison.results, scenarios["change"]))
@@ -72,10 +72,10 @@ def comparison_product(comparison: Comparison, heading: dict[str, Any]) -> Produ
     failed = [{"name": scenario.name, "error": error} for scenario, error in comparison.failures]
     first = comparison.baseline(False) or comparison.results[0]
     summary = heading | {
-        name: first._outline()[name] for name in ("demand", "delivered", "served", "bottlenecks", "gap")
+        name: first.outline()[name] for name in ("demand", "delivered", "served", "bottlenecks", "gap")
     }
     summary |= {"scenarios": outlines, "failed": failed}
-    return Product("Scenario comparison", layers, summary, list(of_comparison(comparison)), tables=tables)
+    return Outputs("Scenario comparison", layers, summary, list(of_comparison(comparison)), tables=tables)
 
 
 def _variation(comparison: Comparison) -> pd.DataFrame:

@@ -17,7 +17,7 @@ PAPERS_REMOVALS = ("DZ", "BY", "LY", "NL", LNG, "NO", "PL", "RU", "UA")
 
 def default_scenarios(study: Study) -> list[Scenario]:
     """The paper's that apply. Where those are not the main suppliers, each exporter is removed in turn too."""
-    network, trade = study._region.network, study.trade
+    network, trade = study.region.network, study.trade
     codes = [code for code in PAPERS_REMOVALS if code in {*traders(trade), *network.node_countries}]
     piped = trade[trade["exporter"] != LNG]
     if piped["volume"][piped["exporter"].isin(codes)].sum() < piped["volume"].sum() / 2:
@@ -30,7 +30,7 @@ def lined_up(
     study: Study, scenarios: Sequence[Scenario], monitor: Monitor
 ) -> tuple[list[Scenario], list[tuple[Scenario, str]]]:
     """Those that can run, with a baseline for each network and no name twice, and those that cannot."""
-    codes, chosen, errors = study._region.countries.codes, [], []
+    codes, chosen, errors = study.region.countries.codes, [], []
     for number, scenario in enumerate(scenarios, 1):
         try:
             chosen.append(scenario.resolved(codes))

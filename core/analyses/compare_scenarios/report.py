@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...common.feedback import Monitor
 from ...presenting import styles
-from ...presenting.product import Product
+from ...presenting.outputs import Outputs
 from ...presenting.report.canvas import drawing
 from ...presenting.report.page import Circumstances, figure, grid, note, page, section, table
 from ...presenting.settings import Drawing
@@ -24,16 +24,16 @@ from .trade_diagram import trade_diagram
 _MOST_MAPS, _MOST_ROWS, _MOST_BOTTLENECKS = 60, 300, 15
 
 
-def comparison_page(comparison: Comparison, product: Product, about: Circumstances, monitor: Monitor) -> str:
+def comparison_page(comparison: Comparison, outputs: Outputs, about: Circumstances, monitor: Monitor) -> str:
     with drawing():
-        sections = list(_comparison_sections(comparison, product.tables, monitor))
-    return page(product.title, product.findings, sections, about)
+        sections = list(_comparison_sections(comparison, outputs.tables, monitor))
+    return page(outputs.title, outputs.findings, sections, about)
 
 
 def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame], monitor: Monitor) -> Iterator[str]:
     study, scenarios = comparison.study, tables["scenarios"]
     title = "Trade, from exporters to importers"
-    yield section(title, "", figure(trade_diagram(study.trade, study._region.countries.codes.name), title))
+    yield section(title, "", figure(trade_diagram(study.trade, study.region.countries.codes.name), title))
 
     title, ran = "Throughput by scenario", scenarios[scenarios["error"] == ""]
     columns = [
@@ -44,7 +44,7 @@ def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame]
     yield section(title, text, figure(scenario_bars(ran), title), table(ran[columns], aliases=ALIASES))
     monitor.step(0.1)
 
-    least = study._options[Grouping].city_people
+    least = study.options[Grouping].city_people
     yield _pattern_section("Countries", comparison.country_pattern, comparison.measure)
     if comparison.contracts:
         yield _pattern_section("Countries under fixed contracts", comparison.contract_pattern, comparison.measure)
@@ -77,7 +77,7 @@ def _pattern_section(title: str, pattern: Pattern, measure: str) -> str:
 
 def _maps_section(comparison: Comparison, monitor: Monitor) -> str:
     study, results = comparison.study, comparison.results[:_MOST_MAPS]
-    maps, figures = SmallMaps(study._region, styles.width_scale(study._region.network, study._options[Drawing])), []
+    maps, figures = SmallMaps(study.region, styles.width_scale(study.region.network, study.options[Drawing])), []
     for done, result in enumerate(results):
         monitor.step(done / len(results))
         figures.append(figure(maps.draw(result), f"{result.scenario.name}: {result.served:.0%} served", captioned=True))

@@ -10,8 +10,8 @@ from ...common import shapes
 from ...common.arrays import FloatArray
 from ...presenting import styles
 from ...presenting.report.canvas import png
+from ...study.outcome import Outcome
 from ...study.region import Region
-from ...study.result import Result
 
 _INCHES, _DPI, _POINTS_PER_MM = 3.0, 170, 72 / 25.4
 _SHRINK = 0.45  # of the line widths of a full page
@@ -35,7 +35,7 @@ class SmallMaps:
             if self._is_in_view(ring := self._project(np.asarray(part.exterior.coords)[:, :2]))
         ]
 
-    def draw(self, result: Result) -> str:
+    def draw(self, result: Outcome) -> str:
         width, height = self._high - self._low
         figure = Figure((_INCHES, _INCHES * height / width))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(self._low[0], self._high[0]), ylim=(self._low[1], self._high[1]))
@@ -47,7 +47,7 @@ class SmallMaps:
         ]
         rings = [ring for _, ring in self._outlines]
         axes.add_collection(PolyCollection(rings, facecolors=fills, edgecolors="#8f8f8f", linewidths=0.2))
-        flow, full = result._flows.links["flow"], result._flows.links["bottleneck"]
+        flow, full = result.flows.links["flow"], result.flows.links["bottleneck"]
         for chosen, colour, least in (((flow > 0) & ~full, styles.BLUE, 0.2), (full, styles.RED, 0.6)):
             widths = np.maximum(flow[chosen] / self._per_mm * _POINTS_PER_MM, least)
             lines = [self._lines[at] for at in np.flatnonzero(chosen)]

@@ -5,11 +5,11 @@ from __future__ import annotations
 from ...analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
 from ...inputs.hazards import read_hazards
 from ...inputs.settings import Reading
-from ...presenting.product import AREAS, COUNTRIES, LAND, LINKS, Product
+from ...presenting.outputs import AREAS, COUNTRIES, LAND, LINKS, Outputs
 from ...presenting.settings import Drawing
-from ...study.security import begin_pooled
+from ...study.security import ask_pooled
 from ...study.settings import BUILDING, Pooling, Removal
-from .layers import ALIASES, risk_product
+from .layers import ALIASES, risk_outputs
 from .risk import assess_risk
 from .settings import Failures
 
@@ -18,11 +18,11 @@ HAZARDS = LayerInput(
 )
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     scenario, layer = request.scenario(), request.layers.get("hazards")
     hazards = [] if layer is None else read_hazards(layer, request.options[Reading], request.monitor)
     study, monitor = request.study(0.2)
-    return risk_product(assess_risk(begin_pooled(study, scenario, monitor), hazards, request.executor))
+    return risk_outputs(assess_risk(ask_pooled(study, scenario, monitor), hazards, request.executor))
 
 
 ANALYSIS = Analysis(

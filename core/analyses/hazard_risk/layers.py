@@ -8,7 +8,7 @@ import pandas as pd
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.maps import land_layer
-from ...presenting.product import AREAS, COUNTRIES, LINKS, Layer, Product
+from ...presenting.outputs import AREAS, COUNTRIES, LINKS, Layer, Outputs
 from ...presenting.qml import Rule, document, fill, line
 from ...presenting.styles import BORDER, BROWNS, LINK_TIP, RED, TEALS, borders_over, graded, unrated
 from .findings import of_risk
@@ -32,7 +32,7 @@ _CHANCE_CLASSES = (
 _RISK_TIP = ("name", "country", "demand", "chance", "chance_se", "shortfall", "short_se", "base_short")
 
 
-def risk_product(found: Risk) -> Product:
+def risk_outputs(found: Risk) -> Outputs:
     baseline = found.baseline
     layers = [
         Layer(LINKS, baseline.links, _link_style(baseline.links)),
@@ -41,7 +41,7 @@ def risk_product(found: Risk) -> Product:
         land_layer(baseline),
     ]
     summary = baseline.summary() | found.overall
-    return Product(f"{baseline.scenario.name}, risk", layers, summary, list(of_risk(found)))
+    return Outputs(f"{baseline.scenario.name}, risk", layers, summary, list(of_risk(found)))
 
 
 def _area_style(frame: pd.DataFrame) -> str:

@@ -16,11 +16,11 @@ from ...common.sweep import answers
 from ...inputs.outages import Outage
 from ...inputs.units import DAYS_A_YEAR
 from ...network.settings import Joining
-from ...pooled.case import PooledCase
 from ...pooled.hazards import Hazard, Trials, draw_failures, estimates
-from ...study.result import Result
-from ...study.run import Run
-from ...study.situation import touched
+from ...pooled.model import PooledModel
+from ...study.outcome import Outcome
+from ...study.question import Question
+from ...study.remains import touched
 from .settings import Failures
 
 _OUTCOMES_A_TASK = 25  # fixed, so that sums are taken in the same order on any executor
@@ -28,23 +28,23 @@ _OUTCOMES_A_TASK = 25  # fixed, so that sums are taken in the same order on any 
 
 @dataclass(frozen=True, repr=False)
 class Risk:
-    baseline: Result  # with no failure
+    baseline: Outcome  # with no failure
     areas: pd.DataFrame
     countries: pd.DataFrame
     overall: dict[str, float]
 
 
-def assess_risk(run: Run, threats: Sequence[tuple[str, float, Outage]], executor: Executor | None) -> Risk:
-    case, settings, monitor = run.pooled(), run.options[Failures], run.monitor
-    baseline = run.finish(case.solve(monitor.part(0, 0.05)))
-    hazards = [_hazard(run, case, *threat) for threat in threats]
-    chances = _failure_chances(run)
+def assess_risk(question: Question, threats: Sequence[tuple[str, float, Outage]], executor: Executor | None) -> Risk:
+    model, settings, monitor = question.pooled(), question.options[Failures], question.monitor
+    baseline = question.finish(model.solve(monitor.part(0, 0.05)))
+    hazards = [_hazard(question, model, *threat) for threat in threats]
+    chances = _failure_chances(question)
     if not chances.any() and not any(hazard.probability for hazard in hazards):
         monitor.warn("Nothing can fail. Set FAILURE_RATE, or give a layer of hazards.")
     failures = draw_failures(chances, hazards, settings.trials, settings.seed, monitor.part(0.05, 0.1))
 
-    shared = case.system.solve(monitor)
-    trials = Trials(case.system, shared.flow, hazards, *_places(baseline, case))
+    shared = model.grid.solve(monitor)
+    trials = Trials(model.grid, shared.flow, hazards, *_places(baseline, model))
     tasks = [
         partial(trials.tally, failures[start : start + _OUTCOMES_A_TASK])
         for start in range(0, len(failures), _OUTCOMES_A_TASK)
@@ -60,30 +60,30 @@ def assess_risk(run: Run, threats: Sequence[tuple[str, float, Outage]], executor
     return Risk(baseline, areas, joined(baseline.countries, len(areas)), found.iloc[-1].to_dict())
 
 
-def _failure_chances(run: Run) -> FloatArray:
+def _failure_chances(question: Question) -> FloatArray:
     """Failures along a pipe are a Poisson process, and one is enough to close it."""
-    pipe, settings = run.situation.graph.link_pipe, run.options[Failures]
-    km = sum_by(pipe[pipe >= 0], run.region.network.links["length_km"].to_numpy(float)[pipe >= 0], 0)
+    pipe, settings = question.remains.graph.link_pipe, question.options[Failures]
+    km = sum_by(pipe[pipe >= 0], question.region.network.links["length_km"].to_numpy(float)[pipe >= 0], 0)
     return -np.expm1(-settings.failure_rate * km * settings.exposure / DAYS_A_YEAR)
 
 
-def _hazard(run: Run, case: PooledCase, where: str, probability: float, outage: Outage) -> Hazard:
-    links, facilities = touched(run.region.network, outage.geometry, run.options[Joining].tolerance)
-    pipes = np.unique(case.graph.link_pipe[links])
+def _hazard(question: Question, model: PooledModel, where: str, probability: float, outage: Outage) -> Hazard:
+    links, facilities = touched(question.region.network, outage.geometry, question.options[Joining].tolerance)
+    pipes = np.unique(model.graph.link_pipe[links])
     if not len(links) + len(facilities):
-        run.monitor.warn(f"{where} touches no pipe or facility. Check its place.")
-    return Hazard(probability, outage.share, np.r_[pipes[pipes >= 0], case.facility_assets[facilities]].astype(int))
+        question.monitor.warn(f"{where} touches no pipe or facility. Check its place.")
+    return Hazard(probability, outage.share, np.r_[pipes[pipes >= 0], model.facility_assets[facilities]].astype(int))
 
 
-def _places(baseline: Result, case: PooledCase) -> tuple[sparse.csr_matrix, FloatArray]:
+def _places(baseline: Outcome, model: PooledModel) -> tuple[sparse.csr_matrix, FloatArray]:
     """The areas, the countries and then the whole: each one's share of each node, and its demand that has no node."""
-    region, countries = baseline._region, baseline.countries
+    region, countries = baseline.region, baseline.countries
     row = pd.Index(countries["country"]).get_indexer(region.network.node_countries)
     nodes = np.flatnonzero(row >= 0)
     by_country = sparse.csr_matrix((np.ones(len(nodes)), (row[nodes], nodes)), (len(countries), len(row)))
-    whole = sparse.csr_matrix(~baseline._situation.removed_nodes, dtype=float)
+    whole = sparse.csr_matrix(~baseline.remains.removed_nodes, dtype=float)
     places = sparse.vstack([region.area_shares, by_country, whole], format="csr")
-    places.resize(places.shape[0], len(case.system.demand))
+    places.resize(places.shape[0], len(model.grid.demand))
     demand = np.r_[baseline.areas["demand"], countries["demand"], baseline.demand]
-    unplaced = demand - places @ case.system.demand
+    unplaced = demand - places @ model.grid.demand
     return places, np.where(unplaced > 1e-9 * demand, unplaced, 0.0)

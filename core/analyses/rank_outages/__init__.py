@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from ...analysis import FLOW_NUMBERS, Analysis, Request
-from ...presenting.product import COUNTRIES, LAND, Product
+from ...presenting.outputs import COUNTRIES, LAND, Outputs
 from ...presenting.settings import Drawing
-from ...study.security import begin_pooled
+from ...study.security import ask_pooled
 from ...study.settings import BUILDING, Pooling, Removal
-from .layers import ALIASES, OUTAGES, ranking_product
+from .layers import ALIASES, OUTAGES, ranking_outputs
 from .ranking import rank_outages
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.3)
-    run = begin_pooled(study, scenario, monitor)
-    return ranking_product(rank_outages(run, request.executor))
+    question = ask_pooled(study, scenario, monitor)
+    return ranking_outputs(rank_outages(question, request.executor))
 
 
 ANALYSIS = Analysis(

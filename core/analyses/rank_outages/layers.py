@@ -8,7 +8,7 @@ import pandas as pd
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.maps import land_layer
-from ...presenting.product import COUNTRIES, Layer, LayerKind, Product
+from ...presenting.outputs import COUNTRIES, Layer, LayerKind, Outputs
 from ...presenting.qml import Rule, document, line, marker, marker_at_start
 from ...presenting.styles import BORDER, BROWNS, FACILITY_SHAPES, GREY, PURPLE, TEALS, graded, unrated
 from .findings import of_ranking
@@ -41,7 +41,7 @@ _N1_CLASSES = (
 _WORST_IN_SUMMARY = 20
 
 
-def ranking_product(found: Ranking) -> Product:
+def ranking_outputs(found: Ranking) -> Outputs:
     outages, countries, baseline = found.outages, found.countries, found.baseline
     layers = [
         Layer(OUTAGES, outages, _outage_style(outages)),
@@ -51,7 +51,7 @@ def ranking_product(found: Ranking) -> Product:
     worst = outages.head(_WORST_IN_SUMMARY)[["kind", "asset_id", "source_id", "name", "lost", "losers"]]
     figures = {"assets": len(outages), "most_lost": outages["lost"].to_numpy().max(initial=0.0)}
     summary = baseline.summary() | figures | {"worst": worst.to_dict("records")}
-    return Product(f"{baseline.scenario.name}, outages", layers, summary, list(of_ranking(found)))
+    return Outputs(f"{baseline.scenario.name}, outages", layers, summary, list(of_ranking(found)))
 
 
 def _outage_style(frame: pd.DataFrame) -> str:

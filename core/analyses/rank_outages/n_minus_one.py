@@ -10,20 +10,20 @@ import pandas as pd
 from ...common.arrays import Array, ratio
 from ...inputs.country_codes import LNG
 from ...network.junctions import components
+from ...study.outcome import Outcome
 from ...study.pooled_supply import pooled_supply
-from ...study.result import Result
-from ...study.run import Run
+from ...study.question import Question
 from ...study.settings import Pooling
 
 _TERMS = {"link": "entry", "supply": "production", "storage": "withdrawal", "lng": "sendout"}
 
 
-def n_minus_one(run: Run, baseline: Result, outages: pd.DataFrame, missed: pd.DataFrame) -> pd.DataFrame:
+def n_minus_one(question: Question, baseline: Outcome, outages: pd.DataFrame, missed: pd.DataFrame) -> pd.DataFrame:
     """The countries, with 100 * (entry + production + withdrawal + send-out - the largest of them) / peak demand.
 
     `outages` and `missed`, which has a column for each country, are indexed by asset.
     """
-    countries, inlets = baseline.countries, _inlets(run)
+    countries, inlets = baseline.countries, _inlets(question)
     codes = countries["country"]
     terms = {
         term: codes.map(inlets[inlets["kind"] == kind].groupby("country")["size"].sum()).fillna(0.0).astype(float)
@@ -53,10 +53,10 @@ def n_minus_one(run: Run, baseline: Result, outages: pd.DataFrame, missed: pd.Da
     )
 
 
-def _inlets(run: Run) -> pd.DataFrame:
+def _inlets(question: Question) -> pd.DataFrame:
     """Each way by which gas enters a country's network. Production that has no place is no single asset, so -1."""
-    network, situation, graph = run.region.network, run.situation, run.situation.graph
-    owner = _owners(run)
+    network, remains, graph = question.region.network, question.remains, question.remains.graph
+    owner = _owners(question)
     edge, forward, backward = graph.pipes
     tail, head = owner[graph.tail[edge]], owner[graph.head[edge]]
     rows: list[tuple[Any, ...]] = [
@@ -64,22 +64,24 @@ def _inlets(run: Run) -> pd.DataFrame:
         for country, size in ((head, forward), (tail, backward))
         for at in np.flatnonzero(tail != head)
     ]
-    supply = pooled_supply(run.region, run.trade, situation, run.options[Pooling], run.monitor.quiet())
+    supply = pooled_supply(
+        question.region, question.trade, remains, question.options[Pooling], question.monitor.quiet()
+    )
     sizes = supply.capacity.copy()
     for pool in supply.pools:
-        volume = 0.0 if pool.is_export and pool.origin in situation.stopped else pool.volume
+        volume = 0.0 if pool.is_export and pool.origin in remains.stopped else pool.volume
         sizes[pool.facilities] = volume / max(len(pool.facilities), 1)
         if not len(pool.facilities) and pool.origin != LNG and pool.country in owner:
             rows.append((pool.country, "supply", -1, volume))
     sites = network.facilities
-    rows += zip(sites["country"], sites["kind"], len(edge) + np.arange(len(sites)), sizes * situation.facility_share)
+    rows += zip(sites["country"], sites["kind"], len(edge) + np.arange(len(sites)), sizes * remains.facility_share)
     inlets = pd.DataFrame(rows, columns=["country", "kind", "asset", "size"]).astype({"asset": int, "size": float})
     return inlets[inlets["size"] > 0]
 
 
-def _owners(run: Run) -> Array:
+def _owners(question: Question) -> Array:
     """Each node's country. Offshore pipes that meet one country alone are that country's, and no border entry."""
-    network, graph = run.region.network, run.situation.graph
+    network, graph = question.region.network, question.remains.graph
     owner = network.node_countries.astype(object)
     at_sea = (owner[graph.tail] == "") & (owner[graph.head] == "")
     piece = components(graph.tail[at_sea], graph.head[at_sea], graph.size)

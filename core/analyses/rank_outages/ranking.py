@@ -14,10 +14,10 @@ from ...common.arrays import Array, FloatArray, IntArray
 from ...common.feedback import Monitor
 from ...common.sweep import answers
 from ...network.lines import Lines
-from ...pooled.case import PooledCase
+from ...pooled.model import PooledModel
 from ...pooled.outages import Losses, Outages
-from ...study.result import Result
-from ...study.run import Run
+from ...study.outcome import Outcome
+from ...study.question import Question
 from .n_minus_one import n_minus_one
 
 _ASSETS_A_TASK = 500
@@ -26,46 +26,46 @@ _MOST_LOSERS = 6
 
 @dataclass(frozen=True, repr=False)
 class Ranking:
-    baseline: Result
+    baseline: Outcome
     outages: pd.DataFrame
     countries: pd.DataFrame  # those of the baseline, with their N-1 figures
 
 
-def rank_outages(run: Run, executor: Executor | None) -> Ranking:
-    case, monitor = run.pooled(), run.monitor
-    baseline = run.finish(case.solve(monitor.part(0, 0.1)))
-    codes, group = np.unique(run.region.network.node_countries, return_inverse=True)
-    losses = every_loss(case, group, executor, monitor.part(0.1, 1))
-    assets = _assets(run, case)
+def rank_outages(question: Question, executor: Executor | None) -> Ranking:
+    model, monitor = question.pooled(), question.monitor
+    baseline = question.finish(model.solve(monitor.part(0, 0.1)))
+    codes, group = np.unique(question.region.network.node_countries, return_inverse=True)
+    losses = every_loss(model, group, executor, monitor.part(0.1, 1))
+    assets = _assets(question, model)
     own = Losses(losses.lost[assets.index], losses.missed[assets.index])
     diverted = own.missed.sum(axis=1) - own.lost
     outages = assets.assign(
         lost=own.lost,
-        diverted=np.where(diverted > 1e-9 * case.system.ample, diverted, 0.0),
+        diverted=np.where(diverted > 1e-9 * model.grid.ample, diverted, 0.0),
         losers=_losers(own.missed, codes),
     )
-    countries = n_minus_one(run, baseline, outages, pd.DataFrame(own.missed, assets.index, codes))
+    countries = n_minus_one(question, baseline, outages, pd.DataFrame(own.missed, assets.index, codes))
     order = np.lexsort((-outages["diverted"].round(6), -outages["lost"].round(6)))
     outages = outages.iloc[order].reset_index(drop=True)
     return Ranking(baseline, outages.assign(rank=np.arange(1, len(outages) + 1)), countries)
 
 
-def every_loss(case: PooledCase, group: IntArray, executor: Executor | None, monitor: Monitor) -> Losses:
-    """A row for each asset of the system. `group` numbers the network's nodes."""
-    system = case.system
-    outages = Outages(system, system.solve(monitor), np.pad(group, (0, len(system.demand) - len(group))))
-    chosen = np.flatnonzero(outages.may_matter()[: len(case.graph.pipes.edge) + case.facilities])
+def every_loss(model: PooledModel, group: IntArray, executor: Executor | None, monitor: Monitor) -> Losses:
+    """A row for each asset of the grid. `group` numbers the network's nodes."""
+    grid = model.grid
+    outages = Outages(grid, grid.solve(monitor), np.pad(group, (0, len(grid.demand) - len(group))))
+    chosen = np.flatnonzero(outages.may_matter()[: len(model.graph.pipes.edge) + model.facilities])
     tasks = -(-len(chosen) // _ASSETS_A_TASK)
     parts = [chosen[start::tasks] for start in range(tasks)]  # neighbours cost alike, so they are dealt out
-    found = Losses(np.zeros(len(system.assets.edge)), np.zeros((len(system.assets.edge), group.max() + 1)))
+    found = Losses(np.zeros(len(grid.assets.edge)), np.zeros((len(grid.assets.edge), group.max() + 1)))
     for part, losses in zip(parts, answers([partial(outages.losses, part) for part in parts], executor, monitor)):
         found.lost[part], found.missed[part] = losses
     return found
 
 
-def _assets(run: Run, case: PooledCase) -> pd.DataFrame:
-    """Those that the scenario leaves, indexed as in the system."""
-    network, graph = run.region.network, case.graph
+def _assets(question: Question, model: PooledModel) -> pd.DataFrame:
+    """Those that the scenario leaves, indexed as in the grid."""
+    network, graph = question.region.network, model.graph
     live = graph.link_pipe >= 0
     first = np.flatnonzero(live)[np.unique(graph.link_pipe[live], return_index=True)[1]]
     links, ends = network.links.iloc[first], network.node_countries[[graph.tail, graph.head],][:, graph.pipes.edge]
@@ -79,16 +79,16 @@ def _assets(run: Run, case: PooledCase) -> pd.DataFrame:
         geometry=compat.lines(Lines(xy, pipe).unwrapped().xy, pipe),
     )
     sites = network.facilities.assign(
-        capacity=network.facilities["capacity"] * run.situation.facility_share, geometry=_spurs(run)
+        capacity=network.facilities["capacity"] * question.remains.facility_share, geometry=_spurs(question)
     )
-    sites = sites.set_axis(case.facility_assets)[run.situation.facility_share > 0]
+    sites = sites.set_axis(model.facility_assets)[question.remains.facility_share > 0]
     columns = ["kind", "asset_id", "source_id", "name", "country", "capacity", "geometry"]
     return pd.concat([each[columns] for each in (pipes.reset_index(drop=True), sites) if len(each)] or [pipes[columns]])
 
 
-def _spurs(run: Run) -> Array:
+def _spurs(question: Question) -> Array:
     """A layer has one type of geometry, so a facility is a line from its place to its node."""
-    network = run.region.network
+    network = question.region.network
     starts = compat.coordinates(network.facilities["geometry"].tolist())[0]
     ends = network.places[network.facility_nodes]
     ends[(starts == ends).all(axis=1), 0] += 1e-6

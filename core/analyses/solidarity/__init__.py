@@ -12,7 +12,7 @@ from ...analysis import Analysis, Request
 from ...common.wording import listing
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
-from ...presenting.product import LayerKind, Product, table_layer
+from ...presenting.outputs import LayerKind, Outputs, table_layer
 from ...study.settings import BUILDING, CONTRACTS
 from .settings import Substitution
 from .substitution import Solidarity, sweep_beta
@@ -26,27 +26,25 @@ ALIASES = SHARED_ALIASES | {
 }
 
 
-def work(request: Request) -> Product:
+def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.15)
-    product = _product(sweep_beta(study, scenario, request.executor, monitor), request.heading())
+    outputs = _outputs(sweep_beta(study, scenario, request.executor, monitor), request.heading())
     if not request.wants_report:
-        return product
+        return outputs
     from .report import solidarity_page  # matplotlib is slow to import, and only a report needs it
 
     about = request.circumstances(ANALYSIS.stages)
-    return replace(product, report=solidarity_page(product, about))
+    return replace(outputs, report=solidarity_page(outputs, about))
 
 
-def _product(found: Solidarity, heading: dict[str, Any]) -> Product:
-    codes = found.results[0]._region.countries.codes
+def _outputs(found: Solidarity, heading: dict[str, Any]) -> Outputs:
+    codes = found.results[0].region.countries.codes
     sentences = list(_findings(found, listing(map(codes.name, found.substitutes))))
     betas = sorted(set(found.table["beta"]))
-    summary = heading | {
-        "scenarios": [result._outline() | {"beta": beta} for beta, result in zip(betas, found.results)]
-    }
+    summary = heading | {"scenarios": [result.outline() | {"beta": beta} for beta, result in zip(betas, found.results)]}
     title = f"Solidarity: {found.scenario.name}"
-    return Product(
+    return Outputs(
         title, [table_layer(RECOVERY, found.table, ALIASES)], summary, sentences, tables={"solidarity": found.table}
     )
 

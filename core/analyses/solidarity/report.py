@@ -6,13 +6,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ...presenting.product import Product
+from ...presenting.outputs import Outputs
 from ...presenting.report.canvas import PALETTE, WIDTH, drawing, label, svg
 from ...presenting.report.page import Circumstances, figure, page, section, table
 
 
-def solidarity_page(product: Product, about: Circumstances) -> str:
-    rows = product.tables["solidarity"]
+def solidarity_page(outputs: Outputs, about: Circumstances) -> str:
+    rows = outputs.tables["solidarity"]
     rows = rows[rows["baseline"] > 0]
     text = "Gas delivered as a share of the baseline. The dashed line is the loss with no help at all."
     with drawing():
@@ -24,7 +24,7 @@ def solidarity_page(product: Product, about: Circumstances) -> str:
             )
             if len(own)
         ]
-    return page(product.title, product.findings, sections, about)
+    return page(outputs.title, outputs.findings, sections, about)
 
 
 def _recovery_table(rows: pd.DataFrame) -> str:

@@ -16,7 +16,7 @@ from ...common.settings import fractions
 from ...common.wording import listing
 from ...inputs.scenario import Scenario
 from ...study.many import Variant, pass_on_warnings, run_all
-from ...study.result import Result
+from ...study.outcome import Outcome
 from ...study.study import Study
 from .settings import Substitution
 
@@ -26,7 +26,7 @@ class Solidarity:
     scenario: Scenario
     substitutes: list[str]
     table: pd.DataFrame  # a row for each beta and importer
-    results: list[Result]  # for each beta, from the least
+    results: list[Outcome]  # for each beta, from the least
 
 
 def shared_trade(
@@ -47,7 +47,7 @@ def shared_trade(
 
 
 def sweep_beta(study: Study, changes: Scenario, executor: Executor | None, monitor: Monitor) -> Solidarity:
-    options, codes, trade = study._options, study._region.countries.codes, study.trade
+    options, codes, trade = study.options, study.region.countries.codes, study.trade
     scenario = (changes if changes.remove or changes.embargo else replace(changes, remove="RU")).resolved(codes)
     lost, betas = [*scenario.remove, *scenario.embargo], fractions(options[Substitution].betas, "BETAS")
     substitutes = list(dict.fromkeys(codes.several(options[Substitution].substitutes, "SUBSTITUTES")))
@@ -75,7 +75,7 @@ def sweep_beta(study: Study, changes: Scenario, executor: Executor | None, monit
     ]
     base = importers["delivered"].to_numpy()
 
-    def delivered(result: Result) -> np.ndarray:
+    def delivered(result: Outcome) -> np.ndarray:
         return result.countries.set_index("country")["delivered"].reindex(importers["country"]).fillna(0).to_numpy()
 
     rows = importers[["country", "name"]].assign(

@@ -65,7 +65,7 @@ class Layer:
 
 
 @dataclass(frozen=True, repr=False)
-class Product:
+class Outputs:
     title: str
     layers: list[Layer]
     summary: dict[str, Any]

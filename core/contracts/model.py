@@ -21,7 +21,7 @@ from .settings import Capping, Routing
 
 
 @dataclass(frozen=True, repr=False)
-class ContractCase:
+class ContractModel:
     graph: Graph
     market: Market
     routing: Routing

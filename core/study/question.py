@@ -8,46 +8,46 @@ import pandas as pd
 
 from ..common.feedback import Monitor
 from ..common.settings import Options
-from ..contracts.case import ContractCase
+from ..contracts.model import ContractModel
 from ..contracts.settings import Capping, Routing
 from ..fairness.settings import SharingRule
 from ..network.flows import Flows
-from ..pooled.case import PooledCase
+from ..pooled.model import PooledModel
 from .contract_market import market_of, warn_of_deals
-from .pooled_system import pooled_case
+from .outcome import Outcome
+from .pooled_grid import pooled_model
 from .region import Region
-from .result import Result
+from .remains import Remains
 from .settings import ModelChoice, Pooling
-from .situation import Situation
 
 
 @dataclass(frozen=True, repr=False)
-class Run:
+class Question:
     region: Region
     trade: pd.DataFrame
-    situation: Situation
+    remains: Remains
     options: Options
     monitor: Monitor
 
-    def contracts(self) -> ContractCase:
-        return ContractCase(
-            self.situation.graph,
-            market_of(self.region, self.trade, self.situation),
+    def contracts(self) -> ContractModel:
+        return ContractModel(
+            self.remains.graph,
+            market_of(self.region, self.trade, self.remains),
             self.options[Routing],
             self.options[SharingRule],
             self.options[Capping],
         )
 
-    def pooled(self) -> PooledCase:
-        return pooled_case(self.region, self.trade, self.situation, self.options[Pooling], self.monitor)
+    def pooled(self) -> PooledModel:
+        return pooled_model(self.region, self.trade, self.remains, self.options[Pooling], self.monitor)
 
-    def case(self) -> ContractCase | PooledCase:
+    def model(self) -> ContractModel | PooledModel:
         return self.contracts() if self.options[ModelChoice].model == "contracts" else self.pooled()
 
-    def finish(self, flows: Flows) -> Result:
-        result = Result(self.region, self.situation, self.options, flows, self.monitor.warnings)
+    def finish(self, flows: Flows) -> Outcome:
+        result = Outcome(self.region, self.remains, self.options, flows, self.monitor.warnings)
         if self.options[ModelChoice].model == "contracts":
-            warn_of_deals(flows.tables["deals"], self.region, self.situation, self.monitor)
+            warn_of_deals(flows.tables["deals"], self.region, self.remains, self.monitor)
         elif result.scenario.is_baseline:
             warn_of_short_baseline(result.demand, result.delivered, flows.figures["with_any_pipes"], self.monitor)
         return result

@@ -17,29 +17,26 @@ from ..network.flows import Flows
 from ..version import FORMAT, VERSION
 from .provenance import limit_texts, mix_texts
 from .region import Region
-from .situation import Situation
+from .remains import Remains
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, repr=False)
+class Outcome:
     """Volumes are in mcm/y. `links`, `nodes`, `areas` and `countries` are data frames with a `geometry`."""
 
-    _region: Region
-    _situation: Situation
-    _options: Options
-    _flows: Flows
+    region: Region
+    remains: Remains
+    options: Options
+    flows: Flows
     warnings: list[str]
-
-    def __repr__(self) -> str:
-        return f"<Result {self.scenario.name!r}: {self.delivered:,.0f} of {self.demand:,.0f} mcm/y delivered>"
 
     @property
     def scenario(self) -> Scenario:
-        return self._situation.scenario
+        return self.remains.scenario
 
     @property
     def delivered(self) -> float:
-        return float(self._flows.deliveries.delivered.sum())
+        return float(self.flows.deliveries.delivered.sum())
 
     @property
     def demand(self) -> float:
@@ -53,13 +50,13 @@ class Result:
 
     @property
     def gap(self) -> float:
-        return float(self._flows.figures.get("gap", np.nan))
+        return float(self.flows.figures.get("gap", np.nan))
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        network, capacity = self._region.network, self._situation.capacity
-        values, whence = dict(self._flows.links), self._flows.provenance
-        carries = np.append(mix_texts(whence.on_edges, whence.origins), "")[self._situation.graph.link_edge]
+        network, capacity = self.region.network, self.remains.capacity
+        values, whence = dict(self.flows.links), self.flows.provenance
+        carries = np.append(mix_texts(whence.on_edges, whence.origins), "")[self.remains.graph.link_edge]
         links = network.links.assign(
             capacity=capacity,
             cap_built=network.links["capacity"],
@@ -72,35 +69,35 @@ class Result:
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
-        network, at = self._region.network, self._flows.deliveries
-        nodes = network.nodes.assign(**_outcome(at.demand, at.delivered, at.cut_off, self._situation.removed_nodes))
+        network, at = self.region.network, self.flows.deliveries
+        nodes = network.nodes.assign(**_outcome(at.demand, at.delivered, at.cut_off, self.remains.removed_nodes))
         nodes = self._with_shortfalls(nodes, lambda values: values)
         return nodes[network.nodes_in(self.scenario.future)].reset_index(drop=True)
 
     @cached_property
     def areas(self) -> pd.DataFrame:
-        region, at = self._region, self._flows.deliveries
+        region, at = self.region, self.flows.deliveries
         demand, delivered, cut_off = (region.area_shares @ values for values in (at.demand, at.delivered, at.cut_off))
         for code, volume in at.unplaced.items():
             own = (region.areas["country"] == code).to_numpy()
             size = region.areas["population"].to_numpy()[own] + 1e-9
             demand[own] = cut_off[own] = volume * size / size.sum()
         removed = region.areas["country"].isin(self.scenario.remove).to_numpy()
-        whence, share = self._flows.provenance, region.area_shares
+        whence, share = self.flows.provenance, region.area_shares
         link_ids = region.network.links["link_id"].to_numpy()
         areas = region.areas.assign(
             **_outcome(demand, delivered, cut_off, removed),
             sources=mix_texts(share @ whence.at_nodes, whence.origins),
-            limited_by=limit_texts(share @ whence.limits, self._situation.graph.link_edge, link_ids),
+            limited_by=limit_texts(share @ whence.limits, self.remains.graph.link_edge, link_ids),
         )
         return self._with_shortfalls(areas, lambda values: share @ values)
 
     @cached_property
     def countries(self) -> pd.DataFrame:
-        totals, countries = self._by_country, self._region.countries
+        totals, countries = self._by_country, self.region.countries
         demand, delivered, cut_off = (totals[column].to_numpy() for column in ("demand", "delivered", "cut_off"))
-        removed, whence = totals.index.isin(self.scenario.remove), self._flows.provenance
-        mix = pd.DataFrame(whence.at_nodes).groupby(self._region.network.node_countries).sum()
+        removed, whence = totals.index.isin(self.scenario.remove), self.flows.provenance
+        mix = pd.DataFrame(whence.at_nodes).groupby(self.region.network.node_countries).sum()
         frame = pd.DataFrame(
             {
                 "country": totals.index,
@@ -112,18 +109,18 @@ class Result:
                 "geometry": compat.geometry_column([countries.shapes.get(code) for code in totals.index]),
             }
         )
-        if "days" in self._flows.tables:
-            frame["days"] = self._flows.tables["days"]["days"].reindex(totals.index).mask(removed).round(1).to_numpy()
-        codes = self._region.network.node_countries
+        if "days" in self.flows.tables:
+            frame["days"] = self.flows.tables["days"]["days"].reindex(totals.index).mask(removed).round(1).to_numpy()
+        codes = self.region.network.node_countries
         return self._with_shortfalls(
             frame, lambda values: pd.Series(values).groupby(codes).sum().reindex(totals.index, fill_value=0).to_numpy()
         )
 
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
-        return {"format": FORMAT, "version": VERSION, "parameters": self._options.by_name(), **self._outline()}
+        return {"format": FORMAT, "version": VERSION, "parameters": self.options.by_name(), **self.outline()}
 
-    def _outline(self) -> dict[str, Any]:
+    def outline(self) -> dict[str, Any]:
         scenario = self.scenario
         return {
             "name": scenario.name,
@@ -135,15 +132,15 @@ class Result:
             "removed_demand": float(self._by_country["demand"].reindex(list(scenario.remove)).sum()),
             "delivered": self.delivered,
             "served": self.served,
-            "bottlenecks": int(self._flows.links["bottleneck"].sum()),
+            "bottlenecks": int(self.flows.links["bottleneck"].sum()),
             "gap": None,
-            **self._flows.figures,
+            **self.flows.figures,
             "warnings": list(self.warnings),
         }
 
     @cached_property
     def _by_country(self) -> pd.DataFrame:
-        region, at = self._region, self._flows.deliveries
+        region, at = self.region, self.flows.deliveries
         by_node = pd.DataFrame({"demand": at.demand, "delivered": at.delivered, "cut_off": at.cut_off})
         totals = by_node.groupby(region.network.node_countries).sum()
         people = region.areas.groupby("country")["population"].sum()
@@ -156,10 +153,10 @@ class Result:
 
     def _with_shortfalls(self, frame: pd.DataFrame, summed: Callable[[FloatArray], FloatArray]) -> pd.DataFrame:
         """What only pooled supply tells. `summed` takes values by node to values by row."""
-        if "shortfalls" not in self._flows.tables:
+        if "shortfalls" not in self.flows.tables:
             return frame
-        by_pipes, protected = (summed(column.to_numpy()) for _, column in self._flows.tables["shortfalls"].items())
-        at, counts = self._flows.deliveries, (frame["status"] != "removed").to_numpy()
+        by_pipes, protected = (summed(column.to_numpy()) for _, column in self.flows.tables["shortfalls"].items())
+        at, counts = self.flows.deliveries, (frame["status"] != "removed").to_numpy()
         curtailed = np.maximum(frame["demand"] - frame["delivered"], 0).to_numpy() * counts
         # Demand that has no node at all lacks a pipe.
         limit = np.where(summed(at.demand - at.delivered) - by_pipes > curtailed / 2, "supply", "pipes")
@@ -168,7 +165,7 @@ class Result:
 
     def _lanes(self) -> FloatArray:
         """How far aside, in flow, to draw each of several pipes on one line, so that all of them show."""
-        network, flow = self._region.network, self._flows.links["flow"]
+        network, flow = self.region.network, self.flows.links["flow"]
         ends = np.sort(np.column_stack([network.tail, network.head]), axis=1)
         line = np.unique(np.column_stack([ends, np.round(network.lines.km, 1)]), axis=0, return_inverse=True)[1].ravel()
         before = pd.Series(flow).groupby(line).cumsum().to_numpy() - flow

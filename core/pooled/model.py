@@ -15,17 +15,17 @@ from ..network.flows import Deliveries, Flows, Provenance
 from ..network.graph import Graph
 from .cuts import limiting_cuts
 from .endurance import Storage, days_until_short
+from .grid import Grid
 from .max_flow import reached
-from .system import System
 from .transport import shortest_flow
 
 
 @dataclass(frozen=True, repr=False)
-class PooledCase:
-    """The assets of the system are the graph's pipes, then the facilities, then the edges of the pools."""
+class PooledModel:
+    """The assets of the grid are the graph's pipes, then the facilities, then the edges of the pools."""
 
     graph: Graph
-    system: System
+    grid: Grid
     origins: Array  # whose gas each node supplies
     facilities: int
     unplaced: dict[str, float]  # the demand of countries that have no sink
@@ -37,16 +37,16 @@ class PooledCase:
         return len(self.graph.pipes.edge) + np.arange(self.facilities)
 
     def solve(self, monitor: Monitor) -> Flows:
-        graph, system = self.graph, self.system
+        graph, grid = self.graph, self.grid
         nodes, edges = graph.size, len(graph.tail)
-        shared = system.solve(monitor)
+        shared = grid.solve(monitor)
         monitor.step(0.3)
-        flow = shortest_flow(system, shared)
+        flow = shortest_flow(grid, shared)
         monitor.step(0.5)
-        cuts, carried = limiting_cuts(system, shared, flow, edges), graph.split_by_direction(flow[:edges])
-        demand, delivered = system.demand[:nodes], shared.delivered[:nodes]
+        cuts, carried = limiting_cuts(grid, shared, flow, edges), graph.split_by_direction(flow[:edges])
+        demand, delivered = grid.demand[:nodes], shared.delivered[:nodes]
         names, mix = self._mix(flow, shared.delivered)
-        on_edges = np.abs(flow)[:, None] * mix[np.where(flow > 0, system.tail, system.head)]
+        on_edges = np.abs(flow)[:, None] * mix[np.where(flow > 0, grid.tail, grid.head)]
         links = {
             "flow": carried,
             "price": graph.on_links(cuts.price) * (carried > 0),
@@ -54,11 +54,11 @@ class PooledCase:
         }
         shortfalls = {
             "by_pipes": (demand - delivered) * cuts.by_pipes[:nodes],
-            "prot_short": np.maximum(system.protected[:nodes] - delivered, 0),
+            "prot_short": np.maximum(grid.protected[:nodes] - delivered, 0),
         }
         tables = {
             "shortfalls": pd.DataFrame(shortfalls),
-            "facilities": pd.DataFrame({"flow": flow[system.assets.edge[self.facility_assets]]}),
+            "facilities": pd.DataFrame({"flow": flow[grid.assets.edge[self.facility_assets]]}),
         }
         if self.storage is not None:
             tables["days"] = self._days(self.storage, monitor.part(0.5, 1))
@@ -73,20 +73,20 @@ class PooledCase:
 
     def with_any_pipes(self) -> float:
         """The most that would be delivered if no pipe were too small."""
-        return self.system.widened(self.system.assets.edge < len(self.graph.tail)).most_delivered()
+        return self.grid.widened(self.grid.assets.edge < len(self.graph.tail)).most_delivered()
 
     def _reached(self) -> BoolArray:
         """The nodes to which some source has a way."""
-        (tail, head, forward, backward), size = self.system.edges, len(self.origins)
-        sources = np.flatnonzero(self.system.gas > 0)
+        (tail, head, forward, backward), size = self.grid.edges, len(self.origins)
+        sources = np.flatnonzero(self.grid.gas > 0)
         starts = np.r_[tail[forward > 0], head[backward > 0], np.full(len(sources), size)]
         return reached(starts, np.r_[head[forward > 0], tail[backward > 0], sources], size, size + 1)[:size]
 
     def _mix(self, flow: FloatArray, delivered: FloatArray) -> tuple[list[str], FloatArray]:
         """Each origin's share of the gas at each node, if gas mixes fully wherever pipes meet."""
-        system, size = self.system, len(delivered)
-        fed = np.maximum(delivered - system.edges.inflow(flow, size), 0) * (system.gas > 0)
-        start, end = np.where(flow > 0, system.tail, system.head), np.where(flow > 0, system.head, system.tail)
+        grid, size = self.grid, len(delivered)
+        fed = np.maximum(delivered - grid.edges.inflow(flow, size), 0) * (grid.gas > 0)
+        start, end = np.where(flow > 0, grid.tail, grid.head), np.where(flow > 0, grid.head, grid.tail)
         arriving = sparse.csr_matrix((np.abs(flow), (end, start)), shape=(size, size))
         part = ratio(1, fed + np.asarray(arriving.sum(axis=1)).ravel(), 0.0)
         names = sorted(set(self.origins[fed > 0]))
@@ -95,5 +95,5 @@ class PooledCase:
 
     def _days(self, storage: Storage, monitor: Monitor) -> pd.DataFrame:
         group, codes = pd.factorize(np.where(self.watched == "", None, self.watched))  # type: ignore[call-overload]
-        days = pd.Series(days_until_short(self.system, storage, group, len(codes), monitor), codes, float)
+        days = pd.Series(days_until_short(self.grid, storage, group, len(codes), monitor), codes, float)
         return days.reindex([*codes, *self.unplaced], fill_value=0.0).to_frame("days")

@@ -30,7 +30,7 @@ class Home(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class System:
+class Grid:
     """The network's own nodes and edges come first. After them, each facility has a node and an edge to the network,
     and each pool of gas that several places draw on has a node with edges to those.
     """
@@ -79,12 +79,12 @@ class System:
         first = [np.sum([own.delivered for own in self.at_home], axis=0)] if self.homes else []
         return [*first, *([self.protected] if self.protected.any() else []), self.demand]
 
-    def reduced(self, shares: FloatArray) -> System:
+    def reduced(self, shares: FloatArray) -> Grid:
         """With this share of each asset left."""
         edge, forward, backward = self.assets
         return replace(self, assets=Assets(edge, forward * shares, backward * shares))
 
-    def widened(self, can_grow: BoolArray) -> System:
+    def widened(self, can_grow: BoolArray) -> Grid:
         """With no limit on these assets, in the directions that they allow."""
         edge, *ways = self.assets
         return replace(self, assets=Assets(edge, *(np.where(can_grow & (way > 0), self.ample, way) for way in ways)))
@@ -95,7 +95,7 @@ class System:
         return float(np.clip(self.gas + self.edges.inflow(flow, len(self.gas)), 0, self.demand).sum())
 
     def solve(self, monitor: Monitor, start: FloatArray | None = None) -> Shared:
-        """A flow of a like system, as `start`, saves time if only the deliveries are wanted."""
+        """A flow of a like grid, as `start`, saves time if only the deliveries are wanted."""
         edges = self.edges
         if start is None:
             return share(edges, self.gas, self.tiers, monitor)

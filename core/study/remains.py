@@ -24,7 +24,7 @@ _TOUCH_KM = 0.001
 
 
 @dataclass(frozen=True)
-class Situation:
+class Remains:
     network: Network
     scenario: Scenario
     capacity: FloatArray  # of each link
@@ -47,7 +47,7 @@ class Situation:
 
 def apply_scenario(
     network: Network, countries: Countries, scenario: Scenario, transit_km: float, touch_metres: float, monitor: Monitor
-) -> Situation:
+) -> Remains:
     links = network.links_in(scenario.future).astype(float)
     facilities = network.facilities_in(scenario.future).astype(float)
     for code in scenario.remove:
@@ -68,7 +68,7 @@ def apply_scenario(
     links[network.links["link_id"].isin(scenario.lost_links)] = 0
     if scenario.future and not network.has_plans:
         monitor.warn("Nothing is planned, so the future network is the present one. Give planned pipelines.")
-    return Situation(network, scenario, network.links["capacity"].to_numpy(float) * links, links, facilities)
+    return Remains(network, scenario, network.links["capacity"].to_numpy(float) * links, links, facilities)
 
 
 def touched(network: Network, shape: BaseGeometry, touch_metres: float) -> tuple[IntArray, IntArray]:

@@ -1,4 +1,4 @@
-"""From a scenario to the bare system of pooled supply."""
+"""From a scenario to the bare grid of pooled supply."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from ..common.feedback import Monitor
 from ..common.wording import count
 from ..inputs.country_codes import LNG
 from ..network.junctions import components
-from ..pooled.case import PooledCase
 from ..pooled.endurance import Storage
-from ..pooled.system import Assets, Home, System
+from ..pooled.grid import Assets, Grid, Home
+from ..pooled.model import PooledModel
 from .pooled_demand import pooled_demand
 from .pooled_supply import Supply, pooled_supply
 from .region import Region
+from .remains import Remains
 from .settings import Pooling
-from .situation import Situation
 
 
 class _Sources:
@@ -35,16 +35,16 @@ class _Sources:
         return node
 
 
-def pooled_case(
-    region: Region, trade: pd.DataFrame, situation: Situation, pooling: Pooling, monitor: Monitor
-) -> PooledCase:
-    graph, network = situation.graph, region.network
-    demand, supply = pooled_demand(region, trade, pooling), pooled_supply(region, trade, situation, pooling, monitor)
-    sources, homes = _sources(region, situation, supply)
+def pooled_model(
+    region: Region, trade: pd.DataFrame, remains: Remains, pooling: Pooling, monitor: Monitor
+) -> PooledModel:
+    graph, network = remains.graph, region.network
+    demand, supply = pooled_demand(region, trade, pooling), pooled_supply(region, trade, remains, pooling, monitor)
+    sources, homes = _sources(region, remains, supply)
     tail, head, capacity = np.array(sources.edges).reshape(-1, 3).T
     feeds, none = len(graph.tail) + np.arange(len(tail)), np.zeros(len(tail))
     beyond = 0, len(sources.supply) - graph.size
-    system = System(
+    grid = Grid(
         np.r_[graph.tail, tail.astype(int)],
         np.r_[graph.head, head.astype(int)],
         np.r_[graph.distinct_km, none],
@@ -54,15 +54,15 @@ def pooled_case(
         np.pad(demand.protected, beyond),
         homes,
     )
-    storage = _storage(situation, pooling, monitor) if pooling.days else None
-    watched = np.concatenate([_watched(region, situation, supply, demand.total), np.full(beyond[1], "")])
-    system = storage.drawn_on(system, pooling.days) if storage else system
+    storage = _storage(remains, pooling, monitor) if pooling.days else None
+    watched = np.concatenate([_watched(region, remains, supply, demand.total), np.full(beyond[1], "")])
+    grid = storage.drawn_on(grid, pooling.days) if storage else grid
     origins = np.array(sources.origins, dtype=object)
-    return PooledCase(graph, system, origins, len(network.facilities), demand.unplaced, storage, watched)
+    return PooledModel(graph, grid, origins, len(network.facilities), demand.unplaced, storage, watched)
 
 
-def _sources(region: Region, situation: Situation, supply: Supply) -> tuple[_Sources, tuple[Home, ...]]:
-    network, scenario, left = region.network, situation.scenario, situation.facility_share
+def _sources(region: Region, remains: Remains, supply: Supply) -> tuple[_Sources, tuple[Home, ...]]:
+    network, scenario, left = region.network, remains.scenario, remains.facility_share
     kind, country, nodes = (
         network.facilities["kind"].to_numpy(),
         network.facilities["country"].to_numpy(),
@@ -76,7 +76,7 @@ def _sources(region: Region, situation: Situation, supply: Supply) -> tuple[_Sou
     for at, node in enumerate(network.facility_nodes):
         sources.add({"lng": LNG, "supply": country[at]}.get(kind[at], "storage"), own[at], [node], outlet[at])
     for pool in supply.pools:
-        if not (pool.is_export and pool.origin in situation.stopped):
+        if not (pool.is_export and pool.origin in remains.stopped):
             anywhere = np.flatnonzero((network.node_countries == pool.country) & network.nodes_in(scenario.future))
             sources.add(
                 pool.origin, pool.volume, nodes + pool.facilities if len(pool.facilities) else anywhere, pool.volume
@@ -92,8 +92,8 @@ def _sources(region: Region, situation: Situation, supply: Supply) -> tuple[_Sou
     return sources, tuple(homes)
 
 
-def _storage(situation: Situation, pooling: Pooling, monitor: Monitor) -> Storage:
-    sites, left = situation.network.facilities, situation.facility_share
+def _storage(remains: Remains, pooling: Pooling, monitor: Monitor) -> Storage:
+    sites, left = remains.network.facilities, remains.facility_share
     is_storage = (sites["kind"] == "storage").to_numpy(bool)
     rate, stock = sites["capacity"].to_numpy(float), sites["stock"].to_numpy(float) * pooling.fill
     if not is_storage.any():
@@ -106,19 +106,19 @@ def _storage(situation: Situation, pooling: Pooling, monitor: Monitor) -> Storag
             monitor.warn(text.format(count(number, "storage site")))
     at = np.flatnonzero(is_storage & ~np.isnan(stock) & (left > 0))
     return Storage(
-        len(situation.graph.pipes.edge) + at,
+        len(remains.graph.pipes.edge) + at,
         np.where(np.isnan(rate), np.inf, rate)[at] * left[at],
         stock[at] * left[at],
     )
 
 
-def _watched(region: Region, situation: Situation, supply: Supply, demand: FloatArray) -> Array:
+def _watched(region: Region, remains: Remains, supply: Supply, demand: FloatArray) -> Array:
     """A piece of network with no source even when nothing is lost is a gap in the data. It would make its country
     short from the first day in every scenario, so it counts only if the country has nothing else.
     """
     network, codes = region.network, region.network.node_countries
-    built = network.links_in(situation.scenario.future)
+    built = network.links_in(remains.scenario.future)
     piece = components(network.tail[built], network.head[built], len(demand))
-    producing = [*situation.scenario.remove, *(pool.country for pool in supply.pools if not len(pool.facilities))]
+    producing = [*remains.scenario.remove, *(pool.country for pool in supply.pools if not len(pool.facilities))]
     joined = np.isin(piece, np.r_[piece[network.facility_nodes], piece[np.isin(codes, producing)]]) & (demand > 0)
     return np.where(joined | ((demand > 0) & ~np.isin(codes, codes[joined])), codes, "")
