@@ -17,6 +17,7 @@ from .inputs.sources import Inputs, Source
 from .presenting.maps import heading
 from .presenting.outputs import LayerKind, Outputs
 from .presenting.report.page import Circumstances
+from .study.settings import settled
 from .study.study import Study, build_study
 
 
@@ -79,7 +80,7 @@ class Request:
     def circumstances(self, stages: Sequence[Stage]) -> Circumstances:
         given = {**vars(self.inputs), **self.layers}
         names = {role: source.name for role, source in given.items() if source is not None}
-        return Circumstances(self.options, stages, self.monitor.warnings, names, self.credit)
+        return Circumstances(settled(self.options), stages, self.monitor.warnings, names, self.credit)
 
 
 @dataclass(frozen=True)

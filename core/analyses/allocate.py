@@ -25,6 +25,7 @@ from ..presenting.settings import Drawing
 from ..study.outcome import Outcome
 from ..study.region import Region
 from ..study.remains import Remains
+from ..study.settings import settled
 from ..study.stored import countries_if_any, stored_areas
 
 
@@ -48,7 +49,7 @@ def work(request: Request) -> Outputs:
     contracts = contracts_of(paths, stored["paths"].name, network, remains.graph, monitor.part(0, 0.5))
     region = Region(network, stored_areas(stored), countries_if_any(inputs, options, monitor))
     flows = share_pipes(remains.graph, contracts, options[SharingRule], options[Capping], monitor.part(0.5, 1))
-    return flow_outputs(Outcome(region, remains, options, flows, monitor.warnings))
+    return flow_outputs(Outcome(region, remains, settled(options), flows, monitor.warnings))
 
 
 def _with_importers(network: Network, paths: pd.DataFrame) -> Network:

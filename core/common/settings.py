@@ -91,6 +91,8 @@ def fractions(text: str, name: str) -> list[float]:
 def _checked(name: str, value: Any, default: Any, about: Setting) -> Any:
     if about.choices and value not in about.choices:
         raise InputError(f'{name.upper()} is "{value}". Choose one of: {", ".join(about.choices)}.')
+    if default is None and value is None:  # a number that may be left out
+        return None
     if isinstance(default, (str, bool)):
         return type(default)(value or "")
     whole = isinstance(default, int)
@@ -99,4 +101,4 @@ def _checked(name: str, value: Any, default: Any, about: Setting) -> Any:
         limit = f"to {about.maximum:g}" if math.isfinite(about.maximum) else "upwards"
         kind = "a whole number" if whole else "a number"
         raise InputError(f"{name.upper()} is {value}. Give {kind} from {about.minimum:g} {limit}.")
-    return type(default)(number)
+    return int(number) if whole else number

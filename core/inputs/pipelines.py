@@ -9,7 +9,7 @@ import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
 from ..common import limits, shapes
-from ..common.arrays import FloatArray
+from ..common.arrays import BoolArray, FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from .diameters import read_diameters
@@ -75,7 +75,7 @@ def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Mo
             "direction": read_directions(table, chosen_column(table, chosen(fields.direction_field), DIRECTION_NAMES)),
             "length_km": _lengths(table, chosen(fields.length_field), reading, monitor),
         }
-    ).assign(diameter=unknown, chosen=unknown, recognised=unknown, diameter_estimated=False)
+    ).assign(diameter=unknown, chosen=unknown, recognised=unknown, diameter_estimated=False, capacity_estimated=False)
     frame["status"] = frame["status"].mask(frame["left_out"] != "", CLOSED)
 
     if column := chosen_column(table, chosen(fields.diameter_field), _DIAMETERS):
@@ -85,17 +85,31 @@ def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Mo
     if column := chosen_column(table, chosen(fields.capacity_field)):
         names = [fields.capacity_field] if column != fields.capacity_field else _CAPACITIES
         frame["chosen"] = read_gas(table, column, reading, monitor, fields.capacity_unit, names)
-    elif column := find_column(table.frame, _CAPACITIES):
-        # Only the rows that rely on it, so that an odd unit elsewhere does not stop the run.
-        needed = frame["diameter"].isna().to_numpy()
-        if not needed.all():
-            not_negative(table, column, pd.to_numeric(table.frame[column], errors="coerce").to_numpy(float))
-            monitor.info(f'{table.name}: diameters win over "{column}". Choose it as CAPACITY_FIELD to use it.')
-        if needed.any():
-            unit = "" if planned else fields.capacity_unit
-            values = read_gas(table.keep(needed), column, reading, monitor, unit, _CAPACITIES)
-            frame.loc[needed, "recognised"] = values
-    return Pipes(frame.assign(capacity_estimated=is_estimated(table, column)), lines)
+        frame["capacity_estimated"] = is_estimated(table, column)
+    elif fields.capacity_field != NO_FIELD and (column := find_column(table.frame, _CAPACITIES)):
+        unit, has_diameter = "" if planned else fields.capacity_unit, frame["diameter"].notna().to_numpy()
+        frame["recognised"] = _recognised(table, column, unit, has_diameter, reading, monitor)
+        frame["capacity_estimated"] = is_estimated(table, column)
+    return Pipes(frame, lines)
+
+
+def _recognised(
+    table: Table, column: str, unit: str, has_diameter: BoolArray, reading: Reading, monitor: Monitor
+) -> FloatArray:
+    """A cell that cannot be read stops the run only if its pipe has no diameter to fall back on."""
+    not_negative(table, column, pd.to_numeric(table.frame[column], errors="coerce").to_numpy(float))
+
+    def read(rows: BoolArray, log: Monitor) -> FloatArray:
+        capacity = np.full(len(table), np.nan)
+        capacity[rows] = read_gas(table.keep(rows), column, reading, log, unit, _CAPACITIES) if rows.any() else []
+        return capacity
+
+    try:
+        return read(np.ones(len(table), dtype=bool), monitor)
+    except InputError as error:
+        capacity = read(~has_diameter, monitor)
+        monitor.warn(f'{error} Until then "{column}" is used only for pipes with no diameter.')
+        return capacity
 
 
 def source_ids(table: Table, column: str | None) -> list[str]:

@@ -40,7 +40,7 @@ def build_network(
         for kind in KINDS
         if (source := getattr(inputs, kind)) is not None
     ]
-    links = _links(inputs, settings, problems, monitor)
+    links, pooled_sizes = _links(inputs, settings, problems, monitor)
     monitor.step(0.7)
     nodes = nodes_of(links)
     if countries.shapes:
@@ -50,12 +50,17 @@ def build_network(
     if found := problems.summary():
         monitor.info(f"Problems: {found}.")
     monitor.step(1)
-    network = Network(_with_roles(nodes, facilities), links, facilities)
+    network = Network(_with_roles(nodes, facilities), links, facilities, pooled_sizes=pooled_sizes)
     return (network if inputs.supply is None else replace(network, supply_name=inputs.supply.name)), problems.layer()
 
 
-def _links(inputs: Inputs, settings: NetworkSettings, problems: Problems, monitor: Monitor) -> pd.DataFrame:
-    """Links that an earlier run wrote are taken as they are, unless lines were edited or are to be added."""
+def _links(
+    inputs: Inputs, settings: NetworkSettings, problems: Problems, monitor: Monitor
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """The links, and their sizes where supply is pooled.
+
+    Links that an earlier run wrote are taken as they are, unless lines were edited or are to be added.
+    """
     source, planned = inputs.need("pipelines"), inputs.planned
     reading, fields, joining, sizing = settings
     if is_stored(source):
@@ -64,14 +69,16 @@ def _links(inputs: Inputs, settings: NetworkSettings, problems: Problems, monito
             planned = None
         monitor.info(f"{source.name} is a links layer of this plugin, so its own capacities are used.")
         if planned is None and not joining.least_diameter and is_unedited(source):
-            return read_links(source, monitor)
+            return read_links(source, monitor), None
         own = "cap_built" if "cap_built" in source.frame else "capacity"
         fields = replace(fields, capacity_field=own, capacity_unit="", diameter_unit="")
     pipes = read_pipes(source, fields, reading, monitor)
     if planned is not None:
         pipes += read_pipes(planned, fields, reading, monitor, planned=True)
     monitor.step(0.3)
-    return _layer(*_join(_pieces(pipes, sizing, problems, monitor), joining, problems, monitor))
+    pieces, places = _join(_pieces(pipes, sizing, problems, monitor), joining, problems, monitor)
+    pooled_sizes = pd.DataFrame({name: pieces.frame[f"pooled_{name}"] for name in ("capacity", "cap_source")})
+    return _layer(pieces, places), pooled_sizes
 
 
 def _pieces(pipes: Pipes, sizing: Sizing, problems: Problems, monitor: Monitor) -> Pieces:
@@ -93,8 +100,8 @@ def _pieces(pipes: Pipes, sizing: Sizing, problems: Problems, monitor: Monitor) 
 
     frame = with_capacity(pipes.frame[usable], sizing, monitor)
     guessed = frame[frame["cap_source"].isin(GUESSED)]
-    texts = [f"{value:,.0f} mcm/y is assumed. Give it a diameter or a capacity." for value in guessed["capacity"]]
-    problems.add_rows("guessed_capacity", guessed, places[guessed.index], texts)
+    text = "its size is assumed. Give it a diameter or a capacity."
+    problems.add_rows("guessed_capacity", guessed, places[guessed.index], text)
 
     lines, feature = lines.only(usable[feature]), feature[usable[feature]]
     frame = frame.loc[feature].reset_index(drop=True)

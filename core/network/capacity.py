@@ -2,38 +2,53 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from ..common.arrays import Array, FloatArray
 from ..common.feedback import Monitor
 from ..common.wording import count
 from .settings import Sizing
 
 GUESSED = ("median", "default")
+_PRECEDENCE = {"paper": ["field", "diameter", "recognised"], "stated": ["field", "recognised", "diameter"]}
 
 
 def with_capacity(pipes: pd.DataFrame, sizing: Sizing, monitor: Monitor) -> pd.DataFrame:
-    """Add `capacity` and `cap_source`. From a diameter in inches it is c = 0.56 * d ** 2.5."""
-    from_diameter = sizing.prefactor * pipes["diameter"] ** sizing.exponent
-    stated = {"field": pipes["chosen"], "diameter": from_diameter, "recognised": pipes["recognised"]}
-    known = [values.notna().to_numpy() for values in stated.values()]
-    capacity = np.select(known, list(stated.values()), np.nan)
-    unknown = np.isnan(capacity)
-
-    guess, basis, fallback = "median", "the median diameter", sizing.default_diameter
-    if pipes["diameter"].notna().any():
-        fallback = pipes["diameter"].median()
-    elif unknown.all():
-        guess, basis = "default", f"a diameter of {fallback:g} in (DEFAULT_DIAMETER)"
-    guessed = sizing.prefactor * fallback**sizing.exponent
-    if pipes["diameter"].isna().all() and not unknown.all():
-        guessed, basis = np.median(capacity[~unknown]), "the median capacity"
-    if unknown.any():
+    """Add `capacity` and `cap_source`, and beside them the two that hold where supply is pooled."""
+    capacity, source, basis = _sized(pipes, sizing.settled(pooled=False))
+    pooled_capacity, pooled_source, _ = _sized(pipes, sizing.settled(pooled=True))
+    if guessed := np.isin(source, GUESSED).sum():
         monitor.warn(
-            f"No diameter or capacity is given for {count(unknown.sum(), 'pipe')}, so {basis} is assumed. "
+            f"No diameter or capacity is given for {count(guessed, 'pipe')}, so {basis} is assumed. "
             "See the problems layer."
         )
-    source = np.select(known, list(stated), guess).astype(object)
+    return pipes.assign(
+        capacity=capacity, cap_source=source, pooled_capacity=pooled_capacity, pooled_cap_source=pooled_source
+    )
+
+
+def _sized(pipes: pd.DataFrame, sizing: Sizing) -> tuple[FloatArray, Array, str]:
+    """Each capacity, its source, and what is assumed for a pipe with no size."""
+
+    def of_diameter(inches: Any) -> Any:
+        return sizing.prefactor * inches**sizing.exponent
+
+    values = {"field": pipes["chosen"], "diameter": of_diameter(pipes["diameter"]), "recognised": pipes["recognised"]}
+    order = _PRECEDENCE[sizing.capacity_rule]
+    known = [values[name].notna().to_numpy() for name in order]
+    capacity = np.select(known, [values[name] for name in order], np.nan)
+    unknown = np.isnan(capacity)
+    if pipes["diameter"].notna().any():
+        guess, basis, guessed = "median", "the median diameter", of_diameter(pipes["diameter"].median())
+    elif unknown.all():
+        basis = f"a diameter of {sizing.default_diameter:g} in (DEFAULT_DIAMETER)"
+        guess, guessed = "default", of_diameter(sizing.default_diameter)
+    else:
+        guess, basis, guessed = "median", "the median capacity", np.median(capacity[~unknown])
+    source = np.select(known, order, guess).astype(object)
     estimated = np.where(source == "diameter", pipes["diameter_estimated"], pipes["capacity_estimated"]) & ~unknown
     source[estimated] += "_estimated"
-    return pipes.assign(capacity=np.where(unknown, guessed, capacity), cap_source=source)
+    return np.where(unknown, guessed, capacity), source, basis

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -33,6 +33,7 @@ class Network:
     links: pd.DataFrame
     facilities: pd.DataFrame
     supply_name: str = "The supply layer"  # for messages
+    pooled_sizes: pd.DataFrame | None = None  # each link's `capacity` and `cap_source` where supply is pooled
 
     @cached_property
     def places(self) -> FloatArray:
@@ -57,6 +58,12 @@ class Network:
     @cached_property
     def node_countries(self) -> np.ndarray[Any, Any]:
         return self.nodes["country"].to_numpy(str)
+
+    @property
+    def for_pooling(self) -> Network:
+        if self.pooled_sizes is None:
+            return self
+        return replace(self, links=self.links.assign(**self.pooled_sizes), pooled_sizes=None)
 
     @property
     def has_plans(self) -> bool:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..common.settings import Settings, setting
 from ..inputs.settings import PipeFields, Reading
+
+# The paper's is fitted to its total trade. 1.4 is a pipe from 70 to 45 bar over 150 km.
+PREFACTORS = {"paper": 0.56, "stated": 1.4}
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,24 @@ class Sizing(Settings):
     default_diameter: float = setting(
         24.0, "Diameter when no pipe has a size (in)",
         "Used only if the layers hold no diameter and no capacity at all.", minimum=1)
-    prefactor: float = setting(
-        0.56, "Capacity prefactor", "Capacity in mcm/y is prefactor * inches ^ exponent.",
-        minimum=1e-9)
+    capacity_rule: str = setting(
+        "auto", "Capacity rule",
+        "paper takes the diameter first, and stated a stated capacity. auto is stated wherever supply is pooled, "
+        "unless a prefactor is given, and paper elsewhere.", choices=("auto", *PREFACTORS))
+    prefactor: float | None = setting(
+        None, "Capacity prefactor",
+        "Capacity in mcm/y is prefactor * inches ^ exponent. If left out, 0.56 under the rule paper and 1.4 under "
+        "stated.", minimum=1e-9)
     exponent: float = setting(
         2.5, "Capacity exponent", "The power of the diameter in the capacity.", maximum=5)
     # fmt: on
+
+    def settled(self, pooled: bool) -> Sizing:
+        """With the rule and the prefactor that hold under one of the two models."""
+        rule = self.capacity_rule
+        if rule == "auto":
+            rule = "stated" if pooled and self.prefactor is None else "paper"
+        return replace(self, capacity_rule=rule, prefactor=self.prefactor or PREFACTORS[rule])
 
 
 class NetworkSettings(NamedTuple):

@@ -10,6 +10,7 @@ from shapely.geometry import box
 from ..common.compat import geometry_column
 from ..common.settings import Options
 from ..study.outcome import Outcome
+from ..study.settings import settled
 from ..version import FORMAT, VERSION
 from . import styles
 from .findings import of_result
@@ -22,7 +23,7 @@ _MARGIN_DEGREES = 20
 
 def heading(options: Options, warnings: list[str]) -> dict[str, Any]:
     """What every summary holds."""
-    return {"format": FORMAT, "version": VERSION, "parameters": options.by_name(), "warnings": list(warnings)}
+    return {"format": FORMAT, "version": VERSION, "parameters": settled(options).by_name(), "warnings": list(warnings)}
 
 
 def problems_layer(problems: pd.DataFrame, visible: bool = False) -> Layer:

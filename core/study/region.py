@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,10 @@ class Region:
     network: Network
     areas: pd.DataFrame
     countries: Countries
+
+    @cached_property
+    def for_pooling(self) -> Region:
+        return self if self.network.pooled_sizes is None else replace(self, network=self.network.for_pooling)
 
     @cached_property
     def area_shares(self) -> sparse.csr_matrix:

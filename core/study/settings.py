@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
-from ..common.settings import Settings, setting
+from ..common.settings import Options, Settings, setting
 from ..contracts.settings import Capping, Routing
 from ..demand.settings import Peopling
 from ..fairness.settings import SharingRule
@@ -53,3 +53,12 @@ class Pooling(Settings):
 
 BUILDING = (Joining, PipeFields, Sizing, CountryLayer, Peopling, TradeTable, Reading)  # fixed once a study is built
 CONTRACTS = (Removal, Routing, SharingRule, Capping)
+
+
+def pools_supply(options: Options) -> bool:
+    return options[ModelChoice].model != "contracts"
+
+
+def settled(options: Options) -> Options:
+    """With the capacity rule and the prefactor that hold under their model."""
+    return options.changed(**asdict(options[Sizing].settled(pools_supply(options))))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -25,7 +25,7 @@ from .outcome import Outcome
 from .question import Question
 from .region import Region
 from .remains import apply_scenario
-from .settings import BUILDING, Removal
+from .settings import BUILDING, Removal, pools_supply, settled
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,7 +45,8 @@ class Study:
         return question.finish(question.model().solve(question.monitor))
 
     def ask(self, scenario: Scenario | None, feedback: Feedback | Monitor | None, options: dict[str, Any]) -> Question:
-        chosen, region = self._with(options), self.region
+        chosen = settled(self._with(options))
+        region = self.region.for_pooling if pools_supply(chosen) else self.region
         monitor = Monitor.of(feedback)
         monitor.warnings.extend(self.warnings)
         scenario = (scenario or Scenario()).resolved(region.countries.codes)
@@ -61,6 +62,12 @@ class Study:
             region.network, region.countries, scenario, chosen[Removal].transit_km, chosen[Joining].tolerance, monitor
         )
         return Question(region, self.trade, remains, chosen, monitor)
+
+    @property
+    def for_pooling(self) -> Study:
+        """The study in which contracts, too, have the capacities of pooled supply."""
+        sizing = asdict(self.options[Sizing].settled(pooled=True))
+        return replace(self, region=self.region.for_pooling, options=self.options.changed(**sizing))
 
     def _with(self, options: dict[str, Any]) -> Options:
         for name, _, _ in declared(BUILDING):

@@ -89,4 +89,6 @@ def _add_options(group: Any, stages: Sequence[Stage]) -> None:
         else:
             metavar = "|".join(setting.choices) or ("TEXT" if isinstance(default, str) else "NUMBER")
             text += f" (default: {default})" if default else ""
-            group.add_argument(flag, type=type(default), default=default, metavar=metavar, help=text)
+            group.add_argument(
+                flag, type=float if default is None else type(default), default=default, metavar=metavar, help=text
+            )

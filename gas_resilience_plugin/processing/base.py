@@ -156,6 +156,8 @@ class AnalysisAlgorithm(Described):
                 value = self.parameterAsBoolean(parameters, name.upper(), context)
             elif isinstance(default, str):
                 value = self.parameterAsString(parameters, name.upper(), context)
+            elif default is None and not self.parameterAsString(parameters, name.upper(), context):
+                value = None
             else:
                 value = self.parameterAsDouble(parameters, name.upper(), context)
             if setting.choices and value.isdecimal() and int(value) < len(setting.choices):

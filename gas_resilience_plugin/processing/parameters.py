@@ -108,7 +108,7 @@ def _option(name: str, default: Any, setting: Setting, inputs: Collection[str]) 
         return QgsProcessingParameterString(name, label, default or None, optional=True)
     kinds = QgsProcessingParameterNumber.Type
     number = QgsProcessingParameterNumber(
-        name, label, kinds.Integer if isinstance(default, int) else kinds.Double, default
+        name, label, kinds.Integer if isinstance(default, int) else kinds.Double, default, default is None
     )
     number.setMinimum(setting.minimum if setting.minimum >= 1e-6 else 0)  # the dialog shows six decimals
     if math.isfinite(setting.maximum):

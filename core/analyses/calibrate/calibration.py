@@ -5,6 +5,7 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from ...inputs.scenario import Scenario
 from ...network.settings import Sizing
 from ...study.many import Variant, pass_on_warnings, run_all
 from ...study.outcome import Outcome
+from ...study.settings import settled
 from ...study.study import Study
 from .settings import Search
 
@@ -60,7 +62,7 @@ def calibrate(study: Study, executor: Executor | None, monitor: Monitor) -> Cali
 
 
 def _prefactor(study: Study, scale: float, monitor: Monitor) -> float:
-    network, prefactor = study.region.network, study.options[Sizing].prefactor
+    network, prefactor = study.region.network, cast(float, settled(study.options)[Sizing].prefactor)
     links = network.links
     rests_on_diameter = links["cap_source"].str.startswith("diameter") | (
         links["cap_source"].isin(["default", "median"])

@@ -16,7 +16,7 @@ from ...common.feedback import Monitor
 from ...inputs.scenario import Scenario
 from ...study.many import Variant, pass_on_warnings, run_many
 from ...study.outcome import Outcome
-from ...study.settings import ModelChoice
+from ...study.settings import ModelChoice, pools_supply
 from ...study.study import Study
 from .clusters import Pattern
 from .cooperation import CAPPED_CONTRACTS, under_contracts
@@ -143,6 +143,7 @@ class Comparison:
 
 
 def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | None, monitor: Monitor) -> Comparison:
+    study = study.for_pooling if pools_supply(study.options) else study
     chosen, failures = lined_up(study, scenarios, monitor)
     models = [{}, CAPPED_CONTRACTS] if study.options[ModelChoice].model == "both" else [{}]
     outcomes = run_many([Variant(study, each, model) for each in chosen for model in models], executor, monitor)

@@ -99,7 +99,7 @@ def _circumstances(about: Circumstances) -> str:
     used = [
         (setting.label, name.upper(), _shown(values[name]), "" if values[name] == default else "changed")
         for name, default, setting in declared(about.stages)
-        if values[name] != ""
+        if values[name] not in ("", None)
     ]
     inputs = pd.DataFrame(about.inputs.items(), columns=["Input", "Layer or file"])
     return (
