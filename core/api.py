@@ -52,12 +52,8 @@ class Study:
 
     def __init__(self, built: study.Study) -> None:
         self._built = built
-        self.trade, self.problems, self.warnings, self.credit = (
-            built.trade,
-            built.problems,
-            built.warnings,
-            built.credit,
-        )
+        self.trade = pd.DataFrame(columns=["exporter", "importer", "volume"]) if built.trade is None else built.trade
+        self.problems, self.warnings, self.credit = built.problems, built.warnings, built.credit
 
     def run(self, scenario: Scenario | None = None, *, feedback: Feedback | None = None, **options: Any) -> Result:
         """Share the gas in a scenario. Keywords such as `cap_demand` or `model="pooled"` are options."""

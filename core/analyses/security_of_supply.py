@@ -11,6 +11,7 @@ from ..analysis import FLOW_NUMBERS, Analysis, Request
 from ..common import compat, shapes
 from ..common.wording import listing
 from ..presenting import styles
+from ..presenting.balance import BALANCE, balance_layer
 from ..presenting.findings import NOTHING, of_result
 from ..presenting.maps import flow_layers, problems_layer
 from ..presenting.outputs import AREAS, COUNTRIES, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Layer, LayerKind, Outputs
@@ -28,10 +29,10 @@ def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.5)
     question = ask_pooled(study, scenario, monitor)
-    return _outputs(question.finish(question.pooled().solve(question.monitor)), study.problems)
+    return _outputs(question.finish(question.pooled().solve(question.monitor)), study.problems, balance_layer(question))
 
 
-def _outputs(result: Outcome, problems: pd.DataFrame) -> Outputs:
+def _outputs(result: Outcome, problems: pd.DataFrame, balance: Layer) -> Outputs:
     network, cities = result.region.network, result.areas[result.areas["urban"].astype(bool)]
     places = np.array([shapes.a_point_of(shape) for shape in cities["geometry"]]).reshape(-1, 2)
     cities = cities.assign(geometry=compat.points(places)).reset_index(drop=True)
@@ -42,6 +43,7 @@ def _outputs(result: Outcome, problems: pd.DataFrame) -> Outputs:
         Layer(CITIES, cities, _city_style(cities)),
         Layer(FACILITIES, sites, styles.facilities(sites), visible=False),
         problems_layer(problems),
+        balance,
     ]
     return Outputs(result.scenario.name, layers, result.summary(), list(_findings(result)))
 
@@ -83,15 +85,16 @@ ANALYSIS = Analysis(
         "Who goes short of gas if everyone cooperates, and which pipes are to blame.\n"
         "Gas takes any route from any source, and goes first to those who have least. Areas are shaded by the share "
         "of their demand that is served, and the pipes that limit them are red.\n"
-        "Supply is what the supply layer and the terminals state, else each exporter's exports. Demand is each "
-        "country's consumption, else its imports. With no input at all, the sample is used.\n"
+        "Demand is each country's consumption, and supply its production, its supply points and its terminals. What "
+        "the balances do not state is inferred from the trade; the table of the gas balance says which is which. "
+        "With no input at all, the sample is used.\n"
         "Give the days that the crisis lasts, and storage takes part: each country then gets its days until it first "
         "goes short."
     ),
     work=work,
     command="security",
     stages=(*BUILDING, Removal, Pooling, Drawing),
-    layers=(LINKS, NODES, CITIES, FACILITIES, AREAS, COUNTRIES, LAND, PROBLEMS),
+    layers=(LINKS, NODES, CITIES, FACILITIES, AREAS, COUNTRIES, LAND, PROBLEMS, BALANCE),
     numbers=FLOW_NUMBERS,
     in_menu=True,
     explorable=True,

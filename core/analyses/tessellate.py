@@ -5,16 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..analysis import Analysis, LayerInput, Request
+from ..balance.accounts import read_accounts
 from ..demand.settings import Peopling
 from ..demand.tessellation import tessellate
 from ..inputs.countries import read_countries
 from ..inputs.settings import CountryLayer, Reading, TradeTable
-from ..inputs.trade import read_trade
 from ..network.stored import read_network
 from ..presenting import styles
 from ..presenting.maps import heading, problems_layer
 from ..presenting.outputs import AREAS, NODES, PROBLEMS, Layer, Outputs
-from ..study.study import traders
 
 
 def work(request: Request) -> Outputs:
@@ -23,11 +22,7 @@ def work(request: Request) -> Outputs:
     network = read_network(stored["links"], stored["nodes"], None, monitor)
     if (network.node_countries == "").all():
         network = replace(network, nodes=network.nodes.assign(country=countries.locate(network.places)))
-    trading = (
-        set()
-        if inputs.trade is None
-        else traders(read_trade(inputs.trade, countries.codes, options[TradeTable], options[Reading], monitor))
-    )
+    trading = read_accounts(inputs, countries, options[TradeTable], options[Reading], monitor).named
     network, areas, problems = tessellate(
         network, countries, inputs, trading, options[Peopling], options[Reading], monitor
     )
@@ -49,7 +44,7 @@ ANALYSIS = Analysis(
         "pipe keep their people."
     ),
     work=work,
-    inputs=("countries", "population", "urban", "trade"),
+    inputs=("countries", "population", "urban", "trade", "balances"),
     more_inputs=(
         LayerInput("links", "Links, from step 1", geometry="LineString", optional=False),
         LayerInput("nodes", "Nodes, from step 1", geometry="Point", optional=False),

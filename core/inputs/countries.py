@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,12 +20,13 @@ from .quantities import read_gas, read_shares
 from .settings import CountryLayer, Reading
 from .sheets import as_layer
 from .sources import Source, Table
+from .stated import Stated, by_country
 
 _CODES = ("iso_a2_eh", "iso_a2", "iso2", "iso_2", "iso3166_1", "iso", "country_code", "code", "cntr_id",
           "cntr_code", "iso_a3", "iso3", "iso3_code", "gid_0", "adm0_a3", "country")  # fmt: skip
 _NAMES = ("name", "name_en", "name_engl", "country_name", "cntr_name", "admin", "name_0", "country")
 _VOLUMES = {name: (name, f"{name}_mcm_per_year") for name in ("consumption", "production")}
-_PROTECTED = ("protected", "protected_share", "protected_pct")
+PROTECTED_NAMES = ("protected", "protected_share", "protected_pct")
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,7 @@ class Countries:
 
     shapes: dict[str, BaseGeometry] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
-    consumption: dict[str, float] = field(default_factory=dict)
-    production: dict[str, float] = field(default_factory=dict)
-    protected: dict[str, float] = field(default_factory=dict)  # a share of the demand
+    stated: Stated = field(default_factory=Stated)
     coast_km: float = 0.0  # how far each reaches beyond its outline
 
     @cached_property
@@ -61,7 +60,7 @@ def read_countries(source: Source, settings: CountryLayer, reading: Reading, mon
         for name, headers in _VOLUMES.items()
         if (column := find_column(table.frame, headers))
     }
-    if column := find_column(table.frame, _PROTECTED):
+    if column := find_column(table.frame, PROTECTED_NAMES):
         figures["protected"] = read_shares(table, column, reading)
 
     rows: dict[str, list[int]] = defaultdict(list)
@@ -77,11 +76,11 @@ def read_countries(source: Source, settings: CountryLayer, reading: Reading, mon
         pieces = [outlines[position] for position in positions]
         countries.shapes[code] = pieces[0] if len(pieces) == 1 else shapes.polygonal(unary_union(pieces))
         countries.names[code] = names[largest] if names[largest] not in ("", code) else iso.name(code)
-        for name, values in figures.items():
-            # Parts of one country repeat its figure after a join; they do not each add to it.
-            if len(stated := np.unique(values[positions][~np.isnan(values[positions])])):
-                getattr(countries, name)[code] = float(stated.max() if name == "protected" else stated.sum())
-    return countries
+
+    def warn(doubt: str, taken: float) -> None:
+        monitor.warn(f"{doubt} For now {taken:,.10g} is taken.")
+
+    return replace(countries, stated=by_country(table, figures, rows, warn))
 
 
 def _codes(table: Table, chosen: str) -> list[str]:

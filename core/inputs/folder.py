@@ -43,7 +43,7 @@ def choose_inputs(data: str | Path | None, given: Mapping[str, Any], monitor: Mo
         if found:
             given[name] = str(found[0])
     if not given:
-        raise InputError(f"{folder} holds no input. Name its files {listing(INPUT_NAMES, 9)}, with any usual ending.")
+        raise InputError(f"{folder} holds no input. Name its files {listing(INPUT_NAMES, 20)}, with any usual ending.")
     return given
 
 

@@ -106,6 +106,7 @@ class Inputs:
     countries: Source | None = _input("Countries", "polygon")
     population: Source | Raster | None = _input("Population (raster, points or polygons)", "any")
     trade: Source | None = _input("Trade table (exporter, importer, volume)", "table")
+    balances: Source | None = _input("Balances (country, consumption, production)", "table")
     urban: Source | None = _input("Urban areas", "polygon")
     planned: Source | None = _input("Planned pipelines", "line")
     lng: Source | None = _input("LNG terminals", "point")

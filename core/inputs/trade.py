@@ -44,7 +44,7 @@ def read_trade(
         monitor.info(f"{table.name}: {count(totals.sum(), 'total')} left out, so that nothing counts twice.")
     log_notes(table, monitor)
     table, volume = table.keep(~totals), _volume_column(table, {exporter, importer}, settings.year, reading)
-    table = one_year(table, volume, settings.year, monitor)
+    table = one_year(table, [volume], settings.year, monitor)
 
     trade = pd.DataFrame(
         {

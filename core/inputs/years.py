@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
@@ -15,17 +16,17 @@ from .sources import Table
 YEAR_NAMES = ("year", "time", "period", "time_period", "yr", "jahr", "annee")
 
 
-def one_year(table: Table, volume: str, wanted: int, monitor: Monitor) -> Table:
+def one_year(table: Table, figures: Collection[str], wanted: int, monitor: Monitor) -> Table:
     """Years must never add up like repeated pairs. So a column of years or dates counts, whatever it is called."""
     dated = (
         column
         for column in table.frame
-        if column != volume
+        if column not in figures
         and not find_column([column], ID_NAMES)
         and all(re.fullmatch(r"(.*\D)?(19|20)\d\d([-/].*)?", text) for text in table.texts(column))
     )
     column = find_column(table.frame, YEAR_NAMES) or next(dated, None)
-    if column is None and wanted and volume != str(wanted):
+    if column is None and wanted and not any(str(wanted) in name for name in figures):
         monitor.warn(f"{table.name} has no column of years, so YEAR has no effect.")
     years = table.texts(column)
     if column is None or not years or (len(set(years)) == 1 and not years[0].isdigit()):

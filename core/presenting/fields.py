@@ -58,5 +58,12 @@ ALIASES = {
     "limit": "What limits it",
     "prot_short": "Protected demand not served (mcm/y)",
     "days": "Days until it first goes short (empty: never)",
+    "consumed": "Consumption (mcm/y)",
+    "cons_basis": "Consumption is",
+    "produced": "Production (mcm/y)",
+    "prod_basis": "Production is",
+    "imports": "Imports (mcm/y)",
+    "exports": "Exports (mcm/y)",
+    "supply": "Most that it can give (mcm/y)",
     "lost": "Gas lost (mcm/y)",
 }

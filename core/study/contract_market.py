@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -17,7 +19,15 @@ from .remains import Remains
 
 def market_of(region: Region, trade: pd.DataFrame, remains: Remains) -> Market:
     sources, terminals = _sources(remains)[0], _facility_nodes(remains, "lng")
-    return Market(trade, region.sinks, region.node_people, sources, terminals, remains.stopped, remains.scenario.remove)
+    return Market(
+        trade,
+        region.sinks(remains.scenario.future),
+        region.node_people,
+        sources,
+        terminals,
+        remains.stopped,
+        remains.scenario.remove,
+    )
 
 
 def warn_of_deals(deals: pd.DataFrame, region: Region, remains: Remains, monitor: Monitor) -> None:
@@ -27,7 +37,7 @@ def warn_of_deals(deals: pd.DataFrame, region: Region, remains: Remains, monitor
         own = paths[paths["exporter"] == exporter]
         for text in exclave_warnings(exporter, own, region.network.places, region.countries, region.areas):
             monitor.warn(text)
-    _warn_of_unreached(deals, region, sources, monitor)
+    _warn_of_unreached(deals, region, region.sinks(remains.scenario.future), sources, monitor)
 
 
 def _facility_nodes(remains: Remains, kind: str) -> dict[str, IntArray]:
@@ -53,7 +63,9 @@ def _sources(remains: Remains) -> tuple[dict[str, IntArray], set[str]]:
     return sources, today
 
 
-def _warn_of_unreached(table: pd.DataFrame, region: Region, sources: dict[str, IntArray], monitor: Monitor) -> None:
+def _warn_of_unreached(
+    table: pd.DataFrame, region: Region, sinks: Collection[str], sources: dict[str, IntArray], monitor: Monitor
+) -> None:
     name = region.countries.codes.name
     totals = table.groupby(["exporter", "importer"], observed=True)["demand"].sum()
     lost = table[table["status"] == UNREACHABLE].groupby(["exporter", "importer"], observed=True)["demand"].sum()
@@ -61,7 +73,7 @@ def _warn_of_unreached(table: pd.DataFrame, region: Region, sources: dict[str, I
     reasons: dict[str, list[str]] = {}
     for (exporter, importer), volume in lost[whole].sort_index().items():
         reason = "no pipe connects them"
-        if importer not in region.sinks:
+        if importer not in sinks:
             reason = "the importer has no node that serves people"
         elif exporter == LNG:
             reason = "the importer has no terminal that reaches its people"

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 
+from ..balance.demand import Demand
+from ..balance.supply import Supply
 from ..common.arrays import Array, FloatArray, IntArray
 from ..common.feedback import Monitor
 from ..common.wording import count
@@ -13,9 +14,6 @@ from ..network.junctions import components
 from ..pooled.endurance import Storage
 from ..pooled.grid import Assets, Grid, Home
 from ..pooled.model import PooledModel
-from .pooled_demand import pooled_demand
-from .pooled_supply import Supply, pooled_supply
-from .region import Region
 from .remains import Remains
 from .settings import Pooling
 
@@ -35,12 +33,9 @@ class _Sources:
         return node
 
 
-def pooled_model(
-    region: Region, trade: pd.DataFrame, remains: Remains, pooling: Pooling, monitor: Monitor
-) -> PooledModel:
-    graph, network = remains.graph, region.network
-    demand, supply = pooled_demand(region, trade, pooling), pooled_supply(region, trade, remains, pooling, monitor)
-    sources, homes = _sources(region, remains, supply)
+def pooled_model(remains: Remains, demand: Demand, supply: Supply, pooling: Pooling, monitor: Monitor) -> PooledModel:
+    graph, network = remains.graph, remains.network
+    sources, homes = _sources(remains, supply, demand.total)
     tail, head, capacity = np.array(sources.edges).reshape(-1, 3).T
     feeds, none = len(graph.tail) + np.arange(len(tail)), np.zeros(len(tail))
     beyond = 0, len(sources.supply) - graph.size
@@ -55,40 +50,38 @@ def pooled_model(
         homes,
     )
     storage = _storage(remains, pooling, monitor) if pooling.days else None
-    watched = np.concatenate([_watched(region, remains, supply, demand.total), np.full(beyond[1], "")])
+    watched = np.concatenate([_watched(remains, supply, demand.total), np.full(beyond[1], "")])
     grid = storage.drawn_on(grid, pooling.days) if storage else grid
     origins = np.array(sources.origins, dtype=object)
     return PooledModel(graph, grid, origins, len(network.facilities), demand.unplaced, storage, watched)
 
 
-def _sources(region: Region, remains: Remains, supply: Supply) -> tuple[_Sources, tuple[Home, ...]]:
-    network, scenario, left = region.network, remains.scenario, remains.facility_share
+def _sources(remains: Remains, supply: Supply, demand: FloatArray) -> tuple[_Sources, tuple[Home, ...]]:
+    network, scenario, left = remains.network, remains.scenario, remains.facility_share
     kind, country, nodes = (
         network.facilities["kind"].to_numpy(),
         network.facilities["country"].to_numpy(),
         len(network.nodes),
     )
-    own = supply.capacity * left * (kind != "storage")
-    outlet = own.copy()
+    outlet = supply.capacity * left * (kind != "storage")
+    own = outlet.copy()
     for pool in supply.pools:
-        outlet[pool.facilities] = pool.volume * left[pool.facilities]
+        own[pool.facilities] = 0
     sources = _Sources(nodes)
     for at, node in enumerate(network.facility_nodes):
         sources.add({"lng": LNG, "supply": country[at]}.get(kind[at], "storage"), own[at], [node], outlet[at])
     for pool in supply.pools:
-        if not (pool.is_export and pool.origin in remains.stopped):
-            anywhere = np.flatnonzero((network.node_countries == pool.country) & network.nodes_in(scenario.future))
-            sources.add(
-                pool.origin, pool.volume, nodes + pool.facilities if len(pool.facilities) else anywhere, pool.volume
-            )
+        if pool.country not in scenario.remove:
+            anywhere = (network.node_countries == pool.country) & network.nodes_in(scenario.future) & pool.anywhere
+            sources.add(pool.origin, pool.volume, np.r_[nodes + pool.facilities, np.flatnonzero(anywhere)], pool.volume)
     homes = []
     for code in scenario.embargo:
         held = [node for node, origin in enumerate(sources.origins) if origin == code and sources.supply[node]]
         volumes = np.array([sources.supply[node] for node in held])
         for node in held:
             sources.supply[node] = 0.0
-        if held and code in region.sinks:
-            homes.append(Home(sources.add(code, volumes.sum(), held, volumes), region.sinks[code]))
+        if held and len(sinks := np.flatnonzero((network.node_countries == code) & (demand > 0))):
+            homes.append(Home(sources.add(code, volumes.sum(), held, volumes), sinks))
     return sources, tuple(homes)
 
 
@@ -112,13 +105,13 @@ def _storage(remains: Remains, pooling: Pooling, monitor: Monitor) -> Storage:
     )
 
 
-def _watched(region: Region, remains: Remains, supply: Supply, demand: FloatArray) -> Array:
+def _watched(remains: Remains, supply: Supply, demand: FloatArray) -> Array:
     """A piece of network with no source even when nothing is lost is a gap in the data. It would make its country
     short from the first day in every scenario, so it counts only if the country has nothing else.
     """
-    network, codes = region.network, region.network.node_countries
+    network, codes = remains.network, remains.network.node_countries
     built = network.links_in(remains.scenario.future)
     piece = components(network.tail[built], network.head[built], len(demand))
-    producing = [*remains.scenario.remove, *(pool.country for pool in supply.pools if not len(pool.facilities))]
+    producing = [*remains.scenario.remove, *(pool.country for pool in supply.pools if pool.anywhere and pool.volume)]
     joined = np.isin(piece, np.r_[piece[network.facility_nodes], piece[np.isin(codes, producing)]]) & (demand > 0)
     return np.where(joined | ((demand > 0) & ~np.isin(codes, codes[joined])), codes, "")

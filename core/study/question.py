@@ -6,6 +6,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ..balance.accounts import needed_trade
+from ..balance.demand import Demand, check_demand, pooled_demand
+from ..balance.supply import Supply, pooled_supply
+from ..balance.table import Balance, balance_table
 from ..common.feedback import Monitor
 from ..common.settings import Options
 from ..contracts.model import ContractModel
@@ -24,7 +28,8 @@ from .settings import ModelChoice, Pooling
 @dataclass(frozen=True, repr=False)
 class Question:
     region: Region
-    trade: pd.DataFrame
+    trade: pd.DataFrame | None
+    balance: Balance
     remains: Remains
     options: Options
     monitor: Monitor
@@ -32,14 +37,35 @@ class Question:
     def contracts(self) -> ContractModel:
         return ContractModel(
             self.remains.graph,
-            market_of(self.region, self.trade, self.remains),
+            market_of(self.region, needed_trade(self.trade), self.remains),
             self.options[Routing],
             self.options[SharingRule],
             self.options[Capping],
         )
 
     def pooled(self) -> PooledModel:
-        return pooled_model(self.region, self.trade, self.remains, self.options[Pooling], self.monitor)
+        pooling = self.options[Pooling]
+        return pooled_model(
+            self.remains, self.demand(pooling.peak_day), self.supply(self.monitor), pooling, self.monitor
+        )
+
+    def demand(self, peak_day: bool) -> Demand:
+        """On the peak day, a country's own factor stands in place of the general one."""
+        pooling, sinks = self.options[Pooling], self.region.sinks(self.remains.scenario.future)
+        check_demand(self.balance, sinks, self.monitor)
+        factors = {code: (peak_day and own.peak) or pooling.peak for code, own in self.balance.items()}
+        return pooled_demand(self.balance, sinks, self.region.node_people, factors, pooling.protected)
+
+    def supply(self, monitor: Monitor) -> Supply:
+        region, future, headroom = self.region, self.remains.scenario.future, self.options[Pooling].headroom
+        name = region.countries.codes.name
+        return pooled_supply(region.network, self.balance, region.sinks(future), future, headroom, name, monitor)
+
+    def balance_table(self) -> pd.DataFrame:
+        """The countries that have any gas, with the most that each can give before anything is lost."""
+        sites, supply = self.region.network.facilities, self.supply(self.monitor.quiet())
+        gives = supply.by_country(sites)
+        return balance_table(self.balance, gives, self.trade is not None, self.region.countries.codes.name)
 
     def model(self) -> ContractModel | PooledModel:
         return self.contracts() if self.options[ModelChoice].model == "contracts" else self.pooled()

@@ -36,10 +36,9 @@ class Region:
     def node_people(self) -> FloatArray:
         return self.network.nodes["population"].to_numpy(float)
 
-    @cached_property
-    def sinks(self) -> dict[str, IntArray]:
+    def sinks(self, future: bool) -> dict[str, IntArray]:
         """Each country's nodes that serve people."""
-        nodes = np.flatnonzero(self.node_people > 0)
+        nodes = np.flatnonzero((self.node_people > 0) & self.network.nodes_in(future))
         return by_country(nodes, self.network.node_countries[nodes])
 
 

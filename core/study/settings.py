@@ -36,13 +36,18 @@ class Pooling(Settings):
     # fmt: off
     headroom: float = setting(
         1.0, "Headroom of exporters",
-        "An exporter with no stated capacity gives up to its exports times this. So do terminals, with LNG imports.")
+        "An exporter whose production is inferred can give its net exports times this. So can terminals with no "
+        "send-out, of the LNG imports.")
     peak: float = setting(
         1.0, "Peak-demand factor", "All demand is multiplied by this, as for a cold spell.",
         minimum=1e-6, advanced=False)
+    peak_day: bool = setting(
+        False, "Each country's own peak day",
+        'A country with a "peak" in the table of balances takes that in place of the peak-demand factor.')
     protected: float = setting(
         0.0, "Protected share of demand",
-        'It is served first. A field "protected" in the countries layer gives a country its own.', maximum=1)
+        'It is served first. A field "protected" in the balances or the countries gives a country its own.',
+        maximum=1)
     days: float = setting(
         0.0, "Days that the crisis lasts", "Storage takes part only if this is above 0.", advanced=False)
     fill: float = setting(

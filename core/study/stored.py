@@ -8,16 +8,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..balance.accounts import read_accounts
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.settings import Options
 from ..inputs.countries import Countries, read_countries
 from ..inputs.settings import CountryLayer, Reading, TradeTable
 from ..inputs.sources import Inputs, Source
-from ..inputs.trade import read_trade
 from ..network.stored import read_network, stored_frame
 from .region import Region
-from .study import Study
+from .study import Study, study_of
 
 Stored = Mapping[str, Source]
 
@@ -27,14 +27,15 @@ _AREA_FIELDS = {"area_id": int, "node_id": "Int64", "country": str, "urban": int
 
 def stored_study(stored: Stored, inputs: Inputs, options: Options, monitor: Monitor) -> Study:
     countries = read_countries(inputs.need("countries"), options[CountryLayer], options[Reading], monitor)
-    trade = read_trade(inputs.need("trade"), countries.codes, options[TradeTable], options[Reading], monitor)
+    inputs.need("trade")
+    accounts = read_accounts(inputs, countries, options[TradeTable], options[Reading], monitor)
     network = read_network(stored["links"], stored["nodes"], stored.get("facilities"), monitor, peopled=True)
     if "facilities" not in stored and network.nodes["role"].isin(["lng", "supply"]).any():
         raise InputError('This network has terminals or supply points. Give the FACILITIES that "Build network" wrote.')
     sites = network.facilities
     fed = network.node_countries[network.facility_nodes]
     network = replace(network, facilities=sites.assign(country=np.where(sites["country"] == "", fed, sites["country"])))
-    return Study(Region(network, stored_areas(stored), countries), trade, options, warnings=list(monitor.warnings))
+    return study_of(Region(network, stored_areas(stored), countries), accounts, options, monitor)
 
 
 def countries_if_any(inputs: Inputs, options: Options, monitor: Monitor) -> Countries:

@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..balance.accounts import Accounts, needed_trade, read_accounts
+from ..balance.table import Balance, gas_balance
 from ..common.errors import InputError
 from ..common.feedback import Feedback, Monitor
 from ..common.settings import Options, declared
@@ -17,7 +19,6 @@ from ..inputs.country_codes import LNG
 from ..inputs.scenario import Scenario
 from ..inputs.settings import CountryLayer, PipeFields, Reading, TradeTable
 from ..inputs.sources import Inputs
-from ..inputs.trade import read_trade
 from ..network.build import build_network
 from ..network.problems import Problems, ranked
 from ..network.settings import Joining, NetworkSettings, Sizing
@@ -31,9 +32,10 @@ from .settings import BUILDING, Removal, pools_supply, settled
 @dataclass(frozen=True, repr=False)
 class Study:
     region: Region
-    trade: pd.DataFrame
+    trade: pd.DataFrame | None
+    balance: Balance
     options: Options
-    problems: pd.DataFrame = field(default_factory=lambda: Problems().layer())
+    problems: pd.DataFrame
     warnings: list[str] = field(default_factory=list)
     credit: str = ""  # who is owed for the data
 
@@ -50,10 +52,11 @@ class Study:
         monitor = Monitor.of(feedback)
         monitor.warnings.extend(self.warnings)
         scenario = (scenario or Scenario()).resolved(region.countries.codes)
-        exporters = set(self.trade["exporter"])
-        present = {*exporters, *self.trade["importer"], *region.network.node_countries, LNG}
+        sites = region.network.facilities
+        exporters = {code for code, own in self.balance.items() if own.production or own.exports}
+        exporters |= {*sites["country"][sites["kind"] != "lng"], LNG}
         for code in scenario.remove:
-            if code not in present:
+            if code not in self.balance and code != LNG:
                 monitor.warn(f"{region.countries.codes.name(code)} is removed, but has no trade and no node here.")
         for code in scenario.embargo:
             if code not in exporters:
@@ -61,7 +64,11 @@ class Study:
         remains = apply_scenario(
             region.network, region.countries, scenario, chosen[Removal].transit_km, chosen[Joining].tolerance, monitor
         )
-        return Question(region, self.trade, remains, chosen, monitor)
+        return Question(region, self.trade, self.balance, remains, chosen, monitor)
+
+    @property
+    def deals(self) -> pd.DataFrame:
+        return needed_trade(self.trade)
 
     @property
     def for_pooling(self) -> Study:
@@ -77,20 +84,27 @@ class Study:
 
 
 def build_study(inputs: Inputs, options: Options, monitor: Monitor) -> Study:
-    for name in ("pipelines", "countries", "population", "trade"):
+    for name in ("pipelines", "countries", "population"):
         inputs.need(name)
     countries = read_countries(inputs.need("countries"), options[CountryLayer], options[Reading], monitor)
-    trade = read_trade(inputs.need("trade"), countries.codes, options[TradeTable], options[Reading], monitor)
+    accounts = read_accounts(inputs, countries, options[TradeTable], options[Reading], monitor)
     network, network_problems = build_network(inputs, countries, network_settings(options), monitor.part(0.05, 0.3))
     network, areas, demand_problems = tessellate(
-        network, countries, inputs, traders(trade), options[Peopling], options[Reading], monitor.part(0.3, 1)
+        network, countries, inputs, accounts.named, options[Peopling], options[Reading], monitor.part(0.3, 1)
     )
-    problems = ranked(network_problems, demand_problems)
-    return Study(Region(network, areas, countries), trade, options, problems, list(monitor.warnings))
+    return study_of(
+        Region(network, areas, countries), accounts, options, monitor, ranked(network_problems, demand_problems)
+    )
 
 
-def traders(trade: pd.DataFrame) -> set[str]:
-    return {*trade["exporter"], *trade["importer"]}
+def study_of(
+    region: Region, accounts: Accounts, options: Options, monitor: Monitor, problems: pd.DataFrame | None = None
+) -> Study:
+    network = region.network
+    on_network = {*network.node_countries.tolist(), *network.facilities["country"]}
+    balance = gas_balance(accounts.stated, accounts.trade, {*on_network, *accounts.named}, monitor)
+    problems = Problems().layer() if problems is None else problems
+    return Study(region, accounts.trade, balance, options, problems, list(monitor.warnings))
 
 
 def network_settings(options: Options) -> NetworkSettings:

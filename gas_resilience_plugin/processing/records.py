@@ -26,7 +26,10 @@ def keep(study: Study, token: str) -> str:
     network = study.region.network
     links = network.links
     facts = f"{links['source_id'].tolist()} {links['to_node'].tolist()} {links['capacity'].sum():.9g}"
-    facts += f" {study.region.node_people.sum():.6g} {study.trade['volume'].sum():.9g} {len(network.facilities)}"
+    volume = (
+        sum(own.consumption for own in study.balance.values()) if study.trade is None else study.trade["volume"].sum()
+    )
+    facts += f" {study.region.node_people.sum():.6g} {volume:.9g} {len(network.facilities)}"
     checksum = str(zlib.crc32(facts.encode()))
     if token and not token.endswith(f":{checksum}"):
         raise InputError(tr("The inputs have changed since these results were made. Run the analysis again."))

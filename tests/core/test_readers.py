@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from worlds import Log, layer, pipe, site
+from worlds import Log, layer, pipe, sheet_of, site
 
 from gas_resilience_plugin.core import InputError
 from gas_resilience_plugin.core.analyses import options_of
@@ -20,23 +20,17 @@ from gas_resilience_plugin.core.inputs.facilities import read_facilities
 from gas_resilience_plugin.core.inputs.numbers import parse_numbers
 from gas_resilience_plugin.core.inputs.pipelines import read_pipes
 from gas_resilience_plugin.core.inputs.settings import PipeFields, Reading, TradeTable
-from gas_resilience_plugin.core.inputs.sources import Table, Workbook
-from gas_resilience_plugin.core.inputs.text_files import decode, parse
+from gas_resilience_plugin.core.inputs.sources import Table
 from gas_resilience_plugin.core.inputs.trade import read_trade
 from gas_resilience_plugin.core.inputs.units import gas_unit
 
 CLEAN = {("RU", "DE"): 1234.5, ("RU", "GR"): 20.0, ("NA", "GB"): 7.25}
 
 
-def workbook(data, encoding=""):
-    sheet = parse("t.csv", decode("t.csv", data if isinstance(data, bytes) else data.encode(), encoding, Monitor()))
-    return Workbook("t.csv", [""], lambda _: sheet)
-
-
 def trade(data, log=None, **options):
     chosen = options_of(**options)
     found = read_trade(
-        workbook(data, options.get("encoding", "")),
+        sheet_of(data, options.get("encoding", "")),
         CountryCodes(),
         chosen[TradeTable],
         chosen[Reading],
@@ -192,23 +186,23 @@ def test_diameters(fields, inches):
 
 
 def test_a_title_gives_the_unit_of_points_and_a_numbered_name_is_no_comment():
-    sites = workbook("Terminals in bcm/y\nname,lon,lat,sendout\n#1 Krk,5,50,12")
+    sites = sheet_of("Terminals in bcm/y\nname,lon,lat,sendout\n#1 Krk,5,50,12")
     assert read_facilities(sites, "lng", CountryCodes(), Reading(), Monitor())["capacity"].tolist() == [12_000]
 
 
 def test_a_curve_in_a_table_is_refused_with_a_remedy():
     with pytest.raises(InputError, match=r"row 2.*save curves in a GeoPackage"):
-        read_pipes(workbook("id;wkt\n1;CIRCULARSTRING (0 0, 1 1, 2 0)"), PipeFields(), Reading(), Monitor())
+        read_pipes(sheet_of("id;wkt\n1;CIRCULARSTRING (0 0, 1 1, 2 0)"), PipeFields(), Reading(), Monitor())
 
 
 def test_dashes_are_no_place():
-    sites = read_facilities(workbook("name,lon,lat\nA,-,-"), "lng", CountryCodes(), Reading(), Monitor())
+    sites = read_facilities(sheet_of("name,lon,lat\nA,-,-"), "lng", CountryCodes(), Reading(), Monitor())
     assert sites["lon"].isna().all()
 
 
 def test_points_from_a_table_with_coordinates():
     text = "Terminals\n\nName;Lon;Lat;Send-out (GWh/d)\nŚwinoujście;14,3;53,9;11\nTotal;;;11\n"
-    row = read_facilities(workbook(text), "lng", CountryCodes(), Reading(), Monitor()).squeeze()
+    row = read_facilities(sheet_of(text), "lng", CountryCodes(), Reading(), Monitor()).squeeze()
     assert (row["name"], row["lon"], row["lat"], row["capacity"]) == ("Świnoujście", 14.3, 53.9, pytest.approx(365))
 
 
@@ -222,7 +216,7 @@ def test_limits_are_as_high_as_promised_and_refuse_clearly(monkeypatch):
     assert limits.LIMITS["links"].most >= 500_000 and limits.LIMITS["paths"].most >= 5_000_000
     deep = "GEOMETRYCOLLECTION(" * 5000 + "POINT(0 0)" + ")" * 5000
     with pytest.raises(InputError, match=r"row 2.*nested brackets is over the limit"):
-        read_pipes(workbook(f"id;wkt\n1;{deep}"), PipeFields(), Reading(), Monitor())
+        read_pipes(sheet_of(f"id;wkt\n1;{deep}"), PipeFields(), Reading(), Monitor())
     monkeypatch.setitem(limits.LIMITS, "table cells", limits.Limit(5, "cells", "Less."))
     with pytest.raises(InputError, match="over the limit of 5"):
         trade("exporter,importer,volume\nRU,DE,1\nRU,PL,1")

@@ -11,9 +11,15 @@ from gas_resilience_plugin.core.analyses import ANALYSES, options_of
 from gas_resilience_plugin.core.analysis import Request
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.scenario import Scenario
-from gas_resilience_plugin.core.inputs.sources import Inputs, Raster, Table
+from gas_resilience_plugin.core.inputs.sources import Inputs, Raster, Table, Workbook
+from gas_resilience_plugin.core.inputs.text_files import decode, parse
 from gas_resilience_plugin.core.presenting.fields import ALIASES
 from gas_resilience_plugin.core.study.study import build_study
+
+_TABLES = {
+    "trade": ["exporter", "importer", "volume"],
+    "balances": ["country", "consumption", "production", "protected", "peak"],
+}
 
 
 class Log(Feedback):
@@ -106,12 +112,24 @@ def grid_world(seed, side=7):
     }
 
 
+def _frame(name, rows):
+    """Rows may stop before the last column."""
+    frame = pd.DataFrame(rows, dtype=object)
+    return frame.set_axis(_TABLES[name][: frame.shape[1]], axis=1)
+
+
+def without(world, *names):
+    return {name: each for name, each in world.items() if name not in names}
+
+
 def inputs_of(world):
     tables = {
-        name: layer(name, each) if isinstance(each, list) else each for name, each in world.items() if name != "trade"
+        name: layer(name, each) if isinstance(each, list) else each
+        for name, each in world.items()
+        if name not in _TABLES
     }
-    if "trade" in world:
-        tables["trade"] = Table("trade", pd.DataFrame(world["trade"], columns=["exporter", "importer", "volume"]))
+    for name in _TABLES.keys() & world.keys():
+        tables[name] = Table(name, _frame(name, world[name]))
     return Inputs(**tables)
 
 
@@ -130,9 +148,8 @@ def write_layer(path, features):
 def write(world, folder):
     folder.mkdir(parents=True, exist_ok=True)
     for name, features in world.items():
-        if name == "trade":
-            rows = ["exporter,importer,volume", *(",".join(map(str, row)) for row in features)]
-            (folder / "trade.csv").write_text("\n".join(rows), encoding="utf-8")
+        if name in _TABLES:
+            _frame(name, features).to_csv(folder / f"{name}.csv", index=False)
         else:
             write_layer(folder / f"{name}.geojson", features)
     return str(folder)
@@ -163,3 +180,8 @@ def with_fields(world, **fields):
 
 def every_alias():
     return ALIASES | {name: alias for analysis in ANALYSES.values() for name, alias in analysis.aliases.items()}
+
+
+def sheet_of(data, encoding=""):
+    sheet = parse("t.csv", decode("t.csv", data if isinstance(data, bytes) else data.encode(), encoding, Monitor()))
+    return Workbook("t.csv", [""], lambda _: sheet)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...analysis import FLOW_NUMBERS, SCENARIOS, Analysis, Request
 from ...inputs.scenario_table import read_scenarios
 from ...inputs.settings import Reading
+from ...presenting.balance import BALANCE
 from ...presenting.outputs import AREAS, COUNTRIES, LAND, LINKS, Outputs
 from ...presenting.settings import Drawing
 from ...study.settings import BUILDING, CONTRACTS, ModelChoice, Pooling
@@ -46,7 +47,7 @@ ANALYSIS = Analysis(
     more_inputs=(SCENARIOS,),
     takes_scenario=False,
     stages=(*BUILDING, *CONTRACTS, ModelChoice, Pooling, Grouping, Drawing),
-    layers=(LINKS, LINK_CHANGES, AREAS, COUNTRIES, COUNTRY_CHANGES, LAND, SCENARIO_ROWS),
+    layers=(LINKS, LINK_CHANGES, AREAS, COUNTRIES, COUNTRY_CHANGES, LAND, SCENARIO_ROWS, BALANCE),
     numbers=FLOW_NUMBERS,
     aliases=ALIASES,
     has_report=True,

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ...presenting import styles
+from ...presenting.balance import balance_layer
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.maps import land_layer
 from ...presenting.outputs import AREAS, COUNTRIES, LINKS, Layer, LayerKind, Outputs, table_layer
@@ -45,6 +46,7 @@ def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outpu
     shown = styles.Switch(names, names[int(scenarios["change"][: len(names)].fillna(0).to_numpy().argmin())])
     moved = links.loc[links["change"].abs() > 0, _CHANGE_FIELDS].reset_index(drop=True)
     shifts = countries[["scenario", "country", "name", "status", "delivered", "change", "rel_change", "geometry"]]
+    balance = balance_layer(study.ask(None, None, {}))
     layers = [
         Layer(LINKS, links, styles.flows(links, per_mm, shown)),
         Layer(LINK_CHANGES, moved, _flow_change_style(moved, per_mm, shown), visible=False),
@@ -52,6 +54,7 @@ def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outpu
         Layer(COUNTRIES, countries, styles.served_countries(countries, shown, aliases=ALIASES)),
         Layer(COUNTRY_CHANGES, shifts, styles.country_changes(shifts, shown), visible=False),
         land_layer(comparison.results[0]),
+        balance,
         table_layer(SCENARIO_ROWS, scenarios, ALIASES),
     ]
     tables = {
@@ -60,7 +63,8 @@ def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outpu
         "cities": cities,
         "variation": _variation(comparison),
         "bottlenecks": comparison.bottlenecks,
-        "trade": study.trade,
+        "balance": balance.frame,
+        **({} if study.trade is None else {"trade": study.trade}),
     }
     groups = dict(zip(scenarios["scenario"], scenarios["group"].fillna(0).astype(int)))
     outlines = [

@@ -10,18 +10,19 @@ from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ...inputs.country_codes import LNG
 from ...inputs.scenario import Scenario
-from ...study.study import Study, traders
+from ...study.study import Study
 
 PAPERS_REMOVALS = ("DZ", "BY", "LY", "NL", LNG, "NO", "PL", "RU", "UA")
 
 
 def default_scenarios(study: Study) -> list[Scenario]:
     """The paper's that apply. Where those are not the main suppliers, each exporter is removed in turn too."""
-    network, trade = study.region.network, study.trade
-    codes = [code for code in PAPERS_REMOVALS if code in {*traders(trade), *network.node_countries}]
-    piped = trade[trade["exporter"] != LNG]
-    if piped["volume"][piped["exporter"].isin(codes)].sum() < piped["volume"].sum() / 2:
-        codes += sorted(set(piped["exporter"]) - set(codes))
+    network, balance = study.region.network, study.balance
+    has_lng = any(own.lng_imports for own in balance.values()) or (network.facilities["kind"] == "lng").any()
+    codes = [code for code in PAPERS_REMOVALS if code in balance or (code == LNG and has_lng)]
+    exports = {code: own.exports or max(own.production - own.consumption, 0) for code, own in balance.items()}
+    if sum(exports.get(code, 0) for code in codes) < sum(exports.values()) / 2:
+        codes += [code for code, volume in exports.items() if volume and code not in codes]
     futures = (False, True) if network.has_plans else (False,)
     return [Scenario(future=future, remove=code) for future in futures for code in ("", *codes)]
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...common.feedback import Monitor
 from ...presenting import styles
+from ...presenting.balance import BALANCE_NOTE
 from ...presenting.outputs import Outputs
 from ...presenting.report.canvas import drawing
 from ...presenting.report.page import Circumstances, figure, grid, note, page, section, table
@@ -32,8 +33,6 @@ def comparison_page(comparison: Comparison, outputs: Outputs, about: Circumstanc
 
 def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame], monitor: Monitor) -> Iterator[str]:
     study, scenarios = comparison.study, tables["scenarios"]
-    title = "Trade, from exporters to importers"
-    yield section(title, "", figure(trade_diagram(study.trade, study.region.countries.codes.name), title))
 
     title, ran = "Throughput by scenario", scenarios[scenarios["error"] == ""]
     columns = [
@@ -50,6 +49,10 @@ def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame]
         yield _pattern_section("Countries under fixed contracts", comparison.contract_pattern, comparison.measure)
     yield _pattern_section(f"Cities of {least:,.0f} people or more", comparison.city_pattern, comparison.measure)
     yield _maps_section(comparison, monitor.part(0.3, 1))
+    yield section("The gas balance", BALANCE_NOTE, table(tables["balance"].drop(columns="country")))
+    if study.trade is not None:
+        title = "Trade, from exporters to importers"
+        yield section(title, "", figure(trade_diagram(study.trade, study.region.countries.codes.name), title))
     text = (
         "The full pipes that hold back the most demand, over all scenarios. Find them in the links layer by their id."
     )

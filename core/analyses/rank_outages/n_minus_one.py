@@ -8,12 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ...common.arrays import Array, ratio
-from ...inputs.country_codes import LNG
 from ...network.junctions import components
 from ...study.outcome import Outcome
-from ...study.pooled_supply import pooled_supply
 from ...study.question import Question
-from ...study.settings import Pooling
 
 _TERMS = {"link": "entry", "supply": "production", "storage": "withdrawal", "lng": "sendout"}
 
@@ -64,15 +61,9 @@ def _inlets(question: Question) -> pd.DataFrame:
         for country, size in ((head, forward), (tail, backward))
         for at in np.flatnonzero(tail != head)
     ]
-    supply = pooled_supply(
-        question.region, question.trade, remains, question.options[Pooling], question.monitor.quiet()
-    )
-    sizes = supply.capacity.copy()
-    for pool in supply.pools:
-        volume = 0.0 if pool.is_export and pool.origin in remains.stopped else pool.volume
-        sizes[pool.facilities] = volume / max(len(pool.facilities), 1)
-        if not len(pool.facilities) and pool.origin != LNG and pool.country in owner:
-            rows.append((pool.country, "supply", -1, volume))
+    supply = question.supply(question.monitor.quiet())
+    sizes = supply.deliverable()
+    rows += [(pool.country, "supply", -1, supply.unplaced(pool)) for pool in supply.pools]
     sites = network.facilities
     rows += zip(sites["country"], sites["kind"], len(edge) + np.arange(len(sites)), sizes * remains.facility_share)
     inlets = pd.DataFrame(rows, columns=["country", "kind", "asset", "size"]).astype({"asset": int, "size": float})

@@ -47,7 +47,7 @@ def shared_trade(
 
 
 def sweep_beta(study: Study, changes: Scenario, executor: Executor | None, monitor: Monitor) -> Solidarity:
-    options, codes, trade = study.options, study.region.countries.codes, study.trade
+    options, codes, trade = study.options, study.region.countries.codes, study.deals
     scenario = (changes if changes.remove or changes.embargo else replace(changes, remove="RU")).resolved(codes)
     lost, betas = [*scenario.remove, *scenario.embargo], fractions(options[Substitution].betas, "BETAS")
     substitutes = list(dict.fromkeys(codes.several(options[Substitution].substitutes, "SUBSTITUTES")))

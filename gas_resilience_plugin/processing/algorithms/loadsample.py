@@ -14,14 +14,14 @@ from qgis.core import (
 
 from ...core.common.errors import OutputError
 from ...core.common.feedback import Monitor
-from ...core.inputs.folder import INPUT_NAMES, SAMPLE
+from ...core.inputs.folder import INPUT_NAMES, SAMPLE, files_for
 from ...translation import tr
 from ..base import Values
 from ..described import Described
 from ..presenting import present_inputs
 from ..relay import Relay, as_processing_errors
 
-_NAMES = (*INPUT_NAMES, "scenarios", "hazards")
+_NAMES = [name for name in (*INPUT_NAMES, "scenarios", "hazards") if files_for(SAMPLE, name)]
 
 
 class Algorithm(Described):

@@ -1,0 +1,137 @@
+"""Each country's balance: consumption = production + imports - exports."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Callable, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..common.feedback import Monitor
+from ..common.wording import amount
+from ..inputs.country_codes import LNG
+from ..inputs.stated import Stated
+
+STATED, INFERRED, UNKNOWN = "stated", "inferred", "unknown"
+_DISAGREEMENT = 0.1
+
+
+@dataclass(frozen=True)
+class CountryBalance:
+    """In mcm/y. What is unknown counts as 0."""
+
+    consumption: float = 0.0
+    production: float = 0.0
+    imports: float = 0.0  # with LNG
+    exports: float = 0.0
+    consumption_basis: str = UNKNOWN
+    production_basis: str = UNKNOWN
+    lng_imports: float = 0.0
+    protected: float | None = None  # a share of the demand
+    peak: float | None = None  # a day of exceptional demand, over an average one
+
+    @property
+    def has_total_demand(self) -> bool:
+        """With neither figure stated, consumption is only the net imports."""
+        return self.consumption_basis == STATED or (self.consumption_basis, self.production_basis) == (INFERRED, STATED)
+
+    def can_give(self, headroom: float) -> float:
+        """Its production. Where that is inferred, the headroom scales the part that it exports."""
+        exported = max(self.exports - self.imports, 0) if self.production_basis == INFERRED else 0.0
+        return self.production + (headroom - 1) * exported
+
+
+Balance = Mapping[str, CountryBalance]
+
+
+def gas_balance(stated: Stated, trade: pd.DataFrame | None, studied: Collection[str], monitor: Monitor) -> Balance:
+    """For the countries that are studied or that trade, in order of their codes."""
+    flows = {} if trade is None else _flows_by_country(trade)
+    balance = {}
+    for code in sorted({*studied, *flows} - {"", LNG}):
+        consumption, production = stated.consumption.get(code), stated.production.get(code)
+        own = CountryBalance(
+            consumption or 0.0,
+            production or 0.0,
+            stated.imports.get(code, 0.0),
+            stated.exports.get(code, 0.0),
+            UNKNOWN if consumption is None else STATED,
+            UNKNOWN if production is None else STATED,
+            protected=stated.protected.get(code),
+            peak=stated.peak.get(code),
+        )
+        states_trade = code in stated.imports or code in stated.exports
+        if states_trade and None not in (consumption, production):
+            _check(own, f"{stated.where[code]}: the balance of {code}", "its imports and exports", monitor)
+        if trade is not None:
+            own = _completed(own, flows.get(code, _Flows()))
+            if code in stated.where:
+                _check(own, f"{stated.where[code]}: the balance of {code}", "the trade table", monitor)
+        balance[code] = own
+    return balance
+
+
+def balance_table(
+    balance: Balance, gives: Mapping[str, float], has_trade: bool, name: Callable[[str], str]
+) -> pd.DataFrame:
+    """A row for each country that has any gas. What is unknown is empty."""
+    rows = [
+        {
+            "country": code,
+            "name": name(code),
+            "consumed": np.nan if own.consumption_basis == UNKNOWN else own.consumption,
+            "cons_basis": own.consumption_basis,
+            "produced": np.nan if own.production_basis == UNKNOWN else own.production,
+            "prod_basis": own.production_basis,
+            "imports": own.imports or (0.0 if has_trade else np.nan),
+            "exports": own.exports or (0.0 if has_trade else np.nan),
+            "supply": float(gives.get(code, 0.0)),
+        }
+        for code, own in balance.items()
+        if own.consumption or own.production or own.imports or own.exports or gives.get(code)
+    ]
+    return pd.DataFrame(rows, columns=list(rows[0]) if rows else ["country", "name"])
+
+
+class _Flows(NamedTuple):
+    imports: float = 0.0
+    exports: float = 0.0
+    lng: float = 0.0
+    domestic: float = 0.0  # what a country delivers to itself
+
+
+def _flows_by_country(trade: pd.DataFrame) -> dict[str, _Flows]:
+    is_domestic = trade["exporter"] == trade["importer"]
+    abroad = trade[~is_domestic]
+    sums = {
+        "imports": abroad.groupby("importer")["volume"].sum(),
+        "exports": abroad.groupby("exporter")["volume"].sum(),
+        "lng": abroad[abroad["exporter"] == LNG].groupby("importer")["volume"].sum(),
+        "domestic": trade[is_domestic].groupby("importer")["volume"].sum(),
+    }
+    return {code: _Flows(*row) for code, *row in pd.DataFrame(sums).fillna(0.0).itertuples()}
+
+
+def _completed(own: CountryBalance, flows: _Flows) -> CountryBalance:
+    """With its trade, and with what is not stated taken from the equation."""
+    own = replace(own, imports=flows.imports, exports=flows.exports, lng_imports=flows.lng)
+    net_imports = flows.imports - flows.exports
+    if own.consumption_basis == own.production_basis == UNKNOWN:
+        own = replace(own, production=max(-net_imports, 0) + flows.domestic, production_basis=INFERRED)
+    if own.consumption_basis == UNKNOWN:
+        return replace(own, consumption=max(own.production + net_imports, 0), consumption_basis=INFERRED)
+    if own.production_basis == UNKNOWN:
+        return replace(own, production=max(own.consumption - net_imports, 0), production_basis=INFERRED)
+    return own
+
+
+def _check(own: CountryBalance, subject: str, against: str, monitor: Monitor) -> None:
+    available = own.production + own.imports - own.exports
+    if abs(available - own.consumption) > _DISAGREEMENT * (own.consumption or own.production) + 1e-9:
+        monitor.warn(
+            f"{subject} does not add up with {against}. It consumes {amount(own.consumption)} mcm/y, but a production "
+            f"of {amount(own.production)}, imports of {amount(own.imports)} and exports of {amount(own.exports)} "
+            f"leave {amount(available)}. The stated figures are used: check their units and their year."
+        )

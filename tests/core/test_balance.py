@@ -1,0 +1,157 @@
+"""From stated figures and trade to supply and demand, on cases worked by hand."""
+
+import pytest
+from shapely.geometry import box
+from worlds import Log, by, job, pipe, site, strip, with_fields, without
+
+from gas_resilience_plugin.core import InputError, Scenario
+
+
+def hub(**more):
+    """Russia sells 130 to Germany, which passes 45 on to Czechia."""
+    return strip(["RU", "DE", "CZ"], [900, 900], [("RU", "DE", 130), ("DE", "CZ", 45)]) | more
+
+
+def secure(world, scenario=None, **options):
+    log = Log()
+    found = job("securityofsupply", world, scenario, log=log, **options)
+    delivered = by(found["countries"], "country", "delivered")
+    return found | {"delivered": delivered, "warnings": " ".join(log.warnings)}
+
+
+@pytest.mark.parametrize(
+    ("stated", "expected", "warns"),
+    [
+        ({}, (85, "inferred", 0, "inferred"), False),
+        ({"consumption": 100}, (100, "stated", 15, "inferred"), False),
+        ({"production": 60}, (145, "inferred", 60, "stated"), False),
+        ({"consumption": 100, "production": 20}, (100, "stated", 20, "stated"), False),
+        ({"consumption": 100, "production": 26}, (100, "stated", 26, "stated"), True),
+        ({"consumption": 70}, (70, "stated", 0, "inferred"), True),
+    ],
+)
+@pytest.mark.parametrize("as_table", [False, True])
+def test_what_is_not_stated_comes_from_the_equation(stated, expected, warns, as_table):
+    row = ("DE", stated.get("consumption"), stated.get("production"))
+    found = secure(hub(balances=[row]) if as_table and stated else with_fields(hub(), DE=stated))
+    germany = found["balance"].set_index("country").loc["DE"]
+    assert tuple(germany[["consumed", "cons_basis", "produced", "prod_basis"]]) == expected
+    assert (germany["imports"], germany["exports"]) == (130, 45)
+    assert by(found["countries"], "country", "demand")["DE"] == pytest.approx(expected[0])
+    assert ("the balance of DE does not add up" in found["warnings"]) == warns
+
+
+def test_re_exports_make_no_gas():
+    assert secure(hub())["summary"]["demand"] == pytest.approx(130)
+    for scenario in (Scenario(remove="RU"), Scenario(embargo="RU")):
+        assert secure(hub(), scenario)["summary"]["delivered"] == 0
+
+
+def test_an_exporter_produces_what_it_burns_too():
+    assert secure(with_fields(hub(), RU={"consumption": 400}))["delivered"] == pytest.approx(
+        {"RU": 400, "DE": 85, "CZ": 45}
+    )
+
+
+def test_a_producers_own_gas_is_demand_as_well_as_supply():
+    found = secure(with_fields(hub(), CZ={"production": 35}), Scenario(remove="RU"))
+    assert found["summary"]["served"] == pytest.approx(35 / (85 + 80))
+
+
+@pytest.mark.parametrize(("stated", "supply"), [({}, 195), ({"consumption": 400}, 595), ({"production": 130}, 130)])
+def test_headroom_scales_only_what_an_inferred_producer_exports(stated, supply):
+    found = secure(with_fields(hub(), RU=stated), headroom=1.5, peak=3)
+    assert by(found["balance"], "country", "supply")["RU"] == pytest.approx(supply)
+    assert found["summary"]["delivered"] == pytest.approx(supply)
+
+
+def test_with_balances_no_trade_is_needed_and_nothing_is_inferred():
+    world = without(hub(balances=[("RU", None, 90), ("DE", 100, 30), ("CZ", 50, None)]), "trade")
+    found = secure(world)
+    assert found["delivered"] == pytest.approx({"RU": 0, "DE": 80, "CZ": 40})
+    assert by(found["balance"], "country", "prod_basis") == {"RU": "stated", "DE": "stated", "CZ": "unknown"}
+    assert "No consumption is stated for RU" in found["warnings"]
+    assert [
+        each["name"] for each in job("comparescenarios", world, model="pooled", report=True)["summary"]["scenarios"]
+    ] == [
+        "Baseline",
+        "Without Russia",
+    ]
+    with pytest.raises(InputError, match="contracts need it"):
+        job("analyse", world)
+    with pytest.raises(InputError, match="Nothing says how much gas is consumed"):
+        secure(without(world, "balances"))
+
+
+def test_the_table_wins_over_the_countries_fields():
+    found = secure(with_fields(hub(balances=[("DE", 90)]), DE={"consumption": 500}))
+    assert found["delivered"]["DE"] == pytest.approx(90) and "in place of the countries' fields" in found["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("production", "capacities", "supply"), [(70, [50, 40], 70), (200, [50, 40], 90), (None, [500], 500)]
+)
+def test_a_stated_production_and_the_points_both_limit(production, capacities, supply):
+    points = [site(10, 50, capacity=size) for size in capacities]
+    found = secure(with_fields(hub(supply=points), RU={"production": production, "consumption": 0}), peak=9)
+    assert found["summary"]["delivered"] == pytest.approx(supply)
+    assert by(found["balance"], "country", "supply")["RU"] == pytest.approx(supply)
+
+
+def test_a_point_says_nothing_of_consumption():
+    assert secure(hub(supply=[site(6, 50, capacity=999)]))["summary"]["demand"] == pytest.approx(130)
+
+
+def test_points_far_below_the_exports_are_named():
+    found = secure(hub(supply=[site(10, 50, capacity=2, id="biogas")]))
+    assert (
+        "id biogas: the supply points of Russia can give 2 mcm/y, far below its net exports of 130" in found["warnings"]
+    )
+    assert "far below" not in secure(hub(supply=[site(10, 50, capacity=120)]))["warnings"]
+
+
+def test_a_country_off_the_network_burns_its_own_gas_and_sends_the_rest_to_its_entry_point():
+    balances = [("NO", 30, 100), ("DE", 200, 0), ("MT", 12, 5)]
+    world = without(hub(balances=balances, supply=[site(6, 50, country="NO", capacity=500)]), "trade")
+    found = secure(world)
+    assert (found["summary"]["delivered"], found["summary"]["demand"]) == pytest.approx((70, 207))
+    assert "does not reach MT (7 mcm/y)" in found["warnings"]
+    assert secure(world, Scenario(embargo="NO"))["summary"]["delivered"] == 0
+
+
+def test_what_a_country_delivers_to_itself_is_production_and_consumption():
+    found = secure(hub(trade=[("RU", "DE", 130), ("DE", "DE", 20)]), Scenario(remove="RU"))
+    assert (found["summary"]["delivered"], found["summary"]["demand"]) == pytest.approx((20, 150))
+
+
+def test_demand_follows_the_people_and_the_peak_factor_scales_stated_consumption():
+    world = with_fields(hub(), DE={"consumption": 100, "production": 0})
+    world["pipelines"].append(pipe((6, 50), (6, 48.5), capacity=30))
+    world["population"].append(site(6, 48.4, population=3_000_000))
+    areas = secure(world, peak=1.2, headroom=9)["areas"].query("country == 'DE'").sort_values("population")
+    assert areas["demand"].tolist() == pytest.approx([30, 90]) and areas["delivered"].tolist() == pytest.approx(
+        [30, 30]
+    )
+
+
+def test_a_countrys_own_peak_counts_only_on_the_peak_day():
+    world = hub(balances=[("DE", 100, None, None, 2.5)])
+    demands = [
+        by(secure(world, peak=1.2, peak_day=peak_day)["countries"], "country", "demand") for peak_day in (False, True)
+    ]
+    assert [(each["DE"], each["CZ"]) for each in demands] == [pytest.approx((120, 54)), pytest.approx((250, 54))]
+
+
+@pytest.mark.parametrize(
+    ("parts", "total", "doubt"),
+    [((50, 50, 30), 130, ""), ((90, 90, 90), 90, "total repeated"), ((60, 20, 40), 120, "beside its parts")],
+)
+def test_the_polygons_of_one_country(parts, total, doubt):
+    world = hub()
+    world["countries"][1:2] = [
+        (box(4, south, 8, north), {"iso_a2": "DE", "consumption": part})
+        for (south, north), part in zip(((48, 49), (49, 51), (51, 52)), parts)
+    ]
+    found = secure(world)
+    assert by(found["countries"], "country", "demand")["DE"] == pytest.approx(total)
+    assert ("features 2, 3 and 4" in found["warnings"]) == bool(doubt) and doubt in found["warnings"]
