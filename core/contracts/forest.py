@@ -53,10 +53,18 @@ class Forest(Incidence):
         ]
 
     def load(self, flows: FloatArray) -> FloatArray:
+        return sum_by(self._edge, self._carried(flows), self.shape[0] + 1)[:-1]
+
+    def load_along(self, flows: FloatArray) -> FloatArray:
+        """The part of each edge's load that runs from its lower node to its higher."""
+        along = self._node[self._parent] < self._node
+        return sum_by(self._edge, self._carried(flows) * along, self.shape[0] + 1)[:-1]
+
+    def _carried(self, flows: FloatArray) -> FloatArray:
         carried = sum_by(self._leaf, flows, len(self._edge))
         for upper, level, parent in reversed(self._levels):
             carried[upper] += np.bincount(parent, carried[level], upper.stop - upper.start)
-        return sum_by(self._edge, carried, self.shape[0] + 1)[:-1]
+        return carried
 
     def along(self, values: Array, combine: np.ufunc = np.add) -> Array:
         return self._from_roots(np.append(values, values.dtype.type(0))[self._edge], combine)[self._leaf]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..common.arrays import FloatArray, sum_by
+from ..common.arrays import Array, FloatArray, sum_by
 from ..common.feedback import Monitor
 from ..fairness import Allocation, allocate
 from ..fairness.settings import SharingRule
@@ -34,7 +34,7 @@ class ContractModel:
         routed = (table["status"] == ROUTED).to_numpy()
         source, sink, weights = (table[column].to_numpy()[routed] for column in ("source", "sink", "weight"))
         routes = route(self.graph, source, sink, weights, routing.alpha, routing.sweeps, monitor.part(0.15, 1))
-        return Contracts(table, routes)
+        return Contracts(table, routes, routes.load_along)
 
     def solve(self, monitor: Monitor) -> Flows:
         return share_pipes(self.graph, self.find(monitor.part(0, 0.7)), self.rule, self.capping, monitor.part(0.7, 1))
@@ -59,27 +59,30 @@ def share_pipes(graph: Graph, contracts: Contracts, rule: SharingRule, capping: 
     provenance = _provenance(graph, contracts, flows, shares)
     # In units of demand, so that a path's flow is its demand over the prices on its route.
     unit = demand[table["weight"] > 0].min() if len(routed) and rule.rule != "max_throughput" else 1.0
-    links = {
+    links: dict[str, Array] = {
         "flow": graph.split(provenance.on_edges.sum(axis=1)),
         "price": graph.on_links(shares.prices * unit),
         "bottleneck": graph.on_links(shares.bottlenecks.astype(float)) > 0,
     }
     figures = {"model": "contracts", "flows": "capped" if capping.cap_demand else "elastic", "rule": rule.rule}
     figures |= {name: getattr(shares, name) for name in ("gap", "converged", "fairness", "starved")}
+    along = graph.split(contracts.load_along(shares.flows))
     trace = pd.DataFrame(shares.trace, columns=["round", "flow", "overload", "gap"]).astype({"round": int})
     return Flows(
         _deliveries(table, flows, graph.size),
         links,
         provenance,
         {**figures, "paths": len(routed), "local": float(local.sum())},
-        {"trace": trace, "deals": deals_of(table)},
+        {"trace": trace, "deals": deals_of(table.assign(flow=flows))},
+        np.where(graph.link_sign > 0, along, np.maximum(links["flow"] - along, 0)),
     )
 
 
 def deals_of(table: pd.DataFrame) -> pd.DataFrame:
-    """The demand by exporter, importer, source and status."""
+    """The demand, and the flow if it is known, by exporter, importer, source and status."""
     keys = ["exporter", "importer", "source", "status"]
-    return table.groupby(keys, observed=True, sort=False)["demand"].sum().reset_index()
+    volumes = [name for name in ("demand", "flow") if name in table]
+    return table.groupby(keys, observed=True, sort=False)[volumes].sum().reset_index()
 
 
 def _deliveries(table: pd.DataFrame, flows: FloatArray, nodes: int) -> Deliveries:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ..common import compat
-from ..common.arrays import IntArray
+from ..common.arrays import FloatArray, IntArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..fairness.incidence import Incidence, MatrixIncidence
@@ -33,6 +34,7 @@ class Contracts:
 
     table: pd.DataFrame
     routes: Incidence
+    load_along: Callable[[FloatArray], FloatArray]  # from the paths' flows to what runs along each edge
 
     @property
     def routed(self) -> IntArray:
@@ -69,12 +71,13 @@ def read_paths(source: Source) -> pd.DataFrame:
 def contracts_of(paths: pd.DataFrame, name: str, network: Network, graph: Graph, monitor: Monitor) -> Contracts:
     source, sink = (network.node_index(paths[end].to_numpy(float, na_value=-1)) for end in ("from_node", "to_node"))
     routed = np.flatnonzero(paths["status"] == ROUTED)
-    edges = []
+    edges, along = [], []
     for done, (row, text) in enumerate(zip(routed, paths["route"].to_numpy()[routed])):
         if done % _CHUNK == 0:
             monitor.step(done / len(routed))
         nodes = network.node_index(np.array([word if word.isdecimal() else -1 for word in text.split()], dtype=int))
         edges.append(graph.edges_between(nodes[:-1], nodes[1:]))
+        along.append(nodes[:-1] < nodes[1:])
         if len(nodes) < 2 or (nodes[0], nodes[-1]) != (source[row], sink[row]) or edges[-1].min() < 0:
             raise InputError(
                 f"{name}, path {paths['path_id'][row]}: its route is cut short or does not follow these links. Give "
@@ -83,4 +86,5 @@ def contracts_of(paths: pd.DataFrame, name: str, network: Network, graph: Graph,
     starts = np.r_[0, np.cumsum([len(each) for each in edges], dtype=int)]
     entries = np.ones(starts[-1], dtype=np.int8), np.concatenate([starts[:0], *edges]), starts
     matrix = sparse.csc_matrix(entries, shape=(len(graph.tail), len(routed)))
-    return Contracts(paths.assign(source=source, sink=sink), MatrixIncidence(matrix))
+    forward = sparse.csc_matrix((np.concatenate([np.empty(0), *along]), *entries[1:]), shape=matrix.shape)
+    return Contracts(paths.assign(source=source, sink=sink), MatrixIncidence(matrix), forward.dot)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..common.arrays import Array, FloatArray
+from ..common.arrays import Array, FloatArray, IntArray
 
 
 class Deliveries(NamedTuple):
@@ -35,4 +36,11 @@ class Flows:
     links: dict[str, Array]  # flow, price and bottleneck
     provenance: Provenance
     figures: dict[str, Any]  # for the summary
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # what only one of the models has
+    tables: dict[str, pd.DataFrame]  # what only one of the models has
+    as_drawn: FloatArray  # the part of each link's flow that runs the way that its line is drawn
+
+    @property
+    def direction(self) -> IntArray:
+        """1 if a link's net flow is as drawn, -1 if against, else 0."""
+        net = 2 * self.as_drawn - self.links["flow"]
+        return (np.sign(net) * (np.abs(net) > 1e-7 * self.links["flow"])).astype(int)

@@ -36,6 +36,7 @@ class Graph:
     link_edge: IntArray  # -1 for a link that carries nothing in this scenario
     link_capacity: FloatArray  # that of the narrowest link of its pipe
     link_pipe: IntArray  # -1 likewise
+    link_sign: IntArray  # 1 for a link that is drawn along its edge, else -1
     pipes: Pipes
 
     @classmethod
@@ -65,6 +66,7 @@ class Graph:
             edge[span],
             np.where(live, narrowest, 0.0)[span],
             np.where(live, np.cumsum(live) - 1, -1)[span],
+            np.where(tail < head, 1, -1)[span],
             Pipes(live_edge, *ways),
         )
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..common.feedback import Monitor
+from .embargo import Home, HomeUse, left_by, use_at_home
 from .levels import Shared, share
-from .max_flow import Edges, max_flow
+from .max_flow import Edges, most_delivered
+from .merit_order import PIPED, Routes, drawn_flow
 
 
 class Assets(NamedTuple):
@@ -20,13 +22,6 @@ class Assets(NamedTuple):
     edge: IntArray
     forward: FloatArray
     backward: FloatArray
-
-
-class Home(NamedTuple):
-    """A country under embargo, whose gas all passes one node, and is only for its own sinks."""
-
-    gate: int
-    sinks: IntArray
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,6 +38,8 @@ class Grid:
     demand: FloatArray
     protected: FloatArray  # the part of the demand that is served first
     homes: tuple[Home, ...] = ()
+    merit: IntArray | int = PIPED  # of each node's supply
+    evenly: BoolArray | bool = False  # the edges that are filled in step with each other
 
     @cached_property
     def ample(self) -> float:
@@ -50,34 +47,67 @@ class Grid:
         return 2 * float(self.demand.sum())
 
     @cached_property
-    def edges(self) -> Edges:
+    def built(self) -> Edges:
+        """The capacity of all the assets of each edge."""
         edge, *capacities = self.assets
         return Edges(
             self.tail, self.head, *(sum_by(edge, np.minimum(each, self.ample), len(self.tail)) for each in capacities)
         )
 
     @cached_property
-    def at_home(self) -> list[Shared]:
-        """What each country under embargo can bring to its own sinks."""
-        found = []
-        for gate, sinks in self.homes:
-            gas, demand = np.zeros((2, len(self.supply)))
-            gas[gate], demand[sinks] = min(self.supply[gate], self.ample), self.demand[sinks]
-            found.append(share(self.edges, gas, [demand], Monitor()))
-        return found
+    def at_home(self) -> list[HomeUse]:
+        """What each country under embargo brings to its own sinks."""
+        if not any(home.sinks.any() and self.supply[home.sources].any() for home in self.homes):
+            return []
+        supply = np.minimum(self.supply, self.ample)
+        return use_at_home(self.built, self._routes, supply, self._merit, self._wanted, self.homes)
+
+    @cached_property
+    def edges(self) -> Edges:
+        """The room for the gas that is free to go anywhere."""
+        return reduce(left_by, (use.flow for use in self.at_home), self.built)
+
+    @cached_property
+    def home_delivered(self) -> FloatArray:
+        return sum((use.delivered for use in self.at_home), np.zeros(len(self.demand)))
+
+    @cached_property
+    def free_supply(self) -> FloatArray:
+        return reduce(lambda supply, home: supply * ~home.sources, self.homes, self.supply)
 
     @cached_property
     def gas(self) -> FloatArray:
-        """The supply, with that of a country under embargo held to its own use."""
-        gas = np.minimum(self.supply, self.ample)
-        for home, own in zip(self.homes, self.at_home):
-            gas[home.gate] = own.delivered.sum()
-        return gas
+        """What each node has. Gas under embargo lies at its sinks already, where the first tier holds it."""
+        return np.minimum(self.free_supply, self.ample) + self.home_delivered
 
     @cached_property
     def tiers(self) -> list[FloatArray]:
-        first = [np.sum([own.delivered for own in self.at_home], axis=0)] if self.homes else []
-        return [*first, *([self.protected] if self.protected.any() else []), self.demand]
+        return [self.home_delivered, *self._wanted] if self.at_home else self._wanted
+
+    @property
+    def _wanted(self) -> list[FloatArray]:
+        return [self.protected, self.demand] if self.protected.any() else [self.demand]
+
+    @property
+    def _routes(self) -> Routes:
+        return Routes(self.length_km, np.broadcast_to(self.evenly, len(self.tail)))
+
+    @property
+    def _merit(self) -> IntArray:
+        return np.broadcast_to(self.merit, len(self.supply))
+
+    def alone(self, home: Home) -> Grid:
+        """With only the sources, pipes and sinks of a country under embargo."""
+        inside = (home.passable[self.tail] & home.passable[self.head])[self.assets.edge]
+        supply, demand, first = self.supply * home.sources, self.demand * home.sinks, self.protected * home.sinks
+        return replace(self.reduced(inside.astype(float)), supply=supply, demand=demand, protected=first, homes=())
+
+    def drawn(self, shared: Shared) -> FloatArray:
+        """The flow of the free gas that is shown for these deliveries."""
+        # A level that was rounded up to whole asks for a hair more than can be routed.
+        routed = np.minimum(shared.delivered, self.gas + self.edges.inflow(shared.flow, len(self.gas)))
+        brought = np.maximum(routed - self.home_delivered, 0)
+        return drawn_flow(self.edges, self._routes, self.free_supply, self._merit, brought)
 
     def reduced(self, shares: FloatArray) -> Grid:
         """With this share of each asset left."""
@@ -91,8 +121,7 @@ class Grid:
 
     def most_delivered(self) -> float:
         """The total of `solve`, from one maximum flow."""
-        flow = max_flow(self.edges, self.gas - self.demand)[0]
-        return float(np.clip(self.gas + self.edges.inflow(flow, len(self.gas)), 0, self.demand).sum())
+        return most_delivered(self.edges, self.gas, self.demand)
 
     def solve(self, monitor: Monitor, start: FloatArray | None = None) -> Shared:
         """A flow of a like grid, as `start`, saves time if only the deliveries are wanted."""

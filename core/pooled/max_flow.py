@@ -64,6 +64,11 @@ def max_flow(edges: Edges, excess: FloatArray) -> tuple[FloatArray, BoolArray]:
     return flow[:count], reached(columns[is_open], rows[is_open], sink, size + 2)[:size]
 
 
+def most_delivered(edges: Edges, gas: FloatArray, demand: FloatArray) -> float:
+    flow = max_flow(edges, gas - demand)[0]
+    return float(np.clip(gas + edges.inflow(flow, len(gas)), 0, demand).sum())
+
+
 def reached(tail: IntArray, head: IntArray, start: int, size: int) -> BoolArray:
     """The nodes to which these arcs lead from the start."""
     order = np.argsort(tail, kind="stable")

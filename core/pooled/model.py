@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,11 +14,11 @@ from ..common.arrays import Array, BoolArray, FloatArray, IntArray, ratio
 from ..common.feedback import Monitor
 from ..network.flows import Deliveries, Flows, Provenance
 from ..network.graph import Graph
-from .cuts import limiting_cuts
+from .cuts import Cuts, limiting_cuts
 from .endurance import Storage, days_until_short
 from .grid import Grid
+from .levels import WHOLE, Shared
 from .max_flow import reached
-from .transport import shortest_flow
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,12 +42,13 @@ class PooledModel:
         nodes, edges = graph.size, len(graph.tail)
         shared = grid.solve(monitor)
         monitor.step(0.3)
-        flow = shortest_flow(grid, shared)
+        free_flow = grid.drawn(shared)
         monitor.step(0.5)
-        cuts, carried = limiting_cuts(grid, shared, flow, edges), graph.split_by_direction(flow[:edges])
+        cuts = self._cuts(shared, free_flow, monitor)
+        commodities = [(shared.delivered - grid.home_delivered, free_flow), *grid.at_home]
+        flow = np.sum([each for _, each in commodities], axis=0)
+        carried = graph.split_by_direction(flow[:edges])
         demand, delivered = grid.demand[:nodes], shared.delivered[:nodes]
-        names, mix = self._mix(flow, shared.delivered)
-        on_edges = np.abs(flow)[:, None] * mix[np.where(flow > 0, grid.tail, grid.head)]
         links = {
             "flow": carried,
             "price": graph.on_links(cuts.price) * (carried > 0),
@@ -58,17 +60,24 @@ class PooledModel:
         }
         tables = {
             "shortfalls": pd.DataFrame(shortfalls),
-            "facilities": pd.DataFrame({"flow": flow[grid.assets.edge[self.facility_assets]]}),
+            "facilities": pd.DataFrame(
+                {
+                    "capacity": grid.assets.forward[self.facility_assets],
+                    "flow": flow[grid.assets.edge[self.facility_assets]],
+                }
+            ),
         }
         if self.storage is not None:
             tables["days"] = self._days(self.storage, monitor.part(0.5, 1))
         monitor.step(1)
+        supply = float((grid.free_supply + grid.home_delivered).sum())
         return Flows(
             Deliveries(demand, delivered, demand * ~self._reached()[:nodes], self.unplaced),
             links,
-            Provenance(names, on_edges[:edges], delivered[:, None] * mix[:nodes], cuts.limits[:nodes]),
-            {"model": "pooled", "flows": "pooled", "with_any_pipes": self.with_any_pipes()},
+            self._provenance(commodities, cuts),
+            {"model": "pooled", "flows": "pooled", "with_any_pipes": self.with_any_pipes(), "supply": supply},
             tables,
+            carried * (graph.on_links(flow[:edges]) * graph.link_sign > 0),
         )
 
     def with_any_pipes(self) -> float:
@@ -82,16 +91,38 @@ class PooledModel:
         starts = np.r_[tail[forward > 0], head[backward > 0], np.full(len(sources), size)]
         return reached(starts, np.r_[head[forward > 0], tail[backward > 0], sources], size, size + 1)[:size]
 
-    def _mix(self, flow: FloatArray, delivered: FloatArray) -> tuple[list[str], FloatArray]:
+    def _cuts(self, shared: Shared, flow: FloatArray, monitor: Monitor) -> Cuts:
+        """A country under embargo that stays short is held back by its own pipes too."""
+        pipes, short = len(self.graph.tail), shared.delivered < self.grid.demand * WHOLE
+        cuts = limiting_cuts(self.grid, shared, flow, pipes)
+        for home, use in zip(self.grid.homes, self.grid.at_home):
+            if (short & home.sinks).any():
+                alone = self.grid.alone(home)
+                own = limiting_cuts(alone, alone.solve(monitor), use.flow, pipes)
+                by_pipes = cuts.by_pipes | (own.by_pipes & short)
+                limits = cuts.limits + sparse.diags(short.astype(float)) @ own.limits
+                cuts = Cuts(cuts.bottleneck | own.bottleneck, np.maximum(cuts.price, own.price), by_pipes, limits)
+        return cuts
+
+    def _provenance(self, commodities: Sequence[tuple[FloatArray, FloatArray]], cuts: Cuts) -> Provenance:
+        grid, nodes, edges = self.grid, self.graph.size, len(self.graph.tail)
+        names = sorted(set(self.origins[grid.supply > 0]))
+        on_edges, at_nodes = np.zeros((edges, len(names))), np.zeros((nodes, len(names)))
+        for delivered, flow in commodities if names else ():
+            mix = self._mix(flow, delivered, names)
+            on_edges += (np.abs(flow)[:, None] * mix[np.where(flow > 0, grid.tail, grid.head)])[:edges]
+            at_nodes += (delivered[:, None] * mix)[:nodes]
+        return Provenance(names, on_edges, at_nodes, cuts.limits[:nodes])
+
+    def _mix(self, flow: FloatArray, delivered: FloatArray, names: list[str]) -> FloatArray:
         """Each origin's share of the gas at each node, if gas mixes fully wherever pipes meet."""
         grid, size = self.grid, len(delivered)
-        fed = np.maximum(delivered - grid.edges.inflow(flow, size), 0) * (grid.gas > 0)
+        fed = np.maximum(delivered - grid.edges.inflow(flow, size), 0) * (grid.supply > 0)
         start, end = np.where(flow > 0, grid.tail, grid.head), np.where(flow > 0, grid.head, grid.tail)
         arriving = sparse.csr_matrix((np.abs(flow), (end, start)), shape=(size, size))
         part = ratio(1, fed + np.asarray(arriving.sum(axis=1)).ravel(), 0.0)
-        names = sorted(set(self.origins[fed > 0]))
         own = (self.origins[:, None] == np.array(names, dtype=object)) * (fed * part)[:, None]
-        return names, splu((sparse.eye(size) - sparse.diags(part) @ arriving).tocsc()).solve(own) if names else own
+        return splu((sparse.eye(size) - sparse.diags(part) @ arriving).tocsc()).solve(own)
 
     def _days(self, storage: Storage, monitor: Monitor) -> pd.DataFrame:
         group, codes = pd.factorize(np.where(self.watched == "", None, self.watched))  # type: ignore[call-overload]

@@ -7,6 +7,7 @@ of it may go to sinks that were short on the near side: that is diverted, and th
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -37,31 +38,34 @@ class Outages:
         return (self._overflow(self.baseline.flow) > _NOISE * self.grid.ample) | self._needed_at_home()
 
     def losses(self, assets: IntArray, monitor: Monitor) -> Losses:
-        grid, (delivered, flow, levels) = self.grid, self.baseline
+        grid, (_, flow, levels) = self.grid, self.baseline
         residual, groups = self._residual(), int(self.group.max()) + 1
         overflow, (forward, backward), at_home = self._overflow(flow), self._left(), self._needed_at_home()
         found = Losses(np.zeros(len(assets)), np.zeros((len(assets), groups)))
         for row, asset in enumerate(assets.tolist()):
             monitor.step(row / len(assets))
-            if at_home[asset]:  # the embargoed supply itself changes
-                fall = delivered - self.without(asset, monitor)
-                found.lost[row], found.missed[row] = fall.sum(), sum_by(self.group, np.maximum(fall, 0), groups)
-                continue
-            edge = int(grid.assets.edge[asset])
-            near, far = int(grid.tail[edge]), int(grid.head[edge])
-            near, far = (near, far) if flow[edge] > 0 else (far, near)
-            room = float(forward[asset] + backward[asset])
-            with residual.trying(edge, *((0.0, room) if flow[edge] > 0 else (room, 0.0))):
-                if stranded := residual.reroute(near, far, float(overflow[asset])):
-                    nodes, edges = residual.upstream(far)
-                    found.missed[row] = sum_by(self.group[nodes], self._missed(nodes, edges, stranded), groups)
-                    found.lost[row] = stranded if np.isinf(levels[-1][near]) else residual.offer(near, stranded)
+            if not at_home[asset]:
+                edge = int(grid.assets.edge[asset])
+                near, far = int(grid.tail[edge]), int(grid.head[edge])
+                near, far = (near, far) if flow[edge] > 0 else (far, near)
+                room = float(forward[asset] + backward[asset])
+                with residual.trying(edge, *((0.0, room) if flow[edge] > 0 else (room, 0.0))):
+                    if stranded := residual.reroute(near, far, float(overflow[asset])):
+                        nodes, edges = residual.upstream(far)
+                        found.missed[row] = sum_by(self.group[nodes], self._missed(nodes, edges, stranded), groups)
+                        found.lost[row] = stranded if np.isinf(levels[-1][near]) else residual.offer(near, stranded)
+            # Gas under embargo may take another way now, which only a whole solution finds.
+            if at_home[asset] or (grid.at_home and found.lost[row]):
+                found.lost[row], found.missed[row] = self.together([asset], monitor)
         return Losses(*(np.where(each > 1e-9 * grid.ample, each, 0.0) for each in found))
 
-    def without(self, asset: int, monitor: Monitor) -> FloatArray:
-        """All deliveries, from the whole network."""
-        left = np.arange(len(self.grid.assets.edge)) != asset
-        return self.grid.reduced(left.astype(float)).solve(monitor, self.baseline.flow).delivered
+    def together(self, assets: Sequence[int] | IntArray, monitor: Monitor) -> tuple[float, FloatArray]:
+        """The gas lost and what each group misses when these fail at once, from the whole network."""
+        left = ~np.isin(np.arange(len(self.grid.assets.edge)), assets)
+        fall = (
+            self.baseline.delivered - self.grid.reduced(left.astype(float)).solve(monitor, self.baseline.flow).delivered
+        )
+        return float(fall.sum()), sum_by(self.group, np.maximum(fall, 0), int(self.group.max()) + 1)
 
     def _missed(self, nodes: IntArray, edges: Edges, stranded: float) -> FloatArray:
         had = self.baseline.delivered[nodes]
@@ -91,7 +95,5 @@ class Outages:
         return np.maximum(carried - forward, -carried - backward)
 
     def _needed_at_home(self) -> BoolArray:
-        needed = np.zeros(len(self.grid.assets.edge), dtype=bool)
-        for own in self.grid.at_home:
-            needed |= self._overflow(own.flow) > _NOISE * self.grid.ample
-        return needed
+        carried = sum((np.abs(use.flow) for use in self.grid.at_home), np.zeros(len(self.grid.tail)))
+        return carried[self.grid.assets.edge] > _NOISE * self.grid.ample

@@ -10,8 +10,6 @@ from scipy.optimize import linprog
 
 from ..common.arrays import FloatArray, IntArray
 from ..common.errors import ConvergenceError
-from .grid import Grid
-from .levels import Shared
 
 _TOTAL = 1e5  # volumes are scaled to this, which puts HiGHS's absolute tolerance at 1e-12 of the total
 
@@ -52,13 +50,3 @@ def supply_arcs(gas: FloatArray) -> Arcs:
 
 def joined(*arcs: Arcs) -> Arcs:
     return Arcs(*map(np.concatenate, zip(*arcs)))
-
-
-def shortest_flow(grid: Grid, shared: Shared) -> FloatArray:
-    """Of all flows that make these deliveries, the one with the least flow times length."""
-    edges, km = grid.edges, grid.length_km
-    both_ways = Arcs(edges.tail, edges.head, edges.forward, km), Arcs(edges.head, edges.tail, edges.backward, km)
-    # A level that was rounded up to whole asks for a hair more than can be routed.
-    routed = np.minimum(shared.delivered, grid.gas + edges.inflow(shared.flow, len(grid.gas)))
-    flow = cheapest(joined(*both_ways, supply_arcs(grid.gas)), routed)
-    return flow[: len(km)] - flow[len(km) : 2 * len(km)]

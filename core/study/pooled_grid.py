@@ -2,87 +2,110 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
+import pandas as pd
 
 from ..balance.demand import Demand
 from ..balance.supply import Supply
-from ..common.arrays import Array, FloatArray, IntArray
+from ..common.arrays import Array, FloatArray
 from ..common.feedback import Monitor
 from ..common.wording import count
 from ..inputs.country_codes import LNG
 from ..network.junctions import components
+from ..pooled.embargo import Home
 from ..pooled.endurance import Storage
-from ..pooled.grid import Assets, Grid, Home
+from ..pooled.grid import Assets, Grid
+from ..pooled.merit_order import PIPED, SHIPPED, STORED
 from ..pooled.model import PooledModel
 from .remains import Remains
 from .settings import Pooling
 
+_ORIGINS = {"lng": LNG, "storage": "storage"}
+_MERITS = {"supply": PIPED, "lng": SHIPPED, "storage": STORED}
 
-class _Sources:
-    """The nodes beyond the network's own, and the one-way edges that lead from them."""
 
-    def __init__(self, nodes: int) -> None:
-        self.supply, self.origins = [0.0] * nodes, [""] * nodes
-        self.edges: list[tuple[int, int, float]] = []
+class _Source(NamedTuple):
+    """A node beyond the network's own."""
 
-    def add(self, origin: str, volume: float, targets: IntArray | list[int], capacity: FloatArray | float) -> int:
-        node = len(self.supply)
-        self.supply.append(volume)
-        self.origins.append(origin)
-        self.edges += [(node, target, most) for target, most in zip(targets, np.broadcast_to(capacity, len(targets)))]
-        return node
+    origin: str
+    owner: str  # the country whose embargo holds its gas
+    merit: int
+    volume: float
+
+
+class _Feed(NamedTuple):
+    """A one-way edge that leads from a source."""
+
+    tail: int
+    head: int
+    capacity: float
+    evenly: bool = False
 
 
 def pooled_model(remains: Remains, demand: Demand, supply: Supply, pooling: Pooling, monitor: Monitor) -> PooledModel:
-    graph, network = remains.graph, remains.network
-    sources, homes = _sources(remains, supply, demand.total)
-    tail, head, capacity = np.array(sources.edges).reshape(-1, 3).T
-    feeds, none = len(graph.tail) + np.arange(len(tail)), np.zeros(len(tail))
-    beyond = 0, len(sources.supply) - graph.size
+    graph = remains.graph
+    added, feeds = _sources(remains, supply, pooling.lng_limit)
+    sources = pd.DataFrame([_Source("", "", PIPED, 0.0)] * graph.size + added)
+    tail, head, capacity, evenly = np.array(feeds, dtype=float).reshape(-1, 4).T
+    feed_edges, none, beyond = len(graph.tail) + np.arange(len(feeds)), np.zeros(len(feeds)), (0, len(added))
     grid = Grid(
         np.r_[graph.tail, tail.astype(int)],
         np.r_[graph.head, head.astype(int)],
         np.r_[graph.distinct_km, none],
-        Assets._make(map(np.concatenate, zip(graph.pipes, (feeds, capacity, none)))),
-        np.array(sources.supply),
+        Assets._make(map(np.concatenate, zip(graph.pipes, (feed_edges, capacity, none)))),
+        sources["volume"].to_numpy(float),
         np.pad(demand.total, beyond),
         np.pad(demand.protected, beyond),
-        homes,
+        _homes(remains, sources["owner"].to_numpy(object), np.pad(demand.total, beyond)),
+        sources["merit"].to_numpy(int),
+        np.r_[np.zeros(len(graph.tail), dtype=bool), evenly > 0],
     )
     storage = _storage(remains, pooling, monitor) if pooling.days else None
-    watched = np.concatenate([_watched(remains, supply, demand.total), np.full(beyond[1], "")])
+    watched = np.concatenate([_watched(remains, supply, demand.total), np.full(len(added), "")])
     grid = storage.drawn_on(grid, pooling.days) if storage else grid
-    origins = np.array(sources.origins, dtype=object)
-    return PooledModel(graph, grid, origins, len(network.facilities), demand.unplaced, storage, watched)
+    origins = sources["origin"].to_numpy(object)
+    return PooledModel(graph, grid, origins, len(remains.network.facilities), demand.unplaced, storage, watched)
 
 
-def _sources(remains: Remains, supply: Supply, demand: FloatArray) -> tuple[_Sources, tuple[Home, ...]]:
-    network, scenario, left = remains.network, remains.scenario, remains.facility_share
-    kind, country, nodes = (
-        network.facilities["kind"].to_numpy(),
-        network.facilities["country"].to_numpy(),
-        len(network.nodes),
-    )
-    outlet = supply.capacity * left * (kind != "storage")
-    own = outlet.copy()
-    for pool in supply.pools:
-        own[pool.facilities] = 0
-    sources = _Sources(nodes)
-    for at, node in enumerate(network.facility_nodes):
-        sources.add({"lng": LNG, "supply": country[at]}.get(kind[at], "storage"), own[at], [node], outlet[at])
+def _sources(remains: Remains, supply: Supply, lng_limit: float | None) -> tuple[list[_Source], list[_Feed]]:
+    """First each facility, then each pool that several places draw on, then the market for LNG."""
+    network, scenario, first = remains.network, remains.scenario, remains.graph.size
+    sites = network.facilities
+    outlets = supply.capacity * remains.facility_share * (sites["kind"] != "storage").to_numpy(bool)
+    pooled = {at for pool in supply.pools for at in pool.facilities.tolist()}
+    sources, feeds = [], []
+    for at, (kind, code, node) in enumerate(zip(sites["kind"], sites["country"], network.facility_nodes)):
+        owner = "" if kind == "lng" else code
+        sources.append(_Source(_ORIGINS.get(kind, code), owner, _MERITS[kind], 0.0 if at in pooled else outlets[at]))
+        feeds.append(_Feed(first + at, node, outlets[at]))
+    has_capacity = sites["capacity"].notna().to_numpy()
     for pool in supply.pools:
         if pool.country not in scenario.remove:
+            node, is_lng = first + len(sources), pool.origin == LNG
+            sources.append(
+                _Source(pool.origin, "" if is_lng else pool.country, SHIPPED if is_lng else PIPED, pool.volume)
+            )
             anywhere = (network.node_countries == pool.country) & network.nodes_in(scenario.future) & pool.anywhere
-            sources.add(pool.origin, pool.volume, np.r_[nodes + pool.facilities, np.flatnonzero(anywhere)], pool.volume)
-    homes = []
-    for code in scenario.embargo:
-        held = [node for node, origin in enumerate(sources.origins) if origin == code and sources.supply[node]]
-        volumes = np.array([sources.supply[node] for node in held])
-        for node in held:
-            sources.supply[node] = 0.0
-        if held and len(sinks := np.flatnonzero((network.node_countries == code) & (demand > 0))):
-            homes.append(Home(sources.add(code, volumes.sum(), held, volumes), sinks))
-    return sources, tuple(homes)
+            feeds += [_Feed(node, first + at, outlets[at], has_capacity[at]) for at in pool.facilities]
+            feeds += [_Feed(node, target, pool.volume) for target in np.flatnonzero(anywhere).tolist()]
+    landing = [at for at, source in enumerate(sources) if source.origin == LNG and source.volume]
+    if lng_limit is not None and lng_limit < sum(sources[at].volume for at in landing):
+        feeds += [_Feed(first + len(sources), first + at, sources[at].volume, True) for at in landing]
+        sources = [source._replace(volume=0.0) if source.origin == LNG else source for source in sources]
+        sources.append(_Source(LNG, "", SHIPPED, lng_limit))
+    return sources, feeds
+
+
+def _homes(remains: Remains, owners: Array, demand: FloatArray) -> tuple[Home, ...]:
+    """The gas of a country under embargo may pass its own nodes and the open sea."""
+    lies_in = np.concatenate([remains.network.node_countries, np.full(len(owners) - remains.graph.size, "")])
+    return tuple(
+        Home(owners == code, (lies_in == code) & (demand > 0), np.isin(lies_in, [code, ""]))
+        for code in sorted(remains.scenario.embargo)
+        if (owners == code).any()
+    )
 
 
 def _storage(remains: Remains, pooling: Pooling, monitor: Monitor) -> Storage:
@@ -106,12 +129,16 @@ def _storage(remains: Remains, pooling: Pooling, monitor: Monitor) -> Storage:
 
 
 def _watched(remains: Remains, supply: Supply, demand: FloatArray) -> Array:
-    """A piece of network with no source even when nothing is lost is a gap in the data. It would make its country
+    """The country of each node that counts for the days until that country is short, else "".
+
+    A piece of network with no source even when nothing is lost is a gap in the data. It would make its country
     short from the first day in every scenario, so it counts only if the country has nothing else.
     """
     network, codes = remains.network, remains.network.node_countries
     built = network.links_in(remains.scenario.future)
     piece = components(network.tail[built], network.head[built], len(demand))
-    producing = [*remains.scenario.remove, *(pool.country for pool in supply.pools if pool.anywhere and pool.volume)]
-    joined = np.isin(piece, np.r_[piece[network.facility_nodes], piece[np.isin(codes, producing)]]) & (demand > 0)
-    return np.where(joined | ((demand > 0) & ~np.isin(codes, codes[joined])), codes, "")
+    producers = [pool.country for pool in supply.pools if pool.anywhere and pool.volume]
+    fed_pieces = np.r_[piece[network.facility_nodes], piece[np.isin(codes, producers)]]
+    is_fed = np.isin(piece, fed_pieces) & (demand > 0)
+    has_nothing_else = (demand > 0) & ~np.isin(codes, codes[is_fed])
+    return np.where(is_fed | has_nothing_else, codes, "")

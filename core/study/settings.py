@@ -38,6 +38,9 @@ class Pooling(Settings):
         1.0, "Headroom of exporters",
         "An exporter whose production is inferred can give its net exports times this. So can terminals with no "
         "send-out, of the LNG imports.")
+    lng_limit: float | None = setting(
+        None, "Most LNG that the market gives (mcm/y)",
+        "All terminals together land at most this. If left out, only their send-out limits them.")
     peak: float = setting(
         1.0, "Peak-demand factor", "All demand is multiplied by this, as for a cold spell.",
         minimum=1e-6, advanced=False)

@@ -18,7 +18,7 @@ def read(text, log=None, year=0):
     "text",
     [
         "country,consumption,production\nDE,80000,4500\nEL,5500,",
-        "Gas balances\n\nLand;Verbrauch (bcm);Produktion (bcm)\nGermany;80;4,5\nGreece;5,5;:\nTotal;85,5;4,5\nSource: us",
+        "Gas\n\nLand;Verbrauch (bcm);Produktion (bcm)\nGermany;80;4,5\nGreece;5,5;:\nTotal;85,5;4,5\nSource: us",
         "geo,year,consumption,production,unit\nDE,2022,1,1,TWh\nDE,2023,880,49.5,TWh\nGR,2023,60.5,,TWh\nEU27,2023,9,9,TWh",
         "country,consumption_2021_mcm,consumption_2023_mcm,production_2023_mcm\nDEU,1,80000,4500\nGRC,1,5500,",
         "country,consumption,production\nDE,50000,2000\nDE,30000,2500\nGR,5500,n/a",

@@ -10,7 +10,6 @@ from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.pooled.grid import Assets, Grid
 from gas_resilience_plugin.core.pooled.outages import Outages
 from gas_resilience_plugin.core.pooled.reinforcement import least_additions
-from gas_resilience_plugin.core.pooled.transport import shortest_flow
 
 seeded = pytest.mark.parametrize("seed", range(30))
 
@@ -39,7 +38,7 @@ def random_grid(seed, scale=1.0, protected=False):
 def test_gas_is_conserved_within_all_limits_and_the_total_is_the_most(seed):
     grid = random_grid(seed, protected=seed % 3 == 0)
     shared = grid.solve(Monitor())
-    for flow in (shared.flow, shortest_flow(grid, shared)):
+    for flow in (shared.flow, grid.drawn(shared)):
         fed = shared.delivered - np.bincount(grid.head, flow, len(grid.demand))
         fed += np.bincount(grid.tail, flow, len(grid.demand))
         assert (fed >= -1e-8).all() and (fed <= grid.supply + 1e-8).all()
@@ -47,7 +46,8 @@ def test_gas_is_conserved_within_all_limits_and_the_total_is_the_most(seed):
             assert (sign * flow <= np.bincount(grid.assets.edge, capacity) + 1e-8).all()
     assert (shared.delivered <= grid.demand).all()
     assert shared.delivered.sum() == pytest.approx(pooled_programme(grid, 1.0), abs=1e-6)
-    assert np.abs(flow) @ grid.length_km <= np.abs(shared.flow) @ grid.length_km + 1e-6
+    with_these_sources = replace(grid, supply=np.maximum(fed, 0), demand=shared.delivered).solve(Monitor())
+    assert np.abs(flow) @ grid.length_km <= np.abs(with_these_sources.flow) @ grid.length_km + 1e-5
 
 
 @seeded
@@ -84,7 +84,7 @@ def test_volumes_of_any_size_are_scaled_and_never_wrapped(scale):
         shared, plain = grid.solve(Monitor()), random_grid(seed)
         expected = plain.solve(Monitor())
         assert shared.delivered / scale == pytest.approx(expected.delivered, abs=1e-8)
-        assert shortest_flow(grid, shared) / scale == pytest.approx(shortest_flow(plain, expected), abs=1e-6)
+        assert grid.drawn(shared) / scale == pytest.approx(plain.drawn(expected), abs=1e-6)
 
 
 def test_a_tiny_sink_is_served_beside_a_huge_one():
