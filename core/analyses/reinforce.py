@@ -58,7 +58,12 @@ def reinforce(study: Study, scenario: Scenario, monitor: Monitor) -> Reinforceme
     again = stronger.ask(scenario, monitor.part(0.5, 1), POOLED)
     flows = again.pooled().solve(again.monitor)
     after = Outcome(again.region, again.remains, again.options, flows, again.monitor.warnings)
-    links = links.assign(added=added, **flows.links, util=ratio(flows.links["flow"], again.remains.capacity, 0.0))
+    links = links.assign(
+        added=added,
+        **flows.links,
+        flow_dir=flows.direction,
+        util=ratio(flows.links["flow"], again.remains.capacity, 0.0),
+    )
     return Reinforcement(links, float(ratio(model.grid.most_delivered(), demand_left(question, model), 1.0)), after)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..analysis import FLOW_NUMBERS, PREPARED, Analysis, Request
 from ..inputs.settings import CountryLayer, Reading, TradeTable
 from ..presenting.maps import FLOW_LAYERS, flow_outputs
-from ..presenting.outputs import AREAS, LAND, NODES, TRACE, Outputs
+from ..presenting.outputs import AREAS, BORDERS, LAND, NODES, TRACE, Outputs
 from ..presenting.settings import Drawing
 from ..study.settings import CONTRACTS
 from ..study.stored import stored_study
@@ -36,6 +36,6 @@ ANALYSIS = Analysis(
     more_inputs=PREPARED,
     stages=(CountryLayer, TradeTable, Reading, *CONTRACTS, Drawing),
     layers=(*FLOW_LAYERS, TRACE),
-    on_request=(NODES, AREAS, LAND, TRACE),
+    on_request=(NODES, AREAS, LAND, BORDERS, TRACE),
     numbers=FLOW_NUMBERS,
 )

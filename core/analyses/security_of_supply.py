@@ -14,7 +14,19 @@ from ..presenting import styles
 from ..presenting.balance import BALANCE, balance_layer
 from ..presenting.findings import NOTHING, of_result
 from ..presenting.maps import flow_layers, problems_layer
-from ..presenting.outputs import AREAS, COUNTRIES, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Layer, LayerKind, Outputs
+from ..presenting.outputs import (
+    AREAS,
+    BORDERS,
+    COUNTRIES,
+    FACILITIES,
+    LAND,
+    LINKS,
+    NODES,
+    PROBLEMS,
+    Layer,
+    LayerKind,
+    Outputs,
+)
 from ..presenting.qml import Rule, document, marker
 from ..presenting.settings import Drawing
 from ..presenting.styles import AREA_TIP, DARK, PURPLE, TEALS
@@ -94,7 +106,7 @@ ANALYSIS = Analysis(
     work=work,
     command="security",
     stages=(*BUILDING, Removal, Pooling, Drawing),
-    layers=(LINKS, NODES, CITIES, FACILITIES, AREAS, COUNTRIES, LAND, PROBLEMS, BALANCE),
+    layers=(LINKS, NODES, CITIES, FACILITIES, AREAS, COUNTRIES, LAND, BORDERS, PROBLEMS, BALANCE),
     numbers=FLOW_NUMBERS,
     in_menu=True,
     explorable=True,

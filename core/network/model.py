@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ..common import compat
-from ..common.arrays import BoolArray, FloatArray, IntArray, least_by
+from ..common.arrays import Array, BoolArray, FloatArray, IntArray, least_by
 from ..inputs.statuses import OPERATING
 from .lines import Lines
 
@@ -56,6 +56,15 @@ class Network:
     @cached_property
     def facility_nodes(self) -> IntArray:
         return self.node_index(self.facilities["node_id"])
+
+    @cached_property
+    def spurs(self) -> Array:
+        """Each facility as a line from its place to its node, for layers that hold lines."""
+        starts = compat.coordinates(self.facilities["geometry"].tolist())[0]
+        ends = self.places[self.facility_nodes]
+        ends[(starts == ends).all(axis=1), 0] += 1e-6
+        lines = Lines(np.hstack([starts, ends]).reshape(-1, 2), np.repeat(np.arange(len(starts)), 2)).unwrapped()
+        return compat.lines(lines.xy, lines.owner)
 
     @cached_property
     def node_countries(self) -> np.ndarray[Any, Any]:

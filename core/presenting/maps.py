@@ -14,10 +14,10 @@ from ..study.settings import settled
 from ..version import FORMAT, VERSION
 from . import styles
 from .findings import of_result
-from .outputs import AREAS, COUNTRIES, LAND, LINKS, NODES, PROBLEMS, TRACE, Layer, Outputs, table_layer
+from .outputs import AREAS, BORDERS, COUNTRIES, LAND, LINKS, NODES, PROBLEMS, TRACE, Layer, Outputs, table_layer
 from .settings import Drawing
 
-FLOW_LAYERS = (LINKS, NODES, AREAS, COUNTRIES, LAND)
+FLOW_LAYERS = (LINKS, NODES, AREAS, COUNTRIES, LAND, BORDERS)
 _MARGIN_DEGREES = 20
 
 
@@ -50,6 +50,7 @@ def flow_layers(result: Outcome, by_area: bool = False) -> list[Layer]:
         Layer(AREAS, result.areas, styles.served_areas(result.areas), visible=by_area),
         Layer(COUNTRIES, result.countries, countries, above=AREAS if by_area else None),
         land_layer(result),
+        Layer(BORDERS, result.borders, styles.borders(result.borders), visible=False),
     ]
 
 

@@ -25,6 +25,7 @@ class LayerKind(NamedTuple):
 PROBLEMS = LayerKind("problems", "Problems", "Point", 0)
 FACILITIES = LayerKind("facilities", "Facilities", "Point", 10)
 NODES = LayerKind("nodes", "Nodes", "Point", 20)
+BORDERS = LayerKind("borders", "Borders", "LineString", 35)
 LINKS = LayerKind("links", "Links", "LineString", 40)
 AREAS = LayerKind("areas", "Areas", "MultiPolygon", 60)
 COUNTRIES = LayerKind("countries", "Countries", "MultiPolygon", 70)

@@ -61,6 +61,14 @@ def marker_at_start(mark: Symbol, level: int) -> Symbol:
     return Symbol("line", (_layer("MarkerLine", options, level, inner=inner),))
 
 
+def with_arrow(symbol: Symbol, colour: str, level: int, **computed: str) -> Symbol:
+    """With an arrowhead in the middle of the line. `computed` gives expressions for its `size` and `angle`."""
+    head = marker(colour, 2.4, "filled_arrowhead", 0, **computed)
+    inner = _tag("symbol", *head.layers, type=head.kind, name="@arrow@1", alpha=1)
+    options = {"placement": "centralpoint", "placements": "CentralPoint", "rotate": 1}
+    return Symbol("line", (*symbol.layers, _layer("MarkerLine", options, level, inner=inner)))
+
+
 def document(
     rules: Sequence[Rule],
     frame: pd.DataFrame,
@@ -68,6 +76,7 @@ def document(
     label: str = "",
     heading: str = "",
     aliases: Mapping[str, str] = ALIASES,
+    on_lines: bool = False,
 ) -> str:
     """A rule-based style, with aliases, a map tip of some fields, a label expression and a heading for legends."""
     symbols: list[str] = []
@@ -87,7 +96,7 @@ def document(
     return _tag(
         "qgis",
         _tag("renderer-v2", tree, _tag("symbols", *symbols), type="RuleRenderer") if rules else "",
-        _labels(label) if label else "",
+        _labels(label, on_lines) if label else "",
         _tag("customproperties", _option({HEADING: heading})),
         _tag("aliases", *named),
         _tag("mapTip", _escape("<br>".join(tip_lines)), enabled=1),
@@ -112,7 +121,7 @@ def _tip_line(name: str, alias: str, column: pd.Series) -> str:
     return f"{alias}: <b>[% {value} %]</b>"
 
 
-def _labels(expression: str) -> str:
+def _labels(expression: str, on_lines: bool) -> str:
     halo = _tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferColor="255,255,255,255", bufferOpacity=0.85)
     font = {"fontSize": 7.5, "fontWeight": 75, "namedStyle": "Bold", "textColor": "50,50,50,255"}
     return _tag(
@@ -120,7 +129,7 @@ def _labels(expression: str) -> str:
         _tag(
             "settings",
             _tag("text-style", halo, fieldName=expression, isExpression=1, **font),
-            _tag("placement", placement=0, centroidInside=1),
+            _tag("placement", placement=4 if on_lines else 0, centroidInside=1),
             _tag("rendering", drawLabels=1, obstacle=0),
         ),
         type="simple",

@@ -12,7 +12,7 @@ from ..inputs.facilities import KINDS as FACILITY_NAMES
 from ..network.model import Network
 from ..network.problems import KINDS as PROBLEM_NAMES
 from .fields import ALIASES
-from .qml import Rule, Symbol, document, fill, line, literal, marker
+from .qml import Rule, Symbol, document, fill, line, literal, marker, with_arrow
 from .settings import Drawing
 
 RED, BLUE, GREY, DARK, PURPLE, ORANGE = "#d7191c", "#2171b5", "#a6a6a6", "#404040", "#6a3d9a", "#e69f00"
@@ -95,12 +95,39 @@ def width_key(per_mm: float, colour: str = BLUE) -> list[Rule]:
 
 def flow_rules(per_mm: float) -> list[Rule]:
     return [
-        Rule("Bottleneck", '"bottleneck" = 1', sized(RED, "flow", per_mm, 3, 0.3, lanes=True)),
-        Rule("In use", '"bottleneck" = 0 AND "flow" > 0', sized(BLUE, "flow", per_mm, 2, lanes=True)),
+        Rule("Bottleneck", '"bottleneck" = 1', _arrowed(RED, per_mm, 3, 0.3)),
+        Rule("In use", '"bottleneck" = 0 AND "flow" > 0', _arrowed(BLUE, per_mm, 2, _LEAST_MM)),
         Rule("Idle", '"bottleneck" = 0 AND "flow" = 0 AND "capacity" > 0', line(GREY, 0.12)),
         Rule("Lost", '"capacity" = 0', line("#6e6e6e", 0.2, 1, "dash")),
         *width_key(per_mm),
     ]
+
+
+def _arrowed(colour: str, per_mm: float, level: int, least_mm: float) -> Symbol:
+    """An arrow shows where there is room for it, so more appear as the map is enlarged."""
+    has_room = '"length_km" * 1000000 / @map_scale > 5 AND "flow_dir" <> 0'
+    size = f'if({has_room}, 2 + 1.6 * "flow" / {per_mm:g}, 0)'
+    pipe = sized(colour, "flow", per_mm, level, least_mm, lanes=True)
+    return with_arrow(pipe, colour, level + 2, size=size, angle='if("flow_dir" < 0, 180, 0)')
+
+
+def borders(frame: pd.DataFrame) -> str:
+    per_mm = round_figure(frame["flow"].max() / 2.5)
+
+    def arrow(colour: str, level: int) -> Symbol:
+        return with_arrow(
+            sized(colour, "flow", per_mm, level, 0.3), colour, level, size=f'3 + 1.6 * "flow" / {per_mm:g}'
+        )
+
+    rules = [
+        Rule("Full", f'"flow" > 0 AND "util" >= {WHOLE}', arrow(RED, 2)),
+        Rule("With room to spare", f'"flow" > 0 AND coalesce("util", 0) < {WHOLE}', arrow(DARK, 1)),
+        Rule("Idle", '"flow" = 0', line(GREY, 0.2), active=False),
+        *width_key(per_mm, DARK),
+    ]
+    label = """if("flow" > 0, "from" || '→' || "to" || ' ' || format_number("flow", 0), NULL)"""
+    tip = ("from", "to", "capacity", "flow", "util")
+    return document(rules, frame, tip, label, "Gas across borders", on_lines=True)
 
 
 def flows(frame: pd.DataFrame, per_mm: float, switch: Switch = _SINGLE) -> str:

@@ -15,6 +15,7 @@ from ..common.settings import Options
 from ..inputs.scenario import Scenario
 from ..network.flows import Flows
 from ..version import FORMAT, VERSION
+from .borders import border_flows
 from .provenance import limit_texts, mix_texts
 from .region import Region
 from .remains import Remains
@@ -61,6 +62,7 @@ class Outcome:
             capacity=capacity,
             cap_built=network.links["capacity"],
             flow=values["flow"],
+            flow_dir=self.flows.direction,
             util=ratio(values.pop("flow"), capacity, 0.0),
             **values,
             sources=carries,
@@ -115,6 +117,10 @@ class Outcome:
         return self._with_shortfalls(
             frame, lambda values: pd.Series(values).groupby(codes).sum().reindex(totals.index, fill_value=0).to_numpy()
         )
+
+    @cached_property
+    def borders(self) -> pd.DataFrame:
+        return border_flows(self.remains, self.flows)
 
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""

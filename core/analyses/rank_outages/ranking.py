@@ -79,21 +79,11 @@ def _assets(question: Question, model: PooledModel) -> pd.DataFrame:
         geometry=compat.lines(Lines(xy, pipe).unwrapped().xy, pipe),
     )
     sites = network.facilities.assign(
-        capacity=network.facilities["capacity"] * question.remains.facility_share, geometry=_spurs(question)
+        capacity=network.facilities["capacity"] * question.remains.facility_share, geometry=network.spurs
     )
     sites = sites.set_axis(model.facility_assets)[question.remains.facility_share > 0]
     columns = ["kind", "asset_id", "source_id", "name", "country", "capacity", "geometry"]
     return pd.concat([each[columns] for each in (pipes.reset_index(drop=True), sites) if len(each)] or [pipes[columns]])
-
-
-def _spurs(question: Question) -> Array:
-    """A layer has one type of geometry, so a facility is a line from its place to its node."""
-    network = question.region.network
-    starts = compat.coordinates(network.facilities["geometry"].tolist())[0]
-    ends = network.places[network.facility_nodes]
-    ends[(starts == ends).all(axis=1), 0] += 1e-6
-    lines = Lines(np.hstack([starts, ends]).reshape(-1, 2), np.repeat(np.arange(len(starts)), 2)).unwrapped()
-    return compat.lines(lines.xy, lines.owner)
 
 
 def _losers(missed: FloatArray, codes: Array) -> Array:
