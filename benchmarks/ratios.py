@@ -107,7 +107,7 @@ def outages(data, study, scratch):
     if "rated_mcm_per_day" in (data / "pipelines.geojson").read_text("utf-8")[:1000]:
         study = study_in(data, capacity_field="rated_mcm_per_day")
     run = study.ask(None, None, {"model": "pooled"})
-    grid, assets = run.pooled().grid, len(rank_outages(run, None).outages)
+    grid, assets = run.pooled().grid, len(rank_outages(study.variant(), run, None).outages)
     size, unit = len(grid.demand), grid.ample / 2**30
 
     def fresh(asset):
@@ -122,7 +122,9 @@ def outages(data, study, scratch):
         maximum_flow(sparse.csr_matrix((room[room > 0], ends), (size + 2, size + 2)), size, size + 1)
 
     sample = np.random.default_rng(0).choice(assets, 50, replace=False)
-    ours, theirs = side_by_side(lambda: rank_outages(run, None), lambda: list(map(fresh, sample)), repeats=3)
+    ours, theirs = side_by_side(
+        lambda: rank_outages(study.variant(), run, None), lambda: list(map(fresh, sample)), repeats=3
+    )
     name = f"One maximum flow for each, from {len(sample)}"
     yield Row(f"Ranking {assets:,} outages", ours, name, theirs / len(sample) * assets, faster=5)
 

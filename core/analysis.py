@@ -45,7 +45,12 @@ PREPARED = (
     LayerInput("nodes", "Nodes, from step 2", geometry="Point", optional=False),
     LayerInput("areas", "Areas, from step 2", geometry="MultiPolygon"),
 )
-FLOW_NUMBERS = {"delivered": "Gas delivered (mcm/y)", "served": "Share of demand served"}
+FLOW_NUMBERS = {
+    "delivered": "Gas delivered (mcm/y)",
+    "served": "Share of demand served",
+    "met": "Share of demand met, place by place",
+    "lost": "Gas lost against the baseline (mcm/y)",
+}
 
 
 @dataclass(frozen=True)

@@ -12,39 +12,46 @@ from .common.feedback import Feedback, Monitor
 from .inputs.folder import INPUT_NAMES, choose_inputs
 from .inputs.scenario import Scenario
 from .inputs.settings import Reading
-from .study import outcome, study
+from .study import study
+from .study.answer import Answer
+from .study.settings import POOLED
 
 
 class Result:
-    """Volumes are in mcm/y. `links`, `nodes`, `areas` and `countries` are data frames with a `geometry`."""
+    """Volumes are in mcm/y. `links`, `nodes`, `areas`, `countries` and `borders` are data frames with a `geometry`."""
 
-    def __init__(self, found: outcome.Outcome) -> None:
-        self._found = found
+    def __init__(self, answer: Answer) -> None:
+        self._answer, found = answer, answer.outcome
         self.scenario, self.warnings = found.scenario, found.warnings
         self.demand, self.delivered, self.served, self.gap = found.demand, found.delivered, found.served, found.gap
+        self.met, self.lost = found.met, answer.lost
 
     def __repr__(self) -> str:
         return f"<Result {self.scenario.name!r}: {self.delivered:,.0f} of {self.demand:,.0f} mcm/y delivered>"
 
     @property
     def links(self) -> pd.DataFrame:
-        return self._found.links
+        return self._answer.outcome.links
 
     @property
     def nodes(self) -> pd.DataFrame:
-        return self._found.nodes
+        return self._answer.outcome.nodes
 
     @property
     def areas(self) -> pd.DataFrame:
-        return self._found.areas
+        return self._answer.areas
 
     @property
     def countries(self) -> pd.DataFrame:
-        return self._found.countries
+        return self._answer.countries
+
+    @property
+    def borders(self) -> pd.DataFrame:
+        return self._answer.outcome.borders
 
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
-        return self._found.summary()
+        return self._answer.summary()
 
 
 class Study:
@@ -55,8 +62,13 @@ class Study:
         self.trade = pd.DataFrame(columns=["exporter", "importer", "volume"]) if built.trade is None else built.trade
         self.problems, self.warnings, self.credit = built.problems, built.warnings, built.credit
 
+    @property
+    def balance(self) -> pd.DataFrame:
+        """Each country's gas balance, and which of its figures were stated."""
+        return self._built.ask(None, None, POOLED).balance_table()
+
     def run(self, scenario: Scenario | None = None, *, feedback: Feedback | None = None, **options: Any) -> Result:
-        """Share the gas in a scenario. Keywords such as `cap_demand` or `model="pooled"` are options."""
+        """A scenario beside its baseline. Keywords such as `cap_demand` or `model="pooled"` are options."""
         return Result(self._built.run(scenario, feedback=feedback, **options))
 
 

@@ -35,11 +35,11 @@ def new_model(name, description, *parameters):
     return model
 
 
-def add_step(model, name, place, outputs=None, **inputs):
+def add_step(model, name, place, outputs=None, alias="", **inputs):
     """An input is the name of a parameter of the model, or a step and its output."""
     step = QgsProcessingModelChildAlgorithm(name if ":" in name else f"gasresilience:{name}")
-    step.setChildId(name.rpartition(":")[2])
-    step.setDescription(step.algorithm().displayName())
+    step.setChildId(alias or name.rpartition(":")[2])
+    step.setDescription(step.algorithm().displayName() + (f" ({alias})" if alias else ""))
     step.setPosition(QPointF(*place))
     for definition in step.algorithm().parameterDefinitions():  # the modeler marks a step red unless these are given
         if not (definition.isDestination() or definition.flags() & definition.Flag.FlagOptional):
@@ -70,7 +70,9 @@ def step_by_step():
     add_step(model, "tessellate", (280, 280), DATA="DATA", LINKS=links, NODES=("buildnetwork", "OUTPUT_NODES"))
     facilities = "buildnetwork", "OUTPUT_FACILITIES"
     add_step(model, "buildpaths", (380, 400), LINKS=links, FACILITIES=facilities, REMOVE="REMOVE", **demand)
+    add_step(model, "buildpaths", (760, 400), alias="baseline", LINKS=links, FACILITIES=facilities, **demand)
     routed = {"LINKS": ("buildpaths", "OUTPUT_LINKS"), "PATHS": ("buildpaths", "OUTPUT_PATHS")}
+    routed["BASELINE_PATHS"] = "baseline", "OUTPUT_PATHS"
     add_step(
         model, "allocate", (480, 520), {"Links": "OUTPUT_LINKS", "Countries": "OUTPUT_COUNTRIES"}, **routed, **demand
     )

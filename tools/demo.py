@@ -56,7 +56,7 @@ def draw(flags, out):
     summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
     visible = [layer for name, layer in layers.items() if SHOWN[name]]
     credit = credit_of(Path(flags.data or SAMPLE).iterdir())
-    layout = add_layout(project, visible, extent, summary["name"], " ".join(summary["findings"]), credit)
+    layout = add_layout(project, visible, extent, summary["name"], summary["findings"][0], credit)
     exported = QgsLayoutExporter(layout).renderPageToImage(0, dpi=170).save(str(out / "map.png"))
     saved = project.write(str(out / "project.qgz"))
     project.clear()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
+from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..contracts.model import share_pipes
@@ -22,10 +23,13 @@ from ..network.stored import read_network, stored_frame
 from ..presenting.maps import FLOW_LAYERS, flow_outputs
 from ..presenting.outputs import TRACE, Outputs
 from ..presenting.settings import Drawing
+from ..study.answer import Answer
+from ..study.contract_limits import warn_of_backflow
 from ..study.outcome import Outcome
 from ..study.region import Region
 from ..study.remains import Remains
 from ..study.settings import settled
+from ..study.short_baseline import warn_of_short_baseline
 from ..study.stored import countries_if_any, stored_areas
 
 
@@ -35,21 +39,48 @@ def work(request: Request) -> Outputs:
     if "areas" in stored and "nodes" not in stored:
         raise InputError('AREAS needs NODES too. Give both layers that "Tessellate" wrote.')
     paths = read_paths(stored["paths"])
-    first = paths.iloc[0]
-    scenario = Scenario(
-        first["scenario"], first["network"] == "future", tuple(filter(None, first["removed"].split(";")))
-    )
+    scenario = _scenario_of(paths)
     left = stored_frame(stored["links"], {"link_id": int, "capacity": float}, "Build paths").set_index("link_id")
-    capacity = left["capacity"][network.links["link_id"]].to_numpy() * network.links_in(scenario.future)
+    capacity = left["capacity"][network.links["link_id"]].to_numpy()
     if "cap_built" not in getattr(stored["links"], "frame", ()) and not scenario.name.startswith("Baseline"):
         monitor.warn(f'These links know nothing of what "{scenario.name}" lost. Give those that "Build paths" wrote.')
+    plain = read_paths(stored["baseline_paths"]) if "baseline_paths" in stored else None
     if "nodes" not in stored:
-        network = _with_importers(network, paths)
-    remains = Remains(network, scenario, capacity, np.ones(len(capacity)), np.empty(0))
-    contracts = contracts_of(paths, stored["paths"].name, network, remains.graph, monitor.part(0, 0.5))
+        network = _with_importers(network, pd.concat([paths, plain]))
     region = Region(network, stored_areas(stored), countries_if_any(inputs, options, monitor))
-    flows = share_pipes(remains.graph, contracts, options[SharingRule], options[Capping], monitor.part(0.5, 1))
-    return flow_outputs(Outcome(region, remains, settled(options), flows, monitor.warnings))
+    built = network.links["capacity"].to_numpy(float)
+
+    def shared(own: pd.DataFrame, role: str, sizes: FloatArray, part: Monitor) -> Outcome:
+        sizes = sizes * network.links_in(scenario.future)
+        remains = Remains(network, _scenario_of(own), sizes, np.ones(len(sizes)), np.empty(0))
+        contracts = contracts_of(own, stored[role].name, network, remains.graph, part.part(0, 0.5))
+        flows = share_pipes(remains.graph, contracts, options[SharingRule], options[Capping], part.part(0.5, 1))
+        return Outcome(region, remains, settled(options), flows, monitor.warnings)
+
+    outcome = shared(paths, "paths", capacity, monitor.part(0, 0.5))
+    warn_of_backflow(outcome.remains, outcome.flows, monitor)
+    baseline = outcome if _has_no_loss(paths) else None
+    if baseline is None and plain is not None:
+        if not _has_no_loss(plain) or _scenario_of(plain).future != scenario.future:
+            raise InputError(
+                f"{stored['baseline_paths'].name} is not the baseline of this network. Build it with nothing lost."
+            )
+        baseline = shared(plain, "baseline_paths", built, monitor.part(0.5, 1))
+    if baseline is None:
+        monitor.warn("What is lost cannot be told without the baseline. Give its paths as BASELINE_PATHS.")
+    else:
+        warn_of_short_baseline(baseline, {}, monitor)
+    return flow_outputs(Answer(outcome, baseline))
+
+
+def _has_no_loss(paths: pd.DataFrame) -> bool:
+    return bool(paths["has_losses"].iloc[0] == 0)
+
+
+def _scenario_of(paths: pd.DataFrame) -> Scenario:
+    first = paths.iloc[0]
+    removed = tuple(filter(None, first["removed"].split(";")))
+    return Scenario(first["scenario"], first["network"] == "future", removed)
 
 
 def _with_importers(network: Network, paths: pd.DataFrame) -> Network:
@@ -72,6 +103,12 @@ ANALYSIS = Analysis(
     more_inputs=(
         LayerInput("links", "Links, from step 3", geometry="LineString", optional=False),
         LayerInput("paths", "Paths, from step 3", geometry="LineString", optional=False),
+        LayerInput(
+            "baseline_paths",
+            "Paths of the baseline, from step 3",
+            "Needed to tell what a scenario loses.",
+            "LineString",
+        ),
         LayerInput("nodes", "Nodes, from step 2", geometry="Point"),
         LayerInput("areas", "Areas, from step 2", geometry="MultiPolygon"),
     ),

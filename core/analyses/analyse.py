@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ..analysis import FLOW_NUMBERS, Analysis, Request
-from ..presenting.maps import FLOW_LAYERS, flow_outputs
+from ..presenting.balance import BALANCE, balance_layer
+from ..presenting.maps import FLOW_LAYERS, flow_outputs, problems_layer
 from ..presenting.outputs import PROBLEMS, TRACE, Outputs
 from ..presenting.settings import Drawing
 from ..study.settings import BUILDING, CONTRACTS
@@ -12,7 +13,8 @@ from ..study.settings import BUILDING, CONTRACTS
 def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.4)
-    return flow_outputs(study.run(scenario, feedback=monitor), study.problems)
+    question = study.ask(scenario, monitor, {})
+    return flow_outputs(study.answer(question), problems_layer(study.problems), balance_layer(question))
 
 
 ANALYSIS = Analysis(
@@ -30,7 +32,7 @@ ANALYSIS = Analysis(
     work=work,
     command="analyse",
     stages=(*BUILDING, *CONTRACTS, Drawing),
-    layers=(*FLOW_LAYERS, TRACE, PROBLEMS),
+    layers=(*FLOW_LAYERS, TRACE, PROBLEMS, BALANCE),
     on_request=(TRACE,),
     numbers=FLOW_NUMBERS,
     in_menu=True,

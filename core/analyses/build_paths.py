@@ -11,6 +11,7 @@ from ..contracts.forest import Forest
 from ..contracts.model import deals_of
 from ..contracts.path_table import paths_layer
 from ..contracts.settings import Routing
+from ..inputs.directions import BOTH
 from ..inputs.settings import CountryLayer, Reading, TradeTable
 from ..presenting import styles
 from ..presenting.fields import ALIASES as SHARED_ALIASES
@@ -19,7 +20,6 @@ from ..presenting.outputs import LINKS, Layer, LayerKind, Outputs
 from ..presenting.qml import Rule, document, line
 from ..presenting.settings import Drawing
 from ..presenting.styles import BLUE
-from ..study.contract_market import warn_of_deals
 from ..study.settings import Removal
 from ..study.stored import stored_study
 
@@ -27,6 +27,7 @@ PATHS = LayerKind("paths", "Paths", "LineString", 50)
 ALIASES = SHARED_ALIASES | {
     "path_id": "Path",
     "weight": "Weight",
+    "has_losses": "Whether the scenario loses anything",
     "route": "Nodes on the route",
 }
 
@@ -44,9 +45,14 @@ def work(request: Request) -> Outputs:
     remains, monitor = question.remains, question.monitor
     network, scenario = remains.network, remains.scenario
     contracts = question.contracts().find(monitor.part(0, 0.7))
-    warn_of_deals(deals_of(contracts.table), question.region, remains, monitor)
+    question.warn_of_contracts(deals_of(contracts.table))
+    if (network.links["direction"] != BOTH).any():
+        monitor.warn("Contracts ignore that pipes are one-way. Pooled supply heeds that.")
     paths = paths_layer(contracts.table, cast(Forest, contracts.routes), network, monitor.part(0.7, 1)).assign(
-        scenario=scenario.name, network="future" if scenario.future else "present", removed=";".join(scenario.remove)
+        scenario=scenario.name,
+        network="future" if scenario.future else "present",
+        removed=";".join(scenario.remove),
+        has_losses=not scenario.is_baseline,
     )
     links = network.links.assign(capacity=remains.capacity, cap_built=network.links["capacity"])
     layers = [

@@ -11,21 +11,20 @@ import pandas as pd
 from ..analysis import FLOW_NUMBERS, Analysis, Request
 from ..common.arrays import FloatArray, ratio, sum_by
 from ..common.feedback import Monitor
-from ..common.wording import count
+from ..common.wording import amount, count, percent
 from ..inputs.scenario import Scenario
 from ..pooled.grid import Grid
 from ..pooled.reinforcement import least_additions
 from ..presenting.fields import ALIASES as SHARED_ALIASES
-from ..presenting.findings import NOTHING
+from ..presenting.findings import NOTHING, of_answer, of_larger_pipes
 from ..presenting.maps import FLOW_LAYERS, flow_layers
 from ..presenting.outputs import LINKS, NODES, Layer, Outputs
 from ..presenting.qml import Rule, document, line
 from ..presenting.settings import Drawing
 from ..presenting.styles import GREY, LINK_TIP, PURPLE, round_figure, sized, width_key
-from ..study.outcome import Outcome
+from ..study.answer import Answer
 from ..study.question import Question
-from ..study.security import POOLED, demand_left
-from ..study.settings import BUILDING, Pooling, Removal
+from ..study.settings import BUILDING, POOLED, Pooling, Removal
 from ..study.study import Study
 
 ALIASES = SHARED_ALIASES | {
@@ -38,7 +37,8 @@ REINFORCED = "reinforced"
 class Reinforcement:
     links: pd.DataFrame  # the whole network as built, with `added`
     before: float  # the share served
-    after: Outcome
+    protected_before: float  # the protected demand that was short
+    after: Answer
 
 
 def work(request: Request) -> Outputs:
@@ -54,17 +54,18 @@ def reinforce(study: Study, scenario: Scenario, monitor: Monitor) -> Reinforceme
     monitor.step(0.5)
     links = region.network.links
     links = links.assign(capacity=links["capacity"] + added, cap_source=links["cap_source"].mask(added > 0, REINFORCED))
-    stronger = replace(study, region=replace(region, network=replace(region.network, links=links)))
-    again = stronger.ask(scenario, monitor.part(0.5, 1), POOLED)
-    flows = again.pooled().solve(again.monitor)
-    after = Outcome(again.region, again.remains, again.options, flows, again.monitor.warnings)
+    stronger = study.variant(region=replace(region, network=replace(region.network, links=links)))
+    after = stronger.run(scenario, feedback=monitor.part(0.5, 1), **POOLED)
+    flows = after.outcome.flows
     links = links.assign(
         added=added,
         **flows.links,
         flow_dir=flows.direction,
-        util=ratio(flows.links["flow"], again.remains.capacity, 0.0),
+        util=ratio(flows.links["flow"], after.outcome.remains.capacity, 0.0),
     )
-    return Reinforcement(links, float(ratio(model.grid.most_delivered(), demand_left(question, model), 1.0)), after)
+    grid, stays = model.grid, np.pad(~question.remains.removed_nodes, (0, len(model.grid.demand) - model.graph.size))
+    protected_short = (grid.protected * stays).sum() - replace(grid, demand=grid.protected).most_delivered()
+    return Reinforcement(links, float(ratio(grid.most_delivered(), after.outcome.demand, 1.0)), protected_short, after)
 
 
 def _additions(question: Question, grid: Grid) -> FloatArray:
@@ -90,26 +91,31 @@ def _outputs(found: Reinforcement) -> Outputs:
         "added_km": (links["added"] * links["length_km"]).sum(),
     }
     sentences = list(_findings(found))
-    return Outputs(f"{after.scenario.name}, reinforced", layers, after.summary() | figures, sentences)
+    return Outputs(f"{after.outcome.scenario.name}, reinforced", layers, after.summary() | figures, sentences)
 
 
 def _findings(found: Reinforcement) -> Iterator[str]:
-    links, after = found.links, found.after
-    raised = links[links["added"] > 0]
+    links, after = found.links, found.after.outcome
+    raised, noise = links[links["added"] > 0], NOTHING * after.demand
     if raised.empty:
-        yield f"No larger pipe would help: {after.served:.1%} of the demand is served as it is."
+        yield f"No larger pipe would raise the total: {percent(after.served)} of the demand is served as it is."
     else:
         built = links[after.region.network.links_in(after.scenario.future)]
         share = (raised["added"] @ raised["length_km"]) / ((built["capacity"] - built["added"]) @ built["length_km"])
+        effect = f"takes the demand served from {percent(found.before)} to {percent(after.served)}"
+        if after.served < found.before + NOTHING:
+            effect = f"leaves the total unchanged, at {percent(after.served)} of the demand"
         yield (
-            f"Raising {count(len(raised), 'link')} takes the demand served from {found.before:.1%} to "
-            f"{after.served:.1%}. That adds {share:.2%} to the network's capacity times length."
+            f"Raising {count(len(raised), 'link')} by {amount(raised['added'].sum())} mcm/y {effect}. That adds "
+            f"{share:.2%} to the network's capacity times length."
         )
+    if (helped := found.protected_before - (still := after.countries["prot_short"].sum())) > noise:
+        rest = f"{amount(still)} stay short" if still > noise else "all of it is now served"
+        yield f"Protected demand gets {amount(helped)} mcm/y more, and {rest}."
     if after.served < 1 - NOTHING:
-        yield (
-            f"The other {after.demand - after.delivered:,.0f} mcm/y need more supply, or lie behind a gap, a pipe with "
-            "no capacity or a one-way pipe."
-        )
+        yield from of_larger_pipes(after)
+    if not after.scenario.is_baseline:
+        yield f"With these pipes: {next(of_answer(found.after))}"
 
 
 def _style(frame: pd.DataFrame) -> str:
@@ -126,7 +132,8 @@ ANALYSIS = Analysis(
     title="Reinforce",
     group="pooled",
     help=(
-        "The least added capacity, weighed by length, that serves all the demand that can be served.\n"
+        "The least added capacity, weighed by length, that serves all the demand that can be served. Protected "
+        "demand comes first.\n"
         "Only pipes that exist are raised. The links that come out are the whole network: give them as the "
         "pipelines of any other algorithm.\n"
         "Run it with no scenario to repair open data whose capacities cannot even carry a normal year."

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..analysis import FLOW_NUMBERS, Analysis, Request
 from ..common import compat, shapes
-from ..common.wording import listing
+from ..common.wording import amount, listing
 from ..presenting import styles
 from ..presenting.balance import BALANCE, balance_layer
-from ..presenting.findings import NOTHING, of_result
+from ..presenting.findings import NOTHING, of_answer, of_larger_pipes
 from ..presenting.maps import flow_layers, problems_layer
 from ..presenting.outputs import (
     AREAS,
@@ -30,9 +30,9 @@ from ..presenting.outputs import (
 from ..presenting.qml import Rule, document, marker
 from ..presenting.settings import Drawing
 from ..presenting.styles import AREA_TIP, DARK, PURPLE, TEALS
+from ..study.answer import Answer
 from ..study.outcome import Outcome
-from ..study.security import ask_pooled
-from ..study.settings import BUILDING, Pooling, Removal
+from ..study.settings import BUILDING, POOLED, Pooling, Removal
 
 CITIES = LayerKind("cities", "Cities", "Point", 25)
 
@@ -40,38 +40,34 @@ CITIES = LayerKind("cities", "Cities", "Point", 25)
 def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.5)
-    question = ask_pooled(study, scenario, monitor)
-    return _outputs(question.finish(question.pooled().solve(question.monitor)), study.problems, balance_layer(question))
+    question = study.ask(scenario, monitor, POOLED)
+    return _outputs(study.answer(question), study.problems, balance_layer(question))
 
 
-def _outputs(result: Outcome, problems: pd.DataFrame, balance: Layer) -> Outputs:
-    network, cities = result.region.network, result.areas[result.areas["urban"].astype(bool)]
+def _outputs(answer: Answer, problems: pd.DataFrame, balance: Layer) -> Outputs:
+    result = answer.outcome
+    network, cities = result.region.network, answer.areas[answer.areas["urban"].astype(bool)]
     places = np.array([shapes.a_point_of(shape) for shape in cities["geometry"]]).reshape(-1, 2)
     cities = cities.assign(geometry=compat.points(places)).reset_index(drop=True)
     sites = network.facilities.assign(flow=result.flows.tables["facilities"]["flow"].to_numpy())
     sites = sites[network.facilities_in(result.scenario.future)].reset_index(drop=True)
     layers = [
-        *flow_layers(result, by_area=True),
+        *flow_layers(answer, by_area=True),
         Layer(CITIES, cities, _city_style(cities)),
         Layer(FACILITIES, sites, styles.facilities(sites), visible=False),
         problems_layer(problems),
         balance,
     ]
-    return Outputs(result.scenario.name, layers, result.summary(), list(_findings(result)))
+    return Outputs(result.scenario.name, layers, answer.summary(), [*of_answer(answer), *_findings(result)])
 
 
 def _findings(result: Outcome) -> Iterator[str]:
-    yield from of_result(result)
     countries, short = result.countries, result.demand - result.delivered
     if short > NOTHING * result.demand:
-        hit = countries[countries["curtailed"] > 0].nlargest(5, "curtailed")
-        yield "Most is curtailed in {}.".format(
-            listing(f"{row.name} ({row.curtailed:,.0f} mcm/y, {1 - row.served:.0%})" for row in hit.itertuples())
-        )
-        by_pipes = max(result.flows.figures["with_any_pipes"] - result.delivered, 0)
-        yield f"Larger pipes could make up {by_pipes:,.0f} of the {short:,.0f} mcm/y that are short."
+        yield from of_larger_pipes(result)
     if (protected := countries["prot_short"].sum()) > NOTHING * result.demand:
-        yield f"Even protected demand goes short, by {protected:,.0f} mcm/y."
+        hit = listing(countries.nlargest(8, "prot_short").query("prot_short > 0")["name"])
+        yield f"Even protected demand goes short, by {amount(protected)} mcm/y, in {hit}."
     if "days" in countries:
         soon = countries[countries["days"] < result.options[Pooling].days].sort_values("days", kind="stable")
         first = listing(f"{row.name} ({row.days:,.0f})" for row in soon[soon["days"] > 0].itertuples())
@@ -95,8 +91,8 @@ ANALYSIS = Analysis(
     group="pooled",
     help=(
         "Who goes short of gas if everyone cooperates, and which pipes are to blame.\n"
-        "Gas takes any route from any source, and goes first to those who have least. Areas are shaded by the share "
-        "of their demand that is served, and the pipes that limit them are red.\n"
+        "Gas takes any route from any source, and goes first to those who have least. Areas are shaded by what "
+        "they lose against the baseline, and the pipes that limit them are red.\n"
         "Demand is each country's consumption, and supply its production, its supply points and its terminals. What "
         "the balances do not state is inferred from the trade; the table of the gas balance says which is which. "
         "With no input at all, the sample is used.\n"

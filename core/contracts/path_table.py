@@ -14,7 +14,7 @@ from ..common.arrays import FloatArray, IntArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..fairness.incidence import Incidence, MatrixIncidence
-from ..inputs.sources import Source
+from ..inputs.sources import Source, Table
 from ..network.graph import Graph
 from ..network.lines import Lines
 from ..network.model import Network
@@ -59,6 +59,10 @@ def paths_layer(table: pd.DataFrame, forest: Forest, network: Network, monitor: 
 
 def read_paths(source: Source) -> pd.DataFrame:
     paths = stored_frame(source, _FIELDS, "Build paths").sort_values("path_id").reset_index(drop=True)
+    if isinstance(source, Table) and "has_losses" in source.frame:
+        paths["has_losses"] = stored_frame(source, {"has_losses": int}, "Build paths")["has_losses"]
+    else:  # as release 0.1 wrote them
+        paths["has_losses"] = ~paths["scenario"].str.startswith("Baseline")
     if paths.empty or paths["scenario"].nunique() > 1:
         raise InputError(f"{source.name} must hold the paths of exactly one scenario. Select those of one.")
     for at in np.flatnonzero(~paths["status"].isin(STATUSES) | paths[["demand", "weight"]].isna().any(axis=1))[:1]:

@@ -38,6 +38,7 @@ class Flows:
     figures: dict[str, Any]  # for the summary
     tables: dict[str, pd.DataFrame]  # what only one of the models has
     as_drawn: FloatArray  # the part of each link's flow that runs the way that its line is drawn
+    warnings: tuple[str, ...] = ()  # of the solver
 
     @property
     def direction(self) -> IntArray:

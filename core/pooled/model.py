@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,8 @@ from .endurance import Storage, days_until_short
 from .grid import Grid
 from .levels import WHOLE, Shared
 from .max_flow import reached
+
+STORAGE = "storage"  # as an origin of gas
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +39,14 @@ class PooledModel:
     @property
     def facility_assets(self) -> IntArray:
         return len(self.graph.pipes.edge) + np.arange(self.facilities)
+
+    @cached_property
+    def usable(self) -> FloatArray:
+        """Each source's supply, as far as the facilities that are left can take it."""
+        grid, outlets = self.grid, np.zeros(len(self.grid.supply))
+        feeds = np.arange(len(self.graph.pipes.edge), len(grid.assets.edge))
+        np.add.at(outlets, grid.tail[grid.assets.edge[feeds]], grid.assets.forward[feeds])
+        return np.minimum(grid.supply, outlets)
 
     def solve(self, monitor: Monitor) -> Flows:
         graph, grid = self.graph, self.grid
@@ -70,7 +81,7 @@ class PooledModel:
         if self.storage is not None:
             tables["days"] = self._days(self.storage, monitor.part(0.5, 1))
         monitor.step(1)
-        supply = float((grid.free_supply + grid.home_delivered).sum())
+        supply = float((np.minimum(grid.free_supply, self.usable) + grid.home_delivered).sum())
         return Flows(
             Deliveries(demand, delivered, demand * ~self._reached()[:nodes], self.unplaced),
             links,

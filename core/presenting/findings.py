@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..common.wording import count
+from ..common.wording import amount, count, listing, percent, signed
+from ..study.answer import Answer
 from ..study.outcome import Outcome
 
 FLOW_NOTES = {
@@ -13,16 +14,119 @@ FLOW_NOTES = {
     "pooled": "Supply is pooled: gas takes any route, and goes first to those who have least.",
 }
 NOTHING = 1e-7  # of the demand
+_MOST_NAMED = 4
 
 
-def of_result(result: Outcome) -> Iterator[str]:
-    outline = result.outline()
-    yield (
-        f"{result.delivered:,.0f} mcm/y are delivered, {result.served:.1%} of the {result.demand:,.0f} demanded, "
-        f"with {count(outline['bottlenecks'], 'bottleneck')}. {FLOW_NOTES[outline['flows']]}"
-    )
-    if outline.get("rule", "proportional") != "proportional" and outline["paths"]:
+def of_answer(answer: Answer) -> Iterator[str]:
+    """The first sentence says who loses how much, and what was short anyway."""
+    outcome = answer.outcome
+    if answer.baseline is None:
+        yield f"{outcome.scenario.name}: {percent(outcome.met)} of the demand is met. Its baseline is not known."
+    elif answer.baseline is outcome:
+        yield of_baseline(answer)
+    else:
+        yield f"{outcome.scenario.name}: {of_change(answer)}."
+        yield from of_others(answer)
+    yield from of_flows(outcome)
+    figures = answer.outline()
+    if abs(figures["change"] + figures["lost"]) > 1e-4 * outcome.demand:
+        whose = "with that of the removed countries and " if figures["removed_demand"] else ""
+        surplus = "whatever the demand" if figures["flows"] == "elastic" else "whoever gets it"
         yield (
-            f"Under the rule {outline['rule']} the fairness index is {outline['fairness']:.3g}, and "
-            f"{outline['starved']:.1%} of the paths get nothing."
+            f"By the paper's measure, all throughput, {whose}{surplus}, changes by "
+            f"{signed(figures['rel_change'], '.1%')}."
         )
+
+
+def of_change(answer: Answer) -> str:
+    return _who_loses(answer) + _short_anyway(answer)
+
+
+def of_baseline(answer: Answer) -> str:
+    outcome, short = answer.outcome, answer.short_anyway
+    if not short.any():
+        return f"{outcome.scenario.name}: with nothing lost, all {amount(outcome.demand)} mcm/y of demand are met."
+    rows = answer.remaining.set_index("country").assign(short=short)
+    most = rows[short > 0].nlargest(_MOST_NAMED, "short")
+    who = listing(
+        f"{row.name} ({amount(row.short)} mcm/y, {_share(row.short / row.demand)})" for row in most.itertuples()
+    )
+    return (
+        f"{outcome.scenario.name}: with nothing lost, {percent(outcome.met)} of the demand is met, and "
+        f"{amount(short.sum())} mcm/y are short, {'most' if (short > 0).sum() > _MOST_NAMED else 'all'} in {who}."
+    )
+
+
+def of_flows(outcome: Outcome) -> Iterator[str]:
+    figures = outcome.outline()
+    met = f"{amount(outcome.met * outcome.demand)} of the {amount(outcome.demand)} mcm/y demanded are met"
+    note = FLOW_NOTES[figures["flows"]]
+    if outcome.served > outcome.met + 1e-4:
+        note += f" So {amount(outcome.delivered)} mcm/y are delivered, of which some is more than its places want."
+    yield f"{met} ({percent(outcome.met)}), with {count(figures['bottlenecks'], 'bottleneck')}. {note}"
+    if figures.get("rule", "proportional") != "proportional" and figures["paths"]:
+        yield (
+            f"Under the rule {figures['rule']} the fairness index is {figures['fairness']:.3g}, and "
+            f"{figures['starved']:.1%} of the paths get nothing."
+        )
+
+
+def of_larger_pipes(outcome: Outcome) -> Iterator[str]:
+    """For pooled supply that leaves some demand short."""
+    short, countries = outcome.demand - outcome.delivered, outcome.countries
+    by_pipes = outcome.flows.figures["with_any_pipes"] - outcome.delivered
+    if by_pipes > NOTHING * outcome.demand:
+        yield f"Larger pipes could make up {amount(by_pipes)} of the {amount(short)} mcm/y that are short."
+        return
+    yield (
+        f"Larger pipes would not raise the total: the {amount(short)} mcm/y that are short need more supply or new "
+        "pipes."
+    )
+    behind = countries[(countries["limit"] == "pipes") & (countries["status"] != "unreachable")]
+    if len(behind) and outcome.flows.links["bottleneck"].any():
+        yield f"They would change who goes short, and bring more to {listing(behind.sort_values('served')['name'])}."
+
+
+def _losers(answer: Answer) -> str:
+    """As in "Poland (1,200 mcm/y, 40% of its gas) and Latvia (30, 100%)"."""
+    hit = answer.remaining[answer.remaining["change"] < 0].nsmallest(_MOST_NAMED, "change")
+    return listing(
+        f"{row.name} ({amount(-row.change)}{' mcm/y' * first}, {_share(-row.rel_change)}{' of its gas' * first})"
+        for first, row in zip([True] + [False] * _MOST_NAMED, hit.itertuples())
+    )
+
+
+def _who_loses(answer: Answer) -> str:
+    rows, is_removal = answer.remaining, len(answer.remaining) < len(answer.countries)
+    hit = (rows["change"] < 0).sum()
+    if not hit:
+        return "no other country loses gas" if is_removal else "no country loses gas"
+    if answer.lost <= NOTHING * answer.outcome.demand:
+        return f"no gas is lost in all, but it moves away from {_losers(answer)}"
+    whole = "the other countries got" if is_removal else "was delivered"
+    whole = whole if answer.outcome.flows.figures["flows"] != "elastic" else "met demand before"
+    by = "most by" if hit > _MOST_NAMED else "by"
+    return f"{amount(answer.lost)} mcm/y are lost, {percent(answer.rel_lost)} of what {whole}, {by} {_losers(answer)}"
+
+
+def _short_anyway(answer: Answer) -> str:
+    if not (short := answer.short_anyway.sum()):
+        return "; with nothing lost, nobody is short"
+    return f"; {amount(short)} mcm/y, {percent(short / answer.outcome.demand)} of the demand, were short anyway"
+
+
+def of_others(answer: Answer) -> Iterator[str]:
+    rows = answer.remaining
+    halved = rows[rows["rel_change"] <= -0.5].sort_values("rel_change", kind="stable")
+    if len(halved) and (rows["change"] < 0).sum() > _MOST_NAMED:
+        yield f"Half or more of their gas is lost by {listing(halved['name'], 20)}."
+    gainers = rows[rows["change"] > 0].sort_values("change", ascending=False, kind="stable")
+    if gainers["change"].sum() > 1e-4 * answer.outcome.demand:
+        yield (
+            f"Gas or room that comes free brings {amount(gainers['change'].sum())} mcm/y more to "
+            f"{listing(gainers['name'], _MOST_NAMED)}, which is set against the loss."
+        )
+
+
+def _share(share: float) -> str:
+    return f"{share:.0%}" if 0.02 <= share <= 0.99 or share > 1 - NOTHING else percent(share)

@@ -9,11 +9,12 @@ from shapely.geometry import box
 
 from ..common.compat import geometry_column
 from ..common.settings import Options
+from ..study.answer import Answer
 from ..study.outcome import Outcome
 from ..study.settings import settled
 from ..version import FORMAT, VERSION
-from . import styles
-from .findings import of_result
+from . import places, styles
+from .findings import of_answer
 from .outputs import AREAS, BORDERS, COUNTRIES, LAND, LINKS, NODES, PROBLEMS, TRACE, Layer, Outputs, table_layer
 from .settings import Drawing
 
@@ -41,20 +42,27 @@ def land_layer(result: Outcome) -> Layer:
     return Layer(LAND, frame, styles.land(frame))
 
 
-def flow_layers(result: Outcome, by_area: bool = False) -> list[Layer]:
+def flow_layers(answer: Answer, by_area: bool = False) -> list[Layer]:
+    """A scenario's map shades the change, and a baseline's the demand that is met."""
+    result, areas, countries = answer.outcome, answer.areas, answer.countries
     per_mm = styles.width_scale(result.region.network, result.options[Drawing])
-    countries = styles.served_countries(result.countries, over_areas=by_area)
+    shading = places.MET if answer.baseline in (None, result) else places.CHANGE
     return [
         Layer(LINKS, result.links, styles.flows(result.links, per_mm)),
         Layer(NODES, result.nodes, styles.nodes(result.nodes), visible=False),
-        Layer(AREAS, result.areas, styles.served_areas(result.areas), visible=by_area),
-        Layer(COUNTRIES, result.countries, countries, above=AREAS if by_area else None),
+        Layer(AREAS, areas, places.areas(areas, shading), visible=by_area),
+        Layer(
+            COUNTRIES,
+            countries,
+            places.countries(countries, shading, over_areas=by_area),
+            above=AREAS if by_area else None,
+        ),
         land_layer(result),
         Layer(BORDERS, result.borders, styles.borders(result.borders), visible=False),
     ]
 
 
-def flow_outputs(result: Outcome, problems: pd.DataFrame | None = None) -> Outputs:
-    extra = [] if problems is None else [problems_layer(problems)]
-    extra += [table_layer(TRACE, result.flows.tables["trace"])] if "trace" in result.flows.tables else []
-    return Outputs(result.scenario.name, [*flow_layers(result), *extra], result.summary(), list(of_result(result)))
+def flow_outputs(answer: Answer, *more: Layer) -> Outputs:
+    """Of the contract model."""
+    layers = [*flow_layers(answer), *more, table_layer(TRACE, answer.outcome.flows.tables["trace"])]
+    return Outputs(answer.outcome.scenario.name, layers, answer.summary(), list(of_answer(answer)))

@@ -48,6 +48,12 @@ def fill(colour: str, outline: str = "", mm: float = 0.2, hatch: str = "") -> Sy
     return Symbol("fill", tuple(layers))
 
 
+def hatching(colour: str) -> Symbol:
+    """Thin lines, over whatever fill another rule gives."""
+    stroke = _tag("symbol", *line(colour, 0.1).layers, type="line", name="@hatch@0", alpha=1)
+    return Symbol("fill", (_layer("LinePatternFill", {"angle": 135, "distance": 1.3}, 1, inner=stroke),))
+
+
 def marker(colour: str, mm: float, shape: str = "circle", level: int = 0, **computed: str) -> Symbol:
     options = {"name": shape, "color": _rgba(colour), "size": mm}
     options |= {"outline_color": _rgba("#ffffff"), "outline_width": 0.15}

@@ -1,8 +1,8 @@
-"""How each layer is drawn. Fills are pale browns and teals, from ColorBrewer's colour-blind-safe BrBG."""
+"""The colours, and how pipes, facilities and problems are drawn."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,6 @@ import pandas as pd
 from ..inputs.facilities import KINDS as FACILITY_NAMES
 from ..network.model import Network
 from ..network.problems import KINDS as PROBLEM_NAMES
-from .fields import ALIASES
 from .qml import Rule, Symbol, document, fill, line, literal, marker, with_arrow
 from .settings import Drawing
 
@@ -21,31 +20,26 @@ PALE, REMOVED, BORDER = "#f0f0ee", "#d0d0d0", "#666666"
 BROWNS = ("#f8efd4", "#ecd9a4", "#dfc27d", "#d0a55c", "#bb873f")
 TEALS = ("#e0f0ec", "#b4e0d8", "#80cdc1")
 WHOLE = 0.9995  # shown as 100%
-SERVED_CLASSES = (
-    ("100% of demand or more", WHOLE, np.inf, TEALS[0]),
-    ("90 to 100%", 0.9, WHOLE, BROWNS[0]),
-    ("75 to 90%", 0.75, 0.9, BROWNS[1]),
-    ("50 to 75%", 0.5, 0.75, BROWNS[2]),
-    ("25 to 50%", 0.25, 0.5, BROWNS[3]),
-    ("Under 25%", -np.inf, 0.25, BROWNS[4]),
-)
-CHANGE_CLASSES = (
-    ("Gains over 10%", 0.1, np.inf, TEALS[2]),
-    ("Gains 2 to 10%", 0.02, 0.1, TEALS[1]),
-    ("Within 2%", -0.02, 0.02, "#ffffff"),
-    ("Loses 2 to 10%", -0.1, -0.02, BROWNS[0]),
-    ("Loses 10 to 25%", -0.25, -0.1, BROWNS[1]),
-    ("Loses 25 to 50%", -0.5, -0.25, BROWNS[2]),
-    ("Loses 50 to 75%", -0.75, -0.5, BROWNS[3]),
-    ("Loses over 75%", -np.inf, -0.75, BROWNS[4]),
-)
 FACILITY_SHAPES = {"lng": "triangle", "supply": "diamond", "storage": "square"}
 _FACILITY_MARKS = {
     kind: marker(colour, mm, FACILITY_SHAPES[kind], 1)
     for kind, colour, mm in (("lng", GREEN, 2.6), ("supply", PURPLE, 2.6), ("storage", ORANGE, 2.0))
 }
 _LEAST_MM, _TRUNK_MM = 0.15, 1.0
-AREA_TIP = ("name", "country", "population", "demand", "delivered", "served", "status", "sources")
+AREA_TIP = (
+    "name",
+    "country",
+    "population",
+    "demand",
+    "delivered",
+    "served",
+    "met",
+    "baseline",
+    "change",
+    "rel_change",
+    "status",
+    "sources",
+)
 LINK_TIP = ("name", "link_id", "source_id", "flow", "capacity", "util", "sources")
 
 
@@ -60,7 +54,7 @@ class Switch(NamedTuple):
         return boxes or rules
 
 
-_SINGLE = Switch()
+SINGLE = Switch()
 
 
 def width_scale(network: Network, drawing: Drawing) -> float:
@@ -130,18 +124,8 @@ def borders(frame: pd.DataFrame) -> str:
     return document(rules, frame, tip, label, "Gas across borders", on_lines=True)
 
 
-def flows(frame: pd.DataFrame, per_mm: float, switch: Switch = _SINGLE) -> str:
+def flows(frame: pd.DataFrame, per_mm: float, switch: Switch = SINGLE) -> str:
     return document(switch.over(flow_rules(per_mm)), frame, LINK_TIP, heading="Gas flow")
-
-
-def country_changes(frame: pd.DataFrame, switch: Switch) -> str:
-    field = 'if("status" = \'removed\', NULL, "rel_change")'
-    rules = [*graded(field, CHANGE_CLASSES, BORDER), *unrated("rel_change", BORDER, "No gas in the baseline")]
-    label = (
-        f"""if(abs({field}) >= 0.02, "country" || if({field} > 0, ' +', ' ') || round(100 * {field}) || '%', NULL)"""
-    )
-    tip = ("name", "delivered", "change", "rel_change")
-    return document(switch.over(rules), frame, tip, label, "Change in gas delivered")
 
 
 def capacities(frame: pd.DataFrame, per_mm: float) -> str:
@@ -152,53 +136,6 @@ def capacities(frame: pd.DataFrame, per_mm: float) -> str:
         *width_key(per_mm),
     ]
     return document(rules, frame, (*LINK_TIP, "status"), heading="Capacity")
-
-
-def graded(value: str, classes: Sequence[tuple[str, float, float, str]], outline: str) -> list[Rule]:
-    """A fill for each class of label, least value, upper bound and colour. `value` is an expression."""
-    rules = []
-    for label, low, high, colour in classes:
-        bounds = [f"{value} {sign} {bound:g}" for sign, bound in ((">=", low), ("<", high)) if np.isfinite(bound)]
-        rules.append(Rule(label, " AND ".join(bounds), fill(colour, outline)))
-    return rules
-
-
-def unrated(field: str, outline: str, label: str = "No demand") -> list[Rule]:
-    return [
-        Rule(label, f'"{field}" IS NULL AND "status" <> \'removed\'', fill(PALE, outline)),
-        Rule("Removed", "\"status\" = 'removed'", fill(REMOVED, outline, hatch="#aaaaaa")),
-    ]
-
-
-def served_rules(outline: str) -> list[Rule]:
-    return [*graded('"served"', SERVED_CLASSES, outline), *unrated("served", outline)]
-
-
-def served_colour(share: float) -> str:
-    return next((colour for _, low, high, colour in SERVED_CLASSES if low <= share < high), PALE)
-
-
-def served_areas(frame: pd.DataFrame, switch: Switch = _SINGLE, aliases: Mapping[str, str] = ALIASES) -> str:
-    return document(
-        switch.over(served_rules("")),
-        frame,
-        (*AREA_TIP, "limit", "limited_by"),
-        heading="Demand served",
-        aliases=aliases,
-    )
-
-
-def borders_over(rules: list[Rule]) -> list[Rule]:
-    """For countries that lie over their areas: only the borders, and a tick box that shades them."""
-    return [Rule("Shade whole countries", "", None, rules, active=False), Rule("", "", fill("#ffffff00", BORDER))]
-
-
-def served_countries(
-    frame: pd.DataFrame, switch: Switch = _SINGLE, over_areas: bool = False, aliases: Mapping[str, str] = ALIASES
-) -> str:
-    label = f"""if("served" < {WHOLE}, "country" || ' ' || floor(100 * "served" + 1e-6) || '%', NULL)"""
-    rules = borders_over(served_rules(BORDER)) if over_areas else switch.over(served_rules(BORDER))
-    return document(rules, frame, (*AREA_TIP, "per_capita", "limit", "days"), label, "Demand served", aliases)
 
 
 def peopled_areas(frame: pd.DataFrame) -> str:

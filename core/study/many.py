@@ -35,18 +35,17 @@ def run_many(variants: Sequence[Variant], executor: Executor | None, monitor: Mo
         for number, (study, scenario, options) in enumerate(variants):
             try:
                 question = replace(study, warnings=[]).ask(scenario, monitor.quiet(), options)
-                model = question.model()
+                task = question.task()
             except Cancelled:
                 raise
             except GasResilienceError as error:
                 outcomes[number] = error
             else:
                 begun.append((number, question))
-                yield model.solve
+                yield task
 
-    for task, flows, warnings in sweep(tasks(), len(variants), executor, monitor):
-        number, question = begun[task]
-        question.monitor.warnings.extend(warnings)
+    for begun_as, flows, _ in sweep(tasks(), len(variants), executor, monitor):
+        number, question = begun[begun_as]
         outcomes[number] = flows if isinstance(flows, Exception) else question.finish(flows)
     return [outcomes[number] for number in range(len(variants))]
 

@@ -1,4 +1,4 @@
-"""The result of one scenario, as numbers and as layers."""
+"""What one solution of one scenario comes to, as numbers and as layers."""
 
 from __future__ import annotations
 
@@ -14,14 +14,13 @@ from ..common.arrays import Array, BoolArray, FloatArray, ratio, sum_by
 from ..common.settings import Options
 from ..inputs.scenario import Scenario
 from ..network.flows import Flows
-from ..version import FORMAT, VERSION
 from .borders import border_flows
 from .provenance import limit_texts, mix_texts
 from .region import Region
 from .remains import Remains
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Outcome:
     """Volumes are in mcm/y. `links`, `nodes`, `areas` and `countries` are data frames with a `geometry`."""
 
@@ -48,6 +47,19 @@ class Outcome:
     def served(self) -> float:
         """Delivered over demand. Elastic flows can make it more than 1."""
         return self.delivered / self.demand if self.demand else 0.0
+
+    @property
+    def met(self) -> float:
+        """The share of the demand that is met place by place, so that no surplus hides a shortage."""
+        return min(float(self._met_gas.sum()) / self.demand, 1.0) if self.demand else 0.0
+
+    @property
+    def met_by_country(self) -> pd.Series:
+        return self._by_country["met_gas"]
+
+    @cached_property
+    def met_by_area(self) -> FloatArray:
+        return self.region.area_shares @ self._met_gas
 
     @property
     def gap(self) -> float:
@@ -89,6 +101,7 @@ class Outcome:
         link_ids = region.network.links["link_id"].to_numpy()
         areas = region.areas.assign(
             **_outcome(demand, delivered, cut_off, removed),
+            met=np.where(removed, np.nan, ratio(self.met_by_area, demand)),
             sources=mix_texts(share @ whence.at_nodes, whence.origins),
             limited_by=limit_texts(share @ whence.limits, self.remains.graph.link_edge, link_ids),
         )
@@ -106,6 +119,7 @@ class Outcome:
                 "name": [countries.codes.name(code) for code in totals.index],
                 "population": totals["population"].to_numpy(),
                 **_outcome(demand, delivered, cut_off, removed),
+                "met": np.where(removed, np.nan, ratio(self.met_by_country, demand)),
                 "per_capita": ratio(delivered * 1e6, totals["population"]),
                 "sources": mix_texts(mix.reindex(totals.index, fill_value=0.0).to_numpy(), whence.origins),
                 "geometry": compat.geometry_column([countries.shapes.get(code) for code in totals.index]),
@@ -122,10 +136,6 @@ class Outcome:
     def borders(self) -> pd.DataFrame:
         return border_flows(self.remains, self.flows)
 
-    def summary(self) -> dict[str, Any]:
-        """The content of `summary.json`."""
-        return {"format": FORMAT, "version": VERSION, "parameters": self.options.by_name(), **self.outline()}
-
     def outline(self) -> dict[str, Any]:
         scenario = self.scenario
         return {
@@ -138,6 +148,7 @@ class Outcome:
             "removed_demand": float(self._by_country["demand"].reindex(list(scenario.remove)).sum()),
             "delivered": self.delivered,
             "served": self.served,
+            "met": self.met,
             "bottlenecks": int(self.flows.links["bottleneck"].sum()),
             "gap": None,
             **self.flows.figures,
@@ -145,9 +156,15 @@ class Outcome:
         }
 
     @cached_property
+    def _met_gas(self) -> FloatArray:
+        return np.minimum(self.flows.deliveries.delivered, self.flows.deliveries.demand)
+
+    @cached_property
     def _by_country(self) -> pd.DataFrame:
         region, at = self.region, self.flows.deliveries
-        by_node = pd.DataFrame({"demand": at.demand, "delivered": at.delivered, "cut_off": at.cut_off})
+        by_node = pd.DataFrame(
+            {"demand": at.demand, "delivered": at.delivered, "cut_off": at.cut_off, "met_gas": self._met_gas}
+        )
         totals = by_node.groupby(region.network.node_countries).sum()
         people = region.areas.groupby("country")["population"].sum()
         removed = set(self.scenario.remove) & set(region.countries.shapes)

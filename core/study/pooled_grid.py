@@ -18,11 +18,11 @@ from ..pooled.embargo import Home
 from ..pooled.endurance import Storage
 from ..pooled.grid import Assets, Grid
 from ..pooled.merit_order import PIPED, SHIPPED, STORED
-from ..pooled.model import PooledModel
+from ..pooled.model import STORAGE, PooledModel
 from .remains import Remains
 from .settings import Pooling
 
-_ORIGINS = {"lng": LNG, "storage": "storage"}
+_ORIGINS = {"lng": LNG, "storage": STORAGE}
 _MERITS = {"supply": PIPED, "lng": SHIPPED, "storage": STORED}
 
 

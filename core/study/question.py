@@ -1,8 +1,10 @@
-"""A scenario on its way to a result. The solving in the middle needs no geometry, and may happen elsewhere."""
+"""A scenario put to a study. The solving in the middle needs no geometry, and may happen elsewhere."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -12,17 +14,23 @@ from ..balance.supply import Supply, pooled_supply
 from ..balance.table import Balance, balance_table
 from ..common.feedback import Monitor
 from ..common.settings import Options
+from ..common.sweep import Task
 from ..contracts.model import ContractModel
 from ..contracts.settings import Capping, Routing
 from ..fairness.settings import SharingRule
 from ..network.flows import Flows
+from ..network.settings import Sizing
 from ..pooled.model import PooledModel
+from .contract_limits import warn_of_backflow, warn_of_ignored
 from .contract_market import market_of, warn_of_deals
 from .outcome import Outcome
 from .pooled_grid import pooled_model
 from .region import Region
 from .remains import Remains
-from .settings import ModelChoice, Pooling
+from .settings import Pooling, pools_supply
+from .short_baseline import warn_of_short_baseline
+
+_MOST_BASELINES = 6
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,6 +41,7 @@ class Question:
     remains: Remains
     options: Options
     monitor: Monitor
+    baselines: dict[Hashable, Flows]  # those that its study has solved
 
     def contracts(self) -> ContractModel:
         return ContractModel(
@@ -68,23 +77,43 @@ class Question:
         return balance_table(self.balance, gives, self.trade is not None, self.region.countries.codes.name)
 
     def model(self) -> ContractModel | PooledModel:
-        return self.contracts() if self.options[ModelChoice].model == "contracts" else self.pooled()
+        return self.pooled() if pools_supply(self.options) else self.contracts()
+
+    def task(self) -> Task[Flows]:
+        """The solving, which a baseline that the study knows already does not need."""
+        model = self.model()
+        known = self.baselines.get(self._baseline_key) if self.remains.scenario.is_baseline else None
+        return partial(_solve, model) if known is None else partial(_recall, known)
 
     def finish(self, flows: Flows) -> Outcome:
-        result = Outcome(self.region, self.remains, self.options, flows, self.monitor.warnings)
-        if self.options[ModelChoice].model == "contracts":
-            warn_of_deals(flows.tables["deals"], self.region, self.remains, self.monitor)
-        elif result.scenario.is_baseline:
-            warn_of_short_baseline(result.demand, result.delivered, flows.figures["with_any_pipes"], self.monitor)
-        return result
+        outcome = Outcome(self.region, self.remains, self.options, flows, self.monitor.warnings)
+        for text in flows.warnings:
+            self.monitor.warn(text)
+        if not pools_supply(self.options):
+            self.warn_of_contracts(flows.tables["deals"])
+            warn_of_backflow(self.remains, flows, self.monitor)
+        if outcome.scenario.is_baseline:
+            self.baselines[self._baseline_key] = flows
+            for old in list(self.baselines)[:-_MOST_BASELINES]:
+                self.baselines.pop(old, None)
+            warn_of_short_baseline(outcome, self.balance, self.monitor)
+        return outcome
+
+    def warn_of_contracts(self, deals: pd.DataFrame) -> None:
+        warn_of_deals(deals, self.region, self.remains, self.monitor)
+        warn_of_ignored(deals, self.region, self.balance, self.remains, self.options[Pooling], self.monitor)
+
+    @property
+    def _baseline_key(self) -> Hashable:
+        stages = (Pooling,) if pools_supply(self.options) else (Routing, SharingRule, Capping)
+        return self.remains.scenario.future, self.options[Sizing], *(self.options[stage] for stage in stages)
 
 
-def warn_of_short_baseline(demand: float, delivered: float, with_any_pipes: float, monitor: Monitor) -> None:
-    if delivered < demand * (1 - 1e-6):
-        remedy = "No larger pipe would help: look for missing supply, gaps, and pipes that are shut or one-way."
-        if with_any_pipes > delivered + 1e-6 * demand:
-            remedy = (
-                'Open data often understates capacities: "Reinforce" (security --reinforce) on the baseline raises '
-                "the pipes that are to blame."
-            )
-        monitor.warn(f"Even with nothing lost, {1 - delivered / demand:.2%} of the demand is not served. {remedy}")
+def _solve(model: ContractModel | PooledModel, monitor: Monitor) -> Flows:
+    own = monitor.quiet()
+    return replace(model.solve(own), warnings=tuple(own.warnings))
+
+
+def _recall(flows: Flows, monitor: Monitor) -> Flows:
+    monitor.step(1)
+    return flows

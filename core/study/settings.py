@@ -61,6 +61,7 @@ class Pooling(Settings):
 
 BUILDING = (Joining, PipeFields, Sizing, CountryLayer, Peopling, TradeTable, Reading)  # fixed once a study is built
 CONTRACTS = (Removal, Routing, SharingRule, Capping)
+POOLED = {"model": "pooled"}
 
 
 def pools_supply(options: Options) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -20,13 +21,15 @@ from ..inputs.scenario import Scenario
 from ..inputs.settings import CountryLayer, PipeFields, Reading, TradeTable
 from ..inputs.sources import Inputs
 from ..network.build import build_network
+from ..network.flows import Flows
 from ..network.problems import Problems, ranked
 from ..network.settings import Joining, NetworkSettings, Sizing
-from .outcome import Outcome
+from .answer import Answer
 from .question import Question
 from .region import Region
 from .remains import apply_scenario
 from .settings import BUILDING, Removal, pools_supply, settled
+from .short_baseline import warn_of_short_baseline
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,20 +41,39 @@ class Study:
     problems: pd.DataFrame
     warnings: list[str] = field(default_factory=list)
     credit: str = ""  # who is owed for the data
+    baselines: dict[Hashable, Flows] = field(default_factory=dict)  # each is solved once
 
     def run(
         self, scenario: Scenario | None = None, *, feedback: Feedback | Monitor | None = None, **options: Any
-    ) -> Outcome:
-        """Share the gas in a scenario. Keywords such as `cap_demand` or `model="pooled"` are options."""
-        question = self.ask(scenario, feedback, options)
-        return question.finish(question.model().solve(question.monitor))
+    ) -> Answer:
+        return self.answer(self.ask(scenario, feedback, options))
+
+    def answer(self, question: Question, start: float = 0.0, end: float = 1.0) -> Answer:
+        """The scenario beside its baseline, solved within this part of the question's progress."""
+        scenario, monitor = question.remains.scenario, question.monitor.part(start, end)
+        if scenario.is_baseline:
+            outcome = question.finish(question.task()(monitor))
+            return Answer(outcome, outcome)
+        outcome = question.finish(question.task()(monitor.part(0, 0.5)))
+        plain = self._question(Scenario(future=scenario.future), question.options, monitor.quiet())
+        baseline = plain.finish(plain.task()(monitor.part(0.5, 1)))
+        for text in baseline.flows.warnings:
+            monitor.warn(f"In the baseline: {text}")
+        warn_of_short_baseline(baseline, self.balance, monitor)
+        return Answer(outcome, baseline)
+
+    def variant(self, **changes: Any) -> Study:
+        """With another region or trade, for which no baseline is known."""
+        return replace(self, baselines={}, **changes)
 
     def ask(self, scenario: Scenario | None, feedback: Feedback | Monitor | None, options: dict[str, Any]) -> Question:
-        chosen = settled(self._with(options))
-        region = self.region.for_pooling if pools_supply(chosen) else self.region
         monitor = Monitor.of(feedback)
         monitor.warnings.extend(self.warnings)
-        scenario = (scenario or Scenario()).resolved(region.countries.codes)
+        return self._question(scenario or Scenario(), settled(self._with(options)), monitor)
+
+    def _question(self, scenario: Scenario, chosen: Options, monitor: Monitor) -> Question:
+        region = self.region.for_pooling if pools_supply(chosen) else self.region
+        scenario = scenario.resolved(region.countries.codes)
         sites = region.network.facilities
         exporters = {code for code, own in self.balance.items() if own.production or own.exports}
         exporters |= {*sites["country"][sites["kind"] != "lng"], LNG}
@@ -64,7 +86,7 @@ class Study:
         remains = apply_scenario(
             region.network, region.countries, scenario, chosen[Removal].transit_km, chosen[Joining].tolerance, monitor
         )
-        return Question(region, self.trade, self.balance, remains, chosen, monitor)
+        return Question(region, self.trade, self.balance, remains, chosen, monitor, self.baselines)
 
     @property
     def deals(self) -> pd.DataFrame:

@@ -151,7 +151,13 @@ class Explorer(QgsDockWidget):
         row, name = self._scenario(), self.run.shown_scenario()
         if row.get("delivered") is None:
             return [tr_message(line) for line in self.run.record.get("findings", ())]
-        lines = [tr("{delivered:,.0f} mcm/y are delivered, {served:.1%} of the demand.").format(**row)]
+        if row.get("lost") is None:  # as release 0.1 wrote it
+            lines = [tr("{delivered:,.0f} mcm/y are delivered, {served:.1%} of the demand.").format(**row)]
+        else:
+            text = tr(
+                "{lost:,.0f} mcm/y are lost, and {base_short:,.0f} were short anyway. {met:.1%} of the demand is met."
+            )
+            lines = [text.format(**row)]
         hit = [each for each in self.run.features("countries", scenario=name) if each["status"] != "removed"]
         hit = sorted(
             (each for each in hit if each["change"] and each["change"] < -0.5), key=lambda each: each["change"]
@@ -164,11 +170,10 @@ class Explorer(QgsDockWidget):
         return next((row for row in self._scenarios if row["scenario"] == name), {})
 
     def _fill_heat_map(self) -> None:
-        self.panel.heat_map.fill(self.run, [row["scenario"] for row in self._scenarios], self.panel.change.isChecked())
+        self.panel.heat_map.fill(self.run, [row["scenario"] for row in self._scenarios])
 
     def _show_change(self, wanted: bool) -> None:
         self.run.show_change(wanted)
-        self._fill_heat_map()
 
     def _go_to_country(self, scenario: str, code: str) -> None:
         at = [row["scenario"] for row in self._scenarios].index(scenario)
@@ -213,15 +218,17 @@ class Explorer(QgsDockWidget):
             self._background.start(name, parameters, self.show_newest)
 
     def _print_layout(self) -> None:
-        run, subtitle = self.run, " ".join(self._findings()[:2])
+        run, subtitle = self.run, " ".join(self._findings()[: 2 if self._scenarios else 1])
         title, credit = run.shown_scenario() or run.title, run.record.get("credit", "")
         layout = add_layout(QgsProject.instance(), run.visible_layers(), self._canvas.extent(), title, subtitle, credit)
         iface.openLayoutDesigner(layout)
 
 
 def _scenario_item(number: int, row: Row) -> QTreeWidgetItem:
-    change, share = row.get("change"), row.get("rel_change")
-    lost = tr("failed") if row.get("error") else "" if change is None else f"{round(-change):,}"
+    volume, share = row.get("lost"), row.get("rel_lost")
+    if "lost" not in row and row.get("rel_change") is not None:  # release 0.1 had only the change in throughput
+        volume, share = -row["change"], -row["rel_change"]
+    lost = tr("failed") if row.get("error") else "" if volume is None else f"{round(volume):,}"
     item = QTreeWidgetItem(
         [str(number), row["scenario"], lost, "" if share is None else f"{round(share, 3) + 0.0:.1%}"]
     )

@@ -27,9 +27,9 @@ class HeatMap(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height())
         self.itemClicked.connect(lambda item: self.chosen.emit(*item.data(Qt.ItemDataRole.UserRole)))
 
-    def fill(self, run: Run, scenarios: list[str], as_change: bool) -> None:
+    def fill(self, run: Run, scenarios: list[str]) -> None:
         """Columns are numbered as in the list of scenarios. The country that fares worst is at the top."""
-        kind, field = ("country_changes", "rel_change") if as_change else ("countries", "served")
+        kind, field = "countries", "rel_change"
         features = (
             run.features(kind, QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)) if scenarios else []
         )
@@ -37,7 +37,7 @@ class HeatMap(QTableWidget):
         values: dict[tuple[str, str], list[float]] = {}
         for row in rows:
             if row[field] is not None and row["status"] != "removed":
-                values.setdefault((row["country"], row["name"]), []).append(min(row[field], 1))
+                values.setdefault((row["country"], row["name"]), []).append(row[field])
         order = sorted(values, key=lambda country: sum(values[country]) / len(values[country]))
         places, columns = (
             {code: at for at, (code, _) in enumerate(order)},
@@ -50,7 +50,7 @@ class HeatMap(QTableWidget):
         self.setVerticalHeaderLabels([name[:11] + " " for _, name in order])
         for feature, row in zip(features, rows):
             if row["country"] in places and row["scenario"] in columns:
-                value = "" if row[field] is None else format(row[field], "+.0%" if as_change else ".0%")
+                value = "" if row[field] is None else format(row[field], "+.0%")
                 value = tr("removed") if row["status"] == "removed" else value
                 item = QTableWidgetItem()
                 item.setBackground(_colour(run.layer(kind), feature, row["scenario"]))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,7 @@ _KINDS = {
     "country_changes": {"country", "rel_change"},
     "scenarios": {"scenario", "full_links"},
 }
-_CHANGES = {"links": "link_changes", "countries": "country_changes"}
+_CHANGES = {"links": "link_changes"}
 
 
 @dataclass
@@ -59,8 +60,8 @@ class Run:
         return list(layer.getFeatures(request))
 
     def scenarios(self) -> list[Row]:
-        """Of a comparison. Without its table, the legend still knows their names."""
-        rows = [row_of(feature) for feature in self.features("scenarios")]
+        """Of a comparison, the worst first. Without its table, the legend still knows their names."""
+        rows = sorted(map(row_of, self.features("scenarios")), key=lambda row: row.get("rank") or math.inf)
         return rows or [{"scenario": name} for name in next(filter(None, map(switches, self.layers())), {})]
 
     def shown_scenario(self) -> str:

@@ -24,7 +24,10 @@ def test_a_table_of_scenarios_by_hand():
     assert germany["change"].tolist() == pytest.approx([0, -200, -50])
     assert germany["per_capita"].tolist() == pytest.approx([200, 0, 150])
     assert germany["cv_present"].iloc[0] == pytest.approx(np.std([200, 0, 150]) / np.mean([200, 0, 150]))
-    assert 'The worst case is "No transit": 900 mcm/y are lost, 100.0% of the baseline.' in outputs.findings
+    assert by(scenarios, "scenario", "change") == pytest.approx(
+        {"Baseline": 0, "No transit": -900, "Flood": 0}, abs=1e-6
+    )
+    assert outputs.findings[0].startswith('The worst case is "No transit": 200 mcm/y are lost, 100.0% of')
 
 
 def test_one_failing_scenario_does_not_lose_the_others():
@@ -68,7 +71,7 @@ def test_the_report_stands_alone_and_keeps_names_as_text():
     parser.feed(outputs.report)
     assert not {"script", "link", "a"} & {tag for tag, _ in tags}
     sources = [attributes["src"] for tag, attributes in tags if tag == "img"]
-    assert len(sources) == 7
+    assert len(sources) == 9
     assert all(source.startswith("data:image/") for source in sources)
     assert not any(b"<script" in base64.b64decode(source.partition(",")[2]) for source in sources)
     assert outputs.report.index("The worst case") < outputs.report.index("<h2>")

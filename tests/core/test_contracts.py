@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from oracles import network_graph, pair_by_pair
 from shapely.geometry import MultiPolygon, Point, box
-from worlds import Log, by, grid_world, pipe, site, study_of, three_countries
+from worlds import Log, built_study, by, grid_world, pipe, site, study_of, three_countries
 
 from gas_resilience_plugin.core import Cancelled, InputError, Scenario, allocate
 from gas_resilience_plugin.core.contracts.pairs import path_weights
@@ -81,7 +81,7 @@ def test_weights_forgive_rounding_error():
 
 def routed(world, **options):
     """The run, its graph in NetworkX, and its contracts."""
-    run = study_of(world).ask(None, None, options)
+    run = built_study(world).ask(None, None, options)
     graph = run.remains.graph
     return (
         run,

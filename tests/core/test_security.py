@@ -32,7 +32,7 @@ def test_short_supply_is_shared_evenly_and_no_pipe_is_blamed():
 
 def test_a_short_baseline_is_named_in_other_scenarios_too():
     warnings = job("securityofsupply", three_countries(), Scenario(embargo="RU"))["summary"]["warnings"]
-    assert any("25.00% of the demand" in text for text in warnings)
+    assert any("25.0% of the demand" in text for text in warnings)
 
 
 def test_supply_limits_send_out_production_and_peak():

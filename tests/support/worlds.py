@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from shapely.geometry import LineString, Point, box, mapping
 
-from gas_resilience_plugin.core import Feedback
+from gas_resilience_plugin.core import Feedback, Study
 from gas_resilience_plugin.core.analyses import ANALYSES, options_of
 from gas_resilience_plugin.core.analysis import Request
 from gas_resilience_plugin.core.common.feedback import Monitor
@@ -134,6 +134,10 @@ def inputs_of(world):
 
 
 def study_of(world, log=None, **options):
+    return Study(built_study(world, log, **options))
+
+
+def built_study(world, log=None, **options):
     return build_study(inputs_of(world), options_of(**options), Monitor.of(log))
 
 

@@ -13,7 +13,7 @@ from ...contracts.settings import Routing
 from ...fairness.settings import SharingRule
 from ...network.settings import Sizing
 from ...presenting.fields import ALIASES as SHARED_ALIASES
-from ...presenting.findings import of_result
+from ...presenting.findings import of_flows
 from ...presenting.outputs import LayerKind, Outputs, table_layer
 from ...study.settings import BUILDING
 from .calibration import Calibration, calibrate
@@ -42,7 +42,7 @@ def _outputs(found: Calibration, heading: dict[str, Any]) -> Outputs:
         "best_prefactor": found.prefactor,
         "capacity_scale": found.scale,
     }
-    summary |= {name: getattr(found.baseline, name) for name in ("demand", "delivered", "served")}
+    summary |= {name: getattr(found.baseline, name) for name in ("demand", "delivered", "served", "met")}
     sentences = list(_findings(found))
     return Outputs(
         "Calibration",
@@ -60,7 +60,7 @@ def _findings(found: Calibration) -> Iterator[str]:
         f"{present['rel_change'][found.best_alpha]:+.1%} against shortest paths."
     )
     alpha, prefactor = options[Routing].alpha, options[Sizing].prefactor
-    yield f"At alpha {alpha:g} and the prefactor {prefactor:g}, {next(of_result(found.baseline))}"
+    yield f"At alpha {alpha:g} and the prefactor {prefactor:g}, {next(of_flows(found.baseline))}"
     if np.isfinite(found.prefactor):
         yield f"The baseline matches total trade with PREFACTOR {found.prefactor:.4g}."
     else:

@@ -76,7 +76,7 @@ def _prefactor(study: Study, scale: float, monitor: Monitor) -> float:
     def excess(log_scale: float) -> float:
         capacity = links["capacity"] * np.where(rests_on_diameter, np.exp(log_scale), 1)
         region = replace(study.region, network=replace(network, links=links.assign(capacity=capacity)))
-        return replace(study, region=region).run(feedback=monitor.part(1, 1).quiet()).served - 1
+        return study.variant(region=region).run(feedback=monitor.part(1, 1).quiet()).outcome.served - 1
 
     if not scaled.any() or excess(-_WIDEST_SEARCH) * excess(_WIDEST_SEARCH) > 0:
         return np.nan

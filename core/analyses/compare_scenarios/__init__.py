@@ -36,7 +36,7 @@ ANALYSIS = Analysis(
     title="Compare scenarios",
     group="contracts",
     help=(
-        "Runs many scenarios on one network, and writes a report on what each changes.\n"
+        "Runs many scenarios on one network, and ranks them by the gas that is lost outside the removed countries.\n"
         "Give a table or layer with a row for each scenario: name, network (present or future), remove, embargo, "
         "and an outage as its geometry, with the share lost. Without one, each main supplier and transit country "
         "is removed in turn. A scenario that fails is reported, and the others go on.\n"
@@ -48,7 +48,8 @@ ANALYSIS = Analysis(
     takes_scenario=False,
     stages=(*BUILDING, *CONTRACTS, ModelChoice, Pooling, Grouping, Drawing),
     layers=(LINKS, LINK_CHANGES, AREAS, COUNTRIES, COUNTRY_CHANGES, LAND, SCENARIO_ROWS, BALANCE),
-    numbers=FLOW_NUMBERS,
+    on_request=(COUNTRY_CHANGES,),
+    numbers={**FLOW_NUMBERS, "lost": "Gas lost in the worst case (mcm/y)"},
     aliases=ALIASES,
     has_report=True,
     sweeps=True,

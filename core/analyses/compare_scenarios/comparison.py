@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,14 +15,17 @@ from ...common.arrays import ratio
 from ...common.errors import GasResilienceError, InputError
 from ...common.feedback import Monitor
 from ...inputs.scenario import Scenario
+from ...study.answer import Answer
 from ...study.many import Variant, pass_on_warnings, run_many
 from ...study.outcome import Outcome
 from ...study.settings import ModelChoice, pools_supply
 from ...study.study import Study
 from .clusters import Pattern
-from .cooperation import CAPPED_CONTRACTS, under_contracts
+from .cooperation import capped_contracts, under_contracts
 from .line_up import lined_up
 from .settings import Grouping
+
+_FIGURES = ("demand", "delivered", "served", "met", "lost", "rel_lost", "base_short", "change", "rel_change")
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,29 +45,48 @@ class Comparison:
         return next(plain, None)
 
     @cached_property
+    def answers(self) -> list[Answer]:
+        return [
+            Answer(each, each if each.scenario.is_baseline else self.baseline(each.scenario.future))
+            for each in self.results
+        ]
+
+    @cached_property
+    def ranked(self) -> list[Answer]:
+        """The one that loses most comes first. Of equal losses, that on the present network."""
+
+        def badness(answer: Answer) -> tuple[float, bool, bool, str]:
+            scenario = answer.outcome.scenario
+            return -round(np.nan_to_num(answer.lost), 6), scenario.future, scenario.is_baseline, scenario.name
+
+        return sorted(self.answers, key=badness)
+
+    @cached_property
     def scenarios(self) -> pd.DataFrame:
         """A row for each, also for those that failed."""
-        rows = []
-        for result in self.results:
-            outline, base = result.outline(), self.baseline(result.scenario.future)
-            change = result.delivered - base.delivered if base else np.nan
-            figures = {name: outline[name] for name in ("demand", "delivered", "served")}
+        rows, ranks = [], {answer.outcome.scenario.name: rank for rank, answer in enumerate(self.ranked, 1)}
+        for answer in self.answers:
+            outline, scenario = answer.outline(), answer.outcome.scenario
+            row = _described(scenario) | {name: outline[name] for name in _FIGURES}
             if self.contracts:
-                fixed = self.contracts[result.scenario.name].sum()
-                figures |= {"contracts": fixed, "gain": round(result.delivered - fixed, 6) + 0.0}
-            rows.append(
-                _described(result.scenario)
-                | figures
-                | {"change": change, "rel_change": float(ratio(change, base.delivered if base else 0))}
-                | {"full_links": outline["bottlenecks"], "error": ""}
-            )
+                fixed = self.contracts[scenario.name].sum()
+                row |= {"contracts": fixed, "gain": _gain(outline["delivered"], fixed)}
+            rows.append(row | {"full_links": outline["bottlenecks"], "rank": ranks[scenario.name], "error": ""})
         frame = pd.DataFrame(rows + [_described(scenario) | {"error": error} for scenario, error in self.failures])
         groups = frame["scenario"].map(self.country_pattern.scenario_groups)
-        return frame.assign(group=groups).astype({"group": "Int64", "full_links": "Int64"})
+        return frame.assign(group=groups).astype(dict.fromkeys(("group", "full_links", "rank"), "Int64"))
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        return self._stacked("links", "link_id", "flow")
+        """With each link's change in flow from the baseline of its own network."""
+        frames = []
+        for answer in self.answers:
+            links = answer.outcome.links
+            before = np.nan if answer.baseline is None else answer.baseline.links["flow"]
+            change = links["flow"] - before
+            change = change.mask(change.abs() <= 1e-9 * links["flow"], 0.0)  # the solver's rounding
+            frames.append(links.assign(change=change, rel_change=ratio(change, before)))
+        return self._stacked(frames)
 
     @cached_property
     def countries(self) -> pd.DataFrame:
@@ -112,40 +135,34 @@ class Comparison:
 
     @cached_property
     def _countries(self) -> pd.DataFrame:
-        rows = self._stacked("countries", "country", "delivered")
+        rows = self._stacked(answer.countries for answer in self.answers)
         if not self.contracts:
             return rows
         fixed = np.concatenate([self.contracts[result.scenario.name] for result in self.results])
-        return rows.assign(contracts=fixed, gain=(rows["delivered"] - fixed).round(6) + 0.0)
+        return rows.assign(contracts=fixed, gain=_gain(rows["delivered"], fixed))
 
     @cached_property
     def _cities(self) -> pd.DataFrame:
-        areas = self._stacked("areas", "area_id", "delivered")
-        cities = areas[areas["urban"].astype(bool)].reset_index(drop=True)
+        cities = self._stacked(answer.areas[answer.areas["urban"].astype(bool)] for answer in self.answers)
         return cities.assign(per_capita=ratio(cities["delivered"] * 1e6, cities["population"]))
 
     def _pattern(self, rows: pd.DataFrame, key: str) -> Pattern:
         futures = {result.scenario.name: result.scenario.future for result in self.results}
         return Pattern.of(rows, key, self.measure, futures, self.study.options[Grouping].groups)
 
-    def _stacked(self, layer: str, key: str, field: str) -> pd.DataFrame:
-        """With each row's change from the baseline of its own network."""
-        frames = []
-        for result in self.results:
-            frame, base = getattr(result, layer), self.baseline(result.scenario.future)
-            before = frame[key].map(getattr(base, layer).set_index(key)[field]).fillna(0.0) if base else np.nan
-            change = frame[field] - before
-            change = change.mask(change.abs() <= 1e-9 * frame[field], 0.0)  # the solver's rounding
-            frame = frame.assign(change=change, rel_change=ratio(change, before))
-            frame.insert(0, "scenario", result.scenario.name)
-            frames.append(frame)
-        return pd.concat(frames, ignore_index=True)
+    def _stacked(self, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+        names = [result.scenario.name for result in self.results]
+        return pd.concat(frames, keys=names, names=["scenario"]).reset_index("scenario").reset_index(drop=True)
+
+
+def _gain(pooled: Any, fixed: Any) -> Any:
+    return np.where(np.abs(pooled - fixed) <= 1e-6 * pooled, 0.0, pooled - fixed)[()]
 
 
 def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | None, monitor: Monitor) -> Comparison:
     study = study.for_pooling if pools_supply(study.options) else study
     chosen, failures = lined_up(study, scenarios, monitor)
-    models = [{}, CAPPED_CONTRACTS] if study.options[ModelChoice].model == "both" else [{}]
+    models = [{}, capped_contracts()] if study.options[ModelChoice].model == "both" else [{}]
     outcomes = run_many([Variant(study, each, model) for each in chosen for model in models], executor, monitor)
     results, contracts = [], {}
     for at, scenario in enumerate(chosen):
@@ -158,7 +175,7 @@ def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | No
             continue
         results.append(ran[0])
         if len(ran) > 1:
-            contracts[scenario.name] = under_contracts(*ran)
+            contracts[scenario.name] = under_contracts(study, *ran)
             ran[0].warnings.extend(
                 f"Under contracts: {text}" for text in ran[1].warnings if text not in ran[0].warnings
             )

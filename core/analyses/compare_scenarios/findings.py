@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import pandas as pd
-
-from ...common.wording import count, listing, signed
-from ...presenting.findings import of_result
+from ...common.wording import amount, count, listing, percent
+from ...presenting.findings import FLOW_NOTES, NOTHING, of_baseline, of_change, of_others
+from ...study.answer import Answer
 from .comparison import Comparison
 
 _NOTICEABLE = 0.005
@@ -16,18 +15,20 @@ _NOTICEABLE = 0.005
 def of_comparison(comparison: Comparison) -> Iterator[str]:
     rows = comparison.scenarios[comparison.scenarios["error"] == ""]
     present, future = comparison.baseline(False), comparison.baseline(True)
+    yield from _losses(comparison.ranked)
     if base := present or future:
-        yield f"{base.scenario.name}: {next(of_result(base))}"
-    yield from _losses(comparison, rows[rows["network"] == "present"] if present else rows)
-    if present and future and present.delivered:
-        gain = future.delivered / present.delivered - 1
-        yield f"The planned pipes change the gas delivered in the baseline by {signed(gain, '.1%')}."
-    if "gain" in rows and rows["gain"].max() < 0.5:
+        yield f"{of_baseline(Answer(base, base))} {FLOW_NOTES[base.flows.figures['flows']]}"
+    if present and future:
+        yield (
+            f"With the planned pipes, the baseline meets {percent(future.met)} of the demand, against "
+            f"{percent(present.met)}."
+        )
+    if "gain" in rows and rows["gain"].max() <= 0:
         yield "In no scenario does full cooperation deliver more than fixed contracts."
     elif "gain" in rows:
         best = rows.loc[rows["gain"].idxmax()]
         yield (
-            f'Full cooperation gains most over fixed contracts in "{best["scenario"]}": {best["gain"]:,.0f} mcm/y, '
+            f'Full cooperation gains most over fixed contracts in "{best["scenario"]}": {amount(best["gain"])} mcm/y, '
             f"which takes the demand served from {best['contracts'] / best['demand']:.1%} to {best['served']:.1%}."
         )
     variation, names = comparison.country_pattern.variation, comparison.country_pattern.names
@@ -47,26 +48,17 @@ def of_comparison(comparison: Comparison) -> Iterator[str]:
         yield f"Failed, and left out: {failed}. See the warnings."
 
 
-def _losses(comparison: Comparison, rows: pd.DataFrame) -> Iterator[str]:
-    losses = rows[rows["rel_change"] < -_NOTICEABLE].sort_values("change", kind="stable")
-    if losses.empty:
-        if rows["rel_change"].notna().sum() > 1:
-            yield f"No scenario takes more than {_NOTICEABLE:.1%} of the gas."
+def _losses(ranked: list[Answer]) -> Iterator[str]:
+    losing = [answer for answer in ranked if answer.lost > NOTHING * answer.outcome.demand]
+    if not losing:
+        if any(answer.baseline is not answer.outcome for answer in ranked):
+            yield "In no scenario is gas lost in all, outside the removed countries."
         return
-    worst = losses.iloc[0]
-    text = (
-        f'The worst case is "{worst["scenario"]}": {-worst["change"]:,.0f} mcm/y are lost, '
-        f"{-worst['rel_change']:.1%} of the baseline."
-    )
-    others = [f'"{row.scenario}" ({-row.rel_change:.1%})' for row in losses.iloc[1:4].itertuples()]
-    yield text + (f" Next: {listing(others)}." if others else "")
-    countries = comparison.countries
-    hit = countries[
-        (countries["scenario"] == worst["scenario"]) & (countries["status"] != "removed") & (countries["change"] < 0)
-    ]
-    if len(hit):
-        most = [f"{row.name} ({-row.change:,.0f} mcm/y)" for row in hit.nsmallest(3, "change").itertuples()]
-        halved = hit["name"][hit["rel_change"] <= -0.5]
-        yield f"In that case the most gas is lost by {listing(most)}." + (
-            f" Half or more is lost by {listing(halved, 12)}." if len(halved) else ""
-        )
+    worst = losing[0].outcome.scenario
+    yield f'The worst case is "{worst.name}": {of_change(losing[0])}.'
+    yield from of_others(losing[0])
+    others = [answer for answer in losing[1:] if answer.outcome.scenario.future == worst.future][:3]
+    if next_worst := listing(
+        f'"{each.outcome.scenario.name}" ({amount(each.lost)} mcm/y, {percent(each.rel_lost)})' for each in others
+    ):
+        yield f"Next on that network: {next_worst}."

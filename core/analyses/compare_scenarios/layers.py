@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from ...presenting import styles
+from ...presenting import places, styles
 from ...presenting.balance import balance_layer
 from ...presenting.fields import ALIASES as SHARED_ALIASES
+from ...presenting.fields import Share
 from ...presenting.maps import land_layer
 from ...presenting.outputs import AREAS, COUNTRIES, LINKS, Layer, LayerKind, Outputs, table_layer
 from ...presenting.qml import Rule, document
@@ -23,6 +24,7 @@ SCENARIO_ROWS = LayerKind("scenarios", "Scenarios")
 ALIASES = SHARED_ALIASES | {
     "embargo": "Exporters under embargo",
     "outages": "Outages",
+    "rel_lost": Share("Share of the baseline lost"),
     "full_links": "Bottlenecks",
     "error": "Why it failed",
     "group": "Group",
@@ -34,6 +36,10 @@ ALIASES = SHARED_ALIASES | {
     "contracts": "Delivered under fixed contracts (mcm/y)",
     "gain": "Gain from cooperation (mcm/y)",
 }
+SCENARIO_ALIASES = ALIASES | {
+    "change": "Change in all throughput (mcm/y)",
+    "rel_change": Share("Change in all throughput, the paper's measure"),
+}
 _CHANGE_FIELDS = ["scenario", "link_id", "source_id", "name", "flow", "change", "lane", "geometry"]
 
 
@@ -43,19 +49,21 @@ def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outpu
     per_mm = styles.width_scale(study.region.network, study.options[Drawing])
     names = [result.scenario.name for result in comparison.results]
     # The map opens on the scenario that loses most.
-    shown = styles.Switch(names, names[int(scenarios["change"][: len(names)].fillna(0).to_numpy().argmin())])
+    shown = styles.Switch(names, comparison.ranked[0].outcome.scenario.name)
     moved = links.loc[links["change"].abs() > 0, _CHANGE_FIELDS].reset_index(drop=True)
-    shifts = countries[["scenario", "country", "name", "status", "delivered", "change", "rel_change", "geometry"]]
+    shifts = countries[
+        ["scenario", "country", "name", "status", "demand", "delivered", "baseline", "change", "rel_change", "geometry"]
+    ]
     balance = balance_layer(study.ask(None, None, {}))
     layers = [
         Layer(LINKS, links, styles.flows(links, per_mm, shown)),
         Layer(LINK_CHANGES, moved, _flow_change_style(moved, per_mm, shown), visible=False),
-        Layer(AREAS, cities, styles.served_areas(cities, shown, ALIASES), visible=False),
-        Layer(COUNTRIES, countries, styles.served_countries(countries, shown, aliases=ALIASES)),
-        Layer(COUNTRY_CHANGES, shifts, styles.country_changes(shifts, shown), visible=False),
+        Layer(AREAS, cities, places.areas(cities, places.CHANGE, shown, ALIASES), visible=False),
+        Layer(COUNTRIES, countries, places.countries(countries, places.CHANGE, shown, aliases=ALIASES)),
+        Layer(COUNTRY_CHANGES, shifts, places.countries(shifts, places.CHANGE, shown), visible=False),
         land_layer(comparison.results[0]),
         balance,
-        table_layer(SCENARIO_ROWS, scenarios, ALIASES),
+        table_layer(SCENARIO_ROWS, scenarios, SCENARIO_ALIASES),
     ]
     tables = {
         "scenarios": scenarios,
@@ -66,19 +74,15 @@ def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outpu
         "balance": balance.frame,
         **({} if study.trade is None else {"trade": study.trade}),
     }
-    groups = dict(zip(scenarios["scenario"], scenarios["group"].fillna(0).astype(int)))
+    rows = scenarios.astype(object).where(scenarios.notna(), None).to_dict("records")
     outlines = [
-        result.outline()
-        | {"change": change, "group": groups[result.scenario.name] or None}
-        | {name: scenarios[name][at] for name in ("contracts", "gain") if name in scenarios}
-        for at, (result, change) in enumerate(zip(comparison.results, scenarios["change"]))
+        answer.outline() | {name: row[name] for name in ("rank", "group", "contracts", "gain") if name in row}
+        for answer, row in zip(comparison.answers, rows)
     ]
     failed = [{"name": scenario.name, "error": error} for scenario, error in comparison.failures]
-    first = comparison.baseline(False) or comparison.results[0]
-    summary = heading | {
-        name: first.outline()[name] for name in ("demand", "delivered", "served", "bottlenecks", "gap")
-    }
-    summary |= {"scenarios": outlines, "failed": failed}
+    first, worst = (comparison.baseline(False) or comparison.results[0]).outline(), comparison.ranked[0]
+    summary = heading | {name: first[name] for name in ("demand", "delivered", "served", "met", "bottlenecks", "gap")}
+    summary |= {"worst": worst.outcome.scenario.name, "lost": worst.lost, "scenarios": outlines, "failed": failed}
     return Outputs("Scenario comparison", layers, summary, list(of_comparison(comparison)), tables=tables)
 
 

@@ -7,17 +7,18 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...common.feedback import Monitor
+from ...common.wording import amount
 from ...presenting import styles
 from ...presenting.balance import BALANCE_NOTE
 from ...presenting.outputs import Outputs
 from ...presenting.report.canvas import drawing
 from ...presenting.report.page import Circumstances, figure, grid, note, page, section, table
 from ...presenting.settings import Drawing
-from .charts import scenario_bars, served_key
+from .charts import change_key, loss_map, scenario_bars
 from .clusters import Pattern
 from .comparison import Comparison
 from .heat_map import heat_map
-from .layers import ALIASES
+from .layers import ALIASES, SCENARIO_ALIASES
 from .settings import Grouping
 from .small_maps import SmallMaps
 from .trade_diagram import trade_diagram
@@ -34,17 +35,26 @@ def comparison_page(comparison: Comparison, outputs: Outputs, about: Circumstanc
 def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame], monitor: Monitor) -> Iterator[str]:
     study, scenarios = comparison.study, tables["scenarios"]
 
-    title, ran = "Throughput by scenario", scenarios[scenarios["error"] == ""]
+    title, ran = "What each scenario loses", scenarios[scenarios["error"] == ""].sort_values("rank")
     columns = [
-        name for name in ("scenario", "delivered", "change", "served", "contracts", "gain", "full_links") if name in ran
+        name for name in ("scenario", "lost", "rel_lost", "met", "rel_change", "contracts", "gain") if name in ran
     ]
-    text = "Blue is the present network and orange the future one. Each change is against that network's baseline."
-    text += " The black mark is what fixed contracts deliver." * ("contracts" in ran)
-    yield section(title, text, figure(scenario_bars(ran), title), table(ran[columns], aliases=ALIASES))
+    text = (
+        "The fall in gas that meets demand, outside the removed countries and against the baseline of the same "
+        "network. Blue is the present network and orange the future one. The paper's measure counts all gas delivered."
+    )
+    yield section(title, text, figure(scenario_bars(ran), title), table(ran[columns], aliases=SCENARIO_ALIASES))
+    crises = [each.outcome.scenario.name for each in comparison.ranked if each.baseline is not each.outcome]
+    if crises and tables["countries"].query("scenario in @crises")["rel_change"].notna().any():
+        title, text = (
+            "Who loses",
+            "The change in each country's gas, in percent of its baseline. The worst case is on the left.",
+        )
+        yield section(title, text, figure(loss_map(tables["countries"], crises), title), figure(change_key(), "Key"))
     monitor.step(0.1)
 
     least = study.options[Grouping].city_people
-    yield _pattern_section("Countries", comparison.country_pattern, comparison.measure)
+    yield _pattern_section("Countries that fare alike", comparison.country_pattern, comparison.measure)
     if comparison.contracts:
         yield _pattern_section("Countries under fixed contracts", comparison.contract_pattern, comparison.measure)
     yield _pattern_section(f"Cities of {least:,.0f} people or more", comparison.city_pattern, comparison.measure)
@@ -79,11 +89,15 @@ def _pattern_section(title: str, pattern: Pattern, measure: str) -> str:
 
 
 def _maps_section(comparison: Comparison, monitor: Monitor) -> str:
-    study, results = comparison.study, comparison.results[:_MOST_MAPS]
+    study, answers = comparison.study, comparison.ranked[:_MOST_MAPS]
     maps, figures = SmallMaps(study.region, styles.width_scale(study.region.network, study.options[Drawing])), []
-    for done, result in enumerate(results):
-        monitor.step(done / len(results))
-        figures.append(figure(maps.draw(result), f"{result.scenario.name}: {result.served:.0%} served", captioned=True))
-    text = "Line width is flow, on one scale for all. Bottlenecks are red. Countries are shaded by the share served."
-    more = note(f"Only the first {_MOST_MAPS} scenarios are drawn.") if len(comparison.results) > _MOST_MAPS else ""
-    return section("Each scenario on the map", text, figure(served_key(), "Key"), grid(figures), more)
+    for done, answer in enumerate(answers):
+        monitor.step(done / len(answers))
+        figures.append(
+            figure(
+                maps.draw(answer), f"{answer.outcome.scenario.name}: {amount(answer.lost)} mcm/y lost", captioned=True
+            )
+        )
+    text = "Line width is flow, on one scale for all. Bottlenecks are red. Countries are shaded by their change."
+    more = note(f"Only the worst {_MOST_MAPS} scenarios are drawn.") if len(comparison.results) > _MOST_MAPS else ""
+    return section("Each scenario on the map", text, figure(change_key(), "Key"), grid(figures), more)

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from ...common import shapes
 from ...common.arrays import FloatArray
 from ...presenting import styles
+from ...presenting.places import CHANGE
 from ...presenting.report.canvas import png
-from ...study.outcome import Outcome
+from ...study.answer import Answer
 from ...study.region import Region
 
 _INCHES, _DPI, _POINTS_PER_MM = 3.0, 170, 72 / 25.4
@@ -35,14 +36,15 @@ class SmallMaps:
             if self._is_in_view(ring := self._project(np.asarray(part.exterior.coords)[:, :2]))
         ]
 
-    def draw(self, result: Outcome) -> str:
+    def draw(self, answer: Answer) -> str:
+        result = answer.outcome
         width, height = self._high - self._low
         figure = Figure((_INCHES, _INCHES * height / width))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(self._low[0], self._high[0]), ylim=(self._low[1], self._high[1]))
         axes.axis("off")
-        served = dict(zip(result.countries["country"], result.countries["served"]))
+        changes = dict(zip(answer.countries["country"], answer.countries["rel_change"]))
         fills = [
-            styles.REMOVED if code in result.scenario.remove else styles.served_colour(served.get(code, np.nan))
+            styles.REMOVED if code in result.scenario.remove else CHANGE.colour(changes.get(code, np.nan))
             for code, _ in self._outlines
         ]
         rings = [ring for _, ring in self._outlines]

@@ -7,8 +7,7 @@ from ...inputs.hazards import read_hazards
 from ...inputs.settings import Reading
 from ...presenting.outputs import AREAS, COUNTRIES, LAND, LINKS, Outputs
 from ...presenting.settings import Drawing
-from ...study.security import ask_pooled
-from ...study.settings import BUILDING, Pooling, Removal
+from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from .layers import ALIASES, risk_outputs
 from .risk import assess_risk
 from .settings import Failures
@@ -22,7 +21,7 @@ def work(request: Request) -> Outputs:
     scenario, layer = request.scenario(), request.layers.get("hazards")
     hazards = [] if layer is None else read_hazards(layer, request.options[Reading], request.monitor)
     study, monitor = request.study(0.2)
-    return risk_outputs(assess_risk(ask_pooled(study, scenario, monitor), hazards, request.executor))
+    return risk_outputs(assess_risk(study, study.ask(scenario, monitor, POOLED), hazards, request.executor))
 
 
 ANALYSIS = Analysis(

@@ -11,7 +11,7 @@ from .settings import Failures
 
 
 def of_risk(found: Risk) -> Iterator[str]:
-    whole, countries, trials = found.overall, found.countries, found.baseline.options[Failures].trials
+    whole, countries, trials = found.overall, found.countries, found.intact.outcome.options[Failures].trials
     yield (
         f"Over {count(trials, 'trial')} the mean shortfall is {whole['shortfall']:,.1f} mcm/y "
         f"(standard error {whole['short_se']:,.1f}), of which {whole['base_short']:,.1f} are short with no failure."

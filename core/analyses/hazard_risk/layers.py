@@ -9,8 +9,9 @@ from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.maps import land_layer
 from ...presenting.outputs import AREAS, COUNTRIES, LINKS, Layer, Outputs
+from ...presenting.places import borders_over, graded, unrated
 from ...presenting.qml import Rule, document, fill, line
-from ...presenting.styles import BORDER, BROWNS, LINK_TIP, RED, TEALS, borders_over, graded, unrated
+from ...presenting.styles import BORDER, BROWNS, LINK_TIP, RED, TEALS
 from .findings import of_risk
 from .risk import Risk
 
@@ -19,7 +20,6 @@ ALIASES = SHARED_ALIASES | {
     "chance_se": Share("Standard error of the chance"),
     "shortfall": "Expected shortfall (mcm/y)",
     "short_se": "Standard error of the shortfall (mcm/y)",
-    "base_short": "Shortfall with no failure (mcm/y)",
 }
 _CHANCE_CLASSES = (
     ("In no trial", -np.inf, 1e-12, TEALS[0]),
@@ -33,14 +33,14 @@ _RISK_TIP = ("name", "country", "demand", "chance", "chance_se", "shortfall", "s
 
 
 def risk_outputs(found: Risk) -> Outputs:
-    baseline = found.baseline
+    baseline = found.intact.outcome
     layers = [
         Layer(LINKS, baseline.links, _link_style(baseline.links)),
         Layer(AREAS, found.areas, _area_style(found.areas)),
         Layer(COUNTRIES, found.countries, _country_style(found.countries), above=AREAS),
         land_layer(baseline),
     ]
-    summary = baseline.summary() | found.overall
+    summary = found.intact.summary() | found.overall
     return Outputs(f"{baseline.scenario.name}, risk", layers, summary, list(of_risk(found)))
 
 

@@ -18,9 +18,11 @@ from ...inputs.units import DAYS_A_YEAR
 from ...network.settings import Joining
 from ...pooled.hazards import Hazard, Trials, draw_failures, estimates
 from ...pooled.model import PooledModel
+from ...study.answer import Answer
 from ...study.outcome import Outcome
 from ...study.question import Question
 from ...study.remains import touched
+from ...study.study import Study
 from .settings import Failures
 
 _OUTCOMES_A_TASK = 25  # fixed, so that sums are taken in the same order on any executor
@@ -28,15 +30,17 @@ _OUTCOMES_A_TASK = 25  # fixed, so that sums are taken in the same order on any 
 
 @dataclass(frozen=True, repr=False)
 class Risk:
-    baseline: Outcome  # with no failure
+    intact: Answer  # with no failure
     areas: pd.DataFrame
     countries: pd.DataFrame
     overall: dict[str, float]
 
 
-def assess_risk(question: Question, threats: Sequence[tuple[str, float, Outage]], executor: Executor | None) -> Risk:
+def assess_risk(
+    study: Study, question: Question, threats: Sequence[tuple[str, float, Outage]], executor: Executor | None
+) -> Risk:
     model, settings, monitor = question.pooled(), question.options[Failures], question.monitor
-    baseline = question.finish(model.solve(monitor.part(0, 0.05)))
+    intact = study.answer(question, 0, 0.05)
     hazards = [_hazard(question, model, *threat) for threat in threats]
     chances = _failure_chances(question)
     if not chances.any() and not any(hazard.probability for hazard in hazards):
@@ -44,7 +48,7 @@ def assess_risk(question: Question, threats: Sequence[tuple[str, float, Outage]]
     failures = draw_failures(chances, hazards, settings.trials, settings.seed, monitor.part(0.05, 0.1))
 
     shared = model.grid.solve(monitor)
-    trials = Trials(model.grid, shared.flow, hazards, *_places(baseline, model))
+    trials = Trials(model.grid, shared.flow, hazards, *_places(intact.outcome, model))
     tasks = [
         partial(trials.tally, failures[start : start + _OUTCOMES_A_TASK])
         for start in range(0, len(failures), _OUTCOMES_A_TASK)
@@ -56,8 +60,8 @@ def assess_risk(question: Question, threats: Sequence[tuple[str, float, Outage]]
         own = found.iloc[start : start + len(frame)].set_axis(frame.index)
         return pd.concat([frame, own.mask(frame["demand"].where(frame["status"] != "removed", 0) <= 0, axis=0)], axis=1)
 
-    areas = joined(baseline.areas, 0)
-    return Risk(baseline, areas, joined(baseline.countries, len(areas)), found.iloc[-1].to_dict())
+    areas = joined(intact.areas, 0)
+    return Risk(intact, areas, joined(intact.countries, len(areas)), found.iloc[-1].to_dict())
 
 
 def _failure_chances(question: Question) -> FloatArray:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from ...analysis import FLOW_NUMBERS, Analysis, Request
 from ...presenting.outputs import COUNTRIES, LAND, Outputs
 from ...presenting.settings import Drawing
-from ...study.security import ask_pooled
-from ...study.settings import BUILDING, Pooling, Removal
+from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from .layers import ALIASES, OUTAGES, ranking_outputs
 from .ranking import rank_outages
 
@@ -14,8 +13,8 @@ from .ranking import rank_outages
 def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.3)
-    question = ask_pooled(study, scenario, monitor)
-    return ranking_outputs(rank_outages(question, request.executor))
+    question = study.ask(scenario, monitor, POOLED)
+    return ranking_outputs(rank_outages(study, question, request.executor))
 
 
 ANALYSIS = Analysis(

@@ -15,7 +15,7 @@ def of_ranking(found: Ranking) -> Iterator[str]:
     lossy = outages[outages["lost"] > 0]
     yield (
         f"Of {count(len(outages), 'asset')} lost in turn, {len(lossy):,} cost gas beyond what is short anyway. With "
-        f"all in place, {found.baseline.served:.1%} of the demand is served."
+        f"all in place, {found.intact.outcome.served:.1%} of the demand is served."
     )
     for row in lossy.head(3).itertuples():
         moved = f", and sends {row.diverted:,.0f} more to others" if row.diverted >= 0.5 else ""

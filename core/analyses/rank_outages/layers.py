@@ -9,8 +9,9 @@ from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.maps import land_layer
 from ...presenting.outputs import COUNTRIES, Layer, LayerKind, Outputs
+from ...presenting.places import graded, unrated
 from ...presenting.qml import Rule, document, line, marker, marker_at_start
-from ...presenting.styles import BORDER, BROWNS, FACILITY_SHAPES, GREY, PURPLE, TEALS, graded, unrated
+from ...presenting.styles import BORDER, BROWNS, FACILITY_SHAPES, GREY, PURPLE, TEALS
 from .findings import of_ranking
 from .ranking import Ranking
 
@@ -42,7 +43,7 @@ _WORST_IN_SUMMARY = 20
 
 
 def ranking_outputs(found: Ranking) -> Outputs:
-    outages, countries, baseline = found.outages, found.countries, found.baseline
+    outages, countries, baseline = found.outages, found.countries, found.intact.outcome
     layers = [
         Layer(OUTAGES, outages, _outage_style(outages)),
         Layer(COUNTRIES, countries, _n_minus_one_style(countries)),
@@ -50,7 +51,7 @@ def ranking_outputs(found: Ranking) -> Outputs:
     ]
     worst = outages.head(_WORST_IN_SUMMARY)[["kind", "asset_id", "source_id", "name", "lost", "losers"]]
     figures = {"assets": len(outages), "most_lost": outages["lost"].to_numpy().max(initial=0.0)}
-    summary = baseline.summary() | figures | {"worst": worst.to_dict("records")}
+    summary = found.intact.summary() | figures | {"worst": worst.to_dict("records")}
     return Outputs(f"{baseline.scenario.name}, outages", layers, summary, list(of_ranking(found)))
 
 

@@ -9,18 +9,19 @@ import pandas as pd
 
 from ...common.arrays import Array, ratio
 from ...network.junctions import components
-from ...study.outcome import Outcome
 from ...study.question import Question
 
 _TERMS = {"link": "entry", "supply": "production", "storage": "withdrawal", "lng": "sendout"}
 
 
-def n_minus_one(question: Question, baseline: Outcome, outages: pd.DataFrame, missed: pd.DataFrame) -> pd.DataFrame:
+def n_minus_one(
+    question: Question, countries: pd.DataFrame, outages: pd.DataFrame, missed: pd.DataFrame
+) -> pd.DataFrame:
     """The countries, with 100 * (entry + production + withdrawal + send-out - the largest of them) / peak demand.
 
     `outages` and `missed`, which has a column for each country, are indexed by asset.
     """
-    countries, inlets = baseline.countries, _inlets(question)
+    inlets = _inlets(question)
     codes = countries["country"]
     terms = {
         term: codes.map(inlets[inlets["kind"] == kind].groupby("country")["size"].sum()).fillna(0.0).astype(float)

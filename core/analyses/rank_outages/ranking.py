@@ -16,8 +16,9 @@ from ...common.sweep import answers
 from ...network.lines import Lines
 from ...pooled.model import PooledModel
 from ...pooled.outages import Losses, Outages
-from ...study.outcome import Outcome
+from ...study.answer import Answer
 from ...study.question import Question
+from ...study.study import Study
 from .n_minus_one import n_minus_one
 
 _ASSETS_A_TASK = 500
@@ -26,14 +27,14 @@ _MOST_LOSERS = 6
 
 @dataclass(frozen=True, repr=False)
 class Ranking:
-    baseline: Outcome
+    intact: Answer  # with no further outage
     outages: pd.DataFrame
-    countries: pd.DataFrame  # those of the baseline, with their N-1 figures
+    countries: pd.DataFrame  # with their N-1 figures
 
 
-def rank_outages(question: Question, executor: Executor | None) -> Ranking:
+def rank_outages(study: Study, question: Question, executor: Executor | None) -> Ranking:
     model, monitor = question.pooled(), question.monitor
-    baseline = question.finish(model.solve(monitor.part(0, 0.1)))
+    intact = study.answer(question, 0, 0.1)
     codes, group = np.unique(question.region.network.node_countries, return_inverse=True)
     losses = every_loss(model, group, executor, monitor.part(0.1, 1))
     assets = _assets(question, model)
@@ -44,10 +45,10 @@ def rank_outages(question: Question, executor: Executor | None) -> Ranking:
         diverted=np.where(diverted > 1e-9 * model.grid.ample, diverted, 0.0),
         losers=_losers(own.missed, codes),
     )
-    countries = n_minus_one(question, baseline, outages, pd.DataFrame(own.missed, assets.index, codes))
+    countries = n_minus_one(question, intact.countries, outages, pd.DataFrame(own.missed, assets.index, codes))
     order = np.lexsort((-outages["diverted"].round(6), -outages["lost"].round(6)))
     outages = outages.iloc[order].reset_index(drop=True)
-    return Ranking(baseline, outages.assign(rank=np.arange(1, len(outages) + 1)), countries)
+    return Ranking(intact, outages.assign(rank=np.arange(1, len(outages) + 1)), countries)
 
 
 def every_loss(model: PooledModel, group: IntArray, executor: Executor | None, monitor: Monitor) -> Losses:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, Callable
 
 import pandas as pd
 
 from ...analysis import Analysis, Request
-from ...common.wording import listing
+from ...common.wording import amount, listing
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.outputs import LayerKind, Outputs, table_layer
@@ -39,17 +39,35 @@ def work(request: Request) -> Outputs:
 
 
 def _outputs(found: Solidarity, heading: dict[str, Any]) -> Outputs:
-    codes = found.results[0].region.countries.codes
-    sentences = list(_findings(found, listing(map(codes.name, found.substitutes))))
+    codes = found.answers[0].outcome.region.countries.codes
+    sentences = list(_findings(found, codes.name))
     betas = sorted(set(found.table["beta"]))
-    summary = heading | {"scenarios": [result.outline() | {"beta": beta} for beta, result in zip(betas, found.results)]}
+    summary = heading | {"scenarios": [answer.outline() | {"beta": beta} for beta, answer in zip(betas, found.answers)]}
     title = f"Solidarity: {found.scenario.name}"
     return Outputs(
         title, [table_layer(RECOVERY, found.table, ALIASES)], summary, sentences, tables={"solidarity": found.table}
     )
 
 
-def _findings(study: Solidarity, substitutes: str) -> Iterator[str]:
+def _needed(found: Solidarity, name: Callable[[str], str]) -> str:
+    """What the substitutes give at the highest beta, beside what they are known to have."""
+    answer, parts = found.answers[-1], []
+    now, before = (each.flows.tables["deals"] for each in (answer.outcome, answer.baseline or answer.outcome))
+    for code in found.substitutes:
+        sent, usual = (deals["flow"][deals["exporter"] == code].sum() for deals in (now, before))
+        limit = found.stated_supply.get(code)
+        has = (
+            f"gave {amount(usual)} before"
+            if limit is None
+            else f"can give only {amount(limit)}"
+            if sent > limit
+            else f"can give {amount(limit)}"
+        )
+        parts.append(f"{amount(sent)} mcm/y from {name(code)}, which {has}")
+    return f"That takes {listing(parts)}."
+
+
+def _findings(study: Solidarity, name: Callable[[str], str]) -> Iterator[str]:
     table = study.table
     group, others = table[table["dependent"]], table[~table["dependent"]]
     low, high = table["beta"].min(), table["beta"].max()
@@ -60,8 +78,10 @@ def _findings(study: Solidarity, substitutes: str) -> Iterator[str]:
 
     unaided = share(group, high, "unaided")
     yield f"{study.scenario.name}, and with no help, the dependent countries keep {unaided} of their gas."
-    yield f"With {substitutes} stepping in, they get {share(group, high)} at beta {high:g}" + (
-        f", and {share(group, low)} at beta {low:g}." if low < high else "."
+    at_least = f", and {share(group, low)} at beta {low:g}" if low < high else ""
+    yield (
+        f"With {listing(map(name, study.substitutes))} stepping in, they get {share(group, high)} at beta {high:g}"
+        f"{at_least}, if there is no limit to supply. {_needed(study, name)}"
     )
     if len(others):
         yield f"The other countries then get {share(others, high)} of their own baseline" + (
@@ -69,7 +89,7 @@ def _findings(study: Solidarity, substitutes: str) -> Iterator[str]:
         )
     best = group.groupby("name")["recovery"].max().dropna().sort_values(kind="stable")
     if len(best) > 3:
-        hardest = listing(f"{name} ({each:.0%})" for name, each in best.head(3).items())
+        hardest = listing(f"{country} ({each:.0%})" for country, each in best.head(3).items())
         yield f"Hardest to help, even at their best beta: {hardest}."
 
 

@@ -15,6 +15,8 @@ from ...common.feedback import Monitor
 from ...common.settings import fractions
 from ...common.wording import listing
 from ...inputs.scenario import Scenario
+from ...study.answer import Answer
+from ...study.contract_limits import supply_limits
 from ...study.many import Variant, pass_on_warnings, run_all
 from ...study.outcome import Outcome
 from ...study.study import Study
@@ -26,7 +28,8 @@ class Solidarity:
     scenario: Scenario
     substitutes: list[str]
     table: pd.DataFrame  # a row for each beta and importer
-    results: list[Outcome]  # for each beta, from the least
+    answers: list[Answer]  # for each beta, from the least
+    stated_supply: dict[str, float]  # the most that a substitute can give, where that is known
 
 
 def shared_trade(
@@ -65,7 +68,7 @@ def sweep_beta(study: Study, changes: Scenario, executor: Executor | None, monit
         )
     variants = [Variant(study, Scenario(future=scenario.future), {}), Variant(study, scenario, {})]
     for beta in betas:
-        changed = replace(study, trade=shared_trade(trade, lost, substitutes, dependents, beta))
+        changed = study.variant(trade=shared_trade(trade, lost, substitutes, dependents, beta))
         variants.append(Variant(changed, replace(scenario, name=f"Beta {beta:g}"), {}))
     baseline, unaided, *results = run_all(variants, executor, monitor)
     pass_on_warnings([baseline, unaided, *results], monitor)
@@ -88,4 +91,6 @@ def sweep_beta(study: Study, changes: Scenario, executor: Executor | None, monit
         ],
         ignore_index=True,
     )
-    return Solidarity(scenario, substitutes, table, results)
+    limits = supply_limits(study.balance, results[-1].remains)
+    stated_supply = {code: limits[code] for code in substitutes if code in limits}
+    return Solidarity(scenario, substitutes, table, [Answer(each, baseline) for each in results], stated_supply)

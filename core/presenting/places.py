@@ -1,0 +1,102 @@
+"""How countries and areas are shaded. Fills are from ColorBrewer's colour-blind-safe BrBG."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .fields import ALIASES
+from .qml import Rule, document, fill, hatching
+from .styles import AREA_TIP, BORDER, BROWNS, PALE, REMOVED, SINGLE, TEALS, WHOLE, Switch
+
+Classes = Sequence[tuple[str, float, float, str]]  # a label, the least value, the upper bound and a colour
+_NOTICEABLE = 1 - WHOLE
+
+
+class Shading(NamedTuple):
+    heading: str
+    field: str
+    classes: Classes
+    empty: str  # what it means that the field is
+    label: str  # an expression
+
+    def colour(self, value: float) -> str:
+        return next((colour for _, low, high, colour in self.classes if low <= value < high), PALE)
+
+    def rules(self, outline: str) -> list[Rule]:
+        rules = [*graded(f'"{self.field}"', self.classes, outline), *unrated(self.field, outline, self.empty)]
+        short = f'"baseline" < {SHORT_ANYWAY} * "demand" AND "status" <> \'removed\''
+        return [*rules, Rule("Short anyway", short, hatching("#555555"))] if self is CHANGE else rules
+
+
+SHORT_ANYWAY = 0.99  # of the demand, in the baseline
+MET = Shading(
+    "Demand met",
+    "met",
+    (
+        ("All", WHOLE, np.inf, TEALS[0]),
+        ("90 to 100%", 0.9, WHOLE, BROWNS[0]),
+        ("75 to 90%", 0.75, 0.9, BROWNS[1]),
+        ("50 to 75%", 0.5, 0.75, BROWNS[2]),
+        ("25 to 50%", 0.25, 0.5, BROWNS[3]),
+        ("Under 25%", -np.inf, 0.25, BROWNS[4]),
+    ),
+    "No demand",
+    f"""if("met" < {WHOLE}, "country" || ' ' || floor(100 * "met" + 1e-6) || '%', NULL)""",
+)
+CHANGE = Shading(
+    "Change from the baseline",
+    "rel_change",
+    (
+        ("Gains", _NOTICEABLE, np.inf, TEALS[2]),
+        ("No change", -_NOTICEABLE, _NOTICEABLE, TEALS[0]),
+        ("Loses under 10%", -0.1, -_NOTICEABLE, BROWNS[0]),
+        ("Loses 10 to 25%", -0.25, -0.1, BROWNS[1]),
+        ("Loses 25 to 50%", -0.5, -0.25, BROWNS[2]),
+        ("Loses 50 to 75%", -0.75, -0.5, BROWNS[3]),
+        ("Loses over 75%", -np.inf, -0.75, BROWNS[4]),
+    ),
+    "No gas in the baseline",
+    """if(abs("rel_change") >= 0.005, "country" || if("rel_change" > 0, ' +', ' −') """
+    """|| round(100 * abs("rel_change")) || '%', NULL)""",
+)
+
+
+def areas(frame: pd.DataFrame, shading: Shading, switch: Switch = SINGLE, aliases: Mapping[str, str] = ALIASES) -> str:
+    tip = (*AREA_TIP, "limit", "limited_by")
+    return document(switch.over(shading.rules("")), frame, tip, heading=shading.heading, aliases=aliases)
+
+
+def countries(
+    frame: pd.DataFrame,
+    shading: Shading,
+    switch: Switch = SINGLE,
+    over_areas: bool = False,
+    aliases: Mapping[str, str] = ALIASES,
+) -> str:
+    rules = borders_over(shading.rules(BORDER)) if over_areas else switch.over(shading.rules(BORDER))
+    return document(rules, frame, (*AREA_TIP, "per_capita", "limit", "days"), shading.label, shading.heading, aliases)
+
+
+def graded(value: str, classes: Classes, outline: str) -> list[Rule]:
+    """A fill for each class. `value` is an expression."""
+    rules = []
+    for label, low, high, colour in classes:
+        bounds = [f"{value} {sign} {bound:g}" for sign, bound in ((">=", low), ("<", high)) if np.isfinite(bound)]
+        rules.append(Rule(label, " AND ".join(bounds), fill(colour, outline)))
+    return rules
+
+
+def unrated(field: str, outline: str, label: str = "No demand") -> list[Rule]:
+    return [
+        Rule(label, f'"{field}" IS NULL AND "status" <> \'removed\'', fill(PALE, outline)),
+        Rule("Removed", "\"status\" = 'removed'", fill(REMOVED, outline, hatch="#aaaaaa")),
+    ]
+
+
+def borders_over(rules: list[Rule]) -> list[Rule]:
+    """For countries that lie over their areas: only the borders, and a tick box that shades them."""
+    return [Rule("Shade whole countries", "", None, rules, active=False), Rule("", "", fill("#ffffff00", BORDER))]
