@@ -10,6 +10,8 @@ from ..demand.settings import Peopling
 from ..demand.tessellation import tessellate
 from ..inputs.countries import read_countries
 from ..inputs.settings import CountryLayer, Reading, TradeTable
+from ..network.coasts import with_countries
+from ..network.problems import Problems
 from ..network.stored import read_network
 from ..presenting import styles
 from ..presenting.maps import heading, problems_layer
@@ -21,7 +23,7 @@ def work(request: Request) -> Outputs:
     countries = read_countries(inputs.need("countries"), options[CountryLayer], options[Reading], monitor)
     network = read_network(stored["links"], stored["nodes"], None, monitor)
     if (network.node_countries == "").all():
-        network = replace(network, nodes=network.nodes.assign(country=countries.locate(network.places)))
+        network = replace(network, nodes=with_countries(network.nodes, network.links, countries, Problems()))
     trading = read_accounts(inputs, countries, options[TradeTable], options[Reading], monitor).named
     network, areas, problems = tessellate(
         network, countries, inputs, trading, options[Peopling], options[Reading], monitor

@@ -18,6 +18,7 @@ from ..inputs.pipelines import Pipes, read_pipes
 from ..inputs.sources import Inputs
 from ..inputs.statuses import CLOSED, OPERATING, PLANNED
 from .capacity import GUESSED, with_capacity
+from .coasts import with_countries
 from .islands import report_islands
 from .junctions import Pieces, cluster, shares_of, split_at
 from .lines import Lines
@@ -44,7 +45,7 @@ def build_network(
     monitor.step(0.7)
     nodes = nodes_of(links)
     if countries.shapes:
-        nodes = _with_countries(nodes, countries, problems)
+        nodes = with_countries(nodes, links, countries, problems)
     facilities = place_facilities(sites, nodes, countries, settings.joining, problems, monitor)
     monitor.info(f"Network: {count(len(nodes), 'node')} and {count(len(links), 'link')}.")
     if found := problems.summary():
@@ -160,15 +161,6 @@ def _layer(pieces: Pieces, places: FloatArray) -> pd.DataFrame:
         geometry=compat.lines(lines.xy, lines.owner),
     )
     return links[[*LINK_FIELDS, "geometry"]]
-
-
-def _with_countries(nodes: pd.DataFrame, countries: Countries, problems: Problems) -> pd.DataFrame:
-    places = compat.coordinates(nodes["geometry"].tolist())[0]
-    codes = countries.locate(places)
-    for at in np.flatnonzero(codes == ""):
-        text = f"is over {countries.coast_km:g} km from any country, so it only passes gas on. Offshore, that is right."
-        problems.add("no_country", f"Node {nodes['node_id'][at]} {text}", places[at])
-    return nodes.assign(country=codes)
 
 
 def _with_roles(nodes: pd.DataFrame, facilities: pd.DataFrame) -> pd.DataFrame:
