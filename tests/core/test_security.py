@@ -112,8 +112,8 @@ def test_outages_and_n_minus_one():
         ("storage", 2, 0, ""),
     ]
     germany = found["countries"].set_index("country").loc["DE"]
-    assert germany["n1"] == pytest.approx(100 * (350 + 30 + 60 - 200) / 300)
-    assert (germany["n1_asset"], germany["n1_lost"], germany["n1_served"]) == pytest.approx((2, 90, 0.7))
+    assert germany["n1"] == pytest.approx(100 * (350 + 30 + 60 - 350) / 300)
+    assert (germany["n1_asset"], germany["n1_lost"], germany["n1_served"]) == pytest.approx((2, 240, 0.2))
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -24,8 +24,9 @@ ANALYSIS = Analysis(
         "Loses each pipe, terminal, supply point and storage site in turn, and ranks them by the gas lost.\n"
         "The loss is exact under pooled supply, and counts only what is not short already. One of two parallel pipes "
         "counts singly. Storage matters only if the days that the crisis lasts are given.\n"
-        "Each country gets the N-1 figure of Regulation (EU) 2017/1938, beside what it really loses without its "
-        "largest asset. Set the peak-demand factor for that: the regulation means a day of exceptional demand."
+        "Each country gets the N-1 figure of Regulation (EU) 2017/1938, beside the most that it loses with one of its "
+        "assets. A verdict needs its total consumption, and a peak factor: the Regulation means a day of exceptional "
+        "demand."
     ),
     work=work,
     command="outages",

@@ -2,28 +2,53 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
-from ...common.wording import count, listing
+import pandas as pd
+
+from ...common.wording import amount, count, listing, percent
 from ...inputs.facilities import KINDS
+from ...presenting.findings import of_answer
+from .n_minus_one import AVERAGE_DAY, MET, NET_IMPORTS, NOT_MET
 from .ranking import Ranking
+
+_REMEDIES = {
+    AVERAGE_DAY: 'the Regulation means a day of exceptional demand. Set PEAK, or give a "peak" in the balances.',
+    NET_IMPORTS: "only their net imports are known, and not their total demand. State their consumption.",
+}
 
 
 def of_ranking(found: Ranking) -> Iterator[str]:
-    outages, countries = found.outages, found.countries
+    outages, intact = found.outages, found.intact.outcome
     lossy = outages[outages["lost"] > 0]
     yield (
         f"Of {count(len(outages), 'asset')} lost in turn, {len(lossy):,} cost gas beyond what is short anyway. With "
-        f"all in place, {found.intact.outcome.served:.1%} of the demand is served."
+        f"all in place, {percent(intact.met)} of the demand is met."
     )
     for row in lossy.head(3).itertuples():
-        moved = f", and sends {row.diverted:,.0f} more to others" if row.diverted >= 0.5 else ""
-        yield f"Rank {row.rank}: {_asset(row)} loses {row.lost:,.0f} mcm/y{moved} ({row.losers})."
-    if failing := listing((f"{row.name} ({row.n1:.0f}%)" for row in countries.query("n1 < 100").itertuples()), 12):
-        yield f"The N-1 figure is under 100% in {failing}."
-    if deceived := listing(countries["name"][(countries["n1"] >= 100) & (countries["n1_lost"] > 0)], 12):
-        yield f"The N-1 figure is met, and yet the loss of the largest asset costs gas, in {deceived}."
+        moved = f", and sends {amount(row.diverted)} more to others" if row.diverted >= 0.5 else ""
+        yield f"Rank {row.rank}: {_asset(row)} loses {amount(row.lost)} mcm/y{moved} ({row.losers})."
+    if not intact.scenario.is_baseline:
+        yield f"That is on top of this: {next(of_answer(found.intact))}"
+    yield from _of_n_minus_one(found.countries[found.countries["n1"].notna()])
+
+
+def _of_n_minus_one(countries: pd.DataFrame) -> Iterator[str]:
+    met, not_met = (countries[countries["n1_verdict"] == verdict] for verdict in (MET, NOT_MET))
+    if len(not_met):
+        figures = (f"{row.name} ({math.floor(row.n1 + 1e-9)}%)" for row in not_met.sort_values("n1").itertuples())
+        yield f"The N-1 standard is not met in {listing(figures, 12)}."
+    elif len(met):
+        yield f"The N-1 standard is met in {count(len(met), 'country', 'countries')}, which is all that have a verdict."
+    if deceived := listing(met["name"][met["n1_lost"] > 0], 12):
+        yield f"It is met, and yet the loss of one asset costs gas, in {deceived}."
+    for doubt, remedy in _REMEDIES.items():
+        if names := listing(countries["name"][countries["n1_doubt"].str.contains(doubt)], 4):
+            yield f"There is no N-1 verdict for {names}: {remedy}"
+    if (countries["n1_demand"] > countries["demand"] * (1 + 1e-9)).any():
+        yield "N-1 is on each country's peak day, and the losses are not. Set PEAK_DAY and DAYS to rank them on it."
 
 
 def _asset(row: Any) -> str:

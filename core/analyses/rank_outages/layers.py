@@ -10,7 +10,7 @@ from ...presenting.fields import Share
 from ...presenting.maps import land_layer
 from ...presenting.outputs import COUNTRIES, Layer, LayerKind, Outputs
 from ...presenting.places import graded, unrated
-from ...presenting.qml import Rule, document, line, marker, marker_at_start
+from ...presenting.qml import Rule, document, fill, line, marker, marker_at_start
 from ...presenting.styles import BORDER, BROWNS, FACILITY_SHAPES, GREY, PURPLE, TEALS
 from .findings import of_ranking
 from .ranking import Ranking
@@ -28,8 +28,12 @@ ALIASES = SHARED_ALIASES | {
     "n1_kind": "Kind of the largest asset",
     "n1_asset": "Id of the largest asset",
     "n1_name": "Largest asset",
-    "n1_lost": "Gas that the country loses without it (mcm/y)",
-    "n1_served": Share("Share served without it"),
+    "n1_demand": "Demand on the day of the N-1 figure (mcm/y)",
+    "n1_verdict": "N-1 standard",
+    "n1_doubt": "Why there is no verdict",
+    "n1_lost": "Most gas that it loses with one of its assets (mcm/y)",
+    "n1_worst": "Asset whose loss costs it most",
+    "n1_served": Share("Share served after that loss"),
 }
 _LOSS_COLOURS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # ColorBrewer's OrRd
 _LOSS_MM = (1.6, 1.1, 0.7, 0.4)
@@ -81,8 +85,10 @@ def _outage_style(frame: pd.DataFrame) -> str:
 
 
 def _n_minus_one_style(frame: pd.DataFrame) -> str:
-    label = """if("n1" < 100, "country" || ' ' || floor("n1") || '%', NULL)"""
-    rules = [*graded('"n1"', _N1_CLASSES, BORDER), *unrated("n1", BORDER)]
-    return document(
-        rules, frame, ("name", "n1", "n1_name", "n1_lost", "n1_served"), label, "N-1 figure", aliases=ALIASES
-    )
+    """Only a figure that carries a verdict is shaded."""
+    judged = """if("n1_verdict" <> '', "n1" + 1e-9, NULL)"""
+    label = f"""if({judged} < 100, "country" || ' ' || floor({judged}) || '%', NULL)"""
+    no_verdict = Rule("No verdict", "\"n1_doubt\" <> ''", fill("#ffffff", BORDER))
+    rules = [*graded(judged, _N1_CLASSES, BORDER), no_verdict, *unrated("n1", BORDER)]
+    tip = ("name", "n1", "n1_verdict", "n1_doubt", "n1_name", "n1_lost", "n1_worst", "n1_served")
+    return document(rules, frame, tip, label, "N-1 figure", ALIASES)

@@ -1,87 +1,87 @@
-"""The N-1 figure of Regulation (EU) 2017/1938, Annex II, beside the simulated loss of the same asset."""
+"""The N-1 figure of Regulation (EU) 2017/1938, Annex II, beside the worst loss that the simulation finds."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array, ratio
-from ...network.junctions import components
+from ...common.arrays import ratio
+from ...common.wording import count
 from ...study.question import Question
+from ...study.settings import Pooling
+from .inlets import Inlet, inlets_of
 
-_TERMS = {"link": "entry", "supply": "production", "storage": "withdrawal", "lng": "sendout"}
+MET, NOT_MET = "met", "not met"
+AVERAGE_DAY, NET_IMPORTS, OFF_NETWORK = "average day", "net imports for demand", "not on the network"
+_TERMS = ("entry", "production", "withdrawal", "sendout")
+
+Missed = Callable[[tuple[int, ...], str], float]  # what a country misses when these assets fail at once
 
 
-def n_minus_one(
-    question: Question, countries: pd.DataFrame, outages: pd.DataFrame, missed: pd.DataFrame
-) -> pd.DataFrame:
-    """The countries, with 100 * (entry + production + withdrawal + send-out - the largest of them) / peak demand.
+def n_minus_one(question: Question, countries: pd.DataFrame, assets: pd.DataFrame, missed: Missed) -> pd.DataFrame:
+    """The countries, with 100 * (entry + production + withdrawal + send-out - the largest of them) / peak demand."""
+    inlets, demands = inlets_of(question), _peak_demands(question)
+    lies_in = {at: codes.split() for at, codes in assets["country"].items()}
+    rows = []
+    for code, status, demand, delivered in countries[["country", "status", "demand", "delivered"]].to_numpy():
+        own = [inlet for inlet in inlets if inlet.country == code and status != "removed"]
+        terms = {term: float(sum(inlet.size for inlet in own if inlet.term == term)) for term in _TERMS}
+        # Of equally large assets, the one whose loss hurts most.
+        single = [inlet for inlet in own if inlet.assets]
+        largest = max(single, key=lambda inlet: (inlet.size, missed(inlet.assets, code)), default=None)
+        peak_demand = demands.get(code, 0.0) if status != "removed" else 0.0
+        n1 = 100 * float(ratio(sum(terms.values()) - (largest.size if largest else 0.0), peak_demand))
+        doubt = _doubt(question, code) if peak_demand else ""
+        candidates = [*(inlet.assets for inlet in single), *((at,) for at, codes in lies_in.items() if code in codes)]
+        worst = max(candidates, key=lambda group: round(missed(group, code), 6), default=())
+        lost = missed(worst, code) if peak_demand else np.nan
+        rows.append(
+            terms
+            | _largest(largest, assets)
+            | {
+                "n1_demand": peak_demand or np.nan,
+                "n1": n1,
+                "n1_verdict": "" if doubt or not peak_demand else MET if n1 >= 100 - 1e-9 else NOT_MET,
+                "n1_doubt": doubt,
+                "n1_lost": lost,
+                "n1_worst": _name(worst, assets) if lost > 0 else "",
+                "n1_served": float(ratio(np.maximum(delivered - lost, 0), demand)),
+            }
+        )
+    return pd.concat([countries, pd.DataFrame(rows, countries.index).astype({"n1_asset": "Int64"})], axis=1)
 
-    `outages` and `missed`, which has a column for each country, are indexed by asset.
-    """
-    inlets = _inlets(question)
-    codes = countries["country"]
-    terms = {
-        term: codes.map(inlets[inlets["kind"] == kind].groupby("country")["size"].sum()).fillna(0.0).astype(float)
-        for kind, term in _TERMS.items()
+
+def _peak_demands(question: Question) -> dict[str, float]:
+    demand = question.demand(peak_day=True)
+    return pd.Series(demand.total).groupby(question.region.network.node_countries).sum().to_dict() | demand.unplaced
+
+
+def _doubt(question: Question, code: str) -> str:
+    """Why the inputs cannot carry a verdict, if so."""
+    own = question.balance[code]
+    reasons = {
+        OFF_NETWORK: code not in question.region.sinks(question.remains.scenario.future),
+        AVERAGE_DAY: (own.peak or question.options[Pooling].peak) <= 1,
+        NET_IMPORTS: not own.has_total_demand,
     }
-    single = inlets[inlets["asset"] >= 0]
-    single = single.assign(
-        own_loss=[
-            missed.at[at, code] if code in missed else 0.0 for at, code in zip(single["asset"], single["country"])
-        ]
-    )
-    # Of equally large assets, the one whose loss hurts most.
-    largest = single.sort_values(["size", "own_loss"], kind="stable").drop_duplicates("country", keep="last")
-    largest = largest.set_index("country").reindex(codes).set_axis(countries.index)
-    asset = outages.reindex(largest["asset"]).set_axis(countries.index)
-    counts = countries["status"] != "removed"
-    own_loss, demand = largest["own_loss"].astype(float).fillna(0.0), countries["demand"].where(counts)
-    return countries.assign(
-        **terms,
-        largest=largest["size"].astype(float),
-        n1=100 * ratio(sum(terms.values()) - largest["size"].astype(float).fillna(0.0), demand),
-        n1_kind=asset["kind"].fillna(""),
-        n1_asset=asset["asset_id"].astype("Int64"),
-        n1_name=asset["name"].mask(asset["name"] == "", asset["source_id"]).fillna(""),
-        n1_lost=own_loss.where(counts),
-        n1_served=ratio(np.maximum(countries["delivered"] - own_loss, 0), demand),
-    )
+    return "; ".join(reason for reason, holds in reasons.items() if holds)
 
 
-def _inlets(question: Question) -> pd.DataFrame:
-    """Each way by which gas enters a country's network. Production that has no place is no single asset, so -1."""
-    network, remains, graph = question.region.network, question.remains, question.remains.graph
-    owner = _owners(question)
-    edge, forward, backward = graph.pipes
-    tail, head = owner[graph.tail[edge]], owner[graph.head[edge]]
-    rows: list[tuple[Any, ...]] = [
-        (country[at], "link", at, size[at])
-        for country, size in ((head, forward), (tail, backward))
-        for at in np.flatnonzero(tail != head)
-    ]
-    supply = question.supply(question.monitor.quiet())
-    sizes = supply.deliverable()
-    rows += [(pool.country, "supply", -1, supply.unplaced(pool)) for pool in supply.pools]
-    sites = network.facilities
-    rows += zip(sites["country"], sites["kind"], len(edge) + np.arange(len(sites)), sizes * remains.facility_share)
-    inlets = pd.DataFrame(rows, columns=["country", "kind", "asset", "size"]).astype({"asset": int, "size": float})
-    return inlets[inlets["size"] > 0]
+def _largest(inlet: Inlet | None, assets: pd.DataFrame) -> dict[str, Any]:
+    if inlet is None:
+        return {"largest": np.nan, "n1_kind": "", "n1_asset": None, "n1_name": ""}
+    first = assets.loc[inlet.assets[0]]
+    return {
+        "largest": inlet.size,
+        "n1_kind": first["kind"],
+        "n1_asset": first["asset_id"],
+        "n1_name": _name(inlet.assets, assets),
+    }
 
 
-def _owners(question: Question) -> Array:
-    """Each node's country. Offshore pipes that meet one country alone are that country's, and no border entry."""
-    network, graph = question.region.network, question.remains.graph
-    owner = network.node_countries.astype(object)
-    at_sea = (owner[graph.tail] == "") & (owner[graph.head] == "")
-    piece = components(graph.tail[at_sea], graph.head[at_sea], graph.size)
-    met = pd.DataFrame(
-        {
-            "piece": piece[np.r_[graph.tail, graph.head, network.facility_nodes]],
-            "country": np.r_[owner[graph.head], owner[graph.tail], network.facilities["country"].to_numpy(object)],
-        }
-    )
-    alone = met[met["country"] != ""].drop_duplicates().drop_duplicates("piece", keep=False)
-    return np.where(owner == "", alone.set_index("piece")["country"].reindex(piece, fill_value=""), owner)
+def _name(group: tuple[int, ...], assets: pd.DataFrame) -> str:
+    first = assets.loc[group[0]]
+    beside = f", and {count(len(group) - 1, 'pipe')} beside it" if len(group) > 1 else ""
+    return f"{first['name'] or first['source_id']}{beside}"

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
 from ...common import compat
-from ...common.arrays import Array, FloatArray, IntArray
+from ...common.arrays import Array, FloatArray
 from ...common.feedback import Monitor
 from ...common.sweep import answers
 from ...network.lines import Lines
@@ -34,31 +34,42 @@ class Ranking:
 
 def rank_outages(study: Study, question: Question, executor: Executor | None) -> Ranking:
     model, monitor = question.pooled(), question.monitor
-    intact = study.answer(question, 0, 0.1)
+    intact, grid = study.answer(question, 0, 0.1), model.grid
     codes, group = np.unique(question.region.network.node_countries, return_inverse=True)
-    losses = every_loss(model, group, executor, monitor.part(0.1, 1))
-    assets = _assets(question, model)
-    own = Losses(losses.lost[assets.index], losses.missed[assets.index])
-    diverted = own.missed.sum(axis=1) - own.lost
-    outages = assets.assign(
-        lost=own.lost,
-        diverted=np.where(diverted > 1e-9 * model.grid.ample, diverted, 0.0),
-        losers=_losers(own.missed, codes),
-    )
-    countries = n_minus_one(question, intact.countries, outages, pd.DataFrame(own.missed, assets.index, codes))
-    order = np.lexsort((-outages["diverted"].round(6), -outages["lost"].round(6)))
-    outages = outages.iloc[order].reset_index(drop=True)
-    return Ranking(intact, outages.assign(rank=np.arange(1, len(outages) + 1)), countries)
-
-
-def every_loss(model: PooledModel, group: IntArray, executor: Executor | None, monitor: Monitor) -> Losses:
-    """A row for each asset of the grid. `group` numbers the network's nodes."""
-    grid = model.grid
     outages = Outages(grid, grid.solve(monitor), np.pad(group, (0, len(grid.demand) - len(group))))
-    chosen = np.flatnonzero(outages.may_matter()[: len(model.graph.pipes.edge) + model.facilities])
+    losses = _every_loss(outages, len(model.graph.pipes.edge) + model.facilities, executor, monitor.part(0.1, 0.9))
+    column = {code: at for at, code in enumerate(codes)}
+
+    @cache
+    def missed_by_all(failing: tuple[int, ...]) -> FloatArray:
+        if len(failing) == 1:
+            return losses.missed[failing[0]]
+        monitor.check()
+        is_idle = not (grid.at_home or outages.baseline.flow[grid.assets.edge[list(failing)]].any())
+        missed = np.zeros(len(codes)) if is_idle else outages.together(failing, monitor)[1]
+        return np.where(missed > 1e-9 * grid.ample, missed, 0.0)
+
+    def missed_by(failing: tuple[int, ...], code: str) -> float:
+        return float(missed_by_all(tuple(sorted(failing)))[column[code]]) if code in column else 0.0
+
+    assets = _assets(question, model)
+    countries = n_minus_one(question, intact.countries, assets, missed_by)
+    monitor.step(1)
+    lost, missed = losses.lost[assets.index], losses.missed[assets.index]
+    diverted = missed.sum(axis=1) - lost
+    rows = assets.assign(
+        lost=lost, diverted=np.where(diverted > 1e-9 * grid.ample, diverted, 0.0), losers=_losers(missed, codes)
+    )
+    rows = rows.iloc[np.lexsort((-rows["diverted"].round(6), -rows["lost"].round(6)))].reset_index(drop=True)
+    return Ranking(intact, rows.assign(rank=np.arange(1, len(rows) + 1)), countries)
+
+
+def _every_loss(outages: Outages, singles: int, executor: Executor | None, monitor: Monitor) -> Losses:
+    """A row for each of the first assets of the grid: its pipes and facilities."""
+    chosen = np.flatnonzero(outages.may_matter()[:singles])
     tasks = -(-len(chosen) // _ASSETS_A_TASK)
     parts = [chosen[start::tasks] for start in range(tasks)]  # neighbours cost alike, so they are dealt out
-    found = Losses(np.zeros(len(grid.assets.edge)), np.zeros((len(grid.assets.edge), group.max() + 1)))
+    found = Losses(np.zeros(singles), np.zeros((singles, outages.group.max() + 1)))
     for part, losses in zip(parts, answers([partial(outages.losses, part) for part in parts], executor, monitor)):
         found.lost[part], found.missed[part] = losses
     return found

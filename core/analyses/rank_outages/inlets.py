@@ -1,0 +1,71 @@
+"""The ways by which gas enters each country's network, as the Regulation counts them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from shapely.geometry.base import BaseGeometry
+
+from ...common import geodesy
+from ...common.arrays import FloatArray
+from ...network.fragments import hanging_from
+from ...network.junctions import components
+from ...study.borders import crossings
+from ...study.question import Question
+
+_ONE_POINT_KM = 10.0
+
+
+class Inlet(NamedTuple):
+    country: str
+    term: str  # of the formula
+    size: float
+    assets: tuple[int, ...]  # of the grid, the largest first; production that has no place is no single asset
+
+
+_TERMS = {"supply": "production", "storage": "withdrawal", "lng": "sendout"}
+
+
+def inlets_of(question: Question) -> list[Inlet]:
+    remains, sites = question.remains, question.region.network.facilities
+    ways, supply = crossings(remains), question.supply(question.monitor.quiet())
+    entered = ways[ways["facility"] >= 0].set_index("facility")["to"]
+    sizes = supply.deliverable() * remains.facility_share
+    inlets = [*_border_points(question, ways[ways["link"] >= 0])]
+    for at, (kind, owner) in enumerate(zip(sites["kind"], sites["country"])):
+        asset = (len(remains.graph.pipes.edge) + at,)
+        if at not in entered:
+            inlets.append(Inlet(owner, _TERMS[kind], sizes[at], asset))
+        elif owner not in remains.stopped:
+            inlets.append(Inlet(entered[at], "entry", sizes[at], asset))
+    inlets += [Inlet(pool.country, "production", supply.unplaced(pool), ()) for pool in supply.pools]
+    return [inlet for inlet in inlets if inlet.size > 0]
+
+
+def _border_points(question: Question, ways: pd.DataFrame) -> Iterator[Inlet]:
+    """Pipes that join the same nodes, or cross a border close together, are one point."""
+    network, graph, future = question.region.network, question.remains.graph, question.remains.scenario.future
+    has_facility = np.isin(np.arange(graph.size), network.facility_nodes)
+    hangs_from = hanging_from(graph.tail, graph.head, network.zones(future), has_facility)
+    start = np.where(ways["as_drawn"], network.tail[ways["link"]], network.head[ways["link"]])
+    # Gas that comes back from a fragment is the country's own.
+    ways = ways[(ways["capacity"] > 0) & (hangs_from[start] != ways["to"])]
+    for (origin, country), own in ways.groupby(["from", "to"]):
+        own = own.sort_values("capacity", ascending=False, kind="stable")
+        outlines = [question.region.countries.shapes.get(code) for code in sorted((origin, country))]
+        places = np.array([_crossing_place(line, outlines) for line in network.links["geometry"].iloc[own["link"]]])
+        xyz, edge = geodesy.cartesian(places), graph.link_edge[own["link"]]
+        together = (np.linalg.norm(xyz[:, None] - xyz, axis=2) <= _ONE_POINT_KM) | (edge[:, None] == edge)
+        one, other = np.nonzero(together)
+        for _, point in own.groupby(components(one, other, len(own))):
+            yield Inlet(country, "entry", point["capacity"].sum(), tuple(graph.link_pipe[point["link"]].tolist()))
+
+
+def _crossing_place(line: BaseGeometry, outlines: Sequence[BaseGeometry | None]) -> FloatArray:
+    """Where the line meets the edge of either country or, at sea, its middle."""
+    meetings = (line.intersection(outline.boundary) for outline in outlines if outline is not None)
+    place = next((each for each in meetings if not each.is_empty), line).centroid
+    return np.array([place.x, place.y])
