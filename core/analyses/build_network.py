@@ -9,7 +9,7 @@ from ..common.settings import Options
 from ..inputs.folder import NETWORK_INPUTS
 from ..inputs.settings import CountryLayer, PipeFields, Reading
 from ..network.build import build_network
-from ..network.model import Network
+from ..network.model import Network, by_id
 from ..network.settings import Joining, Sizing
 from ..presenting import styles
 from ..presenting.maps import heading, problems_layer
@@ -30,8 +30,8 @@ def work(request: Request) -> Outputs:
 def _outputs(network: Network, problems: pd.DataFrame, options: Options, warnings: list[str]) -> Outputs:
     layers = [
         Layer(LINKS, network.links, styles.capacities(network.links, styles.width_scale(network, options[Drawing]))),
-        Layer(NODES, network.nodes, styles.nodes(network.nodes), visible=False),
-        Layer(FACILITIES, network.facilities, styles.facilities(network.facilities)),
+        Layer(NODES, by_id(network.nodes), styles.nodes(network.nodes), visible=False),
+        Layer(FACILITIES, by_id(network.facilities), styles.facilities(network.facilities)),
         problems_layer(problems, visible=True),
     ]
     return Outputs("Network", layers, heading(options, warnings) | {layer.name: len(layer.frame) for layer in layers})

@@ -74,7 +74,8 @@ def _additions(question: Question, grid: Grid) -> FloatArray:
     links, live = question.region.network.links, graph.link_pipe >= 0
     pipe, cost = graph.link_pipe[live], np.full(len(grid.assets.edge), np.inf)
     km = np.maximum(links["length_km"].to_numpy(float), 0.001)
-    cost[: len(graph.pipes.edge)] = sum_by(pipe, km[live] / left[live], 0)
+    ties = graph.distinct_km / graph.length_km
+    cost[: len(graph.pipes.edge)] = sum_by(pipe, km[live] / left[live], 0) * ties[graph.pipes.edge]
     more, added = least_additions(grid, cost)[pipe], np.zeros(len(links))
     lacking = graph.link_capacity[live] - question.remains.capacity[live] + more
     added[live] = np.maximum(lacking, 0) / left[live]

@@ -10,6 +10,7 @@ import pandas as pd
 from ..analysis import FLOW_NUMBERS, Analysis, Request
 from ..common import compat, shapes
 from ..common.wording import amount, listing
+from ..network.model import by_id
 from ..presenting import styles
 from ..presenting.balance import BALANCE, balance_layer
 from ..presenting.findings import NOTHING, of_answer, of_larger_pipes
@@ -50,7 +51,7 @@ def _outputs(answer: Answer, problems: pd.DataFrame, balance: Layer) -> Outputs:
     places = np.array([shapes.a_point_of(shape) for shape in cities["geometry"]]).reshape(-1, 2)
     cities = cities.assign(geometry=compat.points(places)).reset_index(drop=True)
     sites = network.facilities.assign(flow=result.flows.tables["facilities"]["flow"].to_numpy())
-    sites = sites[network.facilities_in(result.scenario.future)].reset_index(drop=True)
+    sites = by_id(sites[network.facilities_in(result.scenario.future)])
     layers = [
         *flow_layers(answer, by_area=True),
         Layer(CITIES, cities, _city_style(cities)),

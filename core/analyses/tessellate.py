@@ -11,6 +11,7 @@ from ..demand.tessellation import tessellate
 from ..inputs.countries import read_countries
 from ..inputs.settings import CountryLayer, Reading, TradeTable
 from ..network.coasts import with_countries
+from ..network.model import by_id
 from ..network.problems import Problems
 from ..network.stored import read_network
 from ..presenting import styles
@@ -29,7 +30,7 @@ def work(request: Request) -> Outputs:
         network, countries, inputs, trading, options[Peopling], options[Reading], monitor
     )
     layers = [
-        Layer(NODES, network.nodes, styles.nodes(network.nodes)),
+        Layer(NODES, by_id(network.nodes), styles.nodes(network.nodes)),
         Layer(AREAS, areas, styles.peopled_areas(areas)),
         problems_layer(problems, visible=True),
     ]

@@ -41,13 +41,14 @@ def read_cities(source: Source, land: dict[str, BaseGeometry], reading: Reading,
         first = min(set(range(len(outlines))) - set(usable))
         monitor.warn(f"{table.where(first)} is left out, as is any other urban area without a polygon.")
 
+    usable.sort(key=lambda position: (-outlines[position].area, outlines[position].bounds, names[position]))
     codes, borders = list(land), [prep(shape) for shape in land.values()]
     countries, others = compat.BoxIndex(list(land.values())), compat.BoxIndex([outlines[at] for at in usable])
     cities = []
     for number, position in enumerate(usable):
         monitor.check()
         outline = outlines[position]
-        for earlier in others.near(outline):  # an overlap belongs to the first area that claims it
+        for earlier in others.near(outline):  # an overlap belongs to the larger area
             if earlier < number and outline.intersects(outlines[usable[earlier]]):
                 outline = shapes.polygonal(outline.difference(outlines[usable[earlier]]))
         for at in [] if outline.is_empty else countries.near(outline):

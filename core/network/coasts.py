@@ -24,7 +24,7 @@ def with_countries(nodes: pd.DataFrame, links: pd.DataFrame, countries: Countrie
     today = rows.get_indexer(pipes["from_node"].first()), rows.get_indexer(pipes["to_node"].last())
     planned = rows.get_indexer(links["from_node"]), rows.get_indexer(links["to_node"])
     passes = np.where(is_present, _only_passes(*today, near, inland), _only_passes(*planned, near, inland))
-    for at in np.flatnonzero(passes | (near == "")):
+    for at in sorted(np.flatnonzero(passes | (near == "")), key=lambda at: rows[at]):
         text = f"is over {countries.coast_km:g} km from any country, so it only passes gas on. Offshore, that is right."
         if passes[at]:
             text = f"is on an offshore pipe that only passes {countries.names[near[at]]}. If it lands, draw that pipe."

@@ -17,7 +17,7 @@ _LEAST_KM = 0.001
 
 
 class Pipes(NamedTuple):
-    """Those that can carry gas, with their capacities along their edge and against it."""
+    """Those that can carry gas, with their capacities along their edge and against it, in order of these."""
 
     edge: IntArray
     forward: FloatArray
@@ -57,23 +57,26 @@ class Graph:
         direction = network.links["direction"].to_numpy()
         along, against = (np.minimum.reduceat(capacity * (direction != no), first) for no in (BACKWARD, FORWARD))
         ways = np.where(tail < head, [along, against], [against, along])[:, live]
+        order = np.lexsort((km[live].round(6), *ways, live_edge))
+        pipe = np.full(len(first), -1)
+        pipe[np.flatnonzero(live)[order]] = np.arange(len(order))
         return cls(
             size,
             keys // size,
             keys % size,
-            sum_by(live_edge, narrowest[live], len(keys)),
+            sum_by(live_edge[order], narrowest[live][order], len(keys)),
             np.maximum(length, _LEAST_KM),
             edge[span],
             np.where(live, narrowest, 0.0)[span],
-            np.where(live, np.cumsum(live) - 1, -1)[span],
+            pipe[span],
             np.where(tail < head, 1, -1)[span],
-            Pipes(live_edge, *ways),
+            Pipes(live_edge[order], *ways[:, order]),
         )
 
     @cached_property
     def distinct_km(self) -> FloatArray:
-        """Lengths nudged by a billionth, so that equal routes are told apart the same way everywhere."""
-        return self.length_km * (1 + 1e-9 * np.random.default_rng(0).random(len(self.length_km)))
+        """Lengths nudged by a millionth, so that equal routes are told apart the same way everywhere."""
+        return self.length_km * (1 + 1e-6 * np.random.default_rng(0).random(len(self.length_km)))
 
     def matrix(self, weights: FloatArray) -> sparse.csr_matrix:
         """The symmetric adjacency matrix."""

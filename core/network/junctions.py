@@ -73,7 +73,8 @@ def cluster(ends: FloatArray, tolerance_km: float) -> tuple[IntArray, FloatArray
     size = int(node.max()) + 1
     middle = np.column_stack([sum_by(node[distinct], xyz[distinct, axis], size) for axis in range(3)])
     away = np.linalg.norm(xyz - (middle / np.bincount(node[distinct])[:, None])[node], axis=1)
-    return node[distinct], places[least_by(node, np.round(away, 6))]
+    westmost = np.lexsort(places.T[::-1])  # two ends are always equally near
+    return node[distinct], places[westmost[least_by(node[westmost], np.round(away[westmost], 6))]]
 
 
 def split_at(pieces: Pieces, places: FloatArray, nodes: IntArray, tolerance_km: float) -> Pieces:

@@ -27,6 +27,9 @@ FACILITY_FIELDS = {"asset_id": int, "kind": str, "source_id": str, "name": str, 
 class Network:
     """Present and future together. Arrays elsewhere follow the row order of these frames.
 
+    Ids follow the rows of the inputs. Nodes and facilities are kept in order of place instead, and every tie is
+    broken by that order, so that the same data in another order gives the same answer.
+
     A planned pipe that joins an operating one in mid-line cuts it into links with one `span_id`. In the
     present network those count as one pipe again, so that planned pipes never change a present result.
     """
@@ -104,7 +107,7 @@ class Network:
         on_land = np.flatnonzero((countries != "") & self.nodes_in(future))
         if len(on_land) in (0, len(countries)):
             return countries
-        km = np.maximum(self.links["length_km"].to_numpy(float)[built], 1e-3)
+        km = np.maximum(self.links["length_km"].to_numpy(float)[built].round(6), 1e-3)
         ends = np.sort([self.tail[built], self.head[built]], axis=0).astype(np.int32)
         shortest = least_by(ends[0].astype(np.int64) * len(countries) + ends[1], km)
         lengths = sparse.csr_matrix((km[shortest], tuple(ends[:, shortest])), shape=(len(countries),) * 2)
@@ -116,3 +119,18 @@ class Network:
         if future:
             return np.arange(len(self.links))
         return np.cumsum(np.r_[0, np.diff(self.links["span_id"].to_numpy(int)) != 0])
+
+
+def by_place(points: pd.DataFrame, *then_by: str) -> pd.DataFrame:
+    lon, lat = compat.coordinates(points["geometry"].tolist())[0].round(8).T
+    rows = points.assign(lon=lon, lat=lat).sort_values(["lon", "lat", *then_by], kind="stable")
+    return rows.drop(columns=["lon", "lat"]).reset_index(drop=True)
+
+
+def sites_by_place(facilities: pd.DataFrame) -> pd.DataFrame:
+    return by_place(facilities, "kind", "status", "country", "capacity", "stock", "name")
+
+
+def by_id(rows: pd.DataFrame) -> pd.DataFrame:
+    """Nodes or facilities in the order in which users see them."""
+    return rows.sort_values("asset_id" if "asset_id" in rows else "node_id").reset_index(drop=True)

@@ -13,7 +13,7 @@ from ..common.wording import count
 from ..inputs.countries import Countries
 from ..inputs.facilities import KINDS
 from ..inputs.statuses import CLOSED, OPERATING
-from .model import FACILITY_FIELDS
+from .model import FACILITY_FIELDS, sites_by_place
 from .problems import Problems
 from .settings import Joining
 from .stored import empty_facilities
@@ -65,4 +65,4 @@ def place_facilities(
         country=[stated or lies_in or fed for stated, lies_in, fed in choices],
         geometry=compat.points(places),
     )[~far]
-    return sites.assign(asset_id=np.arange(1, len(sites) + 1))[[*FACILITY_FIELDS, "geometry"]].reset_index(drop=True)
+    return sites_by_place(sites.assign(asset_id=np.arange(1, len(sites) + 1))[[*FACILITY_FIELDS, "geometry"]])

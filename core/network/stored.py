@@ -18,7 +18,7 @@ from ..inputs.quantities import not_negative
 from ..inputs.sources import Source, Table
 from ..inputs.statuses import CLOSED, OPERATING, read_statuses
 from .lines import Lines
-from .model import FACILITY_FIELDS, LINK_FIELDS, Network
+from .model import FACILITY_FIELDS, LINK_FIELDS, Network, by_place, sites_by_place
 
 _APART_KM = 0.001
 
@@ -77,7 +77,7 @@ def nodes_of(links: pd.DataFrame) -> pd.DataFrame:
     node_ids, first = np.unique(ids, return_index=True)
     pipes = links[links["status"] == OPERATING].groupby("span_id")
     present = np.isin(node_ids, np.r_[pipes["from_node"].first(), pipes["to_node"].last()])
-    return pd.DataFrame(
+    nodes = pd.DataFrame(
         {
             "node_id": node_ids,
             "country": "",
@@ -85,6 +85,7 @@ def nodes_of(links: pd.DataFrame) -> pd.DataFrame:
             "geometry": compat.points(geodesy.wrapped(ends[first])),
         }
     )
+    return by_place(nodes)
 
 
 def read_network(
@@ -97,10 +98,10 @@ def read_network(
         fields |= {"area_id": "Int64", "population": float} if peopled else {}  # type: ignore[dict-item]
         node_frame = stored_frame(nodes, fields, "Tessellate" if peopled else "Build network", "Point")
         _unique(_table(nodes, "nodes"), node_frame, "node_id")
-        node_frame = node_frame.sort_values("node_id").reset_index(drop=True)
+        node_frame = by_place(node_frame, "node_id")
     sites = empty_facilities()
     if facilities is not None:
-        sites = stored_frame(facilities, FACILITY_FIELDS, "Build network", "Point")
+        sites = sites_by_place(stored_frame(facilities, FACILITY_FIELDS, "Build network", "Point"))
     used = {*link_frame["from_node"], *link_frame["to_node"], *sites["node_id"]}
     if nodes is not None and (unknown := used - set(node_frame["node_id"])):
         raise InputError(f"{nodes.name} lacks node {min(unknown)}. Give all the layers of one and the same network.")

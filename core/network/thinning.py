@@ -18,7 +18,8 @@ def dispensable(pieces: Pieces, thin: BoolArray) -> BoolArray:
     tail, head = pieces.tail, pieces.head
     group = components(tail[~thin], head[~thin], int(pieces.end_nodes.max()) + 1)
     thick_groups = set(group[tail[~thin]].tolist())
-    order = np.lexsort((pieces.frame["length_km"], -pieces.frame["capacity"]))
+    middles = pieces.ends.reshape(-1, 2, 2).mean(axis=1).round(8)
+    order = np.lexsort((*middles.T, pieces.frame["length_km"].round(6), -pieces.frame["capacity"]))
     graph = nx.MultiGraph()
     for rank, piece in enumerate(order[thin[order]].tolist()):
         graph.add_edge(int(group[tail[piece]]), int(group[head[piece]]), weight=rank, piece=piece)

@@ -14,6 +14,7 @@ from ..common.arrays import Array, BoolArray, FloatArray, ratio, sum_by
 from ..common.settings import Options
 from ..inputs.scenario import Scenario
 from ..network.flows import Flows
+from ..network.model import by_id
 from .borders import border_flows
 from .provenance import limit_texts, mix_texts
 from .region import Region
@@ -86,7 +87,7 @@ class Outcome:
         network, at = self.region.network, self.flows.deliveries
         nodes = network.nodes.assign(**_outcome(at.demand, at.delivered, at.cut_off, self.remains.removed_nodes))
         nodes = self._with_shortfalls(nodes, lambda values: values)
-        return nodes[network.nodes_in(self.scenario.future)].reset_index(drop=True)
+        return by_id(nodes[network.nodes_in(self.scenario.future)])
 
     @cached_property
     def areas(self) -> pd.DataFrame:

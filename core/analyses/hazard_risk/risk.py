@@ -42,6 +42,7 @@ def assess_risk(
     model, settings, monitor = question.pooled(), question.options[Failures], question.monitor
     intact = study.answer(question, 0, 0.05)
     hazards = [_hazard(question, model, *threat) for threat in threats]
+    hazards.sort(key=lambda hazard: (hazard.probability, hazard.share, hazard.assets.tolist()))  # for the same draws
     chances = _failure_chances(question)
     if not chances.any() and not any(hazard.probability for hazard in hazards):
         monitor.warn("Nothing can fail. Set FAILURE_RATE, or give a layer of hazards.")

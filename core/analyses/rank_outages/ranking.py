@@ -82,7 +82,8 @@ def _assets(question: Question, model: PooledModel) -> pd.DataFrame:
     first = np.flatnonzero(live)[np.unique(graph.link_pipe[live], return_index=True)[1]]
     links, ends = network.links.iloc[first], network.node_countries[[graph.tail, graph.head],][:, graph.pipes.edge]
     lines = network.lines.only(live)
-    xy, pipe = lines.xy, graph.link_pipe[live][lines.owner]
+    by_pipe = np.argsort(graph.link_pipe[live][lines.owner], kind="stable")
+    xy, pipe = lines.xy[by_pipe], graph.link_pipe[live][lines.owner][by_pipe]
     pipes = links[["source_id", "name"]].assign(
         kind="link",
         asset_id=links["link_id"],
