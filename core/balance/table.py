@@ -31,6 +31,7 @@ class CountryBalance:
     lng_imports: float = 0.0
     protected: float | None = None  # a share of the demand
     peak: float | None = None  # a day of exceptional demand, over an average one
+    future_only: bool = False  # it is studied only because a planned pipe reaches it
 
     @property
     def has_total_demand(self) -> bool:

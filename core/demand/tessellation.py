@@ -51,7 +51,8 @@ def tessellate(
 ) -> tuple[Network, pd.DataFrame, pd.DataFrame]:
     """The network with people on its nodes, the areas, and the problems layer.
 
-    The countries studied are those with an operating node, and the `traders`.
+    The countries studied are those with an operating node, and the `traders`. One that only planned pipes reach is
+    served from their nodes, in the future network.
     """
     source = inputs.need("population")
     people: People = (
@@ -69,6 +70,9 @@ def tessellate(
             f"No node of the network lies in a country of {inputs.need('countries').name}. Check that the "
             "layers cover the same region, and their coordinate reference systems."
         )
+    for code in sorted({*traders, *countries.stated.consumption} & {*countries.shapes} - {*nodes}):
+        if len(planned := np.flatnonzero(network.node_countries == code)):
+            nodes[code] = planned
     land = {}
     areas = [_Area(code, shape) for code, shape in countries.shapes.items() if code in traders and code not in nodes]
     abroad = [shape for code, shape in countries.shapes.items() if code not in traders and code not in nodes]

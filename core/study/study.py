@@ -86,7 +86,8 @@ class Study:
         remains = apply_scenario(
             region.network, region.countries, scenario, chosen[Removal].transit_km, chosen[Joining].tolerance, monitor
         )
-        return Question(region, self.trade, self.balance, remains, chosen, monitor, self.baselines)
+        balance = {code: own for code, own in self.balance.items() if scenario.future or not own.future_only}
+        return Question(region, self.trade, balance, remains, chosen, monitor, self.baselines)
 
     @property
     def deals(self) -> pd.DataFrame:
@@ -123,8 +124,9 @@ def study_of(
     region: Region, accounts: Accounts, options: Options, monitor: Monitor, problems: pd.DataFrame | None = None
 ) -> Study:
     network = region.network
-    on_network = {*network.node_countries.tolist(), *network.facilities["country"]}
-    balance = gas_balance(accounts.stated, accounts.trade, {*on_network, *accounts.named}, monitor)
+    today = {*network.node_countries[network.nodes_in(False)].tolist(), *network.facilities["country"], *accounts.named}
+    balance = gas_balance(accounts.stated, accounts.trade, {*today, *network.node_countries.tolist()}, monitor)
+    balance = {code: replace(own, future_only=code not in today) for code, own in balance.items()}
     problems = Problems().layer() if problems is None else problems
     return Study(region, accounts.trade, balance, options, problems, list(monitor.warnings))
 

@@ -199,3 +199,21 @@ def test_reinforcing_serves_protected_demand_even_if_the_total_stays():
     found = job("reinforce", world)
     assert found["links"]["added"].tolist() == pytest.approx([0, 9])
     assert "leaves the total unchanged" in found["findings"][0] and "gets 9 mcm/y more" in found["findings"][1]
+
+
+@MODELS
+def test_a_planned_pipe_brings_gas_to_a_new_country(analysis, options):
+    world = strip(["RU", "DE", "CZ"], [900], [("RU", "DE", 100), ("RU", "CZ", 80)])
+    world["planned"] = [pipe((6, 50), (2, 50), capacity=70)]
+    today, future = (job(analysis, world, Scenario(future=each), **options) for each in (False, True))
+    for found, expected in ((today, 0), (future, 70)):
+        for layer in ("countries", "areas"):
+            row = found[layer].set_index("country").loc["CZ"]
+            assert (row["demand"], row["delivered"]) == pytest.approx((80, expected))
+
+
+def test_a_country_that_only_a_planned_pipe_brings_into_the_study_changes_nothing_today():
+    world = with_fields(strip(["RU", "DE", "CZ"], [900], [("RU", "DE", 100)]), CZ={"consumption": 30, "production": 0})
+    world["planned"] = [pipe((6, 50), (2, 50), capacity=70)]
+    demands = [job("securityofsupply", world, Scenario(future=each))["summary"]["demand"] for each in (False, True)]
+    assert demands == pytest.approx([100, 130])
