@@ -17,6 +17,8 @@ LIMITS = {
     "links": Limit(2_000_000, "pipes", "Clip the layer to your region, or leave out distribution pipes."),
     "paths": Limit(10_000_000, "contract paths", "Lower SOURCES, or thin the network with LEAST_DIAMETER."),
     "features": Limit(5_000_000, "features", "Clip the layer to your region."),
+    "raster": Limit(200_000_000_000, "cells", "Clip the raster to your region, or resample it to 1 km."),
+    "raster in use": Limit(5_000_000_000, "cells over the countries", "Resample the raster to 1 km, keeping sums."),
     "table bytes": Limit(500_000_000, "bytes of table", "Keep only the rows and years that you need."),
     "table cells": Limit(50_000_000, "cells", "Keep only the rows and columns that you need."),
     "unpacked bytes": Limit(10_000_000_000, "bytes", "Check that the archive is the publisher's own."),

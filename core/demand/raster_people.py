@@ -8,7 +8,7 @@ import numpy as np
 from shapely.geometry import box
 from shapely.geometry.base import BaseGeometry
 
-from ..common import geodesy, shapes
+from ..common import geodesy, limits, shapes
 from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
 from ..common.feedback import Monitor
 from ..inputs.sources import Raster
@@ -40,6 +40,7 @@ class RasterPeople:
         land = [*zones, *others]
         edges = self._edges(land)
         people, stranded = np.zeros(len(land)), []
+        limits.check("raster in use", self._cells_under(zones), self.name)
         for column, row, width, height in self._strips(edges, len(zones)):
             monitor.step(row / self._raster.height)
             values = self._read(column, row, width, height, monitor)
@@ -51,6 +52,11 @@ class RasterPeople:
             people += outlines.sums(np.divide(values, covered, out=covered), len(land))
         people += self._from_the_sea(np.vstack([np.empty((0, 3)), *stranded]), land)
         return np.where(people > 1e-4, people, 0.0)[: len(zones)]
+
+    def _cells_under(self, zones: Sequence[BaseGeometry]) -> float:
+        """Roughly, from their areas."""
+        km2 = sum(zone.area * np.cos(np.radians(zone.centroid.y)) for zone in zones) * geodesy.KM_PER_DEGREE**2
+        return min(float(ratio(km2, self._cell_km.prod(), np.inf)), self._raster.width * self._raster.height)
 
     def _shifts(self) -> list[int]:
         """A raster in degrees may run from 0 to 360, or across the antimeridian."""
@@ -97,7 +103,8 @@ class RasterPeople:
         top, bottom, x_top = edges.top[own], edges.bottom[own], edges.x_top[own]
         x_bottom = x_top + edges.slope[own] * (bottom - top)
         step = max(1, _STRIP_CELLS // self._raster.width)
-        for row in range(0, self._raster.height, step):
+        first = max(0, int(top.min(initial=self._raster.height)) - margin) // step * step
+        for row in range(first, min(self._raster.height, int(bottom.max(initial=0)) + margin + 1), step):
             near = (bottom > row - margin) & (top < row + step + margin)
             if near.any():
                 x = np.r_[x_top[near], x_bottom[near]]

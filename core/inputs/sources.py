@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
+from ..common import limits
 from ..common.arrays import BoolArray, FloatArray, Position
 from ..common.errors import InputError
 
@@ -89,6 +90,9 @@ class Raster:
     read: Callable[[int, int, int, int], FloatArray]
     project: Callable[[FloatArray], FloatArray] | None = None
     unproject: Callable[[FloatArray], FloatArray] | None = None
+
+    def __post_init__(self) -> None:
+        limits.check("raster", self.width * self.height, self.name)
 
 
 Source = Union[Table, Workbook]

@@ -7,6 +7,7 @@ from worlds import Log, by, grid_world, pipe, raster, site, study_of, three_coun
 from gas_resilience_plugin.core import InputError
 from gas_resilience_plugin.core.common.geodesy import GEOD
 from gas_resilience_plugin.core.demand import raster_people
+from gas_resilience_plugin.core.inputs.sources import Raster
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -77,3 +78,10 @@ def test_remote_people_are_reported_and_not_served():
 def test_a_raster_that_misses_the_network_is_refused():
     with pytest.raises(InputError, match=r"people\.tif has no people where the network is"):
         study_of(three_countries(population=raster(np.ones((4, 4)), 100, 10, 1)))
+
+
+@pytest.mark.parametrize(("degrees", "message"), [(1e-6, "cells is over"), (4e-5, "cells over the countries is over")])
+def test_a_huge_raster_is_refused_before_a_cell_is_read(degrees, message):
+    with pytest.raises(InputError, match=f"people.tif: .* {message} the limit"):
+        huge = Raster("people.tif", int(12 / degrees), int(4 / degrees), (0, degrees, 0, 52, 0, -degrees), None)
+        study_of(three_countries(population=huge))
