@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from ..common.errors import InputError
@@ -12,12 +14,14 @@ from .quantities import read_shares
 from .settings import Reading
 from .sheets import as_layer
 from .sources import Source
+from .units import DAYS_A_YEAR
 
-_PROBABILITIES = ("probability", "prob", "p", "chance", "likelihood", "probability_pct", "annual_probability")
+_YEARLY = ("annual_probability", "yearly_probability", "probability_per_year", "annual_chance", "annual_prob", "aep")
+_PROBABILITIES = ("probability", "prob", "p", "chance", "likelihood", "probability_pct", *_YEARLY)
 
 
-def read_hazards(source: Source, reading: Reading, monitor: Monitor) -> list[tuple[str, float, Outage]]:
-    """Where each stands in the layer, its probability in one trial, and what it does when it strikes."""
+def read_hazards(source: Source, days: float, reading: Reading, monitor: Monitor) -> list[tuple[str, float, Outage]]:
+    """Where each stands in the layer, the chance that it strikes in a trial of these days, and what it does then."""
     table = as_layer(source, reading)
     outages = read_outages(table, reading, monitor)
     if (column := find_column(table.frame, _PROBABILITIES)) is None:
@@ -25,4 +29,12 @@ def read_hazards(source: Source, reading: Reading, monitor: Monitor) -> list[tup
     probabilities = read_shares(table, column, reading)
     for position in np.flatnonzero(np.isnan(probabilities))[:1]:
         raise table.error(position, f'"{column}" is empty. Give a probability from 0 to 1.')
+    if find_column([column], _YEARLY) or re.search(r"annual|year|/\s*(y|yr|a)\b", column, re.IGNORECASE):
+        monitor.info(f'{table.name}: "{column}" is a chance in a year, and is scaled to {days:g} days.')
+        probabilities = 1 - (1 - probabilities) ** (days / DAYS_A_YEAR)
+    elif days != DAYS_A_YEAR:
+        monitor.warn(
+            f'{table.name}: "{column}" is taken as the chance in one trial of {days:g} days. If it is the chance in a '
+            'year, call it "annual_probability".'
+        )
     return [(table.where(at), float(probabilities[at]), outage) for at, outage in enumerate(outages)]

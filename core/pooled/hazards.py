@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.special import betaincinv
 
 from ..common.arrays import FloatArray, IntArray
 from ..common.feedback import Monitor
 from .grid import Grid
+from .levels import Shared
 
 Failure = tuple[tuple[int, ...], tuple[int, ...]]  # the assets that broke, and the hazards that struck
 
@@ -39,36 +42,50 @@ def draw_failures(
 @dataclass(frozen=True, repr=False)
 class Trials:
     grid: Grid
-    start: FloatArray  # the flow with no failure
+    start: Shared  # with no failure
     hazards: Sequence[Hazard]
     places: sparse.csr_matrix  # each place's share (rows) of each node
     unplaced: FloatArray  # each place's demand that no node serves
+
+    @cached_property
+    def intact(self) -> FloatArray:
+        """Each place's shortfall with no failure."""
+        return self.shortfall(self.start.delivered)
 
     def shortfall(self, delivered: FloatArray) -> FloatArray:
         missing = self.places @ (self.grid.demand - delivered) + self.unplaced
         return np.where(missing > 1e-7 * (self.places @ self.grid.demand), missing, 0.0)
 
     def tally(self, failures: Sequence[tuple[Failure, int]], monitor: Monitor) -> FloatArray:
-        """For each place: the trials in which it is short, and the sums of its shortfall and of the square of that."""
-        sums = np.zeros((3, self.places.shape[0]))
+        """For each place: the trials in which it is short, the sums of its shortfall and of the square of that, and
+        the trials in which a failure changes its shortfall.
+        """
+        sums, noise = np.zeros((4, self.places.shape[0])), 1e-7 * (self.places @ self.grid.demand)
         for done, ((broken, struck), times) in enumerate(failures):
             monitor.step(done / len(failures))
             left = np.ones(len(self.grid.assets.edge))
             for _, share, assets in (self.hazards[at] for at in struck):
                 left[assets] = np.minimum(left[assets], 1 - share)
             left[list(broken)] = 0
-            missing = self.shortfall(self.grid.reduced(left).solve(monitor, self.start).delivered)
-            sums += times * np.array([missing > 0, missing, missing**2])
+            missing = self.shortfall(self.grid.reduced(left).solve(monitor, self.start.flow).delivered)
+            sums += times * np.array([missing > 0, missing, missing**2, np.abs(missing - self.intact) > noise])
         return sums
 
 
-def estimates(sums: FloatArray, trials: int) -> dict[str, FloatArray]:
-    """The means, each with its standard error."""
-    chance, mean, square = sums / trials
+def estimates(sums: FloatArray, trials: int, is_random: bool) -> dict[str, FloatArray]:
+    """The means with their standard errors, and the chance that is passed with a confidence of only 5%.
+
+    Trials in which nothing happened to a place say nothing of its spread, so it gets no standard error.
+    """
+    chance, mean, square = sums[:3] / trials
     variance = np.where(square - mean**2 > 1e-12 * square, square - mean**2, 0.0)
+    unknown, short = np.where((sums[3] == 0) & is_random, np.nan, 0.0), np.minimum(sums[0], trials - 1)
+    bound = np.where(sums[0] < trials, betaincinv(short + 1, trials - short, 0.95), 1.0)  # Clopper and Pearson's
     return {
         "chance": chance,
-        "chance_se": np.sqrt(chance * (1 - chance) / (trials - 1)),
+        "chance_se": np.sqrt(chance * (1 - chance) / (trials - 1)) + unknown,
+        "chance_max": bound if is_random else chance,
         "shortfall": mean,
-        "short_se": np.sqrt(variance / (trials - 1)),
+        "short_se": np.sqrt(variance / (trials - 1)) + unknown,
+        "hits": sums[3].astype(int),
     }

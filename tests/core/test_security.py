@@ -192,3 +192,29 @@ def test_jobs_show_progress_and_can_be_cancelled(run):
 @pytest.mark.parametrize("run", ["securityofsupply", "reinforce", "rankoutages", "hazardrisk"])
 def test_a_scenario_that_leaves_no_pipe(run):
     assert job(run, three_countries(), Scenario(remove="PL"), trials=5)["summary"]["delivered"] == 0
+
+
+@pytest.mark.parametrize(("field", "chance"), [("annual_probability", 1 - 0.2**0.25), ("probability", 0.8)])
+def test_a_yearly_hazard_is_scaled_to_the_exposure_and_another_is_not(field, chance):
+    world, hazards = strip(["RU", "DE"], [900], [("RU", "DE", 100)]), [(box(3, 49, 4, 51), {field: 0.8})]
+    summary = job("hazardrisk", world, layers={"hazards": hazards}, failure_rate=0, exposure=365 / 4, trials=4000)[
+        "summary"
+    ]
+    assert summary["chance"] == pytest.approx(chance, abs=0.025)
+    assert any("annual_probability" in text for text in summary["warnings"]) == (field == "probability")
+
+
+def test_pipes_fail_over_the_exposure():
+    found = job(
+        "hazardrisk", strip(["RU", "DE"], [900], [("RU", "DE", 100)]), failure_rate=0.01, exposure=73, trials=4000
+    )
+    chance = 1 - np.exp(-0.01 * found["links"]["length_km"][0] / 5)
+    assert found["summary"]["chance"] == pytest.approx(chance, abs=0.025)
+    assert f"shortfall is {found['countries']['shortfall'].sum():.1f} mcm/y" in found["findings"][0]
+
+
+def test_trials_with_no_failure_give_a_bound_and_no_error_of_zero():
+    found = job("hazardrisk", strip(["RU", "DE"], [900], [("RU", "DE", 100)]), failure_rate=1e-9, trials=500)
+    assert np.isnan(found["summary"]["short_se"]) and found["areas"]["chance_se"].isna().all()
+    assert found["summary"]["chance_max"] == pytest.approx(3 / 500, rel=0.01)
+    assert "In none of 500 trials" in found["findings"][0] and "under 0.6%" in found["findings"][0]

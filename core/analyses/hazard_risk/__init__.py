@@ -13,13 +13,19 @@ from .risk import assess_risk
 from .settings import Failures
 
 HAZARDS = LayerInput(
-    "hazards", "Hazard layer", 'Polygons with a field "probability", and "share" if not all capacity is lost.'
+    "hazards",
+    "Hazard layer",
+    'Polygons with a "probability" in a trial or an "annual_probability", and "share" if not all capacity is lost.',
 )
 
 
 def work(request: Request) -> Outputs:
     scenario, layer = request.scenario(), request.layers.get("hazards")
-    hazards = [] if layer is None else read_hazards(layer, request.options[Reading], request.monitor)
+    hazards = (
+        []
+        if layer is None
+        else read_hazards(layer, request.options[Failures].exposure, request.options[Reading], request.monitor)
+    )
     study, monitor = request.study(0.2)
     return risk_outputs(assess_risk(study, study.ask(scenario, monitor, POOLED), hazards, request.executor))
 

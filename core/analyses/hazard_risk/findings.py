@@ -4,19 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...common.wording import count, listing
-from ...presenting.findings import NOTHING
+import numpy as np
+
+from ...common.wording import amount, count, listing, percent
+from ...presenting.findings import NOTHING, of_answer
 from .risk import Risk
 from .settings import Failures
+
+_FEW = 10
 
 
 def of_risk(found: Risk) -> Iterator[str]:
     whole, countries, trials = found.overall, found.countries, found.intact.outcome.options[Failures].trials
-    yield (
-        f"Over {count(trials, 'trial')} the mean shortfall is {whole['shortfall']:,.1f} mcm/y "
-        f"(standard error {whole['short_se']:,.1f}), of which {whole['base_short']:,.1f} are short with no failure."
-    )
+    anyway = f"{amount(whole['base_short'])} mcm/y are short with no failure"
+    if np.isnan(whole["short_se"]):
+        bound = 1 - 0.05 ** (1 / trials)
+        yield (
+            f"In none of {count(trials, 'trial')} did a failure cost gas, so the chance of that is under "
+            f"{percent(bound)} (95% sure), and its cost is not known. Raise TRIALS. {anyway}."
+        )
+    else:
+        yield (
+            f"Over {count(trials, 'trial')} the mean shortfall is {whole['shortfall']:,.1f} mcm/y (standard error "
+            f"{whole['short_se']:,.1f}), of which {anyway}."
+        )
+    if 0 < whole["hits"] < min(_FEW, trials):
+        yield f"A failure cost gas in only {count(whole['hits'], 'trial')}, so the errors are rough too. Raise TRIALS."
     countries = countries.assign(more=countries["shortfall"] - countries["base_short"])
     hit = countries[countries["more"] > NOTHING * countries["demand"]].nlargest(5, "more")
-    if most := listing(f"{row.name} ({row.more:,.1f} mcm/y)" for row in hit.itertuples()):
+    if most := listing(f"{row.name} ({amount(row.more)} mcm/y)" for row in hit.itertuples()):
         yield f"Failures cost most in {most}."
+    if not found.intact.outcome.scenario.is_baseline:
+        yield f"That is on top of this: {next(of_answer(found.intact))}"

@@ -18,6 +18,8 @@ from .risk import Risk
 ALIASES = SHARED_ALIASES | {
     "chance": Share("Chance of shortage"),
     "chance_se": Share("Standard error of the chance"),
+    "chance_max": Share("Chance of shortage, at most (95% sure)"),
+    "hits": "Trials in which a failure changes its gas",
     "shortfall": "Expected shortfall (mcm/y)",
     "short_se": "Standard error of the shortfall (mcm/y)",
 }
@@ -29,7 +31,7 @@ _CHANCE_CLASSES = (
     ("20 to 50%", 0.2, 0.5, BROWNS[3]),
     ("50% or more", 0.5, np.inf, BROWNS[4]),
 )
-_RISK_TIP = ("name", "country", "demand", "chance", "chance_se", "shortfall", "short_se", "base_short")
+_RISK_TIP = ("name", "country", "demand", "chance", "chance_se", "chance_max", "shortfall", "short_se", "base_short")
 
 
 def risk_outputs(found: Risk) -> Outputs:

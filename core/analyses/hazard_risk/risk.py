@@ -49,20 +49,21 @@ def assess_risk(
     failures = draw_failures(chances, hazards, settings.trials, settings.seed, monitor.part(0.05, 0.1))
 
     shared = model.grid.solve(monitor)
-    trials = Trials(model.grid, shared.flow, hazards, *_places(intact.outcome, model))
+    trials = Trials(model.grid, shared, hazards, *_places(intact.outcome, model))
     tasks = [
         partial(trials.tally, failures[start : start + _OUTCOMES_A_TASK])
         for start in range(0, len(failures), _OUTCOMES_A_TASK)
     ]
     sums = sum(answers(tasks, executor, monitor.part(0.1, 1)), np.zeros(1))
-    found = pd.DataFrame({**estimates(sums, settings.trials), "base_short": trials.shortfall(shared.delivered)})
+    is_random = bool(chances.any() or any(0 < hazard.probability < 1 for hazard in hazards))
+    found = pd.DataFrame({**estimates(sums, settings.trials, is_random), "base_short": trials.intact})
 
     def joined(frame: pd.DataFrame, start: int) -> pd.DataFrame:
-        own = found.iloc[start : start + len(frame)].set_axis(frame.index)
+        own = found.astype({"hits": "Int64"}).iloc[start : start + len(frame)].set_axis(frame.index)
         return pd.concat([frame, own.mask(frame["demand"].where(frame["status"] != "removed", 0) <= 0, axis=0)], axis=1)
 
     areas = joined(intact.areas, 0)
-    return Risk(intact, areas, joined(intact.countries, len(areas)), found.iloc[-1].to_dict())
+    return Risk(intact, areas, joined(intact.countries, len(areas)), found.astype(object).iloc[-1].to_dict())
 
 
 def _failure_chances(question: Question) -> FloatArray:
