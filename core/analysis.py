@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
 from .common.feedback import Monitor
 from .common.settings import Options, Stage
-from .inputs.folder import INPUT_NAMES
+from .inputs.folder import INPUT_NAMES, choose_inputs, files_for, folder_of, only_file
 from .inputs.scenario import Scenario
 from .inputs.scenario_table import one_scenario
 from .inputs.settings import Reading
@@ -29,6 +30,7 @@ class LayerInput(NamedTuple):
     help: str = ""
     geometry: str = ""  # that which it must have, if any
     optional: bool = True
+    from_folder: bool = False  # whether a file of its name beside the inputs is read without being asked for
 
 
 OUTAGE = LayerInput(
@@ -109,6 +111,23 @@ class Analysis:
     sweeps: bool = False  # whether its tasks can go to other processes
     in_menu: bool = False
     explorable: bool = False  # whether the explorer can ask "what if" of its study
+
+    def files(self, data: str | Path | None, given: Mapping[str, Any], monitor: Monitor) -> dict[str, Any]:
+        """What was given, and what the folder of inputs adds. A scenario that lies there is only pointed out."""
+        inputs = {name: given.get(name) for name in self.inputs}
+        folder = folder_of(data, inputs, monitor)
+        found = choose_inputs(folder, inputs, monitor)
+        found = {name: found[name] for name in self.inputs if name in found}
+        for layer in (*self.more_inputs, *((OUTAGE, SCENARIOS) if self.takes_scenario else ())):
+            if given.get(layer.name):
+                found[layer.name] = given[layer.name]
+            elif folder and layer.from_folder and (path := only_file(folder, layer.name)):
+                monitor.info(f"{Path(path).name} in the folder is read as {layer.name.upper()}.")
+                found[layer.name] = path
+            elif data and layer in (OUTAGE, SCENARIOS) and (paths := files_for(Path(data), layer.name)):
+                say = monitor.warn if layer in self.more_inputs else monitor.info
+                say(f"{paths[0].name} in the folder is not used. To run it, give it as {layer.name.upper()}.")
+        return found
 
     @property
     def summary(self) -> str:

@@ -23,28 +23,34 @@ _LAYER_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb", ".gml", ".kml",
 _SUFFIXES = (*_LAYER_SUFFIXES, *RASTER_SUFFIXES, *WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".zip")
 
 
-def choose_inputs(data: str | Path | None, given: Mapping[str, Any], monitor: Monitor) -> dict[str, Any]:
-    """What was given, then what the folder holds. With nothing at all, the sample."""
-    given = {name: value for name, value in given.items() if value}
-    if not data and not given:
+def folder_of(data: str | Path | None, given: Mapping[str, Any], monitor: Monitor) -> Path | None:
+    """The folder of inputs, if any. With no input at all, the sample."""
+    if not data and not any(given.values()):
         monitor.warn("No input was given, so the sample is used. It is illustrative: do not quote its figures.")
-        data = SAMPLE
-    if not data:
-        return given
-    folder = Path(data)
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder. Give the folder that holds pipelines.gpkg and the like.")
-    for name in [name for name in INPUT_NAMES if name not in given]:
-        found = files_for(folder, name)
-        if len(found) > 1:
-            raise InputError(
-                f"{folder} holds {listing(path.name for path in found)}. Keep one, or choose it as {name.upper()}."
-            )
-        if found:
-            given[name] = str(found[0])
-    if not given:
+        return SAMPLE
+    if data and not Path(data).is_dir():
+        raise InputError(f"{data} is not a folder. Give the folder that holds pipelines.gpkg and the like.")
+    return Path(data) if data else None
+
+
+def choose_inputs(data: str | Path | None, given: Mapping[str, Any], monitor: Monitor) -> dict[str, Any]:
+    """What was given, then what the folder holds."""
+    folder, found = folder_of(data, given, monitor), {name: value for name, value in given.items() if value}
+    for name in INPUT_NAMES:
+        if folder and name not in found and (path := only_file(folder, name)):
+            found[name] = path
+    if not found:
         raise InputError(f"{folder} holds no input. Name its files {listing(INPUT_NAMES, 20)}, with any usual ending.")
-    return given
+    return found
+
+
+def only_file(folder: Path, name: str) -> str:
+    found = files_for(folder, name)
+    if len(found) > 1:
+        raise InputError(
+            f"{folder} holds {listing(path.name for path in found)}. Keep one, or choose it as {name.upper()}."
+        )
+    return str(found[0]) if found else ""
 
 
 def files_for(folder: Path, name: str) -> list[Path]:

@@ -11,13 +11,13 @@ from typing import Any
 
 from ..core import GasResilienceError, Scenario
 from ..core.analyses import options_of
-from ..core.analysis import OUTAGE, SCENARIOS, Request
+from ..core.analysis import Request
 from ..core.common.feedback import Monitor
 from ..core.common.settings import declared
 from ..core.download.fetching import download
 from ..core.files.reading import open_inputs, open_source
 from ..core.files.writing import check_folder, write_outputs
-from ..core.inputs.folder import choose_inputs, credit_of, split_layer_name
+from ..core.inputs.folder import credit_of, split_layer_name
 from ..core.inputs.settings import Reading
 from .commands import chosen, parser
 from .console import Console
@@ -52,11 +52,11 @@ def _download(flags: dict[str, Any], monitor: Monitor) -> list[str]:
 def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
     command = chosen(flags)
     options = options_of(**{name: flags[name] for name, _, _ in declared(command.stages)})
-    paths = choose_inputs(flags["data"], {name: flags[name] for name in command.inputs}, monitor)
-    paths = {name: path for name, path in paths.items() if name in command.inputs}
-    layer_paths = {name: flags[name] for name, *_ in (*command.more_inputs, OUTAGE, SCENARIOS) if flags.get(name)}
+    files = command.files(flags["data"], flags, monitor)
+    paths = {name: path for name, path in files.items() if name in command.inputs}
+    layer_paths = {name: path for name, path in files.items() if name not in command.inputs}
     out = Path(flags["out"])
-    check_folder(out, [split_layer_name(path)[0] for path in (*paths.values(), *layer_paths.values())])
+    check_folder(out, [split_layer_name(path)[0] for path in files.values()])
     changes = {
         name: flags[name] for name in ("name", "future", "remove", "embargo", "lost_links") if command.takes_scenario
     }

@@ -19,7 +19,7 @@ from ..core.analysis import Request
 from ..core.common.errors import OutputError
 from ..core.common.feedback import Monitor
 from ..core.common.settings import Options, declared
-from ..core.inputs.folder import choose_inputs, credit_of
+from ..core.inputs.folder import credit_of
 from ..core.inputs.scenario import link_ids
 from ..core.inputs.settings import Reading
 from ..core.inputs.sources import Inputs
@@ -144,9 +144,9 @@ class AnalysisAlgorithm(Described):
         data = self.parameterAsFile(parameters, "DATA", context)
         if self._built or (not data and self._held.keys() & {*self.analysis.inputs, "links"}):
             return self._held
-        found = choose_inputs(data, {name: self._held.get(name) for name in self.analysis.inputs}, monitor)
+        found = self.analysis.files(data, self._held, monitor)
         return {
-            name: hold_file(found[name], name, context) for name in self.analysis.inputs if name in found
+            name: hold_file(path, name, context) for name, path in found.items() if name not in self._held
         } | self._held
 
     def _options(self, parameters: Values, context: QgsProcessingContext) -> Options:

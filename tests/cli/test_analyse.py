@@ -130,3 +130,15 @@ def test_past_a_limit_the_run_is_refused(cli, tmp_path, monkeypatch, kind, noun)
     monkeypatch.setitem(limits.LIMITS, kind, limits.LIMITS[kind]._replace(most=1))
     run = cli("analyse", "--data", write(three_countries(), tmp_path / "in"))
     assert run.code == 2 and f"{noun} is over the limit of 1." in run.log
+
+
+def test_hazards_in_the_folder_are_read_and_scenarios_are_pointed_out(cli, tmp_path):
+    world = three_countries(
+        hazards=[(shapely.box(7, 49, 9, 51), {"probability": 1})], scenarios=[(None, {"remove": "PL"})]
+    )
+    data = write(world, tmp_path / "in")
+    assert cli("hazards", "--data", data, "--failure-rate", 0, "--trials", 3).summary["shortfall"] == pytest.approx(400)
+    assert any(
+        "scenarios.geojson in the folder is not used" in text
+        for text in cli("compare", "--data", data).summary["warnings"]
+    )

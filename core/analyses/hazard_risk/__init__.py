@@ -16,6 +16,7 @@ HAZARDS = LayerInput(
     "hazards",
     "Hazard layer",
     'Polygons with a "probability" in a trial or an "annual_probability", and "share" if not all capacity is lost.',
+    from_folder=True,
 )
 
 
