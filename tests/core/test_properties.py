@@ -25,7 +25,7 @@ def untidy_world(seed):
         site(5.8, 49.7, capacity=300),
         site(7.5, 44.5, country="DZ", capacity=90),
     ]
-    world["lng"].append(site(4.1, 44.5, name="Second", sendout=70))
+    world["lng"].append(site(5.7, 44.5, name="Second", sendout=70))
     world["storage"].append(site(5.8, 51.5, name="Russian", withdrawal=150, working_gas=25))
     world["trade"] += [("FR", "IT", 120), ("DZ", "IT", 60)]
     return with_fields(world, RU={"consumption": 150}, IT={"production": 40, "protected": 0.4})
@@ -58,17 +58,8 @@ def figures(found):
     for name, fields in (("links", ["flow", "capacity"]), ("outages", ["lost", "diverted"])):
         if name in found:
             pipes = found[name].query("kind == 'link'") if name == "outages" else found[name]
-            ends = [
-                tuple(sorted(np.round([line.coords[0], line.coords[-1]], 6).tolist()))[0][0]
-                for line in pipes["geometry"]
-            ]
-            numbers.append(
-                pipes[fields]
-                .groupby([ends, pipes["geometry"].map(lambda line: round(line.length, 6)).to_numpy()])
-                .sum()
-                .to_numpy()
-                .ravel()
-            )
+            places = pipes["geometry"].map(lambda line: str(np.round(line.bounds, 6)))
+            numbers.append(pipes[fields].groupby(places).sum().to_numpy().ravel())
     numbers += [
         found[name]["delivered" if name == "areas" else "flow"] for name in ("areas", "borders") if name in found
     ]
