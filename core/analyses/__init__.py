@@ -13,6 +13,7 @@ ANALYSES: dict[str, Analysis] = {
     module.name.replace("_", ""): importlib.import_module(f"{__name__}.{module.name}").ANALYSIS
     for module in pkgutil.iter_modules(__path__)
 }
+LAYER_NAMES = {kind.name for analysis in ANALYSES.values() for kind in analysis.layers}
 
 
 def options_of(**values: Any) -> Options:

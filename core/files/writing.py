@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import os
+import sqlite3
 import tempfile
 import warnings
 from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -13,14 +16,16 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from ..analysis import Analysis
 from ..common.errors import OutputError
+from ..common.feedback import Monitor
+from ..common.wording import listing
 from ..presenting.outputs import Layer, LayerKind, Outputs, csv_text
 from ..presenting.qml import style_row
+from .earlier import REPORT, RESULTS, SUMMARY, TABLES, check_room, keep_theirs, our_files
 
-RESULTS, SUMMARY, REPORT, TABLES = "results.gpkg", "summary.json", "report.html", "tables"
 
-
-def check_folder(folder: Path, inputs: Iterable[Path]) -> None:
+def check_folder(folder: Path, inputs: Iterable[Path], analysis: Analysis) -> None:
     """Fail before the work is done, not after."""
     for path in inputs:
         if path.resolve() == (folder / RESULTS).resolve() or path.resolve().parent == (folder / TABLES).resolve():
@@ -33,15 +38,21 @@ def check_folder(folder: Path, inputs: Iterable[Path]) -> None:
     for path in (folder / name for name in (RESULTS, SUMMARY, REPORT)):
         if path.is_dir() or (path.exists() and not os.access(path, os.W_OK)):
             raise OutputError(f"{path} cannot be replaced. Move it away, or choose another --out folder.")
+    check_room(folder, [SUMMARY, REPORT] if analysis.has_report else [SUMMARY], (kind.name for kind in analysis.layers))
 
 
-def write_outputs(outputs: Outputs, folder: Path) -> list[Path]:
-    texts = {SUMMARY: outputs.summary_text(), **({REPORT: outputs.report} if outputs.report else {})}
+def write_outputs(outputs: Outputs, folder: Path, monitor: Monitor) -> list[Path]:
+    """What the plugin wrote there before goes, and all else stays."""
+    listed = replace(outputs, summary=outputs.summary | {"tables": list(outputs.tables)})
+    texts = {SUMMARY: listed.summary_text(), **({REPORT: outputs.report} if outputs.report else {})}
     texts |= {f"{TABLES}/{name}.csv": csv_text(table) for name, table in outputs.tables.items()}
     try:
+        check_room(folder, texts, (layer.name for layer in outputs.layers))
+        stale = our_files(folder) - set(texts)
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
             draft = Path(scratch)
+            kept = keep_theirs(folder / RESULTS, draft / RESULTS)
             _write_layers(outputs.layers, draft / RESULTS)
             for name, text in texts.items():
                 for place in (draft, folder):
@@ -52,8 +63,14 @@ def write_outputs(outputs: Outputs, folder: Path) -> list[Path]:
                 (folder / (RESULTS + journal)).unlink(missing_ok=True)
             for name in texts:
                 os.replace(draft / name, folder / name)
-    except (OSError, DataSourceError, DataLayerError) as error:
+        for name in stale:
+            (folder / name).unlink()
+        if stale and (folder / TABLES).is_dir() and not any((folder / TABLES).iterdir()):
+            (folder / TABLES).rmdir()
+    except (OSError, sqlite3.Error, DataSourceError, DataLayerError) as error:
         raise _unwritable(folder, error) from error
+    if kept:
+        monitor.info(f"Kept in {RESULTS}, not being the plugin's: {listing(kept)}.")
     return [folder / name for name in (RESULTS, *texts) if not name.startswith(TABLES)]
 
 
@@ -63,7 +80,12 @@ def _write_layers(layers: list[Layer], path: Path) -> None:
     rows = [
         style_row(layer.name, "geom" if layer.kind.geometry else "", layer.style) for layer in layers if layer.style
     ]
-    if rows:
+    with closing(sqlite3.connect(path)) as package, package:
+        if columns := [name for (name,) in package.execute("SELECT name FROM pragma_table_info('layer_styles')")]:
+            names = [name for name in rows[0] if name in columns]
+            insert = f"INSERT INTO layer_styles ({', '.join(names)}) VALUES ({', '.join('?' * len(names))})"
+            package.executemany(insert, [[row[name] for name in names] for row in rows])
+    if not columns:
         _write_layer(Layer(LayerKind("layer_styles", ""), pd.DataFrame(rows)), path)
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,6 +94,13 @@ def csv_text(frame: pd.DataFrame) -> str:
     frame = frame.drop(columns="geometry", errors="ignore")
     texts = {name: column.map(inert) for name, column in frame.items() if not pd.api.types.is_numeric_dtype(column)}
     return "\ufeff" + frame.assign(**texts).rename(columns=inert).to_csv(index=False, lineterminator="\n")
+
+
+def is_our_table(path: Path) -> bool:
+    """Whether a file is as `csv_text` writes them. A spreadsheet program ends its lines otherwise."""
+    with path.open("rb") as file:
+        header = file.readline(10_000)
+    return bool(re.fullmatch(rb"\xef\xbb\xbf[a-z0-9_,]+\n", header))
 
 
 def inert(value: Any) -> Any:

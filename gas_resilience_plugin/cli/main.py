@@ -56,7 +56,7 @@ def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
     paths = {name: path for name, path in files.items() if name in command.inputs}
     layer_paths = {name: path for name, path in files.items() if name not in command.inputs}
     out = Path(flags["out"])
-    check_folder(out, [split_layer_name(path)[0] for path in files.values()])
+    check_folder(out, [split_layer_name(path)[0] for path in files.values()], command)
     changes = {
         name: flags[name] for name in ("name", "future", "remove", "embargo", "lost_links") if command.takes_scenario
     }
@@ -71,4 +71,4 @@ def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
             credit_of(paths.values()),
         )
         outputs = command.work(request)
-    return [*outputs.findings, *(f"Wrote {path}" for path in write_outputs(outputs, out))]
+    return [*outputs.findings, *(f"Wrote {path}" for path in write_outputs(outputs, out, monitor))]

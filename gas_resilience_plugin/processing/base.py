@@ -30,7 +30,7 @@ from ..translation import tr
 from . import parameters as declare
 from . import records
 from .described import Described
-from .destinations import Destination, check_tables_folder, destinations, restored_on_failure
+from .destinations import Destination, check_tables, check_tables_folder, destinations, restored_on_failure
 from .layers_out import write_layer
 from .presenting import Arrival, present
 from .relay import Relay, as_processing_errors
@@ -98,7 +98,7 @@ class AnalysisAlgorithm(Described):
             wanted = {each.name(): parameters.get(each.name()) for each in self.destinationParameterDefinitions()}
             locations = [each.location for each in held.values()]
             tables = self._tables_folder(wanted.pop("OUTPUT_TABLES", None), locations, context)
-            targets = destinations(wanted, locations, context)
+            targets = destinations(wanted, locations, context, monitor)
             if "OUTPUT_REPORT" in targets and (lacking := advice(["matplotlib"])):
                 raise OutputError(tr("{} Or skip the report.").format(lacking))
             read = {name: each.read(options[Reading], monitor) for name, each in held.items()}
@@ -120,6 +120,7 @@ class AnalysisAlgorithm(Described):
                 self._record["study"] = records.keep(self._built[0], parameters.get(STUDY, ""))
             monitor.step(0.9)  # the last chance to cancel: a half-written result is worse than a whole one
             sheets = {tables / f"{name}.csv": table for name, table in outputs.tables.items()} if tables else {}
+            check_tables(sheets)
             with restored_on_failure([*(each.path for each in targets.values()), *sheets]):
                 results = self._write(outputs, targets, context) | ({"OUTPUT_TABLES": str(tables)} if tables else {})
                 for path, table in sheets.items():

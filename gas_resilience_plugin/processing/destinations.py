@@ -13,8 +13,13 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingContext, QgsProcessingOutputLayerDefinition, QgsProperty
 
+from ..core.analyses import LAYER_NAMES
 from ..core.common.errors import OutputError
+from ..core.common.feedback import Monitor
+from ..core.common.wording import listing
 from ..core.inputs.folder import split_layer_name
+from ..core.presenting.outputs import is_our_table
+from ..core.presenting.packages import Contents, contents_of
 from ..translation import tr
 
 _TABLE = re.compile(r"""ogr:dbname='(.+)' table="(.+?)\"""")
@@ -29,17 +34,24 @@ class Destination(NamedTuple):
 
 
 def destinations(
-    values: Mapping[str, Any], inputs: Iterable[str], context: QgsProcessingContext
+    values: Mapping[str, Any], inputs: Iterable[str], context: QgsProcessingContext, monitor: Monitor
 ) -> dict[str, Destination]:
-    """Outputs that name one GeoPackage become layers of it, where QGIS would let each overwrite the last."""
+    """Outputs that name one GeoPackage become layers of it, where QGIS would let each overwrite the last.
+
+    So does a single output, if its GeoPackage holds what the plugin did not write.
+    """
     found = {name: _parse(value, context) for name, value in values.items() if value is not None}
     found = {name: each for name, each in found.items() if each.value is not None}
     paths = [each.path for each in found.values()]
+    earlier: dict[Path, Contents] = {}
     for name, each in found.items():
-        if each.path and not each.table and paths.count(each.path) > 1:
-            if each.path.suffix.lower() != ".gpkg":
-                raise OutputError(tr("Two outputs are to go to {}. Give each its own file.").format(each.path))
-            found[name] = _as_table(each, name.removeprefix("OUTPUT_").lower())
+        if each.path and not each.table and each.path.suffix.lower() == ".gpkg":
+            contents = earlier.setdefault(each.path, contents_of(each.path, {*LAYER_NAMES, each.path.stem}))
+            is_alone, table = paths.count(each.path) == 1, name.removeprefix("OUTPUT_").lower()
+            if not is_alone or contents.theirs:
+                table = each.path.stem if is_alone and each.path.stem in contents.ours else table
+                contents.check_room(each.path, [table])
+                found[name] = _as_table(each, table)
     places = [(each.path, each.table) for each in found.values() if each.path]
     read = [split_layer_name(text) for text in inputs if text]
     for path, table in places:
@@ -48,7 +60,22 @@ def destinations(
         if any(path == other.resolve() and (table == layer or "" in (table, layer)) for other, layer in read):
             raise OutputError(tr("{} is an input, and would be overwritten. Choose another output.").format(path))
         _check_writable(path)
+    for path, contents in earlier.items():
+        written = {table for other, table in places if other == path}
+        # They are not removed, since the steps of a model may share one file.
+        if "" not in written and (stale := [name for name in contents.ours if name not in written]):
+            monitor.warn(
+                tr("{path} also holds {layers} of an earlier run.").format(path=path.name, layers=listing(stale))
+            )
     return found
+
+
+def check_tables(paths: Iterable[Path]) -> None:
+    for path in paths:
+        if path.exists() and not is_our_table(path):
+            raise OutputError(
+                tr("{} is not this plugin's, and would be overwritten. Choose another folder.").format(path)
+            )
 
 
 def check_tables_folder(folder: Path, inputs: Iterable[str]) -> None:

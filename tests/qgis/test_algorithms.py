@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 from in_qgis import Log, algorithm, column, prepare, run, values
+from osgeo import gdal
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -11,6 +12,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from shapely.geometry import box
+from surface import fields_in
 from worlds import every_alias, grid_world, pipe, three_countries, write, write_layer
 
 from gas_resilience_plugin.processing import base
@@ -156,3 +158,32 @@ def test_every_algorithm_has_help_and_folds_its_rare_parameters_away():
 
 def test_the_reference_is_up_to_date():
     assert reference.PAGE.read_text("utf-8") == reference.text(), "run: make docs"
+
+
+@pytest.mark.parametrize("outputs", [["LINKS"], ["LINKS", "COUNTRIES"]])
+def test_a_layer_that_the_user_added_to_a_result_stays(data, tmp_path, outputs):
+    path = str(tmp_path / "results.gpkg")
+    where = {f"OUTPUT_{name}": path for name in outputs}
+    run("securityofsupply", DATA=data, **where)
+    gdal.VectorTranslate(path, f"{data}/countries.geojson", accessMode="update", layerName="my_notes")
+    links = run("securityofsupply", DATA=data, REMOVE="RU", **where)["OUTPUT_LINKS"]
+    assert column(QgsVectorLayer(links), "flow") == [0, 0]
+    assert QgsVectorLayer(f"{path}|layername=my_notes").featureCount() == 3
+    assert len(fields_in(tmp_path / "results.gpkg")) == len(outputs) + 1
+
+
+def test_a_users_layer_or_table_of_the_same_name_is_not_overwritten(data, tmp_path):
+    path = str(tmp_path / "mine.gpkg")
+    gdal.VectorTranslate(path, f"{data}/countries.geojson", layerName="countries")
+    with pytest.raises(QgsProcessingException, match="holds countries, which this plugin did not write"):
+        run("securityofsupply", DATA=data, OUTPUT_LINKS=path, OUTPUT_COUNTRIES=path)
+    (tmp_path / "cities.csv").write_text("mine")
+    with pytest.raises(QgsProcessingException, match="is not this plugin's"):
+        run("comparescenarios", DATA=data, OUTPUT_TABLES=str(tmp_path))
+
+
+def test_layers_of_an_earlier_run_in_the_same_file_are_pointed_out(data, tmp_path):
+    path, log = str(tmp_path / "results.gpkg"), Log()
+    run("comparescenarios", DATA=data, OUTPUT_LINKS=path, OUTPUT_SCENARIOS=path)
+    run("securityofsupply", log, DATA=data, OUTPUT_LINKS=path, OUTPUT_COUNTRIES=path)
+    assert "results.gpkg also holds scenarios of an earlier run." in log.warnings
