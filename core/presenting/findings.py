@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..common.wording import amount, count, listing, percent, signed
+from ..inputs.country_codes import LNG
 from ..study.answer import Answer
 from ..study.outcome import Outcome
+from ..study.settings import Pooling, pools_supply
 
 FLOW_NOTES = {
     "elastic": "Flows are elastic: they fill the pipes whatever the demand.",
@@ -27,14 +29,15 @@ def of_answer(answer: Answer) -> Iterator[str]:
     else:
         yield f"{outcome.scenario.name}: {of_change(answer)}."
         yield from of_others(answer)
+        yield from _of_substitutes(answer)
     yield from of_flows(outcome)
     figures = answer.outline()
     if abs(figures["change"] + figures["lost"]) > 1e-4 * outcome.demand:
-        whose = "with that of the removed countries and " if figures["removed_demand"] else ""
-        surplus = "whatever the demand" if figures["flows"] == "elastic" else "whoever gets it"
+        counted = ["that of the removed countries"] * bool(figures["removed_demand"])
+        counted += ["what is delivered beyond demand"] * (figures["flows"] == "elastic")
         yield (
-            f"By the paper's measure, all throughput, {whose}{surplus}, changes by "
-            f"{signed(figures['rel_change'], '.1%')}."
+            f"By the paper's measure the change is {signed(figures['rel_change'], '.1%')}: it counts all throughput, "
+            f"with {listing(counted)}."
         )
 
 
@@ -111,7 +114,7 @@ def _who_loses(answer: Answer) -> str:
 
 def _short_anyway(answer: Answer) -> str:
     if not (short := answer.short_anyway.sum()):
-        return "; with nothing lost, nobody is short"
+        return "; nobody is short in the baseline"
     return f"; {amount(short)} mcm/y, {percent(short / answer.outcome.demand)} of the demand, were short anyway"
 
 
@@ -126,6 +129,19 @@ def of_others(answer: Answer) -> Iterator[str]:
             f"Gas or room that comes free brings {amount(gainers['change'].sum())} mcm/y more to "
             f"{listing(gainers['name'], _MOST_NAMED)}, which is set against the loss."
         )
+
+
+def _of_substitutes(answer: Answer) -> Iterator[str]:
+    """Under pooled supply the loss rests on what the other sources are taken to give."""
+    outcome, name = answer.outcome, answer.outcome.region.countries.codes.name
+    if answer.baseline is None or not pools_supply(outcome.options):
+        return
+    more = outcome.by_origin.sub(answer.baseline.by_origin, fill_value=0).sort_values(ascending=False, kind="stable")
+    if len(more := more[more > 1e-4 * outcome.demand]):
+        text = listing((f"{name(origin)} ({amount(volume)})" for origin, volume in more.items()), _MOST_NAMED)
+        yield f"Other sources step in with {amount(more.sum())} mcm/y: {text}."
+    if LNG in more and outcome.options[Pooling].lng_limit is None:
+        yield "That takes the market to fill the terminals as far as needed. Set LNG_LIMIT if it would not."
 
 
 def _share(share: float) -> str:

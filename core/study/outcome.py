@@ -63,6 +63,12 @@ class Outcome:
         return self.region.area_shares @ self._met_gas
 
     @property
+    def by_origin(self) -> pd.Series:
+        """What is delivered of each country's gas, of LNG and from storage."""
+        whence = self.flows.provenance
+        return pd.Series(whence.at_nodes.sum(axis=0), whence.origins, float)
+
+    @property
     def gap(self) -> float:
         return float(self.flows.figures.get("gap", np.nan))
 
@@ -151,6 +157,7 @@ class Outcome:
             "served": self.served,
             "met": self.met,
             "bottlenecks": int(self.flows.links["bottleneck"].sum()),
+            "sources": [{"origin": origin, "delivered": gas} for origin, gas in self.by_origin.items() if gas > 0],
             "gap": None,
             **self.flows.figures,
             "warnings": list(self.warnings),

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from ..balance.table import Balance
 from ..common.feedback import Monitor
 from ..common.wording import amount, percent
@@ -35,7 +37,7 @@ def _under_pooling(baseline: Outcome, balance: Balance) -> Iterator[str]:
             f"All sources together give {amount(figures['supply'])} mcm/y, against a demand of "
             f"{amount(baseline.demand)}."
         )
-        if any(own.can_give(2) > own.can_give(1) or own.lng_imports for own in balance.values()):
+        if _rests_on_trade(baseline.region.network.facilities, balance):
             yield (
                 "With no stated production or capacity, a source gives its trade times HEADROOM, which is "
                 f"{pooling.headroom:g}."
@@ -49,3 +51,9 @@ def _under_pooling(baseline: Outcome, balance: Balance) -> Iterator[str]:
             f"{amount(out_of_reach)} mcm/y cannot be reached by any gas that is to spare: look for gaps, missing "
             "terminals, and pipes that are shut or one-way."
         )
+
+
+def _rests_on_trade(sites: pd.DataFrame, balance: Balance) -> bool:
+    sized = set(sites["country"][(sites["kind"] == "supply") & sites["capacity"].notna()])
+    inferred = {code for code, own in balance.items() if own.can_give(2) > own.can_give(1)}
+    return bool(inferred - sized or sites["capacity"][sites["kind"] == "lng"].isna().any())

@@ -2,6 +2,7 @@
 
 import re
 
+import pandas as pd
 import pytest
 from shapely.geometry import box
 from worlds import Log, by, job, pipe, site, strip, study_of, with_fields
@@ -32,7 +33,7 @@ def test_a_removed_countrys_own_demand_is_no_loss(analysis, options):
         "Without Poland: 60 mcm/y are lost, 60.0% of what the other countries got, by Germany (60 mcm/y, 100% of its "
         "gas); 10 mcm/y, 9.1% of the demand, were short anyway."
     )
-    assert "changes by -86.7%" in " ".join(found["findings"])
+    assert "the change is -86.7%" in " ".join(found["findings"])
     assert any("Even with nothing lost, 3.2%" in text for text in summary["warnings"])
 
 
@@ -217,3 +218,13 @@ def test_a_country_that_only_a_planned_pipe_brings_into_the_study_changes_nothin
     world["planned"] = [pipe((6, 50), (2, 50), capacity=70)]
     demands = [job("securityofsupply", world, Scenario(future=each))["summary"]["demand"] for each in (False, True)]
     assert demands == pytest.approx([100, 130])
+
+
+def test_the_sources_that_step_in_are_named():
+    world = strip(["RU", "DE", "NO"], [900, 900], [("RU", "DE", 100), ("NO", "DE", 20)], lng=[site(6, 50, sendout=55)])
+    free, limited = (
+        job("securityofsupply", world, Scenario(embargo="RU"), headroom=2, lng_limit=most) for most in (None, 5)
+    )
+    assert free["findings"][1] == "Other sources step in with 75 mcm/y: LNG (55) and Norway (20)."
+    assert ["LNG_LIMIT" in " ".join(each["findings"]) for each in (free, limited)] == [True, False]
+    assert by(pd.DataFrame(limited["summary"]["sources"]), "origin", "delivered") == pytest.approx({"LNG": 5, "NO": 40})

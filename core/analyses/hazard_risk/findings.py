@@ -16,17 +16,17 @@ _FEW = 10
 
 def of_risk(found: Risk) -> Iterator[str]:
     whole, countries, trials = found.overall, found.countries, found.intact.outcome.options[Failures].trials
-    anyway = f"{amount(whole['base_short'])} mcm/y are short with no failure"
+    anyway = f"{amount(whole['base_short'])} mcm/y are" if whole["base_short"] else "nothing is"
     if np.isnan(whole["short_se"]):
         bound = 1 - 0.05 ** (1 / trials)
         yield (
             f"In none of {count(trials, 'trial')} did a failure cost gas, so the chance of that is under "
-            f"{percent(bound)} (95% sure), and its cost is not known. Raise TRIALS. {anyway}."
+            f"{percent(bound)} (95% sure), and its cost is not known. Raise TRIALS. With no failure, {anyway} short."
         )
     else:
         yield (
             f"Over {count(trials, 'trial')} the mean shortfall is {whole['shortfall']:,.1f} mcm/y (standard error "
-            f"{whole['short_se']:,.1f}), of which {anyway}."
+            f"{whole['short_se']:,.1f}), and with no failure {anyway} short."
         )
     if 0 < whole["hits"] < min(_FEW, trials):
         yield f"A failure cost gas in only {count(whole['hits'], 'trial')}, so the errors are rough too. Raise TRIALS."
