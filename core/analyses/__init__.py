@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import importlib
 import pkgutil
 from typing import Any
 
 from ..analysis import Analysis
 from ..common.settings import Options
 
+# Not by importlib: QGIS would not see those modules, and would keep them when the plugin is reloaded.
 ANALYSES: dict[str, Analysis] = {
-    module.name.replace("_", ""): importlib.import_module(f"{__name__}.{module.name}").ANALYSIS
+    module.name.replace("_", ""): __import__(f"{__name__}.{module.name}", fromlist=["ANALYSIS"]).ANALYSIS
     for module in pkgutil.iter_modules(__path__)
 }
 LAYER_NAMES = {kind.name for analysis in ANALYSES.values() for kind in analysis.layers}

@@ -23,6 +23,7 @@ class Setting:
     choices: tuple[str, ...] = ()
     field_of: str = ""  # the input whose field this setting names
     advanced: bool = True
+    optional: bool = False  # as all since release 0.1 must be, or the modeler would reject the models of that
 
 
 def setting(default: Any, *args: Any, **kwargs: Any) -> Any:

@@ -42,11 +42,11 @@ class Sizing(Settings):
     capacity_rule: str = setting(
         "auto", "Capacity rule",
         "paper takes the diameter first, and stated a stated capacity. auto is stated wherever supply is pooled, "
-        "unless a prefactor is given, and paper elsewhere.", choices=("auto", *PREFACTORS))
+        "unless a prefactor is given, and paper elsewhere.", choices=("auto", *PREFACTORS), optional=True)
     prefactor: float | None = setting(
         None, "Capacity prefactor",
         "Capacity in mcm/y is prefactor * inches ^ exponent. If left out, 0.56 under the rule paper and 1.4 under "
-        "stated.", minimum=1e-9)
+        "stated.", minimum=1e-9, optional=True)
     exponent: float = setting(
         2.5, "Capacity exponent", "The power of the diameter in the capacity.", maximum=5)
     # fmt: on

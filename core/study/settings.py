@@ -40,13 +40,14 @@ class Pooling(Settings):
         "send-out, of the LNG imports.")
     lng_limit: float | None = setting(
         None, "Most LNG that the market gives (mcm/y)",
-        "All terminals together land at most this. If left out, only their send-out limits them.")
+        "All terminals together land at most this. If left out, only their send-out limits them.", optional=True)
     peak: float = setting(
         1.0, "Peak-demand factor", "All demand is multiplied by this, as for a cold spell.",
         minimum=1e-6, advanced=False)
     peak_day: bool = setting(
         False, "Each country's own peak day",
-        'A country with a "peak" in the table of balances takes that in place of the peak-demand factor.')
+        'A country with a "peak" in the table of balances takes that in place of the peak-demand factor.',
+        optional=True)
     protected: float = setting(
         0.0, "Protected share of demand",
         'It is served first. A field "protected" in the balances or the countries gives a country its own.',

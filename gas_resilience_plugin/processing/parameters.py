@@ -99,16 +99,18 @@ def described(parameter: Parameter, text: str, advanced: bool = False) -> Parame
 def _option(name: str, default: Any, setting: Setting, inputs: Collection[str]) -> Parameter:
     label = tr(setting.label)
     if setting.choices:
-        return QgsProcessingParameterEnum(name, label, list(setting.choices), False, setting.choices.index(default))
+        return QgsProcessingParameterEnum(
+            name, label, list(setting.choices), False, setting.choices.index(default), setting.optional
+        )
     if isinstance(default, bool):
-        return QgsProcessingParameterBoolean(name, label, default)
+        return QgsProcessingParameterBoolean(name, label, default, setting.optional)
     if setting.field_of in inputs:
         return QgsProcessingParameterField(name, label, None, setting.field_of.upper(), optional=True)
     if isinstance(default, str):
         return QgsProcessingParameterString(name, label, default or None, optional=True)
     kinds = QgsProcessingParameterNumber.Type
     number = QgsProcessingParameterNumber(
-        name, label, kinds.Integer if isinstance(default, int) else kinds.Double, default, default is None
+        name, label, kinds.Integer if isinstance(default, int) else kinds.Double, default, setting.optional
     )
     number.setMinimum(setting.minimum if setting.minimum >= 1e-6 else 0)  # the dialog shows six decimals
     if math.isfinite(setting.maximum):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import pkgutil
 from pathlib import Path
 from typing import Any
@@ -35,7 +34,7 @@ def _algorithm(name: str) -> QgsProcessingAlgorithm:
 
     if name in ANALYSES:
         return AnalysisAlgorithm(name)
-    return importlib.import_module(f"{algorithms.__name__}.{name}").Algorithm()
+    return __import__(f"{algorithms.__name__}.{name}", fromlist=["Algorithm"]).Algorithm()
 
 
 class Provider(QgsProcessingProvider):

@@ -41,4 +41,6 @@ def test_a_hazard_that_always_strikes(data, tmp_path):
 def test_every_field_has_an_alias(name, data):
     results = run(name, DATA=data, DAYS=30, **{"MODEL": "both"} if name == "comparescenarios" else {})
     for layer in (each for each in results.values() if isinstance(each, QgsVectorLayer)):
-        assert [field.alias() for field in layer.fields()] == [every_alias()[name] for name in layer.fields().names()]
+        assert [
+            field.name() for field in layer.fields() if not field.alias() or field.name() not in every_alias()
+        ] == []

@@ -89,7 +89,9 @@ def choosing_a_scenario_switches_the_map():
     press(panel().compare)
     scenarios, before = panel().scenarios, drawn()
     assert scenarios.topLevelItemCount() == 20 and panel().report.isVisible()
-    scenarios.setCurrentItem(scenarios.topLevelItem(1))
+    lost = [int(scenarios.topLevelItem(at).text(2).replace(",", "")) for at in range(20)]
+    assert lost == sorted(lost, reverse=True) and scenarios.indexOfTopLevelItem(scenarios.currentItem()) == 0
+    scenarios.setCurrentItem(scenarios.findItems("Without Algeria", Qt.MatchFlag.MatchExactly, 1)[0])
     assert explorer().run.shown_scenario() == "Without Algeria" and scenarios.currentItem().text(2) != "0"
     after = drawn()
     panel().change.click()
@@ -100,7 +102,7 @@ def choosing_a_scenario_switches_the_map():
 def a_cell_of_the_heat_map_leads_to_its_country():
     table = panel().heat_map
     panel().tabs.setCurrentWidget(table)
-    item = table.item(0, 8)
+    item = table.item(0, [row["scenario"] for row in explorer().run.scenarios()].index("Without Russia"))
     QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualItemRect(item).center())
     (scenario, code), run = item.data(Qt.ItemDataRole.UserRole), explorer().run
     assert run.shown_scenario() == scenario == "Without Russia"
