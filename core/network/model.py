@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from ..common import compat
-from ..common.arrays import Array, BoolArray, FloatArray, IntArray, least_by
+from ..common.arrays import Array, BoolArray, FloatArray, IntArray
 from ..inputs.statuses import OPERATING
 from .lines import Lines
+from .zones import nearest_land
 
 LINK_FIELDS = {"link_id": int, "source_id": str, "name": str, "from_node": int, "to_node": int, "span_id": int,
                "status": str, "direction": str, "length_km": float, "diam_in": float, "capacity": float,
@@ -103,16 +102,8 @@ class Network:
 
     def zones(self, future: bool) -> np.ndarray[Any, Any]:
         """Each node's country or, at sea, that of the nearest land along the network."""
-        countries, built = self.node_countries, self.links_in(future)
-        on_land = np.flatnonzero((countries != "") & self.nodes_in(future))
-        if len(on_land) in (0, len(countries)):
-            return countries
-        km = np.maximum(self.links["length_km"].to_numpy(float)[built].round(6), 1e-3)
-        ends = np.sort([self.tail[built], self.head[built]], axis=0).astype(np.int32)
-        shortest = least_by(ends[0].astype(np.int64) * len(countries) + ends[1], km)
-        lengths = sparse.csr_matrix((km[shortest], tuple(ends[:, shortest])), shape=(len(countries),) * 2)
-        nearest = dijkstra(lengths, directed=False, indices=on_land, min_only=True, return_predecessors=True)[2]
-        return np.where(nearest >= 0, countries[np.maximum(nearest, 0)], countries)
+        built, land = self.links_in(future), np.where(self.nodes_in(future), self.node_countries, "")
+        return nearest_land(self.tail[built], self.head[built], self.links["length_km"].to_numpy(float)[built], land)
 
     def spans(self, future: bool) -> IntArray:
         """For each link, the number of the pipe that it is part of. A pipe's links are neighbours."""

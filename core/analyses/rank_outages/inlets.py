@@ -11,8 +11,8 @@ from shapely.geometry.base import BaseGeometry
 
 from ...common import geodesy
 from ...common.arrays import FloatArray
-from ...network.fragments import hanging_from
 from ...network.junctions import components
+from ...network.zones import hanging_from
 from ...study.borders import crossings
 from ...study.question import Question
 

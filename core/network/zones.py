@@ -1,14 +1,28 @@
-"""Bits of a country's network that only a neighbour's pipes reach, as where a pipe wanders over a border."""
+"""Which country a node counts for where its place does not say: at sea, or just over a border."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
-from ..common.arrays import Array, BoolArray, IntArray, sum_by
+from ..common.arrays import Array, BoolArray, FloatArray, IntArray, least_by, sum_by
 from .junctions import components
 
 _MOST_NODES = 4
+
+
+def nearest_land(tail: IntArray, head: IntArray, km: FloatArray, land: Array) -> Array:
+    """For each node, its own `land`, or else the nearest along the pipes. "" where they reach none."""
+    size, on_land = len(land), np.flatnonzero(land != "")
+    if len(on_land) in (0, size):
+        return land
+    km, ends = np.maximum(km.round(6), 1e-3), np.sort([tail, head], axis=0).astype(np.int32)
+    shortest = least_by(ends[0].astype(np.int64) * size + ends[1], km)
+    lengths = sparse.csr_matrix((km[shortest], tuple(ends[:, shortest])), shape=(size, size))
+    nearest = dijkstra(lengths, directed=False, indices=on_land, min_only=True, return_predecessors=True)[2]
+    return np.where(nearest >= 0, land[np.maximum(nearest, 0)], land)
 
 
 def hanging_from(tail: IntArray, head: IntArray, zones: Array, anchored: BoolArray) -> Array:
