@@ -1,4 +1,4 @@
-"""Sets results on the European reference case beside the paper's claims, and writes the table of validation.md."""
+"""Sets results on the European reference case beside the paper's claims, and writes the tables of validation.md."""
 
 import json
 import sys
@@ -17,16 +17,40 @@ from gas_resilience_plugin.core import load_study  # noqa: E402
 from gas_resilience_plugin.core.analyses.solidarity.settings import EASTERN_EUROPE  # noqa: E402
 
 
-def run(command, data):
+def run(command, data, *flags):
     with tempfile.TemporaryDirectory() as out:
-        if main([command, "--data", data, "--out", out, "--quiet"]):
+        if main([command, "--data", data, "--out", out, "--quiet", *flags]):
             sys.exit(2)
         tables = {path.stem: pd.read_csv(path) for path in Path(out, "tables").iterdir()}
         return json.loads(Path(out, "summary.json").read_text("utf-8")), tables
 
 
-def scenario_claims(data):
-    tables = run("compare", data)[1]
+def loss_lines(contracts, pooled):
+    """Each removal on the present network, by the paper's measure and by what the other countries lose."""
+    yield (
+        "| Without | All throughput, as in the paper | Throughput of the others | Lost under contracts | Lost if "
+        "pooled |"
+    )
+    yield "|---|--:|--:|--:|--:|"
+    countries, in_pool = contracts["countries"], pooled["scenarios"].set_index("scenario")
+    before = countries[countries["scenario"] == "Baseline"].set_index("country")["delivered"]
+    for row in (
+        contracts["scenarios"].dropna(subset="removed").query("network == 'present'").sort_values("change").itertuples()
+    ):
+        others = row.delivered / before.drop(row.removed, errors="ignore").sum() - 1
+        lost = [f"{each.lost:,.0f} ({each.rel_lost:.1%})" for each in (row, in_pool.loc[row.scenario])]
+        yield (
+            f"| {row.scenario.removeprefix('Without ')} | {row.rel_change:+.1%} | {others:+.1%} | {' | '.join(lost)} |"
+        )
+
+
+def baseline_lines(contracts, pooled):
+    for name, tables in (("Elastic contracts", contracts), ("Pooled supply", pooled)):
+        row = tables["scenarios"].iloc[0]
+        yield f"- {name}: {row['met']:.1%} of {row['demand']:,.0f} mcm/y is met, and `served` is {row['served']:.1%}."
+
+
+def scenario_claims(tables):
     rows, countries = tables["scenarios"].fillna({"removed": ""}), tables["countries"]
     present, future = (rows[rows["network"] == name].set_index("removed") for name in ("present", "future"))
     worst = present["rel_change"].nsmallest(4)
@@ -100,7 +124,10 @@ def is_near(found, paper):
 
 if __name__ == "__main__":
     data, page = sys.argv[1], ROOT / "docs" / "validation.md"
-    claims = [*scenario_claims(data), *calibration_claims(data), *solidarity_claims(data)]
+    contracts, pooled = (run("compare", data, "--model", model)[1] for model in ("contracts", "pooled"))
+    replace_block(page, "baselines", baseline_lines(contracts, pooled))
+    replace_block(page, "losses", loss_lines(contracts, pooled))
+    claims = [*scenario_claims(contracts), *calibration_claims(data), *solidarity_claims(data)]
     lines = [f"| {claim} | {found} | {'yes' if holds else '**no**'} |" for claim, found, holds in claims]
     replace_block(page, "claims", ["| The paper | This data | Holds |", "|---|---|---|", *lines])
     replace_block(page, "rules", rule_lines(data))
