@@ -46,7 +46,7 @@ def build_network(
     nodes = nodes_of(links)
     if countries.shapes:
         nodes = with_countries(nodes, links, countries, problems)
-    facilities = place_facilities(sites, nodes, countries, settings.joining, problems, monitor)
+    facilities = place_facilities(sites, nodes, links, countries, settings.joining, problems, monitor)
     monitor.info(f"Network: {count(len(nodes), 'node')} and {count(len(links), 'link')}.")
     if found := problems.summary():
         monitor.info(f"Problems: {found}.")

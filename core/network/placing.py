@@ -13,7 +13,7 @@ from ..common.wording import count
 from ..inputs.countries import Countries
 from ..inputs.facilities import KINDS
 from ..inputs.statuses import CLOSED, OPERATING
-from .model import FACILITY_FIELDS, sites_by_place
+from .model import FACILITY_FIELDS, Network, sites_by_place
 from .problems import Problems
 from .settings import Joining
 from .stored import empty_facilities
@@ -22,6 +22,7 @@ from .stored import empty_facilities
 def place_facilities(
     layers: Sequence[pd.DataFrame],
     nodes: pd.DataFrame,
+    links: pd.DataFrame,
     countries: Countries,
     joining: Joining,
     problems: Problems,
@@ -59,7 +60,10 @@ def place_facilities(
             f"Left out, with no node within {joining.facility_km:g} km: {count(number, KINDS[kind])}. "
             "See the problems layer."
         )
-    choices = zip(sites["country"], countries.locate(places), nodes["country"].to_numpy()[node])
+    # A field or store at sea is that of the land which its pipe reaches first.
+    bare = Network(nodes, links, empty_facilities())
+    zones = np.where(today, bare.zones(future=False)[node], bare.zones(future=True)[node])
+    choices = zip(sites["country"], countries.locate(places), zones.tolist())
     sites = sites.assign(
         node_id=nodes["node_id"].to_numpy()[node],
         country=[stated or lies_in or fed for stated, lies_in, fed in choices],
