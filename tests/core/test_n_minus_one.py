@@ -2,7 +2,7 @@
 
 import pytest
 from shapely.geometry import box
-from worlds import by, job, pipe, site, strip, with_fields
+from worlds import by, job, pipe, site, strip, with_fields, without
 
 from gas_resilience_plugin.core import Scenario
 
@@ -38,7 +38,7 @@ def test_the_formula_is_over_total_peak_demand_and_a_verdict_needs_both(balance,
 
 
 def test_entry_points_count_for_the_country_that_they_enter():
-    points = [site(6, 50, country="DZ", capacity=150), site(6, 50, country="DZ", capacity=230)]
+    points = [site(6, 50, country="DZ", capacity=150), site(6, 50.3, country="DZ", capacity=230)]
     found = job("rankoutages", importer(supply=points, trade=[("DZ", "DE", 100)]))["countries"]
     assert by(found, "country", "entry")["DE"] == 650 and not found["production"].any()
     assert by(found, "country", "n1")["DE"] == pytest.approx(650 + 65 - 230)
@@ -54,7 +54,7 @@ def test_pipes_that_cross_together_are_one_asset(latitude, largest, lost):
     ]
     row, _ = germany(world, headroom=9)
     assert (row["entry"], row["largest"], row["n1_lost"]) == pytest.approx((420, largest, lost))
-    assert ("1 pipe beside it" in row["n1_name"]) == bool(lost)
+    assert ("1 other beside it" in row["n1_name"]) == bool(lost)
 
 
 def test_the_worst_loss_need_not_be_that_of_the_largest_asset():
@@ -97,3 +97,30 @@ def test_a_landfall_and_a_dead_end_off_the_coast_are_that_countrys():
     ending = passing(pipelines=[pipe((10, 50), (6, 50), capacity=900)])
     planned = passing(planned=[pipe((6, 50), (6, 52), capacity=5)])
     assert [job("buildnetwork", each)["nodes"]["country"][1] for each in (landed, ending, planned)] == ["FI", "FI", ""]
+
+
+def test_entry_points_in_one_place_are_one_asset_at_their_technical_capacity():
+    points = [site(6, 50, country="DZ", capacity=150), site(6, 50.01, country="DZ", capacity=230)]
+    row, _ = germany(importer(supply=points, balances=[("DZ", 0, 5), ("DE", 100, 0)]))
+    assert (row["entry"], row["largest"], row["n1"]) == pytest.approx((650, 380, 335))
+
+
+@pytest.mark.parametrize(
+    ("change", "doubt"),
+    [
+        ({"storage": [site(6, 50, stock=9)]}, "withdrawal unknown"),
+        ({"lng": [site(6, 50, name="Port")]}, "send-out unknown"),
+        ({"balances": [("DE", 50, None), ("RU", 0, 500)]}, "production unknown"),
+    ],
+)
+def test_an_unknown_term_withholds_only_the_verdict_that_it_could_turn(change, doubt):
+    world = without(importer(balances=[("DE", 50, 0), ("RU", 0, 500)]), "trade") | change
+    assert germany(world, peak=1.5)[0]["n1_verdict"] == "met"
+    row, findings = germany(world, peak=4)
+    assert (row["n1_verdict"], row["n1_doubt"]) == ("", doubt) and "no N-1 verdict for Germany" in findings
+
+
+def test_a_store_at_sea_is_that_of_the_country_which_its_pipe_reaches():
+    world = importer(storage=[site(6, 53, withdrawal=25, stock=9)], lng=[site(6, 50, sendout=0)])
+    world["pipelines"] += [pipe((6, 53), (6, 50), capacity=999)]
+    assert germany(world)[0]["withdrawal"] == 25

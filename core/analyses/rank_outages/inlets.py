@@ -32,36 +32,44 @@ _TERMS = {"supply": "production", "storage": "withdrawal", "lng": "sendout"}
 def inlets_of(question: Question) -> list[Inlet]:
     remains, sites = question.remains, question.region.network.facilities
     ways, supply = crossings(remains), question.supply(question.monitor.quiet())
-    entered = ways[ways["facility"] >= 0].set_index("facility")["to"]
     sizes = supply.deliverable() * remains.facility_share
-    inlets = [*_border_points(question, ways[ways["link"] >= 0])]
-    for at, (kind, owner) in enumerate(zip(sites["kind"], sites["country"])):
-        asset = (len(remains.graph.pipes.edge) + at,)
-        if at not in entered:
-            inlets.append(Inlet(owner, _TERMS[kind], sizes[at], asset))
-        elif owner not in remains.stopped:
-            inlets.append(Inlet(entered[at], "entry", sizes[at], asset))
+    # Like a pipe, an entry point counts with its technical capacity, whatever gas lies behind it.
+    technical = (sites["capacity"] * remains.facility_share).fillna(pd.Series(sizes))
+    is_point = ways["facility"] >= 0
+    ways["capacity"] = np.where(is_point, technical.reindex(ways["facility"]), ways["capacity"])
+    inlets = [*_border_points(question, ways[~(is_point & ways["from"].isin(remains.stopped))])]
+    inlets += [
+        Inlet(owner, _TERMS[kind], sizes[at], (len(remains.graph.pipes.edge) + at,))
+        for at, (kind, owner) in enumerate(zip(sites["kind"], sites["country"]))
+        if at not in ways["facility"].to_numpy()
+    ]
     inlets += [Inlet(pool.country, "production", supply.unplaced(pool), ()) for pool in supply.pools]
     return [inlet for inlet in inlets if inlet.size > 0]
 
 
 def _border_points(question: Question, ways: pd.DataFrame) -> Iterator[Inlet]:
-    """Pipes that join the same nodes, or cross a border close together, are one point."""
+    """Pipes and entry points from one country are one asset if they join the same nodes or lie close together."""
     network, graph, future = question.region.network, question.remains.graph, question.remains.scenario.future
     has_facility = np.isin(np.arange(graph.size), network.facility_nodes)
     hangs_from = hanging_from(graph.tail, graph.head, network.zones(future), has_facility)
     start = np.where(ways["as_drawn"], network.tail[ways["link"]], network.head[ways["link"]])
     # Gas that comes back from a fragment is the country's own.
-    ways = ways[(ways["capacity"] > 0) & (hangs_from[start] != ways["to"])]
+    ways = ways[(ways["capacity"] > 0) & ((hangs_from[start] != ways["to"]) | (ways["link"] < 0))]
     for (origin, country), own in ways.groupby(["from", "to"]):
         own = own.sort_values("capacity", ascending=False, kind="stable")
+        link, facility = own["link"].to_numpy(), own["facility"].to_numpy()
         outlines = [question.region.countries.shapes.get(code) for code in sorted((origin, country))]
-        places = np.array([_crossing_place(line, outlines) for line in network.links["geometry"].iloc[own["link"]]])
-        xyz, edge = geodesy.cartesian(places), graph.link_edge[own["link"]]
+        shapes = [
+            network.links["geometry"].iloc[pipe] if pipe >= 0 else network.facilities["geometry"].iloc[site]
+            for pipe, site in zip(link, facility)
+        ]
+        xyz = geodesy.cartesian(np.array([_crossing_place(shape, outlines) for shape in shapes]))
+        edge = np.where(link >= 0, graph.link_edge[link], -1 - facility)
+        asset = np.where(link >= 0, graph.link_pipe[link], len(graph.pipes.edge) + facility)
         together = (np.linalg.norm(xyz[:, None] - xyz, axis=2) <= _ONE_POINT_KM) | (edge[:, None] == edge)
         one, other = np.nonzero(together)
-        for _, point in own.groupby(components(one, other, len(own))):
-            yield Inlet(country, "entry", point["capacity"].sum(), tuple(graph.link_pipe[point["link"]].tolist()))
+        for _, point in own.assign(asset=asset).groupby(components(one, other, len(own))):
+            yield Inlet(country, "entry", point["capacity"].sum(), tuple(point["asset"].tolist()))
 
 
 def _crossing_place(line: BaseGeometry, outlines: Sequence[BaseGeometry | None]) -> FloatArray:

@@ -7,6 +7,7 @@ from typing import Any, Callable
 import numpy as np
 import pandas as pd
 
+from ...balance.table import UNKNOWN
 from ...common.arrays import ratio
 from ...common.wording import count
 from ...study.question import Question
@@ -15,6 +16,7 @@ from .inlets import Inlet, inlets_of
 
 MET, NOT_MET = "met", "not met"
 AVERAGE_DAY, NET_IMPORTS, OFF_NETWORK = "average day", "net imports for demand", "not on the network"
+NO_PRODUCTION, NO_WITHDRAWAL, NO_SENDOUT = "production unknown", "withdrawal unknown", "send-out unknown"
 _TERMS = ("entry", "production", "withdrawal", "sendout")
 
 Missed = Callable[[tuple[int, ...], str], float]  # what a country misses when these assets fail at once
@@ -33,7 +35,8 @@ def n_minus_one(question: Question, countries: pd.DataFrame, assets: pd.DataFram
         largest = max(single, key=lambda inlet: (inlet.size, missed(inlet.assets, code)), default=None)
         peak_demand = demands.get(code, 0.0) if status != "removed" else 0.0
         n1 = 100 * float(ratio(sum(terms.values()) - (largest.size if largest else 0.0), peak_demand))
-        doubt = _doubt(question, code) if peak_demand else ""
+        is_met = n1 >= 100 - 1e-9
+        doubt = _doubt(question, code, is_met) if peak_demand else ""
         candidates = [*(inlet.assets for inlet in single), *((at,) for at, codes in lies_in.items() if code in codes)]
         worst = max(candidates, key=lambda group: round(missed(group, code), 6), default=())
         lost = missed(worst, code) if peak_demand else np.nan
@@ -43,7 +46,7 @@ def n_minus_one(question: Question, countries: pd.DataFrame, assets: pd.DataFram
             | {
                 "n1_demand": peak_demand or np.nan,
                 "n1": n1,
-                "n1_verdict": "" if doubt or not peak_demand else MET if n1 >= 100 - 1e-9 else NOT_MET,
+                "n1_verdict": "" if doubt or not peak_demand else MET if is_met else NOT_MET,
                 "n1_doubt": doubt,
                 "n1_lost": lost,
                 "n1_worst": _name(worst, assets) if lost > 0 else "",
@@ -58,13 +61,20 @@ def _peak_demands(question: Question) -> dict[str, float]:
     return pd.Series(demand.total).groupby(question.region.network.node_countries).sum().to_dict() | demand.unplaced
 
 
-def _doubt(question: Question, code: str) -> str:
-    """Why the inputs cannot carry a verdict, if so."""
-    own = question.balance[code]
+def _doubt(question: Question, code: str, is_met: bool) -> str:
+    """Why the inputs cannot carry a verdict, if so. A capacity that is not known could only raise the figure."""
+    own, sites = question.balance[code], question.region.network.facilities
+    unsized = set(
+        sites["kind"][(sites["country"] == code) & sites["capacity"].isna() & (question.remains.facility_share > 0)]
+    )
+    has_fields = ((sites["country"] == code) & (sites["kind"] == "supply")).any()
     reasons = {
         OFF_NETWORK: code not in question.region.sinks(question.remains.scenario.future),
         AVERAGE_DAY: (own.peak or question.options[Pooling].peak) <= 1,
         NET_IMPORTS: not own.has_total_demand,
+        NO_PRODUCTION: not is_met and own.production_basis == UNKNOWN and not has_fields,
+        NO_WITHDRAWAL: not is_met and "storage" in unsized,
+        NO_SENDOUT: not is_met and "lng" in unsized,
     }
     return "; ".join(reason for reason, holds in reasons.items() if holds)
 
@@ -83,5 +93,5 @@ def _largest(inlet: Inlet | None, assets: pd.DataFrame) -> dict[str, Any]:
 
 def _name(group: tuple[int, ...], assets: pd.DataFrame) -> str:
     first = assets.loc[group[0]]
-    beside = f", and {count(len(group) - 1, 'pipe')} beside it" if len(group) > 1 else ""
+    beside = f", and {count(len(group) - 1, 'other')} beside it" if len(group) > 1 else ""
     return f"{first['name'] or first['source_id']}{beside}"
