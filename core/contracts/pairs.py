@@ -45,13 +45,16 @@ def pair_up(graph: Graph, market: Market, most: int, monitor: Monitor) -> pd.Dat
     blocks = []
     for done, (exporter, deals) in enumerate(trade.groupby("exporter", sort=True)):
         monitor.step(done / trade["exporter"].nunique())
-        buyers = [code for code in deals["importer"] if code not in removed]
+        # An embargo stops only the gas that leaves the country.
+        buyers = [
+            code for code in deals["importer"] if code not in removed and (exporter not in stopped or code == exporter)
+        ]
         every = np.unique(np.concatenate([none, *(sinks.get(code, none) for code in buyers)]))
-        offered = none if exporter in stopped else sources.get(exporter, none)
+        offered = sources.get(exporter, none) if buyers else none
         nearest = nearest_sources(lengths, offered, every, most, monitor)
         for importer, volume in zip(deals["importer"], deals["volume"]):
             own = sinks.get(importer, none)
-            why = REMOVED if importer in removed else NO_SUPPLY if exporter in stopped else UNREACHABLE
+            why = REMOVED if importer in removed else UNREACHABLE if importer in buyers else NO_SUPPLY
             if not len(own):
                 block = _rows(np.array([-1]), np.array([volume]), np.empty((1, 0), dtype=int), why)
             else:
