@@ -11,8 +11,10 @@ import pandas as pd
 from ...balance.passing_on import backed_shares
 from ...common.arrays import Array, FloatArray, ratio
 from ...common.feedback import Monitor
+from ...inputs.country_codes import LNG
 from ...pooled.model import STORAGE, PooledModel
 from ...study.outcome import Outcome
+from ...study.question import Question
 from ...study.settings import Pooling
 from ...study.study import Study
 
@@ -28,17 +30,21 @@ def under_contracts(study: Study, pooled: Outcome, contracts: Outcome) -> pd.Ser
     A country honours its exports first, as far as it has the gas.
     """
     network, whence = pooled.region.network, contracts.flows.provenance
-    model = study.ask(pooled.scenario, None, {}).pooled()
+    question = study.ask(pooled.scenario, None, {})
+    model = question.pooled()
     grid, nodes, codes = model.grid, model.graph.size, network.node_countries
     owners = _owners(model, network.zones(pooled.scenario.future))
     is_produced = np.isin(model.origins, list(study.balance))
     own_gas = pd.Series(model.usable[is_produced], model.origins[is_produced]).groupby(level=0).sum()
 
-    deals = pd.DataFrame(whence.at_nodes, codes, whence.origins).groupby(level=0).sum().stack()
+    sold = whence.at_nodes.copy()
+    if LNG in whence.origins:
+        sold[:, whence.origins.index(LNG)] = _landed(question, sold[:, whence.origins.index(LNG)])
+    deals = pd.DataFrame(sold, codes, whence.origins).groupby(level=0).sum().stack()
     deals = deals.rename_axis(["importer", "exporter"]).rename("volume").reset_index()
     backed = backed_shares(deals, own_gas.to_dict()).reindex(whence.origins, fill_value=1.0)
     is_foreign = codes[:, None] != np.array(whence.origins, dtype=object)
-    arriving = whence.at_nodes * backed.to_numpy() * is_foreign
+    arriving = sold * backed.to_numpy() * is_foreign
     imports = pd.Series(arriving.sum(axis=1), codes).groupby(level=0).sum()
     exports = pd.Series(arriving.sum(axis=0), whence.origins, float)
 
@@ -57,6 +63,17 @@ def under_contracts(study: Study, pooled: Outcome, contracts: Outcome) -> pd.Ser
     )
     delivered = bought + alone.solve(Monitor()).delivered[:nodes]
     return pd.Series(delivered, codes).groupby(level=0).sum().reindex(pooled.countries["country"], fill_value=0.0)
+
+
+def _landed(question: Question, bought: FloatArray) -> FloatArray:
+    """The LNG at each node, within the send-out of its country's terminals and the limit on all LNG."""
+    sites, codes = question.region.network.facilities, question.region.network.node_countries
+    sizes = question.supply(Monitor()).deliverable() * question.remains.facility_share * (sites["kind"] == "lng")
+    wanted = pd.Series(bought, codes).groupby(level=0).sum()
+    sendout = sizes.groupby(sites["country"]).sum().reindex(wanted.index, fill_value=0.0)
+    landed = bought * _by_node(np.minimum(ratio(sendout, wanted, 0.0), 1), wanted.index, codes)
+    limit = question.options[Pooling].lng_limit
+    return landed if limit is None else landed * min(float(ratio(limit, landed.sum(), 0.0)), 1)
 
 
 def _owners(model: PooledModel, zones: Array) -> Array:
