@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import html
+import re
 import sqlite3
 from collections.abc import Collection, Iterable
 from contextlib import closing
@@ -12,7 +14,10 @@ from ..common.errors import OutputError
 from ..common.wording import listing
 from .qml import HEADING
 
-_OF_THE_FORMAT = ("gpkg_", "gpkgext_", "rtree_", "sqlite_", "layer_styles")
+_OF_THE_FORMAT = re.compile(
+    r"layer_styles|(rtree|sqlite)_.+|gpkg_(contents|spatial_ref_sys|geometry_columns|extensions|ogr_contents"
+    r"|tile_matrix(_set)?|metadata(_reference)?|data_columns|data_column_constraints)"
+)
 
 
 class Contents(NamedTuple):
@@ -23,13 +28,13 @@ class Contents(NamedTuple):
         taken = {name.casefold() for name in self.theirs}
         if clashing := [name for name in names if name.casefold() in taken]:
             raise OutputError(
-                f"{path} holds {listing(clashing)}, which this plugin did not write and would overwrite. Rename "
-                "that, or write the results elsewhere."
+                f"{path} holds {listing(clashing)}, which is not as this plugin wrote it and would be overwritten. "
+                "Rename that, or write the results elsewhere."
             )
 
 
 def contents_of(path: Path, our_names: Collection[str]) -> Contents:
-    """A layer is ours if it has one of our names and a style of ours. A user's copy of one has another name."""
+    """A layer is ours if it has one of our names, and a style of ours that knows all its fields."""
     if not path.is_file() or not path.stat().st_size:
         return Contents([], [])
     try:
@@ -38,12 +43,18 @@ def contents_of(path: Path, our_names: Collection[str]) -> Contents:
             tables = [
                 name for (name,) in package.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
             ]
-            query = "SELECT f_table_name FROM layer_styles WHERE instr(styleQML, ?)"
-            styled = {name for (name,) in package.execute(query, [HEADING])} if "layer_styles" in tables else set()
+            query = "SELECT f_table_name, styleQML FROM layer_styles WHERE instr(styleQML, ?)"
+            styles = package.execute(query, [HEADING]).fetchall() if "layer_styles" in tables else []
+            styled = {name for name, style in styles if _knows_fields(package, name, style)}
     except sqlite3.Error as error:
         raise OutputError(
             f"{path} cannot be read as a GeoPackage ({error}). Move it away, or write elsewhere."
         ) from error
-    tables = [name for name in tables if not name.startswith(_OF_THE_FORMAT)]
+    tables = [name for name in tables if not _OF_THE_FORMAT.fullmatch(name)]
     ours = [name for name in tables if name in styled and name in our_names]
     return Contents(ours, [name for name in tables if name not in ours])
+
+
+def _knows_fields(package: sqlite3.Connection, layer: str, style: str) -> bool:
+    fields = package.execute("SELECT name FROM pragma_table_info(?) WHERE NOT pk AND name <> 'geom'", [layer])
+    return all(f'field="{html.escape(name)}"' in style for (name,) in fields)

@@ -97,7 +97,8 @@ def document(
         return _tag("rule", *map(write, rule.children), **own)
 
     tree = _tag("rules", *map(write, rules), key="root")
-    named = [_tag("alias", field=name, name=aliases[name], index=-1) for name in frame if name in aliases]
+    # Every field is listed, which later tells a field that the user added.
+    named = [_tag("alias", field=name, name=aliases.get(name, ""), index=-1) for name in frame if name != "geometry"]
     tip_lines = [_tip_line(name, aliases[name], frame[name]) for name in tip if name in frame]
     return _tag(
         "qgis",

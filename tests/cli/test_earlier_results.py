@@ -1,6 +1,8 @@
 """A run into a folder that holds results already."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pyogrio
@@ -68,3 +70,23 @@ def test_what_is_not_ours_is_never_overwritten(cli, data, tmp_path, occupy):
     before = {path: path.read_bytes() for path in out.rglob("*.*")}
     run = cli("compare", "--data", data)
     assert run.code == 2 and {path: path.read_bytes() for path in out.rglob("*.*")} == before
+
+
+def change(package, statement):
+    with closing(sqlite3.connect(package)) as connection, connection:
+        return connection.execute(statement).fetchall()
+
+
+@pytest.mark.parametrize("table", ["layer_styles_backup", "gpkg_notes"])
+def test_a_table_with_a_name_like_the_formats_stays(cli, data, table):
+    package = cli("security", "--data", data).out / "results.gpkg"
+    change(package, f"CREATE TABLE {table} AS SELECT 7 AS kept")
+    cli("security", "--data", data)
+    assert change(package, f"SELECT kept FROM {table}") == [(7,)]
+
+
+def test_a_field_that_the_user_added_to_a_layer_of_ours_is_not_overwritten(cli, data):
+    package = cli("security", "--data", data).out / "results.gpkg"
+    change(package, "ALTER TABLE countries ADD COLUMN remark TEXT DEFAULT 'mine'")
+    assert cli("security", "--data", data).code == 2
+    assert change(package, "SELECT DISTINCT remark FROM countries") == [("mine",)]

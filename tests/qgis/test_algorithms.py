@@ -175,7 +175,7 @@ def test_a_layer_that_the_user_added_to_a_result_stays(data, tmp_path, outputs):
 def test_a_users_layer_or_table_of_the_same_name_is_not_overwritten(data, tmp_path):
     path = str(tmp_path / "mine.gpkg")
     gdal.VectorTranslate(path, f"{data}/countries.geojson", layerName="countries")
-    with pytest.raises(QgsProcessingException, match="holds countries, which this plugin did not write"):
+    with pytest.raises(QgsProcessingException, match="holds countries, which is not as this plugin wrote it"):
         run("securityofsupply", DATA=data, OUTPUT_LINKS=path, OUTPUT_COUNTRIES=path)
     (tmp_path / "cities.csv").write_text("mine")
     with pytest.raises(QgsProcessingException, match="is not this plugin's"):
