@@ -67,7 +67,10 @@ def gas_balance(stated: Stated, trade: pd.DataFrame | None, studied: Collection[
         if states_trade and None not in (consumption, production):
             _check(own, f"{stated.where[code]}: the balance of {code}", "its imports and exports", monitor)
         if trade is not None:
-            own = _completed(own, flows.get(code, _Flows()))
+            traded = flows.get(code, _Flows())
+            if states_trade and None in (consumption, production):
+                traded = _as_stated(traded, stated, code, monitor)
+            own = _completed(own, traded)
             if code in stated.where:
                 _check(own, f"{stated.where[code]}: the balance of {code}", "the trade table", monitor)
         balance[code] = own
@@ -113,6 +116,21 @@ def _flows_by_country(trade: pd.DataFrame) -> dict[str, _Flows]:
         "domestic": trade[is_domestic].groupby("importer")["volume"].sum(),
     }
     return {code: _Flows(*row) for code, *row in pd.DataFrame(sums).fillna(0.0).itertuples()}
+
+
+def _as_stated(traded: _Flows, stated: Stated, code: str, monitor: Monitor) -> _Flows:
+    """A missing figure follows from the country's own row, so that a gap in the trade table makes no gas."""
+    own = traded._replace(
+        imports=stated.imports.get(code, traded.imports), exports=stated.exports.get(code, traded.exports)
+    )
+    for name, said, listed in zip(("imports", "exports"), own, traded):
+        if abs(said - listed) > _DISAGREEMENT * max(said, listed):
+            monitor.warn(
+                f"{stated.where[code]}: the {name} of {code} are {amount(said)} mcm/y, but {amount(listed)} in the "
+                "trade table. The balance uses the first, and contracts the second: complete the one or correct the "
+                "other."
+            )
+    return own
 
 
 def _completed(own: CountryBalance, flows: _Flows) -> CountryBalance:

@@ -117,7 +117,10 @@ def _peaks(table: Table, column: str, consumption: FloatArray | None, reading: R
         if consumption is None or unit.per_year is None:
             raise InputError(f'{table.name}: give "{column}" by the day and beside a consumption, or as a factor.')
         peaks = ratio(read_gas(table, column, reading, monitor), consumption)
+    elif find_column([_without_year(column)], ["peak_demand"]):
+        raise InputError(f'{table.name}: "{column}" states no unit. Name it "peak_mcm_per_day", or "peak_factor".')
     else:
+        monitor.info(f'{table.name}: "{column}" is read as a factor on an average day.')
         peaks = read_numbers(table, column, reading, never_thousands=True)
     for position in np.flatnonzero((peaks < 1) | (peaks > _HIGHEST_PEAK))[:1]:
         raise table.error(

@@ -2,7 +2,7 @@
 
 import pytest
 from shapely.geometry import box
-from worlds import Log, by, job, pipe, site, strip, with_fields, without
+from worlds import Log, by, job, pipe, sheet_of, site, strip, with_fields, without
 
 from gas_resilience_plugin.core import InputError, Scenario
 
@@ -155,3 +155,31 @@ def test_the_polygons_of_one_country(parts, total, doubt):
     found = secure(world)
     assert by(found["countries"], "country", "demand")["DE"] == pytest.approx(total)
     assert ("features 2, 3 and 4" in found["warnings"]) == bool(doubt) and doubt in found["warnings"]
+
+
+def test_a_gap_in_the_trade_table_makes_no_production_where_the_row_states_its_imports():
+    world = strip(["RU", "DE"], [900], [("RU", "DE", 300)])
+    log, stated = Log(), sheet_of("country,consumption,imports,exports\nDE,500,500,0")
+    found = job("securityofsupply", world | {"balances": stated}, log=log)
+    assert by(found["countries"], "country", "delivered")["DE"] == pytest.approx(300)
+    assert any("imports of DE are 500 mcm/y, but 300 in the trade table" in text for text in log.warnings)
+
+
+def test_an_embargo_holds_a_field_at_sea_that_names_no_country():
+    world = strip(["PL", "DE"], [900], [("PL", "DE", 300)], supply=[site(6, 53, capacity=400)])
+    world["pipelines"] += [pipe((6, 53), (6, 50), capacity=999)]
+    assert secure(world)["delivered"]["DE"] == pytest.approx(300)
+    assert secure(world, Scenario(embargo="PL"))["delivered"]["DE"] == 0
+
+
+def test_under_contracts_an_embargo_leaves_a_country_its_own_gas():
+    world = strip(["RU", "DE"], [900], [("RU", "DE", 300), ("RU", "RU", 200)])
+    found = job("analyse", world, Scenario(embargo="RU"), cap_demand=True)
+    assert by(found["countries"], "country", "delivered") == pytest.approx({"RU": 200, "DE": 0})
+
+
+@pytest.mark.parametrize(("sendout", "options"), [(100, {}), (900, {"lng_limit": 100})])
+def test_contracts_land_no_more_lng_than_pooled_supply_could(sendout, options):
+    world = strip(["RU", "DE"], [900], [("RU", "DE", 100), ("LNG", "DE", 300)], lng=[site(2, 50, sendout=sendout)])
+    rows = job("comparescenarios", world, model="both", **options)["scenarios"]
+    assert rows["gain"].iloc[0] == pytest.approx(0, abs=1e-3)

@@ -70,3 +70,8 @@ def test_nothing_is_passed_over_in_silence(text, warning):
     log = Log()
     read(text, log)
     assert any(warning in each for each in log.warnings)
+
+
+def test_a_peak_demand_with_no_unit_is_not_taken_for_a_factor():
+    with pytest.raises(InputError, match='"peak_demand" states no unit'):
+        read("country,consumption,peak_demand\nPL,1460,6")

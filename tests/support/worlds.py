@@ -126,9 +126,9 @@ def inputs_of(world):
     tables = {
         name: layer(name, each) if isinstance(each, list) else each
         for name, each in world.items()
-        if name not in _TABLES
+        if name not in _TABLES or not isinstance(each, list)
     }
-    for name in _TABLES.keys() & world.keys():
+    for name in (_TABLES.keys() & world.keys()) - tables.keys():
         tables[name] = Table(name, _frame(name, world[name]))
     return Inputs(**tables)
 
