@@ -54,6 +54,8 @@ def reinforce(study: Study, scenario: Scenario, monitor: Monitor) -> Reinforceme
     monitor.step(0.5)
     links = region.network.links
     links = links.assign(capacity=links["capacity"] + added, cap_source=links["cap_source"].mask(added > 0, REINFORCED))
+    if "cap_back" in links:
+        links["cap_back"] += added * (links["cap_back"] > 0)
     stronger = study.variant(region=replace(region, network=replace(region.network, links=links)))
     after = stronger.run(scenario, feedback=monitor.part(0.5, 1), **POOLED)
     flows = after.outcome.flows
@@ -61,7 +63,7 @@ def reinforce(study: Study, scenario: Scenario, monitor: Monitor) -> Reinforceme
         added=added,
         **flows.links,
         flow_dir=flows.direction,
-        util=ratio(flows.links["flow"], after.outcome.remains.capacity, 0.0),
+        util=after.outcome.used(flows.links["flow"]),
     )
     grid, stays = model.grid, np.pad(~question.remains.removed_nodes, (0, len(model.grid.demand) - model.graph.size))
     protected_short = (grid.protected * stays).sum() - replace(grid, demand=grid.protected).most_delivered()

@@ -22,12 +22,12 @@ from .coasts import with_countries
 from .islands import report_islands
 from .junctions import Pieces, cluster, shares_of, split_at
 from .lines import Lines
-from .model import LINK_FIELDS, Network
+from .model import FITTED_FIELDS, LINK_FIELDS, Network
 from .placing import place_facilities
 from .planned import attach_planned
 from .problems import Problems
 from .settings import Joining, NetworkSettings, Sizing
-from .stored import is_stored, is_unedited, nodes_of, read_links
+from .stored import is_stored, is_unedited, nodes_of, read_links, stored_frame
 from .thinning import dispensable
 
 
@@ -74,6 +74,8 @@ def _links(
         own = "cap_built" if "cap_built" in source.frame else "capacity"
         fields = replace(fields, capacity_field=own, capacity_unit="", diameter_unit="")
     pipes = read_pipes(source, fields, reading, monitor)
+    if is_stored(source) and "cap_back" in source.frame:
+        pipes.frame["cap_back"] = stored_frame(source, {"cap_back": float}, "Fit network")["cap_back"].to_numpy()
     if planned is not None:
         pipes += read_pipes(planned, fields, reading, monitor, planned=True)
     monitor.step(0.3)
@@ -160,6 +162,8 @@ def _layer(pieces: Pieces, places: FloatArray) -> pd.DataFrame:
         diam_in=frame["diameter"],
         geometry=compat.lines(lines.xy, lines.owner),
     )
+    if "cap_back" in links:
+        return links.assign(from_zone="", to_zone="")[[*LINK_FIELDS, *FITTED_FIELDS, "geometry"]]
     return links[[*LINK_FIELDS, "geometry"]]
 
 

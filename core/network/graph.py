@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 from ..common.arrays import FloatArray, IntArray, ratio, sum_by
-from ..inputs.directions import BACKWARD, FORWARD
 from .model import Network
 
 _LEAST_KM = 0.001
@@ -54,8 +53,7 @@ class Graph:
         edge, length = np.full(len(first), -1), np.full(len(keys), np.inf)
         edge[live] = live_edge
         np.minimum.at(length, live_edge, km[live])
-        direction = network.links["direction"].to_numpy()
-        along, against = (np.minimum.reduceat(capacity * (direction != no), first) for no in (BACKWARD, FORWARD))
+        along, against = (np.minimum.reduceat(capacity * share, first) for share in network.way_shares)
         ways = np.where(tail < head, [along, against], [against, along])[:, live]
         order = np.lexsort((km[live].round(6), *ways, live_edge))
         pipe = np.full(len(first), -1)

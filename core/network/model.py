@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..common import compat
-from ..common.arrays import Array, BoolArray, FloatArray, IntArray
+from ..common.arrays import Array, BoolArray, FloatArray, IntArray, ratio
+from ..inputs.directions import BACKWARD, FORWARD
 from ..inputs.statuses import OPERATING
 from .lines import Lines
 from .zones import nearest_land
@@ -18,6 +19,8 @@ from .zones import nearest_land
 LINK_FIELDS = {"link_id": int, "source_id": str, "name": str, "from_node": int, "to_node": int, "span_id": int,
                "status": str, "direction": str, "length_km": float, "diam_in": float, "capacity": float,
                "cap_source": str}  # fmt: skip
+# Of fitted links. "cap_back" is the capacity against "direction", and the zones are those of the two ends.
+FITTED_FIELDS = {"cap_back": float, "from_zone": str, "to_zone": str}
 FACILITY_FIELDS = {"asset_id": int, "kind": str, "source_id": str, "name": str, "node_id": int, "country": str,
                    "status": str, "capacity": float, "cap_source": str, "stock": float}  # fmt: skip
 
@@ -72,6 +75,13 @@ class Network:
     def node_countries(self) -> np.ndarray[Any, Any]:
         return self.nodes["country"].to_numpy(str)
 
+    @cached_property
+    def way_shares(self) -> FloatArray:
+        """The share of each link's capacity that holds as it is drawn (row 0), and against that."""
+        back = np.minimum(ratio(self.links.get("cap_back", 0.0), self.links["capacity"], 0.0), 1)
+        direction = self.links["direction"].to_numpy()
+        return np.array([np.where(direction == barred, np.nan_to_num(back), 1.0) for barred in (BACKWARD, FORWARD)])
+
     @property
     def for_pooling(self) -> Network:
         if self.pooled_sizes is None:
@@ -101,8 +111,12 @@ class Network:
         return (operating & self.nodes_in(False)[self.facility_nodes]) | future
 
     def zones(self, future: bool) -> np.ndarray[Any, Any]:
-        """Each node's country or, at sea, that of the nearest land along the network."""
-        built, land = self.links_in(future), np.where(self.nodes_in(future), self.node_countries, "")
+        """Each node's zone of a fit, else its country or, at sea, that of the nearest land along the network."""
+        built, land = self.links_in(future), np.where(self.nodes_in(future), self.node_countries, "").astype(object)
+        for ends, field in ((self.tail, "from_zone"), (self.head, "to_zone")) if "to_zone" in self.links else ():
+            stored = self.links[field].to_numpy(object)
+            land[ends[stored != ""]] = stored[stored != ""]
+        land = land.astype(str)
         return nearest_land(self.tail[built], self.head[built], self.links["length_km"].to_numpy(float)[built], land)
 
     def spans(self, future: bool) -> IntArray:

@@ -18,7 +18,7 @@ from ..inputs.quantities import not_negative
 from ..inputs.sources import Source, Table
 from ..inputs.statuses import CLOSED, OPERATING, read_statuses
 from .lines import Lines
-from .model import FACILITY_FIELDS, LINK_FIELDS, Network, by_place, sites_by_place
+from .model import FACILITY_FIELDS, FITTED_FIELDS, LINK_FIELDS, Network, by_place, sites_by_place
 
 _APART_KM = 0.001
 
@@ -59,6 +59,8 @@ def read_links(source: Source, monitor: Monitor) -> pd.DataFrame:
     links = links.assign(
         status=read_statuses(table, "status", OPERATING), direction=read_directions(table, "direction")
     )
+    if set(FITTED_FIELDS) <= set(table.frame):
+        links = links.assign(**stored_frame(table, FITTED_FIELDS, "Fit network"))
     if "cap_built" in table.frame:
         built = _column(table, "cap_built", float)
         if changed := int((built != links["capacity"]).sum()):

@@ -9,7 +9,6 @@ from shapely.geometry.base import BaseGeometry
 
 from ..common import compat
 from ..common.arrays import ratio
-from ..inputs.directions import BACKWARD, FORWARD
 from ..network.flows import Flows
 from ..network.model import Network
 from .remains import Remains
@@ -22,14 +21,14 @@ def crossings(remains: Remains) -> pd.DataFrame:
     `capacity` that the scenario leaves to a link.
     """
     network, future = remains.network, remains.scenario.future
-    zones, direction = network.zones(future), network.links["direction"].to_numpy()
+    zones, (along, against) = network.zones(future), network.way_shares
     starts, ends = zones[network.tail], zones[network.head]
     links = np.flatnonzero((starts != ends) & network.links_in(future))
     ways = [
         pd.DataFrame(
             {"from": start[links], "to": end[links], "link": links, "facility": -1, "as_drawn": as_drawn}
-        ).assign(capacity=(remains.graph.link_capacity * (direction != barred))[links])
-        for start, end, as_drawn, barred in ((starts, ends, True, BACKWARD), (ends, starts, False, FORWARD))
+        ).assign(capacity=(remains.graph.link_capacity * share)[links])
+        for start, end, as_drawn, share in ((starts, ends, True, along), (ends, starts, False, against))
     ]
     owner, enters = network.facilities["country"].to_numpy(str), zones[network.facility_nodes]
     is_point = (network.facilities["kind"] == "supply").to_numpy(bool) & network.facilities_in(future)

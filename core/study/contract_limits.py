@@ -63,6 +63,7 @@ def warn_of_backflow(remains: Remains, flows: Flows, monitor: Monitor) -> None:
     against = np.select(
         [links["direction"] == FORWARD, links["direction"] == BACKWARD], [flow - flows.as_drawn, flows.as_drawn], 0.0
     )
+    against = against - remains.capacity * remains.network.way_shares.min(axis=0)
     if len(wrong := np.flatnonzero(against > 1e-7 * flow)):
         most = wrong[np.argmax(against[wrong])]
         monitor.warn(

@@ -82,11 +82,17 @@ class Outcome:
             cap_built=network.links["capacity"],
             flow=values["flow"],
             flow_dir=self.flows.direction,
-            util=ratio(values.pop("flow"), capacity, 0.0),
+            util=self.used(values.pop("flow")),
             **values,
             sources=carries,
         )
         return links.assign(lane=self._lanes())[network.links_in(self.scenario.future)].reset_index(drop=True)
+
+    def used(self, flow: FloatArray) -> FloatArray:
+        """The share of each link's capacity that this flow takes, in the direction in which the gas runs."""
+        along, against = self.region.network.way_shares
+        share = np.where(self.flows.direction < 0, against, along)
+        return ratio(flow, self.remains.capacity * np.where(share > 0, share, 1), 0.0)
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
