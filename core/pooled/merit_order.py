@@ -13,7 +13,7 @@ from .max_flow import Edges
 from .transport import Arcs, cheapest, joined, supply_arcs
 
 PIPED, SHIPPED, STORED = range(3)  # the order in which sources are drawn on
-_PIECES = 8  # straight ones, for a cost that grows with flow² / capacity
+_PIECES = 32  # straight ones, for a cost that grows with flow² / capacity
 
 
 class Routes(NamedTuple):

@@ -45,7 +45,7 @@ class _Feed(NamedTuple):
 
 
 def pooled_model(remains: Remains, demand: Demand, supply: Supply, pooling: Pooling, monitor: Monitor) -> PooledModel:
-    graph = remains.graph
+    graph, zones = remains.graph, remains.network.zones(remains.scenario.future)
     added, feeds = _sources(remains, supply, pooling.lng_limit)
     sources = pd.DataFrame([_Source("", "", PIPED, 0.0)] * graph.size + added)
     tail, head, capacity, evenly = np.array(feeds, dtype=float).reshape(-1, 4).T
@@ -60,7 +60,7 @@ def pooled_model(remains: Remains, demand: Demand, supply: Supply, pooling: Pool
         np.pad(demand.protected, beyond),
         _homes(remains, sources["owner"].to_numpy(object), np.pad(demand.total, beyond)),
         sources["merit"].to_numpy(int),
-        np.r_[np.zeros(len(graph.tail), dtype=bool), evenly > 0],
+        np.r_[zones[graph.tail] != zones[graph.head], evenly > 0],
     )
     storage = _storage(remains, pooling, monitor) if pooling.days else None
     watched = np.concatenate([_watched(remains, supply, demand.total), np.full(len(added), "")])
