@@ -111,6 +111,7 @@ class Inputs:
     population: Source | Raster | None = _input("Population (raster, points or polygons)", "any")
     trade: Source | None = _input("Trade table (exporter, importer, volume)", "table")
     balances: Source | None = _input("Balances (country, consumption, production)", "table")
+    borders: Source | None = _input("Published border capacities (from, to, capacity)", "table")
     urban: Source | None = _input("Urban areas", "polygon")
     planned: Source | None = _input("Planned pipelines", "line")
     lng: Source | None = _input("LNG terminals", "point")

@@ -15,6 +15,7 @@ from ..common.feedback import Feedback, Monitor
 from ..common.settings import Options, declared
 from ..demand.settings import Peopling
 from ..demand.tessellation import tessellate
+from ..inputs.borders import read_borders
 from ..inputs.countries import read_countries
 from ..inputs.country_codes import LNG
 from ..inputs.scenario import Scenario
@@ -25,6 +26,7 @@ from ..network.flows import Flows
 from ..network.problems import Problems, ranked
 from ..network.settings import Joining, NetworkSettings, Sizing
 from .answer import Answer
+from .fitted import fit_borders, fit_inside
 from .question import Question
 from .region import Region
 from .remains import apply_scenario
@@ -41,6 +43,7 @@ class Study:
     problems: pd.DataFrame
     warnings: list[str] = field(default_factory=list)
     credit: str = ""  # who is owed for the data
+    changes: pd.DataFrame | None = None  # what fitting it to published borders changed
     baselines: dict[Hashable, Flows] = field(default_factory=dict)  # each is solved once
 
     def run(
@@ -106,18 +109,29 @@ class Study:
         return self.options.changed(**options)
 
 
-def build_study(inputs: Inputs, options: Options, monitor: Monitor) -> Study:
-    for name in ("pipelines", "countries", "population"):
+def build_study(inputs: Inputs, options: Options, monitor: Monitor, needs_people: bool = True) -> Study:
+    for name in ("pipelines", "countries", *["population"] * needs_people):
         inputs.need(name)
-    countries = read_countries(inputs.need("countries"), options[CountryLayer], options[Reading], monitor)
-    accounts = read_accounts(inputs, countries, options[TradeTable], options[Reading], monitor)
-    network, network_problems = build_network(inputs, countries, network_settings(options), monitor.part(0.05, 0.3))
-    network, areas, demand_problems = tessellate(
-        network, countries, inputs, accounts.named, options[Peopling], options[Reading], monitor.part(0.3, 1)
-    )
-    return study_of(
-        Region(network, areas, countries), accounts, options, monitor, ranked(network_problems, demand_problems)
-    )
+    reading, borders = options[Reading], []
+    countries = read_countries(inputs.need("countries"), options[CountryLayer], reading, monitor)
+    accounts = read_accounts(inputs, countries, options[TradeTable], reading, monitor)
+    if inputs.borders is not None:
+        borders = read_borders(inputs.borders, countries.codes, options[TradeTable].year, reading, monitor)
+    network, problems = build_network(inputs, countries, network_settings(options), monitor.part(0.05, 0.3))
+    draft = fit_borders(network, countries, borders, {*accounts.named, *countries.stated.where}) if borders else None
+    network, end = (draft.network, 0.7) if draft else (network, 1)
+    if inputs.population is None:
+        network, areas = replace(network, nodes=network.nodes.assign(population=0.0)), pd.DataFrame()
+    else:
+        network, areas, unserved = tessellate(
+            network, countries, inputs, accounts.named, options[Peopling], reading, monitor.part(0.3, end)
+        )
+        problems = ranked(problems, unserved)
+    study = study_of(Region(network, areas, countries), accounts, options, monitor, problems)
+    if draft is None:
+        return study
+    region, changes = fit_inside(draft, study.region, study.balance, borders, monitor.part(end, 1))
+    return replace(study, region=region, changes=changes, warnings=list(monitor.warnings))
 
 
 def study_of(

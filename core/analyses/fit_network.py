@@ -1,0 +1,102 @@
+"""A network fitted to published border capacities, and what that changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ..analysis import Analysis, Request
+from ..balance.table import UNKNOWN
+from ..common.feedback import Monitor
+from ..common.wording import amount, listing
+from ..fitting.draft import ADDED, CLOSED, LOWERED, NOT_PLACED, RAISED
+from ..presenting import styles
+from ..presenting.fields import ALIASES as SHARED_ALIASES
+from ..presenting.findings import of_baseline
+from ..presenting.maps import heading, problems_layer
+from ..presenting.outputs import LINKS, PROBLEMS, Layer, LayerKind, Outputs
+from ..presenting.qml import Rule, document, line
+from ..presenting.settings import Drawing
+from ..study.fitted import of_changes
+from ..study.settings import BUILDING, POOLED
+from ..study.study import Study, build_study
+
+CHANGES = LayerKind("changes", "Changes", "LineString", 30)
+ALIASES = SHARED_ALIASES | {
+    "change": "What was done",
+    "before": "Capacity before, as drawn (mcm/y)",
+    "after": "Capacity after, as drawn (mcm/y)",
+    "back_was": "Capacity before, the other way (mcm/y)",
+    "back_is": "Capacity after, the other way (mcm/y)",
+    "reason": "Why",
+}
+
+
+def work(request: Request) -> Outputs:
+    request.inputs.need("borders")
+    monitor = request.monitor
+    study = build_study(request.inputs, request.options, monitor.part(0, 0.8), needs_people=False)
+    network, changes = study.region.network, pd.DataFrame(study.changes)
+    unplaced = changes[changes["change"] == NOT_PLACED]
+    volumes = unplaced["before"] - unplaced["after"]
+    findings = [of_changes(changes), *_of_unplaced(unplaced, volumes), *_of_demand(study, monitor.part(0.8, 1))]
+    layers = [
+        Layer(CHANGES, changes, _style(changes)),
+        Layer(
+            LINKS, network.links, styles.capacities(network.links, styles.width_scale(network, study.options[Drawing]))
+        ),
+        problems_layer(study.problems),
+    ]
+    figures = {"changed": len(changes) - len(unplaced), "not_placed": float(volumes.sum())}
+    summary = heading(study.options.changed(**POOLED), list(dict.fromkeys(monitor.warnings))) | figures
+    return Outputs("Fitted network", layers, summary, findings)
+
+
+def _of_unplaced(unplaced: pd.DataFrame, volumes: pd.Series) -> Iterator[str]:
+    sizes = ("no figure" if pd.isna(volume) else f"{amount(volume)} mcm/y" for volume in volumes)
+    if len(unplaced):
+        yield f"Not placed: {listing(map('{} to {} ({})'.format, unplaced['from'], unplaced['to'], sizes), 20)}."
+
+
+def _of_demand(study: Study, monitor: Monitor) -> Iterator[str]:
+    if len(study.region.areas) and any(own.consumption_basis != UNKNOWN for own in study.balance.values()):
+        yield of_baseline(study.run(None, feedback=monitor, **POOLED))
+    else:
+        yield "No demand is known, so links were raised for transit alone. Give POPULATION, with BALANCES or TRADE."
+
+
+def _style(frame: pd.DataFrame) -> str:
+    looks = {
+        ADDED: line(styles.GREEN, 0.7, 3),
+        RAISED: line(styles.PURPLE, 0.6, 1),
+        LOWERED: line(styles.ORANGE, 0.6, 2),
+        CLOSED: line(styles.DARK, 0.6, 2, "dash"),
+        NOT_PLACED: line(styles.RED, 0.6, 4, "dot"),
+    }
+    rules = [Rule(kind.capitalize(), f"\"change\" = '{kind}'", symbol) for kind, symbol in looks.items()]
+    tip = ("name", "change", "from", "to", "before", "after", "back_was", "back_is", "reason")
+    return document(rules, frame, tip, heading="Changed by the fit", aliases=ALIASES)
+
+
+ANALYSIS = Analysis(
+    title="Fit network",
+    group="pooled",
+    help=(
+        "Fits a network whose capacities are guesses to the published capacities of its borders.\n"
+        "Give a row for each direction: from, to and capacity, in any unit. ENTSOG's table can be given as it is. A "
+        "direction that is not listed is closed, if both its countries are in the table.\n"
+        "Gaps are closed, and links within a country are raised by the least that serves the demand and lets each "
+        "border be used. The layer of changes gives the reason for each.\n"
+        "The links that come out are the whole network: give them as the pipelines of any other algorithm. Or give "
+        "that algorithm the borders, and it fits on its way."
+    ),
+    work=work,
+    command="fit",
+    takes_scenario=False,
+    stages=(*BUILDING, Drawing),
+    layers=(CHANGES, LINKS, PROBLEMS),
+    numbers={"changed": "Links changed", "not_placed": "Capacity that could not be placed (mcm/y)"},
+    aliases=ALIASES,
+    in_menu=True,
+)
