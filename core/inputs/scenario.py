@@ -14,7 +14,9 @@ from ..common.wording import listing
 from .country_codes import CountryCodes
 from .outages import Outage, mended
 
-_CHANGES = ("remove", "embargo", "outages", "lost_links")
+_CHANGES = ("remove", "embargo", "outages", "lost_links", "lost_facilities", "lost_borders")
+_FACTORS = {"demand_factor": "demand", "lng_factor": "LNG"}
+_MOST_FACTOR = 10
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ class Scenario:
 
     `remove` takes countries with their trade and pipes, or all terminals as "LNG". `embargo` stops an
     exporter's deliveries and leaves its pipes. `outages` are geometries in longitude and latitude, or
-    pairs of a geometry and the share of capacity lost. `lost_links` are values of `link_id`.
+    pairs of a geometry and the share of capacity lost. `lost_links` are values of `link_id`. `lost_facilities`
+    are the names of terminals, stores, supply points or pipes, and `lost_borders` are such as "ES-FR". The two
+    factors scale all demand, and the LNG that the market gives.
     """
 
     name: str = ""
@@ -32,11 +36,24 @@ class Scenario:
     embargo: Sequence[str] = ()
     outages: Sequence[Any] = ()
     lost_links: Sequence[int] = ()
+    lost_facilities: Sequence[str] = ()
+    lost_borders: Sequence[str] = ()
+    demand_factor: float = 1.0
+    lng_factor: float = 1.0
 
     def __post_init__(self) -> None:
         for field in ("remove", "embargo"):
             value = getattr(self, field)
             object.__setattr__(self, field, tuple(filter(None, [value] if isinstance(value, str) else value)))
+        for field, separators in (("lost_facilities", ";"), ("lost_borders", "[;,]")):
+            texts = [value] if isinstance(value := getattr(self, field), str) else value
+            names = (name.strip() for text in texts for name in re.split(separators, text))
+            object.__setattr__(self, field, tuple(filter(None, names)))
+        if not (0 < self.demand_factor <= _MOST_FACTOR and 0 <= self.lng_factor <= _MOST_FACTOR):
+            raise InputError(
+                f"Demand is scaled by {self.demand_factor:g}, and LNG by {self.lng_factor:g}. Give factors such as 0.5 "
+                f"or 1.2, up to {_MOST_FACTOR}."
+            )
         outages = [(each,) if isinstance(each, BaseGeometry) else each for each in self.outages]
         object.__setattr__(self, "outages", tuple(Outage(mended(shape), *share) for shape, *share in outages))
         object.__setattr__(self, "lost_links", tuple(self.lost_links))
@@ -46,11 +63,12 @@ class Scenario:
 
     @property
     def is_baseline(self) -> bool:
-        return not any(getattr(self, name) for name in _CHANGES)
+        return not any(getattr(self, name) for name in _CHANGES) and self.demand_factor == self.lng_factor == 1
 
     def added_to(self, other: Scenario) -> Scenario:
         """The changes of both."""
-        changes = {name: (*getattr(other, name), *getattr(self, name)) for name in _CHANGES}
+        changes: dict[str, Any] = {name: getattr(other, name) * getattr(self, name) for name in _FACTORS}
+        changes |= {name: (*getattr(other, name), *getattr(self, name)) for name in _CHANGES}
         return Scenario(self.name or other.name, self.future or other.future, **changes)
 
     def resolved(self, codes: CountryCodes) -> Scenario:
@@ -60,14 +78,25 @@ class Scenario:
             tuple(dict.fromkeys(code for text in texts for code in codes.several(text, where + field)))
             for field, texts in (("REMOVE", self.remove), ("EMBARGO", self.embargo))
         )
+        pairs = [_pair(text, codes, f"{where}LOST_BORDERS") for text in self.lost_borders]
+        lost = [*map(codes.name, remove), *self.lost_facilities, *("–".join(map(codes.name, pair)) for pair in pairs)]
         changes = [
-            f"without {listing(map(codes.name, remove))}" if remove else "",
+            f"without {listing(lost)}" if lost else "",
             f"embargo on {listing(map(codes.name, embargo))}" if embargo else "",
             "outage" if self.outages or self.lost_links else "",
+            *(f"{what} at {getattr(self, name):.0%}" for name, what in _FACTORS.items() if getattr(self, name) != 1),
         ]
         name = ", ".join(filter(None, changes)) or "baseline"
         name = name[0].upper() + name[1:] + (" (future)" if self.future else "")
-        return replace(self, name=self.name or name, remove=remove, embargo=embargo)
+        borders = [">".join(pair) for pair in pairs]
+        return replace(self, name=self.name or name, remove=remove, embargo=embargo, lost_borders=borders)
+
+
+def _pair(text: str, codes: CountryCodes, where: str) -> list[str]:
+    splits = (re.split(mark, text) for mark in (r"-?>|<->|[→↔–/]| to | - ", "-"))
+    if not (names := next((each for each in splits if len(each) == 2), None)):
+        raise InputError(f'{where}: "{text}" is not a border. Give its two countries, as in "ES-FR".')
+    return [codes.code(name.strip(), where) for name in names]
 
 
 def link_ids(text: str) -> list[int]:

@@ -31,8 +31,13 @@ def of_answer(answer: Answer) -> Iterator[str]:
         yield from of_others(answer)
         yield from _of_substitutes(answer)
     yield from of_flows(outcome)
+    if pools_supply(outcome.options) and (limit := outcome.options[Pooling].lng_limit) is not None:
+        yield (
+            f"The market is assumed to give at most {amount(limit * outcome.scenario.lng_factor)} mcm/y of LNG, and "
+            f"{amount(outcome.by_origin.get(LNG, 0.0))} are landed. LNG_LIMIT changes that assumption."
+        )
     figures = answer.outline()
-    if abs(figures["change"] + figures["lost"]) > 1e-4 * outcome.demand:
+    if abs(figures["change"] + figures["lost"]) > 1e-4 * outcome.demand and outcome.scenario.demand_factor == 1:
         counted = ["that of the removed countries"] * bool(figures["removed_demand"])
         counted += ["what is delivered beyond demand"] * (figures["flows"] == "elastic")
         yield (
@@ -109,6 +114,7 @@ def _who_loses(answer: Answer) -> str:
     whole = "the other countries got" if is_removal else "was delivered"
     whole = whole if answer.outcome.flows.figures["flows"] != "elastic" else "met demand before"
     by = "most by" if hit > _MOST_NAMED else "by"
+    whole = whole if answer.outcome.scenario.demand_factor == 1 else "is now wanted"
     return f"{amount(answer.lost)} mcm/y are lost, {percent(answer.rel_lost)} of what {whole}, {by} {_losers(answer)}"
 
 

@@ -18,7 +18,11 @@ _NOISE = 1e-7  # of a place's demand: what the solvers' rounding can move
 
 @dataclass(frozen=True, repr=False)
 class Answer:
-    """Changes are in the gas that meets demand. A removed country has none: its demand has gone with it."""
+    """Changes are in the gas that meets demand. A removed country has none: its demand has gone with it.
+
+    Where a scenario scales demand, its baseline is that demand less what was short anyway, so that what is lost is
+    the rise in the shortage.
+    """
 
     outcome: Outcome
     baseline: Outcome | None  # unknown for paths that come without those of their baseline
@@ -27,12 +31,12 @@ class Answer:
     def countries(self) -> pd.DataFrame:
         rows, now = self.outcome.countries, self.outcome.met_by_country
         before = np.nan if self.baseline is None else self.baseline.met_by_country.reindex(now.index, fill_value=0.0)
-        return _beside(rows, now.to_numpy(), np.asarray(before))
+        return self._beside(rows, now.to_numpy(), np.asarray(before))
 
     @cached_property
     def areas(self) -> pd.DataFrame:
         before = np.asarray(np.nan) if self.baseline is None else self.baseline.met_by_area
-        return _beside(self.outcome.areas, self.outcome.met_by_area, before)
+        return self._beside(self.outcome.areas, self.outcome.met_by_area, before)
 
     @cached_property
     def remaining(self) -> pd.DataFrame:
@@ -71,8 +75,8 @@ class Answer:
         """The content of `summary.json`."""
         return {"format": FORMAT, "version": VERSION, "parameters": self.outcome.options.by_name(), **self.outline()}
 
-
-def _beside(rows: pd.DataFrame, now: FloatArray, before: FloatArray) -> pd.DataFrame:
-    change = np.where(np.abs(now - before) <= _NOISE * rows["demand"], 0.0, now - before)
-    change = np.where(rows["status"] == "removed", np.nan, change)
-    return rows.assign(baseline=np.broadcast_to(before, len(rows)), change=change, rel_change=ratio(change, before))
+    def _beside(self, rows: pd.DataFrame, now: FloatArray, before: FloatArray) -> pd.DataFrame:
+        before = np.maximum(before + rows["demand"].to_numpy() * (1 - 1 / self.outcome.scenario.demand_factor), 0)
+        change = np.where(np.abs(now - before) <= _NOISE * rows["demand"], 0.0, now - before)
+        change = np.where(rows["status"] == "removed", np.nan, change)
+        return rows.assign(baseline=before, change=change, rel_change=ratio(change, before))

@@ -53,7 +53,8 @@ def warn_of_ignored(
         monitor.warn(
             f"Under contracts a facility is either there or not, so the partial loss of {partly} has no effect."
         )
-    if unused := [name.upper() for name, default, _ in declared([Pooling]) if getattr(pooling, name) != default]:
+    unused = [name.upper() for name, default, _ in declared([Pooling]) if getattr(pooling, name) != default]
+    if unused := unused + ["LNG_FACTOR"] * (remains.scenario.lng_factor != 1):
         monitor.warn(f"Contracts ignore {listing(unused)}. {_POOLED}")
     _warn_of_passing_on(deals, live, balance, limits, name, monitor)
 

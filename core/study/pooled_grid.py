@@ -46,7 +46,7 @@ class _Feed(NamedTuple):
 
 def pooled_model(remains: Remains, demand: Demand, supply: Supply, pooling: Pooling, monitor: Monitor) -> PooledModel:
     graph, zones = remains.graph, remains.network.zones(remains.scenario.future)
-    added, feeds = _sources(remains, supply, pooling.lng_limit)
+    added, feeds = _sources(remains, supply, lng_market(remains, supply, pooling))
     sources = pd.DataFrame([_Source("", "", PIPED, 0.0)] * graph.size + added)
     tail, head, capacity, evenly = np.array(feeds, dtype=float).reshape(-1, 4).T
     feed_edges, none, beyond = len(graph.tail) + np.arange(len(feeds)), np.zeros(len(feeds)), (0, len(added))
@@ -67,6 +67,14 @@ def pooled_model(remains: Remains, demand: Demand, supply: Supply, pooling: Pool
     grid = storage.drawn_on(grid, pooling.days) if storage else grid
     origins = sources["origin"].to_numpy(object)
     return PooledModel(graph, grid, origins, len(remains.network.facilities), demand.unplaced, storage, watched)
+
+
+def lng_market(remains: Remains, supply: Supply, pooling: Pooling) -> float | None:
+    """The most LNG in this scenario. With no limit stated, its factor scales the send-out of all terminals."""
+    factor, is_terminal = remains.scenario.lng_factor, (remains.network.facilities["kind"] == "lng").to_numpy(bool)
+    if pooling.lng_limit is not None:
+        return factor * pooling.lng_limit
+    return None if factor == 1 else factor * float(supply.deliverable()[is_terminal].sum())
 
 
 def _sources(remains: Remains, supply: Supply, lng_limit: float | None) -> tuple[list[_Source], list[_Feed]]:

@@ -44,9 +44,12 @@ class Question:
     baselines: dict[Hashable, Flows]  # those that its study has solved
 
     def contracts(self) -> ContractModel:
+        trade = needed_trade(self.trade)
         return ContractModel(
             self.remains.graph,
-            market_of(self.region, needed_trade(self.trade), self.remains),
+            market_of(
+                self.region, trade.assign(volume=trade["volume"] * self.remains.scenario.demand_factor), self.remains
+            ),
             self.options[Routing],
             self.options[SharingRule],
             self.options[Capping],
@@ -63,6 +66,7 @@ class Question:
         pooling, sinks = self.options[Pooling], self.region.sinks(self.remains.scenario.future)
         check_demand(self.balance, sinks, self.monitor)
         factors = {code: (peak_day and own.peak) or pooling.peak for code, own in self.balance.items()}
+        factors = {code: factor * self.remains.scenario.demand_factor for code, factor in factors.items()}
         return pooled_demand(self.balance, sinks, self.region.node_people, factors, pooling.protected)
 
     def supply(self, monitor: Monitor) -> Supply:

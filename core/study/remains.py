@@ -19,6 +19,7 @@ from ..inputs.country_codes import LNG
 from ..inputs.scenario import Scenario
 from ..network.graph import Graph
 from ..network.model import Network
+from .named_losses import named_losses
 
 _TOUCH_KM = 0.001
 
@@ -66,6 +67,13 @@ def apply_scenario(
     if unknown := set(scenario.lost_links) - set(network.links["link_id"] if scenario.lost_links else ()):
         raise InputError(f"LOST_LINKS names link {min(unknown)}, which this network lacks. Use its link_id values.")
     links[network.links["link_id"].isin(scenario.lost_links)] = 0
+    lost_links, lost_facilities = named_losses(network, scenario, monitor)
+    if (lost_links.any() or lost_facilities.any()) and not (
+        network.links_in(scenario.future)[lost_links].any()
+        or network.facilities_in(scenario.future)[lost_facilities].any()
+    ):
+        monitor.warn(f'What "{scenario.name}" loses by name is only planned, so today nothing is lost. Set FUTURE.')
+    links[lost_links], facilities[lost_facilities] = 0, 0
     if scenario.future and not network.has_plans:
         monitor.warn("Nothing is planned, so the future network is the present one. Give planned pipelines.")
     return Remains(network, scenario, network.links["capacity"].to_numpy(float) * links, links, facilities)

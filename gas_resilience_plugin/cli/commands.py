@@ -76,6 +76,12 @@ def _add_scenario(group: Any) -> None:
     group.add_argument("--embargo", help="exporters that stop; their pipes stay", **several)
     _add_layer(group, OUTAGE)
     group.add_argument("--lost-links", metavar="ID", type=int, nargs="+", default=[], help="links lost, by link_id")
+    named = several | {"metavar": "NAME"}
+    group.add_argument("--lost-facilities", help="terminals, stores, supply points or pipes that are lost", **named)
+    group.add_argument("--lost-borders", help="borders that are shut both ways, such as ES-FR", **named)
+    factor: dict[str, Any] = {"metavar": "NUMBER", "type": float, "default": 1.0}
+    group.add_argument("--demand-factor", help="scales demand in the scenario, and not in its baseline", **factor)
+    group.add_argument("--lng-factor", help="scales the LNG that the market gives, likewise", **factor)
     group.add_argument("--future", action="store_true", help="include the planned pipes and terminals")
     _add_layer(group, SCENARIOS)
     group.add_argument("--name", default="", help="the scenario's name, which also picks a row of --scenarios")

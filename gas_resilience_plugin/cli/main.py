@@ -6,6 +6,7 @@ import io
 import sys
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -57,9 +58,7 @@ def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
     layer_paths = {name: path for name, path in files.items() if name not in command.inputs}
     out = Path(flags["out"])
     check_folder(out, [split_layer_name(path)[0] for path in files.values()], command)
-    changes = {
-        name: flags[name] for name in ("name", "future", "remove", "embargo", "lost_links") if command.takes_scenario
-    }
+    changes = {each.name: flags[each.name] for each in fields(Scenario) if each.name in flags}
     with executor_for(flags.get("jobs", 1), flags.get("scheduler", "")) as executor:
         request = Request(
             open_inputs(paths, options[Reading], monitor),

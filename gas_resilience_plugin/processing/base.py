@@ -169,11 +169,15 @@ class AnalysisAlgorithm(Described):
     def _changes(self, parameters: Values, context: QgsProcessingContext) -> Scenario:
         if not self.analysis.takes_scenario:
             return Scenario()
-        name, remove, embargo = (
-            self.parameterAsString(parameters, each, context) for each in ("NAME", "REMOVE", "EMBARGO")
+        name, remove, embargo, *named = (
+            self.parameterAsString(parameters, each, context)
+            for each in ("NAME", "REMOVE", "EMBARGO", "LOST_FACILITIES", "LOST_BORDERS")
         )
+        factors = (self.parameterAsDouble(parameters, each, context) for each in ("DEMAND_FACTOR", "LNG_FACTOR"))
         lost = link_ids(self.parameterAsString(parameters, "LOST_LINKS", context))
-        return Scenario(name, self.parameterAsBoolean(parameters, "FUTURE", context), remove, embargo, (), lost)
+        return Scenario(
+            name, self.parameterAsBoolean(parameters, "FUTURE", context), remove, embargo, (), lost, *named, *factors
+        )
 
     def _tables_folder(self, value: Any, inputs: list[str], context: QgsProcessingContext) -> Path | None:
         if not value:

@@ -63,6 +63,15 @@ def scenario() -> Iterator[Parameter]:
     yield QgsProcessingParameterBoolean("FUTURE", tr("Future network, with the planned pipes"), False)
     lost = QgsProcessingParameterString("LOST_LINKS", tr("Links that are lost"), optional=True)
     yield described(lost, tr("Values of link_id, parted by spaces, from an earlier run on these inputs."), True)
+    sites = QgsProcessingParameterString(
+        "LOST_FACILITIES", tr("Facilities or pipes that are lost, by name"), optional=True
+    )
+    yield described(sites, tr("Parted by semicolons. A part of a name will do, if it fits only one."))
+    borders = QgsProcessingParameterString("LOST_BORDERS", tr("Borders that are lost, such as ES-FR"), optional=True)
+    yield described(borders, tr("They are shut in both directions."))
+    for key, label in (("DEMAND_FACTOR", tr("Factor on demand")), ("LNG_FACTOR", tr("Factor on the LNG market"))):
+        factor = QgsProcessingParameterNumber(key, label, QgsProcessingParameterNumber.Type.Double, 1.0, True, 0)
+        yield described(factor, tr("It holds in the scenario, and not in its baseline."))
     name = QgsProcessingParameterString("NAME", tr("Scenario name"), optional=True)
     yield described(name, tr("Names the outputs, and picks a row of the scenario table."), advanced=True)
 

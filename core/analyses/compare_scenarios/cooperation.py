@@ -14,6 +14,7 @@ from ...common.feedback import Monitor
 from ...inputs.country_codes import LNG
 from ...pooled.model import STORAGE, PooledModel
 from ...study.outcome import Outcome
+from ...study.pooled_grid import lng_market
 from ...study.question import Question
 from ...study.settings import Pooling
 from ...study.study import Study
@@ -68,11 +69,12 @@ def under_contracts(study: Study, pooled: Outcome, contracts: Outcome) -> pd.Ser
 def _landed(question: Question, bought: FloatArray) -> FloatArray:
     """The LNG at each node, within the send-out of its country's terminals and the limit on all LNG."""
     sites, codes = question.region.network.facilities, question.region.network.node_countries
-    sizes = question.supply(Monitor()).deliverable() * question.remains.facility_share * (sites["kind"] == "lng")
+    supply = question.supply(Monitor())
+    sizes = supply.deliverable() * question.remains.facility_share * (sites["kind"] == "lng")
     wanted = pd.Series(bought, codes).groupby(level=0).sum()
     sendout = sizes.groupby(sites["country"]).sum().reindex(wanted.index, fill_value=0.0)
     landed = bought * _by_node(np.minimum(ratio(sendout, wanted, 0.0), 1), wanted.index, codes)
-    limit = question.options[Pooling].lng_limit
+    limit = lng_market(question.remains, supply, question.options[Pooling])
     return landed if limit is None else landed * min(float(ratio(limit, landed.sum(), 0.0)), 1)
 
 
