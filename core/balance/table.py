@@ -148,7 +148,7 @@ def _completed(own: CountryBalance, flows: _Flows) -> CountryBalance:
 
 def _check(own: CountryBalance, subject: str, against: str, monitor: Monitor) -> None:
     available = own.production + own.imports - own.exports
-    if abs(available - own.consumption) > _DISAGREEMENT * (own.consumption or own.production) + 1e-9:
+    if abs(available - own.consumption) > _DISAGREEMENT * max(own.consumption, own.production) + 1e-9:
         monitor.warn(
             f"{subject} does not add up with {against}. It consumes {amount(own.consumption)} mcm/y, but a production "
             f"of {amount(own.production)}, imports of {amount(own.imports)} and exports of {amount(own.exports)} "

@@ -32,7 +32,11 @@ class Raising:
         self._reasons: dict[int, list[str]] = {}
 
     def serve(self, reason: str) -> None:
-        self._raise(self._grid, np.ones(len(self._grid.demand), dtype=bool), reason)
+        """Piped gas first, as in a run. Else idle terminals would stand in for the pipes that it needs."""
+        grid = self._grid
+        for rank in np.unique(grid.merit):
+            sources = replace(grid, supply=grid.supply * (grid.merit <= rank))
+            self._raise(sources, np.ones(len(grid.demand), dtype=bool), reason)
 
     def open_borders(self, ways: pd.DataFrame, monitor: Monitor) -> None:
         """`ways` has a row for each link and entry point of a border: `from`, `to`, `start`, `end` and `capacity`."""

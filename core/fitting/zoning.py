@@ -29,6 +29,10 @@ def zones_for_fit(network: Network, named: Collection[str]) -> Array:
     sizes = pd.Series(land).value_counts()
     sites = network.facilities_in(future=False) & (network.facilities["kind"] != "storage").to_numpy(bool)
     fed = np.isin(np.arange(len(land)), network.facility_nodes[sites])
+    fields = sites & (network.facilities["kind"] == "supply").to_numpy(bool) & (land[network.facility_nodes] == "")
+    land = land.astype(object)
+    land[network.facility_nodes[fields]] = network.facilities["country"].to_numpy(object)[fields]  # a field at sea
+    land = land.astype(str)
     passed = [code for code in sizes.index[sizes <= _PASSED_NODES] if code not in named and code not in land[fed]]
     zones = nearest_land(tail, head, pipes["length_km"].sum().to_numpy(), np.where(np.isin(land, passed), "", land))
     zones = np.where(zones == "", land, zones)

@@ -226,5 +226,5 @@ def test_the_sources_that_step_in_are_named():
         job("securityofsupply", world, Scenario(embargo="RU"), headroom=2, lng_limit=most) for most in (None, 5)
     )
     assert free["findings"][1] == "Other sources step in with 75 mcm/y: LNG (55) and Norway (20)."
-    assert ["LNG_LIMIT" in " ".join(each["findings"]) for each in (free, limited)] == [True, False]
+    assert ["Set LNG_LIMIT" in " ".join(each["findings"]) for each in (free, limited)] == [True, False]
     assert by(pd.DataFrame(limited["summary"]["sources"]), "origin", "delivered") == pytest.approx({"LNG": 5, "NO": 40})
