@@ -35,7 +35,7 @@ def read_accounts(
         table = read_balances(inputs.balances, countries.codes, settings.year, reading, monitor)
         if twice := sorted({*table.consumption} & {*stated.consumption} | {*table.production} & {*stated.production}):
             monitor.warn(f"For {listing(twice, 20)}, {inputs.balances.name} is used in place of the countries' fields.")
-        stated, named = table.over(stated), named | set(table.where)
+        stated, named = table.over(stated), named | set(table.where) - {LNG}
     return Accounts(trade, stated, named)
 
 

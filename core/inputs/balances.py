@@ -55,9 +55,7 @@ def read_balances(source: Source, codes: CountryCodes, year: int, reading: Readi
     table = one_year(table.keep(~totals), columns.values(), year, monitor)
     rows = defaultdict(list)
     for position, text in enumerate(table.texts(country)):
-        if (code := codes.code(text, table.where(position))) == LNG:
-            raise table.error(position, "LNG is not a country. Give terminals a send-out, or set LNG_LIMIT.")
-        rows[code].append(position)
+        rows[codes.code(text, table.where(position))].append(position)
     figures = {name: read_gas(table, column, reading, monitor) for name, column in columns.items() if name in VOLUMES}
     _warn_of_mixed_units(table, [columns[name] for name in figures], monitor)
     if "protected" in columns:
@@ -69,6 +67,10 @@ def read_balances(source: Source, codes: CountryCodes, year: int, reading: Readi
         raise InputError(doubt)
 
     stated = by_country(table, figures, rows, refuse)
+    if LNG in rows and (LNG not in stated.production or stated.consumption.pop(LNG, 0)):
+        raise table.error(
+            rows[LNG][0], "LNG is not a country. Give it only a production: the most that the market gives."
+        )
     if not stated.where:
         raise InputError(f"{table.name} holds no figure. Give a row for each country, with its consumption.")
     if parted := [code for code, positions in rows.items() if len(positions) > 1]:

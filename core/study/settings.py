@@ -40,7 +40,8 @@ class Pooling(Settings):
         "send-out, of the LNG imports.")
     lng_limit: float | None = setting(
         None, "Most LNG that the market gives (mcm/y)",
-        "All terminals together land at most this. If left out, only their send-out limits them.", optional=True)
+        "All terminals together land at most this. If left out, the production of a row LNG in the balances, else "
+        "only their send-out limits them.", optional=True)
     peak: float = setting(
         1.0, "Peak-demand factor", "All demand is multiplied by this, as for a cold spell.",
         minimum=1e-6, advanced=False)

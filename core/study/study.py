@@ -30,7 +30,7 @@ from .fitted import fit_borders, fit_inside
 from .question import Question
 from .region import Region
 from .remains import apply_scenario
-from .settings import BUILDING, Removal, pools_supply, settled
+from .settings import BUILDING, Pooling, Removal, pools_supply, settled
 from .short_baseline import warn_of_short_baseline
 
 
@@ -43,6 +43,7 @@ class Study:
     problems: pd.DataFrame
     warnings: list[str] = field(default_factory=list)
     credit: str = ""  # who is owed for the data
+    lng_market: float | None = None  # as the balances state it; LNG_LIMIT wins
     changes: pd.DataFrame | None = None  # what fitting it to published borders changed
     baselines: dict[Hashable, Flows] = field(default_factory=dict)  # each is solved once
 
@@ -72,7 +73,10 @@ class Study:
     def ask(self, scenario: Scenario | None, feedback: Feedback | Monitor | None, options: dict[str, Any]) -> Question:
         monitor = Monitor.of(feedback)
         monitor.warnings.extend(self.warnings)
-        return self._question(scenario or Scenario(), settled(self._with(options)), monitor)
+        chosen = settled(self._with(options))
+        if pools_supply(chosen) and chosen[Pooling].lng_limit is None:
+            chosen = chosen.changed(lng_limit=self.lng_market)
+        return self._question(scenario or Scenario(), chosen, monitor)
 
     def _question(self, scenario: Scenario, chosen: Options, monitor: Monitor) -> Question:
         region = self.region.for_pooling if pools_supply(chosen) else self.region
@@ -142,7 +146,15 @@ def study_of(
     balance = gas_balance(accounts.stated, accounts.trade, {*today, *network.node_countries.tolist()}, monitor)
     balance = {code: replace(own, future_only=code not in today) for code, own in balance.items()}
     problems = Problems().layer() if problems is None else problems
-    return Study(region, accounts.trade, balance, options, problems, list(monitor.warnings))
+    return Study(
+        region,
+        accounts.trade,
+        balance,
+        options,
+        problems,
+        list(monitor.warnings),
+        lng_market=accounts.stated.production.get(LNG),
+    )
 
 
 def network_settings(options: Options) -> NetworkSettings:
