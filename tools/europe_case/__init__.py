@@ -1,0 +1,1 @@
+"""Compiles the built-in case of Europe. Run as `python -m tools.europe_case SOURCES`."""

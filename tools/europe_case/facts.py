@@ -1,0 +1,102 @@
+"""What the sources do not say. All of it is model-labelled: places are rounded, and from general knowledge."""
+
+DATE = "December 2026"
+KWH_PER_M3 = 11.0
+WINDOW = (-11, 29, 56, 71.5)  # west, south, east, north
+LNG_MARKET = 200_000  # mcm/y. An assumption: a sixth more than Europe landed in 2022, the most in the sources.
+LEAST_TERMINAL_BCM = 1.0  # smaller ones serve lorries, ships or an island
+MARGIN = 1.25  # on links that the fit raised: what they must carry is only the least that they can
+OPENED = ("Alexandroupolis FSRU", "Ravenna FSRU", "Wilhelmshaven TES FSRU")
+LEFT_OUT = ("AM", "BY", "EG", "IL", "IQ", "JO", "KZ", "MT", "PS", "SY")
+WRONG_PIPES = (1557,)  # it joins Moravia to Spain
+BUILT_SINCE = ("P1336",)  # listed as planned, and among the routes below
+
+# What each exporter delivered by pipe in 2024 (IEA), with what went on through Türkiye. They have no more in a crisis.
+EXPORTS = {"DZ": 21_100 + 9_600, "RU": 21_100 + 16_100, "AZ": 11_500 + 11_700, "IR": 7_000, "LY": 1_400}
+
+# GWh/d. None sets no limit.
+BORDERS = {
+    ("GE", "TR"): (380 + 377, "the peak months of GE to TR and TR to GR, since the first leaves out transit"),
+    **dict.fromkeys([("AZ", "GE"), ("DZ", "TN"), ("MD", "UA"), ("UA", "MD")], (None, "not published")),
+    **dict.fromkeys([("RU", "UA"), ("BY", "UA")], (0, "transit through Ukraine ended on 1 January 2025")),
+    **dict.fromkeys(
+        [("UA", to) for to in ("HU", "PL", "RO", "SK")], (0, "no transit, and Ukraine exports none of its own")
+    ),
+    **dict.fromkeys([("BY", "LT"), ("LT", "RU"), ("EE", "RU")], (0, "Russian transit to Kaliningrad is left out")),
+    ("DZ", "MA"): (0, "shut"),
+}
+
+# Where a country's gas enters, and the share of each place. Other producers get one point, at their centre.
+FIELDS = {
+    "NO": [("Kollsnes", 4.84, 60.55, 0.44), ("Kårstø", 5.52, 59.28, 0.30), ("Nyhamna", 6.95, 62.85, 0.26)],
+    "GB": [("St Fergus", -1.84, 57.58, 0.4), ("Teesside", -1.17, 54.6, 0.3), ("Bacton", 1.46, 52.86, 0.3)],
+    "NL": [("Den Helder", 4.8, 52.92, 0.6), ("Northern fields", 6.3, 53.15, 0.4)],
+    "DE": [("Lower Saxony", 8.6, 52.8, 1)],
+    "DK": [("Nybro", 8.37, 55.68, 1)],
+    "HR": [("Molve", 17.0, 46.1, 1)],
+    "HU": [("Algyő", 20.2, 46.3, 1)],
+    "AT": [("Matzen", 16.7, 48.4, 1)],
+    "IE": [("Corrib", -9.74, 54.23, 1)],
+    "IT": [("Adriatic fields", 12.3, 44.4, 1)],
+    "PL": [("Western fields", 17.0, 52.0, 0.6), ("Carpathian fields", 22.3, 50.0, 0.4)],
+    "RO": [("Transylvania", 24.4, 46.3, 1)],
+    "UA": [("Poltava", 34.6, 49.6, 0.5), ("Shebelynka", 36.5, 49.45, 0.5)],
+    "DZ": [("Hassi R'Mel", 3.16, 32.87, 1)],
+    "RU": [("Southern Russia", 39.8, 44.75, 1)],
+    "AZ": [("Sangachal", 49.08, 39.84, 1)],
+    "IR": [("Tabriz", 47.05, 38.64, 1)],
+    "LY": [("Mellitah", 13.0, 32.91, 1)],
+}
+
+_SLEIPNER, _DRAUPNER, _EKOFISK, _HEIMDAL = (1.91, 58.37), (2.47, 58.19), (3.21, 56.55), (2.23, 59.57)
+_KOLLSNES, _KARSTO, _NYHAMNA, _DORNUM = (4.84, 60.55), (5.52, 59.28), (6.95, 62.85), (7.42, 53.6)
+_BACTON, _ZEEBRUGGE, _JUNCTION = (1.46, 52.86), (3.2, 51.3), (6.3, 56.6)
+
+# Name, Global Energy Monitor's id, and the stations at which it joins the network. The open network has the North Sea
+# and the Southern Corridor with false joints, so those are replaced.
+ROUTES = [
+    ("Langeled", "P0704", [_NYHAMNA, _SLEIPNER, (0.11, 53.66)]),
+    ("Zeepipe", "P1770", [_KOLLSNES, _SLEIPNER, _ZEEBRUGGE]),
+    ("Zeepipe", "P1770", [_KOLLSNES, _DRAUPNER, _SLEIPNER]),
+    ("Statpipe", "P0720", [_KARSTO, _DRAUPNER]),
+    ("Vesterled", "P0729", [_KOLLSNES, _HEIMDAL, (-1.84, 57.58)]),
+    ("Franpipe", "P0692", [_DRAUPNER, (2.3, 51.0)]),
+    ("Europipe I", "P0689", [_DRAUPNER, _DORNUM]),
+    ("Europipe II", "P0690", [_KARSTO, _DORNUM]),
+    ("Norpipe", "P0712", [_DRAUPNER, _EKOFISK, (6.8, 53.3)]),
+    ("Interconnector", 25.5, [_BACTON, _ZEEBRUGGE]),  # a number is the capacity in bcm/y of a straight line
+    ("BBL", 16.4, [(4.85, 52.88), _BACTON]),
+    ("Baltic Pipe", "P0684", [_KARSTO, _JUNCTION, (8.37, 55.68), (9.31, 55.62), (11.9, 55.25), (15.26, 53.8)]),
+    ("TurkStream", "P0765", [(37.3, 44.89), (28.09, 41.3)]),
+    ("TANAP", "P0763", [(42.83, 41.64), (30.5, 39.7), (26.6, 40.85)]),
+    ("Interconnector Turkey–Greece", "P0747", [(28.3, 40.2), (26.6, 40.85)]),
+    ("TAP", "P0724", [(26.6, 40.85), (25.4, 41.1), (22.89, 40.69), (19.5, 40.78), (18.3, 40.3)]),
+    ("Interconnector Greece–Bulgaria", "P0696", [(25.4, 41.1), (25.6, 42.4)]),
+    ("Balkan Stream", "P2085", [(27.4, 43.3), (23.3, 43.6), (22.3, 43.9)]),
+    ("Balkan Stream", "P1368", [(22.3, 43.9), (20.1, 46.0)]),
+    ("Interconnector Bulgaria–Serbia", "P1336", [(23.3, 42.7), (21.9, 43.3)]),
+    ("Interconnection Poland–Lithuania", "P0695", [(22.9, 52.35), (24.9, 55.0)]),
+    ("Interconnection Poland–Slovakia", "P1329", [(22.1, 49.6), (22.05, 48.6)]),
+]
+WAYPOINTS = (_EKOFISK, _JUNCTION)  # only passed: as nodes they would count for the nearest coast, and not for Norway
+OWN_STATIONS = (*WAYPOINTS, _SLEIPNER, _DRAUPNER, _HEIMDAL, _KOLLSNES, _KARSTO, _NYHAMNA, (26.6, 40.85), (19.5, 40.78), (22.3, 43.9))  # fmt: skip
+
+SCENARIOS = [
+    {"name": "Norway stops", "embargo": "NO"},
+    {"name": "Algeria stops", "embargo": "DZ"},
+    {"name": "Russia stops", "embargo": "RU"},
+    {"name": "LNG halved", "lng_factor": 0.5},
+    {"name": "TurkStream lost", "lost_facilities": "TurkStream"},
+    {"name": "Largest terminal lost", "lost_facilities": None},  # found by its send-out
+    {"name": "Baltic Pipe lost", "lost_facilities": "Baltic Pipe"},
+    {"name": "Baltic links lost", "lost_borders": "FI-EE; LT-PL"},
+    {"name": "Iberian links lost", "lost_borders": "ES-FR; DZ-ES"},
+    {"name": "Cold year", "demand_factor": 1.1},
+]
+
+CREDITS = f"""Built-in Europe of {DATE}, model-labelled: demand of 2025, production of 2023, an assumed LNG market.
+Pipes: SciGRID_gas (DLR) and Global Energy Monitor; people: CIESIN GPW; names: GeoNames (all CC BY 4.0). Outlines:
+Natural Earth (public domain). Figures derived from Eurostat (free with credit), and from ENTSOG, GIE, the IEA, the
+Energy Institute and Bruegel (their own terms). Gaps: most border capacities date from 2019 to 2022; those within
+countries are estimates; exporters give no more than in 2024; CH and UA are patchy; GB, RS and TR lack storage.
+"""
