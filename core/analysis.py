@@ -10,6 +10,7 @@ from typing import Any, Callable, NamedTuple
 
 from .common.feedback import Monitor
 from .common.settings import Options, Stage
+from .inputs.cases import case_scenarios
 from .inputs.folder import INPUT_NAMES, choose_inputs, files_for, folder_of, only_file
 from .inputs.scenario import Scenario
 from .inputs.scenario_table import one_scenario
@@ -112,10 +113,12 @@ class Analysis:
     in_menu: bool = False
     explorable: bool = False  # whether the explorer can ask "what if" of its study
 
-    def files(self, data: str | Path | None, given: Mapping[str, Any], monitor: Monitor) -> dict[str, Any]:
+    def files(
+        self, data: str | Path | None, given: Mapping[str, Any], monitor: Monitor, case: str = ""
+    ) -> dict[str, Any]:
         """What was given, and what the folder of inputs adds. A scenario that lies there is only pointed out."""
         inputs = {name: given.get(name) for name in self.inputs}
-        folder = folder_of(data, inputs, monitor)
+        folder = folder_of(data, inputs, monitor, case)
         found = choose_inputs(folder, inputs, monitor)
         found = {name: found[name] for name in self.inputs if name in found}
         for layer in (*self.more_inputs, *((OUTAGE, SCENARIOS) if self.takes_scenario else ())):
@@ -128,6 +131,12 @@ class Analysis:
                 say = monitor.warn if layer in self.more_inputs else monitor.info
                 say(f"{paths[0].name} in the folder is not used. To run it, give it as {layer.name.upper()}.")
         return found
+
+    def scenarios_of(self, case: str, changes: Scenario) -> str:
+        """The table of a built-in case, for an analysis of many scenarios or where one of its rows is named."""
+        if SCENARIOS in self.more_inputs:
+            return case_scenarios(case, None)
+        return case_scenarios(case, changes.name, changes.is_baseline) if self.takes_scenario else ""
 
     @property
     def summary(self) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from .analyses import options_of
 from .common.feedback import Feedback, Monitor
-from .inputs.folder import INPUT_NAMES, choose_inputs
+from .inputs.folder import INPUT_NAMES, choose_inputs, credit_of, folder_of
 from .inputs.scenario import Scenario
 from .inputs.settings import Reading
 from .study import study
@@ -72,16 +73,19 @@ class Study:
         return Result(self._built.run(scenario, feedback=feedback, **options))
 
 
-def load_study(data: str | Path | None = None, *, feedback: Feedback | None = None, **settings: Any) -> Study:
+def load_study(
+    data: str | Path | None = None, *, case: str = "", feedback: Feedback | None = None, **settings: Any
+) -> Study:
     """Build the network and the demand once.
 
-    `data` is a folder whose files are named after the inputs. Keywords give single inputs, such as
+    `data` is a folder whose files are named after the inputs, and `case="europe"` a built-in one.
+    Keywords give single inputs, such as
     `trade="2021.csv"`, and options, such as `tolerance=250`. With no input at all the sample is used.
     """
     from .files.reading import open_inputs  # needs libraries that QGIS does not ship
 
     files = {name: settings.pop(name, None) for name in INPUT_NAMES}
     options, monitor = options_of(**settings), Monitor.of(feedback)
-    return Study(
-        study.build_study(open_inputs(choose_inputs(data, files, monitor), options[Reading], monitor), options, monitor)
-    )
+    paths = choose_inputs(folder_of(data, files, monitor, case), files, monitor)
+    built = study.build_study(open_inputs(paths, options[Reading], monitor), options, monitor)
+    return Study(replace(built, credit=credit_of(paths.values())))

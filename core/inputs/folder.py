@@ -10,10 +10,11 @@ from typing import Any
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
+from .cases import case_folder
 from .sources import Inputs
 from .text_files import TEXT_SUFFIXES
 
-SAMPLE = Path(__file__).resolve().parent.parent / "cases" / "sample"
+SAMPLE = case_folder("sample")
 CREDITS = "credits.txt"
 INPUT_NAMES = tuple(each.name for each in fields(Inputs))
 NETWORK_INPUTS = ("pipelines", "planned", "lng", "supply", "storage", "countries")
@@ -23,8 +24,13 @@ _LAYER_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb", ".gml", ".kml",
 _SUFFIXES = (*_LAYER_SUFFIXES, *RASTER_SUFFIXES, *WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".zip")
 
 
-def folder_of(data: str | Path | None, given: Mapping[str, Any], monitor: Monitor) -> Path | None:
+def folder_of(data: str | Path | None, given: Mapping[str, Any], monitor: Monitor, case: str = "") -> Path | None:
     """The folder of inputs, if any. With no input at all, the sample."""
+    if case and data:
+        raise InputError("Both a CASE and a folder are given. Give one, and single inputs to override it.")
+    if case:
+        monitor.info(credit_of([case_folder(case) / CREDITS]))
+        return case_folder(case)
     if not data and not any(given.values()):
         monitor.warn("No input was given, so the sample is used. It is illustrative: do not quote its figures.")
         return SAMPLE

@@ -63,7 +63,13 @@ class Scenario:
 
     @property
     def is_baseline(self) -> bool:
-        return not any(getattr(self, name) for name in _CHANGES) and self.demand_factor == self.lng_factor == 1
+        return not any(getattr(self, name) for name in _CHANGES) and not self.scalings
+
+    @property
+    def scalings(self) -> list[str]:
+        return [
+            f"{what} at {100 * getattr(self, name):g}%" for name, what in _FACTORS.items() if getattr(self, name) != 1
+        ]
 
     def added_to(self, other: Scenario) -> Scenario:
         """The changes of both."""
@@ -84,7 +90,7 @@ class Scenario:
             f"without {listing(lost)}" if lost else "",
             f"embargo on {listing(map(codes.name, embargo))}" if embargo else "",
             "outage" if self.outages or self.lost_links else "",
-            *(f"{what} at {getattr(self, name):.0%}" for name, what in _FACTORS.items() if getattr(self, name) != 1),
+            *self.scalings,
         ]
         name = ", ".join(filter(None, changes)) or "baseline"
         name = name[0].upper() + name[1:] + (" (future)" if self.future else "")

@@ -75,6 +75,7 @@ def one_scenario(
     if table is not None:
         rows = read_scenarios(table, reading, monitor)
         chosen = rows if len(rows) == 1 else [row for row in rows if given.name and row.name == given.name]
+        chosen = chosen or [row for row in rows if given.name and row.name.casefold() == given.name.casefold()]
         if len(chosen) != 1:
             raise InputError(
                 f"{table.name} holds {count(len(rows), 'scenario')}, and this runs one. Choose it by NAME, iterate "

@@ -10,6 +10,7 @@ from typing import Any
 from ..core.analyses import ANALYSES
 from ..core.analysis import OUTAGE, SCENARIOS, Analysis, LayerInput
 from ..core.common.settings import Stage, declared
+from ..core.inputs.cases import CASES
 from ..core.inputs.sources import Inputs
 from ..core.version import VERSION
 
@@ -48,6 +49,11 @@ def parser() -> argparse.ArgumentParser:
     own.add_argument("--out", metavar="DIR", default="europe", help="folder for the data (default: europe)")
     own.add_argument("--quiet", action="store_true", help="show only warnings and errors")
     own.add_argument("--mirror", metavar="ADDRESS", default="", help="a web folder that holds the publishers' files")
+    text = "a built-in case, into a folder that you can edit and give as --data"
+    own = commands.add_parser("copy", help=text, description=text, allow_abbrev=False)
+    own.add_argument("--case", choices=CASES, default=CASES[0], help="which case (default: europe)")
+    own.add_argument("--out", metavar="DIR", default="europe", help="folder for the data (default: europe)")
+    own.set_defaults(quiet=False)
     return main
 
 
@@ -58,6 +64,7 @@ def _switches(command: str) -> dict[str, Analysis]:
 
 
 def _add_inputs(group: Any, command: Analysis) -> None:
+    group.add_argument("--case", choices=CASES, default="", help="a built-in folder of inputs: europe is real data")
     group.add_argument("--data", metavar="DIR", help="folder whose files are named after the inputs")
     for each in fields(Inputs):
         if each.name in command.inputs:

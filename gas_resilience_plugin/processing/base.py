@@ -68,7 +68,7 @@ class AnalysisAlgorithm(Described):
 
     def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
         """Files that QGIS cannot load may be fine for the core, and a choice may be given by its name."""
-        values = dict(parameters)
+        values = declare.without_named_case(parameters)
         for name in self._layer_names():
             optional = self.parameterDefinition(name).checkValueIsAcceptable(None)
             if optional and (
@@ -84,6 +84,9 @@ class AnalysisAlgorithm(Described):
         self._built = records.kept(parameters.get(STUDY, ""))
         names = [name for name in self._layer_names() if not (self._built and name.lower() in self.analysis.inputs)]
         with as_processing_errors():
+            case, changes = declare.chosen_case(self, parameters, context), self._changes(parameters, context)
+            if not parameters.get("SCENARIOS") and (table := self.analysis.scenarios_of(case, changes)):
+                parameters = parameters | {"SCENARIOS": table}
             held = {name.lower(): hold(self, parameters, name, context) for name in names}
         # Processing makes a new instance for each run, and only that reaches all three of its phases.
         self._held: dict[str, Held] = {name: each for name, each in held.items() if each}
@@ -143,9 +146,10 @@ class AnalysisAlgorithm(Described):
 
     def _with_folder(self, parameters: Values, context: QgsProcessingContext, monitor: Monitor) -> dict[str, Held]:
         data = self.parameterAsFile(parameters, "DATA", context)
-        if self._built or (not data and self._held.keys() & {*self.analysis.inputs, "links"}):
+        case = declare.chosen_case(self, parameters, context)
+        if self._built or (not (data or case) and self._held.keys() & {*self.analysis.inputs, "links"}):
             return self._held
-        found = self.analysis.files(data, self._held, monitor)
+        found = self.analysis.files(data, self._held, monitor, case)
         return {
             name: hold_file(path, name, context) for name, path in found.items() if name not in self._held
         } | self._held

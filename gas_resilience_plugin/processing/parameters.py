@@ -25,6 +25,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.analysis import OUTAGE, SCENARIOS, LayerInput
 from ..core.common.settings import Setting, Stage, declared
+from ..core.inputs.cases import CASES
 from ..core.inputs.sources import Inputs
 from ..core.presenting.outputs import LayerKind
 from ..translation import tr
@@ -34,8 +35,24 @@ _SINK_TYPES = {"Point": _TYPES.TypeVectorPoint, "LineString": _TYPES.TypeVectorL
                "MultiPolygon": _TYPES.TypeVectorPolygon, "": _TYPES.TypeVector}  # fmt: skip
 
 
+def case(default: int | None = None) -> Parameter:
+    return QgsProcessingParameterEnum("CASE", tr("Built-in case"), list(CASES), False, default, True)
+
+
+def chosen_case(algorithm: Any, parameters: dict[str, Any], context: Any) -> str:
+    """A choice may be given by its name."""
+    text = algorithm.parameterAsString(parameters, "CASE", context)
+    return CASES[int(text)] if text.isdecimal() and int(text) < len(CASES) else str(text)
+
+
+def without_named_case(parameters: dict[str, Any]) -> dict[str, Any]:
+    """For QGIS's own check, which knows a choice only by its number."""
+    return {name: value for name, value in parameters.items() if not (name == "CASE" and value in CASES)}
+
+
 def raw_inputs(names: Collection[str]) -> Iterator[Parameter]:
     """All are optional, because the folder may hold them. A table with coordinates will do for a layer."""
+    yield described(case(), tr("europe is real data, with no download. A layer chosen here wins over the case's."))
     folder = QgsProcessingParameterFile.Behavior.Folder
     data = QgsProcessingParameterFile("DATA", tr("Folder of inputs"), folder, optional=True)
     yield described(data, tr("Its files are named after the inputs, as in pipelines.gpkg. A layer chosen here wins."))

@@ -23,7 +23,7 @@ from ..tags import DEPTH, HEADING, RECORD, RUN
 from ..translation import tr, tr_message
 
 _INPUT_ORDER = ("lng", "supply", "storage", "planned", "pipelines", "scenarios", "hazards", "urban", "population",
-                "countries", "trade")  # fmt: skip
+                "countries", "trade", "balances", "borders")  # fmt: skip
 
 
 class Arrival(NamedTuple):

@@ -11,7 +11,19 @@ from ..tags import STUDY
 from ..translation import tr
 from .runs import Row, Run, row_of
 
-_OF_SCENARIO = ("REMOVE", "EMBARGO", "OUTAGE", "SCENARIOS", "FUTURE", "LOST_LINKS", "NAME")
+_OF_SCENARIO = (
+    "REMOVE",
+    "EMBARGO",
+    "OUTAGE",
+    "SCENARIOS",
+    "FUTURE",
+    "LOST_LINKS",
+    "NAME",
+    "LOST_FACILITIES",
+    "LOST_BORDERS",
+    "DEMAND_FACTOR",
+    "LNG_FACTOR",
+)
 
 
 def has_study(run: Run) -> bool:
@@ -53,7 +65,9 @@ def question(run: Run, scenario: Row, pooled: bool) -> tuple[str, dict[str, Any]
         if "network" not in scenario:
             raise InputError(tr("The table of scenarios is no longer in the project. Compare them again."))
         given |= {"REMOVE": scenario["removed"], "EMBARGO": scenario["embargo"], "NAME": scenario["scenario"]}
-        given |= {"FUTURE": scenario["network"] == "future"} | ({} if scenario["outages"] else {"SCENARIOS": None})
+        given |= {"FUTURE": scenario["network"] == "future"} | (
+            {} if scenario["outages"] or scenario.get("also") else {"SCENARIOS": None}
+        )
     if any(given.get(name) for name in run.record["partial"] if name in _OF_SCENARIO):
         raise InputError(tr("These results rest on selected features. Save those as a layer, and run again."))
     lost = [*countries.values(), *([_links_text(links)] if links else [])]

@@ -194,4 +194,5 @@ def _described(scenario: Scenario) -> dict[str, object]:
         "removed": ";".join(scenario.remove),
         "embargo": ";".join(scenario.embargo),
         "outages": len(scenario.outages),
+        "also": "; ".join([*scenario.lost_facilities, *scenario.lost_borders, *scenario.scalings]),
     }

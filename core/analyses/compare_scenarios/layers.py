@@ -24,6 +24,7 @@ SCENARIO_ROWS = LayerKind("scenarios", "Scenarios")
 ALIASES = SHARED_ALIASES | {
     "embargo": "Exporters under embargo",
     "outages": "Outages",
+    "also": "Other changes",
     "rel_lost": Share("Share of the baseline lost"),
     "full_links": "Bottlenecks",
     "error": "Why it failed",

@@ -1,0 +1,46 @@
+"""The folders of inputs that come with the plugin."""
+
+from __future__ import annotations
+
+import csv
+import shutil
+from pathlib import Path
+
+from ..common.errors import InputError, OutputError
+from ..common.wording import listing
+
+CASES = ("europe", "sample")  # a model stores a choice by its place, so new ones go last
+
+
+def case_folder(case: str) -> Path:
+    if case not in CASES:
+        raise InputError(f'There is no case "{case}". The cases are {listing(CASES)}.')
+    return Path(__file__).resolve().parent.parent / "cases" / case
+
+
+def case_scenarios(case: str, name: str | None, is_baseline: bool = False) -> str:
+    """The case's table of scenarios, if a run wants it. `name` is None for a run of many scenarios.
+
+    A name that is no row's only titles the run, unless nothing else is lost: then it is a slip, and reported.
+    """
+    if not case or not (path := case_folder(case) / "scenarios.csv").is_file():
+        return ""
+    with path.open(encoding="utf-8", newline="") as file:
+        names = {row["name"].casefold() for row in csv.DictReader(file)}
+    return str(path) if name is None or name.casefold() in names or (name and is_baseline) else ""
+
+
+def copy_case(case: str, folder: Path) -> list[Path]:
+    """A file that is there already must be the case's own, so that no edit is lost."""
+    files = sorted(path for path in case_folder(case).iterdir() if path.is_file() and path.suffix != ".xml")
+    try:
+        for path in files:
+            if (copy := folder / path.name).exists() and copy.read_bytes() != path.read_bytes():
+                raise OutputError(f"{copy} exists and differs from the {case} case's. Choose an empty folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in files:
+            if not (folder / path.name).exists():
+                shutil.copyfile(path, folder / path.name)
+    except OSError as error:
+        raise OutputError(f"Cannot write to {folder} ({error.strerror or error}). Choose another folder.") from error
+    return [folder / path.name for path in files]
