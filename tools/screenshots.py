@@ -28,7 +28,7 @@ def pictures():
 
     main, registry, panel = iface.mainWindow(), QgsApplication.processingRegistry(), window().explorer.panel
     main.findChild(QDockWidget, "Browser").hide()
-    press(window().sample)
+    press(window().europe)
     iface.messageBar().clearWidgets()
     save(main, "first-map")
     panel.print_layout.click()

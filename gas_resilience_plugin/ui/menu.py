@@ -1,4 +1,4 @@
-"""The menu and the toolbar, and the map of the sample that a first click makes."""
+"""The menu and the toolbar, and the map of Europe that a first click makes."""
 
 from __future__ import annotations
 
@@ -31,9 +31,10 @@ class Window:
 
         self._menu = QMenu(tr("Gas Resilience"), iface.mainWindow())
         self._menu.setIcon(QIcon(ICON))
+        self.europe = _add(self._menu, tr("Map Europe without Norway's gas"), self._map_europe)
+        self.europe.setIcon(QIcon(ICON))
+        self.europe.setToolTip(tr("Gas Resilience: map who goes short in today's Europe if Norway's gas stops"))
         self.sample = _add(self._menu, tr("Map the sample"), self._load_sample)
-        self.sample.setIcon(QIcon(ICON))
-        self.sample.setToolTip(tr("Gas Resilience: load the sample, and map its flows"))
         toggle = self.explorer.toggleViewAction()
         toggle.setIcon(QIcon(str(Path(ICON).with_name("explorer.svg"))))
         self._menu.addAction(toggle)
@@ -49,7 +50,7 @@ class Window:
         iface.pluginMenu().addMenu(self._menu)
         self._toolbar = iface.addToolBar(tr("Gas Resilience"))
         self._toolbar.setObjectName("GasResilienceToolbar")
-        self._toolbar.addActions([self.sample, toggle])
+        self._toolbar.addActions([self.europe, toggle])
 
     def remove(self) -> None:
         self._background.close()
@@ -60,20 +61,32 @@ class Window:
             widget.setParent(None)
             widget.deleteLater()
 
+    def _map_europe(self) -> None:
+        is_empty, note = (
+            not QgsProject.instance().mapLayers(),
+            tr("The case is model-labelled. Its gaps are on each layout."),
+        )
+        self.explorer.setUserVisible(True)
+        self._background.start(
+            "securityofsupply",
+            {"CASE": "europe", "EMBARGO": "NO", "NAME": tr("Without Norway's gas")},
+            lambda: self._frame(is_empty, note),
+        )
+
     def _load_sample(self) -> None:
         """Into the profile, where a saved project finds it again."""
         folder = str(Path(QgsApplication.qgisSettingsDirPath(), "gas_resilience", f"sample-{__version__}"))
-        is_empty = not QgsProject.instance().mapLayers()
+        is_empty, note = not QgsProject.instance().mapLayers(), tr("The sample is illustrative: do not quote it.")
 
         def analyse() -> None:
             self._background.start(
-                "analyse", {"DATA": folder, "CAP_DEMAND": True, "REMOVE": "UA"}, lambda: self._frame(is_empty)
+                "analyse", {"DATA": folder, "CAP_DEMAND": True, "REMOVE": "UA"}, lambda: self._frame(is_empty, note)
             )
 
         self.explorer.setUserVisible(True)
         self._background.start("loadsample", {"OUTPUT_FOLDER": folder}, analyse)
 
-    def _frame(self, may_project: bool) -> None:
+    def _frame(self, may_project: bool, note: str) -> None:
         self.explorer.show_newest()
         project, canvas = QgsProject.instance(), iface.mapCanvas()
         if places := link_places(self.explorer.run.layers()):
@@ -81,7 +94,7 @@ class Window:
                 set_crs(project, fitting_crs(places))
             canvas.setExtent(fitting_extent(places, project))
             canvas.refresh()
-        self._background.tell(tr("The sample is illustrative: do not quote it."))
+        self._background.tell(note)
 
 
 def _add(menu: QMenu, text: str, slot: Callable[[], None]) -> QAction:

@@ -54,9 +54,10 @@ def add_layout(
     method = tr(
         "Made with Gas Resilience for QGIS, which has no pressure hydraulics. mcm/y: million cubic metres a year."
     )
+    subtitle = subtitle.removeprefix(f"{title}: ")
     for text, place, font in (
         (title, _TITLE, _font(17, bold=True)),
-        (subtitle, _SUBTITLE, _font(9)),
+        (subtitle[:1].upper() + subtitle[1:], _SUBTITLE, _font(9)),
         (f"{credit} {method}".strip(), _CREDITS, _font(6.5)),
     ):
         label = _placed(QgsLayoutItemLabel(layout), place)
