@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import date
 from typing import NamedTuple
 
 
@@ -9,6 +10,10 @@ class Dataset(NamedTuple):
     address: str
     credit: str
     files: dict[str, str]  # each file to write, with how its name ends in the archive; "" if it comes bare
+    years: int = 0  # how many back to ask for, where all would be too large a request
+
+    def query(self, joint: str) -> str:
+        return f"{joint}startPeriod={date.today().year - self.years}" if self.years else ""
 
     @property
     def name(self) -> str:
@@ -42,6 +47,7 @@ DATASETS = (
         "https://ec.europa.eu/eurostat/api/dissemination/sdmx/2.1/data/nrg_ti_gas?format=TSV&compressed=true",
         "Trade: Eurostat, nrg_ti_gas.",
         {"trade.tsv": ""},
+        years=4,
     ),
     Dataset(
         f"https://jeodpp.jrc.ec.europa.eu/ftp/jrc-opendata/GHSL/GHS_POP_GLOBE_R2023A/{_GHS}/V1-0/{_GHS}_V1_0.zip",

@@ -9,7 +9,7 @@ import tempfile
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
-from typing import IO, Callable
+from typing import IO
 
 from ..common import limits
 from ..common.errors import DownloadError, InputError, OutputError
@@ -17,8 +17,8 @@ from ..common.feedback import Monitor
 from ..common.wording import listing
 from ..inputs.folder import CREDITS, files_for
 from .catalogue import DATASETS, OPTIONAL, Dataset
+from .queue import Transfer, await_queued
 
-Transfer = Callable[[str, Path, Monitor], None]  # from an address to a file; fails with DownloadError
 _BLOCK = 2**20
 
 
@@ -31,6 +31,7 @@ def download(folder: Path, transfer: Transfer, mirror: str, monitor: Monitor) ->
         folder.mkdir(parents=True, exist_ok=True)
         for number, dataset in enumerate(DATASETS):
             address = f"{mirror.rstrip('/')}/{dataset.name}" if mirror else dataset.address
+            address += dataset.query("&" if "?" in address else "?")
             own = monitor.part(number / len(DATASETS), (number + 1) / len(DATASETS))
             try:
                 _fetch(dataset, address, folder, transfer, own)
@@ -52,6 +53,7 @@ def _fetch(dataset: Dataset, address: str, folder: Path, transfer: Transfer, mon
     with tempfile.TemporaryDirectory(dir=folder, prefix=".fetching-") as scratch:
         archive = Path(scratch, "download")
         transfer(address, archive, monitor.part(0, 0.9))
+        await_queued(address, archive, transfer, monitor.part(0.9, 0.9))
         try:
             written = [
                 name for name, ending in wanted.items() if _unpack(archive, ending, Path(scratch, name), monitor)

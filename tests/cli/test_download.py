@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 from mirror import COUNTRIES, NETWORK, PEOPLE, TRADE, URBAN, serving, zipped
 
@@ -43,3 +45,22 @@ def test_failures_leave_no_half_file_and_a_second_run_fetches_only_those(server,
     server.files, server.cut, server.asked = whole, set(), []
     assert fetch(server, tmp_path) == 0
     assert len(server.asked) == 4 and (tmp_path / "urban.shp").read_text() == ".shp"
+
+
+def envelope(body):
+    return f'<env:Envelope xmlns:env="soap"><env:Body>{body}</env:Body></env:Envelope>'.encode()
+
+
+@pytest.mark.parametrize(("last", "code"), [("AVAILABLE", 0), ("EXPIRED", 2)])
+def test_a_queued_reply_is_polled_until_it_is_ready(server, tmp_path, capsys, last, code):
+    status = "<ns1:status><ns1:key>a-1</ns1:key><ns1:status>{}</ns1:status></ns1:status>"
+    server.files |= {
+        TRADE: envelope("<ns0:syncResponse><queued><id>a-1</id><status>SUBMITTED</status></queued></ns0:syncResponse>"),
+        "1.0/async/status/a-1": [envelope(status.format(each)) for each in ("PROCESSING", last)],
+        "1.0/async/data/a-1": server.files[TRADE],
+    }
+    assert fetch(server, tmp_path) == code and f"startPeriod={date.today().year - 4}" in server.queries
+    if code:
+        assert "ended as EXPIRED" in capsys.readouterr().err and not (tmp_path / "trade.tsv").exists()
+    else:
+        assert (tmp_path / "trade.tsv").read_text().endswith("DE\t900\n")

@@ -37,13 +37,19 @@ def contents():
 
 @contextmanager
 def serving():
-    """The server has `address`, `files` and `asked`. A file that is a number is an error; one in `cut` stops short."""
+    """The server has `address`, `files` and `asked`. A file that is a number is an error; one in `cut` stops short.
+
+    A list holds the replies in turn.
+    """
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            name = self.path.rpartition("/")[2]
-            server.asked.append(self.path)
-            if isinstance(body := server.files[name], int):
+            path, _, query = self.path.partition("?")
+            name = path.removeprefix("/")
+            server.asked.append(path)
+            server.queries.append(query)
+            body = server.files[name].pop(0) if isinstance(server.files[name], list) else server.files[name]
+            if isinstance(body, int):
                 return self.send_error(body)
             self.send_response(200)
             self.send_header("Content-Length", str(len(body)))
@@ -55,7 +61,7 @@ def serving():
             """Quiet."""
 
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    server.files, server.asked, server.cut = contents(), [], set()
+    server.files, server.asked, server.queries, server.cut = contents(), [], [], set()
     server.address = f"http://127.0.0.1:{server.server_port}"
     threading.Thread(target=server.serve_forever, daemon=True).start()
     try:
