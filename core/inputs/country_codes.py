@@ -14,6 +14,7 @@ from .headers import squash
 from .sheets import is_total
 
 LNG = "LNG"
+UNNAMED = "?"  # as an exporter: piped gas whose publisher names no partner
 _AGGREGATE = re.compile(r"(eu|ea)\d*$|europe(anunion.*)?$|euroarea|world$|oecd")
 _LNG_NAMES = ("lng", "gnl", "liquefiednaturalgas", "lngimports")
 

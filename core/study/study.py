@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..balance.accounts import Accounts, needed_trade, read_accounts
+from ..balance.accounts import Accounts, needed_trade, read_accounts, whole_trade
 from ..balance.table import Balance, gas_balance
 from ..common.errors import InputError
 from ..common.feedback import Feedback, Monitor
@@ -143,7 +143,7 @@ def study_of(
 ) -> Study:
     network = region.network
     today = {*network.node_countries[network.nodes_in(False)].tolist(), *network.facilities["country"], *accounts.named}
-    balance = gas_balance(accounts.stated, accounts.trade, {*today, *network.node_countries.tolist()}, monitor)
+    balance = gas_balance(accounts.stated, whole_trade(accounts), {*today, *network.node_countries.tolist()}, monitor)
     balance = {code: replace(own, future_only=code not in today) for code, own in balance.items()}
     problems = Problems().layer() if problems is None else problems
     return Study(

@@ -146,9 +146,9 @@ def trade(source, log=None, **options):
 @pytest.mark.parametrize(
     "source", [as_tsv(), as_sdmx(), as_sdmx(LABELS.get), as_sdmx(lambda code: f"{code}:{LABELS[code]}"), as_workbook()]
 )
-def test_eurostat_counts_lng_once_and_names_what_it_leaves_out(source):
+def test_eurostat_counts_lng_once_and_keeps_what_has_no_partner_apart(source):
     log = Log()
-    assert trade(source, log) == {("LNG", "GR"): 150, ("RU", "GR"): 200}
+    assert trade(source, log) == {("?", "GR"): 7, ("LNG", "GR"): 150, ("RU", "GR"): 200}
     assert "GR 7" in " ".join(log.warnings) and "GB in 2021" in " ".join(log.warnings)
     assert trade(source, year=2020) == {("NO", "GB"): 5, ("RU", "GR"): 10}
     with pytest.raises(InputError, match="2020 and 2021"):

@@ -10,7 +10,7 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ...common.wording import listing
-from ..country_codes import LNG, CountryCodes, is_sum
+from ..country_codes import LNG, UNNAMED, CountryCodes, is_sum
 from ..headers import squash
 from ..numbers import parse_numbers
 from ..settings import Reading, TradeTable
@@ -52,12 +52,12 @@ def eurostat_trade(
     totals, parts = (volumes[(volumes["partner"] == _TOTAL) == wanted].set_index("geo") for wanted in (True, False))
     shipped = totals[LNG].combine_first(parts[LNG].groupby("geo").sum())
     piped = parts[~parts["partner"].str.startswith(" ")]
-    _warn_of_unnamed(name, totals["volume"].combine_first(parts["volume"].groupby("geo").sum()), piped, monitor)
+    unnamed = _unnamed(name, totals["volume"].combine_first(parts["volume"].groupby("geo").sum()), piped, monitor)
     return pd.DataFrame(
         {
-            "exporter": [*piped["partner"], *[LNG] * len(shipped)],
-            "importer": [*piped.index, *shipped.index],
-            "volume": [*piped["volume"], *shipped],
+            "exporter": [*piped["partner"], *[LNG] * len(shipped), *[UNNAMED] * len(unnamed)],
+            "importer": [*piped.index, *shipped.index, *unnamed.index],
+            "volume": [*piped["volume"], *shipped, *unnamed],
         }
     )
 
@@ -89,12 +89,14 @@ def _volumes(rows: pd.DataFrame, name: str, given_unit: str, reading: Reading, m
     return rows.pivot(index=["geo", "partner"], columns="siec", values="mcm")
 
 
-def _warn_of_unnamed(name: str, totals: pd.Series, piped: pd.DataFrame, monitor: Monitor) -> None:
+def _unnamed(name: str, totals: pd.Series, piped: pd.DataFrame, monitor: Monitor) -> pd.Series:
     rest = totals.sub(piped["volume"].groupby("geo").sum(), fill_value=0)
     rest = rest[rest > 0.001 * totals.reindex(rest.index).fillna(0) + 0.5].sort_values(ascending=False)
     if len(rest):
         monitor.warn(
-            f"{name} names no partner country for {rest.sum():,.0f} mcm of piped gas, which is left out: "
-            f"{listing(f'{code} {volume:,.0f}' for code, volume in rest.items())}. Add it in a table of your own, or "
-            "download more partners."
+            f"{name} names no partner country for {rest.sum():,.0f} mcm of piped gas: "
+            f"{listing(f'{code} {volume:,.0f}' for code, volume in rest.items())}. The balance counts it, and takes it "
+            "from the net exporters in proportion. Contracts leave it out. To say whose it is, give a table of your "
+            "own."
         )
+    return rest
