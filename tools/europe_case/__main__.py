@@ -99,7 +99,7 @@ def for_the_peak(study, folder):
         "cap_back"
     ].isna()
     unlimited = {frozenset(each[:2]) for each in borders if np.isinf(each.capacity)}
-    is_free = is_inside | [frozenset(pair) in unlimited for pair in zip(links["from_zone"], links["to_zone"])]
+    is_free = is_inside | np.array([frozenset(pair) in unlimited for pair in zip(links["from_zone"], links["to_zone"])])
     margin = np.where(is_free & links["cap_source"].isin(["fit_raised", "fit_added"]), facts.MARGIN, 1)
     capacity = links["capacity"] * margin
     return links.assign(capacity=capacity.mask(is_inside, np.ceil(capacity)))

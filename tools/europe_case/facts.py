@@ -71,7 +71,7 @@ ROUTES = [
     ("TANAP", "P0763", [(42.83, 41.64), (30.5, 39.7), (26.6, 40.85)]),
     ("Interconnector Turkey–Greece", "P0747", [(28.3, 40.2), (26.6, 40.85)]),
     ("TAP", "P0724", [(26.6, 40.85), (25.4, 41.1), (22.89, 40.69), (19.5, 40.78), (18.3, 40.3)]),
-    ("Interconnector Greece–Bulgaria", "P0696", [(25.4, 41.1), (25.6, 42.4)]),
+    ("Interconnector Greece–Bulgaria", "P0696", [(25.4, 41.1), (25.8, 42.37)]),
     ("Balkan Stream", "P2085", [(27.4, 43.3), (23.3, 43.6), (22.3, 43.9)]),
     ("Balkan Stream", "P1368", [(22.3, 43.9), (20.1, 46.0)]),
     ("Interconnector Bulgaria–Serbia", "P1336", [(23.3, 42.7), (21.9, 43.3)]),
@@ -79,7 +79,18 @@ ROUTES = [
     ("Interconnection Poland–Slovakia", "P1329", [(22.1, 49.6), (22.05, 48.6)]),
 ]
 WAYPOINTS = (_EKOFISK, _JUNCTION)  # only passed: as nodes they would count for the nearest coast, and not for Norway
-OWN_STATIONS = (*WAYPOINTS, _SLEIPNER, _DRAUPNER, _HEIMDAL, _KOLLSNES, _KARSTO, _NYHAMNA, (26.6, 40.85), (19.5, 40.78), (22.3, 43.9))  # fmt: skip
+OWN_STATIONS = (
+    *WAYPOINTS,
+    _SLEIPNER,
+    _DRAUPNER,
+    _HEIMDAL,
+    _KOLLSNES,
+    _KARSTO,
+    _NYHAMNA,
+    (26.6, 40.85),
+    (19.5, 40.78),
+    (22.3, 43.9),
+)
 
 SCENARIOS = [
     {"name": "Norway stops", "embargo": "NO"},

@@ -6,12 +6,13 @@ import shapely
 from shapely.ops import substring
 
 from gas_resilience_plugin.core.common import geodesy
+from gas_resilience_plugin.core.network.junctions import components
 
 from . import facts
 
 _NORTH_SEA = shapely.Polygon([(-1.6, 55), (0.4, 53.6), (1.9, 52.8), (1.9, 51.4), (3.3, 51.5), (4.7, 53.3), (7.3, 53.75),
                               (8.1, 55.5), (8.1, 57.5), (12, 66), (12, 70), (-1.6, 62)])  # fmt: skip
-_ON_ROUTE_DEGREES, _STATION_KM, _TERMINAL_KM = 0.6, 70, 30
+_ON_ROUTE_DEGREES, _STATION_KM, _TERMINAL_KM, _LEAST_NODES = 0.6, 120, 30, 10
 
 
 def kept(pipes, countries):
@@ -75,8 +76,11 @@ def spurs(ports, pipes, countries):
 
 
 def _nodes(pipes):
+    """Those of pieces that are large enough to lead somewhere."""
     ends = [shapely.get_coordinates(shapely.get_point(pipes["geometry"].to_numpy(), at)) for at in (0, -1)]
-    return np.unique(np.vstack(ends), axis=0)
+    places, node = np.unique(np.vstack(ends), axis=0, return_inverse=True)
+    piece = components(*node.reshape(2, -1), len(places))
+    return places[np.bincount(piece)[piece] >= _LEAST_NODES]
 
 
 def _snapped(station, nodes, lands, countries):
