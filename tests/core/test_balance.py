@@ -183,3 +183,42 @@ def test_contracts_land_no_more_lng_than_pooled_supply_could(sendout, options):
     world = strip(["RU", "DE"], [900], [("RU", "DE", 100), ("LNG", "DE", 300)], lng=[site(2, 50, sendout=sendout)])
     rows = job("comparescenarios", world, model="both", **options)["scenarios"]
     assert rows["gain"].iloc[0] == pytest.approx(0, abs=1e-3)
+
+
+def test_gas_with_no_named_partner_counts_for_its_importer_and_comes_from_the_net_exporters():
+    rows = [("RU", "DE", 300), ("NO", "DE", 100), ("TOTAL", "DE", 400), ("TOTAL", "AT", 80)]
+    text = "freq,siec,partner,unit,geo\\TIME_PERIOD\t2023\n" + "".join(
+        "A,G3000,{},MIO_M3,{}\t{}\n".format(*row) for row in rows
+    )
+    found = secure(strip(["RU", "AT", "DE", "NO"], [900] * 3, sheet_of(text)))
+    assert found["delivered"] == pytest.approx({"RU": 0, "AT": 80, "DE": 400, "NO": 0})
+    assert by(found["balance"], "country", "exports") == pytest.approx({"RU": 360, "NO": 120, "AT": 0, "DE": 0})
+    assert "no partner country for 80" in found["warnings"]
+
+
+def test_the_peak_factor_scales_the_demand_of_a_country_that_the_network_does_not_reach():
+    world = hub(balances=[("IS", 50, 10)])
+    world["countries"] += [(box(-20, 60, -16, 64), {"iso_a2": "IS"})]
+    assert by(secure(world, peak=2)["countries"], "country", "demand")["IS"] == pytest.approx(80)
+
+
+def test_terminals_with_no_send_out_get_what_the_others_leave_of_the_imports_times_the_headroom():
+    world = strip(["DE", "FR"], [900], [("LNG", "DE", 100)], lng=[site(6, 50, sendout=30), site(6, 50, name="Blank")])
+    assert secure(world, peak=9, headroom=1.5)["delivered"]["DE"] == pytest.approx(150)
+
+
+def test_half_a_store_has_half_its_stock():
+    world = strip(["RU", "DE"], [0], [("RU", "DE", 900)], storage=[site(2, 50.2, withdrawal=9999, working_gas=100)])
+    found = secure(world, Scenario(outages=[(box(1.9, 50.1, 2.1, 50.3), 0.5)]), days=365)
+    assert found["delivered"]["DE"] == pytest.approx(50)
+
+
+def test_a_removed_producer_offers_no_supply():
+    assert secure(hub(), Scenario(remove="RU"))["summary"]["supply"] == 0
+
+
+def test_the_balances_may_state_the_market_for_lng_and_the_option_wins():
+    world = without(strip(["DE", "FR"], [900], [], lng=[site(6, 50, sendout=500)]), "trade")
+    world["balances"] = [("DE", 300, 0), ("LNG", None, 120)]
+    assert [secure(world, **own)["delivered"]["DE"] for own in ({}, {"lng_limit": 200})] == pytest.approx([120, 200])
+    assert secure(world, Scenario(lng_factor=0.5))["summary"]["lost"] == pytest.approx(60)

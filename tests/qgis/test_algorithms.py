@@ -93,7 +93,7 @@ def test_the_sample_loads_into_a_group_and_can_be_analysed(project, tmp_path):
     assert run("analyse", **chosen)["DELIVERED"] == pytest.approx(run("analyse")["DELIVERED"])
     project.clear()
     Path(files["OUTPUT_TRADE"]).write_text("my own")
-    with pytest.raises(QgsProcessingException, match="differs from the sample"):
+    with pytest.raises(QgsProcessingException, match="differs from the sample case"):
         run("loadsample", OUTPUT_FOLDER=str(tmp_path / "sample"))
 
 

@@ -44,3 +44,16 @@ def test_every_field_has_an_alias(name, data):
         assert [
             field.name() for field in layer.fields() if not field.alias() or field.name() not in every_alias()
         ] == []
+
+
+def test_the_built_in_europe_is_chosen_by_name_and_a_row_of_its_table_too():
+    found = run("securityofsupply", CASE="europe", NAME="LNG halved")
+    assert found["LOST"] == pytest.approx(run("securityofsupply", CASE=0, LNG_FACTOR=0.5)["LOST"]) and found["LOST"] > 0
+
+
+def test_fitted_links_feed_back_in(tmp_path):
+    data = write(three_countries(borders=[("RU", "PL", 600), ("PL", "DE", 120)]), tmp_path / "in")
+    links = run("fitnetwork", DATA=data, OUTPUT_LINKS=str(tmp_path / "links.shp"), OUTPUT_CHANGES="TEMPORARY_OUTPUT")
+    (tmp_path / "in" / "borders.csv").unlink()
+    assert links["CHANGED"] == 2
+    assert run("securityofsupply", DATA=data, PIPELINES=links["OUTPUT_LINKS"])["DELIVERED"] == pytest.approx(220)

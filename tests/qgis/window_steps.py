@@ -38,6 +38,19 @@ def click_on(layer, point):
     return panel().text.toPlainText()
 
 
+def the_first_click_maps_europe_and_its_scenarios_can_be_compared():
+    press(window().europe)
+    assert explorer().run.title == "Without Norway's gas" and "ENTSOG" in explorer().run.record["credit"]
+    press(panel().compare)
+    scenarios = panel().scenarios
+    scenarios.setCurrentItem(scenarios.findItems("LNG halved", Qt.MatchFlag.MatchExactly, 1)[0])
+    halved = explorer().run.features("scenarios", scenario="LNG halved")[0]["lost"]
+    explorer().run.layer("links").selectByExpression("name = 'Franpipe' AND scenario = 'LNG halved'")
+    press(panel().ask)
+    assert -sum(each["change"] for each in explorer().run.features("countries")) >= halved * 0.999 > 0
+    project.clear()
+
+
 def one_click_leaves_a_styled_map():
     press(window().sample)
     assert QApplication.activeModalWidget() is None
@@ -234,6 +247,7 @@ def run_works_in_each_model_of_the_menu():
 
 
 STEPS = [
+    the_first_click_maps_europe_and_its_scenarios_can_be_compared,
     one_click_leaves_a_styled_map,
     a_click_tells_whose_gas_it_is_and_what_limits_a_city,
     what_if_runs_on_the_network_that_is_built,

@@ -18,6 +18,7 @@ from gas_resilience_plugin.core.study.study import build_study
 
 _TABLES = {
     "trade": ["exporter", "importer", "volume"],
+    "borders": ["from", "to", "capacity"],
     "balances": ["country", "consumption", "production", "protected", "peak"],
 }
 
