@@ -3,6 +3,7 @@ SYSTEM_PYTHON ?= /usr/bin/python3
 PROFILE ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default
 OUT ?= out/demo
 EUROPE := ../shared/europe
+HINDCAST ?= ../shared/hindcast
 PYPI := .venv-pypi/bin
 STOCK := .venv-qgis/bin
 
@@ -28,6 +29,7 @@ lint: $(PYPI)/ready
 
 validation: $(PYPI)/ready
 	$(PYPI)/python tools/validate.py "$(or $(DATA),$(EUROPE))"
+	$(PYPI)/python tools/hindcast.py "$(or $(DATA),$(EUROPE))" "$(HINDCAST)"
 
 bench: $(PYPI)/ready $(STOCK)/ready
 	for python in $(PYPI)/python $(STOCK)/python; do \

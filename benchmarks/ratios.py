@@ -36,7 +36,7 @@ def _floor(study):
 
 def scenario(data, study, scratch):
     name, floor = _floor(study)
-    ours, least = side_by_side(study.run, floor, repeats=7)
+    ours, least = side_by_side(lambda: study.variant().run(), floor, repeats=7)
     yield Row("One scenario", ours, name, least, at_most=15)
 
     graph, paths, routes = _contracts(study)
@@ -72,11 +72,22 @@ def analyse(data, study, scratch):
     yield Row("`analyse`, files to layers", seconds, name, least, at_most=60, megabytes=megabytes, most_megabytes=1000)
 
 
+def europe(data, study, scratch):
+    """The target is ten seconds where the floor takes a quarter of one."""
+    name, floor = _floor(study)
+    runs = [(*child("europe", scratch / f"europe{at}"), *side_by_side(floor, repeats=3)) for at in range(3)]
+    seconds, megabytes, least = map(median, zip(*runs))
+    work = "Built-in Europe without Norway, files to layers"
+    yield Row(work, seconds, name, least, at_most=40, megabytes=megabytes, most_megabytes=1000)
+
+
 def sweep(data, study, scratch):
     scenarios = default_scenarios(study)
     with executor_for(2, "") as pool:
         compare(study, scenarios[:2], pool, Monitor())  # in a command, the workers start while the study is built
-        ours, one = side_by_side(lambda: compare(study, scenarios, pool, Monitor()), study.run, repeats=3)
+        ours, one = side_by_side(
+            lambda: compare(study.variant(), scenarios, pool, Monitor()), lambda: study.variant().run(), repeats=3
+        )
     yield Row(f"{len(scenarios)} scenarios, `--jobs 2`", ours, "One scenario", one, at_most=0.6 * len(scenarios))
 
 
@@ -129,4 +140,4 @@ def outages(data, study, scratch):
     yield Row(f"Ranking {assets:,} outages", ours, name, theirs / len(sample) * assets, faster=5)
 
 
-ALL = {each.__name__: each for each in (scenario, sharing, analyse, sweep, people, growth, outages)}
+ALL = {each.__name__: each for each in (scenario, sharing, analyse, europe, sweep, people, growth, outages)}

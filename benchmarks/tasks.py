@@ -15,18 +15,27 @@ from .measuring import IN_QGIS, opened, qgis, study_in, timed
 
 
 def analyse(data, out):
+    return _job("analyse", "analyse", out, data=data)
+
+
+def europe(out):
+    return _job("security", "securityofsupply", out, case="europe", embargo="NO")
+
+
+def _job(command, name, out, **given):
+    flags = [f"--{key}={value}" for key, value in given.items()]
     if not IN_QGIS:
         from gas_resilience_plugin.cli.main import main
 
-        return timed(lambda: main(["analyse", "--data", data, "--out", out, "--quiet"]) and sys.exit(2))
+        return timed(lambda: main([command, *flags, "--out", out, "--quiet"]) and sys.exit(2))
     qgis()
     from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
     from gas_resilience_plugin.processing.base import AnalysisAlgorithm
 
-    algorithm = AnalysisAlgorithm("analyse")
+    algorithm = AnalysisAlgorithm(name)
     layers = {f"OUTPUT_{kind.name.upper()}": f"{out}.gpkg" for kind in algorithm.analysis.layers}
-    how = {"DATA": data, **layers}, QgsProcessingContext(), QgsProcessingFeedback()
+    how = {key.upper(): value for key, value in given.items()} | layers, QgsProcessingContext(), QgsProcessingFeedback()
     return timed(lambda: algorithm.create().run(*how)[1] or sys.exit(2))
 
 
