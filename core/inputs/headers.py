@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from ..common.errors import InputError
 from ..common.wording import listing
 from .sources import Table
-from .units import is_unit
+from .units import ends_in_unit, is_unit
 
 ID_NAMES = ("source_id", "id", "pipe_id", "projectid", "osm_id", "full_id", "objectid", "gid")
 NAME_NAMES = ("name", "PipelineName", "TerminalName", "unit_name", "label")
@@ -68,4 +68,4 @@ def unit_column(table: Table, column: str) -> str | None:
 def _has_unit(header: str, plain: str, stem: str) -> bool:
     if not plain.startswith(stem):
         return False
-    return is_unit(plain[len(stem) :]) or squash(re.split(r"[(\[]", header)[0]) == stem
+    return is_unit(plain[len(stem) :]) or ends_in_unit(header, stem) or squash(re.split(r"[(\[]", header)[0]) == stem

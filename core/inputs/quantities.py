@@ -16,7 +16,7 @@ from .headers import SHAPEFILE_LETTERS, find_column, is_cut, squash, unit_column
 from .numbers import read_numbers
 from .settings import Reading
 from .sources import Table
-from .units import GasUnit, gas_unit
+from .units import GasUnit, gas_unit, seems_unit
 
 UNIT_EXAMPLES = "mcm/y, bcm/y, mcm/d, GWh/d, TWh, TJ or Mt"
 YES = frozenset(["1", "true", "yes", "y", "t", "x", "ja", "oui", "wahr", "vrai"])
@@ -107,7 +107,9 @@ def _header_unit(
     unit = gas_unit(column, reading.calorific_value)
     cut = len(column) == SHAPEFILE_LETTERS and re.search(r"_(m|mc|b|bc|g|gw|t|tw|p|pe|per)?$", column.lower())
     note = re.search(r"[(\[](.*)[)\]]", column)
-    unknown = not unit and (re.search(r"/|[\W_]per[\W_]", column) or (note and not squash(note[1]).isdigit()))
+    unknown = not unit and (
+        seems_unit(column) or re.search(r"/|[\W_]per[\W_]", column) or (note and not squash(note[1]).isdigit())
+    )
     if len(whole) > 1 or cut or unknown:
         raise InputError(
             f'{table.name}: the unit of "{column}" is {"not known" if unknown else "cut off"}. Set the unit '
