@@ -18,6 +18,8 @@ from ..common import compat, limits
 from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
+from ..inputs.chosen_fields import with_chosen_fields
+from ..inputs.containers import FOLDER_SUFFIXES, merged_folders, ogr_source, warn_of_skipped
 from ..inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, is_shapefile, must_exist, pick_layer, split_layer_name
 from ..inputs.settings import Reading
 from ..inputs.sources import BEND_METRES, Inputs, Raster, Source, Table, check_degrees, no_crs
@@ -37,6 +39,10 @@ def open_inputs(paths: Mapping[str, Any], reading: Reading, monitor: Monitor) ->
 
 
 def open_source(text: str, role: str, reading: Reading, monitor: Monitor) -> Source:
+    return with_chosen_fields(_open(text, role, reading, monitor), role, reading.fields)  # type: ignore[no-any-return]
+
+
+def _open(text: str, role: str, reading: Reading, monitor: Monitor) -> Source:
     path, layer = split_layer_name(text)
     must_exist(path)
     if path.suffix.lower() in TEXT_SUFFIXES:
@@ -46,7 +52,7 @@ def open_source(text: str, role: str, reading: Reading, monitor: Monitor) -> Sou
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            table = _read_layer(path, layer, role)
+            table = _read_file(path, layer, role, monitor)
     except (DataSourceError, DataLayerError, UnicodeError) as error:
         raise InputError(
             f"{path} cannot be read as a layer or table ({str(error).split(';')[0].strip()}). Check that it "
@@ -89,13 +95,22 @@ def open_raster(path: Path) -> Raster:
     return Raster(path.name, *size, transform, read, _transform("EPSG:4326", crs), _transform(crs, "EPSG:4326"))
 
 
-def _read_layer(path: Path, layer: str, role: str) -> Table:
+def _read_file(path: Path, layer: str, role: str, monitor: Monitor) -> Table:
     name = f"{path.name} ({layer})" if layer else path.name
+    source, layer = ogr_source(path, layer, role)
+    warn_of_skipped(path, monitor)
     is_json = path.suffix.lower() in (".geojson", ".json")  # parsed whole at every look
-    if not is_json:
-        layer = layer or pick_layer(path, [str(each) for each, _ in pyogrio.list_layers(path)], role)
+    if not (is_json or layer):
+        layers = [str(each) for each, _ in pyogrio.list_layers(source)]
+        if len(layers) > 1 and source.lower().endswith(FOLDER_SUFFIXES):
+            return merged_folders(name, role, {each: _read_layer(source, each, role, name) for each in layers}, monitor)
+        layer = pick_layer(path, layers, role)
     if not is_json or path.stat().st_size > _SURELY_FEW_BYTES:
-        limits.check_layer(role, pyogrio.read_info(path, layer=layer or None)["features"], name)
+        limits.check_layer(role, pyogrio.read_info(source, layer=layer or None)["features"], name)
+    return _read_layer(source, layer, role, name)
+
+
+def _read_layer(path: str, layer: str, role: str, name: str) -> Table:
     meta, ids, blobs, columns = pyogrio.raw.read(
         path, layer=layer or None, force_2d=True, return_fids=True, datetime_as_string=True
     )
@@ -111,7 +126,7 @@ def _read_layer(path: Path, layer: str, role: str) -> Table:
             if crs.is_projected and _is_earthly(column, crs):
                 column = shapely.segmentize(column, BEND_METRES / crs.axis_info[0].unit_conversion_factor)
             shapes = list(shapely.transform(column, _transform(crs, "EPSG:4326")))
-    return check_degrees(Table(name, frame, shapes, is_shapefile=is_shapefile(str(path))))
+    return check_degrees(Table(name, frame, shapes, is_shapefile=is_shapefile(path)))
 
 
 def _is_earthly(shapes: Any, crs: pyproj.CRS) -> bool:

@@ -15,7 +15,11 @@ from .sheets import is_total
 
 LNG = "LNG"
 UNNAMED = "?"  # as an exporter: piped gas whose publisher names no partner
-_AGGREGATE = re.compile(r"(eu|ea)\d*$|europe(anunion.*)?$|euroarea|world$|oecd")
+_REGION = (
+    r"((north|south|east|west|central|latin|northern|southern|eastern|western|subsaharan|s|c|cent|and)*"
+    r"(europe|eurasia|africa|asia|pacific|americas?|oceania|caribbean)|middleeast|cis|formersovietunion)"
+)
+_AGGREGATE = re.compile(rf"(eu|ea)\d*$|europeanunion|euroarea|world$|(non)?oecd|{_REGION}{{1,2}}(total)?$")
 _LNG_NAMES = ("lng", "gnl", "liquefiednaturalgas", "lngimports")
 
 

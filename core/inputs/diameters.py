@@ -10,31 +10,44 @@ from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count
+from .flaws import are_few
 from .headers import SHAPEFILE_LETTERS, unit_column
-from .numbers import MISSING, parse_numbers
+from .numbers import MISSING, is_number, parse_numbers
 from .settings import Reading
 from .sources import Table
 from .units import MM_PER_INCH, length_unit
 
 _PLAUSIBLE_MM = (5.0, 3000.0)
-_SEPARATOR = re.compile(r",\s+|(?<!\de)\s*[;/&+]\s*|\s+(?:and|to|or)\s+|(?<=[\d\"a-z])(?<!\de)\s*[-–]\s*(?=\d)")
+_SEPARATOR = re.compile(r",\s+|(?<!\de)\s*[;/&+?]\s*|\s+(?:and|to|or)\s+|(?<=[\d\"a-z])(?<!\de)\s*[-–]\s*(?=\d)")
 _ONE = re.compile(r"(?:\d\s*[x×]\s*)?(?:ø|~|ca\.?)?\s*(dn|nps)?\s*(-?[\d.,' ]*\d(?:e[-+]?\d+)?)\s*(\D*)")
 
 
-def read_diameters(table: Table, column: str, unit: str, reading: Reading, monitor: Monitor) -> FloatArray:
-    """Inches, with NaN where there is none. Of several in one cell, the largest."""
-    row_units = table.texts(unit_column(table, column))
-    rows, numerals, units = [], [], []
-    for position, text in enumerate(table.texts(column)):
-        for numeral, own_unit in _entries(table, position, column, text.casefold()):
-            rows.append(position)
-            numerals.append(numeral)
-            units.append(_millimetres(own_unit or unit or row_units[position], table.where(position)))
+def read_diameters(
+    table: Table, column: str, unit: str, reading: Reading, monitor: Monitor, flaws: dict[int, str] | None = None
+) -> FloatArray:
+    """Inches, with NaN where there is none. Of several in one cell, the largest.
+
+    If `flaws` is given, a few cells that cannot be read are put there and count as unknown.
+    """
+    row_units, texts = table.texts(unit_column(table, column)), table.texts(column)
+    rows: list[int] = []
+    numerals, units, errors = [], [], {}
+    for position, text in enumerate(texts):
+        try:
+            entries = _entries(table, position, column, text.casefold())
+            units += [_millimetres(own or unit or row_units[position], table.where(position)) for _, own in entries]
+        except InputError as error:
+            errors[position] = error
+        else:
+            rows += [position] * len(entries)
+            numerals += [numeral for numeral, _ in entries]
+    if errors and (flaws is None or not are_few(len(errors), sum(map(bool, texts)))):
+        raise next(iter(errors.values()))
+    if flaws is not None:
+        flaws |= {at: f'"{column}" is "{texts[at]}", which counts as unknown. Write it as "900 mm".' for at in errors}
     values = parse_numbers(
         numerals, lambda at: f'{table.where(rows[at])}, "{column}"', reading.decimal, table.dot_is_decimal
     )
-    for at in np.flatnonzero(values < 0)[:1]:
-        raise table.error(rows[at], f'"{column}" is negative ({numerals[at]}). Correct or empty the cell.')
     mm_per_unit = np.array(units, dtype=float)
     bare = np.isnan(mm_per_unit) & (values > 0)
     if bare.any():
@@ -65,9 +78,13 @@ def _entries(table: Table, position: int, column: str, text: str) -> list[tuple[
         return []
     if re.search(r"\d \d+/\d", text):  # 8 5/8"
         text = re.sub(r"(\d+) (\d+)/([1-9]\d?)", lambda m: f"{int(m[1]) + int(m[2]) / int(m[3]):.4f}", text)
+    if re.fullmatch(r"\d{2,4}(,\d{2,4}){2,}", text):  # no diameter has two marks for thousands
+        text = text.replace(",", ";")
     matches = [_ONE.fullmatch(entry.strip()) for entry in _SEPARATOR.split(text)]
     entries = [(m[2], m[3].strip() or {"dn": "mm", "nps": "in"}.get(m[1], "")) for m in matches if m]
-    if len(entries) < len(matches):
+    if any(numeral.startswith("-") for numeral, _ in entries):
+        raise table.error(position, f'"{column}" is negative ({text}). Correct or empty the cell.')
+    if len(entries) < len(matches) or not all(is_number(numeral) for numeral, _ in entries):
         raise table.error(position, f'"{column}" is "{text}", which is not a diameter. Write it as "900 mm".')
     shared = next((unit for _, unit in entries if unit), "")
     return [(numeral, unit or shared) for numeral, unit in entries]

@@ -11,7 +11,9 @@ from ..common import shapes
 from ..common.arrays import FloatArray
 from ..common.feedback import Monitor
 from .country_codes import CountryCodes
+from .flaws import report_reading
 from .headers import ID_NAMES, NAME_NAMES, find_column
+from .meaning import only_imports
 from .pipelines import source_ids
 from .publishers import asset_layer
 from .publishers.marks import is_estimated, why_left_out
@@ -21,7 +23,17 @@ from .sources import Source, Table
 from .statuses import CLOSED, OPERATING, STATUS_NAMES, read_statuses
 
 KINDS = {"lng": "LNG terminal", "supply": "supply point", "storage": "storage site"}
-_GENERAL = ("capacity", "cap", "capacity_mcm_per_year", "capacity_mcm_per_day", "capacity_bcm_per_year")
+_GENERAL = (
+    "capacity",
+    "cap",
+    "capacity_mcm_per_year",
+    "capacity_mcm_per_day",
+    "capacity_bcm_per_year",
+    "kapazitat",
+    "capacite",
+    "capacidade",
+    "capacidad",
+)
 _RATES = {
     "lng": ("sendout", "sendout_mcm_per_day", "regasification", *_GENERAL),
     "supply": (*_GENERAL, "production", "supply", "volume", "output"),
@@ -34,6 +46,7 @@ _EXPORTERS = ("exporter", "country", "country_code", "iso2", "iso_a2")
 def read_facilities(source: Source, kind: str, codes: CountryCodes, reading: Reading, monitor: Monitor) -> pd.DataFrame:
     """One row a feature: `capacity` in mcm/y, `stock` in mcm, and NaN for what is not stated."""
     table = asset_layer(source, kind, PipeFields(), reading, monitor)
+    table = only_imports(table, monitor) if kind == "lng" else table
     places = np.array(
         [
             (np.nan, np.nan) if shape is None or shape.is_empty else shapes.a_point_of(shape)
@@ -42,10 +55,13 @@ def read_facilities(source: Source, kind: str, codes: CountryCodes, reading: Rea
     )
     # A gas field may lie offshore or feed in abroad, so it can say whose it is.
     owners = table.texts(find_column(table.frame, _EXPORTERS) if kind == "supply" else None)
-    left_out, statuses = why_left_out(table), read_statuses(table, find_column(table.frame, STATUS_NAMES), OPERATING)
+    left_out, statuses = (
+        why_left_out(table),
+        read_statuses(table, find_column(table.frame, STATUS_NAMES), OPERATING, reading.status_words),
+    )
     capacity = _gas(table, _RATES[kind], reading, monitor, rate=True)
     estimated = [is_estimated(table, find_column(table.frame, names)) for names in (_RATES[kind], _STOCKS)]
-    return pd.DataFrame(
+    sites = pd.DataFrame(
         {
             "kind": kind,
             "source_id": source_ids(table, find_column(table.frame, ID_NAMES)),
@@ -61,6 +77,8 @@ def read_facilities(source: Source, kind: str, codes: CountryCodes, reading: Rea
             "lat": places[:, 1],
         }
     )
+    report_reading(table, monitor)
+    return sites
 
 
 def _gas(table: Table, names: Sequence[str], reading: Reading, monitor: Monitor, rate: bool) -> FloatArray:

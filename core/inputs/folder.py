@@ -20,7 +20,20 @@ INPUT_NAMES = tuple(each.name for each in fields(Inputs))
 NETWORK_INPUTS = ("pipelines", "planned", "lng", "supply", "storage", "countries")
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".nc", ".bil", ".vrt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_LAYER_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb", ".gml", ".kml", ".sqlite", ".gdb", ".ods", ".xls")
+_LAYER_SUFFIXES = (
+    ".gpkg",
+    ".geojson",
+    ".json",
+    ".shp",
+    ".fgb",
+    ".gml",
+    ".kml",
+    ".kmz",
+    ".sqlite",
+    ".gdb",
+    ".ods",
+    ".xls",
+)
 _SUFFIXES = (*_LAYER_SUFFIXES, *RASTER_SUFFIXES, *WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".zip")
 
 

@@ -32,6 +32,7 @@ _FORMS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 
 def read_numbers(table: Table, column: str, reading: Reading, never_thousands: bool = False) -> FloatArray:
     """A column as numbers, with NaN for an empty cell."""
+    table.used.add(column)
     return parse_numbers(
         table.frame[column].tolist(),
         lambda position: f'{table.where(position)}, "{column}"',
@@ -73,6 +74,12 @@ def parse_numbers(
     for position in np.flatnonzero(np.isinf(numbers)).tolist()[:1]:
         raise InputError(f'{where(position)}: "{cells[position]}" is too large. Correct the cell.')
     return numbers
+
+
+def is_number(cell: Any) -> bool:
+    """Or empty, or marked as missing."""
+    text = _FOOTNOTE.sub("", text_of(cell).casefold())
+    return text in MISSING or text in DASHES or bool(_readings(text, never_thousands=False))
 
 
 def _readings(text: str, never_thousands: bool) -> dict[str, float]:

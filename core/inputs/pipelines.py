@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,10 @@ from ..common.errors import InputError
 from ..common.feedback import Monitor
 from .diameters import read_diameters
 from .directions import DIRECTION_NAMES, read_directions
+from .flaws import are_few, flaws_of, report_reading, with_flaws
 from .headers import ID_NAMES, NAME_NAMES, NO_FIELD, chosen_column, find_column
-from .numbers import read_numbers
+from .meaning import only_gas, parallel_counts, warn_of_classes
+from .numbers import is_number, read_numbers
 from .publishers import asset_layer
 from .publishers.marks import is_estimated, leave_out, why_left_out
 from .quantities import not_negative, read_gas
@@ -25,10 +28,12 @@ from .statuses import CLOSED, OPERATING, PLANNED, STATUS_NAMES, read_statuses
 from .units import length_unit
 
 _DIAMETERS = ("diameter", "diam", "dia", "dn", "pipe_diameter", "nominal_diameter", "durchmesser",
+              "diametro", "diametre",
               "diameter_inches", "diameter_cm")  # fmt: skip
 _CAPACITIES = ("capacity", "cap", "max_cap", "rated", "rated_capacity", "technical_capacity",
                "rated_mcm_per_day", "capacity_mcm_per_year", "capacity_mcm_per_day",
-               "capacity_bcm_per_year", "CapacityBcm/y")  # fmt: skip
+               "capacity_bcm_per_year", "CapacityBcm/y",
+               "kapazitat", "capacite", "capacidade", "capacidad")  # fmt: skip
 _LENGTHS = ("length", "len", "pipe_length")
 
 
@@ -38,7 +43,8 @@ class Pipes:
 
     The frame has `source_id`, `name`, `where`, `status`, why it is `left_out`, `direction`, `diameter` in inches,
     `length_km`, and in mcm/y the capacity of the `chosen` field and of a `recognised` one. Unknown numbers are NaN.
-    `diameter_estimated` and `capacity_estimated` mark a publisher's estimates.
+    `diameter_estimated` and `capacity_estimated` mark a publisher's estimates. A line stands for `parallel` pipes, and
+    `flaw` tells of its bad cells.
     """
 
     frame: pd.DataFrame
@@ -50,7 +56,8 @@ class Pipes:
 
 def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Monitor, planned: bool = False) -> Pipes:
     """The fields that the user chose belong to the main layer. The planned layer uses those it has."""
-    table = asset_layer(source, "link", fields, reading, monitor)
+    table = only_gas(asset_layer(source, "link", fields, reading, monitor), monitor)
+    flaws: dict[int, str] = {}
     lines = [shapes.parts(shape, "LineString") for shape in table.shapes("pipelines")]
     limits.check("links", sum(map(len, lines)), table.name)
     if not any(lines):
@@ -60,7 +67,7 @@ def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Mo
         return "" if planned and name != NO_FIELD and not find_column(table.frame, [name]) else name
 
     status_column = chosen_column(table, chosen(fields.status_field), STATUS_NAMES)
-    statuses = read_statuses(table, status_column, PLANNED if planned else OPERATING)
+    statuses = read_statuses(table, status_column, PLANNED if planned else OPERATING, reading.status_words)
     if planned and {PLANNED, OPERATING} <= set(statuses):  # a whole tracker, whose built pipes the main layer has too
         reasons = [why or "operating already" * (each == OPERATING) for why, each in zip(why_left_out(table), statuses)]
         table = leave_out(table, reasons, monitor)
@@ -73,15 +80,20 @@ def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Mo
             "left_out": why_left_out(table),
             "status": [PLANNED if planned and status != CLOSED else status for status in statuses],
             "direction": read_directions(table, chosen_column(table, chosen(fields.direction_field), DIRECTION_NAMES)),
-            "length_km": _lengths(table, chosen(fields.length_field), reading, monitor),
+            "length_km": _lengths(table, chosen(fields.length_field), reading, monitor, flaws),
         }
     ).assign(diameter=unknown, chosen=unknown, recognised=unknown, diameter_estimated=False, capacity_estimated=False)
     frame["status"] = frame["status"].mask(frame["left_out"] != "", CLOSED)
 
+    unreadable = None
     if column := chosen_column(table, chosen(fields.diameter_field), _DIAMETERS):
         unit = "" if planned and not chosen(fields.diameter_field) else fields.diameter_unit
-        frame["diameter"] = read_diameters(table, column, unit, reading, monitor)
+        try:
+            frame["diameter"] = read_diameters(table, column, unit, reading, monitor, flaws)
+        except InputError as error:
+            unreadable = error
         frame["diameter_estimated"] = is_estimated(table, column)
+    frame["parallel"] = parallel_counts(table, column, reading, monitor)
     if column := chosen_column(table, chosen(fields.capacity_field)):
         names = [fields.capacity_field] if column != fields.capacity_field else _CAPACITIES
         frame["chosen"] = read_gas(table, column, reading, monitor, fields.capacity_unit, names)
@@ -90,7 +102,16 @@ def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Mo
         unit, has_diameter = "" if planned else fields.capacity_unit, frame["diameter"].notna().to_numpy()
         frame["recognised"] = _recognised(table, column, unit, has_diameter, reading, monitor)
         frame["capacity_estimated"] = is_estimated(table, column)
-    return Pipes(frame, lines)
+    unsized = frame[["diameter", "chosen", "recognised"]].isna().all(axis=1) & (frame["status"] != CLOSED)
+    if unsized.any():
+        if unreadable:
+            raise unreadable
+        warn_of_classes(table, monitor)
+    elif unreadable:
+        monitor.warn(f"{unreadable} Every pipe has a capacity, so the diameters are not used.")
+    table = with_flaws(table, flaws)
+    report_reading(table, monitor)
+    return Pipes(frame.assign(flaw=flaws_of(table)), lines)
 
 
 def _recognised(
@@ -117,7 +138,7 @@ def source_ids(table: Table, column: str | None) -> list[str]:
     return [text or str(index) for text, index in zip(table.texts(column), table.frame.index)]
 
 
-def _lengths(table: Table, chosen: str, reading: Reading, monitor: Monitor) -> FloatArray:
+def _lengths(table: Table, chosen: str, reading: Reading, monitor: Monitor, flaws: dict[int, str]) -> FloatArray:
     column = chosen_column(table, chosen, _LENGTHS)
     unit = length_unit(column) if column else None
     if column is None or not (unit or chosen):
@@ -127,5 +148,10 @@ def _lengths(table: Table, chosen: str, reading: Reading, monitor: Monitor) -> F
         return np.full(len(table), np.nan)
     name, millimetres = unit or ("km", 1e6)
     monitor.info(f'{table.name}: "{column}" is read as {name}.')
+    cells = table.texts(column)
+    bad = np.array([not is_number(text) or bool(re.match(r"-\d", text)) for text in cells], dtype=bool)
+    if bad.any() and are_few(bad.sum(), len(cells)):
+        flaws |= {at: f'"{column}" is "{cells[at]}", so the line is measured.' for at in np.flatnonzero(bad).tolist()}
+        table = replace(table, frame=table.frame.assign(**{column: table.frame[column].mask(bad, None)}))
     kilometres = not_negative(table, column, read_numbers(table, column, reading)) * (millimetres / 1e6)
     return np.where(kilometres > 0, kilometres, np.nan)

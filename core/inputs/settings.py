@@ -20,6 +20,13 @@ class Reading(Settings):
     calorific_value: float = setting(
         11.0, "Gross calorific value (kWh per cubic metre)", "Turns energy into volume.",
         minimum=1, maximum=20)
+    fields: str = setting(
+        "", "Fields of any input",
+        'For those that are not found by name, as in "demand.demand=Vazao [m3/d]; lng.name=Site". The unit is '
+        'optional, '
+        'and "none" ignores a field.', optional=True)
+    status_words: str = setting(
+        "", "Your words for a status", 'As in "Ativo=operating; Em estudo=planned; Fora=closed".', optional=True)
     # fmt: on
 
 

@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 from shapely import wkt
 from shapely.errors import ShapelyError
-from shapely.geometry import Point
+from shapely.geometry import LineString, Point
 from shapely.geometry.base import BaseGeometry
 
 from ..common import limits
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
+from .flaws import with_flaws
 from .headers import find_column, squash
 from .numbers import DASHES, MISSING, read_numbers
 from .settings import Reading
@@ -28,6 +29,8 @@ HEADER_WITHIN = 50  # rows
 _LONGITUDE = ("longitude", "lon", "long", "lng", "x", "xcoord")
 _LATITUDE = ("latitude", "lat", "y", "ycoord")
 _WKT = ("wkt", "wktformat", "geometry", "geom", "wktgeom", "thegeom", "route")
+_STRAY_POINT = re.compile(r",\s*\([^,()]+\)|(?<=\()\s*\([^,()]+\)\s*,")
+_MOST_BROKEN = 0.02  # of the rows: a missing pipe is no safe reading unless it is rare
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|insgesamt|totale|all)\b", re.IGNORECASE)
 
 
@@ -138,6 +141,9 @@ def with_geometry(table: Table, reading: Reading) -> Table:
     """Read the geometry from the table's columns, if it has such."""
     text = find_column(table.frame, _WKT)
     longitude, latitude = find_column(table.frame, _LONGITUDE), find_column(table.frame, _LATITUDE)
+    if longitude and latitude and any(cell.startswith("[") for cell in table.texts(longitude)):
+        pairs = enumerate(zip(table.texts(longitude), table.texts(latitude)))
+        return check_degrees(replace(table, geometry=[_from_lists(table, at, *pair) for at, pair in pairs]))
     if longitude and latitude and not (text and squash(text).startswith("wkt")):
         degrees = replace(table, frame=table.frame[[longitude, latitude]].copy())
         notes = [bool(any(map(text_of, row))) and is_note(row) for row in table.frame.to_numpy(object)]
@@ -153,9 +159,34 @@ def with_geometry(table: Table, reading: Reading) -> Table:
             )
         return replace(table, geometry=shapes)
     if text:
-        shapes = [_from_wkt(table, position, value) for position, value in enumerate(table.texts(text))]
-        return check_degrees(replace(table, geometry=shapes))
+        return check_degrees(_with_wkt(table, table.texts(text)))
     return table
+
+
+def _with_wkt(table: Table, texts: list[str]) -> Table:
+    shapes, flaws, errors = [], {}, []
+    for position, text in enumerate(texts):
+        whole = _STRAY_POINT.sub("", text) if text[:15].upper() == "MULTILINESTRING" else text
+        if whole != text:
+            flaws[position] = "a part of its line is a single point, which is dropped."
+        try:
+            shapes.append(_from_wkt(table, position, whole))
+        except InputError as error:
+            errors.append(error)
+            shapes.append(None)
+            flaws[position] = "its geometry cannot be read. Mend it, or save curves in a GeoPackage."
+    if len(errors) > _MOST_BROKEN * len(texts):
+        raise errors[0]
+    return with_flaws(replace(table, geometry=shapes), flaws)
+
+
+def _from_lists(table: Table, position: int, *cells: str) -> BaseGeometry | None:
+    """From "[17.0, 18.0]" and "[47.0, 47.0]"."""
+    try:
+        xy = np.column_stack([np.array(re.findall(r"[^][\s,;]+", cell), dtype=float) for cell in cells])
+    except ValueError as error:
+        raise table.error(position, "the coordinates are not two lists of numbers of one length. Mend them.") from error
+    return None if not len(xy) or np.isnan(xy).any() else LineString(xy) if len(xy) > 1 else Point(xy[0])
 
 
 def check_nesting(text: str, where: str) -> None:

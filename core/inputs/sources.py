@@ -30,6 +30,7 @@ class Table:
     dot_is_decimal: bool = True  # False where 1.234 may well be a thousand and more
     is_shapefile: bool = False  # then even a name that looks whole may have been cut
     notes: tuple[str, ...] = ()  # the titles and footnotes of a sheet
+    used: set[str] = field(default_factory=set, compare=False)  # the columns that have been read
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -46,6 +47,7 @@ class Table:
 
     def texts(self, column: str | None) -> list[str]:
         """A column as trimmed text, with "" for an empty cell or a missing column."""
+        self.used.add(column or "")
         return [""] * len(self) if column is None else [text_of(value) for value in self.frame[column]]
 
     def shapes(self, what: str) -> Sequence[BaseGeometry | None]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from ..common.errors import InputError
+from ..common.wording import listing
 from .headers import squash
 from .numbers import MISSING
 from .sources import Table
@@ -13,26 +15,40 @@ STATUS_NAMES = ("status", "pipe_status", "lifecycle")
 
 _WORDS = {
     OPERATING: "operating operational operation inoperation inservice active existing built inuse open "
-    "present commissioned functional",
+    "present commissioned functional online live existente enoperacion emoperacao operacao operativo enservicio "
+    "inbetrieb betrieb enservice enexploitation inesercizio esistente inbedrijf ativo activo",
     PLANNED: "planned proposed construction underconstruction inconstruction preconstruction future "
-    "announced permitted approved fid prefid project projected indevelopment speculative discovered",
+    "announced permitted approved fid prefid project projected indevelopment speculative discovered underdevelopment "
+    "development beingbuilt geplant planung imbau inbau projete enprojet enconstruction planejado planeado "
+    "proyectado emconstrucao enconstruccion inprogetto incostruzione",
     CLOSED: "closed cancelled canceled shelved retired mothballed idle idled decommissioned abandoned "
-    "disused inactive suspended dismantled outofservice shutin",
+    "disused inactive suspended dismantled outofservice shutin notinuse removed stillgelegt ausserbetrieb "
+    "horsservice desativado inativo fueradeservicio dismesso",
 }
 _STATUSES = {word: status for status, words in _WORDS.items() for word in words.split()}
 
 
-def read_statuses(table: Table, column: str | None, default: str) -> list[str]:
-    texts = table.texts(column)
-    known = {text: status_of(text, default) for text in set(texts)}
-    for position, text in enumerate(texts):
-        if not known[text]:
-            raise table.error(
-                position,
-                f'the status "{text}" in "{column}" is not understood. Use operating, planned or retired, '
-                'or set STATUS_FIELD to another field or to "none".',
-            )
+def read_statuses(table: Table, column: str | None, default: str, mapped: str = "") -> list[str]:
+    """`mapped` is the user's own words, as in "Ativo=operating; Em estudo=planned"."""
+    texts, own = table.texts(column), _own_words(mapped)
+    known = {text: own.get(squash(text)) or status_of(text, default) for text in set(texts)}
+    if unknown := [text for text in dict.fromkeys(texts) if not known[text]]:
+        words = listing((f'"{text}"' for text in unknown), 40)
+        raise table.error(
+            texts.index(unknown[0]),
+            f'the status {listing((f"“{text}”" for text in unknown), 40)} in "{column}" is not understood. Say which '
+            "of "
+            f'operating, planned and closed each is in STATUS_WORDS, as in "{unknown[0]}=planned".',
+        )
     return [known[text] for text in texts]
+
+
+def _own_words(mapped: str) -> dict[str, str]:
+    pairs = [entry.rpartition("=") for entry in mapped.split(";") if entry.strip()]
+    for word, _, status in pairs:
+        if not (word.strip() and status_of(status.strip(), "")):
+            raise InputError(f'STATUS_WORDS holds "{word}={status}". Write it as "Ativo=operating; Em estudo=planned".')
+    return {squash(word): status_of(status.strip(), "") for word, _, status in pairs}
 
 
 def status_of(text: str, default: str) -> str:

@@ -10,17 +10,19 @@ import pandas as pd
 
 from ..common.errors import InputError
 from ..common.feedback import Monitor
-from ..common.wording import count, listing
+from ..common.wording import listing
 from .country_codes import LNG, CountryCodes, is_sum
+from .flaws import report_reading
 from .headers import find_column
 from .publishers.eurostat import eurostat_trade
 from .publishers.eurostat_files import observations
 from .quantities import read_gas
 from .settings import Reading, TradeTable
-from .sheets import find_header, log_notes, only, sheets_of, tabulate, without_notes
+from .sheets import find_header, is_total, log_notes, only, sheets_of, tabulate, without_notes
 from .sources import Sheet, Source, Table, text_of
+from .trade_meaning import is_unnamed, party, way_column, with_meaning
 from .units import gas_unit
-from .years import YEAR_NAMES, one_year
+from .years import YEAR_NAMES, one_year, pick_year
 
 _EXPORTERS = ("exporter", "exporters", "exporting_country", "from", "from_country", "origin", "supplier",
               "partner", "source")  # fmt: skip
@@ -41,14 +43,19 @@ def read_trade(
     pairs = zip(table.texts(exporter), table.texts(importer))
     totals = np.array([any(is_sum(text, codes) for text in pair) for pair in pairs], dtype=bool)
     if totals.any():
-        monitor.info(f"{table.name}: {count(totals.sum(), 'total')} left out, so that nothing counts twice.")
+        labels = {text for column in (exporter, importer) for text in table.texts(column) if is_sum(text, codes)}
+        say = monitor.info if all(map(is_total, labels)) else monitor.warn
+        say(f"{table.name}: left out as totals, so that nothing counts twice, are {listing(sorted(labels))}.")
     log_notes(table, monitor)
-    table, volume = table.keep(~totals), _volume_column(table, {exporter, importer}, settings.year, reading)
+    table, volume = (
+        table.keep(~totals),
+        _volume_column(table, {exporter, importer, way_column(table)}, settings.year, reading, monitor),
+    )
     table = one_year(table, [volume], settings.year, monitor)
 
     trade = pd.DataFrame(
         {
-            role: [codes.code(text, table.where(at)) for at, text in enumerate(table.texts(column))]
+            role: [party(text, codes, table.where(at)) for at, text in enumerate(table.texts(column))]
             for role, column in (("exporter", exporter), ("importer", importer))
         }
     )
@@ -62,6 +69,8 @@ def read_trade(
     if len(missing):
         rows = listing(dict.fromkeys(table.frame.index[missing]))
         monitor.warn(f"{table.name}: volumes marked as not available count as zero ({table.row_word} {rows}).")
+    trade = with_meaning(trade, table, importer, monitor)
+    report_reading(table, monitor)
     return _summed(trade, table.name)
 
 
@@ -88,7 +97,7 @@ def _long_form(source: Source, codes: CountryCodes, settings: TradeTable, readin
     return only(tables, source, "exporter, importer and volume, or with the countries of a matrix")
 
 
-def _volume_column(table: Table, countries: set[str | None], year: int, reading: Reading) -> str:
+def _volume_column(table: Table, countries: set[str | None], year: int, reading: Reading, monitor: Monitor) -> str:
     others = [str(column) for column in table.frame if column not in countries]
     others = [each for each in others if not find_column([each], (*YEAR_NAMES, "unit", "units", "id", "fid"))]
     years = [each for each in others if re.fullmatch(r"\d{4}", each)]
@@ -96,15 +105,16 @@ def _volume_column(table: Table, countries: set[str | None], year: int, reading:
     if str(year) in years:
         return str(year)
     candidates = with_unit or list(filter(None, [find_column(others, _VOLUMES)])) or years or others
+    if candidates == years != []:
+        return pick_year(sorted(years), table.name, year, monitor)
     if len(candidates) != 1:
         found = f"could be in {listing(candidates)}" if candidates else "have no column"
-        remedy = "Set YEAR to one of them." if candidates == years != [] else 'Keep one, named as "volume_mcm".'
-        raise InputError(f"{table.name}: the volumes {found}. {remedy}")
+        raise InputError(f'{table.name}: the volumes {found}. Keep one, named as "volume_mcm".')
     return candidates[0]
 
 
 def _is_matrix_header(names: list[str], codes: CountryCodes) -> bool:
-    labels = [name for name in names[1:] if name and not is_sum(name, codes)]
+    labels = [name for name in names[1:] if name and not is_sum(name, codes) and not is_unnamed(name)]
     return bool(labels) and sum(bool(codes.find(label)) for label in labels) > len(labels) / 2
 
 
@@ -124,7 +134,7 @@ def _unfold(
     remarks = [name for name in across if find_column([name], _REMARKS)]
     for name in across:
         if name and name not in remarks and not is_sum(name, codes):
-            codes.code(name, f"{sheet.name}, row {header_at + 1}")
+            party(name, codes, f"{sheet.name}, row {header_at + 1}")
     cells = [
         (number, country, other, cell)
         for number, country, row in zip(matrix.frame.index, down, matrix.frame.to_numpy(object))
@@ -133,7 +143,7 @@ def _unfold(
     ]
     corner = [text for text in header[: label + 1] if gas_unit(text, reading.calorific_value)]
     frame = pd.DataFrame(cells, columns=["row", *roles, "volume"], dtype=object).set_index("row")
-    return replace(matrix, frame=frame, notes=(*matrix.notes, *corner))
+    return replace(matrix, frame=frame, used=set(), notes=(*matrix.notes, *corner))
 
 
 def _rows_export(

@@ -97,6 +97,8 @@ def _pieces(pipes: Pipes, sizing: Sizing, problems: Problems, monitor: Monitor) 
     problems.add_rows("no_geometry", pipes.frame[lineless], places[lineless], "left out. Draw its line.")
     if lineless.any():
         monitor.warn(f"Left out, having no line: {count(lineless.sum(), 'pipe')}. See the problems layer.")
+    flawed = (pipes.frame["flaw"] != "").to_numpy(bool) & ~closed
+    problems.add_rows("bad_cell", pipes.frame[flawed], places[flawed], pipes.frame["flaw"][flawed].tolist())
     usable = ~closed & ~lineless
     if not (pipes.frame["status"][usable] == OPERATING).any():
         raise InputError(f"{pipes.frame['where'][0]} and all after it: no gas pipe is operating. Check the status.")

@@ -36,7 +36,11 @@ def _sized(pipes: pd.DataFrame, sizing: Sizing) -> tuple[FloatArray, Array, str]
     def of_diameter(inches: Any) -> Any:
         return sizing.prefactor * inches**sizing.exponent
 
-    values = {"field": pipes["chosen"], "diameter": of_diameter(pipes["diameter"]), "recognised": pipes["recognised"]}
+    values = {
+        "field": pipes["chosen"],
+        "diameter": of_diameter(pipes["diameter"]) * pipes["parallel"],
+        "recognised": pipes["recognised"],
+    }
     order = _PRECEDENCE[sizing.capacity_rule]
     known = [values[name].notna().to_numpy() for name in order]
     capacity = np.select(known, [values[name] for name in order], np.nan)
@@ -51,4 +55,4 @@ def _sized(pipes: pd.DataFrame, sizing: Sizing) -> tuple[FloatArray, Array, str]
     source = np.select(known, order, guess).astype(object)
     estimated = np.where(source == "diameter", pipes["diameter_estimated"], pipes["capacity_estimated"]) & ~unknown
     source[estimated] += "_estimated"
-    return np.where(unknown, guessed, capacity), source, basis
+    return np.where(unknown, guessed * pipes["parallel"], capacity), source, basis

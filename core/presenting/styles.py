@@ -166,7 +166,7 @@ def facilities(frame: pd.DataFrame) -> str:
 
 def problems(frame: pd.DataFrame) -> str:
     """The worse the kind, the larger and darker its mark."""
-    marks = [marker(RED, 3.2, "diamond", 2)] * 4 + [marker(ORANGE, 2.2, level=1)] * 3
+    marks = [marker(RED, 3.2, "diamond", 2)] * 5 + [marker(ORANGE, 2.2, level=1)] * 5
     marks += [marker(GREY, 1.4)] * len(PROBLEM_NAMES)
     found = set(frame["kind"])
     rules = [

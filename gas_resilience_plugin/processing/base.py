@@ -19,6 +19,7 @@ from ..core.analysis import Request
 from ..core.common.errors import OutputError
 from ..core.common.feedback import Monitor
 from ..core.common.settings import Options, declared
+from ..core.inputs.chosen_fields import with_chosen_fields
 from ..core.inputs.folder import credit_of
 from ..core.inputs.scenario import link_ids
 from ..core.inputs.settings import Reading
@@ -104,7 +105,11 @@ class AnalysisAlgorithm(Described):
             targets = destinations(wanted, locations, context, monitor)
             if "OUTPUT_REPORT" in targets and (lacking := advice(["matplotlib"])):
                 raise OutputError(tr("{} Or skip the report.").format(lacking))
-            read = {name: each.read(options[Reading], monitor) for name, each in held.items()}
+            reading = options[Reading]
+            read = {
+                name: with_chosen_fields(each.read(reading, monitor), name, reading.fields)
+                for name, each in held.items()
+            }
             inputs = Inputs(**{name: read.pop(name) for name in self.analysis.inputs if name in read})
             request = Request(
                 inputs,

@@ -12,9 +12,10 @@ from qgis.core import QgsCoordinateTransformContext, QgsProviderRegistry, QgsRas
 from ..core import InputError
 from ..core.common import limits
 from ..core.common.feedback import Monitor
+from ..core.inputs.containers import FOLDER_SUFFIXES, merged_folders, ogr_source, warn_of_skipped
 from ..core.inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, must_exist, pick_layer, split_layer_name
 from ..core.inputs.settings import Reading
-from ..core.inputs.sources import Raster, Sheet, Source, Workbook
+from ..core.inputs.sources import Raster, Sheet, Source, Table, Workbook
 from ..core.inputs.text_files import TEXT_SUFFIXES, read_text_file
 from ..core.inputs.workbooks import check_workbook, chosen_sheets, read_workbook
 from ..translation import tr
@@ -38,19 +39,27 @@ def open_file(
     if role == "population" and path.suffix.lower() in RASTER_SUFFIXES:
         raster = _valid(QgsRasterLayer(str(path), path.name, "gdal", QgsRasterLayer.LayerOptions(False)), path)
         return read_raster(raster.dataProvider().clone(), raster.crs(), path.name, context)
-    layer = _valid(vector_layer(path, role, name), path)
-    limits.check_layer(role, layer.featureCount(), path.name)
-    return read_table(layer, f"{path.name} ({name})" if name else path.name, text, context, monitor)
+    title = f"{path.name} ({name})" if name else path.name
+    uri, name = ogr_source(path, name, role)
+    warn_of_skipped(path, monitor)
 
+    def read(sublayer: str) -> Table:
+        layer = _valid(_vector_layer(uri, sublayer, path.name), path)
+        limits.check_layer(role, layer.featureCount(), path.name)
+        return read_table(layer, title, uri, context, monitor)
 
-def vector_layer(path: Path, role: str, name: str = "") -> QgsVectorLayer:
-    uri = f"/vsizip/{path}" if path.suffix.lower() == ".zip" else str(path)
     if not name and path.suffix.lower() not in (".geojson", ".json", ".shp"):
-        found = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(uri)
-        name = pick_layer(path, [each.name() for each in found], role) if found else ""
+        found = [each.name() for each in QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(uri)]
+        if len(set(found)) > 1 and uri.lower().endswith(FOLDER_SUFFIXES):
+            return merged_folders(title, role, {each: read(each) for each in dict.fromkeys(found)}, monitor)
+        name = pick_layer(path, found, role) if found else ""
+    return read(name)
+
+
+def _vector_layer(uri: str, name: str, title: str) -> QgsVectorLayer:
     settings = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     settings.skipCrsValidation = True  # it would ask the user, or assume the project's CRS
-    return QgsVectorLayer(uri + (f"|layername={name}" if name else ""), path.name, "ogr", settings)
+    return QgsVectorLayer(uri + (f"|layername={name}" if name else ""), title, "ogr", settings)
 
 
 def _valid(layer: Any, path: Path) -> Any:

@@ -13,8 +13,8 @@ def asset_layer(source: Source, kind: str, fields: PipeFields, reading: Reading,
     """A layer of one kind of asset: link, lng, supply or storage."""
     if (table := scigrid.table_of(source)) is not None:
         return scigrid.plain(table, kind, monitor)
-    table = as_layer(gem.sheet_for(source, kind), reading)
+    table = scigrid.renamed(as_layer(gem.sheet_for(source, kind), reading), kind)
     log_notes(table, monitor)
     if osm.is_osm(table):
         return osm.plain(table, kind, fields, reading, monitor)
-    return gem.plain(table, kind, fields.capacity_field, monitor)
+    return gem.plain(table, kind, fields, monitor)

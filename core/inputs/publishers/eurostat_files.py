@@ -32,7 +32,7 @@ def observations(source: Source, monitor: Monitor) -> pd.DataFrame | None:
     for number, sheet in enumerate(sheets_of(source)):
         monitor.check()
         head = [[text_of(cell) for cell in row] for row in sheet.rows[:HEADER_WITHIN]]
-        found = _sdmx(sheet, head) or _tsv(sheet, head) or _spreadsheet(sheet, head)
+        found = _sdmx(sheet, head) or _tsv(sheet, head) or _split_tsv(sheet, head) or _spreadsheet(sheet, head)
         if found is not None:
             if re.search(r"nrg_te_|^Exports of", "\n".join(chain([sheet.name], *head[:3])), re.I | re.M):
                 raise InputError(f"{sheet.name} holds Eurostat's exports. Download the imports, nrg_ti_gas.")
@@ -68,6 +68,22 @@ def _sdmx(sheet: Sheet, head: list[list[str]]) -> Iterator[Observation] | None:
         for where, short in _rows(sheet, at)
         if (row := [*short, *[""] * len(head[at])])
     )
+
+
+def _split_tsv(sheet: Sheet, head: list[list[str]]) -> Iterator[Observation] | None:
+    """The TSV with its first column split up, as people save it."""
+    for at, row in enumerate(head):
+        names = [_dimension(cell.partition("\\")[0]) for cell in row]
+        years = {column: cell for column, cell in enumerate(row) if re.fullmatch(r"\d{4}", cell)}
+        if years and {"partner", "geo"} <= set(names):
+            return (
+                {name: text_of(cell) for name, cell in zip(names, cells) if name}
+                | {"time": year, "value": cells[column], "where": where}
+                for where, cells in _rows(sheet, at)
+                for column, year in years.items()
+                if column < len(cells)
+            )
+    return None
 
 
 def _tsv(sheet: Sheet, head: list[list[str]]) -> Iterator[Observation] | None:

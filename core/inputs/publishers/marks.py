@@ -35,7 +35,9 @@ def leave_out(table: Table, reasons: Sequence[str], monitor: Monitor) -> Table:
     kept = [find_column(table.frame, names) for names in (ID_NAMES, NAME_NAMES)]
     frame = table.frame.astype(object)
     frame.loc[np.array(reasons) != "", [column for column in frame if column not in kept]] = None
-    return replace(table, frame=frame.assign(**{_LEFT_OUT: reasons}))
+    return replace(
+        table, frame=frame.assign(**{_LEFT_OUT: [known or why for why, known in zip(reasons, why_left_out(table))]})
+    )
 
 
 def why_left_out(table: Table) -> list[str]:

@@ -51,6 +51,9 @@ def plain(table: Table, kind: str, fields: PipeFields, reading: Reading, monitor
     if unused:
         monitor.info(f"{table.name}: not read are the tags {listing(unused)}. Choose one as a field to use it.")
     frame = frame.drop(columns=unused)
+    if "count" in frame:
+        frame["count"] = [text if text.isdecimal() else "" for text in table.texts("count")]
+        frame = frame.rename(columns={"count": "parallel"})
     if "flow_direction" in frame:  # it can also be "oscillating"
         frame["flow_direction"] = [
             text if text in (FORWARD, BACKWARD) else BOTH for text in table.texts("flow_direction")

@@ -27,7 +27,7 @@ _RENAMED = {
     "link": {},
     "lng": {_SEND_OUT: "sendout_mcm_per_day"},
     "storage": {_SEND_OUT: "withdrawal_mcm_per_day", "max_workingGas_M_m3": "working_gas_mcm"},
-    "supply": {"max_supply_M_m3_per_d": "capacity_mcm_per_day"},
+    "supply": {"max_supply_M_m3_per_d": "capacity_mcm_per_day", "max_production_M_m3_per_d": "production_mcm_per_day"},
 }
 
 
@@ -39,6 +39,14 @@ def table_of(source: Source) -> Table | None:
         if (at := find_header(sheet, _is_header)) is not None:
             return tabulate(sheet, at)
     return None
+
+
+def renamed(table: Table, kind: str) -> Table:
+    """Other tables that hold SciGRID's field names as columns."""
+    return replace(
+        table,
+        frame=table.frame.rename(columns={old: new for old, new in _RENAMED[kind].items() if new not in table.frame}),
+    )
 
 
 def plain(table: Table, kind: str, monitor: Monitor) -> Table:
