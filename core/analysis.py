@@ -19,6 +19,8 @@ from .inputs.sources import Inputs, Source
 from .presenting.maps import heading
 from .presenting.outputs import LayerKind, Outputs
 from .presenting.report.page import Circumstances
+from .presenting.settings import Drawing
+from .presenting.units import showing
 from .study.settings import settled
 from .study.study import Study, build_study
 
@@ -131,6 +133,10 @@ class Analysis:
                 say = monitor.warn if layer in self.more_inputs else monitor.info
                 say(f"{paths[0].name} in the folder is not used. To run it, give it as {layer.name.upper()}.")
         return found
+
+    def run(self, request: Request) -> Outputs:
+        with showing(request.options[Drawing].show_unit, request.options[Reading]):
+            return self.work(request)
 
     def scenarios_of(self, case: str, changes: Scenario) -> str:
         """The table of a built-in case, for an analysis of many scenarios or where one of its rows is named."""

@@ -47,6 +47,11 @@ class Result:
         return self._answer.countries
 
     @property
+    def customers(self) -> pd.DataFrame | None:
+        """Those of a layer of demand, under pooled supply."""
+        return self._answer.customers
+
+    @property
     def borders(self) -> pd.DataFrame:
         return self._answer.outcome.borders
 

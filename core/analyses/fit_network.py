@@ -9,7 +9,7 @@ import pandas as pd
 from ..analysis import Analysis, Request
 from ..balance.table import UNKNOWN
 from ..common.feedback import Monitor
-from ..common.wording import amount, listing
+from ..common.wording import listing
 from ..fitting.draft import ADDED, CLOSED, LOWERED, NOT_PLACED, RAISED
 from ..presenting import styles
 from ..presenting.fields import ALIASES as SHARED_ALIASES
@@ -18,6 +18,7 @@ from ..presenting.maps import heading, problems_layer
 from ..presenting.outputs import LINKS, PROBLEMS, Layer, LayerKind, Outputs
 from ..presenting.qml import Rule, document, line
 from ..presenting.settings import Drawing
+from ..presenting.units import shown, unit
 from ..study.fitted import of_changes
 from ..study.settings import BUILDING, POOLED
 from ..study.study import Study, build_study
@@ -36,7 +37,7 @@ ALIASES = SHARED_ALIASES | {
 def work(request: Request) -> Outputs:
     request.inputs.need("borders")
     monitor = request.monitor
-    study = build_study(request.inputs, request.options, monitor.part(0, 0.8), needs_people=False)
+    study = build_study(request.inputs, request.options, monitor.part(0, 0.8), needs_demand=False)
     network, changes = study.region.network, pd.DataFrame(study.changes)
     unplaced = changes[changes["change"] == NOT_PLACED]
     volumes = unplaced["before"] - unplaced["after"]
@@ -54,16 +55,16 @@ def work(request: Request) -> Outputs:
 
 
 def _of_unplaced(unplaced: pd.DataFrame, volumes: pd.Series) -> Iterator[str]:
-    sizes = ("no figure" if pd.isna(volume) else f"{amount(volume)} mcm/y" for volume in volumes)
+    sizes = ("no figure" if pd.isna(volume) else f"{shown(volume)} {unit()}" for volume in volumes)
     if len(unplaced):
         yield f"Not placed: {listing(map('{} to {} ({})'.format, unplaced['from'], unplaced['to'], sizes), 20)}."
 
 
 def _of_demand(study: Study, monitor: Monitor) -> Iterator[str]:
-    if len(study.region.areas) and any(own.consumption_basis != UNKNOWN for own in study.balance.values()):
+    if study.region.consumers(future=False) and any(own.consumption_basis != UNKNOWN for own in study.balance.values()):
         yield of_baseline(study.run(None, feedback=monitor, **POOLED))
     else:
-        yield "No demand is known, so links were raised for transit alone. Give POPULATION, with BALANCES or TRADE."
+        yield "No demand is known, so links were raised for transit alone. Give DEMAND, or POPULATION with BALANCES."
 
 
 def _style(frame: pd.DataFrame) -> str:

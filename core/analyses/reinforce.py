@@ -11,17 +11,18 @@ import pandas as pd
 from ..analysis import FLOW_NUMBERS, Analysis, Request
 from ..common.arrays import FloatArray, ratio, sum_by
 from ..common.feedback import Monitor
-from ..common.wording import amount, count, percent
+from ..common.wording import count, percent
 from ..inputs.scenario import Scenario
 from ..pooled.grid import Grid
 from ..pooled.reinforcement import least_additions
 from ..presenting.fields import ALIASES as SHARED_ALIASES
 from ..presenting.findings import NOTHING, of_answer, of_larger_pipes
 from ..presenting.maps import FLOW_LAYERS, flow_layers
-from ..presenting.outputs import LINKS, NODES, Layer, Outputs
+from ..presenting.outputs import CUSTOMERS, LINKS, NODES, Layer, Outputs
 from ..presenting.qml import Rule, document, line
 from ..presenting.settings import Drawing
 from ..presenting.styles import GREY, LINK_TIP, PURPLE, round_figure, sized, width_key
+from ..presenting.units import shown, unit
 from ..study.answer import Answer
 from ..study.question import Question
 from ..study.settings import BUILDING, POOLED, Pooling, Removal
@@ -109,12 +110,12 @@ def _findings(found: Reinforcement) -> Iterator[str]:
         if after.served < found.before + NOTHING:
             effect = f"leaves the total unchanged, at {percent(after.served)} of the demand"
         yield (
-            f"Raising {count(len(raised), 'link')} by {amount(raised['added'].sum())} mcm/y {effect}. That adds "
+            f"Raising {count(len(raised), 'link')} by {shown(raised['added'].sum())} {unit()} {effect}. That adds "
             f"{share:.2%} to the network's capacity times length."
         )
     if (helped := found.protected_before - (still := after.countries["prot_short"].sum())) > noise:
-        rest = f"{amount(still)} stay short" if still > noise else "all of it is now served"
-        yield f"Protected demand gets {amount(helped)} mcm/y more, and {rest}."
+        rest = f"{shown(still)} stay short" if still > noise else "all of it is now served"
+        yield f"Protected demand gets {shown(helped)} {unit()} more, and {rest}."
     if after.served < 1 - NOTHING:
         yield from of_larger_pipes(after)
     if not after.scenario.is_baseline:
@@ -144,7 +145,7 @@ ANALYSIS = Analysis(
     work=work,
     command="security --reinforce",
     stages=(*BUILDING, Removal, Pooling, Drawing),
-    layers=FLOW_LAYERS,
+    layers=(*FLOW_LAYERS, CUSTOMERS),
     on_request=(NODES,),
     numbers={**FLOW_NUMBERS, "added": "Capacity added (mcm/y)"},
     aliases=ALIASES,

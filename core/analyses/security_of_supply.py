@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..analysis import FLOW_NUMBERS, Analysis, Request
 from ..common import compat, shapes
-from ..common.wording import amount, listing
+from ..common.wording import listing
 from ..network.model import by_id
 from ..presenting import styles
 from ..presenting.balance import BALANCE, balance_layer
@@ -19,6 +19,7 @@ from ..presenting.outputs import (
     AREAS,
     BORDERS,
     COUNTRIES,
+    CUSTOMERS,
     FACILITIES,
     LAND,
     LINKS,
@@ -31,6 +32,7 @@ from ..presenting.outputs import (
 from ..presenting.qml import Rule, document, marker
 from ..presenting.settings import Drawing
 from ..presenting.styles import AREA_TIP, DARK, PURPLE, TEALS
+from ..presenting.units import shown, unit
 from ..study.answer import Answer
 from ..study.outcome import Outcome
 from ..study.settings import BUILDING, POOLED, Pooling, Removal
@@ -67,8 +69,9 @@ def _findings(result: Outcome) -> Iterator[str]:
     if short > NOTHING * result.demand:
         yield from of_larger_pipes(result)
     if (protected := countries["prot_short"].sum()) > NOTHING * result.demand:
-        hit = listing(countries.nlargest(8, "prot_short").query("prot_short > 0")["name"])
-        yield f"Even protected demand goes short, by {amount(protected)} mcm/y, in {hit}."
+        rows = countries if result.customers is None or len(result.areas) else result.customers
+        hit = listing(rows.nlargest(8, "prot_short").query("prot_short > 0")["name"])
+        yield f"Even protected demand goes short, by {shown(protected)} {unit()}, in {hit}."
     if "days" in countries:
         soon = countries[countries["days"] < result.options[Pooling].days].sort_values("days", kind="stable")
         first = listing(f"{row.name} ({row.days:,.0f})" for row in soon[soon["days"] > 0].itertuples())
@@ -94,7 +97,9 @@ ANALYSIS = Analysis(
         "Who goes short of gas if everyone cooperates, and which pipes are to blame.\n"
         "Gas takes any route from any source, and goes first to those who have least. Areas are shaded by what "
         "they lose against the baseline, and the pipes that limit them are red.\n"
-        "Demand is each country's consumption, and supply its production, its supply points and its terminals. What "
+        "Three layers are enough: pipelines, supply points, and customers with their demand.\n"
+        "With population, demand is each country's consumption, and supply its production, its supply points and its "
+        "terminals. What "
         "the balances do not state is inferred from the trade; the table of the gas balance says which is which. "
         "With no input at all, the sample is used.\n"
         "Give the days that the crisis lasts, and storage takes part: each country then gets its days until it first "
@@ -103,7 +108,7 @@ ANALYSIS = Analysis(
     work=work,
     command="security",
     stages=(*BUILDING, Removal, Pooling, Drawing),
-    layers=(LINKS, NODES, CITIES, FACILITIES, AREAS, COUNTRIES, LAND, BORDERS, PROBLEMS, BALANCE),
+    layers=(LINKS, NODES, CUSTOMERS, CITIES, FACILITIES, AREAS, COUNTRIES, LAND, BORDERS, PROBLEMS, BALANCE),
     numbers=FLOW_NUMBERS,
     in_menu=True,
     explorable=True,

@@ -13,6 +13,7 @@ from ..common.feedback import Monitor
 from ..common.wording import amount
 from ..inputs.country_codes import LNG
 from ..inputs.stated import Stated
+from ..inputs.statuses import OPERATING
 
 STATED, INFERRED, UNKNOWN = "stated", "inferred", "unknown"
 _DISAGREEMENT = 0.1
@@ -29,6 +30,7 @@ class CountryBalance:
     consumption_basis: str = UNKNOWN
     production_basis: str = UNKNOWN
     lng_imports: float = 0.0
+    customers: float = 0.0  # the part of the consumption that stated customers take
     protected: float | None = None  # a share of the demand
     peak: float | None = None  # a day of exceptional demand, over an average one
     future_only: bool = False  # it is studied only because a planned pipe reaches it
@@ -75,6 +77,31 @@ def gas_balance(stated: Stated, trade: pd.DataFrame | None, studied: Collection[
                 _check(own, f"{stated.where[code]}: the balance of {code}", "the trade table", monitor)
         balance[code] = own
     return balance
+
+
+def with_customers(
+    balance: Balance, customers: pd.DataFrame, peopled: Collection[str], name: Callable[[str], str], monitor: Monitor
+) -> Balance:
+    """Today's customers come out of their country's consumption, and the rest is for its people."""
+    taken = (customers["demand"] * (customers["status"] == OPERATING)).groupby(customers["country"]).sum()
+    found = dict(balance)
+    for code, volume in zip(taken.index, taken):
+        own = balance.get(code, CountryBalance())
+        rest, known = own.consumption - volume, f"{name(code)} consumes {amount(own.consumption)} mcm/y"
+        if own.consumption_basis != UNKNOWN and rest < -1e-6 * volume:
+            monitor.warn(f"{known}, but its customers take {amount(volume)}. Theirs is used: check the units.")
+        elif rest > 1e-6 * volume and code not in peopled:
+            monitor.warn(
+                f"{known}, of which {amount(rest)} are no customer's and are left out. Give POPULATION to place them."
+            )
+        whole = max(own.consumption, volume) if code in peopled else volume
+        found[code] = replace(
+            own,
+            consumption=whole,
+            customers=volume,
+            consumption_basis=STATED if whole == volume else own.consumption_basis,
+        )
+    return found
 
 
 def balance_table(

@@ -57,7 +57,7 @@ class FeaturePeople:
                 f"{table.where(unusable[0])}: no count, or no point or polygon. Left out for that reason: "
                 f"{count(len(unusable), table.row_word)}."
             )
-        self._points, self._counts = compat.coordinates(points)[0], np.array(point_counts)
+        self.points, self._counts = compat.coordinates(points)[0], np.array(point_counts)
 
     def covers(self, lonlat: FloatArray) -> BoolArray:
         """A layer has no edge beyond which it is known to be silent."""
@@ -67,7 +67,7 @@ class FeaturePeople:
         """People in each zone. The zones and the `others` together are all the land."""
         land = [*zones, *others]
         people, offshore = self._from_polygons(land, monitor)
-        points = np.vstack([self._points, offshore[:, :2]])
+        points = np.vstack([self.points, offshore[:, :2]])
         zone = shapes.locate(points, land, self._coast_km)
         people += sum_by(zone[zone >= 0], np.r_[self._counts, offshore[:, 2]][zone >= 0], len(land))
         return people[: len(zones)]

@@ -40,6 +40,28 @@ class _Area(NamedTuple):
     name: str = ""
 
 
+def read_people(inputs: Inputs, countries: Countries, peopling: Peopling, reading: Reading, monitor: Monitor) -> People:
+    source = inputs.need("population")
+    if isinstance(source, Raster):
+        return RasterPeople(source, peopling.density, countries.coast_km)
+    return FeaturePeople(source, peopling, countries.coast_km, reading, monitor)
+
+
+def unpeopled(network: Network) -> tuple[Network, pd.DataFrame]:
+    """The network and the areas of a study with no population."""
+    nodes = network.nodes.assign(area_id=pd.array([None] * len(network.nodes), "Int64"), population=0.0)
+    kinds = {
+        "area_id": int,
+        "node_id": "Int64",
+        "country": object,
+        "urban": bool,
+        "name": object,
+        "population": float,
+        "geometry": object,
+    }
+    return replace(network, nodes=nodes), pd.DataFrame(columns=list(kinds)).astype(kinds)
+
+
 def tessellate(
     network: Network,
     countries: Countries,
@@ -48,18 +70,14 @@ def tessellate(
     peopling: Peopling,
     reading: Reading,
     monitor: Monitor,
+    people: People | None = None,
 ) -> tuple[Network, pd.DataFrame, pd.DataFrame]:
     """The network with people on its nodes, the areas, and the problems layer.
 
     The countries studied are those with an operating node, and the `traders`. One that only planned pipes reach is
     served from their nodes, in the future network.
     """
-    source = inputs.need("population")
-    people: People = (
-        RasterPeople(source, peopling.density, countries.coast_km)
-        if isinstance(source, Raster)
-        else FeaturePeople(source, peopling, countries.coast_km, reading, monitor)
-    )
+    people = people or read_people(inputs, countries, peopling, reading, monitor)
     present = network.nodes_in(future=False)
     nodes: dict[str, IntArray] = {
         code: np.flatnonzero(present & (network.node_countries == code)) for code in countries.shapes

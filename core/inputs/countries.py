@@ -25,6 +25,9 @@ from .stated import Stated, by_country
 _CODES = ("iso_a2_eh", "iso_a2", "iso2", "iso_2", "iso3166_1", "iso", "country_code", "code", "cntr_id",
           "cntr_code", "iso_a3", "iso3", "iso3_code", "gid_0", "adm0_a3", "country")  # fmt: skip
 _NAMES = ("name", "name_en", "name_engl", "country_name", "cntr_name", "admin", "name_0", "country")
+_ZONES = ("zone", "zone_name", "province", "state", "region", "district", "municipality", "area", "nome", "nom",
+          "nombre", "label", "id")  # fmt: skip
+WHOLE_NETWORK = "ALL"  # the one zone of a study that is given none
 _VOLUMES = {name: (name, f"{name}_mcm_per_year") for name in ("consumption", "production")}
 PROTECTED_NAMES = ("protected", "protected_share", "protected_pct")
 
@@ -46,6 +49,10 @@ class Countries:
         """The code of the country that holds each point, or is within reach of it, else ""."""
         found = shapes.locate(lonlat, list(self.shapes.values()), self.coast_km if self.shapes else 0)
         return np.array([*self.shapes, ""], dtype=object)[found]
+
+
+def no_countries() -> Countries:
+    return Countries(names={WHOLE_NETWORK: "The network"})
 
 
 def read_countries(source: Source, settings: CountryLayer, reading: Reading, monitor: Monitor) -> Countries:
@@ -89,6 +96,8 @@ def _codes(table: Table, chosen: str) -> list[str]:
         columns = [chosen_column(table, chosen)]
     else:
         columns = [column for name in (*_CODES, *_NAMES) if (column := find_column(table.frame, [name]))]
+    if not columns and (zones := find_column(table.frame, _ZONES)):
+        columns = [zones]
     if not columns:
         raise InputError(f"{table.name} has no field of country codes or names. Choose it as COUNTRY_FIELD.")
     codes = []

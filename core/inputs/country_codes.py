@@ -27,7 +27,7 @@ class CountryCodes:
     """Resolves what a user wrote to a code: by the countries layer first, then by ISO 3166."""
 
     def __init__(self, names: Mapping[str, str] | None = None) -> None:
-        self._names = {**_iso()[0], **(names or {}), LNG: LNG}
+        self._names = {**_iso()[0], **(names or {}), LNG: LNG, "": "Outside all zones"}
         self._codes = dict(_iso()[1])
         self._codes.update({_key(name): code for code, name in (names or {}).items()})
         self._codes.update({_key(code): code for code in names or {}})

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..common import shapes
+from ..common import compat, shapes
 from ..common.arrays import FloatArray
 from ..common.feedback import Monitor
 from .country_codes import CountryCodes
 from .flaws import report_reading
 from .headers import ID_NAMES, NAME_NAMES, find_column
+from .junctions import AT, named
 from .meaning import only_imports
 from .pipelines import source_ids
 from .publishers import asset_layer
@@ -47,12 +48,7 @@ def read_facilities(source: Source, kind: str, codes: CountryCodes, reading: Rea
     """One row a feature: `capacity` in mcm/y, `stock` in mcm, and NaN for what is not stated."""
     table = asset_layer(source, kind, PipeFields(), reading, monitor)
     table = only_imports(table, monitor) if kind == "lng" else table
-    places = np.array(
-        [
-            (np.nan, np.nan) if shape is None or shape.is_empty else shapes.a_point_of(shape)
-            for shape in table.shapes(f"{KINDS[kind]}s")
-        ]
-    )
+    places = places_of(table, f"{KINDS[kind]}s")
     # A gas field may lie offshore or feed in abroad, so it can say whose it is.
     owners = table.texts(find_column(table.frame, _EXPORTERS) if kind == "supply" else None)
     left_out, statuses = (
@@ -68,6 +64,7 @@ def read_facilities(source: Source, kind: str, codes: CountryCodes, reading: Rea
             "name": table.texts(find_column(table.frame, NAME_NAMES)),
             "where": [table.where(position) for position in range(len(table))],
             "left_out": left_out,
+            "junction": named(table, AT),
             "status": [CLOSED if why else status for why, status in zip(left_out, statuses)],
             "country": [text and codes.code(text, table.where(at)) for at, text in enumerate(owners)],
             "capacity": capacity,
@@ -79,6 +76,16 @@ def read_facilities(source: Source, kind: str, codes: CountryCodes, reading: Rea
     )
     report_reading(table, monitor)
     return sites
+
+
+def places_of(table: Table, what: str) -> FloatArray:
+    """A point of each feature, or NaN."""
+    found = table.shapes(what)
+    if all(shape is not None and shape.geom_type == "Point" and not shape.is_empty for shape in found):
+        return compat.coordinates(found)[0]
+    return np.array(
+        [(np.nan, np.nan) if shape is None or shape.is_empty else shapes.a_point_of(shape) for shape in found]
+    )
 
 
 def _gas(table: Table, names: Sequence[str], reading: Reading, monitor: Monitor, rate: bool) -> FloatArray:

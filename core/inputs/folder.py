@@ -17,7 +17,7 @@ from .text_files import TEXT_SUFFIXES
 SAMPLE = case_folder("sample")
 CREDITS = "credits.txt"
 INPUT_NAMES = tuple(each.name for each in fields(Inputs))
-NETWORK_INPUTS = ("pipelines", "planned", "lng", "supply", "storage", "countries")
+NETWORK_INPUTS = ("pipelines", "planned", "lng", "supply", "storage", "countries", "junctions")
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".nc", ".bil", ".vrt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _LAYER_SUFFIXES = (

@@ -17,6 +17,7 @@ from .diameters import read_diameters
 from .directions import DIRECTION_NAMES, read_directions
 from .flaws import are_few, flaws_of, report_reading, with_flaws
 from .headers import ID_NAMES, NAME_NAMES, NO_FIELD, chosen_column, find_column
+from .junctions import END, START, named
 from .meaning import only_gas, parallel_counts, warn_of_classes
 from .numbers import is_number, read_numbers
 from .publishers import asset_layer
@@ -78,6 +79,8 @@ def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Mo
             "name": table.texts(find_column(table.frame, NAME_NAMES)),
             "where": [table.where(position) for position in range(len(table))],
             "left_out": why_left_out(table),
+            "start": named(table, START),
+            "end": named(table, END),
             "status": [PLANNED if planned and status != CLOSED else status for status in statuses],
             "direction": read_directions(table, chosen_column(table, chosen(fields.direction_field), DIRECTION_NAMES)),
             "length_km": _lengths(table, chosen(fields.length_field), reading, monitor, flaws),

@@ -109,7 +109,7 @@ class Inputs:
     """The raw inputs of a study. Their names are also those of the flags, parameters and files."""
 
     pipelines: Source | None = _input("Pipelines", "line")
-    countries: Source | None = _input("Countries", "polygon")
+    countries: Source | None = _input("Countries, or other zones", "polygon")
     population: Source | Raster | None = _input("Population (raster, points or polygons)", "any")
     trade: Source | None = _input("Trade table (exporter, importer, volume)", "table")
     balances: Source | None = _input("Balances (country, consumption, production)", "table")
@@ -119,6 +119,8 @@ class Inputs:
     lng: Source | None = _input("LNG terminals", "point")
     supply: Source | None = _input("Supply points", "point")
     storage: Source | None = _input("Storage sites", "point")
+    demand: Source | None = _input("Customers (points or polygons with a demand)", "any")
+    junctions: Source | None = _input("Junctions, for pipes that name their ends", "point")
 
     def need(self, name: str) -> Any:
         value = getattr(self, name)

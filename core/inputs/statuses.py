@@ -36,8 +36,7 @@ def read_statuses(table: Table, column: str | None, default: str, mapped: str = 
         words = listing((f'"{text}"' for text in unknown), 40)
         raise table.error(
             texts.index(unknown[0]),
-            f'the status {listing((f"“{text}”" for text in unknown), 40)} in "{column}" is not understood. Say which '
-            "of "
+            f'the status {words} in "{column}" is not understood. Say which of '
             f'operating, planned and closed each is in STATUS_WORDS, as in "{unknown[0]}=planned".',
         )
     return [known[text] for text in texts]

@@ -7,166 +7,90 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..common import compat
+from ..common import compat, geodesy
 from ..common.arrays import FloatArray
-from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count
-from ..inputs.countries import Countries
+from ..inputs.countries import WHOLE_NETWORK, Countries
+from ..inputs.customers import read_customers
 from ..inputs.facilities import KINDS, read_facilities
-from ..inputs.pipelines import Pipes, read_pipes
+from ..inputs.junctions import at_junctions, read_junctions
 from ..inputs.sources import Inputs
-from ..inputs.statuses import CLOSED, OPERATING, PLANNED
-from .capacity import GUESSED, with_capacity
+from ..inputs.statuses import CLOSED, OPERATING
 from .coasts import with_countries
-from .islands import report_islands
-from .junctions import Pieces, cluster, shares_of, split_at
-from .lines import Lines
-from .model import FITTED_FIELDS, LINK_FIELDS, Network
-from .placing import place_facilities
-from .planned import attach_planned
+from .customers import place_customers
+from .links import Links, build_links
+from .model import Network
+from .placing import place_facilities, report_far
 from .problems import Problems
-from .settings import Joining, NetworkSettings, Sizing
-from .stored import is_stored, is_unedited, nodes_of, read_links, stored_frame
-from .thinning import dispensable
+from .settings import NetworkSettings
+from .stored import nodes_of
+from .taps import Tapped, tap
+
+_NEARER = 1.5  # a facility stays at a node unless that is this many times as far as a pipe
 
 
 def build_network(
-    inputs: Inputs, countries: Countries, settings: NetworkSettings, monitor: Monitor
+    inputs: Inputs, countries: Countries, settings: NetworkSettings, monitor: Monitor, people: FloatArray | None = None
 ) -> tuple[Network, pd.DataFrame]:
-    """The network and its problems layer."""
-    problems = Problems()
-    sites = [
-        read_facilities(source, kind, countries.codes, settings.reading, monitor)
-        for kind in KINDS
+    """The network and its problems layer. `people` are places that get a node only if they lie on a pipe."""
+    problems, (reading, _, joining, _) = Problems(), settings
+    junctions = {} if inputs.junctions is None else read_junctions(inputs.junctions, reading)
+    sources = {
+        kind: at_junctions(source, junctions, reading) if junctions else source
+        for kind in (*KINDS, "demand")
         if (source := getattr(inputs, kind)) is not None
-    ]
-    links, pooled_sizes = _links(inputs, settings, problems, monitor)
+    }
+    customers = read_customers(sources.pop("demand"), reading, monitor) if "demand" in sources else None
+    sites = [read_facilities(source, kind, countries.codes, reading, monitor) for kind, source in sources.items()]
+    built = build_links(inputs, junctions, settings, problems, monitor)
+    links, parents, taps = _tapped(built, customers, sites, people, joining.facility_km)
     monitor.step(0.7)
     nodes = nodes_of(links)
+    if built.junctions:
+        nodes["junction"] = nodes["node_id"].map({node: name for name, node in built.junctions.items()}).fillna("")
     if countries.shapes:
         nodes = with_countries(nodes, links, countries, problems)
-    facilities = place_facilities(sites, nodes, links, countries, settings.joining, problems, monitor)
+    elif countries.names:
+        nodes = nodes.assign(country=WHOLE_NETWORK)
+    facilities = place_facilities(sites, nodes, links, countries, joining, problems, monitor)
+    pooled_sizes = None if built.pooled_sizes is None else built.pooled_sizes.iloc[parents].reset_index(drop=True)
+    network = Network(_with_roles(nodes, facilities), links, facilities, pooled_sizes=pooled_sizes)
+    if customers is not None:
+        customers = place_customers(customers, taps, network, joining.facility_km, problems, monitor)
+        report_far(customers, network.places, problems, monitor)
     monitor.info(f"Network: {count(len(nodes), 'node')} and {count(len(links), 'link')}.")
     if found := problems.summary():
         monitor.info(f"Problems: {found}.")
     monitor.step(1)
-    network = Network(_with_roles(nodes, facilities), links, facilities, pooled_sizes=pooled_sizes)
+    network = replace(network, customers=customers)
     return (network if inputs.supply is None else replace(network, supply_name=inputs.supply.name)), problems.layer()
 
 
-def _links(
-    inputs: Inputs, settings: NetworkSettings, problems: Problems, monitor: Monitor
-) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """The links, and their sizes where supply is pooled.
-
-    Links that an earlier run wrote are taken as they are, unless lines were edited or are to be added.
-    """
-    source, planned = inputs.need("pipelines"), inputs.planned
-    reading, fields, joining, sizing = settings
-    if is_stored(source):
-        if planned is not None and PLANNED in source.texts("status"):
-            monitor.info(f"{source.name} holds its planned pipes already, so {planned.name} is not added again.")
-            planned = None
-        monitor.info(f"{source.name} is a links layer of this plugin, so its own capacities are used.")
-        if planned is None and not joining.least_diameter and is_unedited(source):
-            return read_links(source, monitor), None
-        own = "cap_built" if "cap_built" in source.frame else "capacity"
-        fields = replace(fields, capacity_field=own, capacity_unit="", diameter_unit="")
-    pipes = read_pipes(source, fields, reading, monitor)
-    if is_stored(source) and "cap_back" in source.frame:
-        pipes.frame["cap_back"] = stored_frame(source, {"cap_back": float}, "Fit network")["cap_back"].to_numpy()
-    if planned is not None:
-        pipes += read_pipes(planned, fields, reading, monitor, planned=True)
-    monitor.step(0.3)
-    pieces, places = _join(_pieces(pipes, sizing, problems, monitor), joining, problems, monitor)
-    pooled_sizes = pd.DataFrame({name: pieces.frame[f"pooled_{name}"] for name in ("capacity", "cap_source")})
-    return _layer(pieces, places), pooled_sizes
-
-
-def _pieces(pipes: Pipes, sizing: Sizing, problems: Problems, monitor: Monitor) -> Pieces:
-    """One piece for each line of each usable pipe, with its capacity and length."""
-    feature = np.repeat(np.arange(len(pipes.frame)), [len(lines) for lines in pipes.lines])
-    lines = Lines.of([line for lines in pipes.lines for line in lines])
-    places = np.full((len(pipes.frame), 2), np.nan)
-    places[feature] = lines.middles()
-
-    closed = (pipes.frame["status"] == CLOSED).to_numpy()
-    lineless = np.isnan(places[:, 0]) & ~closed
-    problems.add_unused(pipes.frame[closed], places[closed])
-    problems.add_rows("no_geometry", pipes.frame[lineless], places[lineless], "left out. Draw its line.")
-    if lineless.any():
-        monitor.warn(f"Left out, having no line: {count(lineless.sum(), 'pipe')}. See the problems layer.")
-    flawed = (pipes.frame["flaw"] != "").to_numpy(bool) & ~closed
-    problems.add_rows("bad_cell", pipes.frame[flawed], places[flawed], pipes.frame["flaw"][flawed].tolist())
-    usable = ~closed & ~lineless
-    if not (pipes.frame["status"][usable] == OPERATING).any():
-        raise InputError(f"{pipes.frame['where'][0]} and all after it: no gas pipe is operating. Check the status.")
-
-    frame = with_capacity(pipes.frame[usable], sizing, monitor)
-    guessed = frame[frame["cap_source"].isin(GUESSED)]
-    text = "its size is assumed. Give it a diameter or a capacity."
-    problems.add_rows("guessed_capacity", guessed, places[guessed.index], text)
-
-    lines, feature = lines.only(usable[feature]), feature[usable[feature]]
-    frame = frame.loc[feature].reset_index(drop=True)
-    stated = frame["length_km"].to_numpy() * shares_of(lines.km, feature)
-    return Pieces(frame.assign(length_km=np.where(np.isnan(stated), lines.km, stated), span=-1), lines)
-
-
-def _join(pieces: Pieces, joining: Joining, problems: Problems, monitor: Monitor) -> tuple[Pieces, FloatArray]:
-    is_planned = (pieces.frame["status"] == PLANNED).to_numpy()
-    joined = pieces.only(~is_planned)
-    node, places = cluster(joined.ends, joining.tolerance / 1000)
-    joined = split_at(joined.with_nodes(node), joined.ends, node, joining.tolerance / 1000)
-    joined = _tidy(joined, OPERATING, joining, problems)
-    if not len(joined):
-        raise InputError(
-            f"{pieces.frame['where'][0]} and all after it: every pipe is a loop or too thin. Lower TOLERANCE "
-            "or LEAST_DIAMETER, and check the layer's coordinate reference system."
-        )
-    monitor.step(0.5)
-    report_islands(joined, places, problems, monitor)
-    joined = replace(joined, frame=joined.frame.assign(span=np.arange(len(joined))))
-    if is_planned.any():
-        joined, places = attach_planned(joined, places, pieces.only(is_planned), joining, problems)
-        joined = _tidy(joined, PLANNED, joining, problems)
-    return joined, places
-
-
-def _tidy(pieces: Pieces, status: str, joining: Joining, problems: Problems) -> Pieces:
-    """Drop the loops and the dispensable thin pipes of one status."""
-    loop = (pieces.tail == pieces.head) & (pieces.frame["status"] == status).to_numpy()
-    text = "both ends are at one node, so it carries nothing and is left out."
-    problems.add_rows("loop", pieces.frame[loop], pieces.lines.middles()[loop], text)
-    pieces = pieces.only(~loop)
-    frame = pieces.frame
-    thin = ((frame["diameter"] < joining.least_diameter - 1e-9) & (frame["status"] == status)).to_numpy()
-    if not thin.any():
-        return pieces
-    dropped = dispensable(pieces, thin)
-    text = f"left out, being thinner than {joining.least_diameter:g} in."
-    problems.add_rows("thin", frame[dropped], pieces.lines.middles()[dropped], text)
-    return pieces.only(~dropped)
-
-
-def _layer(pieces: Pieces, places: FloatArray) -> pd.DataFrame:
-    """Links and their nodes numbered from 1, with each line's ends moved onto its nodes."""
-    frame = pieces.frame
-    node = np.unique(pieces.end_nodes, return_inverse=True)[1]
-    span = frame["span"].to_numpy()
-    lines = pieces.lines.with_ends(places[pieces.tail], places[pieces.head])
-    links = frame.assign(
-        link_id=np.arange(1, len(frame) + 1),
-        from_node=node[::2] + 1,
-        to_node=node[1::2] + 1,
-        span_id=np.cumsum(np.r_[True, np.diff(span) != 0] | (span < 0)),
-        diam_in=frame["diameter"],
-        geometry=compat.lines(lines.xy, lines.owner),
-    )
-    if "cap_back" in links:
-        return links.assign(from_zone="", to_zone="")[[*LINK_FIELDS, *FITTED_FIELDS, "geometry"]]
-    return links[[*LINK_FIELDS, "geometry"]]
+def _tapped(
+    built: Links, customers: pd.DataFrame | None, sites: list[pd.DataFrame], people: FloatArray | None, reach_km: float
+) -> Tapped:
+    """With the node ids of the customers alone. A planned facility splits nothing, lest it change a present result."""
+    nodes = nodes_of(built.frame)
+    present = compat.coordinates(nodes["geometry"][nodes["network"] == "present"].tolist())[0]
+    places: list[FloatArray] = [np.empty((0, 2))]
+    reaches: list[FloatArray] = [np.empty(0)]
+    for rows in (*([] if customers is None else [customers]), *sites):
+        own = rows[["lon", "lat"]].to_numpy(float)
+        is_loose = ~np.isnan(own[:, 0]) & ~rows["junction"].isin(built.junctions) & (rows["status"] != CLOSED)
+        own, reach = np.nan_to_num(own), np.where(is_loose, reach_km, 0.0)
+        if rows is not customers:
+            reach = np.minimum(reach, geodesy.nearest(own, present)[1] / _NEARER) * (rows["status"] == OPERATING)
+        places.append(own)
+        reaches.append(np.asarray(reach))
+    if people is not None:
+        places.append(people)
+        reaches.append(np.full(len(people), built.tolerance_km))
+    found = tap(built.frame, np.vstack(places), np.concatenate(reaches), built.tolerance_km)
+    if customers is None:
+        return found
+    named = customers["junction"].map(built.junctions).fillna(-1).to_numpy(int)
+    return found._replace(node_ids=np.where(named >= 0, named, found.node_ids[: len(customers)]))
 
 
 def _with_roles(nodes: pd.DataFrame, facilities: pd.DataFrame) -> pd.DataFrame:

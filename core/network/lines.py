@@ -96,7 +96,7 @@ class Lines:
         starts = np.flatnonzero(np.diff(self.owner) == 0)
         steps = self.xy[starts + 1] - self.xy[starts]
         spans = np.hypot(steps[:, 0], steps[:, 1]) * geodesy.KM_PER_DEGREE  # never too short
-        spacing = max(5.0, reach_km, spans.sum() / 2e6)
+        spacing = max(min(5.0, spans.mean() / 2), reach_km, spans.sum() / 2e6, 1e-6)
         counts = np.maximum(np.ceil(spans / spacing), 1).astype(int)
         segment, nth = expand(counts)
         probes = geodesy.cartesian(self.at(starts[segment] + (nth + 0.5) / counts[segment]))

@@ -40,6 +40,7 @@ class Network:
     links: pd.DataFrame
     facilities: pd.DataFrame
     supply_name: str = "The supply layer"  # for messages
+    customers: pd.DataFrame | None = None  # in the order of their layer
     pooled_sizes: pd.DataFrame | None = None  # each link's `capacity` and `cap_source` where supply is pooled
 
     @cached_property
@@ -61,6 +62,10 @@ class Network:
     @cached_property
     def facility_nodes(self) -> IntArray:
         return self.node_index(self.facilities["node_id"])
+
+    @cached_property
+    def customer_nodes(self) -> IntArray:
+        return self.node_index([] if self.customers is None else self.customers["node_id"])
 
     @cached_property
     def spurs(self) -> Array:

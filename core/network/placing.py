@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..common import compat, geodesy
+from ..common.arrays import FloatArray
 from ..common.feedback import Monitor
-from ..common.wording import count
+from ..common.wording import count, listing
 from ..inputs.countries import Countries
 from ..inputs.facilities import KINDS
 from ..inputs.statuses import CLOSED, OPERATING
@@ -17,6 +18,8 @@ from .model import FACILITY_FIELDS, Network, sites_by_place
 from .problems import Problems
 from .settings import Joining
 from .stored import empty_facilities
+
+_FAR = 0.02  # of the width of the network
 
 
 def place_facilities(
@@ -49,6 +52,11 @@ def place_facilities(
     today = (sites["status"] == OPERATING).to_numpy() & (present_km <= joining.facility_km)
     node = np.where(today, present[present_node], node)
 
+    if "junction" in nodes:
+        named = pd.Index(nodes["junction"].mask(nodes["junction"] == "", nodes["node_id"])).get_indexer(
+            sites["junction"]
+        )
+        node, km = np.where(named >= 0, named, node), np.where(named >= 0, 0, km)
     far = km > joining.facility_km
     texts = [
         f"the nearest node is {each:,.0f} km away, so it is left out. Add its pipe, or raise FACILITY_KM."
@@ -67,6 +75,29 @@ def place_facilities(
     sites = sites.assign(
         node_id=nodes["node_id"].to_numpy()[node],
         country=[stated or lies_in or fed for stated, lies_in, fed in choices],
+        moved_km=geodesy.distance_km(places, node_places[node]),
         geometry=compat.points(places),
     )[~far]
-    return sites_by_place(sites.assign(asset_id=np.arange(1, len(sites) + 1))[[*FACILITY_FIELDS, "geometry"]])
+    report_far(sites, node_places, problems, monitor)
+    fields = [*FACILITY_FIELDS, "moved_km", "geometry"]
+    return sites_by_place(sites.assign(asset_id=np.arange(1, len(sites) + 1))[fields])
+
+
+def report_far(sites: pd.DataFrame, node_places: FloatArray, problems: Problems, monitor: Monitor) -> None:
+    """What counts as far goes by the size of the network."""
+    far_km = _FAR * width_km(node_places)
+    far = sites[sites["moved_km"] > far_km]
+    texts = [
+        f"it was moved {km:.3g} km to reach a pipe. Draw its own pipe, if that is not the right one."
+        for km in far["moved_km"]
+    ]
+    problems.add_rows("far_site", far, compat.coordinates(far["geometry"].tolist())[0], texts)
+    if len(far):
+        monitor.warn(
+            f"Moved over {far_km:.2g} km to reach a pipe: "
+            f"{listing(far['name'].mask(far['name'] == '', far['where']), 4)}. See the problems layer."
+        )
+
+
+def width_km(places: FloatArray) -> float:
+    return float(np.linalg.norm(np.ptp(geodesy.cartesian(places), axis=0)))

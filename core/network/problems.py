@@ -16,7 +16,7 @@ from ..common.arrays import FloatArray
 # Among problems that cut off the same, the earlier kind ranks higher.
 KINDS = {
     "disconnected": "Not connected to the main network",
-    "unplaced_facility": "Facility too far from the network",
+    "unplaced_facility": "Facility or customer too far from the network",
     "unserved_people": "People out of reach",
     "no_source": "Demand that no source reaches",
     "no_geometry": "No usable geometry",

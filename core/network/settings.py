@@ -17,7 +17,8 @@ class Joining(Settings):
     # fmt: off
     tolerance: float = setting(
         100.0, "Joining tolerance (m)",
-        "An end this close to another end or line is joined to it. 0 joins identical ends only.",
+        "An end this close to another end or line is joined to it. 0 joins identical ends only. With customers, the "
+        "default shrinks to a 5,000th of the network's width.",
         maximum=50_000)
     least_diameter: float = setting(
         0.0, "Least diameter (in)",
@@ -26,8 +27,8 @@ class Joining(Settings):
         25.0, "Reach of a loose planned end (km)",
         "It is tied to the nearest operating pipe within this distance.", maximum=500)
     facility_km: float = setting(
-        50.0, "Reach of a terminal, supply point or storage site (km)",
-        "It goes to the nearest node within this distance.")
+        50.0, "Reach of a customer, terminal, supply point or storage site (km)",
+        "It is joined to the nearest pipe within this distance.")
     # fmt: on
 
 

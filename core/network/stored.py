@@ -70,7 +70,7 @@ def read_links(source: Source, monitor: Monitor) -> pd.DataFrame:
         for position in np.flatnonzero(links[name].isna())[:1]:
             raise table.error(position, f'"{name}" is empty. Fill it in.')
     _unique(table, links, "link_id")
-    return links[links["status"] != CLOSED].sort_values("link_id").reset_index(drop=True)
+    return links[links["status"] != CLOSED].sort_values(["span_id", "link_id"]).reset_index(drop=True)
 
 
 def nodes_of(links: pd.DataFrame) -> pd.DataFrame:

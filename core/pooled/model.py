@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from ..balance.demand import Customers
 from ..common.arrays import Array, BoolArray, FloatArray, IntArray, ratio
 from ..common.feedback import Monitor
 from ..network.flows import Deliveries, Flows, Provenance
@@ -35,6 +36,7 @@ class PooledModel:
     unplaced: dict[str, float]  # the demand of countries that have no sink
     storage: Storage | None  # if it takes part
     watched: Array  # the country of each node that counts for the days until it is short, else ""
+    customers: Customers | None = None
 
     @property
     def facility_assets(self) -> IntArray:
@@ -78,6 +80,11 @@ class PooledModel:
                 }
             ),
         }
+        if (own := self.customers) is not None:
+            got = own.delivered(demand, grid.protected[:nodes], delivered)
+            tables["customers"] = pd.DataFrame(
+                {"demand": own.total, "delivered": got, "prot_short": np.maximum(own.protected - got, 0)}
+            )
         if self.storage is not None:
             tables["days"] = self._days(self.storage, monitor.part(0.5, 1))
         monitor.step(1)

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..common.wording import amount, count, listing, percent, signed
+import pandas as pd
+
+from ..common.wording import count, listing, percent, signed
 from ..inputs.country_codes import LNG
 from ..study.answer import Answer
 from ..study.outcome import Outcome
 from ..study.settings import Pooling, pools_supply
+from .units import shown, unit
 
 FLOW_NOTES = {
     "elastic": "Flows are elastic: they fill the pipes whatever the demand.",
@@ -33,8 +36,8 @@ def of_answer(answer: Answer) -> Iterator[str]:
     yield from of_flows(outcome)
     if pools_supply(outcome.options) and (limit := outcome.options[Pooling].lng_limit) is not None:
         yield (
-            f"The market is assumed to give at most {amount(limit * outcome.scenario.lng_factor)} mcm/y of LNG, and "
-            f"{amount(outcome.by_origin.get(LNG, 0.0))} are landed. LNG_LIMIT changes that assumption."
+            f"The market is assumed to give at most {shown(limit * outcome.scenario.lng_factor)} {unit()} of LNG, and "
+            f"{shown(outcome.by_origin.get(LNG, 0.0))} are landed. LNG_LIMIT changes that assumption."
         )
     figures = answer.outline()
     if abs(figures["change"] + figures["lost"]) > 1e-4 * outcome.demand and outcome.scenario.demand_factor == 1:
@@ -53,24 +56,25 @@ def of_change(answer: Answer) -> str:
 def of_baseline(answer: Answer) -> str:
     outcome, short = answer.outcome, answer.short_anyway
     if not short.any():
-        return f"{outcome.scenario.name}: with nothing lost, all {amount(outcome.demand)} mcm/y of demand are met."
-    rows = answer.remaining.set_index("country").assign(short=short)
-    most = rows[short > 0].nlargest(_MOST_NAMED, "short")
+        return f"{outcome.scenario.name}: with nothing lost, all {shown(outcome.demand)} {unit()} of demand are met."
+    rows = answer.named.assign(short=answer.named["demand"] - answer.named["baseline"])
+    rows = rows[rows["short"] > NOTHING * rows["demand"]]
+    most = rows.nlargest(_MOST_NAMED, "short")
     who = listing(
-        f"{row.name} ({amount(row.short)} mcm/y, {_share(row.short / row.demand)})" for row in most.itertuples()
+        f"{row.name} ({shown(row.short)} {unit()}, {_share(row.short / row.demand)})" for row in most.itertuples()
     )
     return (
         f"{outcome.scenario.name}: with nothing lost, {percent(outcome.met)} of the demand is met, and "
-        f"{amount(short.sum())} mcm/y are short, {'most' if (short > 0).sum() > _MOST_NAMED else 'all'} in {who}."
+        f"{shown(short.sum())} {unit()} are short, {'most' if len(rows) > _MOST_NAMED else 'all'} in {who}."
     )
 
 
 def of_flows(outcome: Outcome) -> Iterator[str]:
     figures = outcome.outline()
-    met = f"{amount(outcome.met * outcome.demand)} of the {amount(outcome.demand)} mcm/y demanded are met"
+    met = f"{shown(outcome.met * outcome.demand)} of the {shown(outcome.demand)} {unit()} demanded are met"
     note = FLOW_NOTES[figures["flows"]]
     if outcome.served > outcome.met + 1e-4:
-        note += f" So {amount(outcome.delivered)} mcm/y are delivered, of which some is more than its places want."
+        note += f" So {shown(outcome.delivered)} {unit()} are delivered, of which some is more than its places want."
     yield f"{met} ({percent(outcome.met)}), with {count(figures['bottlenecks'], 'bottleneck')}. {note}"
     if figures.get("rule", "proportional") != "proportional" and figures["paths"]:
         yield (
@@ -81,13 +85,14 @@ def of_flows(outcome: Outcome) -> Iterator[str]:
 
 def of_larger_pipes(outcome: Outcome) -> Iterator[str]:
     """For pooled supply that leaves some demand short."""
-    short, countries = outcome.demand - outcome.delivered, outcome.countries
+    short = outcome.demand - outcome.delivered
+    countries = outcome.countries if outcome.customers is None or len(outcome.areas) else outcome.customers
     by_pipes = outcome.flows.figures["with_any_pipes"] - outcome.delivered
     if by_pipes > NOTHING * outcome.demand:
-        yield f"Larger pipes could make up {amount(by_pipes)} of the {amount(short)} mcm/y that are short."
+        yield f"Larger pipes could make up {shown(by_pipes)} of the {shown(short)} {unit()} that are short."
         return
     yield (
-        f"Larger pipes would not raise the total: the {amount(short)} mcm/y that are short need more supply or new "
+        f"Larger pipes would not raise the total: the {shown(short)} {unit()} that are short need more supply or new "
         "pipes."
     )
     behind = countries[(countries["limit"] == "pipes") & (countries["status"] != "unreachable")]
@@ -95,44 +100,46 @@ def of_larger_pipes(outcome: Outcome) -> Iterator[str]:
         yield f"They would change who goes short, and bring more to {listing(behind.sort_values('served')['name'])}."
 
 
-def _losers(answer: Answer) -> str:
+def _losers(rows: pd.DataFrame) -> str:
     """As in "Poland (1,200 mcm/y, 40% of its gas) and Latvia (30, 100%)"."""
-    hit = answer.remaining[answer.remaining["change"] < 0].nsmallest(_MOST_NAMED, "change")
+    hit = rows[rows["change"] < 0].nsmallest(_MOST_NAMED, "change")
     return listing(
-        f"{row.name} ({amount(-row.change)}{' mcm/y' * first}, {_share(-row.rel_change)}{' of its gas' * first})"
+        f"{row.name} ({shown(-row.change)}{(' ' + unit()) * first}, {_share(-row.rel_change)}{' of its gas' * first})"
         for first, row in zip([True] + [False] * _MOST_NAMED, hit.itertuples())
     )
 
 
 def _who_loses(answer: Answer) -> str:
-    rows, is_removal = answer.remaining, len(answer.remaining) < len(answer.countries)
+    rows, is_removal = answer.named, len(answer.remaining) < len(answer.countries)
     hit = (rows["change"] < 0).sum()
     if not hit:
-        return "no other country loses gas" if is_removal else "no country loses gas"
+        return f"no {'other ' * is_removal}{'country' if rows is answer.remaining else 'customer'} loses gas"
     if answer.lost <= NOTHING * answer.outcome.demand:
-        return f"no gas is lost in all, but it moves away from {_losers(answer)}"
+        return f"no gas is lost in all, but it moves away from {_losers(rows)}"
     whole = "the other countries got" if is_removal else "was delivered"
     whole = whole if answer.outcome.flows.figures["flows"] != "elastic" else "met demand before"
     by = "most by" if hit > _MOST_NAMED else "by"
     whole = whole if answer.outcome.scenario.demand_factor == 1 else "is now wanted"
-    return f"{amount(answer.lost)} mcm/y are lost, {percent(answer.rel_lost)} of what {whole}, {by} {_losers(answer)}"
+    return f"{shown(answer.lost)} {unit()} are lost, {percent(answer.rel_lost)} of what {whole}, {by} {_losers(rows)}"
 
 
 def _short_anyway(answer: Answer) -> str:
     if not (short := answer.short_anyway.sum()):
         return "; nobody is short in the baseline"
-    return f"; {amount(short)} mcm/y, {percent(short / answer.outcome.demand)} of the demand, were short anyway"
+    return f"; {shown(short)} {unit()}, {percent(short / answer.outcome.demand)} of the demand, were short anyway"
 
 
 def of_others(answer: Answer) -> Iterator[str]:
-    rows = answer.remaining
+    rows = answer.named
+    if answer.customers is not None and rows is answer.remaining and (answer.customers["change"] < 0).any():
+        yield f"Among the customers, most is lost by {_losers(answer.customers)}."
     halved = rows[rows["rel_change"] <= -0.5].sort_values("rel_change", kind="stable")
     if len(halved) and (rows["change"] < 0).sum() > _MOST_NAMED:
         yield f"Half or more of their gas is lost by {listing(halved['name'], 20)}."
     gainers = rows[rows["change"] > 0].sort_values("change", ascending=False, kind="stable")
     if gainers["change"].sum() > 1e-4 * answer.outcome.demand:
         yield (
-            f"Gas or room that comes free brings {amount(gainers['change'].sum())} mcm/y more to "
+            f"Gas or room that comes free brings {shown(gainers['change'].sum())} {unit()} more to "
             f"{listing(gainers['name'], _MOST_NAMED)}, which is set against the loss."
         )
 
@@ -144,8 +151,8 @@ def _of_substitutes(answer: Answer) -> Iterator[str]:
         return
     more = outcome.by_origin.sub(answer.baseline.by_origin, fill_value=0).sort_values(ascending=False, kind="stable")
     if len(more := more[more > 1e-4 * outcome.demand]):
-        text = listing((f"{name(origin)} ({amount(volume)})" for origin, volume in more.items()), _MOST_NAMED)
-        yield f"Other sources step in with {amount(more.sum())} mcm/y: {text}."
+        text = listing((f"{name(origin)} ({shown(volume)})" for origin, volume in more.items()), _MOST_NAMED)
+        yield f"Other sources step in with {shown(more.sum())} {unit()}: {text}."
     if LNG in more and outcome.options[Pooling].lng_limit is None:
         yield "That takes the market to fill the terminals as far as needed. Set LNG_LIMIT if it would not."
 

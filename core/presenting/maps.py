@@ -15,7 +15,20 @@ from ..study.settings import settled
 from ..version import FORMAT, VERSION
 from . import places, styles
 from .findings import of_answer
-from .outputs import AREAS, BORDERS, COUNTRIES, LAND, LINKS, NODES, PROBLEMS, TRACE, Layer, Outputs, table_layer
+from .outputs import (
+    AREAS,
+    BORDERS,
+    COUNTRIES,
+    CUSTOMERS,
+    LAND,
+    LINKS,
+    NODES,
+    PROBLEMS,
+    TRACE,
+    Layer,
+    Outputs,
+    table_layer,
+)
 from .settings import Drawing
 
 FLOW_LAYERS = (LINKS, NODES, AREAS, COUNTRIES, LAND, BORDERS)
@@ -59,6 +72,11 @@ def flow_layers(answer: Answer, by_area: bool = False) -> list[Layer]:
         ),
         land_layer(result),
         Layer(BORDERS, result.borders, styles.borders(result.borders), visible=False),
+        *(
+            []
+            if answer.customers is None
+            else [Layer(CUSTOMERS, answer.customers, places.customers(answer.customers, shading))]
+        ),
     ]
 
 

@@ -26,6 +26,7 @@ class LayerKind(NamedTuple):
 
 PROBLEMS = LayerKind("problems", "Problems", "Point", 0)
 FACILITIES = LayerKind("facilities", "Facilities", "Point", 10)
+CUSTOMERS = LayerKind("customers", "Customers", "Point", 15)
 NODES = LayerKind("nodes", "Nodes", "Point", 20)
 BORDERS = LayerKind("borders", "Borders", "LineString", 35)
 LINKS = LayerKind("links", "Links", "LineString", 40)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .fields import ALIASES
-from .qml import Rule, document, fill, hatching
-from .styles import AREA_TIP, BORDER, BROWNS, PALE, REMOVED, SINGLE, TEALS, WHOLE, Switch
+from .qml import Rule, document, fill, hatching, marker
+from .styles import AREA_TIP, BORDER, BROWNS, GREY, PALE, REMOVED, SINGLE, TEALS, WHOLE, Switch
 
 Classes = Sequence[tuple[str, float, float, str]]  # a label, the least value, the upper bound and a colour
 _NOTICEABLE = 1 - WHOLE
@@ -63,6 +63,9 @@ CHANGE = Shading(
     """if(abs("rel_change") >= 0.005, "country" || if("rel_change" > 0, ' +', ' −') """
     """|| round(100 * abs("rel_change")) || '%', NULL)""",
 )
+# Pale fills would vanish as small marks, so these are from ColorBrewer's YlOrBr.
+MARKS = ("#35978f", "#fec44f", "#fe9929", "#ec7014", "#b84502", "#662506")
+_MARKS = {MET.heading: MARKS, CHANGE.heading: ("#01665e", *MARKS)}
 
 
 def areas(frame: pd.DataFrame, shading: Shading, switch: Switch = SINGLE, aliases: Mapping[str, str] = ALIASES) -> str:
@@ -81,13 +84,29 @@ def countries(
     return document(rules, frame, (*AREA_TIP, "per_capita", "limit", "days"), shading.label, shading.heading, aliases)
 
 
+def customers(
+    frame: pd.DataFrame, shading: Shading, switch: Switch = SINGLE, aliases: Mapping[str, str] = ALIASES
+) -> str:
+    """The larger its demand, the larger its mark. The ten that lack most are named."""
+    largest = frame["demand"].max() or 1
+    size, rules = f'1.6 + 4 * sqrt("demand" / {largest:g})', []
+    for at, (label, low, high, _) in enumerate(shading.classes):
+        colour = _MARKS[shading.heading][at]
+        rules.append(Rule(label, within(f'"{shading.field}"', low, high), marker(colour, 2.6, level=at, size=size)))
+    rules.append(Rule(shading.empty, f'"{shading.field}" IS NULL', marker(GREY, 2.0, "square")))
+    least = max(frame["curtailed"].nlargest(10 * max(len(switch.names), 1)).min(), 1e-9 * largest)
+    label = f"""if("curtailed" >= {least * (1 - 1e-5):g}, "name" || ' ' || floor(100 * "met" + 1e-6) || '%', NULL)"""
+    tip = (*AREA_TIP, "limit", "limited_by", "moved_km")
+    return document(switch.over(rules), frame, tip, label, f"Customers: {shading.heading.lower()}", aliases)
+
+
+def within(value: str, low: float, high: float) -> str:
+    return " AND ".join(f"{value} {sign} {bound:g}" for sign, bound in ((">=", low), ("<", high)) if np.isfinite(bound))
+
+
 def graded(value: str, classes: Classes, outline: str) -> list[Rule]:
     """A fill for each class. `value` is an expression."""
-    rules = []
-    for label, low, high, colour in classes:
-        bounds = [f"{value} {sign} {bound:g}" for sign, bound in ((">=", low), ("<", high)) if np.isfinite(bound)]
-        rules.append(Rule(label, " AND ".join(bounds), fill(colour, outline)))
-    return rules
+    return [Rule(label, within(value, low, high), fill(colour, outline)) for label, low, high, colour in classes]
 
 
 def unrated(field: str, outline: str, label: str = "No demand") -> list[Rule]:

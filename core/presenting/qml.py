@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .fields import ALIASES, Share
+from .units import STORED, shown_unit, unit
 
 HEADING = "gas_resilience/heading"
 
@@ -99,12 +100,19 @@ def document(
     tree = _tag("rules", *map(write, rules), key="root")
     # Every field is listed, which later tells a field that the user added.
     named = [_tag("alias", field=name, name=aliases.get(name, ""), index=-1) for name in frame if name != "geometry"]
+    real = {"type": 6, "typeName": "double precision", "subType": 0, "length": -1, "precision": 0, "comment": ""}
+    virtual = [
+        _tag("field", name=f"{name} in {unit()}", expression=_in_shown_unit(name), **real)
+        for name in frame
+        if _is_converted(aliases.get(name, ""))
+    ]
     tip_lines = [_tip_line(name, aliases[name], frame[name]) for name in tip if name in frame]
     return _tag(
         "qgis",
         _tag("renderer-v2", tree, _tag("symbols", *symbols), type="RuleRenderer") if rules else "",
         _labels(label, on_lines) if label else "",
         _tag("customproperties", _option({HEADING: heading})),
+        _tag("expressionfields", *virtual) if virtual else "",
         _tag("aliases", *named),
         _tag("mapTip", _escape("<br>".join(tip_lines)), enabled=1),
         version="3.22.0",
@@ -120,8 +128,18 @@ def style_row(layer: str, geometry_column: str, style: str) -> dict[str, Any]:
     return names | content | {"owner": "", "ui": "", "update_time": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())}
 
 
+def _is_converted(alias: str) -> bool:
+    return unit() != STORED and alias.endswith(f"({STORED})")
+
+
+def _in_shown_unit(name: str) -> str:
+    return f'("{name}" * {shown_unit().per_mcm:.12g})'
+
+
 def _tip_line(name: str, alias: str, column: pd.Series) -> str:
-    number = f'format_number("{name}", if(abs("{name}") < 10 AND "{name}" <> round("{name}"), 2, 0))'
+    figure = _in_shown_unit(name) if _is_converted(alias) else f'"{name}"'
+    alias = alias.replace(STORED, unit()) if _is_converted(alias) else alias
+    number = f"format_number({figure}, if(abs({figure}) < 10 AND {figure} <> round({figure}), 2, 0))"
     text = f"""replace(to_string("{name}"), array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"""
     number = f"""format_number(100 * "{name}", 1) || '%'""" if isinstance(alias, Share) else number
     value = number if pd.api.types.is_numeric_dtype(column) else text

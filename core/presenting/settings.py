@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..common.settings import Settings, setting
+from .units import STORED, UNITS
 
 
 @dataclass(frozen=True)
@@ -13,4 +14,8 @@ class Drawing(Settings):
     width_flow: float = setting(
         0.0, "Flow drawn 1 mm wide (mcm/y)",
         "0 takes it from the network's capacities, so that all its scenarios share one scale.")
+    show_unit: str = setting(
+        STORED, "Unit in which results are shown",
+        "For sentences, legends and map tips. The layers get virtual fields in it, and keep their own in mcm/y.",
+        choices=UNITS, optional=True)
     # fmt: on

@@ -13,6 +13,7 @@ from ..network.model import Network
 from ..network.problems import KINDS as PROBLEM_NAMES
 from .qml import Rule, Symbol, document, fill, line, literal, marker, with_arrow
 from .settings import Drawing
+from .units import shown_unit, unit
 
 RED, BLUE, GREY, DARK, PURPLE, ORANGE = "#d7191c", "#2171b5", "#a6a6a6", "#404040", "#6a3d9a", "#e69f00"
 GREEN = "#009e73"
@@ -68,11 +69,12 @@ def width_scale(network: Network, drawing: Drawing) -> float:
 
 
 def round_figure(value: float) -> float:
-    """The nearest of 1, 2, 5, 10, 20 and so on."""
+    """The nearest of 1, 2, 5, 10, 20 and so on, in the unit that is shown."""
     if not value > 0:
         return 1.0
+    value *= (scale := shown_unit().per_mcm)
     steps = 10 ** np.floor(np.log10(value)) * np.array([1, 2, 5, 10])
-    return float(steps[np.argmin(np.abs(np.log(steps / value)))])
+    return float(steps[np.argmin(np.abs(np.log(steps / value)))]) / scale
 
 
 def sized(
@@ -84,7 +86,10 @@ def sized(
 
 def width_key(per_mm: float, colour: str = BLUE) -> list[Rule]:
     """Entries for the legend alone."""
-    return [Rule(f"{per_mm * mm:,.10g} mcm/y", "false", line(colour, mm)) for mm in (0.5, 1, 2)]
+    return [
+        Rule(f"{round(per_mm * mm * shown_unit().per_mcm, 9):,.10g} {unit()}", "false", line(colour, mm))
+        for mm in (0.5, 1, 2)
+    ]
 
 
 def flow_rules(per_mm: float) -> list[Rule]:
@@ -119,7 +124,8 @@ def borders(frame: pd.DataFrame) -> str:
         Rule("Idle", '"flow" = 0', line(GREY, 0.2), active=False),
         *width_key(per_mm, DARK),
     ]
-    label = """if("flow" > 0, "from" || '→' || "to" || ' ' || format_number("flow", 0), NULL)"""
+    figure = f'format_number("flow" * {shown_unit().per_mcm:.9g}, 0)'
+    label = f"""if("flow" > 0, "from" || '→' || "to" || ' ' || {figure}, NULL)"""
     tip = ("from", "to", "capacity", "flow", "util")
     return document(rules, frame, tip, label, "Gas across borders", on_lines=True)
 

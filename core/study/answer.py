@@ -39,6 +39,21 @@ class Answer:
         return self._beside(self.outcome.areas, self.outcome.met_by_area, before)
 
     @cached_property
+    def customers(self) -> pd.DataFrame | None:
+        if (rows := self.outcome.customers) is None or self.baseline is None:
+            return rows
+        return self._beside(
+            rows, rows["delivered"].to_numpy(), self.baseline.flows.tables["customers"]["delivered"].to_numpy()
+        )
+
+    @cached_property
+    def named(self) -> pd.DataFrame:
+        """Those that a headline names: the countries or, where there are no people, the customers."""
+        if self.customers is None or len(self.areas):
+            return self.remaining
+        return self.customers[self.customers["status"] != "removed"]
+
+    @cached_property
     def remaining(self) -> pd.DataFrame:
         """The countries that are not removed."""
         return self.countries[self.countries["status"] != "removed"]

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..balance.demand import pooled_demand
+from ..balance.demand import add_customers, pooled_demand
 from ..balance.supply import pooled_supply
 from ..balance.table import Balance
 from ..common.feedback import Monitor
@@ -48,7 +48,8 @@ def fit_inside(
     draft.network = network
     remains = apply_scenario(network, region.countries, Scenario(), 0, 0, quiet)
     demand = pooled_demand(balance, sinks, region.node_people, dict.fromkeys(balance, 1.0), 0.0)
-    supply = pooled_supply(network, balance, sinks, False, 1.0, region.countries.codes.name, quiet)
+    demand = add_customers(demand, network, balance, dict.fromkeys(balance, 1.0), 0.0, future=False)
+    supply = pooled_supply(network, balance, region.consumers(False), False, 1.0, region.countries.codes.name, quiet)
     raising = Raising(draft, remains.graph, pooled_model(remains, demand, supply, Pooling(), quiet).grid, borders)
     raising.serve("So that the demand is served.")
     ways = _with_nodes(crossings(remains), network)

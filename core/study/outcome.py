@@ -60,7 +60,7 @@ class Outcome:
 
     @cached_property
     def met_by_area(self) -> FloatArray:
-        return self.region.area_shares @ self._met_gas
+        return self.region.area_shares @ (self._met_gas - self._of_customers("delivered"))
 
     @property
     def by_origin(self) -> pd.Series:
@@ -104,7 +104,11 @@ class Outcome:
     @cached_property
     def areas(self) -> pd.DataFrame:
         region, at = self.region, self.flows.deliveries
-        demand, delivered, cut_off = (region.area_shares @ values for values in (at.demand, at.delivered, at.cut_off))
+        wanted, got = at.demand - self._of_customers("demand"), at.delivered - self._of_customers("delivered")
+        part = np.where(wanted > 1e-12 * at.demand, ratio(wanted, at.demand, 0.0), 0.0)  # that which is the people's
+        demand, delivered, cut_off = (
+            region.area_shares @ each for each in (wanted * (part > 0), got * (part > 0), at.cut_off * part)
+        )
         for code, volume in at.unplaced.items():
             own = (region.areas["country"] == code).to_numpy()
             size = region.areas["population"].to_numpy()[own] + 1e-9
@@ -118,7 +122,36 @@ class Outcome:
             sources=mix_texts(share @ whence.at_nodes, whence.origins),
             limited_by=limit_texts(share @ whence.limits, self.remains.graph.link_edge, link_ids),
         )
-        return self._with_shortfalls(areas, lambda values: share @ values)
+        return self._with_shortfalls(areas, lambda values: share @ (values * part))
+
+    @cached_property
+    def customers(self) -> pd.DataFrame | None:
+        network, at, whence = self.region.network, self.flows.deliveries, self.flows.provenance
+        if network.customers is None or "customers" not in self.flows.tables:
+            return None
+        node, found = network.customer_nodes, self.flows.tables["customers"]
+        demand, delivered = found["demand"].to_numpy(), found["delivered"].to_numpy()
+        figures = _outcome(demand, delivered, demand * (at.cut_off[node] > 0), self.remains.removed_nodes[node])
+        is_short = (demand - delivered > 1e-9 * demand) & (figures["status"] != "removed")
+        by_pipes = self.flows.tables["shortfalls"]["by_pipes"].to_numpy()[node] > 0
+        return network.customers.drop(columns="where").assign(
+            **figures,
+            met=figures["served"],
+            sources=mix_texts(whence.at_nodes[node], whence.origins),
+            limited_by=limit_texts(
+                whence.limits[node], self.remains.graph.link_edge, network.links["link_id"].to_numpy()
+            ),
+            curtailed=(demand - delivered) * is_short,
+            limit=np.where(is_short, np.where(by_pipes, "pipes", "supply"), "").astype(object),
+            prot_short=found["prot_short"] * is_short,
+        )
+
+    def _of_customers(self, field: str) -> FloatArray:
+        """By node."""
+        network, tables = self.region.network, self.flows.tables
+        if "customers" not in tables:
+            return np.zeros(len(network.nodes))
+        return sum_by(network.customer_nodes, tables["customers"][field].to_numpy(), len(network.nodes))
 
     @cached_property
     def countries(self) -> pd.DataFrame:

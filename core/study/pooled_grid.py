@@ -66,7 +66,9 @@ def pooled_model(remains: Remains, demand: Demand, supply: Supply, pooling: Pool
     watched = np.concatenate([_watched(remains, supply, demand.total), np.full(len(added), "")])
     grid = storage.drawn_on(grid, pooling.days) if storage else grid
     origins = sources["origin"].to_numpy(object)
-    return PooledModel(graph, grid, origins, len(remains.network.facilities), demand.unplaced, storage, watched)
+    return PooledModel(
+        graph, grid, origins, len(remains.network.facilities), demand.unplaced, storage, watched, demand.customers
+    )
 
 
 def lng_market(remains: Remains, supply: Supply, pooling: Pooling) -> float | None:

@@ -9,9 +9,10 @@ from functools import partial
 import pandas as pd
 
 from ..balance.accounts import needed_trade
-from ..balance.demand import Demand, check_demand, pooled_demand
+from ..balance.demand import Demand, add_customers, check_demand, pooled_demand
 from ..balance.supply import Supply, pooled_supply
 from ..balance.table import Balance, balance_table
+from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.settings import Options
 from ..common.sweep import Task
@@ -44,6 +45,12 @@ class Question:
     baselines: dict[Hashable, Flows]  # those that its study has solved
 
     def contracts(self) -> ContractModel:
+        if self.region.network.customers is not None:
+            if not len(self.region.areas):
+                raise InputError(
+                    'Contracts need TRADE and POPULATION. For customers, use "Security of supply" or MODEL pooled.'
+                )
+            self.monitor.warn("Contracts ignore the layer of customers. Pooled supply heeds that.")
         trade = needed_trade(self.trade)
         return ContractModel(
             self.remains.graph,
@@ -64,15 +71,18 @@ class Question:
     def demand(self, peak_day: bool) -> Demand:
         """On the peak day, a country's own factor stands in place of the general one."""
         pooling, sinks = self.options[Pooling], self.region.sinks(self.remains.scenario.future)
-        check_demand(self.balance, sinks, self.monitor)
+        check_demand(self.balance, self.region.consumers(self.remains.scenario.future), self.monitor)
         factors = {code: (peak_day and own.peak) or pooling.peak for code, own in self.balance.items()}
         factors = {code: factor * self.remains.scenario.demand_factor for code, factor in factors.items()}
-        return pooled_demand(self.balance, sinks, self.region.node_people, factors, pooling.protected)
+        demand = pooled_demand(self.balance, sinks, self.region.node_people, factors, pooling.protected)
+        return add_customers(
+            demand, self.region.network, self.balance, factors, pooling.protected, self.remains.scenario.future
+        )
 
     def supply(self, monitor: Monitor) -> Supply:
         region, future, headroom = self.region, self.remains.scenario.future, self.options[Pooling].headroom
         name = region.countries.codes.name
-        return pooled_supply(region.network, self.balance, region.sinks(future), future, headroom, name, monitor)
+        return pooled_supply(region.network, self.balance, region.consumers(future), future, headroom, name, monitor)
 
     def balance_table(self) -> pd.DataFrame:
         """The countries that have any gas, with the most that each can give before anything is lost."""

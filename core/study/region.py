@@ -41,6 +41,10 @@ class Region:
         nodes = np.flatnonzero((self.node_people > 0) & self.network.nodes_in(future))
         return by_country(nodes, self.network.node_countries[nodes])
 
+    def consumers(self, future: bool) -> set[str]:
+        """The countries that have people or customers on the network."""
+        return {*self.sinks(future), *self.network.node_countries[self.network.customer_nodes].tolist()}
+
 
 def by_country(values: IntArray, codes: np.ndarray) -> dict[str, IntArray]:
     return {str(code): values[codes == code] for code in np.unique(codes)}

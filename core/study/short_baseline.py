@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..balance.table import Balance
 from ..common.feedback import Monitor
-from ..common.wording import amount, percent
+from ..common.wording import amount, listing, percent
 from .outcome import Outcome
 from .settings import Pooling, pools_supply
 
@@ -19,6 +19,12 @@ _FIXED_ROUTES = (
 
 
 def warn_of_short_baseline(baseline: Outcome, balance: Balance, monitor: Monitor) -> None:
+    rows, stated = baseline.customers, baseline.region.network.customers
+    if rows is not None and stated is not None and len(adrift := stated[rows["status"] == "unreachable"]):
+        monitor.warn(
+            f"{adrift['where'].iloc[0]}: no source reaches {listing(adrift['name'], 4)}. Close the gap in their pipes, "
+            "check which way those run, or add a supply point."
+        )
     if baseline.demand and baseline.met < 1 - _NOISE:
         causes = _under_pooling(baseline, balance) if pools_supply(baseline.options) else [_FIXED_ROUTES]
         share = percent(1 - baseline.met)

@@ -9,14 +9,15 @@ from typing import Any
 import pandas as pd
 
 from ..balance.accounts import Accounts, needed_trade, read_accounts, whole_trade
-from ..balance.table import Balance, gas_balance
+from ..balance.table import Balance, gas_balance, with_customers
 from ..common.errors import InputError
 from ..common.feedback import Feedback, Monitor
 from ..common.settings import Options, declared
+from ..demand.feature_people import FeaturePeople
 from ..demand.settings import Peopling
-from ..demand.tessellation import tessellate
+from ..demand.tessellation import read_people, tessellate, unpeopled
 from ..inputs.borders import read_borders
-from ..inputs.countries import read_countries
+from ..inputs.countries import no_countries, read_countries
 from ..inputs.country_codes import LNG
 from ..inputs.scenario import Scenario
 from ..inputs.settings import CountryLayer, PipeFields, Reading, TradeTable
@@ -113,22 +114,32 @@ class Study:
         return self.options.changed(**options)
 
 
-def build_study(inputs: Inputs, options: Options, monitor: Monitor, needs_people: bool = True) -> Study:
-    for name in ("pipelines", "countries", *["population"] * needs_people):
-        inputs.need(name)
-    reading, borders = options[Reading], []
-    countries = read_countries(inputs.need("countries"), options[CountryLayer], reading, monitor)
+def build_study(inputs: Inputs, options: Options, monitor: Monitor, needs_demand: bool = True) -> Study:
+    inputs.need("pipelines")
+    if needs_demand and inputs.demand is None and inputs.population is None:
+        raise InputError(
+            "No population input was given, and nothing else says where gas is used. Give POPULATION or DEMAND."
+        )
+    reading, borders, people, countries = options[Reading], [], None, no_countries()
+    if any(
+        each is not None
+        for each in (inputs.countries, inputs.population, inputs.borders, inputs.trade, inputs.balances)
+    ):
+        countries = read_countries(inputs.need("countries"), options[CountryLayer], reading, monitor)
     accounts = read_accounts(inputs, countries, options[TradeTable], reading, monitor)
     if inputs.borders is not None:
         borders = read_borders(inputs.borders, countries.codes, options[TradeTable].year, reading, monitor)
-    network, problems = build_network(inputs, countries, network_settings(options), monitor.part(0.05, 0.3))
+    if inputs.population is not None:
+        people = read_people(inputs, countries, options[Peopling], reading, monitor)
+    points = people.points if isinstance(people, FeaturePeople) else None
+    network, problems = build_network(inputs, countries, network_settings(options), monitor.part(0.05, 0.3), points)
     draft = fit_borders(network, countries, borders, {*accounts.named, *countries.stated.where}) if borders else None
     network, end = (draft.network, 0.7) if draft else (network, 1)
-    if inputs.population is None:
-        network, areas = replace(network, nodes=network.nodes.assign(population=0.0)), pd.DataFrame()
+    if people is None:
+        network, areas = unpeopled(network)
     else:
         network, areas, unserved = tessellate(
-            network, countries, inputs, accounts.named, options[Peopling], reading, monitor.part(0.3, end)
+            network, countries, inputs, accounts.named, options[Peopling], reading, monitor.part(0.3, end), people
         )
         problems = ranked(problems, unserved)
     study = study_of(Region(network, areas, countries), accounts, options, monitor, problems)
@@ -145,6 +156,8 @@ def study_of(
     today = {*network.node_countries[network.nodes_in(False)].tolist(), *network.facilities["country"], *accounts.named}
     balance = gas_balance(accounts.stated, whole_trade(accounts), {*today, *network.node_countries.tolist()}, monitor)
     balance = {code: replace(own, future_only=code not in today) for code, own in balance.items()}
+    if network.customers is not None:
+        balance = with_customers(balance, network.customers, region.sinks(False), region.countries.codes.name, monitor)
     problems = Problems().layer() if problems is None else problems
     return Study(
         region,

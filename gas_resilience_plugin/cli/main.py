@@ -76,5 +76,5 @@ def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
             executor,
             credit_of(paths.values()),
         )
-        outputs = command.work(request)
+        outputs = command.run(request)
     return [*outputs.findings, *(f"Wrote {path}" for path in write_outputs(outputs, out, monitor))]

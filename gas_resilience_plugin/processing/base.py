@@ -121,7 +121,7 @@ class AnalysisAlgorithm(Described):
                 wants_report="OUTPUT_REPORT" in targets,
                 built=self._built,
             )
-            outputs = self.analysis.work(request)
+            outputs = self.analysis.run(request)
             self._record |= {"title": outputs.title, "findings": outputs.findings, "credit": request.credit}
             self._record["warnings"] = outputs.summary["warnings"]
             if self._built:

@@ -168,7 +168,7 @@ def analysed(name, world, scenario=None, layers=None, log=None, report=True, **o
     """What an analysis makes of a world. `layers` are its further inputs, such as scenarios."""
     layers = {role: layer(role, features) for role, features in (layers or {}).items()}
     chosen, changes = options_of(**options), scenario or Scenario()
-    return ANALYSES[name].work(Request(inputs_of(world), chosen, Monitor.of(log), changes, layers, wants_report=report))
+    return ANALYSES[name].run(Request(inputs_of(world), chosen, Monitor.of(log), changes, layers, wants_report=report))
 
 
 def job(name, world, scenario=None, layers=None, log=None, report=False, **options):

@@ -8,7 +8,7 @@ from ...analysis import FLOW_NUMBERS, SCENARIOS, Analysis, Request
 from ...inputs.scenario_table import read_scenarios
 from ...inputs.settings import Reading
 from ...presenting.balance import BALANCE
-from ...presenting.outputs import AREAS, COUNTRIES, LAND, LINKS, Outputs
+from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, LINKS, Outputs
 from ...presenting.settings import Drawing
 from ...study.settings import BUILDING, CONTRACTS, ModelChoice, Pooling
 from .comparison import compare
@@ -47,7 +47,7 @@ ANALYSIS = Analysis(
     more_inputs=(SCENARIOS,),
     takes_scenario=False,
     stages=(*BUILDING, *CONTRACTS, ModelChoice, Pooling, Grouping, Drawing),
-    layers=(LINKS, LINK_CHANGES, AREAS, COUNTRIES, COUNTRY_CHANGES, LAND, SCENARIO_ROWS, BALANCE),
+    layers=(LINKS, LINK_CHANGES, CUSTOMERS, AREAS, COUNTRIES, COUNTRY_CHANGES, LAND, SCENARIO_ROWS, BALANCE),
     on_request=(COUNTRY_CHANGES,),
     numbers={**FLOW_NUMBERS, "lost": "Gas lost in the worst case (mcm/y)"},
     aliases=ALIASES,

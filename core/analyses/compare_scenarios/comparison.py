@@ -97,6 +97,11 @@ class Comparison:
         return self.city_pattern.joined_to(self._cities, "area_id")
 
     @cached_property
+    def customers(self) -> pd.DataFrame | None:
+        found = [answer.customers for answer in self.answers if answer.customers is not None]
+        return self._stacked(found) if found else None
+
+    @cached_property
     def country_pattern(self) -> Pattern:
         return self._pattern(self._countries, "country")
 

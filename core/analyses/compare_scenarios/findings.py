@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...common.wording import amount, count, listing, percent
+from ...common.wording import count, listing, percent
 from ...presenting.findings import FLOW_NOTES, NOTHING, of_baseline, of_change, of_others
+from ...presenting.units import shown, unit
 from ...study.answer import Answer
 from .comparison import Comparison
 
@@ -28,7 +29,8 @@ def of_comparison(comparison: Comparison) -> Iterator[str]:
     elif "gain" in rows:
         best = rows.loc[rows["gain"].idxmax()]
         yield (
-            f'Full cooperation gains most over fixed contracts in "{best["scenario"]}": {amount(best["gain"])} mcm/y, '
+            f'Full cooperation gains most over fixed contracts in "{best["scenario"]}": {shown(best["gain"])} '
+            f"{unit()}, "
             f"which takes the demand served from {best['contracts'] / best['demand']:.1%} to {best['served']:.1%}."
         )
     variation, names = comparison.country_pattern.variation, comparison.country_pattern.names
@@ -59,6 +61,6 @@ def _losses(ranked: list[Answer]) -> Iterator[str]:
     yield from of_others(losing[0])
     others = [answer for answer in losing[1:] if answer.outcome.scenario.future == worst.future][:3]
     if next_worst := listing(
-        f'"{each.outcome.scenario.name}" ({amount(each.lost)} mcm/y, {percent(each.rel_lost)})' for each in others
+        f'"{each.outcome.scenario.name}" ({shown(each.lost)} {unit()}, {percent(each.rel_lost)})' for each in others
     ):
         yield f"Next on that network: {next_worst}."

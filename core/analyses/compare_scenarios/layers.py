@@ -11,7 +11,7 @@ from ...presenting.balance import balance_layer
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.maps import land_layer
-from ...presenting.outputs import AREAS, COUNTRIES, LINKS, Layer, LayerKind, Outputs, table_layer
+from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LINKS, Layer, LayerKind, Outputs, table_layer
 from ...presenting.qml import Rule, document
 from ...presenting.settings import Drawing
 from ...presenting.styles import DARK, GREEN, LINK_TIP, PURPLE, Switch, sized, width_key
@@ -75,6 +75,9 @@ def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outpu
         "balance": balance.frame,
         **({} if study.trade is None else {"trade": study.trade}),
     }
+    if (customers := comparison.customers) is not None:
+        layers.append(Layer(CUSTOMERS, customers, places.customers(customers, places.CHANGE, shown, ALIASES)))
+        tables["customers"] = customers
     rows = scenarios.astype(object).where(scenarios.notna(), None).to_dict("records")
     outlines = [
         answer.outline() | {name: row[name] for name in ("rank", "group", "contracts", "gain") if name in row}

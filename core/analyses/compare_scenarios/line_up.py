@@ -12,6 +12,7 @@ from ...inputs.country_codes import LNG
 from ...inputs.scenario import Scenario
 from ...study.study import Study
 
+_MOST_SOURCES = 20
 PAPERS_REMOVALS = ("DZ", "BY", "LY", "NL", LNG, "NO", "PL", "RU", "UA")
 
 
@@ -24,7 +25,11 @@ def default_scenarios(study: Study) -> list[Scenario]:
     if sum(exports.get(code, 0) for code in codes) < sum(exports.values()) / 2:
         codes += [code for code, volume in exports.items() if volume and code not in codes]
     futures = (False, True) if network.has_plans else (False,)
-    return [Scenario(future=future, remove=code) for future in futures for code in ("", *codes)]
+    losses = [Scenario(remove=code) for code in ("", *codes)]
+    if network.customers is not None and not len(study.region.areas):  # an operator's sources are its entry points
+        sites = network.facilities[network.facilities["kind"] != "storage"].nlargest(_MOST_SOURCES, "capacity")
+        losses = [Scenario(), *(Scenario(lost_facilities=[name]) for name in dict.fromkeys(sites["name"]) if name)]
+    return [replace(loss, future=future) for future in futures for loss in losses]
 
 
 def lined_up(

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...common.feedback import Monitor
-from ...common.wording import amount
 from ...presenting import styles
 from ...presenting.balance import BALANCE_NOTE
 from ...presenting.outputs import Outputs
 from ...presenting.report.canvas import drawing
 from ...presenting.report.page import Circumstances, figure, grid, note, page, section, table
 from ...presenting.settings import Drawing
+from ...presenting.units import shown, unit
 from .charts import change_key, loss_map, scenario_bars
 from .clusters import Pattern
 from .comparison import Comparison
@@ -95,7 +95,7 @@ def _maps_section(comparison: Comparison, monitor: Monitor) -> str:
         monitor.step(done / len(answers))
         figures.append(
             figure(
-                maps.draw(answer), f"{answer.outcome.scenario.name}: {amount(answer.lost)} mcm/y lost", captioned=True
+                maps.draw(answer), f"{answer.outcome.scenario.name}: {shown(answer.lost)} {unit()} lost", captioned=True
             )
         )
     text = "Line width is flow, on one scale for all. Bottlenecks are red. Countries are shaded by their change."

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
 from ...inputs.hazards import read_hazards
 from ...inputs.settings import Reading
-from ...presenting.outputs import AREAS, COUNTRIES, LAND, LINKS, Outputs
+from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, LINKS, Outputs
 from ...presenting.settings import Drawing
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from .layers import ALIASES, risk_outputs
@@ -44,7 +44,7 @@ ANALYSIS = Analysis(
     command="hazards",
     more_inputs=(HAZARDS,),
     stages=(*BUILDING, Removal, Pooling, Failures, Drawing),
-    layers=(LINKS, AREAS, COUNTRIES, LAND),
+    layers=(LINKS, CUSTOMERS, AREAS, COUNTRIES, LAND),
     numbers={**FLOW_NUMBERS, "shortfall": "Expected shortfall (mcm/y)"},
     aliases=ALIASES,
     sweeps=True,

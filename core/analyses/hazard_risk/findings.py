@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...common.wording import amount, count, listing, percent
+from ...common.wording import count, listing, percent
 from ...presenting.findings import NOTHING, of_answer
+from ...presenting.units import shown, unit
 from .risk import Risk
 from .settings import Failures
 
@@ -16,7 +17,7 @@ _FEW = 10
 
 def of_risk(found: Risk) -> Iterator[str]:
     whole, countries, trials = found.overall, found.countries, found.intact.outcome.options[Failures].trials
-    anyway = f"{amount(whole['base_short'])} mcm/y are" if whole["base_short"] else "nothing is"
+    anyway = f"{shown(whole['base_short'])} {unit()} are" if whole["base_short"] else "nothing is"
     if np.isnan(whole["short_se"]):
         bound = 1 - 0.05 ** (1 / trials)
         yield (
@@ -25,14 +26,15 @@ def of_risk(found: Risk) -> Iterator[str]:
         )
     else:
         yield (
-            f"Over {count(trials, 'trial')} the mean shortfall is {whole['shortfall']:,.1f} mcm/y (standard error "
-            f"{whole['short_se']:,.1f}), and with no failure {anyway} short."
+            f"Over {count(trials, 'trial')} the mean shortfall is {shown(whole['shortfall'])} {unit()} (standard error "
+            f"{shown(whole['short_se'])}), and with no failure {anyway} short."
         )
     if 0 < whole["hits"] < min(_FEW, trials):
         yield f"A failure cost gas in only {count(whole['hits'], 'trial')}, so the errors are rough too. Raise TRIALS."
+    countries = countries if found.customers is None or len(found.areas) else found.customers
     countries = countries.assign(more=countries["shortfall"] - countries["base_short"])
     hit = countries[countries["more"] > NOTHING * countries["demand"]].nlargest(5, "more")
-    if most := listing(f"{row.name} ({amount(row.more)} mcm/y)" for row in hit.itertuples()):
+    if most := listing(f"{row.name} ({shown(row.more)} {unit()})" for row in hit.itertuples()):
         yield f"Failures cost most in {most}."
     if not found.intact.outcome.scenario.is_baseline:
         yield f"That is on top of this: {next(of_answer(found.intact))}"

@@ -8,9 +8,9 @@ import pandas as pd
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.maps import land_layer
-from ...presenting.outputs import AREAS, COUNTRIES, LINKS, Layer, Outputs
-from ...presenting.places import borders_over, graded, unrated
-from ...presenting.qml import Rule, document, fill, line
+from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LINKS, Layer, Outputs
+from ...presenting.places import MARKS, borders_over, graded, unrated, within
+from ...presenting.qml import Rule, document, fill, line, marker
 from ...presenting.styles import BORDER, BROWNS, LINK_TIP, RED, TEALS
 from .findings import of_risk
 from .risk import Risk
@@ -42,6 +42,8 @@ def risk_outputs(found: Risk) -> Outputs:
         Layer(COUNTRIES, found.countries, _country_style(found.countries), above=AREAS),
         land_layer(baseline),
     ]
+    if found.customers is not None:
+        layers.append(Layer(CUSTOMERS, found.customers, _customer_style(found.customers)))
     summary = found.intact.summary() | found.overall
     return Outputs(f"{baseline.scenario.name}, risk", layers, summary, list(of_risk(found)))
 
@@ -52,6 +54,14 @@ def _area_style(frame: pd.DataFrame) -> str:
 
 def _country_style(frame: pd.DataFrame) -> str:
     return document(borders_over(_risk_rules(BORDER)), frame, _RISK_TIP, heading="Chance of shortage", aliases=ALIASES)
+
+
+def _customer_style(frame: pd.DataFrame) -> str:
+    rules = [
+        Rule(label, within('"chance"', low, high), marker(colour, 2.6, level=at))
+        for at, ((label, low, high, _), colour) in enumerate(zip(_CHANCE_CLASSES, MARKS))
+    ]
+    return document(rules, frame, _RISK_TIP, heading="Customers: chance of shortage", aliases=ALIASES)
 
 
 def _link_style(frame: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...common.arrays import FloatArray, sum_by
+from ...common.arrays import FloatArray, ratio, sum_by
 from ...common.sweep import answers
 from ...inputs.outages import Outage
 from ...inputs.units import DAYS_A_YEAR
@@ -34,6 +34,7 @@ class Risk:
     areas: pd.DataFrame
     countries: pd.DataFrame
     overall: dict[str, float]
+    customers: pd.DataFrame | None
 
 
 def assess_risk(
@@ -63,7 +64,9 @@ def assess_risk(
         return pd.concat([frame, own.mask(frame["demand"].where(frame["status"] != "removed", 0) <= 0, axis=0)], axis=1)
 
     areas = joined(intact.areas, 0)
-    return Risk(intact, areas, joined(intact.countries, len(areas)), found.astype(object).iloc[-1].to_dict())
+    countries = joined(intact.countries, len(areas))
+    customers = None if intact.customers is None else joined(intact.customers, len(areas) + len(countries))
+    return Risk(intact, areas, countries, found.astype(object).iloc[-1].to_dict(), customers)
 
 
 def _failure_chances(question: Question) -> FloatArray:
@@ -82,14 +85,21 @@ def _hazard(question: Question, model: PooledModel, where: str, probability: flo
 
 
 def _places(baseline: Outcome, model: PooledModel) -> tuple[sparse.csr_matrix, FloatArray]:
-    """The areas, the countries and then the whole: each one's share of each node, and its demand that has no node."""
+    """The areas, countries, customers and the whole: each one's share of each node, and its demand with no node.
+
+    Those at one node share its shortage by their demand, protected or not.
+    """
     region, countries = baseline.region, baseline.countries
     row = pd.Index(countries["country"]).get_indexer(region.network.node_countries)
     nodes = np.flatnonzero(row >= 0)
     by_country = sparse.csr_matrix((np.ones(len(nodes)), (row[nodes], nodes)), (len(countries), len(row)))
     whole = sparse.csr_matrix(~baseline.remains.removed_nodes, dtype=float)
-    places = sparse.vstack([region.area_shares, by_country, whole], format="csr")
+    node, wanted = region.network.customer_nodes, np.zeros(0) if model.customers is None else model.customers.total
+    parts = ratio(wanted, model.grid.demand[node], 0.0)
+    by_customer = sparse.csr_matrix((parts, (np.arange(len(node)), node)), (len(node), len(row)))
+    by_area = region.area_shares @ sparse.diags(np.maximum(1 - sum_by(node, parts, len(row)), 0))
+    places = sparse.vstack([by_area, by_country, by_customer, whole], format="csr")
     places.resize(places.shape[0], len(model.grid.demand))
-    demand = np.r_[baseline.areas["demand"], countries["demand"], baseline.demand]
+    demand = np.r_[baseline.areas["demand"], countries["demand"], wanted, baseline.demand]
     unplaced = demand - places @ model.grid.demand
     return places, np.where(unplaced > 1e-9 * demand, unplaced, 0.0)

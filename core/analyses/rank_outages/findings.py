@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from ...common.wording import amount, count, listing, percent
+from ...common.wording import count, listing, percent
 from ...inputs.facilities import KINDS
 from ...presenting.findings import of_answer
+from ...presenting.units import shown, unit
 from .n_minus_one import AVERAGE_DAY, MET, NET_IMPORTS, NO_PRODUCTION, NO_SENDOUT, NO_WITHDRAWAL, NOT_MET
 from .ranking import Ranking
 
@@ -31,8 +32,11 @@ def of_ranking(found: Ranking) -> Iterator[str]:
         f"all in place, {percent(intact.met)} of the demand is met."
     )
     for row in lossy.head(3).itertuples():
-        moved = f", and sends {amount(row.diverted)} more to others" if row.diverted >= 0.5 else ""
-        yield f"Rank {row.rank}: {_asset(row)} loses {amount(row.lost)} mcm/y{moved} ({row.losers})."
+        moved = f", and sends {shown(row.diverted)} more to others" if row.diverted >= 0.5 else ""
+        yield (
+            f"Rank {row.rank}: {_asset(row)} loses {shown(row.lost)} {unit()}{moved} "
+            f"({getattr(row, 'customers', '') or row.losers})."
+        )
     if not intact.scenario.is_baseline:
         yield f"That is on top of this: {next(of_answer(found.intact))}"
     yield from _of_n_minus_one(found.countries[found.countries["n1"].notna()])

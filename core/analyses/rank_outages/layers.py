@@ -12,13 +12,15 @@ from ...presenting.outputs import COUNTRIES, Layer, LayerKind, Outputs
 from ...presenting.places import graded, unrated
 from ...presenting.qml import Rule, document, fill, line, marker, marker_at_start
 from ...presenting.styles import BORDER, BROWNS, FACILITY_SHAPES, GREY, PURPLE, TEALS
+from ...presenting.units import shown_unit, unit
 from .findings import of_ranking
 from .ranking import Ranking
 
 OUTAGES = LayerKind("outages", "Outages", "LineString", 30)
 ALIASES = SHARED_ALIASES | {
     "diverted": "Gas that goes to others instead (mcm/y)",
-    "losers": "Who gets less (mcm/y)",
+    "losers": "Who gets less",
+    "customers": "Customers that get less",
     "entry": "Border entry capacity (mcm/y)",
     "production": "Production (mcm/y)",
     "withdrawal": "Storage withdrawal (mcm/y)",
@@ -61,16 +63,23 @@ def ranking_outputs(found: Ranking) -> Outputs:
 
 def _outage_style(frame: pd.DataFrame) -> str:
     """Four classes of a power of ten each, down from the largest loss."""
-    largest = frame["lost"].max()
+    scale = shown_unit().per_mcm
+    largest = frame["lost"].max() * scale
     bounds = [np.inf, *(10.0 ** (np.floor(np.log10(largest if largest > 0 else 1)) - np.arange(3))), 0.0]
     rules, is_pipe = [], "\"kind\" = 'link'"
     shape = (
         "CASE " + " ".join(f"WHEN \"kind\" = '{kind}' THEN '{name}'" for kind, name in FACILITY_SHAPES.items()) + " END"
     )
     for at, (high, low, colour, mm) in enumerate(zip(bounds, bounds[1:], _LOSS_COLOURS, _LOSS_MM)):
-        within = f'"lost" {">=" if low else ">"} {low:g}' + (f' AND "lost" < {high:g}' if at else "")
+        within = f'"lost" {">=" if low else ">"} {low / scale:.9g}' + (
+            f' AND "lost" < {high / scale:.9g}' if at else ""
+        )
         label = (
-            f"{low:,.10g} mcm/y or more" if not at else f"{low:,.10g} to {high:,.10g}" if low else f"Under {high:,.10g}"
+            f"{low:,.10g} {unit()} or more"
+            if not at
+            else f"{low:,.10g} to {high:,.10g}"
+            if low
+            else f"Under {high:,.10g}"
         )
         rules.append(Rule(label, f"{is_pipe} AND {within}", line(colour, mm, 5 - at)))
         if ((frame["kind"] != "link") & (frame["lost"] > 0) & frame["lost"].between(low, high, "left")).any():
@@ -80,7 +89,7 @@ def _outage_style(frame: pd.DataFrame) -> str:
         Rule("Only moves a shortage", f'{is_pipe} AND "lost" = 0 AND "diverted" > 0', line(PURPLE, 0.25, 1)),
         Rule("None", f'{is_pipe} AND "lost" = 0 AND "diverted" = 0', line(GREY, 0.12)),
     ]
-    tip = ("rank", "name", "source_id", "capacity", "lost", "diverted", "losers")
+    tip = ("rank", "name", "source_id", "capacity", "lost", "diverted", "losers", "customers")
     return document(rules, frame, tip, heading="Gas lost if it fails", aliases=ALIASES)
 
 

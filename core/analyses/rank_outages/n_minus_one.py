@@ -69,7 +69,7 @@ def _doubt(question: Question, code: str, is_met: bool) -> str:
     )
     has_fields = ((sites["country"] == code) & (sites["kind"] == "supply")).any()
     reasons = {
-        OFF_NETWORK: code not in question.region.sinks(question.remains.scenario.future),
+        OFF_NETWORK: code not in question.region.consumers(question.remains.scenario.future),
         AVERAGE_DAY: (own.peak or question.options[Pooling].peak) <= 1,
         NET_IMPORTS: not own.has_total_demand,
         NO_PRODUCTION: not is_met and own.production_basis == UNKNOWN and not has_fields,

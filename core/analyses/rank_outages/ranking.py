@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
+from ...balance.demand import Customers
 from ...common import compat
-from ...common.arrays import Array, FloatArray
+from ...common.arrays import Array, FloatArray, IntArray
 from ...common.feedback import Monitor
 from ...common.sweep import answers
 from ...network.lines import Lines
 from ...pooled.model import PooledModel
 from ...pooled.outages import Losses, Outages
+from ...presenting.units import shown
 from ...study.answer import Answer
 from ...study.question import Question
 from ...study.study import Study
 from .n_minus_one import n_minus_one
 
 _ASSETS_A_TASK = 500
-_MOST_LOSERS = 6
+_MOST_LOSERS, _MOST_WITH_CUSTOMERS = 6, 1000
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,8 +62,28 @@ def rank_outages(study: Study, question: Question, executor: Executor | None) ->
     rows = assets.assign(
         lost=lost, diverted=np.where(diverted > 1e-9 * grid.ample, diverted, 0.0), losers=_losers(missed, codes)
     )
-    rows = rows.iloc[np.lexsort((-rows["diverted"].round(6), -rows["lost"].round(6)))].reset_index(drop=True)
+    rows = rows.iloc[np.lexsort((-rows["diverted"].round(6), -rows["lost"].round(6)))]
+    if model.customers is not None:
+        worst = rows.index[(rows["lost"] + rows["diverted"] > 0).to_numpy()][:_MOST_WITH_CUSTOMERS]
+        names = question.region.network.customers["name"].to_numpy()  # type: ignore[index]
+        rows["customers"] = pd.Series(_customers_hit(outages, model.customers, names, worst.to_numpy(), monitor), worst)
+        rows["customers"] = rows["customers"].fillna("").astype(object)
+    rows = rows.reset_index(drop=True)
     return Ranking(intact, rows.assign(rank=np.arange(1, len(rows) + 1)), countries)
+
+
+def _customers_hit(
+    outages: Outages, customers: Customers, names: Array, assets: IntArray, monitor: Monitor
+) -> list[str]:
+    grid, had = outages.grid, outages.baseline.delivered
+    by_node, before = replace(outages, group=np.arange(len(had))), customers.delivered(grid.demand, grid.protected, had)
+    texts: list[str] = []
+    for some in np.array_split(assets, len(assets) * len(had) // 5_000_000 + 1):  # a row is as long as the network
+        missed = by_node.losses(some, monitor.part(1, 1)).missed
+        for row in missed:
+            fall = before - customers.delivered(grid.demand, grid.protected, had - row)
+            texts += _losers(np.where(fall > 1e-9 * before, fall, 0.0)[None], names).tolist()
+    return texts
 
 
 def _every_loss(outages: Outages, singles: int, executor: Executor | None, monitor: Monitor) -> Losses:
@@ -100,11 +122,10 @@ def _assets(question: Question, model: PooledModel) -> pd.DataFrame:
 
 
 def _losers(missed: FloatArray, codes: Array) -> Array:
-    """As in "DE 1,200; PL 30", in mcm/y."""
+    """As in "DE 1,200; PL 30", in the unit that is shown."""
     texts = np.full(len(missed), "", dtype=object)
     for row in np.flatnonzero(missed.any(axis=1)):
         order = np.argsort(-missed[row], kind="stable")[: np.count_nonzero(missed[row])]
-        parts = [f"{codes[at]} {missed[row, at]:{',.0f' if missed[row, at] >= 10 else '.2g'}}" for at in order]
-        more = [f"{len(parts) - _MOST_LOSERS} more"] if len(parts) > _MOST_LOSERS else []
-        texts[row] = "; ".join(parts[:_MOST_LOSERS] + more)
+        parts = [f"{codes[at]} {shown(missed[row, at])}" for at in order[:_MOST_LOSERS]]
+        texts[row] = "; ".join(parts + [f"{len(order) - _MOST_LOSERS} more"] * (len(order) > _MOST_LOSERS))
     return texts

@@ -9,10 +9,11 @@ from typing import Any, Callable
 import pandas as pd
 
 from ...analysis import Analysis, Request
-from ...common.wording import amount, listing
+from ...common.wording import listing
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.outputs import LayerKind, Outputs, table_layer
+from ...presenting.units import shown, unit
 from ...study.settings import BUILDING, CONTRACTS
 from .settings import Substitution
 from .substitution import Solidarity, sweep_beta
@@ -57,13 +58,13 @@ def _needed(found: Solidarity, name: Callable[[str], str]) -> str:
         sent, usual = (deals["flow"][deals["exporter"] == code].sum() for deals in (now, before))
         limit = found.stated_supply.get(code)
         has = (
-            f"gave {amount(usual)} before"
+            f"gave {shown(usual)} before"
             if limit is None
-            else f"can give only {amount(limit)}"
+            else f"can give only {shown(limit)}"
             if sent > limit
-            else f"can give {amount(limit)}"
+            else f"can give {shown(limit)}"
         )
-        parts.append(f"{amount(sent)} mcm/y from {name(code)}, which {has}")
+        parts.append(f"{shown(sent)} {unit()} from {name(code)}, which {has}")
     return f"That takes {listing(parts)}."
 
 

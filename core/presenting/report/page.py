@@ -44,7 +44,7 @@ def page(title: str, findings: Sequence[str], sections: Iterable[str], about: Ci
 </head>
 <body>
 <h1>{escape(title)}</h1>
-{note("Volumes are in million cubic metres a year (mcm/y).")}
+{note("Where no unit is given, volumes are in million cubic metres a year (mcm/y).")}
 {bullets(findings, "findings")}
 {"".join(sections)}
 {_circumstances(about)}

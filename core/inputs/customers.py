@@ -1,0 +1,69 @@
+"""The layer of demand: customers, towns or offtakes, each with its volume."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from .countries import PROTECTED_NAMES
+from .facilities import places_of
+from .flaws import are_few, report_reading
+from .headers import ID_NAMES, NAME_NAMES, find_column
+from .junctions import AT, named
+from .pipelines import source_ids
+from .quantities import NO, YES, read_gas, read_shares
+from .settings import Reading
+from .sheets import as_layer, log_notes
+from .sources import Source, Table
+from .statuses import OPERATING, STATUS_NAMES, read_statuses
+
+_VOLUMES = ("demand", "consumption", "offtake", "volume", "load", "demand_mcm_per_year", "demand_mcm_per_day",
+            "verbrauch", "consommation", "consumo", "demanda", "vazao")  # fmt: skip
+
+
+def read_customers(source: Source, reading: Reading, monitor: Monitor) -> pd.DataFrame:
+    """`demand` is in mcm/y, and NaN where it is missing. So is `protected`, a share."""
+    table = as_layer(source, reading)
+    log_notes(table, monitor)
+    places, column = places_of(table, "customers"), find_column(table.frame, _VOLUMES)
+    if column is None:
+        raise InputError(f'{table.name} has no field "demand". Add it, or choose it in FIELDS as demand.demand=NAME.')
+    demand = read_gas(table, column, reading, monitor, full_names=_VOLUMES)
+    if not are_few(np.isnan(demand).sum(), len(table)):
+        raise table.error(
+            np.argmax(np.isnan(demand)), f'"{column}" is empty, as for most customers. Fill in their volumes.'
+        )
+    ids = source_ids(table, find_column(table.frame, ID_NAMES))
+    for position in np.flatnonzero(pd.Series(ids).duplicated())[:1]:
+        monitor.warn(
+            f"{table.where(position)}: the id {ids[position]} is used twice, and both count. Delete any repeat."
+        )
+    names = table.texts(find_column(table.frame, (*NAME_NAMES, "customer", "nome", "nombre", "nom")))
+    customers = pd.DataFrame(
+        {
+            "source_id": ids,
+            "name": [name or f"Customer {own}" for name, own in zip(names, ids)],
+            "where": [table.where(position) for position in range(len(table))],
+            "status": read_statuses(table, find_column(table.frame, STATUS_NAMES), OPERATING, reading.status_words),
+            "junction": named(table, AT),
+            "demand": demand,
+            "protected": _protected(table, reading),
+            "lon": places[:, 0],
+            "lat": places[:, 1],
+        }
+    )
+    report_reading(table, monitor)
+    return customers
+
+
+def _protected(table: Table, reading: Reading) -> np.ndarray:
+    """A share, or yes and no."""
+    if (column := find_column(table.frame, PROTECTED_NAMES)) is None:
+        return np.full(len(table), np.nan)
+    words = dict.fromkeys(YES - {"1"}, "100%") | dict.fromkeys(NO, "0")
+    cells = [words.get(text.casefold(), text) for text in table.texts(column)]
+    return read_shares(replace(table, frame=table.frame.assign(**{column: cells})), column, reading)
