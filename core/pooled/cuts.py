@@ -35,7 +35,11 @@ def limiting_cuts(grid: Grid, shared: Shared, flow: FloatArray, pipes: int) -> C
         fall = np.minimum(level[edges.tail], 2) - np.minimum(level[edges.head], 2)
         lower, even = np.where(fall > 0, edges.head, edges.tail), np.abs(fall) <= _ALIKE
         zone, short = components(edges.tail[even], edges.head[even], size), shared.delivered < tier
-        own = np.flatnonzero(is_pipe & ~even & (sum_by(zone, short, 0) > 0)[zone[lower]])
+        upper, level = edges.tail + edges.head - lower, np.minimum(level, 2)
+        behind = _level_of_gas(zone, level, grid.gas + shared.delivered > 0, zone[edges.tail], zone[edges.head])
+        own = np.flatnonzero(
+            is_pipe & ~even & (behind[upper] > level[lower] + _ALIKE) & (sum_by(zone, short, 0) > 0)[zone[lower]]
+        )
         newly = short & ~by_pipes & np.isin(zone, zone[lower[own]])
         limits += _spread(zone, shortfall * newly, zone[lower[own]], own, np.abs(flow))
         by_pipes |= newly
@@ -45,6 +49,18 @@ def limiting_cuts(grid: Grid, shared: Shared, flow: FloatArray, pipes: int) -> C
     worth = ratio(1, shared.levels[-1], 0.0)  # the multipliers of proportional fairness
     price = np.abs(worth[edges.tail] - worth[edges.head]) * cut
     return Cuts(_with_series(grid, flow, cut)[:pipes], price[:pipes], by_pipes, limits[:, :pipes])
+
+
+def _level_of_gas(zone: IntArray, level: FloatArray, has_gas: BoolArray, one: IntArray, other: IntArray) -> FloatArray:
+    """For each node, its level or, in a zone that holds no gas, the best among those around that do."""
+    is_empty = sum_by(zone, has_gas, 0) == 0
+    both = is_empty[one] & is_empty[other]
+    group, best = components(one[both], other[both], len(is_empty)), np.zeros(len(is_empty))
+    own = np.zeros(len(is_empty))
+    own[zone] = level
+    for here, there in ((one, other), (other, one)):
+        np.maximum.at(best, group[here], own[there] * ~is_empty[there])
+    return np.where(is_empty[zone], best[group[zone]], level)
 
 
 def _spread(

@@ -222,3 +222,12 @@ def test_the_balances_may_state_the_market_for_lng_and_the_option_wins():
     world["balances"] = [("DE", 300, 0), ("LNG", None, 120)]
     assert [secure(world, **own)["delivered"]["DE"] for own in ({}, {"lng_limit": 200})] == pytest.approx([120, 200])
     assert secure(world, Scenario(lng_factor=0.5))["summary"]["lost"] == pytest.approx(60)
+
+
+def test_an_empty_pipe_is_not_the_limit_where_gas_is_lacking():
+    world = strip(["RU", "DE", "NO"], [], [("RU", "DE", 100), ("NO", "DE", 50)])
+    world["pipelines"] = [
+        pipe((10, 50), (6, 50), capacity=900, direction="forward"),
+        pipe((2, 50), (6, 50), capacity=900),
+    ]
+    assert by(secure(world, Scenario(embargo="RU"))["countries"], "country", "limit")["DE"] == "supply"
