@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -12,12 +13,14 @@ from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import amount, count, listing
 from .country_codes import LNG, CountryCodes, is_sum
+from .flaws import report_reading
 from .headers import find_column, squash, unit_column
 from .numbers import DASHES
 from .quantities import NO, YES, read_gas
 from .settings import Reading
 from .sheets import log_notes, only_table, without_notes
 from .sources import Source, Table
+from .statuses import OPERATING, PLANNED, STATUS_NAMES, read_statuses
 from .units import gas_unit
 from .years import one_year
 
@@ -26,6 +29,7 @@ _TO = ("to_cc", "to", "to_country", "to_code", "importer", "destination", "nach"
 _CAPACITIES = ("technical_physical_capacity", "technical_capacity", "firm_technical_capacity", "capacity", "cap",
                "firm_capacity", "kapazitat")  # fmt: skip
 _POINTS = ("point", "point_name", "interconnection_point", "ip_name", "ip")
+_OF_DIRECTION = re.compile(r"direct|revers|back|bidi|both", re.IGNORECASE)
 _SHUT = ("shut", "closed")
 _WANTED = '"from", "to" and "capacity"'
 
@@ -47,6 +51,12 @@ def read_borders(source: Source, codes: CountryCodes, year: int, reading: Readin
     ends, column = (find_column(table.frame, _FROM), find_column(table.frame, _TO)), _capacity_column(table)
     totals = [any(is_sum(text, codes) for text in pair) for pair in zip(*map(table.texts, ends))]
     table = one_year(table.keep(~np.array(totals, dtype=bool)), [column], year, monitor)
+    statuses = np.array(read_statuses(table, find_column(table.frame, STATUS_NAMES), OPERATING, reading.status_words))
+    if len(later := table.frame.index[statuses == PLANNED]):
+        monitor.warn(
+            f"{table.name}, {table.row_word} {listing(later)}: planned capacity is left out. Give it as PLANNED pipes."
+        )
+    table = table.keep(statuses == OPERATING)
     rows: dict[tuple[str, str], list[int]] = defaultdict(list)
     for at, (origin, target) in enumerate(zip(*map(table.texts, ends))):
         rows[codes.code(origin, table.where(at)), codes.code(target, table.where(at))].append(at)
@@ -67,6 +77,9 @@ def read_borders(source: Source, codes: CountryCodes, year: int, reading: Readin
             f"{amount(float(np.nansum(capacity[others])))} "
             "mcm/y are of LNG or within one country, and are not fitted. Give terminals their send-out in LNG."
         )
+    if unread := [name for name in map(str, table.frame) if name not in table.used and _OF_DIRECTION.search(name)]:
+        monitor.warn(f"{table.name}: {listing(unread)} is not read. Give each direction a row of its own.")
+    report_reading(table, monitor)
     if not borders:
         raise InputError(f"{table.name} holds no border. Give a row for each direction of each.")
     if free := [f"{each.origin} to {each.target}" for each in borders if np.isinf(each.capacity)]:
@@ -116,11 +129,12 @@ def _total(table: Table, capacity: FloatArray, positions: list[int], name: str, 
     if len(known) < len(positions):
         monitor.warn(f"{where}: a point of {name} has no capacity, and counts as 0. Fill it in.")
     points, names = defaultdict(list), table.texts(find_column(table.frame, _POINTS))
-    for at in known:
-        points[squash(names[at]) or at].append(capacity[at])
+    operators = [table.texts(name) for name in map(str, table.frame) if re.search("operator|tso", name, re.IGNORECASE)]
+    for at in (at for at in known if capacity[at]):
+        points[(squash(names[at]) or at, *(own[at] for own in operators))].append(capacity[at])
     total = float(sum(map(min, points.values())))
     unnamed = [capacity[at] for at in known if not names[at] and capacity[at]]
-    if len(points) < len(known):  # as when the operators on both sides report it
+    if any(len(figures) > 1 for figures in points.values()):  # as when the operators on both sides report it
         monitor.warn(f"{where}: a point of {name} is listed twice, and its lesser figure is used.")
     elif len(set(unnamed)) < len(unnamed):
         monitor.warn(f"{where}: equal figures for {name} are added up to {amount(total)} mcm/y. Delete any repeat.")

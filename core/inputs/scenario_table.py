@@ -95,14 +95,14 @@ def one_scenario(
 
 
 def _factors(table: Table, column: str | None, reading: Reading) -> list[float]:
-    """1 where none is given. They may be written as 120%."""
+    """1 where none is given. They may be written as 120%, or as a change such as +20%."""
     if column is None:
         return [1.0] * len(table)
     texts = table.texts(column)
     bare = replace(table, frame=table.frame.assign(**{column: [text.rstrip("% ") for text in texts]}))
     numbers = read_numbers(bare, column, reading, never_thousands=True)
     return [
-        1.0 if np.isnan(number) else number / 100 if "%" in text else number
+        1.0 if np.isnan(number) else (number / 100 if "%" in text else number) + text.startswith(("+", "-", "−"))
         for number, text in zip(numbers.tolist(), texts)
     ]
 

@@ -51,7 +51,7 @@ def test_what_cannot_be_found_is_refused(changes, message):
 
 
 def test_a_table_has_a_column_for_each():
-    text = "name,facility,border,demand_factor,lng_factor\nA,Gate;Krk,ES-FR,110%,0.5\nB,,,,"
+    text = "name,facility,border,demand_factor,lng_factor\nA,Gate;Krk,ES-FR,+10%,-50%\nB,,,,"
     first, second = read_scenarios(sheet_of(text), Reading(), Monitor())
     assert first == Scenario(
         "A", lost_facilities=["Gate", "Krk"], lost_borders="ES-FR", demand_factor=1.1, lng_factor=0.5
