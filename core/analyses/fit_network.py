@@ -42,6 +42,10 @@ def work(request: Request) -> Outputs:
     unplaced = changes[changes["change"] == NOT_PLACED]
     volumes = unplaced["before"] - unplaced["after"]
     findings = [of_changes(changes), *_of_unplaced(unplaced, volumes), *_of_demand(study, monitor.part(0.8, 1))]
+    if (changes["link_id"].isna() & (changes["change"] == LOWERED)).any():
+        monitor.warn(
+            "Entry points were lowered too, and the links cannot hold that. Give BORDERS with them in each run."
+        )
     layers = [
         Layer(CHANGES, changes, _style(changes)),
         Layer(

@@ -12,7 +12,8 @@ from shapely.ops import nearest_points
 
 from ..common import geodesy, shapes
 from ..common.arrays import BoolArray, FloatArray
-from ..common.wording import amount
+from ..common.feedback import Monitor
+from ..common.wording import amount, listing
 from ..inputs.borders import Border
 from ..inputs.countries import Countries
 from .draft import LOWERED, NOT_PLACED, Draft
@@ -48,7 +49,7 @@ def add_missing(draft: Draft, borders: Sequence[Border], countries: Countries) -
             draft.add_links(tail, head, [" – ".join(pair)], [f"No pipe crossed from {pair[0]} to {pair[1]}."])
 
 
-def set_capacities(draft: Draft, borders: Sequence[Border]) -> None:
+def set_capacities(draft: Draft, borders: Sequence[Border], monitor: Monitor) -> None:
     """A direction that is not listed is closed, if both its countries are in the table."""
     links, listed = draft.network.links, {(each.origin, each.target): each for each in borders}
     in_table = {code for pair in listed for code in pair}
@@ -57,6 +58,7 @@ def set_capacities(draft: Draft, borders: Sequence[Border]) -> None:
     entered = zip(sites["country"], draft.zones[draft.network.facility_nodes])
     ways, size, span = draft.ways, links["capacity"].to_numpy(float), links["span_id"].to_numpy()
     reasons: dict[int, str] = {}
+    was_fitted, unlisted, refitted = links["cap_source"].str.startswith("fit_").to_numpy(bool), [], []
     for origin, target in sorted({*zip(starts, ends), *zip(ends, starts), *entered}):
         if origin == target or not {origin, target} <= in_table:
             continue
@@ -70,6 +72,19 @@ def set_capacities(draft: Draft, borders: Sequence[Border]) -> None:
         if np.isfinite(figure):
             left = _after_entry_points(draft, origin, target, figure, bool(len(link)))
             weights = left * weights / weights.sum()
+        if (
+            not border
+            and (had := ways[side, link].sum())
+            and (was_fitted[link].any() or (target, origin) not in listed)
+        ):
+            unlisted.append(f"{origin} to {target} ({amount(had)} mcm/y)")
+        elif (
+            border
+            and was_fitted[link].any()
+            and draft.was_fitted
+            and not np.allclose(weights, ways[side, link], rtol=1e-6)
+        ):
+            refitted.append(f"{origin} to {target}")
         reason = f"{origin} to {target} is " + (
             "not in the table."
             if not border
@@ -81,6 +96,12 @@ def set_capacities(draft: Draft, borders: Sequence[Border]) -> None:
             for part in np.flatnonzero(span == span[at]).tolist():
                 ways[own_side, part], reasons[part] = capacity, f"{reasons.get(part, '')} {reason}".strip()
     draft.resize(ways, reasons)
+    if unlisted:
+        monitor.warn(
+            f"Closed, for the table of borders has their countries but no row for them: {listing(unlisted, 12)}."
+        )
+    if refitted:
+        monitor.warn(f"The table of borders wins over the capacities that the links had for {listing(refitted, 12)}.")
 
 
 def _entry_points(draft: Draft, origin: str, target: str) -> BoolArray:

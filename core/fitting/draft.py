@@ -28,6 +28,7 @@ class Draft:
     def __init__(self, network: Network, zones: Array) -> None:
         self.network = _with_zones(network, zones)
         self._before, self._sources = _ways(network), network.links["cap_source"].to_numpy(object)
+        self.was_fitted = "to_zone" in network.links
         self._reasons: dict[int, list[str]] = defaultdict(list)
         self._others: list[dict[str, object]] = []
 

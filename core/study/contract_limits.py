@@ -18,6 +18,7 @@ from ..inputs.country_codes import LNG
 from ..inputs.directions import BACKWARD, FORWARD
 from ..inputs.facilities import KINDS
 from ..network.flows import Flows
+from .borders import border_flows
 from .region import Region
 from .remains import Remains
 from .settings import Pooling
@@ -71,6 +72,12 @@ def warn_of_backflow(remains: Remains, flows: Flows, monitor: Monitor) -> None:
             f"Contracts ignore that pipes are one-way: gas runs the wrong way in {count(len(wrong), 'link')}, up to "
             f"{amount(against[most])} mcm/y in link {links['link_id'].iloc[most]}. {_POOLED}"
         )
+    if "to_zone" in links:
+        ways = border_flows(remains, flows).query("flow > 1.000001 * capacity")
+        if over := listing(ways["from"] + " to " + ways["to"], 12):
+            monitor.warn(
+                f"Contracts use a border's larger direction both ways, and so exceed the figure of {over}. {_POOLED}"
+            )
 
 
 def supply_limits(balance: Balance, remains: Remains) -> dict[str, float]:

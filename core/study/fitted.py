@@ -31,12 +31,14 @@ from .settings import Pooling
 _MOST_TOLD = 5
 
 
-def fit_borders(network: Network, countries: Countries, borders: Sequence[Border], traders: Collection[str]) -> Draft:
+def fit_borders(
+    network: Network, countries: Countries, borders: Sequence[Border], traders: Collection[str], monitor: Monitor
+) -> Draft:
     network = network.for_pooling
     draft = Draft(network, zones_for_fit(network, {*traders, *(code for each in borders for code in each[:2])}))
     join_pieces(draft)
     add_missing(draft, borders, countries)
-    set_capacities(draft, borders)
+    set_capacities(draft, borders, monitor)
     return draft
 
 

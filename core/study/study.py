@@ -133,7 +133,11 @@ def build_study(inputs: Inputs, options: Options, monitor: Monitor, needs_demand
         people = read_people(inputs, countries, options[Peopling], reading, monitor)
     points = people.points if isinstance(people, FeaturePeople) else None
     network, problems = build_network(inputs, countries, network_settings(options), monitor.part(0.05, 0.3), points)
-    draft = fit_borders(network, countries, borders, {*accounts.named, *countries.stated.where}) if borders else None
+    draft = (
+        fit_borders(network, countries, borders, {*accounts.named, *countries.stated.where}, monitor)
+        if borders
+        else None
+    )
     network, end = (draft.network, 0.7) if draft else (network, 1)
     if people is None:
         network, areas = unpeopled(network)

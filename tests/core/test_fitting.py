@@ -138,6 +138,8 @@ def read(text, log=None):
     [
         "from,to,capacity\nSK,AT,7300\nGB,IE,365\nAT,SK,0",
         "From;To;Capacity (bcm/y)\nSlovakia;Austria;7,3\nUK;Ireland;0,365\nAT;SK;-\nTotal;;7,665",
+        "from,to,capacity,status,point,operator\nSK,AT,7000,,B,X\nSK,AT,300,,B,Y\nSK,AT,-,,B,Y\nSK,AT,9,planned,,\n"
+        "GB,IE,365,,,\nAT,SK,0,,,",
         "from,to,capacity,unit,shut\nSK,AT,20,mcm/d,\nGB,IE,11,GWh/d,no\nAT,SK,5,GWh/d,yes",
         "Capacity map\nFirm, GWh/d\n\nPoint,From CC,To CC,Technical physical capacity (GWh/d)\nBaumgarten,SK,AT,200\n"
         "Baumgarten,SK,AT,210\nKittsee,SK,AT,20\nMoffat,UK,IE,11\nBaumgarten,AT,SK,-\nWithin,DE,DE,90",
@@ -158,3 +160,14 @@ def test_the_same_borders_in_other_forms(text):
 def test_bad_rows_are_named(rows, message):
     with pytest.raises(InputError, match=message):
         read(f"from,to,capacity,unit\n{rows}")
+
+
+def test_the_run_says_what_a_table_closes_or_overrides_and_what_links_cannot_hold():
+    world, log = three_countries(borders=[("RU", "PL", 600), ("PL", "DE", 400)]), Log()
+    again = fed_back(world, job("fitnetwork", world)["links"]) | {"supply": [site(2, 50, country="NO", capacity=90)]}
+    job("fitnetwork", again | {"borders": [("RU", "PL", 70), ("NO", "DE", 50)]}, log=log)
+    job("analyse", world | {"trade": [("DE", "PL", 10)]}, log=log)
+    said = " ".join(log.warnings)
+    assert all(
+        text in said for text in ("them: PL to DE (400", "had for RU to PL", "Entry points", "figure of DE to PL")
+    )
