@@ -31,7 +31,8 @@ def of_ranking(found: Ranking) -> Iterator[str]:
         f"Of {count(len(outages), 'asset')} lost in turn, {len(lossy):,} cost gas beyond what is short anyway. With "
         f"all in place, {percent(intact.met)} of the demand is met."
     )
-    for row in lossy.head(3).itertuples():
+    # Links in series lose the same gas for the same places, and one of them tells that.
+    for row in lossy[~lossy.assign(lost=lossy["lost"].round(6)).duplicated(["lost", "losers"])].head(3).itertuples():
         moved = f", and sends {shown(row.diverted)} more to others" if row.diverted >= 0.5 else ""
         yield (
             f"Rank {row.rank}: {_asset(row)} loses {shown(row.lost)} {unit()}{moved} "
@@ -49,7 +50,12 @@ def _of_n_minus_one(countries: pd.DataFrame) -> Iterator[str]:
         yield f"The N-1 standard is not met in {listing(figures, 12)}."
     elif len(met):
         yield f"The N-1 standard is met in {count(len(met), 'country', 'countries')}, which is all that have a verdict."
-    if deceived := listing(met["name"][met["n1_lost"] > 0], 12):
+    hit = (
+        met.assign(share=met["n1_lost"] / met["demand"])
+        .query("share > 0")
+        .sort_values("share", ascending=False, kind="stable")
+    )
+    if deceived := listing(f"{row.name} ({percent(row.share)})" for row in hit.itertuples()):
         yield f"It is met, and yet the loss of one asset costs gas, in {deceived}."
     for doubt, remedy in _REMEDIES.items():
         if names := listing(countries["name"][countries["n1_doubt"].str.contains(doubt)], 4):

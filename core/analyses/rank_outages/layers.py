@@ -89,7 +89,7 @@ def _outage_style(frame: pd.DataFrame) -> str:
         Rule("Only moves a shortage", f'{is_pipe} AND "lost" = 0 AND "diverted" > 0', line(PURPLE, 0.25, 1)),
         Rule("None", f'{is_pipe} AND "lost" = 0 AND "diverted" = 0', line(GREY, 0.12)),
     ]
-    tip = ("rank", "name", "source_id", "capacity", "lost", "diverted", "losers", "customers")
+    tip = ("rank", "name", "source_id", "capacity", "cap_source", "lost", "diverted", "losers", "customers")
     return document(rules, frame, tip, heading="Gas lost if it fails", aliases=ALIASES)
 
 

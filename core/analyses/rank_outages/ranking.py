@@ -106,7 +106,7 @@ def _assets(question: Question, model: PooledModel) -> pd.DataFrame:
     lines = network.lines.only(live)
     by_pipe = np.argsort(graph.link_pipe[live][lines.owner], kind="stable")
     xy, pipe = lines.xy[by_pipe], graph.link_pipe[live][lines.owner][by_pipe]
-    pipes = links[["source_id", "name"]].assign(
+    pipes = links[["source_id", "name", "cap_source"]].assign(
         kind="link",
         asset_id=links["link_id"],
         country=[" ".join(sorted({one, other} - {""})) for one, other in zip(*ends)],
@@ -117,7 +117,7 @@ def _assets(question: Question, model: PooledModel) -> pd.DataFrame:
         capacity=network.facilities["capacity"] * question.remains.facility_share, geometry=network.spurs
     )
     sites = sites.set_axis(model.facility_assets)[question.remains.facility_share > 0]
-    columns = ["kind", "asset_id", "source_id", "name", "country", "capacity", "geometry"]
+    columns = ["kind", "asset_id", "source_id", "name", "country", "capacity", "cap_source", "geometry"]
     return pd.concat([each[columns] for each in (pipes.reset_index(drop=True), sites) if len(each)] or [pipes[columns]])
 
 
