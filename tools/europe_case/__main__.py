@@ -52,7 +52,14 @@ def raw_inputs(sources, folder):
     geography.write(outlines, folder / "countries.geojson", 3)
     consumers = outlines[outlines["iso_a2"].isin(balance.index[balance["consumption_mcm"] > 0])]
     land = shapely.union_all(consumers["geometry"].to_numpy())
-    geography.people(europe / "population.tif", land, folder / "population.tif")
+    romania = outlines.set_index("iso_a2")["geometry"]["RO"]
+    geography.people(
+        europe / "population.tif",
+        land,
+        romania,
+        sources / "published" / "geonames_places.csv",
+        folder / "population.tif",
+    )
     geography.write(geography.cities(europe / "urban.geojson", land), folder / "urban.geojson", 3)
 
     countries = countries_in(folder / "countries.geojson")

@@ -17,7 +17,9 @@ EXPORTS = {"DZ": 21_100 + 9_600, "RU": 21_100 + 16_100, "AZ": 11_500 + 11_700, "
 # GWh/d. None sets no limit.
 BORDERS = {
     ("GE", "TR"): (380 + 377, "the peak months of GE to TR and TR to GR, since the first leaves out transit"),
-    **dict.fromkeys([("AZ", "GE"), ("DZ", "TN"), ("MD", "UA"), ("UA", "MD")], (None, "not published")),
+    **dict.fromkeys([("AZ", "GE"), ("DZ", "TN")], (None, "not published")),
+    ("UA", "MD"): (743, "that of UA to RO, which is the same pipe"),
+    ("MD", "UA"): (124, "that of RO to UA, which is the same pipe"),
     **dict.fromkeys([("RU", "UA"), ("BY", "UA")], (0, "transit through Ukraine ended on 1 January 2025")),
     **dict.fromkeys(
         [("UA", to) for to in ("HU", "PL", "RO", "SK")], (0, "no transit, and Ukraine exports none of its own")
@@ -39,7 +41,7 @@ FIELDS = {
     "IE": [("Corrib", -9.74, 54.23, 1)],
     "IT": [("Adriatic fields", 12.3, 44.4, 1)],
     "PL": [("Western fields", 17.0, 52.0, 0.6), ("Carpathian fields", 22.3, 50.0, 0.4)],
-    "RO": [("Transylvania", 24.4, 46.3, 1)],
+    "RO": [("Transylvania", 24.4, 46.3, 0.45), ("Oltenia", 23.6, 44.8, 0.3), ("Black Sea", 28.6, 44.35, 0.25)],
     "UA": [("Poltava", 34.6, 49.6, 0.5), ("Shebelynka", 36.5, 49.45, 0.5)],
     "DZ": [("Hassi R'Mel", 3.16, 32.87, 1)],
     "RU": [("Southern Russia", 39.8, 44.75, 1)],
@@ -47,6 +49,14 @@ FIELDS = {
     "IR": [("Tabriz", 47.05, 38.64, 1)],
     "LY": [("Mellitah", 13.0, 32.91, 1)],
 }
+
+# Stores that GIE does not list: working gas in mcm, and withdrawal and injection in mcm/d.
+STORES = [
+    ("Silivri", 28.2, 41.1, "TR", 4600, 75, 45),
+    ("Tuz Gölü", 33.4, 38.4, "TR", 1200, 40, 30),
+    ("Banatski Dvor", 20.5, 45.5, "RS", 450, 5, 2.7),
+]
+ROMANIANS = 19e6  # the raster has 33 million, heaped in a few cells
 
 _SLEIPNER, _DRAUPNER, _EKOFISK, _HEIMDAL = (1.91, 58.37), (2.47, 58.19), (3.21, 56.55), (2.23, 59.57)
 _KOLLSNES, _KARSTO, _NYHAMNA, _DORNUM = (4.84, 60.55), (5.52, 59.28), (6.95, 62.85), (7.42, 53.6)
@@ -109,5 +119,5 @@ CREDITS = f"""Built-in Europe of {DATE}, model-labelled: demand of 2025, product
 Pipes: SciGRID_gas (DLR) and Global Energy Monitor; people: CIESIN GPW; names: GeoNames (all CC BY 4.0). Outlines:
 Natural Earth (public domain). Figures derived from Eurostat (free with credit), and from ENTSOG, GIE, the IEA, the
 Energy Institute and Bruegel (their own terms). Gaps: most border capacities date from 2019 to 2022; those within
-countries are estimates; exporters give no more than in 2024; CH and UA are patchy; GB, RS and TR lack storage.
+countries are estimates; exporters give no more than in 2024; CH and UA are patchy; storage in GB, RS and TR is rough.
 """

@@ -8,6 +8,7 @@ import pyogrio
 import rasterio
 import shapely
 from rasterio.features import geometry_mask
+from rasterio.transform import rowcol
 
 from . import facts
 
@@ -47,12 +48,19 @@ def outlines(path):
     return rows.assign(geometry=shapely.intersection(rows["geometry"].to_numpy(), window))
 
 
-def people(source, land, path):
+def people(source, land, romania, places, path):
     """Only those on this land: exporters have no demand here."""
     with rasterio.open(source) as world:
         window = world.window(*facts.WINDOW).round_offsets().round_lengths()
         values, transform = world.read(1, window=window, masked=True).filled(0), world.window_transform(window)
     values[geometry_mask([land], values.shape, transform, all_touched=True)] = 0
+    # Romania is counted anew: its towns, and the rest of its people spread evenly.
+    own, towns = (
+        geometry_mask([romania], values.shape, transform, invert=True),
+        pd.read_csv(places).query("country == 'RO'"),
+    )
+    values[own] = (facts.ROMANIANS - towns["population"].sum()) / own.sum()
+    np.add.at(values, rowcol(transform, towns["longitude"], towns["latitude"]), towns["population"])
     how = {"driver": "GTiff", "count": 1, "dtype": "int32", "crs": "EPSG:4326", "compress": "deflate"}
     with rasterio.open(path, "w", width=values.shape[1], height=values.shape[0], transform=transform, **how) as cut:
         cut.write(np.round(values).astype("int32"), 1)

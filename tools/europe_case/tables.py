@@ -77,7 +77,7 @@ def storage(today, sites, centres):
             "injection_mcm_per_day": (share * whole["injection_gwh_d"] / facts.KWH_PER_M3).round(3),
         }
         parts.append(own[["name", "lon", "lat"]].round(3).assign(country=code, **figures))
-    return pd.concat(parts, ignore_index=True)
+    return pd.concat([*parts, pd.DataFrame(facts.STORES, columns=parts[0].columns)], ignore_index=True)
 
 
 def trade(delivered, given, landed, centres):
