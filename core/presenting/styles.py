@@ -189,6 +189,7 @@ def raw_input(name: str) -> str:
         **_FACILITY_MARKS,
         "pipelines": line(DARK, 0.35),
         "planned": line(ORANGE, 0.35, style="dash"),
+        "demand": marker(ORANGE, 2.4),
         "countries": fill(PALE, BORDER),
         "urban": fill(BROWNS[2]),
         **dict.fromkeys(("scenarios", "hazards"), fill(PURPLE + "30", PURPLE)),

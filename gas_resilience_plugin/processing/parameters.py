@@ -33,6 +33,7 @@ from ..translation import tr
 _TYPES = QgsProcessing.SourceType
 _SINK_TYPES = {"Point": _TYPES.TypeVectorPoint, "LineString": _TYPES.TypeVectorLine,
                "MultiPolygon": _TYPES.TypeVectorPolygon, "": _TYPES.TypeVector}  # fmt: skip
+_RARE_INPUTS = ("junctions", "urban")
 
 
 def case(default: int | None = None) -> Parameter:
@@ -62,7 +63,8 @@ def raw_inputs(names: Collection[str]) -> Iterator[Parameter]:
             if each.name == "population":
                 yield QgsProcessingParameterMapLayer(name, label, optional=True)
             else:
-                yield QgsProcessingParameterFeatureSource(name, label, [_TYPES.TypeVector], optional=True)
+                source = QgsProcessingParameterFeatureSource(name, label, [_TYPES.TypeVector], optional=True)
+                yield described(source, "", advanced=each.name in _RARE_INPUTS)
 
 
 def layer_input(layer: LayerInput) -> Parameter:
@@ -88,7 +90,7 @@ def scenario() -> Iterator[Parameter]:
     yield described(borders, tr("They are shut in both directions."))
     for key, label in (("DEMAND_FACTOR", tr("Factor on demand")), ("LNG_FACTOR", tr("Factor on the LNG market"))):
         factor = QgsProcessingParameterNumber(key, label, QgsProcessingParameterNumber.Type.Double, 1.0, True, 0)
-        yield described(factor, tr("It holds in the scenario, and not in its baseline."))
+        yield described(factor, tr("It holds in the scenario, and not in its baseline."), advanced=True)
     name = QgsProcessingParameterString("NAME", tr("Scenario name"), optional=True)
     yield described(name, tr("Names the outputs, and picks a row of the scenario table."), advanced=True)
 

@@ -22,8 +22,8 @@ from ..core.presenting.styles import raw_input
 from ..tags import DEPTH, HEADING, RECORD, RUN
 from ..translation import tr, tr_message
 
-_INPUT_ORDER = ("lng", "supply", "storage", "planned", "pipelines", "scenarios", "hazards", "urban", "population",
-                "countries", "trade", "balances", "borders")  # fmt: skip
+_INPUT_ORDER = ("demand", "lng", "supply", "storage", "planned", "pipelines", "scenarios", "hazards", "urban",
+                "population", "countries", "trade", "balances", "borders")  # fmt: skip
 
 
 class Arrival(NamedTuple):
@@ -87,14 +87,14 @@ def present(arrival: Arrival, context: QgsProcessingContext, record: Mapping[str
         details.setPostProcessor(_ALIVE[-1])
 
 
-def present_inputs(paths: Mapping[str, str], group: str, context: QgsProcessingContext) -> None:
+def present_inputs(paths: Mapping[str, str], group: str, context: QgsProcessingContext, styled: bool = False) -> None:
     run = uuid.uuid4().hex
     for depth, name in enumerate(_INPUT_ORDER):
         if name in paths and context.project() is not None:
             details = QgsProcessingContext.LayerDetails(name, context.project(), f"OUTPUT_{name.upper()}")
             context.addLayerToLoadOnCompletion(paths[name], details)
             visible = name not in ("population", "scenarios", "hazards", "storage")
-            present(Arrival(paths[name], name, raw_input(name), visible, depth, group, run), context)
+            present(Arrival(paths[name], name, "" if styled else raw_input(name), visible, depth, group, run), context)
 
 
 def _translate(layer: Any) -> None:

@@ -101,8 +101,9 @@ def _add_scale_bar(layout: QgsPrintLayout, picture: QgsLayoutItemMap) -> None:
     bar = _placed(QgsLayoutItemScaleBar(layout), QRectF(_LEGEND.left() + 1, _MAP.bottom() - 11, 50, 10))
     bar.setStyle("Line Ticks Up")
     bar.setLinkedMap(picture)
-    bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceKilometers)
-    bar.setUnitLabel("km")
+    is_small = picture.scale() < 30_000
+    bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceMeters if is_small else QgsUnitTypes.DistanceUnit.DistanceKilometers)
+    bar.setUnitLabel("m" if is_small else "km")
     bar.setNumberOfSegmentsLeft(0)
     bar.setNumberOfSegments(2)
     bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
