@@ -27,7 +27,7 @@ def network(folder, nodes):
         opened({"countries": SAMPLE / "countries.geojson"}).countries, CountryLayer(), Reading(), Monitor()
     )
     places = random.normal((13, 48), (14, 8), (4 * nodes, 2))
-    places = places[countries.locate(places, 0) != ""][:nodes].round(5)
+    places = places[countries.locate(places) != ""][:nodes].round(5)
     corners = Delaunay(places * (0.66, 1)).simplices
     ends = np.unique(np.sort(np.vstack([corners[:, pair] for pair in ([0, 1], [1, 2], [0, 2])]), axis=1), axis=0)
     km = geodesy.distance_km(places[ends[:, 0]], places[ends[:, 1]])
@@ -57,3 +57,20 @@ def raster(path):
     grid = rasterio.Affine(1 / 120, 0, -25, 0, -1 / 120, 72)
     with rasterio.open(path, "w", "GTiff", width, height, 1, "EPSG:4326", grid, "float32", tiled=True) as file:
         file.write(random.exponential(30, (height, width)).astype("float32"), 1)
+
+
+def customers(folder, pipes, count):
+    """A town's lattice of streets 200 m apart, with customers scattered over it."""
+    random, side = np.random.default_rng(0), round((pipes / 2) ** 0.5)
+    folder.mkdir(parents=True)
+    corners = 0.002 * np.array([(x, y) for x in range(side) for y in range(side)])
+    rows = [
+        f'"LINESTRING ({x:.4f} {y:.4f}, {x + dx:.4f} {y + dy:.4f})",50'
+        for x, y in corners
+        for dx, dy in 0.002 * np.eye(2)
+    ]
+    (folder / "pipelines.csv").write_text("\n".join(["wkt,capacity", *rows]))
+    rows = [f"{x:.6f},{y:.6f},0.0001" for x, y in random.uniform(0, 0.002 * side, (count, 2))]
+    (folder / "demand.csv").write_text("\n".join(["lon,lat,demand", *rows]))
+    (folder / "supply.csv").write_text("lon,lat,capacity\n0,0,100")
+    return folder

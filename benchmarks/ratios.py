@@ -114,6 +114,13 @@ def growth(data, study, scratch):
     yield Row(work, ten, f"{nodes:,} nodes", one, at_most=25, megabytes=megabytes, most_megabytes=4000)
 
 
+def customers(data, study, scratch):
+    small, large = (generated.customers(scratch / f"town{size}", 2000 * size, 10_000 * size) for size in (1, 10))
+    (one, few), (ten, megabytes) = child("build", small), child("build", large)
+    work, against = "Placing 100,000 customers on 20,000 pipes", f"A tenth of both, in {few:,.0f} MB"
+    yield Row(work, ten, against, one, at_most=15, megabytes=megabytes, most_megabytes=1000)
+
+
 def outages(data, study, scratch):
     if "rated_mcm_per_day" in (data / "pipelines.geojson").read_text("utf-8")[:1000]:
         study = study_in(data, capacity_field="rated_mcm_per_day")
@@ -140,4 +147,4 @@ def outages(data, study, scratch):
     yield Row(f"Ranking {assets:,} outages", ours, name, theirs / len(sample) * assets, faster=5)
 
 
-ALL = {each.__name__: each for each in (scenario, sharing, analyse, europe, sweep, people, growth, outages)}
+ALL = {each.__name__: each for each in (scenario, sharing, analyse, europe, sweep, people, growth, customers, outages)}

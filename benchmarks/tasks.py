@@ -43,6 +43,10 @@ def build_and_run(data):
     return timed(lambda: study_in(data).run())
 
 
+def build(data):
+    return timed(lambda: study_in(data))
+
+
 def cvxpy(folder):
     import cvxpy  # noqa: F401, so that its import is not timed
     from oracles import cvxpy_flows

@@ -21,7 +21,8 @@ from .sheets import as_layer, log_notes
 from .sources import Source, Table
 from .statuses import OPERATING, STATUS_NAMES, read_statuses
 
-_VOLUMES = ("demand", "consumption", "offtake", "volume", "load", "demand_mcm_per_year", "demand_mcm_per_day",
+_VOLUMES = ("demand", "consumption", "offtake", "volume", "load", "demand_mcm",
+            "demand_mcm_per_year", "demand_mcm_per_day",
             "verbrauch", "consommation", "consumo", "demanda", "vazao")  # fmt: skip
 
 

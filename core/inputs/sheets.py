@@ -14,7 +14,8 @@ from shapely.errors import ShapelyError
 from shapely.geometry import LineString, Point
 from shapely.geometry.base import BaseGeometry
 
-from ..common import limits
+from ..common import compat, limits
+from ..common.arrays import BoolArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
@@ -134,7 +135,16 @@ def as_layer(source: Source, reading: Reading) -> Table:
     # Only a row without a place can be a note or a total: a terminal may well be called "Total".
     rows = zip(table.frame.to_numpy(object).tolist(), table.geometry or ())
     stray = [shape is None and (is_note(row) or any(is_total(text_of(c)) for c in row)) for row, shape in rows]
-    return table.keep(~np.array(stray, dtype=bool))
+    return table.keep(~(np.array(stray, dtype=bool) | _is_sum_row(table)))
+
+
+def _is_sum_row(table: Table) -> BoolArray:
+    """A last row called "Total" whose coordinates were summed with all else."""
+    found, points = np.zeros(len(table), dtype=bool), [each for each in table.geometry or () if isinstance(each, Point)]
+    if len(points) == len(table) > 1 and any(is_total(text_of(cell)) for cell in table.frame.iloc[-1]):
+        xy = compat.coordinates(points)[0]
+        found[-1] = np.allclose(xy[:-1].sum(axis=0), xy[-1])
+    return found
 
 
 def with_geometry(table: Table, reading: Reading) -> Table:

@@ -98,7 +98,7 @@ _QUALIFIERS = ("n", "s", "st", "norm", "normal", "standard", "gcv", "hhv", "pcs"
 # What would change a unit's size if it stood before it, and what only a unit is called.
 _UNREAD_PREFIX = re.compile(r"(?!(19|20)\d\d$)[\dxe]*\d+|[mgtb]|mil|mi|hundreds?|lakh|crore|trillions?|mia")
 _UNIT_LIKE = re.compile(
-    r"(k|m|g|t|b|mm)?(wh?|n?m3|s?c[mf][dhy]?|btu|t?oe|tpa|tpy|bbl|bpd|gal|cal)|[kmgtp]j|kt|kg|tons?"
+    r"(k|m|g|t|b|mm)?(wh?|n?m3|s?c[mf][dhy]?|btu|t?oe|tpa|tpy|bbl|bpd|gal|cal)|[kmgtp]j|kt|kg|tons?|cubic"
 )
 _LENGTHS = {  # in millimetres
     **dict.fromkeys(("mm", "dn", "millimetres", "millimeters"), 1.0),

@@ -210,7 +210,7 @@ def test_pipes_fail_over_the_exposure():
     )
     chance = 1 - np.exp(-0.01 * found["links"]["length_km"][0] / 5)
     assert found["summary"]["chance"] == pytest.approx(chance, abs=0.025)
-    assert f"shortfall is {found['countries']['shortfall'].sum():.1f} mcm/y" in found["findings"][0]
+    assert f"shortfall is {found['countries']['shortfall'].sum():,.0f} mcm/y" in found["findings"][0]
 
 
 def test_trials_with_no_failure_give_a_bound_and_no_error_of_zero():

@@ -1,8 +1,8 @@
 import pytest
 from in_qgis import column, is_red, render, run, values
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProcessingException, QgsVectorLayer
 from shapely.geometry import box
-from worlds import every_alias, site, three_countries, write, write_layer
+from worlds import containers, every_alias, site, three_countries, write, write_layer
 
 
 @pytest.fixture
@@ -57,3 +57,19 @@ def test_fitted_links_feed_back_in(tmp_path):
     (tmp_path / "in" / "borders.csv").unlink()
     assert links["CHANGED"] == 2
     assert run("securityofsupply", DATA=data, PIPELINES=links["OUTPUT_LINKS"])["DELIVERED"] == pytest.approx(220)
+
+
+def test_zips_with_folders_and_kml_with_several_are_read_whole(tmp_path):
+    for path in containers(tmp_path)[:2]:
+        assert run("buildnetwork", PIPELINES=path, OUTPUT_LINKS="TEMPORARY_OUTPUT")["OUTPUT_LINKS"].featureCount() == 2
+
+
+def test_templates_have_their_forms_and_never_replace_a_file(tmp_path):
+    made = run("maketemplates", UNIT=3, CRS="EPSG:31983", OUTPUT_FOLDER=str(tmp_path))
+    layer = QgsVectorLayer(made["OUTPUT_DEMAND"])
+    assert (
+        layer.crs().authid() == "EPSG:31983" and layer.fields().field("demand_m3_per_hour").alias() == "Demand (m³/h)"
+    )
+    assert layer.editorWidgetSetup(layer.fields().indexOf("status")).type() == "ValueMap"
+    with pytest.raises(QgsProcessingException, match="may hold your work"):
+        run("maketemplates", OUTPUT_FOLDER=str(tmp_path))

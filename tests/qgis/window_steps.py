@@ -1,10 +1,11 @@
 """What a new user does, in order. `test_window.py` runs this inside a real QGIS window."""
 
 import sys
+import tempfile
 from pathlib import Path
 
 from qgis import utils
-from qgis.core import QgsLayoutItemLabel, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsLayoutItemLabel, QgsProject, QgsVectorLayerUtils
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication
@@ -213,6 +214,62 @@ def the_dialog_runs_as_it_opens():
     dialog.close()
 
 
+def run_dialog(name, **parameters):
+    from processing import createAlgorithmDialog
+
+    dialog = createAlgorithmDialog(f"gasresilience:{name}")
+    dialog.setParameters(parameters)
+    dialog.show()
+    dialog.runButton().click()
+    wait_until(lambda: dialog.results() and dialog.runButton().isEnabled(), 120)
+    dialog.close()
+
+
+def draw(title, shape, **values):
+    """Into a layer that is being edited, as the digitising tools do it. The edits are not saved."""
+    (layer,) = project.mapLayersByName(title)
+    layer.startEditing()
+    attributes = {layer.fields().indexOf(field): value for field, value in values.items()}
+    assert layer.addFeature(QgsVectorLayerUtils.createFeature(layer, QgsGeometry.fromWkt(shape), attributes))
+    return layer.id()
+
+
+def three_drawn_layers_tell_which_customers_go_short():
+    project.clear()
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:31983"))
+    run_dialog("maketemplates", UNIT=2, CRS="EPSG:31983", OUTPUT_FOLDER=tempfile.mkdtemp())
+    draw(
+        "pipelines",
+        "LINESTRING (300000 7400000, 320000 7402000, 345000 7400000)",
+        name="Trunk",
+        capacity_m3_per_day=9e5,
+    )
+    given = {
+        "PIPELINES": draw(
+            "pipelines",
+            "LINESTRING (300000 7400000, 315000 7385000, 345000 7400000)",
+            name="Ring",
+            capacity_m3_per_day=2e5,
+        )
+    }
+    given["SUPPLY"] = draw("supply", "POINT (300000 7400000)", name="City gate", capacity_m3_per_day=2e6)
+    draw("demand", "POINT (332000 7401300)", name="Power plant", demand_m3_per_day=5e5)
+    draw("demand", "POINT (310000 7401200)", name="Ceramics", demand_m3_per_day=1e5)
+    given["DEMAND"] = draw("demand", "POINT (330000 7392300)", name="Hospital", demand_m3_per_day=4e4, protected=1)
+    run_dialog("securityofsupply", SHOW_UNIT=3, **given)
+    explorer().setUserVisible(True)
+    explorer().show_newest()
+    links = explorer().run.layer("links")
+    links.selectByIds(
+        [each.id() for each in links.getFeatures("\"flow in m³/d\" > 1 AND name = 'Trunk' AND length_km > 20")]
+    )
+    assert links.selectedFeatureCount() == 1
+    press(panel().ask)
+    assert "by Power plant (340,000 m³/d, 68% of its gas)" in explorer().run.record["findings"][0]
+    for layer in project.mapLayers().values():
+        layer.rollBack()
+
+
 def run_in_the_modeler(title, results):
     """Opens a model from the menu, presses the modeler's Run and then that of the dialog which it opens."""
     from processing.gui.AlgorithmDialog import AlgorithmDialog
@@ -259,5 +316,6 @@ STEPS = [
     it_survives_a_reopened_project_and_a_reload,
     the_batch_dialog_names_and_styles_each_scenario,
     the_dialog_runs_as_it_opens,
+    three_drawn_layers_tell_which_customers_go_short,
     run_works_in_each_model_of_the_menu,
 ]

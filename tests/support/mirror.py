@@ -7,6 +7,7 @@ import threading
 import zipfile
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
 
 from gas_resilience_plugin.core.download.catalogue import DATASETS
 from gas_resilience_plugin.core.inputs.folder import SAMPLE
@@ -45,7 +46,7 @@ def serving():
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             path, _, query = self.path.partition("?")
-            name = path.removeprefix("/")
+            name = urlsplit(path).path.removeprefix("/")
             server.asked.append(path)
             server.queries.append(query)
             body = server.files[name].pop(0) if isinstance(server.files[name], list) else server.files[name]

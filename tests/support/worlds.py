@@ -1,6 +1,7 @@
 """Small worlds whose answers can be worked out by hand, in memory or as files."""
 
 import json
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -190,3 +191,19 @@ def every_alias():
 def sheet_of(data, encoding=""):
     sheet = parse("t.csv", decode("t.csv", data if isinstance(data, bytes) else data.encode(), encoding, Monitor()))
     return Workbook("t.csv", [""], lambda _: sheet)
+
+
+def containers(folder):
+    """Files that each hold two pipes, but for a misspelt feature in the last."""
+    lines = [pipe((at, 50), (at + 1, 50), diameter_mm=500) for at in (0, 1)]
+    with zipfile.ZipFile(folder / "a.zip", "w") as archive:
+        archive.write(write_layer(folder / "a.geojson", lines), "release/grid/pipes.geojson")
+    mark = (
+        "<Folder><name>F{0}</name><Placemark><LineString><coordinates>{0},50 "
+        "{1},50</coordinates></LineString></Placemark></Folder>"
+    )
+    pin = "<Folder><name>Pins</name><Placemark><Point><coordinates>5,5</coordinates></Point></Placemark></Folder>"
+    body = mark.format(0, 1) + mark.format(1, 2) + pin
+    (folder / "a.kml").write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{body}</Document></kml>')
+    (folder / "a.geojson").write_text((folder / "a.geojson").read_text().replace('"Feature"', '"feature"', 1))
+    return [str(folder / name) for name in ("a.zip", "a.kml", "a.geojson")]
