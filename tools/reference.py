@@ -58,7 +58,7 @@ def _meaning(parameter):
 def _default(parameter):
     value = parameter.defaultValue()
     if parameter.type() == "enum":
-        return parameter.options()[value]
+        return "" if value is None else parameter.options()[value]
     return f"{value:,.10g}" if isinstance(value, float) else str(value) if isinstance(value, (str, int)) else ""
 
 

@@ -1,5 +1,6 @@
 """Takes the pictures of the manual, in a real QGIS window. Run by `make docs`."""
 
+import runpy
 import sys
 import tempfile
 from pathlib import Path
@@ -58,9 +59,20 @@ def pictures():
     save(batch, "batch", (1100, 420))
 
 
-STEPS = [pictures]
+def operator():
+    from qgis.utils import iface
+
+    steps = runpy.run_path(str(IMAGES.parents[1] / "tests" / "qgis" / "window_steps.py"))
+    steps["three_drawn_layers_tell_which_customers_go_short"]()
+    iface.setActiveLayer(window().explorer.run.layer("links"))
+    iface.zoomToActiveLayer()
+    iface.messageBar().clearWidgets()
+    save(iface.mainWindow(), "operator")
+
+
+STEPS = [pictures, operator]
 
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
-        sys.exit(start(Path(__file__).resolve(), folder)["pictures"] or 0)
+        sys.exit(next(filter(None, start(Path(__file__).resolve(), folder).values()), 0))
