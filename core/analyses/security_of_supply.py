@@ -57,7 +57,7 @@ def _outputs(answer: Answer, problems: pd.DataFrame, balance: Layer) -> Outputs:
     layers = [
         *flow_layers(answer, by_area=True),
         Layer(CITIES, cities, _city_style(cities)),
-        Layer(FACILITIES, sites, styles.facilities(sites), visible=False),
+        Layer(FACILITIES, sites, styles.facilities(sites), visible=not len(answer.areas)),
         problems_layer(problems),
         balance,
     ]

@@ -106,10 +106,11 @@ def set_capacities(draft: Draft, borders: Sequence[Border], monitor: Monitor) ->
 
 def _entry_points(draft: Draft, origin: str, target: str) -> BoolArray:
     network = draft.network
-    is_origins = ((network.facilities["kind"] == "supply") & (network.facilities["country"] == origin)).to_numpy(bool)
-    if not is_origins.any():
-        return is_origins
-    return is_origins & network.facilities_in(future=False) & (draft.zones[network.facility_nodes] == target)
+    is_origins = (network.facilities["kind"].to_numpy() == "supply") & (
+        network.facilities["country"].to_numpy() == origin
+    )
+    is_entry = is_origins & (draft.zones[network.facility_nodes] == target)
+    return is_entry & network.facilities_in(future=False) if is_entry.any() else is_entry
 
 
 def _after_entry_points(draft: Draft, origin: str, target: str, figure: float, has_pipes: bool) -> float:

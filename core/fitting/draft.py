@@ -28,6 +28,7 @@ class Draft:
     def __init__(self, network: Network, zones: Array) -> None:
         self.network = _with_zones(network, zones)
         self._before, self._sources = _ways(network), network.links["cap_source"].to_numpy(object)
+        self._zones: Array | None = None
         self.was_fitted = "to_zone" in network.links
         self._reasons: dict[int, list[str]] = defaultdict(list)
         self._others: list[dict[str, object]] = []
@@ -39,7 +40,9 @@ class Draft:
 
     @property
     def zones(self) -> Array:
-        return self.network.zones(future=False)
+        if self._zones is None:
+            self._zones = self.network.zones(future=False)
+        return self._zones
 
     def resize(self, ways: FloatArray, reasons: dict[int, str]) -> None:
         """Rounding is no change, so that fitting a second time leaves all as it is."""
@@ -58,6 +61,7 @@ class Draft:
         new = {"node_id": nodes["node_id"].max() + 1, "country": country, "network": "present", "role": "junction"}
         row = pd.DataFrame([new]).assign(geometry=compat.geometry_column([Point(place)]))
         self.network = replace(self.network, nodes=by_place(pd.concat([nodes, row], ignore_index=True)))
+        self._zones = None
         return int(new["node_id"])
 
     def add_links(self, tail: IntArray, head: IntArray, names: list[str], reasons: list[str]) -> None:

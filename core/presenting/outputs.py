@@ -44,6 +44,10 @@ class Layer:
     visible: bool = True
     above: LayerKind | None = None  # the kind that it lies just over, if not in its usual place
 
+    def __post_init__(self) -> None:
+        if self.kind.geometry and self.frame["geometry"].isna().all():  # its legend would only be in the way
+            object.__setattr__(self, "visible", False)
+
     @property
     def depth(self) -> int:
         return self.above.depth - 1 if self.above else self.kind.depth
