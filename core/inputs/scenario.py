@@ -14,7 +14,7 @@ from ..common.wording import listing
 from .country_codes import CountryCodes
 from .outages import Outage, mended
 
-_CHANGES = ("remove", "embargo", "outages", "lost_links", "lost_facilities", "lost_borders")
+_CHANGES = ("remove", "embargo", "outages", "lost_links", "lost_facilities", "lost_borders", "build")
 _FACTORS = {"demand_factor": "demand", "lng_factor": "LNG"}
 _MOST_FACTOR = 10
 
@@ -27,7 +27,8 @@ class Scenario:
     exporter's deliveries and leaves its pipes. `outages` are geometries in longitude and latitude, or
     pairs of a geometry and the share of capacity lost. `lost_links` are values of `link_id`. `lost_facilities`
     are the names of terminals, stores, supply points or pipes, and `lost_borders` are such as "ES-FR". The two
-    factors scale all demand, and the LNG that the market gives.
+    factors scale all demand, and the LNG that the market gives. `build` names the planned projects that are added to
+    today's network; the answer is then set beside today's baseline.
     """
 
     name: str = ""
@@ -40,15 +41,17 @@ class Scenario:
     lost_borders: Sequence[str] = ()
     demand_factor: float = 1.0
     lng_factor: float = 1.0
+    build: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for field in ("remove", "embargo"):
             value = getattr(self, field)
             object.__setattr__(self, field, tuple(filter(None, [value] if isinstance(value, str) else value)))
-        for field, separators in (("lost_facilities", ";"), ("lost_borders", "[;,]")):
+        for field, separators in (("lost_facilities", ";"), ("build", ";"), ("lost_borders", "[;,]")):
             texts = [value] if isinstance(value := getattr(self, field), str) else value
             names = (name.strip() for text in texts for name in re.split(separators, text))
             object.__setattr__(self, field, tuple(filter(None, names)))
+        object.__setattr__(self, "future", self.future or bool(self.build))
         if not (0 < self.demand_factor <= _MOST_FACTOR and 0 <= self.lng_factor <= _MOST_FACTOR):
             raise InputError(
                 f"Demand is scaled by {self.demand_factor:g}, and LNG by {self.lng_factor:g}. Give factors such as 0.5 "
@@ -64,6 +67,11 @@ class Scenario:
     @property
     def is_baseline(self) -> bool:
         return not any(getattr(self, name) for name in _CHANGES) and not self.scalings
+
+    @property
+    def base_future(self) -> bool:
+        """Whether its baseline is on the future network."""
+        return self.future and not self.build
 
     @property
     def scalings(self) -> list[str]:
@@ -91,9 +99,10 @@ class Scenario:
             f"embargo on {listing(map(codes.name, embargo))}" if embargo else "",
             "outage" if self.outages or self.lost_links else "",
             *self.scalings,
+            f"with {listing(self.build)}" if self.build else "",
         ]
         name = ", ".join(filter(None, changes)) or "baseline"
-        name = name[0].upper() + name[1:] + (" (future)" if self.future else "")
+        name = name[0].upper() + name[1:] + (" (future)" if self.base_future else "")
         borders = [">".join(pair) for pair in pairs]
         return replace(self, name=self.name or name, remove=remove, embargo=embargo, lost_borders=borders)
 

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
 from ..network.junctions import components
 from .grid import Grid
-from .levels import Shared
+from .levels import WHOLE, Shared
 
 _ALIKE = 1e-7  # levels this close are one
 _MOST_EDGES = 20  # kept for each short sink
@@ -29,6 +29,10 @@ def limiting_cuts(grid: Grid, shared: Shared, flow: FloatArray, pipes: int) -> C
     """A pipe limits where it leads from the better served to the worse. The first `pipes` edges are the network's."""
     edges, size = grid.edges, len(grid.demand)
     is_pipe, shortfall = np.arange(len(flow)) < pipes, grid.demand - shared.delivered
+    # A border that a country holds back on is no narrow pipe.
+    is_pipe &= np.where(
+        flow > 0, edges.forward >= grid.open_edges.forward * WHOLE, edges.backward >= grid.open_edges.backward * WHOLE
+    ) & ((flow != 0) | (edges.forward >= grid.open_edges.forward))
     cut, by_pipes = np.zeros(len(flow), dtype=bool), np.zeros(size, dtype=bool)
     limits = sparse.csr_matrix((size, len(flow)))
     for tier, level in zip(grid.tiers, shared.levels):

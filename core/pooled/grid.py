@@ -14,6 +14,7 @@ from .embargo import Home, HomeUse, left_by, use_at_home
 from .levels import Shared, share
 from .max_flow import Edges, most_delivered
 from .merit_order import PIPED, Routes, drawn_flow
+from .own_first import withheld
 
 
 class Assets(NamedTuple):
@@ -40,6 +41,7 @@ class Grid:
     homes: tuple[Home, ...] = ()
     merit: IntArray | int = PIPED  # of each node's supply
     evenly: BoolArray | bool = False  # the edges that are filled in step with each other
+    crosses: BoolArray | None = None  # the edges that leave a country, if each puts its own sinks first
 
     @cached_property
     def ample(self) -> float:
@@ -64,7 +66,15 @@ class Grid:
 
     @cached_property
     def edges(self) -> Edges:
-        """The room for the gas that is free to go anywhere."""
+        """The room for the gas that is not under embargo."""
+        if self.crosses is None:
+            return self.open_edges
+        tiers = [np.maximum(tier - self.home_delivered, 0) for tier in self._wanted]
+        return withheld(self.open_edges, self.crosses, np.minimum(self.free_supply, self.ample), tiers)
+
+    @cached_property
+    def open_edges(self) -> Edges:
+        """The same, before countries withhold any."""
         return reduce(left_by, (use.flow for use in self.at_home), self.built)
 
     @cached_property
@@ -100,7 +110,9 @@ class Grid:
         """With only the sources, pipes and sinks of a country under embargo."""
         inside = (home.passable[self.tail] & home.passable[self.head])[self.assets.edge]
         supply, demand, first = self.supply * home.sources, self.demand * home.sinks, self.protected * home.sinks
-        return replace(self.reduced(inside.astype(float)), supply=supply, demand=demand, protected=first, homes=())
+        return replace(
+            self.reduced(inside.astype(float)), supply=supply, demand=demand, protected=first, homes=(), crosses=None
+        )
 
     def drawn(self, shared: Shared) -> FloatArray:
         """The flow of the free gas that is shown for these deliveries."""
@@ -121,7 +133,7 @@ class Grid:
 
     def most_delivered(self) -> float:
         """The total of `solve`, from one maximum flow."""
-        return most_delivered(self.edges, self.gas, self.demand)
+        return most_delivered(self.open_edges, self.gas, self.demand)
 
     def solve(self, monitor: Monitor, start: FloatArray | None = None) -> Shared:
         """A flow of a like grid, as `start`, saves time if only the deliveries are wanted."""

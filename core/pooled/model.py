@@ -93,7 +93,12 @@ class PooledModel:
             Deliveries(demand, delivered, demand * ~self._reached()[:nodes], self.unplaced),
             links,
             self._provenance(commodities, cuts),
-            {"model": "pooled", "flows": "pooled", "with_any_pipes": self.with_any_pipes(), "supply": supply},
+            {
+                "model": "pooled",
+                "flows": "pooled" if grid.crosses is None else "own_first",
+                "with_any_pipes": self.with_any_pipes(),
+                "supply": supply,
+            },
             tables,
             carried * (graph.on_links(flow[:edges]) * graph.link_sign > 0),
         )
@@ -104,7 +109,7 @@ class PooledModel:
 
     def _reached(self) -> BoolArray:
         """The nodes to which some source has a way."""
-        (tail, head, forward, backward), size = self.grid.edges, len(self.origins)
+        (tail, head, forward, backward), size = self.grid.open_edges, len(self.origins)
         sources = np.flatnonzero(self.grid.gas > 0)
         starts = np.r_[tail[forward > 0], head[backward > 0], np.full(len(sources), size)]
         return reached(starts, np.r_[head[forward > 0], tail[backward > 0], sources], size, size + 1)[:size]

@@ -8,7 +8,7 @@ of it may go to sinks that were short on the near side: that is diverted, and th
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,8 @@ class Outages:
         return (self._overflow(self.baseline.flow) > _NOISE * self.grid.ample) | self._needed_at_home()
 
     def losses(self, assets: IntArray, monitor: Monitor) -> Losses:
+        if self.grid.crosses is not None:
+            return self._with_own_first(assets, monitor)
         grid, (_, flow, levels) = self.grid, self.baseline
         residual, groups = self._residual(), int(self.group.max()) + 1
         overflow, (forward, backward), at_home = self._overflow(flow), self._left(), self._needed_at_home()
@@ -57,6 +59,17 @@ class Outages:
             # Gas under embargo may take another way now, which only a whole solution finds.
             if at_home[asset] or (grid.at_home and found.lost[row]):
                 found.lost[row], found.missed[row] = self.together([asset], monitor)
+        return Losses(*(np.where(each > 1e-9 * grid.ample, each, 0.0) for each in found))
+
+    def _with_own_first(self, assets: IntArray, monitor: Monitor) -> Losses:
+        """The total is that of sharing, which shows the assets that leave nobody short. The others are solved anew."""
+        grid = replace(self.grid, crosses=None)
+        found = Outages(grid, grid.solve(monitor), self.group).losses(assets, monitor.part(0, 0.2))
+        is_short = (grid.demand - self.baseline.delivered).sum() > 1e-9 * grid.ample
+        rows = np.flatnonzero((found.lost > 0) | is_short)
+        for done, row in enumerate(rows.tolist()):
+            monitor.step(0.2 + 0.8 * done / len(rows))
+            found.lost[row], found.missed[row] = self.together(assets[row : row + 1], monitor)
         return Losses(*(np.where(each > 1e-9 * grid.ample, each, 0.0) for each in found))
 
     def together(self, assets: Sequence[int] | IntArray, monitor: Monitor) -> tuple[float, FloatArray]:
@@ -88,7 +101,7 @@ class Outages:
     def _left(self) -> list[FloatArray]:
         """For each asset, the capacity of its edge without it, forward and backward."""
         grid, (edge, *own) = self.grid, self.grid.assets
-        return [np.maximum(all_[edge] - np.minimum(its, grid.ample), 0) for all_, its in zip(grid.edges[2:], own)]
+        return [np.maximum(all_[edge] - np.minimum(its, grid.ample), 0) for all_, its in zip(grid.open_edges[2:], own)]
 
     def _overflow(self, flow: FloatArray) -> FloatArray:
         (forward, backward), carried = self._left(), flow[self.grid.assets.edge]

@@ -14,7 +14,7 @@ from .transport import Arcs, cheapest, joined, supply_arcs
 
 def least_additions(grid: Grid, cost: FloatArray) -> FloatArray:
     """The capacity to add to each asset, in the directions that it allows. One of infinite cost cannot be raised."""
-    added = np.zeros(len(cost))
+    added, grid = np.zeros(len(cost)), replace(grid, crosses=None)  # who comes first does not change the total
     for home in grid.homes:
         added += _for_free_gas(_raised(grid, added).alone(home), cost)
     return added + _for_free_gas(_raised(grid, added), cost)

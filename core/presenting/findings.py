@@ -17,6 +17,7 @@ FLOW_NOTES = {
     "elastic": "Flows are elastic: they fill the pipes whatever the demand.",
     "capped": "Flows follow the contracts and are capped at demand.",
     "pooled": "Supply is pooled: gas takes any route, and goes first to those who have least.",
+    "own_first": "Supply is pooled, but no gas leaves a country that is short itself.",
 }
 NOTHING = 1e-7  # of the demand
 _MOST_NAMED = 4

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,10 @@ def pooled_model(remains: Remains, demand: Demand, supply: Supply, pooling: Pool
         sources["merit"].to_numpy(int),
         np.r_[zones[graph.tail] != zones[graph.head], evenly > 0],
     )
+    if pooling.cooperation == "own_first":
+        owners = np.concatenate([zones, sources["owner"].to_numpy(str)[graph.size :]])
+        is_export = (owners[grid.tail] != owners[grid.head]) & (owners[grid.tail] != "") & (owners[grid.head] != "")
+        grid = replace(grid, crosses=is_export)
     storage = _storage(remains, pooling, monitor) if pooling.days else None
     watched = np.concatenate([_watched(remains, supply, demand.total), np.full(len(added), "")])
     grid = storage.drawn_on(grid, pooling.days) if storage else grid

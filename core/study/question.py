@@ -73,7 +73,10 @@ class Question:
         pooling, sinks = self.options[Pooling], self.region.sinks(self.remains.scenario.future)
         check_demand(self.balance, self.region.consumers(self.remains.scenario.future), self.monitor)
         factors = {code: (peak_day and own.peak) or pooling.peak for code, own in self.balance.items()}
-        factors = {code: factor * self.remains.scenario.demand_factor for code, factor in factors.items()}
+        factors = {
+            code: factor * self.remains.scenario.demand_factor * (1 - pooling.demand_cut)
+            for code, factor in factors.items()
+        }
         demand = pooled_demand(self.balance, sinks, self.region.node_people, factors, pooling.protected)
         return add_customers(
             demand, self.region.network, self.balance, factors, pooling.protected, self.remains.scenario.future

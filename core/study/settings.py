@@ -42,6 +42,13 @@ class Pooling(Settings):
         None, "Most LNG that the market gives (mcm/y)",
         "All terminals together land at most this. If left out, the production of a row LNG in the balances, else "
         "only their send-out limits them.", optional=True)
+    cooperation: str = setting(
+        "shared", "Cooperation",
+        "shared gives gas first to those who have least. Under own_first none leaves a country that is short itself.",
+        choices=("shared", "own_first"), advanced=False, optional=True)
+    demand_cut: float = setting(
+        0.0, "Cut in demand", "The share of all demand that is saved, in the baseline too.",
+        maximum=0.999, optional=True)
     peak: float = setting(
         1.0, "Peak-demand factor", "All demand is multiplied by this, as for a cold spell.",
         minimum=1e-6, advanced=False)

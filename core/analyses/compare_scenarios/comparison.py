@@ -24,6 +24,7 @@ from .clusters import Pattern
 from .cooperation import capped_contracts, under_contracts
 from .line_up import lined_up
 from .settings import Grouping
+from .solidarity import both_ways
 
 _FIGURES = ("demand", "delivered", "served", "met", "lost", "rel_lost", "base_short", "change", "rel_change")
 
@@ -34,6 +35,7 @@ class Comparison:
     results: list[Outcome]
     failures: list[tuple[Scenario, str]]
     contracts: dict[str, pd.Series]  # when both models run: for each scenario, what contracts give each country
+    sharing: pd.DataFrame | None = None  # under pooled supply, both ways of cooperation for each row of the countries
 
     @property
     def measure(self) -> str:
@@ -47,7 +49,7 @@ class Comparison:
     @cached_property
     def answers(self) -> list[Answer]:
         return [
-            Answer(each, each if each.scenario.is_baseline else self.baseline(each.scenario.future))
+            Answer(each, each if each.scenario.is_baseline else self.baseline(each.scenario.base_future))
             for each in self.results
         ]
 
@@ -82,7 +84,11 @@ class Comparison:
         frames = []
         for answer in self.answers:
             links = answer.outcome.links
-            before = np.nan if answer.baseline is None else answer.baseline.links["flow"]
+            before = (
+                np.nan
+                if answer.baseline is None
+                else links["link_id"].map(answer.baseline.links.set_index("link_id")["flow"]).fillna(0.0)
+            )
             change = links["flow"] - before
             change = change.mask(change.abs() <= 1e-9 * links["flow"], 0.0)  # the solver's rounding
             frames.append(links.assign(change=change, rel_change=ratio(change, before)))
@@ -141,6 +147,7 @@ class Comparison:
     @cached_property
     def _countries(self) -> pd.DataFrame:
         rows = self._stacked(answer.countries for answer in self.answers)
+        rows = rows if self.sharing is None else rows.join(self.sharing)
         if not self.contracts:
             return rows
         fixed = np.concatenate([self.contracts[result.scenario.name] for result in self.results])
@@ -168,7 +175,9 @@ def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | No
     study = study.for_pooling if pools_supply(study.options) else study
     chosen, failures = lined_up(study, scenarios, monitor)
     models = [{}, capped_contracts()] if study.options[ModelChoice].model == "both" else [{}]
-    outcomes = run_many([Variant(study, each, model) for each in chosen for model in models], executor, monitor)
+    outcomes = run_many(
+        [Variant(study, each, model) for each in chosen for model in models], executor, monitor.part(0, 0.85)
+    )
     results, contracts = [], {}
     for at, scenario in enumerate(chosen):
         own = outcomes[at * len(models) : (at + 1) * len(models)]
@@ -189,7 +198,8 @@ def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | No
     for scenario, error in failures:
         monitor.warn(f'Scenario "{scenario.name}" failed and is left out: {error}')
     pass_on_warnings(results, monitor)
-    return Comparison(study, results, failures, contracts)
+    sharing = both_ways(study, results, executor, monitor.part(0.85, 1)) if pools_supply(study.options) else None
+    return Comparison(study, results, failures, contracts, sharing)
 
 
 def _described(scenario: Scenario) -> dict[str, object]:
@@ -199,5 +209,12 @@ def _described(scenario: Scenario) -> dict[str, object]:
         "removed": ";".join(scenario.remove),
         "embargo": ";".join(scenario.embargo),
         "outages": len(scenario.outages),
-        "also": "; ".join([*scenario.lost_facilities, *scenario.lost_borders, *scenario.scalings]),
+        "also": "; ".join(
+            [
+                *scenario.lost_facilities,
+                *scenario.lost_borders,
+                *scenario.scalings,
+                *(f"with {name}" for name in scenario.build),
+            ]
+        ),
     }

@@ -60,7 +60,12 @@ def under_contracts(study: Study, pooled: Outcome, contracts: Outcome) -> pd.Ser
     inside = (owners[grid.tail] == owners[grid.head])[grid.assets.edge]
     rest = grid.demand - np.pad(bought, (0, len(grid.demand) - nodes))
     alone = replace(
-        grid.reduced(inside.astype(float)), supply=model.usable * for_itself, demand=rest, protected=0 * rest, homes=()
+        grid.reduced(inside.astype(float)),
+        supply=model.usable * for_itself,
+        demand=rest,
+        protected=0 * rest,
+        homes=(),
+        crosses=None,
     )
     delivered = bought + alone.solve(Monitor()).delivered[:nodes]
     return pd.Series(delivered, codes).groupby(level=0).sum().reindex(pooled.countries["country"], fill_value=0.0)

@@ -33,6 +33,7 @@ def of_comparison(comparison: Comparison) -> Iterator[str]:
             f"{unit()}, "
             f"which takes the demand served from {best['contracts'] / best['demand']:.1%} to {best['served']:.1%}."
         )
+    yield from _of_sharing(comparison)
     variation, names = comparison.country_pattern.variation, comparison.country_pattern.names
     spread = variation["cv_present" if present else "cv_future"].dropna().sort_values(ascending=False, kind="stable")
     if len(spread) >= 6 and spread.iloc[0] > _NOTICEABLE:
@@ -48,6 +49,25 @@ def of_comparison(comparison: Comparison) -> Iterator[str]:
     if comparison.failures:
         failed = listing(scenario.name for scenario, _ in comparison.failures)
         yield f"Failed, and left out: {failed}. See the warnings."
+
+
+def _of_sharing(comparison: Comparison) -> Iterator[str]:
+    rows = comparison.countries
+    if comparison.sharing is None or not rows["by_sharing"].any():
+        return
+    name = rows["by_sharing"].clip(lower=0).groupby(rows["scenario"]).sum().idxmax()
+    rows = rows[rows["scenario"] == name]
+    gain, give = (
+        listing(f"{row.name} ({shown(abs(row.by_sharing))})" for row in own.itertuples())
+        for own in (
+            rows.nlargest(4, "by_sharing").query("by_sharing > 0"),
+            rows.nsmallest(4, "by_sharing").query("by_sharing < 0"),
+        )
+    )
+    yield (
+        f'Sharing matters most in "{name}". Against each country putting itself first, it moves '
+        f"{shown(rows['by_sharing'].clip(lower=0).sum())} {unit()}, most to {gain} and most from {give}."
+    )
 
 
 def _losses(ranked: list[Answer]) -> Iterator[str]:

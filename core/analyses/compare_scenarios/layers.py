@@ -35,6 +35,9 @@ ALIASES = SHARED_ALIASES | {
     "times_full": "Scenarios in which it is full",
     "worst_in": "Worst in",
     "contracts": "Delivered under fixed contracts (mcm/y)",
+    "if_shared": "Delivered if all share (mcm/y)",
+    "own_first": "Delivered if each puts itself first (mcm/y)",
+    "by_sharing": "Gained by sharing (mcm/y)",
     "gain": "Gain from cooperation (mcm/y)",
 }
 SCENARIO_ALIASES = ALIASES | {

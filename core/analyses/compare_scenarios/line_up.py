@@ -44,7 +44,7 @@ def lined_up(
         except InputError as error:
             chosen.append(replace(scenario, name=scenario.name or f"Scenario {number}"))
             errors.append(str(error))
-    for future in sorted({each.future for each in chosen}, reverse=True):
+    for future in sorted({each.base_future for each in chosen}, reverse=True):
         if not any(each.is_baseline and each.future == future for each in chosen):
             chosen, errors = [Scenario(future=future).resolved(codes), *chosen], ["", *errors]
     taken: Counter[str] = Counter()

@@ -51,6 +51,17 @@ def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame]
             "The change in each country's gas, in percent of its baseline. The worst case is on the left.",
         )
         yield section(title, text, figure(loss_map(tables["countries"], crises), title), figure(change_key(), "Key"))
+    if comparison.sharing is not None and len(moved := tables["countries"].query("by_sharing != 0")):
+        title, text = (
+            "Who gains by sharing, and who gives",
+            "Deliveries if all share, beside those if no gas leaves a country that is short itself.",
+        )
+        columns = ["name", "demand", "if_shared", "own_first", "by_sharing"]
+        parts = (
+            note(str(name)) + table(own.sort_values("by_sharing", ascending=False)[columns], aliases=ALIASES)
+            for name, own in moved.groupby("scenario", sort=False)
+        )
+        yield section(title, text, *parts)
     monitor.step(0.1)
 
     least = study.options[Grouping].city_people

@@ -16,7 +16,9 @@ from ...version import VERSION
 from ..fields import ALIASES
 
 _FORMATS = {"served": ".1%", "met": ".1%", "rel_lost": ".1%",
-            "rel_change": "+.1%", "recovery": ".0%", "change": "+,.0f", "alpha": "g", "beta": "g",
+            "rel_change": "+.1%", "recovery": ".0%", "change": "+,.0f", "by_sharing": "+,.0f",
+            "end_fill": ".1%", "least_cut": ".1%",
+            "alpha": "g", "beta": "g",
             "cv_present": ".2f", "cv_future": ".2f", "link_id": ".0f", "price": ".3g"}  # fmt: skip
 
 
