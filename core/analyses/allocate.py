@@ -52,7 +52,9 @@ def work(request: Request) -> Outputs:
 
     def shared(own: pd.DataFrame, role: str, sizes: FloatArray, part: Monitor) -> Outcome:
         sizes = sizes * network.links_in(scenario.future)
-        remains = Remains(network, _scenario_of(own), sizes, np.ones(len(sizes)), np.empty(0))
+        remains = Remains(
+            network, _scenario_of(own), sizes, np.ones(len(sizes)), np.empty(0), network.links_in(scenario.future)
+        )
         contracts = contracts_of(own, stored[role].name, network, remains.graph, part.part(0, 0.5))
         flows = share_pipes(remains.graph, contracts, options[SharingRule], options[Capping], part.part(0.5, 1))
         return Outcome(region, remains, settled(options), flows, monitor.warnings)

@@ -26,6 +26,7 @@ _COLUMNS = {
     "embargo": ("embargo", "embargoed", "embargoes", "exporters_embargoed", "embargoed_exporters"),
     "facilities": ("lost_facilities", "lost_facility", "facilities", "facility"),
     "borders": ("lost_borders", "lost_border", "borders", "border"),
+    "build": ("build", "projects"),
     "demand": ("demand_factor",),
     "lng": ("lng_factor",),
 }
@@ -49,7 +50,7 @@ def read_scenarios(source: Source, reading: Reading, monitor: Monitor) -> list[S
     factors = zip(*(_factors(table, columns[role], reading) for role in ("demand", "lng")))
     rows = zip(*(table.texts(column) for column in columns.values()), factors, outages_by_row(table, reading, monitor))
     for position, (name, *cells, scaled, outage) in enumerate(rows):
-        network, remove, embargo, facilities, borders = cells[:5]
+        network, remove, embargo, facilities, borders, build = cells[:6]
         if name and not (any(cells) or outage) and _is_footnote(name):
             monitor.info(f"{table.where(position)} is read as a note, not as a scenario.")
             continue
@@ -59,7 +60,9 @@ def read_scenarios(source: Source, reading: Reading, monitor: Monitor) -> list[S
             name = _layer_title(table) + (f" {table.frame.index[position]}" if len(table) > 1 else "")
         try:
             scenarios.append(
-                Scenario(name, future, remove, embargo, [outage] if outage else (), (), facilities, borders, *scaled)
+                Scenario(
+                    name, future, remove, embargo, [outage] if outage else (), (), facilities, borders, *scaled, build
+                )  # type: ignore[call-arg, arg-type]
             )
         except InputError as error:
             raise table.error(position, str(error)) from error

@@ -44,9 +44,9 @@ def problems_layer(problems: pd.DataFrame, visible: bool = False) -> Layer:
     return Layer(PROBLEMS, problems, styles.problems(problems), visible)
 
 
-def land_layer(result: Outcome) -> Layer:
-    """The countries around those studied, which would otherwise look like sea."""
-    region, studied = result.region, set(result.countries["country"])
+def land_layer(result: Outcome, every: bool = False) -> Layer:
+    """The countries around those studied, which would otherwise look like sea. With `every`, those too."""
+    region, studied = result.region, set() if every else set(result.countries["country"])
     places, outlines = region.network.places, region.countries.shapes
     around = box(*(places.min(axis=0) - _MARGIN_DEGREES), *(places.max(axis=0) + _MARGIN_DEGREES))
     codes = [code for code, shape in outlines.items() if code not in studied and around.intersects(shape.envelope)]

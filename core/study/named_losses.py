@@ -1,4 +1,4 @@
-"""The links and facilities that a scenario loses by name."""
+"""The links and facilities that a scenario loses or builds by name."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from ..common.wording import listing
 from ..inputs.headers import squash
 from ..inputs.scenario import Scenario
 from ..network.model import Network
+from ..network.projects import project_names
 
 
 def named_losses(network: Network, scenario: Scenario, monitor: Monitor) -> tuple[BoolArray, BoolArray]:
@@ -31,7 +32,16 @@ def named_losses(network: Network, scenario: Scenario, monitor: Monitor) -> tupl
     return lost[: len(links)], lost[len(links) :]
 
 
-def _called(text: str, names: list[str], pipes: int, monitor: Monitor) -> BoolArray:
+def unbuilt(network: Network, scenario: Scenario, monitor: Monitor) -> tuple[BoolArray, BoolArray]:
+    """The planned links and facilities that a scenario of chosen projects leaves out."""
+    links, sites = project_names(network)
+    left = np.r_[links != "", sites != ""] & bool(scenario.build)
+    for text in scenario.build:
+        left &= ~_called(text, [*links, *sites], len(links), monitor, "BUILD")
+    return left[: len(links)], left[len(links) :]
+
+
+def _called(text: str, names: list[str], pipes: int, monitor: Monitor, flag: str = "LOST_FACILITIES") -> BoolArray:
     """All of that name. Else a part of a name will do, if it fits one facility, or failing that one pipe."""
     keys, wanted = np.array([squash(name) for name in names]), squash(text) or text
     fitting = {wanted} & set(keys.tolist())
@@ -39,11 +49,11 @@ def _called(text: str, names: list[str], pipes: int, monitor: Monitor) -> BoolAr
         fitting = fitting or {key for key in among.tolist() if wanted in key}
     shown = sorted({name for name, key in zip(names, keys) if key in fitting})
     if len(fitting) > 1:
-        raise InputError(f'LOST_FACILITIES: "{text}" could be {listing(shown)}. Give whole names, parted by ";".')
+        raise InputError(f'{flag}: "{text}" could be {listing(shown)}. Give whole names, parted by ";".')
     if not fitting:
         close = difflib.get_close_matches(text, sorted(set(names)), 1)
         hint = f'Did you mean "{close[0]}"?' if close else "Give a name from the layer of facilities or links."
-        raise InputError(f'LOST_FACILITIES: nothing is called "{text}". {hint}')
+        raise InputError(f'{flag}: nothing is called "{text}". {hint}')
     if wanted not in fitting:
         monitor.info(f'"{text}" is taken to be {shown[0]}.')
     return keys == fitting.pop()

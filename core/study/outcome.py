@@ -86,7 +86,7 @@ class Outcome:
             **values,
             sources=carries,
         )
-        return links.assign(lane=self._lanes())[network.links_in(self.scenario.future)].reset_index(drop=True)
+        return links.assign(lane=self._lanes())[self.remains.built].reset_index(drop=True)
 
     def used(self, flow: FloatArray) -> FloatArray:
         """The share of each link's capacity that this flow takes, in the direction in which the gas runs."""
@@ -192,6 +192,7 @@ class Outcome:
             "outages": len(scenario.outages) + len(scenario.lost_links),
             "lost_facilities": list(scenario.lost_facilities),
             "lost_borders": list(scenario.lost_borders),
+            "build": list(scenario.build),
             "demand_factor": scenario.demand_factor,
             "lng_factor": scenario.lng_factor,
             "demand": self.demand,

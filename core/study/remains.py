@@ -19,7 +19,7 @@ from ..inputs.country_codes import LNG
 from ..inputs.scenario import Scenario
 from ..network.graph import Graph
 from ..network.model import Network
-from .named_losses import named_losses
+from .named_losses import named_losses, unbuilt
 
 _TOUCH_KM = 0.001
 
@@ -31,6 +31,7 @@ class Remains:
     capacity: FloatArray  # of each link
     link_share: FloatArray  # what is left of each link, from 0 to 1
     facility_share: FloatArray  # what is left of each facility, from 0 to 1
+    built: BoolArray  # the links that are there before anything is lost
 
     @cached_property
     def graph(self) -> Graph:
@@ -49,8 +50,9 @@ class Remains:
 def apply_scenario(
     network: Network, countries: Countries, scenario: Scenario, transit_km: float, touch_metres: float, monitor: Monitor
 ) -> Remains:
-    links = network.links_in(scenario.future).astype(float)
-    facilities = network.facilities_in(scenario.future).astype(float)
+    no_links, no_facilities = unbuilt(network, scenario, monitor)
+    built = network.links_in(scenario.future) & ~no_links
+    links, facilities = built.astype(float), (network.facilities_in(scenario.future) & ~no_facilities).astype(float)
     for code in scenario.remove:
         links[_through(network, code, countries, scenario.future, transit_km)] = 0
         facilities[
@@ -76,7 +78,7 @@ def apply_scenario(
     links[lost_links], facilities[lost_facilities] = 0, 0
     if scenario.future and not network.has_plans:
         monitor.warn("Nothing is planned, so the future network is the present one. Give planned pipelines.")
-    return Remains(network, scenario, network.links["capacity"].to_numpy(float) * links, links, facilities)
+    return Remains(network, scenario, network.links["capacity"].to_numpy(float) * links, links, facilities, built)
 
 
 def touched(network: Network, shape: BaseGeometry, touch_metres: float) -> tuple[IntArray, IntArray]:

@@ -86,6 +86,7 @@ def _add_scenario(group: Any) -> None:
     named = several | {"metavar": "NAME"}
     group.add_argument("--lost-facilities", help="terminals, stores, supply points or pipes that are lost", **named)
     group.add_argument("--lost-borders", help="borders that are shut both ways, such as ES-FR", **named)
+    group.add_argument("--build", help="planned projects that are added to today's network, by name", **named)
     factor: dict[str, Any] = {"metavar": "NUMBER", "type": float, "default": 1.0}
     group.add_argument("--demand-factor", help="scales demand in the scenario, and not in its baseline", **factor)
     group.add_argument("--lng-factor", help="scales the LNG that the market gives, likewise", **factor)

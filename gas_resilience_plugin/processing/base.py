@@ -178,14 +178,24 @@ class AnalysisAlgorithm(Described):
     def _changes(self, parameters: Values, context: QgsProcessingContext) -> Scenario:
         if not self.analysis.takes_scenario:
             return Scenario()
-        name, remove, embargo, *named = (
+        name, remove, embargo, sites, borders, build = (
             self.parameterAsString(parameters, each, context)
-            for each in ("NAME", "REMOVE", "EMBARGO", "LOST_FACILITIES", "LOST_BORDERS")
+            for each in ("NAME", "REMOVE", "EMBARGO", "LOST_FACILITIES", "LOST_BORDERS", "BUILD")
         )
-        factors = (self.parameterAsDouble(parameters, each, context) for each in ("DEMAND_FACTOR", "LNG_FACTOR"))
+        demand, lng = (self.parameterAsDouble(parameters, each, context) for each in ("DEMAND_FACTOR", "LNG_FACTOR"))
         lost = link_ids(self.parameterAsString(parameters, "LOST_LINKS", context))
         return Scenario(
-            name, self.parameterAsBoolean(parameters, "FUTURE", context), remove, embargo, (), lost, *named, *factors
+            name,
+            self.parameterAsBoolean(parameters, "FUTURE", context),
+            remove,
+            embargo,
+            (),
+            lost,
+            sites,
+            borders,
+            demand,
+            lng,
+            build,
         )
 
     def _tables_folder(self, value: Any, inputs: list[str], context: QgsProcessingContext) -> Path | None:

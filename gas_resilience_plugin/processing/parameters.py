@@ -32,8 +32,9 @@ from ..translation import tr
 
 _TYPES = QgsProcessing.SourceType
 _SINK_TYPES = {"Point": _TYPES.TypeVectorPoint, "LineString": _TYPES.TypeVectorLine,
+               "MultiLineString": _TYPES.TypeVectorLine,
                "MultiPolygon": _TYPES.TypeVectorPolygon, "": _TYPES.TypeVector}  # fmt: skip
-_RARE_INPUTS = ("junctions", "urban")
+_RARE_INPUTS = ("junctions", "urban", "borders")
 
 
 def case(default: int | None = None) -> Parameter:
@@ -88,6 +89,8 @@ def scenario() -> Iterator[Parameter]:
     yield described(sites, tr("Parted by semicolons. A part of a name will do, if it fits only one."))
     borders = QgsProcessingParameterString("LOST_BORDERS", tr("Borders that are lost, such as ES-FR"), optional=True)
     yield described(borders, tr("They are shut in both directions."))
+    build = QgsProcessingParameterString("BUILD", tr("Planned projects that are built"), optional=True)
+    yield described(build, tr("Names, parted by semicolons. They alone are added to today's network."), advanced=True)
     for key, label in (("DEMAND_FACTOR", tr("Factor on demand")), ("LNG_FACTOR", tr("Factor on the LNG market"))):
         factor = QgsProcessingParameterNumber(key, label, QgsProcessingParameterNumber.Type.Double, 1.0, True, 0)
         yield described(factor, tr("It holds in the scenario, and not in its baseline."), advanced=True)

@@ -23,6 +23,7 @@ _OF_SCENARIO = (
     "LOST_BORDERS",
     "DEMAND_FACTOR",
     "LNG_FACTOR",
+    "BUILD",
 )
 
 
