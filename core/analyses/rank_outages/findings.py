@@ -40,10 +40,10 @@ def of_ranking(found: Ranking) -> Iterator[str]:
         )
     if not intact.scenario.is_baseline:
         yield f"That is on top of this: {next(of_answer(found.intact))}"
-    yield from _of_n_minus_one(found.countries[found.countries["n1"].notna()])
+    yield from of_n_minus_one(found.countries[found.countries["n1"].notna()])
 
 
-def _of_n_minus_one(countries: pd.DataFrame) -> Iterator[str]:
+def of_n_minus_one(countries: pd.DataFrame, with_losses: bool = True) -> Iterator[str]:
     met, not_met = (countries[countries["n1_verdict"] == verdict] for verdict in (MET, NOT_MET))
     if len(not_met):
         figures = (f"{row.name} ({math.floor(row.n1 + 1e-9)}%)" for row in not_met.sort_values("n1").itertuples())
@@ -60,7 +60,7 @@ def _of_n_minus_one(countries: pd.DataFrame) -> Iterator[str]:
     for doubt, remedy in _REMEDIES.items():
         if names := listing(countries["name"][countries["n1_doubt"].str.contains(doubt)], 4):
             yield f"There is no N-1 verdict for {names}: {remedy}"
-    if (countries["n1_demand"] > countries["demand"] * (1 + 1e-9)).any():
+    if with_losses and (countries["n1_demand"] > countries["demand"] * (1 + 1e-9)).any():
         yield "N-1 is on each country's peak day, and the losses are not. Set PEAK_DAY and DAYS to rank them on it."
 
 

@@ -24,6 +24,7 @@ class Inlet(NamedTuple):
     term: str  # of the formula
     size: float
     assets: tuple[int, ...]  # of the grid, the largest first; production that has no place is no single asset
+    origin: str = ""  # the country that an entry comes from
 
 
 _TERMS = {"supply": "production", "storage": "withdrawal", "lng": "sendout"}
@@ -69,7 +70,7 @@ def _border_points(question: Question, ways: pd.DataFrame) -> Iterator[Inlet]:
         together = (np.linalg.norm(xyz[:, None] - xyz, axis=2) <= _ONE_POINT_KM) | (edge[:, None] == edge)
         one, other = np.nonzero(together)
         for _, point in own.assign(asset=asset).groupby(components(one, other, len(own))):
-            yield Inlet(country, "entry", point["capacity"].sum(), tuple(point["asset"].tolist()))
+            yield Inlet(country, "entry", point["capacity"].sum(), tuple(point["asset"].tolist()), origin)
 
 
 def _crossing_place(line: BaseGeometry, outlines: Sequence[BaseGeometry | None]) -> FloatArray:

@@ -52,7 +52,7 @@ def ranking_outputs(found: Ranking) -> Outputs:
     outages, countries, baseline = found.outages, found.countries, found.intact.outcome
     layers = [
         Layer(OUTAGES, outages, _outage_style(outages)),
-        Layer(COUNTRIES, countries, _n_minus_one_style(countries)),
+        Layer(COUNTRIES, countries, n_minus_one_style(countries)),
         land_layer(baseline),
     ]
     worst = outages.head(_WORST_IN_SUMMARY)[["kind", "asset_id", "source_id", "name", "lost", "losers"]]
@@ -93,11 +93,11 @@ def _outage_style(frame: pd.DataFrame) -> str:
     return document(rules, frame, tip, heading="Gas lost if it fails", aliases=ALIASES)
 
 
-def _n_minus_one_style(frame: pd.DataFrame) -> str:
+def n_minus_one_style(frame: pd.DataFrame, aliases: dict[str, str] = ALIASES) -> str:
     """Only a figure that carries a verdict is shaded."""
     judged = """if("n1_verdict" <> '', "n1" + 1e-9, NULL)"""
     label = f"""if({judged} < 100, "country" || ' ' || floor({judged}) || '%', NULL)"""
     no_verdict = Rule("No verdict", "\"n1_doubt\" <> ''", fill("#ffffff", BORDER))
     rules = [*graded(judged, _N1_CLASSES, BORDER), no_verdict, *unrated("n1", BORDER)]
     tip = ("name", "n1", "n1_verdict", "n1_doubt", "n1_name", "n1_lost", "n1_worst", "n1_served")
-    return document(rules, frame, tip, label, "N-1 figure", ALIASES)
+    return document(rules, frame, tip, label, "N-1 figure", aliases)

@@ -54,7 +54,7 @@ def rank_outages(study: Study, question: Question, executor: Executor | None) ->
     def missed_by(failing: tuple[int, ...], code: str) -> float:
         return float(missed_by_all(tuple(sorted(failing)))[column[code]]) if code in column else 0.0
 
-    assets = _assets(question, model)
+    assets = assets_of(question, model)
     countries = n_minus_one(question, intact.countries, assets, missed_by)
     monitor.step(1)
     lost, missed = losses.lost[assets.index], losses.missed[assets.index]
@@ -97,7 +97,7 @@ def _every_loss(outages: Outages, singles: int, executor: Executor | None, monit
     return found
 
 
-def _assets(question: Question, model: PooledModel) -> pd.DataFrame:
+def assets_of(question: Question, model: PooledModel) -> pd.DataFrame:
     """Those that the scenario leaves, indexed as in the grid."""
     network, graph = question.region.network, model.graph
     live = graph.link_pipe >= 0

@@ -1,0 +1,142 @@
+"""The indicators that regulators ask for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...analysis import FLOW_NUMBERS, Analysis, Request
+from ...common.wording import listing, percent
+from ...presenting.findings import of_answer
+from ...presenting.maps import land_layer
+from ...presenting.outputs import COUNTRIES, LAND, Outputs
+from ...presenting.report.page import page, section, table
+from ...presenting.settings import Drawing
+from ...study.settings import BUILDING, POOLED, Pooling, Removal
+from ..rank_outages.findings import of_n_minus_one
+from ..rank_outages.n_minus_one import n_minus_one
+from ..rank_outages.ranking import assets_of
+from .layers import ALIASES, CONCENTRATION, DEPENDENCE, FLEXIBILITY, indicator_layers
+from .measures import import_concentration, remaining_flexibility, source_dependence
+
+_DEFINITIONS = {
+    "N-1": "Entry, production, withdrawal and send-out, less the largest asset, in percent of total demand, as "
+    "in Annex II of Regulation (EU) 2017/1938.",
+    "Remaining flexibility": "How much more a country could take, as a share of its demand and up to 100%, "
+    "with nobody else worse off.",
+    "Source dependence": "The share of its demand that is no longer served when nothing comes from that source.",
+    "Import concentration": "The Herfindahl index of its entry capacities, from 0 to 10,000. "
+    "Each neighbour and each terminal is one entry.",
+}
+_UNMEASURED = ["n1_lost", "n1_worst", "n1_served"]  # these need every outage
+
+
+def work(request: Request) -> Outputs:
+    scenario = request.scenario()
+    study, monitor = request.study(0.4)
+    question = study.ask(scenario, monitor, POOLED)
+    intact, model = study.answer(question, 0, 0.2), question.pooled()
+    rows = n_minus_one(question, intact.countries, assets_of(question, model), lambda *_: 0.0)
+    dependence = source_dependence(study, question, intact.outcome, request.executor, monitor.part(0.2, 0.8))
+    dependence = dependence.rename(columns=study.region.countries.codes.name).mask(
+        pd.Series((rows["status"] == "removed").to_numpy(), dependence.index), axis=0
+    )
+    most = dependence.to_numpy().max(axis=1, initial=0.0)
+    rows = rows.assign(
+        flex=remaining_flexibility(question, model.grid, rows["country"], monitor.part(0.8, 1)),
+        hhi=import_concentration(question, rows["country"]),
+        dependence=np.where(rows["demand"] > 0, most, np.nan),
+        source=[
+            "; ".join(dependence.columns[own >= top * (1 - 1e-6)]) if top > 0 else ""
+            for own, top in zip(dependence.to_numpy(), most)
+        ],
+    )
+    rows["flex"] = rows["flex"].mask(rows["status"] == "removed")
+    cases = _demand_cases(question.options[Pooling])
+    findings = [
+        next(of_answer(intact)),
+        *of_n_minus_one(rows[rows["n1"].notna()], with_losses=False),
+        *_findings(rows, cases),
+    ]
+    rows = rows.drop(columns=_UNMEASURED)
+    listed = rows[["name", "demand", "n1", "n1_verdict", "flex", "hhi"]].join(
+        dependence.add_prefix("Without ").set_axis(rows.index)
+    )[rows["demand"] > 0]
+    definitions = pd.DataFrame(
+        {"Indicator": list(_DEFINITIONS), "Definition": list(_DEFINITIONS.values()), "Demand case": cases}
+    )
+    summary = intact.summary() | {
+        "indicators": definitions.set_axis(["name", "definition", "demand_case"], axis=1).to_dict("records")
+    }
+    layers = [*indicator_layers(rows, dependence), land_layer(intact.outcome)]
+    outputs = Outputs(
+        f"{intact.outcome.scenario.name}, indicators",
+        layers,
+        summary,
+        findings,
+        tables={"indicators": _as_stored(listed)},
+    )
+    if not request.wants_report:
+        return outputs
+    shares = listed.assign(
+        **{
+            name: listed[name].map("{:.0%}".format, na_action="ignore")
+            for name in listed
+            if name == "flex" or name.startswith("Without ")
+        }
+    )
+    sections = [
+        section("Each country", "The last columns are its dependence on each source.", table(shares, aliases=ALIASES)),
+        section("Definitions", "", table(definitions)),
+    ]
+    return replace(outputs, report=page(outputs.title, findings, sections, request.circumstances(ANALYSIS.stages)))
+
+
+def _as_stored(listed: pd.DataFrame) -> pd.DataFrame:
+    return listed.rename(columns=lambda name: "_".join(re.findall(r"[a-z0-9]+", name.lower())))
+
+
+def _demand_cases(pooling: Pooling) -> list[str]:
+    """For each indicator in turn."""
+    usual = "an average day" if pooling.peak == 1 else f"an average day times {pooling.peak:g}"
+    peak = f"each country's own peak day, else {usual}"
+    storage = f", with storage for {pooling.days:g} days" if pooling.days else ", without storage"
+    return [peak, *[(peak if pooling.peak_day else usual) + storage] * 2, "none"]
+
+
+def _findings(rows: pd.DataFrame, cases: list[str]) -> Iterator[str]:
+    rows = rows[rows["flex"].notna()]
+    least = listing(f"{row.name} ({percent(row.flex)})" for row in rows.nsmallest(4, "flex").itertuples())
+    yield f"On {cases[1]}, the least flexibility remains in {least}."
+    if most := listing(
+        f"{row.name} ({percent(row.dependence)} on {row.source})"
+        for row in rows[rows["dependence"] > 0].nlargest(4, "dependence").itertuples()
+    ):
+        yield f"Dependence on one source is greatest in {most}."
+    if single := listing(rows["name"][rows["hhi"] > 9999.99], 12):
+        yield f"All imports come by one neighbour or terminal in {single}."
+
+
+ANALYSIS = Analysis(
+    title="Indicators",
+    group="pooled",
+    help=(
+        "For each country: N-1, remaining flexibility, dependence on each source, and import concentration.\n"
+        "N-1 is on each country's peak day, and flexibility and dependence on the demand that you set. For a "
+        "regulator's case, set each country's own peak day and the days that it lasts, so that storage takes part.\n"
+        "The report has all four in one table, with their definitions."
+    ),
+    work=work,
+    command="indicators",
+    stages=(*BUILDING, Removal, Pooling, Drawing),
+    layers=(COUNTRIES, FLEXIBILITY, DEPENDENCE, CONCENTRATION, LAND),
+    numbers=FLOW_NUMBERS,
+    aliases=ALIASES,
+    has_report=True,
+    sweeps=True,
+    in_menu=True,
+)

@@ -1,0 +1,74 @@
+"""Indicators and the worth of projects, by hand."""
+
+import pytest
+from worlds import by, job, pipe, site, strip, three_countries
+
+from gas_resilience_plugin.core import InputError, Scenario
+
+
+def market(**more):
+    """Germany wants 200. Russia has 150 behind a pipe of 120, Norway 90 behind one of 300, and a terminal lands 30."""
+    world = strip(["RU", "DE", "NO"], [120, 300], [("RU", "DE", 150), ("NO", "DE", 90)])
+    return world | {"balances": [("DE", 200, 0, None, 1.5)], "lng": [site(6, 50, sendout=30)]} | more
+
+
+def test_each_indicator():
+    found = job("indicators", market(), report=True)
+    row = found["countries"].set_index("country").loc["DE"]
+    assert (row["n1"], row["flex"], row["hhi"]) == pytest.approx((50, 0.2, (12**2 + 30**2 + 3**2) / 45**2 * 1e4))
+    assert by(found["dependence"].query("country == 'DE'"), "source", "dependence") == pytest.approx(
+        {"Russia": 0.4, "Norway": 0.25, "LNG": 0}
+    )
+    assert (row["source"], row["dependence"]) == ("Russia", pytest.approx(0.4))
+    assert all(text in found["report"] for text in ("Herfindahl", "an average day, without storage", "Without Russia"))
+
+
+@pytest.mark.parametrize(("peak", "flex"), [(0.5, 1), (1.1, 20 / 220), (2, 0)])
+def test_flexibility_is_at_most_all_and_none_where_gas_is_short(peak, flex):
+    assert by(job("indicators", market(), peak=peak)["countries"], "country", "flex")["DE"] == pytest.approx(flex)
+
+
+def planned():
+    """Germany lacks 100. Either of two pipes would bring 60 or 80, and the two halves of a detour 30."""
+    lines = [
+        pipe((6, 50), (4, 50.5), capacity=60, name="North"),
+        pipe((4, 50.5), (2, 50), capacity=60, name="North"),
+        pipe((6, 50), (4, 49.5), (2, 50), capacity=80, name="South"),
+        pipe((6, 50), (4, 51.8), capacity=30, name="Half"),
+        pipe((4, 51.8), (2, 50), capacity=30, name="Other half"),
+        pipe((9, 48.2), (11, 48.2), capacity=500, name="Astray"),
+    ]
+    return three_countries(planned=lines)
+
+
+def test_a_project_is_worth_the_shortage_that_it_removes_alone_and_as_the_last():
+    scenarios = [(None, {"name": "Usual"}), (None, {"name": "Cold", "demand_factor": 1.5})]
+    found = job("rankprojects", planned(), layers={"scenarios": scenarios}, headroom=2)
+    rows = found["projects"].set_index("name")
+    assert rows["alone"].dropna().to_dict() == pytest.approx({"South": 160, "North": 120, "Half": 0, "Other half": 0})
+    assert rows["last"].dropna().to_dict() == pytest.approx(
+        {"South": 10 + 80, "North": 60, "Half": 30, "Other half": 30}
+    )
+    assert rows.loc["South", ["rank", "gainers"]].tolist() == [1, "Germany 160"]
+    assert rows["joined"]["Astray"] == "joined to nothing" and "1 project is joined to nothing" in found["findings"][-1]
+
+
+def test_a_planned_terminal_is_a_project():
+    world = three_countries(lng=[site(2, 50, sendout=45, status="planned", name="Port")])
+    assert by(
+        job("rankprojects", world, layers={"scenarios": [(None, {"name": "A", "network": "present"})]})["projects"],
+        "name",
+        "alone",
+    ) == {"Port": 45}
+    with pytest.raises(InputError, match="Nothing is planned"):
+        job("rankprojects", three_countries())
+
+
+def test_a_scenario_builds_chosen_projects_and_is_set_beside_today():
+    found = job("securityofsupply", planned(), Scenario(build="north"))
+    assert (found["summary"]["lost"], found["summary"]["name"]) == (pytest.approx(-60), "With north")
+    assert set(found["links"]["name"]) == {"", "North"}
+    rows = job("comparescenarios", planned(), layers={"scenarios": [(None, {"build": "South; Half"})]}, model="pooled")[
+        "scenarios"
+    ]
+    assert rows["lost"].tolist() == pytest.approx([0, -80])
