@@ -33,6 +33,7 @@ class CountryBalance:
     customers: float = 0.0  # the part of the consumption that stated customers take
     protected: float | None = None  # a share of the demand
     peak: float | None = None  # a day of exceptional demand, over an average one
+    fill: float | None = None  # of its storage, when a winter starts
     future_only: bool = False  # it is studied only because a planned pipe reaches it
 
     @property
@@ -64,6 +65,7 @@ def gas_balance(stated: Stated, trade: pd.DataFrame | None, studied: Collection[
             UNKNOWN if production is None else STATED,
             protected=stated.protected.get(code),
             peak=stated.peak.get(code),
+            fill=stated.fill.get(code),
         )
         states_trade = code in stated.imports or code in stated.exports
         if states_trade and None not in (consumption, production):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from numbers import Real
@@ -50,7 +51,9 @@ class Declared(NamedTuple):
 
 
 def declared(stages: Iterable[Stage]) -> list[Declared]:
-    return [Declared(each.name, each.default, each.metadata["setting"]) for stage in stages for each in fields(stage)]
+    """Where two stages have a setting of one name, the later one's is shown. Both get its value."""
+    found = (Declared(each.name, each.default, each.metadata["setting"]) for stage in stages for each in fields(stage))
+    return list({each.name: each for each in found}.values())
 
 
 @dataclass(frozen=True)
@@ -68,11 +71,22 @@ class Options:
         records = {}
         for stage, record in self.records.items():
             own = {each.name: values[each.name] for each in fields(stage) if each.name in values}
+            own = {
+                name: value
+                for name, value in own.items()
+                if value is not None or name not in self._shared or getattr(stage, name) is None
+            }
             records[stage] = replace(record, **own) if own else record
         return Options(records)
 
     def by_name(self) -> dict[str, Any]:
-        return {name: value for record in self.records.values() for name, value in asdict(record).items()}
+        found = [pair for record in self.records.values() for pair in asdict(record).items()]
+        return dict(found) | {name: value for name, value in found if value is not None}
+
+    @property
+    def _shared(self) -> set[str]:
+        names = Counter(each.name for stage in self.records for each in fields(stage))
+        return {name for name, times in names.items() if times > 1}
 
 
 def fractions(text: str, name: str) -> list[float]:

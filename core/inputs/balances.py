@@ -19,7 +19,7 @@ from .quantities import read_gas, read_shares
 from .settings import Reading
 from .sheets import log_notes, only_table, without_notes
 from .sources import Source, Table
-from .stated import VOLUMES, Stated, by_country
+from .stated import FILL_NAMES, VOLUMES, Stated, by_country
 from .units import gas_unit
 from .years import YEAR_NAMES, one_year, pick_year
 
@@ -33,6 +33,7 @@ _FIGURES = {
     "imports": ("imports", "import"),
     "exports": ("exports", "export"),
     "protected": PROTECTED_NAMES,
+    "fill": FILL_NAMES,
     "peak": ("peak", "peak_factor", "peak_day_factor", "peak_day", "peak_demand"),
 }  # fmt: skip
 _LABELS = (*_COUNTRIES, *YEAR_NAMES, "unit", "units", "id", "fid", "source", "note", "notes", "remarks", "comment")
@@ -58,8 +59,7 @@ def read_balances(source: Source, codes: CountryCodes, year: int, reading: Readi
         rows[codes.code(text, table.where(position))].append(position)
     figures = {name: read_gas(table, column, reading, monitor) for name, column in columns.items() if name in VOLUMES}
     _warn_of_mixed_units(table, [columns[name] for name in figures], monitor)
-    if "protected" in columns:
-        figures["protected"] = read_shares(table, columns["protected"], reading)
+    figures |= {name: read_shares(table, columns[name], reading) for name in ("protected", "fill") if name in columns}
     if "peak" in columns:
         figures["peak"] = _peaks(table, columns["peak"], figures.get("consumption"), reading, monitor)
 
@@ -80,7 +80,13 @@ def read_balances(source: Source, codes: CountryCodes, year: int, reading: Readi
 
 def _is_header(names: list[str]) -> bool:
     bare = [_without_year(name) for name in names]
-    volumes = (*_FIGURES["consumption"], *_FIGURES["production"], *_FIGURES["peak"], *_FIGURES["protected"])
+    volumes = (
+        *_FIGURES["consumption"],
+        *_FIGURES["production"],
+        *_FIGURES["peak"],
+        *_FIGURES["protected"],
+        *FILL_NAMES,
+    )
     return bool(find_column(names, _COUNTRIES) and find_column(bare, volumes))
 
 

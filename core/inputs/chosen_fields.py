@@ -28,10 +28,10 @@ CHOOSABLE = {
     "population": f"population {_PLACE}",
     "urban": "name",
     "trade": "exporter importer volume year unit product",
-    "balances": "country consumption production imports exports protected peak year unit",
+    "balances": "country consumption production imports exports protected peak fill year unit",
     "borders": "from to capacity point shut year unit",
     "profile": "country date month factor consumption",
-    "scenarios": "name network remove embargo lost_facilities lost_borders demand_factor lng_factor share",
+    "scenarios": "name network remove embargo lost_facilities lost_borders demand_factor lng_factor build share",
     "outage": "name share",
     "hazards": "name share probability annual_probability",
 }

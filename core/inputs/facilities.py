@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,9 +19,10 @@ from .meaning import only_imports
 from .pipelines import source_ids
 from .publishers import asset_layer
 from .publishers.marks import is_estimated, why_left_out
-from .quantities import read_gas
+from .quantities import read_gas, read_shares
 from .settings import PipeFields, Reading
 from .sources import Source, Table
+from .stated import FILL_NAMES
 from .statuses import CLOSED, OPERATING, STATUS_NAMES, read_statuses
 
 KINDS = {"lng": "LNG terminal", "supply": "supply point", "storage": "storage site"}
@@ -41,11 +43,17 @@ _RATES = {
     "storage": ("withdrawal", "withdrawal_rate", "withdrawal_mcm_per_day", "deliverability"),
 }
 _STOCKS = ("working_gas", "working_gas_mcm", "working_gas_volume", "stock")
+_INJECTIONS = ("injection", "injection_rate", "injection_mcm_per_day", "max_cap_pipe2store")
 _EXPORTERS = ("exporter", "country", "country_code", "iso2", "iso_a2")
 
 
-def read_facilities(source: Source, kind: str, codes: CountryCodes, reading: Reading, monitor: Monitor) -> pd.DataFrame:
-    """One row a feature: `capacity` in mcm/y, `stock` in mcm, and NaN for what is not stated."""
+def read_facilities(
+    source: Source, kind: str, codes: CountryCodes, reading: Reading, monitor: Monitor, for_winter: bool = False
+) -> pd.DataFrame:
+    """One row a feature: `capacity` in mcm/y, `stock` in mcm, and NaN for what is not stated.
+
+    A store's injection and fill are read only for a winter, so that a bad cell there stops nothing else.
+    """
     table = asset_layer(source, kind, PipeFields(), reading, monitor)
     table = only_imports(table, monitor) if kind == "lng" else table
     places = places_of(table, f"{KINDS[kind]}s")
@@ -70,12 +78,22 @@ def read_facilities(source: Source, kind: str, codes: CountryCodes, reading: Rea
             "capacity": capacity,
             "cap_source": np.select([np.isnan(capacity), np.any(estimated, axis=0)], ["", "field_estimated"], "field"),
             "stock": _gas(table, _STOCKS if kind == "storage" else (), reading, monitor, rate=False),
+            **(_of_stores(table, reading, monitor) if kind == "storage" and for_winter else {}),
             "lon": places[:, 0],
             "lat": places[:, 1],
         }
     )
     report_reading(table, monitor)
     return sites
+
+
+def _of_stores(table: Table, reading: Reading, monitor: Monitor) -> dict[str, Any]:
+    column = find_column(table.frame, FILL_NAMES)
+    return {
+        "injection": _gas(table, _INJECTIONS, reading, monitor, rate=True),
+        "fill": read_shares(table, column, reading) if column else np.nan,
+        "fill_date": table.texts(find_column(table.frame, ["fill_date"])),
+    }
 
 
 def places_of(table: Table, what: str) -> FloatArray:

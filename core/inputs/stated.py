@@ -23,6 +23,7 @@ class Stated:
     exports: dict[str, float] = field(default_factory=dict)
     protected: dict[str, float] = field(default_factory=dict)  # a share of the demand
     peak: dict[str, float] = field(default_factory=dict)  # a day of exceptional demand, over an average one
+    fill: dict[str, float] = field(default_factory=dict)  # of its storage, when a winter starts
     where: dict[str, str] = field(default_factory=dict)  # the row, for messages
 
     def over(self, other: Stated) -> Stated:
@@ -30,6 +31,7 @@ class Stated:
         return Stated(**{name: vars(other)[name] | own for name, own in vars(self).items()})
 
 
+FILL_NAMES = ("fill", "fill_level", "fill_pct", "full_pct")
 VOLUMES = ("consumption", "production", "imports", "exports")
 
 

@@ -34,7 +34,7 @@ def build_network(
     inputs: Inputs, countries: Countries, settings: NetworkSettings, monitor: Monitor, people: FloatArray | None = None
 ) -> tuple[Network, pd.DataFrame]:
     """The network and its problems layer. `people` are places that get a node only if they lie on a pipe."""
-    problems, (reading, _, joining, _) = Problems(), settings
+    problems, reading, joining = Problems(), settings.reading, settings.joining
     junctions = {} if inputs.junctions is None else read_junctions(inputs.junctions, reading)
     sources = {
         kind: at_junctions(source, junctions, reading) if junctions else source
@@ -42,7 +42,10 @@ def build_network(
         if (source := getattr(inputs, kind)) is not None
     }
     customers = read_customers(sources.pop("demand"), reading, monitor) if "demand" in sources else None
-    sites = [read_facilities(source, kind, countries.codes, reading, monitor) for kind, source in sources.items()]
+    sites = [
+        read_facilities(source, kind, countries.codes, reading, monitor, settings.for_winter)
+        for kind, source in sources.items()
+    ]
     built = build_links(inputs, junctions, settings, problems, monitor)
     links, parents, taps = _tapped(built, customers, sites, people, joining.facility_km)
     monitor.step(0.7)

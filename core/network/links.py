@@ -44,7 +44,7 @@ def build_links(
 ) -> Links:
     """Links that an earlier run wrote are taken as they are, unless lines were edited or are to be added."""
     source, planned = inputs.need("pipelines"), inputs.planned
-    reading, fields, joining, sizing = settings
+    reading, fields, joining, sizing, _ = settings
     if is_stored(source):
         if planned is not None and PLANNED in source.texts("status"):
             monitor.info(f"{source.name} holds its planned pipes already, so {planned.name} is not added again.")

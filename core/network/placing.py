@@ -79,7 +79,10 @@ def place_facilities(
         geometry=compat.points(places),
     )[~far]
     report_far(sites, node_places, problems, monitor)
-    fields = [*FACILITY_FIELDS, "moved_km", "geometry"]
+    of_stores = [
+        name for name in ("injection", "fill", "fill_date") if name in sites and (sites[name].dropna() != "").any()
+    ]
+    fields = [*FACILITY_FIELDS, *of_stores, "moved_km", "geometry"]
     return sites_by_place(sites.assign(asset_id=np.arange(1, len(sites) + 1))[fields])
 
 

@@ -65,3 +65,4 @@ class NetworkSettings(NamedTuple):
     fields: PipeFields
     joining: Joining
     sizing: Sizing
+    for_winter: bool = False

@@ -18,6 +18,8 @@ ALIASES = {
     "diam_in": "Diameter (in)",
     "capacity": "Capacity (mcm/y)",
     "cap_source": "Source of the capacity",
+    "injection": "Injection rate (mcm/y)",
+    "fill": Share("Fill level"),
     "moved_km": "Moved to reach a pipe (km)",
     "junction": "Junction",
     "protected": Share("Protected share of the demand"),

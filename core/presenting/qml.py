@@ -84,8 +84,12 @@ def document(
     heading: str = "",
     aliases: Mapping[str, str] = ALIASES,
     on_lines: bool = False,
+    period: tuple[str, str] | None = None,
 ) -> str:
-    """A rule-based style, with aliases, a map tip of some fields, a label expression and a heading for legends."""
+    """A rule-based style, with aliases, a map tip of some fields, a label expression and a heading for legends.
+
+    `period` names the fields with a feature's first and last day, for the Temporal Controller.
+    """
     symbols: list[str] = []
     keys: list[Rule] = []
 
@@ -111,12 +115,13 @@ def document(
         "qgis",
         _tag("renderer-v2", tree, _tag("symbols", *symbols), type="RuleRenderer") if rules else "",
         _labels(label, on_lines) if label else "",
+        _temporal(*period) if period else "",
         _tag("customproperties", _option({HEADING: heading})),
         _tag("expressionfields", *virtual) if virtual else "",
         _tag("aliases", *named),
         _tag("mapTip", _escape("<br>".join(tip_lines)), enabled=1),
         version="3.22.0",
-        styleCategories="Symbology|Labeling|Fields|MapTips|CustomProperties",
+        styleCategories="Symbology|Labeling|Fields|MapTips|CustomProperties" + "|Temporal" * bool(period),
         labelsEnabled=int(bool(label)),
     )
 
@@ -126,6 +131,14 @@ def style_row(layer: str, geometry_column: str, style: str) -> dict[str, Any]:
     names = {"f_table_catalog": "", "f_table_schema": "", "f_table_name": layer, "f_geometry_column": geometry_column}
     content = {"styleName": layer, "styleQML": style, "styleSLD": "", "useAsDefault": 1, "description": ""}
     return names | content | {"owner": "", "ui": "", "update_time": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())}
+
+
+def _temporal(first: str, last: str) -> str:
+    start, end = (
+        f'to_datetime(to_date("{first}"))',
+        f"""to_datetime(to_date("{last}")) + to_interval('1 day') - to_interval('1 second')""",
+    )
+    return _tag("temporal", enabled=1, mode=4, startExpression=start, endExpression=end)
 
 
 def _is_converted(alias: str) -> bool:

@@ -60,7 +60,7 @@ class Study:
             outcome = question.finish(question.task()(monitor))
             return Answer(outcome, outcome)
         outcome = question.finish(question.task()(monitor.part(0, 0.5)))
-        plain = self._question(Scenario(future=scenario.future), question.options, monitor.quiet())
+        plain = self._question(Scenario(future=scenario.base_future), question.options, monitor.quiet())
         baseline = plain.finish(plain.task()(monitor.part(0.5, 1)))
         for text in baseline.flows.warnings:
             monitor.warn(f"In the baseline: {text}")
@@ -114,7 +114,9 @@ class Study:
         return self.options.changed(**options)
 
 
-def build_study(inputs: Inputs, options: Options, monitor: Monitor, needs_demand: bool = True) -> Study:
+def build_study(
+    inputs: Inputs, options: Options, monitor: Monitor, needs_demand: bool = True, for_winter: bool = False
+) -> Study:
     inputs.need("pipelines")
     if needs_demand and inputs.demand is None and inputs.population is None:
         raise InputError(
@@ -132,7 +134,9 @@ def build_study(inputs: Inputs, options: Options, monitor: Monitor, needs_demand
     if inputs.population is not None:
         people = read_people(inputs, countries, options[Peopling], reading, monitor)
     points = people.points if isinstance(people, FeaturePeople) else None
-    network, problems = build_network(inputs, countries, network_settings(options), monitor.part(0.05, 0.3), points)
+    network, problems = build_network(
+        inputs, countries, network_settings(options)._replace(for_winter=for_winter), monitor.part(0.05, 0.3), points
+    )
     draft = (
         fit_borders(network, countries, borders, {*accounts.named, *countries.stated.where}, monitor)
         if borders

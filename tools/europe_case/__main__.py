@@ -85,6 +85,7 @@ def raw_inputs(sources, folder):
         "lng": ports,
         "supply": tables.supply(balance, centres),
         "storage": tables.storage(today, sites, centres),
+        "profile": tables.profile(today, balance),
         "scenarios": tables.scenarios(ports),
     }
     for name, table in written.items():

@@ -1,6 +1,7 @@
 """What the sources do not say. All of it is model-labelled: places are rounded, and from general knowledge."""
 
 DATE = "December 2026"
+STOCK_DATE = "2026-11-17"
 KWH_PER_M3 = 11.0
 WINDOW = (-11, 29, 56, 71.5)  # west, south, east, north
 LNG_MARKET = 200_000  # mcm/y. An assumption: a sixth more than Europe landed in 2022, the most in the sources.

@@ -75,9 +75,15 @@ def storage(today, sites, centres):
             "working_gas_mcm": (share * whole["working_gas_twh"] * 1000 / facts.KWH_PER_M3).round(1),
             "withdrawal_mcm_per_day": (share * whole["withdrawal_gwh_d"] / facts.KWH_PER_M3).round(3),
             "injection_mcm_per_day": (share * whole["injection_gwh_d"] / facts.KWH_PER_M3).round(3),
+            "fill": round(whole["full_pct"] / 100, 3),
+            "fill_date": facts.STOCK_DATE,
         }
         parts.append(own[["name", "lon", "lat"]].round(3).assign(country=code, **figures))
-    return pd.concat([*parts, pd.DataFrame(facts.STORES, columns=parts[0].columns)], ignore_index=True)
+    listed = pd.concat(parts)
+    others = pd.DataFrame(facts.STORES, columns=listed.columns[:-2]).assign(
+        fill=round(np.average(listed["fill"], weights=listed["working_gas_mcm"]), 3)
+    )
+    return pd.concat([listed, others], ignore_index=True)
 
 
 def trade(delivered, given, landed, centres):
@@ -94,6 +100,22 @@ def trade(delivered, given, landed, centres):
     piped = pd.Series(volumes, pd.MultiIndex.from_product([sellers.index, buyers.index]))
     rows = pd.concat([piped, pd.concat({"LNG": landed})]).round().astype(int).sort_index()
     return rows[rows > 0].rename_axis(["exporter", "importer"]).rename("volume_mcm").reset_index()
+
+
+def profile(today, balance):
+    """Each month's day over the average day, in the mean of the last three whole years that a country has."""
+    rows = pd.read_csv(today / "monthly.csv").dropna()
+    dates = pd.to_datetime(rows["month"])
+    rows = rows.assign(year=dates.dt.year, month=dates.dt.month, days=dates.dt.days_in_month)
+    rows = rows[rows.groupby(["country", "year"])["month"].transform("count") == 12]
+    rows = rows[rows.groupby("country")["year"].rank(method="dense", ascending=False) <= 3]
+    by_month, whole = (
+        rows.groupby(keys)[["consumption_gwh", "days"]].sum() for keys in (["country", "month"], "country")
+    )
+    factors = ((by_month["consumption_gwh"] / by_month["days"]) / (whole["consumption_gwh"] / whole["days"])).unstack()
+    consumers = balance.index[balance["consumption_mcm"] > 0]
+    factors = factors.reindex(consumers).fillna(factors.loc["AT"])  # for Switzerland
+    return factors.stack().round(3).rename("factor").reset_index()
 
 
 def scenarios(ports):

@@ -1,0 +1,132 @@
+"""A winter day by day."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...analysis import Analysis, LayerInput, Request
+from ...common.errors import InputError
+from ...common.feedback import Monitor
+from ...common.wording import listing
+from ...inputs.curves import read_curve
+from ...inputs.profiles import EVERYWHERE, read_profile
+from ...inputs.scenario import Scenario
+from ...inputs.scenario_table import read_scenarios
+from ...inputs.settings import Reading
+from ...presenting.maps import heading
+from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, Outputs
+from ...study.settings import BUILDING, Pooling, Removal
+from ...study.study import Study, build_study
+from .calendar import calendar_of
+from .findings import of_winters
+from .layers import ALIASES, COUNTRY_DAYS, CUSTOMER_DAYS, DAYS, STORES, WINTERS, winter_layers
+from .settings import Season
+from .setup import set_up
+from .winters import run_winters
+
+PROFILE = LayerInput(
+    "profile",
+    "Demand profile (country, month or date, factor or consumption)",
+    "Without one, demand is flat.",
+    from_folder=True,
+)
+
+
+def work(request: Request) -> Outputs:
+    options, monitor = request.options, request.monitor
+    season, reading = options[Season], options[Reading]
+    curve, scenarios = read_curve(season.curve, reading, monitor), _scenarios(request)
+    study = build_study(request.inputs, options, monitor.part(0, 0.1), for_winter=True)
+    calendar = calendar_of(season, study.region.network.facilities, monitor)
+    consumption, profile = {code: own.consumption for code, own in study.balance.items()}, {}
+    if "profile" in request.layers:
+        profile = read_profile(
+            request.layers["profile"], study.region.countries.codes, calendar.days, consumption, reading, monitor
+        )
+    _warn_of_flat(study, set(profile), "profile" in request.layers, monitor)
+    setups = [set_up(study, each, calendar, profile, curve, monitor) for each in scenarios]
+    names = [setup.crisis.remains.scenario.name for setup in setups]
+    if twice := sorted({name for name in names if names.count(name) > 1}):
+        raise InputError(f'Two scenarios are called "{twice[0]}". Give each its own name.')
+    if (season.crisis_start or season.crisis_days) and not any(setup.winter.in_crisis.any() for setup in setups):
+        monitor.warn("The crisis has dates, but nothing is lost in it. Give REMOVE, EMBARGO or another loss.")
+    winters = run_winters(
+        setups, calendar, season, options[Pooling].demand_cut, request.executor, monitor.part(0.15, 0.9)
+    )
+    ranked = sorted(winters, key=lambda each: (-each.outline["unserved"], each.outline["end_fill"]))
+    layers, worst = winter_layers(winters, ranked[0]), ranked[0]
+    used = setups[0].crisis.options.changed(
+        start=str(calendar.days[0]), days=len(calendar.days), demand_cut=options[Pooling].demand_cut
+    )
+    summary = heading(used, list(dict.fromkeys(monitor.warnings))) | worst.outline
+    summary["parameters"]["fill"] = season.fill
+    summary |= {"name": worst.name, "scenarios": [each.outline for each in winters]}
+    findings = list(of_winters(ranked, season.end_fill))
+    if (limit := used[Pooling].lng_limit) is not None:
+        findings.append(
+            f"The market is assumed to give LNG at a rate of at most {limit:,.0f} mcm/y. LNG_LIMIT changes that."
+        )
+    tables = {layer.name: layer.frame for layer in layers if layer.kind in (WINTERS, DAYS, COUNTRIES, CUSTOMERS)}
+    outputs = Outputs(
+        f"{worst.name}, winter" if len(winters) == 1 else "Winters", layers, summary, findings, tables=tables
+    )
+    if not request.wants_report:
+        return outputs
+    from .report import winter_page  # matplotlib is slow to import, and only a report needs it
+
+    return replace(
+        outputs, report=winter_page(ranked, outputs, replace(request.circumstances(ANALYSIS.stages), options=used))
+    )
+
+
+def _scenarios(request: Request) -> list[Scenario]:
+    """Every row of a table, unless one is named. What the parameters lose is added to each."""
+    if "scenarios" not in request.layers or request.changes.name:
+        return [request.scenario()]
+    rows = read_scenarios(request.layers["scenarios"], request.options[Reading], request.monitor)
+    given = replace(
+        request, layers={name: each for name, each in request.layers.items() if name != "scenarios"}
+    ).scenario()
+    return [replace(given, name="").added_to(row) for row in rows]
+
+
+def _warn_of_flat(study: Study, profiled: set[str], has_profile: bool, monitor: Monitor) -> None:
+    flat = [code for code, own in study.balance.items() if own.consumption and code not in profiled]
+    if not has_profile:
+        monitor.warn(
+            "With no PROFILE, demand is flat: each day is an average one of the year, which understates a winter."
+        )
+    elif flat and EVERYWHERE not in profiled:
+        monitor.warn(
+            f"The profile lacks {listing(map(study.region.countries.codes.name, flat), 20)}, whose demand is flat."
+        )
+    if study.options[Pooling].peak_day:
+        monitor.warn("A winter ignores PEAK_DAY. Give a cold spell.")
+
+
+ANALYSIS = Analysis(
+    title="Simulate a winter",
+    group="pooled",
+    help=(
+        "Whether the gas lasts through a winter and, if not, from which day, and how much must be saved.\n"
+        "Each day takes piped gas first, then LNG, then the fullest stores, and injects what is to spare. Nothing is "
+        "kept back for later. The scenario's losses hold through the days of the crisis, and the same winter with no "
+        "crisis stands beside it.\n"
+        "A table of scenarios runs as that many winters. Tick the layers by day, and play them in the Temporal "
+        "Controller."
+    ),
+    work=work,
+    command="winter",
+    more_inputs=(PROFILE,),
+    stages=(*BUILDING, Removal, Pooling, Season),
+    layers=(COUNTRIES, AREAS, CUSTOMERS, STORES, COUNTRY_DAYS, CUSTOMER_DAYS, LAND, DAYS, WINTERS),
+    numbers={
+        "unserved": "Gas not served (mcm)",
+        "end_fill": "Fill of storage at the end",
+        "least_cut": "Least cut in demand",
+    },
+    aliases=ALIASES,
+    has_report=True,
+    sweeps=True,
+    in_menu=True,
+)

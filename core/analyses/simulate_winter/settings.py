@@ -1,0 +1,36 @@
+"""The settings of a winter. Its days and fill stand in place of those of a steady crisis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...common.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class Season(Settings):
+    # fmt: off
+    start: str = setting(
+        "", "First day of the winter",
+        'As 2026-10-01. If left out, the "fill_date" of the stores, else 1 October of this year.', advanced=False)
+    days: float = setting(0.0, "Days of the winter", "0 runs to 31 March.", maximum=1100, advanced=False)
+    fill: float | None = setting(
+        None, "Fill level of storage at the start",
+        "For all stores. If left out, a store's own \"fill\", else its country's in the balances, else 1.",
+        maximum=1, advanced=False, optional=True)
+    end_fill: float = setting(
+        0.0, "Fill level wanted at the end", "The least cut in demand must leave this in all stores together.",
+        maximum=1)
+    curve: str = setting(
+        "standard", "Withdrawal curve", 'standard, flat, or a CSV file with "fill" and "share_of_rate".')
+    crisis_start: str = setting(
+        "", "First day of the crisis", "A date, or a day of the winter from 1. If left out, its first.", advanced=False)
+    crisis_days: int = setting(0, "Days that the crisis lasts", "0 runs to the end of the winter.")
+    cold_start: str = setting("", "First day of a cold spell", "A date, or a day of the winter from 1.")
+    cold_days: int = setting(0, "Days of the cold spell", "0 runs to the end of the winter.")
+    cold_factor: float = setting(
+        1.0, "Factor on demand in the cold spell", "It holds in the winter with no crisis too.",
+        minimum=0.1, maximum=10)
+    skip_least_cut: bool = setting(
+        False, "Do not search for the least cut", "The search takes about as long as four more winters.")
+    # fmt: on

@@ -1,0 +1,263 @@
+"""Winters worked by hand, and on seeded random networks against a programme with perfect foresight."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.optimize import linprog
+from worlds import Log, by, grid_world, inputs_of, job, pipe, sheet_of, site, strip
+
+from gas_resilience_plugin.core import InputError, Scenario
+from gas_resilience_plugin.core.analyses import ANALYSES, options_of
+from gas_resilience_plugin.core.analysis import Request
+from gas_resilience_plugin.core.common.feedback import Monitor
+
+DAY = 365  # mcm/y for each mcm a day
+
+
+def store(**fields):
+    return site(2, 50, **({"withdrawal": 5 * DAY, "working_gas": 100, "injection": 0} | fields))
+
+
+def known(**more):
+    """Demand of 10 a day, a pipe of 6, and a full store of 100 that gives 5."""
+    return strip(["RU", "DE"], [6 * DAY], [("RU", "DE", 10 * DAY)], storage=[store()]) | more
+
+
+def winter(world, scenario=None, profile=None, scenarios=None, **options):
+    log, layers = (
+        Log(),
+        {name: sheet_of(text) for name, text in (("profile", profile), ("scenarios", scenarios)) if text},
+    )
+    chosen = options_of(**({"start": "2026-10-01", "days": 40, "curve": "flat"} | options))
+    made = ANALYSES["simulatewinter"].run(
+        Request(inputs_of(world), chosen, Monitor.of(log), scenario or Scenario(), layers, wants_report=False)
+    )
+    return (
+        {each.name: each.frame for each in made.layers}
+        | made.summary
+        | {"said": " ".join([*made.findings, *log.warnings])}
+    )
+
+
+def frames(world, **options):
+    return job("simulatewinter", world, start="2026-10-01", days=40, curve="flat", **options)
+
+
+def test_the_known_answer():
+    found = winter(known())
+    assert (found["short_day"], found["unserved"], found["least_cut"], found["end_fill"]) == pytest.approx(
+        (26, 60, 0.15, 0), abs=1e-6
+    )
+    assert found["country_days"][["date", "last_date", "met"]].to_numpy().tolist() == [
+        ["2026-10-01", "2026-10-25", 1],
+        ["2026-10-26", "2026-11-09", 0.6],
+    ]
+    assert by(found["areas"].dropna(subset="short_day"), "country", "unserved") == pytest.approx({"DE": 60})
+    assert all(text in found["said"] for text in ("from day 26 (2026-10-26), 60 mcm", "cut by 15.0%", "demand is flat"))
+    assert frames(known(), report=True)["report"].count("<img") == 3
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"fill": 0.5}, {"short_day": 13, "unserved": 110}),
+        ({"demand_cut": 0.1}, {"short_day": 34, "unserved": 20, "least_cut": 0.15}),
+        ({"end_fill": 0.4}, {"least_cut": 0.25}),
+        ({"cold_start": "2026-10-03", "cold_days": 2, "cold_factor": 1.5}, {"short_day": 3, "unserved": 70}),
+        ({"curve": "standard"}, {"short_day": 17}),
+        ({"protected": 0.7}, {"prot_short": 15}),
+    ],
+)
+def test_each_option_by_hand(options, expected):
+    found = winter(known(), **options)
+    assert {name: found[name] for name in expected} == pytest.approx(expected)
+
+
+def test_a_crisis_holds_on_its_own_days_beside_a_winter_without_it_and_spare_gas_goes_back():
+    world = strip(["RU", "DE"], [12 * DAY], [("RU", "DE", 10 * DAY)], storage=[store(injection=DAY)])
+    found = winter(world, Scenario(embargo="RU"), headroom=2, crisis_start="11", crisis_days=4)
+    row = found["countries"].iloc[0]
+    assert (row["short_day"], row["short_days"], row["unserved"], row["base_short"]) == pytest.approx((11, 4, 20, 0))
+    assert found["days"]["stock"].iloc[[9, 13, 18, 39]].tolist() == pytest.approx([100, 80, 85, 100])
+
+
+def test_the_fullest_store_goes_first_and_fills_come_by_site_then_by_country():
+    world = known(
+        storage=[store(name="Low"), store(name="High", fill="80%")], balances=sheet_of("country,fill\nDE,0.5")
+    )
+    rows = winter(world)["stores"]
+    assert by(rows.query("day == 7"), "name", "stock") == pytest.approx({"Low": 50, "High": 52})
+
+
+def test_a_store_under_embargo_serves_only_its_own_country():
+    world = strip(
+        ["PL", "DE"],
+        [9999],
+        [("RU", "DE", 10 * DAY), ("RU", "PL", DAY)],
+        storage=[site(6, 50, withdrawal=9999, working_gas=900)],
+    )
+    assert by(winter(world, Scenario(embargo="PL"))["countries"], "country", "unserved") == pytest.approx(
+        {"DE": 400, "PL": 0}
+    )
+
+
+def test_each_country_can_put_itself_first():
+    world = strip(["RU", "PL", "DE"], [9999, 9999], [("RU", "PL", 2 * DAY), ("RU", "DE", 6 * DAY)])
+    rows = [winter(world, headroom=0.5, cooperation=way)["countries"] for way in ("shared", "own_first")]
+    assert [by(each, "country", "unserved")["PL"] for each in rows] == pytest.approx([40, 0])
+
+
+def test_customers_are_named_and_a_piece_with_no_source_does_not_count_for_the_cut():
+    world = {
+        "pipelines": [pipe((1, 50), (2, 50), capacity=6 * DAY), pipe((2, 50.3), (3, 50.3), capacity=9)],
+        "supply": [site(1, 50, capacity=9999)],
+        "storage": [store()],
+        "demand": [site(2, 50, name="Works", demand=10 * DAY), site(3, 50.3, name="Island", demand=DAY)],
+    }
+    found = winter(world)
+    assert by(found["customers"], "name", "short_day") == {"Works": 26, "Island": 1} and found["least_cut"] == 0.15
+
+
+@pytest.mark.parametrize(
+    "profile",
+    [
+        "country,month,factor\nDE,10,0.6\nDE,11,1.2",
+        "month;factor\nOctober;0,6\nNov;1,2",
+        "country,month,consumption_gwh\nGermany,2024-10,1936\nGermany,2025-10,2156\nGermany,2025-11,3960",
+        "country,date,demand_mcm_per_day\n"
+        + "\n".join(f"DE,{day}/{month}/2026,{6 * (month - 9)}" for month in (10, 11) for day in range(1, 42 - month)),
+    ],
+    ids=["factors", "everywhere", "volumes", "days"],
+)
+def test_the_same_profile_in_other_forms(profile):
+    assert winter(known(), profile=profile)["days"]["wanted"].tolist() == pytest.approx([6] * 31 + [12] * 9)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"profile": "country,month,factor\nDE,10,1"}, r"\(Germany\) has no figure for 2026-11-01"),
+        ({"profile": "country,month,factor\nGermny,10,1"}, 'row 2: no country "Germny"'),
+        ({"profile": "date,factor\n01/10/2026,1\n02/10/2026,1"}, "row 2: .* either way round"),
+        ({"start": "01/10/2026"}, "START: .* either way round"),
+        ({"crisis_start": "2027-01-01"}, "outside the winter of 2026-10-01 to 2026-11-09"),
+        ({"fill": 1.2}, "FILL is 1.2"),
+        ({"curve": "steep"}, "Give standard, flat"),
+    ],
+)
+def test_bad_input(given, message):
+    with pytest.raises(InputError, match=message):
+        winter(known(), **given)
+
+
+def test_a_curve_from_a_file(tmp_path):
+    (path := tmp_path / "curve.csv").write_text("fill,share_of_rate\n1,0.6\n0,0.6")
+    assert winter(known(), curve=str(path))["days"]["withdrawn"][0] == pytest.approx(3)
+    path.write_text("fill,share_of_rate\n1,60\n0,10")
+    with pytest.raises(InputError, match=r"row 2: .* from 0 to 1"):
+        winter(known(), curve=str(path))
+
+
+def test_where_no_cut_reaches_the_fill_there_is_no_number():
+    found = winter(known(), fill=0.5, end_fill=0.9)
+    assert np.isnan(found["least_cut"]) and "No cut in demand lets storage end at 90%" in found["said"]
+
+
+def test_a_table_runs_as_independent_winters():
+    found = winter(known(), scenarios="name,embargo,demand_factor\nMild,,0.5\nStop,RU,")
+    assert (
+        by(found["winters"], "scenario", "unserved") == pytest.approx({"Mild": 0, "Stop": 300})
+        and found["name"] == "Stop"
+    )
+
+
+def stored_world(seed):
+    world, random = grid_world(seed, side=4), np.random.default_rng(seed)
+    ends = [world["pipelines"][at][0].coords[0] for at in random.choice(len(world["pipelines"]), 3, replace=False)]
+    figures = {"withdrawal": (100, 500), "injection": (0, 300), "working_gas": (1, 9)}
+    world["storage"] = [
+        site(*end, fill=random.uniform(0.2, 1), **{name: random.uniform(*span) for name, span in figures.items()})
+        for end in ends
+    ]
+    return world
+
+
+SPELL = {"days": 12, "peak": 0.4, "cold_start": "4", "cold_days": 5, "cold_factor": 2.5}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_stocks_add_up_and_the_least_cut_is_the_least(seed):
+    options = SPELL | {
+        "curve": "standard",
+        "end_fill": 0.1,
+        "cold_factor": 4,
+        "cooperation": ("shared", "own_first")[seed % 2],
+    }
+    found = winter(stored_world(seed), **options)
+    days, stores = found["days"], found["stores"]
+    assert (days["piped"] + days["lng"] + days["withdrawn"] - days["injected"]).tolist() == pytest.approx(
+        (days["wanted"] - days["unserved"]).tolist()
+    )
+    change = stores.groupby("asset_id")["stock"].diff().dropna()
+    assert change.tolist() == pytest.approx((stores["injected"] - stores["withdrawn"])[change.index].tolist(), abs=1e-9)
+    assert stores["fill"].between(0, 1 + 1e-12).all() and found["least_cut"] > 0
+    enough, less = (
+        winter(stored_world(seed), demand_cut=found["least_cut"] - step, skip_least_cut=True, **options)
+        for step in (0, 0.001)
+    )
+    assert enough["short_day"] is None and enough["end_fill"] >= 0.1 - 1e-9
+    assert less["short_day"] or less["end_fill"] < 0.1
+
+
+def with_foresight(world, factors):
+    """The most that can be served, by a steady run's layers. Columns are flows, sources, deliveries and stores."""
+    steady = job("securityofsupply", world, peak=SPELL["peak"])
+    links, nodes, sites = steady["links"], steady["nodes"].set_index("node_id"), steady["facilities"]
+
+    def at(ids):
+        return sparse.csr_matrix(
+            (np.ones(len(ids)), (nodes.index.get_indexer(ids), np.arange(len(ids)))), (len(nodes), len(ids))
+        )
+
+    stores, port = sites[sites["kind"] == "storage"].sort_values("asset_id"), sites[sites["kind"] == "lng"]
+    given = [fields for _, fields in world["storage"]]
+    size, start, rate = (np.array([each[name] for each in given]) for name in ("working_gas", "fill", "injection"))
+    every = sparse.identity(len(nodes))
+    balance = sparse.hstack(
+        [at(links["to_node"]) - at(links["from_node"]), every, at(port["node_id"]), -every, at(stores["node_id"])]
+    )
+    blocks = np.cumsum([0, len(links), len(nodes), len(port), len(nodes), len(stores)])
+    pools = np.zeros((2, blocks[-1]))
+    pools[:, blocks[1] : blocks[2]] = [nodes["country"] == code for code in ("RU", "NO")]
+    low = np.r_[-links["capacity"] * (links["direction"] != "forward"), np.zeros(blocks[4] - blocks[1]), -rate]
+    high = [
+        np.r_[
+            links["capacity"] * (links["direction"] != "backward"),
+            1e4 * pools.sum(axis=0)[blocks[1] : blocks[2]],
+            port["capacity"],
+            each * nodes["demand"],
+            stores["capacity"],
+        ]
+        for each in factors
+    ]
+    days, drawn = len(factors), sparse.eye(len(stores), blocks[-1], blocks[4]) / DAY
+    so_far = sparse.kron(np.tri(days), drawn)
+    limits = sparse.vstack([sparse.kron(np.eye(days), pools), so_far, -so_far])
+    most = np.r_[np.tile([900, 500], days), np.tile(size * start, days), np.tile(size * (1 - start), days)]
+    worth = np.tile((np.arange(blocks[-1]) >= blocks[3]) & (np.arange(blocks[-1]) < blocks[4]), days) / DAY
+    found = linprog(
+        -worth,
+        limits,
+        most,
+        sparse.kron(np.eye(days), balance),
+        np.zeros(days * len(nodes)),
+        np.c_[np.tile(low, days), np.concatenate(high)],
+    )
+    return -found.fun
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_perfect_foresight_never_serves_less_and_here_little_more(seed):
+    found = winter(stored_world(seed), skip_least_cut=True, **SPELL)
+    best = with_foresight(stored_world(seed), [1] * 3 + [2.5] * 5 + [1] * 4)
+    assert 0.98 * best <= found["wanted"] - found["unserved"] <= best * (1 + 1e-7)
