@@ -16,7 +16,10 @@ from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count, listing
 from .folder import pick_layer
+from .headers import find_column
+from .meaning import is_other_product
 from .sources import Table
+from .statuses import status_of
 
 FOLDER_SUFFIXES = (".kml", ".kmz")
 _IN_ZIPS = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gml", ".kml")
@@ -37,6 +40,8 @@ def ogr_source(path: Path, layer: str, role: str) -> tuple[str, str]:
     stems = [each.stem for each in files]
     named = {str(each) if stems.count(each.stem) > 1 else each.stem: each for each in sorted(files)}
     if not named:
+        if any(each.suffix.lower() in (".csv", ".tsv", ".xlsx") for each in members):
+            raise InputError(f"{path} holds a table, and no layer. Unpack it, and give that file.")
         return f"/vsizip/{path}", layer
     chosen = layer if layer in named else pick_layer(path, list(named), role)
     return f"/vsizip/{path}/{named[chosen]}", "" if layer in named else layer
@@ -46,7 +51,9 @@ def merged_folders(name: str, role: str, folders: dict[str, Table], monitor: Mon
     """The folder that is called after the input, else all the features of any folder that could be of it."""
     if own := [table for title, table in folders.items() if title.lower() == role]:
         return own[0]
-    tables = [table.keep(_fits(table, role)) for table in folders.values() if table.geometry]
+    tables = [
+        _with_meaning(table, title).keep(_fits(table, role)) for title, table in folders.items() if table.geometry
+    ]
     if not (tables := [table for table in tables if len(table)]):
         raise InputError(
             f'{name} holds nothing that could be the {role}. Choose one folder as "{name}|layername=NAME".'
@@ -64,6 +71,18 @@ def warn_of_skipped(path: Path, monitor: Monitor) -> None:
     is_checked = path.suffix.lower() in (".geojson", ".json") and path.stat().st_size < _MOST_CHECKED_BYTES
     if is_checked and (skipped := len(re.findall(rb'"type"\s*:\s*"(?:feature|FEATURE)"', path.read_bytes()))):
         monitor.warn(f'{path.name}: {count(skipped, "feature")} may be passed over. Write their type as "Feature".')
+
+
+def _with_meaning(table: Table, folder: str) -> Table:
+    """A folder called "Planned" or "Oil pipelines" says what its features are."""
+    status = next(filter(None, (status_of(word, "") for word in (folder, *folder.split()))), "")
+    said = {"folder": folder, "status": status, "product": folder * is_other_product(folder)}
+    return replace(
+        table,
+        frame=table.frame.assign(
+            **{name: text for name, text in said.items() if text and not find_column(table.frame, [name])}
+        ),
+    )
 
 
 def _fits(table: Table, role: str) -> Any:

@@ -20,17 +20,22 @@ from .settings import Reading
 from .sheets import as_layer, log_notes
 from .sources import Source, Table
 from .statuses import OPERATING, STATUS_NAMES, read_statuses
+from .years import YEAR_NAMES, one_year
 
 _VOLUMES = ("demand", "consumption", "offtake", "volume", "load", "demand_mcm",
             "demand_mcm_per_year", "demand_mcm_per_day",
             "verbrauch", "consommation", "consumo", "demanda", "vazao")  # fmt: skip
 
 
-def read_customers(source: Source, reading: Reading, monitor: Monitor) -> pd.DataFrame:
+def read_customers(source: Source, reading: Reading, monitor: Monitor, year: int = 0) -> pd.DataFrame:
     """`demand` is in mcm/y, and NaN where it is missing. So is `protected`, a share."""
     table = as_layer(source, reading)
     log_notes(table, monitor)
     places, column = places_of(table, "customers"), find_column(table.frame, _VOLUMES)
+    # Where no place is there twice, a year is rather that of the connection.
+    if column and find_column(table.frame, YEAR_NAMES) and len(np.unique(places, axis=0)) < len(places):
+        table = one_year(table, [column], year, monitor)
+        places = places_of(table, "customers")
     if column is None:
         raise InputError(f'{table.name} has no field "demand". Add it, or choose it in FIELDS as demand.demand=NAME.')
     demand = read_gas(table, column, reading, monitor, full_names=_VOLUMES)

@@ -15,7 +15,7 @@ from .country_codes import CountryCodes
 from .flaws import report_reading
 from .headers import ID_NAMES, NAME_NAMES, find_column
 from .junctions import AT, named
-from .meaning import only_imports
+from .meaning import only_inflows
 from .pipelines import source_ids
 from .publishers import asset_layer
 from .publishers.marks import is_estimated, why_left_out
@@ -55,7 +55,7 @@ def read_facilities(
     A store's injection and fill are read only for a winter, so that a bad cell there stops nothing else.
     """
     table = asset_layer(source, kind, PipeFields(), reading, monitor)
-    table = only_imports(table, monitor) if kind == "lng" else table
+    table = table if kind == "storage" else only_inflows(table, kind, monitor)
     places = places_of(table, f"{KINDS[kind]}s")
     # A gas field may lie offshore or feed in abroad, so it can say whose it is.
     owners = table.texts(find_column(table.frame, _EXPORTERS) if kind == "supply" else None)

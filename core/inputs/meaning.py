@@ -29,13 +29,21 @@ _OTHER = re.compile(
     r"jet|refined|ethane|ethylene|propane|butane|hydrogen|wasserstoff|h2|co2|carbon dioxide|ammonia|nitrogen|oxygen|"
     r"water|brine|steam|sewage|chemicals?|methanol|glycol)\b"
 )
-_EXPORT, _IMPORT = re.compile(r"export|liquef(action|ier)"), re.compile(r"import|regas|receiv")
+_OF_SITE = re.compile(r"cross|under|off.?shore|sub|deep|shallow", re.IGNORECASE)  # as in "Water crossing"
+_EXPORT, _IMPORT = re.compile(r"export|liquef(action|ier)"), re.compile(r"import|regas|receiv|entry")
+_EXIT = re.compile(r"exit|offtake|ausspeis|sortie|salida|sa[ií]da")
 _MOST_PARALLEL = 20
 
 
 def is_other_product(text: str) -> bool:
     text = text.casefold().replace("_", " ")
-    return bool(_OTHER.search(text) and not _GAS.search(text))
+    items = [item for item in re.split(r"[,;/+&]|\b(?:and|or|with|und)\b", text) if item.strip()]
+    is_blend = _GAS.search(text) and re.search("blend|ready|mix", text)
+    return (
+        bool(_OTHER.search(text))
+        and not is_blend
+        and not any(_GAS.search(item) and not _OTHER.search(item) for item in items)
+    )
 
 
 def product_column(table: Table) -> str | None:
@@ -56,16 +64,20 @@ def only_gas(table: Table, monitor: Monitor) -> Table:
             f'{table.name}: "{column}" says {listing(unknown)}, which is taken for gas. Filter out what is not.'
         )
     for name in filter(None, [column or find_column(table.frame, _KINDS)]):
-        others = {text for text in set(table.texts(name)) if is_other_product(text)}
+        others = {
+            text for text in set(table.texts(name)) if is_other_product(text) and (column or not _OF_SITE.search(text))
+        }
         table = leave_out(table, [f"for {text.casefold()}" * (text in others) for text in table.texts(name)], monitor)
     return table
 
 
-def only_imports(table: Table, monitor: Monitor) -> Table:
+def only_inflows(table: Table, kind: str, monitor: Monitor) -> Table:
+    """Without export terminals, or exit points. A supply point for export still gives gas."""
+    outflow, why = (_EXPORT, "for export") if kind == "lng" else (_EXIT, "for exit")
     for column in dict.fromkeys(filter(None, (find_column(table.frame, [name]) for name in _USES))):
         texts = map(str.casefold, table.texts(column))
         table = leave_out(
-            table, ["for export" * bool(_EXPORT.search(text) and not _IMPORT.search(text)) for text in texts], monitor
+            table, [why * bool(outflow.search(text) and not _IMPORT.search(text)) for text in texts], monitor
         )
     return table
 

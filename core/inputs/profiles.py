@@ -111,8 +111,11 @@ def _values(table: Table, times: list[Time], reading: Reading, monitor: Monitor)
         return not_negative(table, column, read_numbers(table, column, reading, never_thousands=True)), False
     column = str(find_column(table.frame, _VOLUMES))
     rates, cells = (
-        read_gas(table, column, reading, monitor),
+        read_gas(table, column, reading, monitor.quiet()),
         table.texts(unit_column(table, column) or find_column(table.frame, ["unit"])),
+    )
+    monitor.info(
+        f'{table.name}: "{column}" is read in its own unit, else in mcm, and with no period as its row\'s whole.'
     )
     units = {text: gas_unit(text or column, reading.calorific_value) for text in set(cells)}
     per_year = np.array([(own.per_year or 0) if (own := units[text]) else 0 for text in cells])

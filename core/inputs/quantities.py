@@ -58,7 +58,8 @@ def read_gas(
             raise table.error(position, f'"{texts[position]}" is not a known unit. Use {UNIT_EXAMPLES}.')
         return np.where(numbers == 0, 0.0, numbers * factors)
     found = given_unit(unit, reading) if unit else stated or _noted_unit(table, column, reading, monitor)
-    monitor.info(f'{table.name}: "{column}" is read as {found.text if found else target + ", the default"}.')
+    yearly = " a year" * bool(found and rate and found.per_year is None)
+    monitor.info(f'{table.name}: "{column}" is read as {found.text + yearly if found else target + ", the default"}.')
     return numbers * (found.factor(rate) if found else 1.0)
 
 

@@ -91,6 +91,11 @@ _FOREIGN_PERIODS = {  # these count only after a stroke or a word for "per"
     **dict.fromkeys(("min", "minute"), DAYS_A_YEAR * 1440),
     **dict.fromkeys(("s", "sec", "second"), DAYS_A_YEAR * 86_400),
 }
+_PERIOD_WORDS = {  # within a header's other words
+    "day": re.compile(r"diari[ao]s?|tages\w*|taglich\w*|journalier\w*|giornalier\w*|dia|mdq|mdo"),
+    "hour": re.compile(r"horari[ao]s?|stunden\w*|stundlich\w*|horaires?|orari[ao]|mhq"),
+    "month": re.compile(r"mens(al|ual|uel\w*|ile)|monats\w*|monatlich\w*"),
+}
 _POWERS = {"kw": "kwh", "mw": "mwh", "gw": "gwh", "mwth": "mwh"}
 _PER = ("per", "pro", "par", "por", "al", "je")
 _NET, _LIQUID = ("ncv", "lhv", "pci", "hu"), ("lng", "gnl", "liquid", "liq")
@@ -113,7 +118,7 @@ _MULTIPLES = {word: factor for factor, words in _PREFIXES.items() for word in wo
 _AMOUNTS = (*_VOLUMES, *_ENERGIES, *_POWERS)
 _GAS = re.compile(
     rf"(?:in)?({'|'.join(_MULTIPLES)})?(?:of|de|di)?(?:normal|standard)?({'|'.join(_AMOUNTS)})"
-    rf"((?:{'|'.join(_QUALIFIERS)})*?)(?:(?:per|p)?({'|'.join(_PERIODS)})|per({'|'.join(_FOREIGN_PERIODS)}))?"
+    rf"((?:{'|'.join(_QUALIFIERS)})*?)(?:(?:per|p)?({'|'.join(_PERIODS)})|(?:per|(?<=3)(?=dia|tag|jour|hora))({'|'.join(_FOREIGN_PERIODS)}))?"
 )
 
 
@@ -152,7 +157,11 @@ def gas_unit(text: str, calorific_value: float) -> GasUnit | None:
             if (word in _PERIODS and len(word) > 2) or (earlier == "per" and word in _PERIODS | _FOREIGN_PERIODS)
         )
         period, scales = period or next(named, None), [word for word in rest if word in _MULTIPLES and len(word) > 3]
-        if scales and (multiple or len(scales) > 1):
+        period = period or next(
+            (name for name, words_of in _PERIOD_WORDS.items() if any(map(words_of.fullmatch, rest))), None
+        )
+        is_roman = amount == "mm3" and not multiple and period in ("dia", "ano", "hora", "mes")  # M may be a thousand
+        if is_roman or (scales and (multiple or len(scales) > 1)):
             return None
         multiple, notes = multiple or next(iter(scales), None), {qualifiers.removeprefix("of"), *after}
         if amount in _POWERS:
@@ -171,7 +180,10 @@ def gas_unit(text: str, calorific_value: float) -> GasUnit | None:
 
 def seems_unit(text: str) -> bool:
     """Whether it holds something that only a unit would, be that understood or not."""
-    return any(word in _AMOUNTS or word in _MULTIPLES or _UNIT_LIKE.fullmatch(word) for word in _words(text))
+    return any(
+        word in _AMOUNTS or word in _MULTIPLES or _UNIT_LIKE.fullmatch(word) or _GAS.fullmatch(word)
+        for word in _words(text)
+    )
 
 
 def ends_in_unit(header: str, stem: str) -> bool:

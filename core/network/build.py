@@ -41,7 +41,7 @@ def build_network(
         for kind in (*KINDS, "demand")
         if (source := getattr(inputs, kind)) is not None
     }
-    customers = read_customers(sources.pop("demand"), reading, monitor) if "demand" in sources else None
+    customers = read_customers(sources.pop("demand"), reading, monitor, settings.year) if "demand" in sources else None
     sites = [
         read_facilities(source, kind, countries.codes, reading, monitor, settings.for_winter)
         for kind, source in sources.items()

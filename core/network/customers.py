@@ -10,7 +10,7 @@ from ..common.arrays import IntArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import amount, count
-from ..inputs.statuses import CLOSED
+from ..inputs.statuses import CLOSED, PLANNED
 from .junctions import components
 from .model import Network
 from .problems import Problems
@@ -23,6 +23,17 @@ def place_customers(
 ) -> pd.DataFrame:
     """`node_ids` are those of their taps, or -1."""
     node, places = network.node_index(node_ids), customers[["lon", "lat"]].to_numpy(float)
+    # A planned customer may lie at the end of its own planned pipe.
+    planned = np.flatnonzero(
+        (customers["status"] == PLANNED).to_numpy(bool)
+        & (customers["junction"] == "").to_numpy(bool)
+        & ~np.isnan(places[:, 0])
+    )
+    nearest, km = geodesy.nearest(places[planned], network.places)
+    tapped_km = np.where(
+        node[planned] < 0, reach_km, geodesy.distance_km(places[planned], network.places[node[planned]])
+    )
+    node[planned] = np.where(km < tapped_km, nearest, node[planned])
     is_kept = np.ones(len(customers), dtype=bool)
     for kind, is_out, text in (
         ("closed", customers["status"] == CLOSED, "is closed, and left out."),
@@ -49,14 +60,18 @@ def place_customers(
         )
     node, places = node[is_kept], places[is_kept]
     placed = customers[is_kept].assign(
-        node_id=node_ids[is_kept],
+        node_id=network.nodes["node_id"].to_numpy()[node],
         country=network.node_countries[node].astype(object),
         moved_km=geodesy.distance_km(places, network.places[node]),
         geometry=compat.points(places),
     )
     built = network.links_in(future=False)
     piece = components(network.tail[built], network.head[built], len(network.nodes))
-    adrift = ~np.isin(piece[node], piece[network.facility_nodes]) & bool(len(network.facilities))
+    adrift = (
+        ~np.isin(piece[node], piece[network.facility_nodes])
+        & bool(len(network.facilities))
+        & (placed["status"] != PLANNED).to_numpy(bool)
+    )
     text = "no supply point, terminal or store is on this customer's piece of the network. Close the gap, or add one."
     problems.add_rows("no_source", placed[adrift], places[adrift], text)
     return placed[_FIELDS].reset_index(drop=True)

@@ -29,7 +29,7 @@ from .settings import Joining, NetworkSettings, Sizing
 from .stored import is_stored, is_unedited, read_links, stored_frame
 from .thinning import dispensable
 
-_TOLERANCE_OF_WIDTH = 2e-4
+_TOLERANCE_OF_WIDTH, _TIE_OF_WIDTH = 2e-4, 0.01
 
 
 class Links(NamedTuple):
@@ -44,7 +44,7 @@ def build_links(
 ) -> Links:
     """Links that an earlier run wrote are taken as they are, unless lines were edited or are to be added."""
     source, planned = inputs.need("pipelines"), inputs.planned
-    reading, fields, joining, sizing, _ = settings
+    reading, fields, joining, sizing, *_ = settings
     if is_stored(source):
         if planned is not None and PLANNED in source.texts("status"):
             monitor.info(f"{source.name} holds its planned pipes already, so {planned.name} is not added again.")
@@ -77,9 +77,13 @@ def build_links(
 
 
 def _scaled(joining: Joining, inputs: Inputs, lines: Lines, monitor: Monitor) -> Joining:
-    """The default suits a continent, and would join the streets of a town. Only a layer of customers changes it."""
-    metres = 1000 * _TOLERANCE_OF_WIDTH * width_km(lines.xy)
-    if inputs.demand is None or joining.tolerance != Joining().tolerance or metres >= joining.tolerance:
+    """The defaults suit a continent, and would join the streets of a town. Only a layer of customers changes them."""
+    if inputs.demand is None:
+        return joining
+    width = width_km(lines.xy)
+    if joining.tie_km == Joining().tie_km:
+        joining = replace(joining, tie_km=min(joining.tie_km, round(_TIE_OF_WIDTH * width, 3)))
+    if joining.tolerance != Joining().tolerance or (metres := 1000 * _TOLERANCE_OF_WIDTH * width) >= joining.tolerance:
         return joining
     monitor.info(f"For a network of this size, ends within {metres:.2g} m are joined. TOLERANCE sets another distance.")
     return replace(joining, tolerance=metres)

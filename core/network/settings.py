@@ -25,7 +25,8 @@ class Joining(Settings):
         "Drop thinner pipes, except those that hold the rest together. The paper uses 15.")
     tie_km: float = setting(
         25.0, "Reach of a loose planned end (km)",
-        "It is tied to the nearest operating pipe within this distance.", maximum=500)
+        "It is tied to the nearest operating pipe within this distance. With customers, the default shrinks to a "
+        "100th of the network's width.", maximum=500)
     facility_km: float = setting(
         50.0, "Reach of a customer, terminal, supply point or storage site (km)",
         "It is joined to the nearest pipe within this distance.")
@@ -65,4 +66,5 @@ class NetworkSettings(NamedTuple):
     fields: PipeFields
     joining: Joining
     sizing: Sizing
+    year: int = 0  # of the customers' volumes
     for_winter: bool = False

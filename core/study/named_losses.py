@@ -21,7 +21,10 @@ def named_losses(network: Network, scenario: Scenario, monitor: Monitor) -> tupl
     sites, links = network.facilities, network.links
     lost = np.zeros(len(links) + len(sites), dtype=bool)
     for text in scenario.lost_facilities:
-        lost |= _called(text, [*links["name"], *sites["name"]], len(links), monitor)
+        names, has_id = [*links["name"], *sites["name"]], np.r_[links["source_id"] == text, sites["source_id"] == text]
+        if has_id[: len(links)].any() and has_id[len(links) :].any() and text not in names:
+            raise InputError(f'LOST_FACILITIES: "{text}" is the id of a pipe and of a facility. Give its name.')
+        lost |= has_id if has_id.any() and text not in names else _called(text, names, len(links), monitor)
     for text in scenario.lost_borders:
         pair, zones = text.split(">"), network.zones(scenario.future)
         starts = np.r_[zones[network.tail], np.where(sites["kind"] == "supply", sites["country"].to_numpy(str), "")]

@@ -179,4 +179,6 @@ def study_of(
 
 
 def network_settings(options: Options) -> NetworkSettings:
-    return NetworkSettings(options[Reading], options[PipeFields], options[Joining], options[Sizing])
+    return NetworkSettings(
+        options[Reading], options[PipeFields], options[Joining], options[Sizing], options[TradeTable].year
+    )

@@ -162,3 +162,24 @@ def test_each_customer_goes_to_its_nearest_pipe_and_no_length_is_lost(seed):
 def test_a_row_of_totals_is_no_customer():
     rows = "name,lon,lat,demand_mcm\nWorks,-46.8,-23,60\nTotal,-46.8,-23,60"
     assert got(town(demand=sheet_of(rows))) == {"Works": 60}
+
+
+def test_a_planned_spur_is_not_tied_across_the_network_and_serves_its_own_customer():
+    world = town(planned=[pipe((-47, -23), (-46.6, -22.8), capacity=70)])
+    world["demand"] += [site(-46.6, -22.8, name="New", demand=70, status="planned")]
+    assert got(world, Scenario(future=True), peak=2) == pytest.approx(
+        {"Works": 200 / 3, "Plant": 100 / 3, "School": 8, "New": 70}
+    )
+
+
+def test_exit_points_give_no_gas_and_years_do_not_add_up():
+    supply = [site(-47, -23, type="Entry", capacity=20), site(-46.6, -23, type="Exit", capacity=200)]
+    assert sum(got(town(supply=supply)).values()) == pytest.approx(20)
+    assert got(
+        town(demand=sheet_of("name,year,demand,lon,lat\nX,2022,30,-46.9,-23\nX,2023,32,-46.9,-23")), year=2022
+    ) == {"X": 30}
+
+
+def test_a_whole_pipe_is_lost_by_its_own_id():
+    world = town(pipelines=[pipe((-47, -23), (-46.6, -23), capacity=100, id="P1")])
+    assert not any(got(world, Scenario(lost_facilities="P1")).values())

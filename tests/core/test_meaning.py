@@ -85,6 +85,8 @@ def test_one_quantity_in_any_spelling_is_the_same_number_or_refused(seed):
 @pytest.mark.parametrize(
     ("header", "mcm"),
     [
+        ("capacity_Nm3h", 0.00876),
+        ("capacity (m3 diaria)", 365e-6),
         ("capacity_MW", 8.76 / 11),
         ("capacity (mil m³/dia)", 0.365),
         ("max_cap_store2pipe_M_m3_per_d", 365),
@@ -96,7 +98,8 @@ def test_units_of_the_trade(header, mcm):
 
 
 @pytest.mark.parametrize(
-    "header", ["capacity_kcm", "capacity_bbl", "capacity mil m3", "sendout_km3", "capacity_tonnes_oe_per_x"]
+    "header",
+    ["capacity_kcm", "capacity_bbl", "capacity mil m3", "capacity Mm3/dia", "sendout_km3", "capacity_tonnes_oe_per_x"],
 )
 def test_what_seems_a_unit_never_falls_back_to_the_default(header):
     with pytest.raises(InputError, match="unit"):
@@ -122,7 +125,7 @@ def built(*rows, lng=None, **options):
 
 @pytest.mark.parametrize("column", ["commodity", "Produto", "TYPE"])
 def test_pipes_for_other_products_are_left_out(column):
-    words = ("Natural Gas", "Gas and hydrogen", "Crude Oil", "Natural gas liquids", "Gasoline")
+    words = ("Natural Gas", "Gas and hydrogen", "Crude Oil", "Natural gas liquids", "Gasoline", "Hydrogen gas")
     found = built(*({column: word, "capacity": 9, "owner": "X"} for word in words))
     assert len(found["links"]) == 2 and "1 for crude oil" in found["said"] and "columns owner" in found["logged"]
 
@@ -210,3 +213,8 @@ def test_what_a_row_of_trade_means(text, expected, warning):
     rows = read_trade(sheet_of(text), CountryCodes(), TradeTable(), Reading(), Monitor.of(log := Log()))
     assert dict(zip(rows["exporter"] + rows["importer"], rows["volume"])) == pytest.approx(expected)
     assert warning in " ".join(log.warnings)
+
+
+def test_a_water_crossing_carries_gas_and_a_chosen_field_keeps_its_unit():
+    assert len(built({"type": "Water crossing", "capacity": 9})["links"]) == 1
+    assert sendout("Vazao_m3dia", 1e6, "lng.sendout=Vazao_m3dia") == pytest.approx(365)

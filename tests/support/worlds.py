@@ -203,7 +203,7 @@ def containers(folder):
         "{1},50</coordinates></LineString></Placemark></Folder>"
     )
     pin = "<Folder><name>Pins</name><Placemark><Point><coordinates>5,5</coordinates></Point></Placemark></Folder>"
-    body = mark.format(0, 1) + mark.format(1, 2) + pin
+    body = mark.format(0, 1) + mark.format(1, 2) + pin + mark.format(2, 3).replace("F2", "Oil pipelines")
     (folder / "a.kml").write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{body}</Document></kml>')
     (folder / "a.geojson").write_text((folder / "a.geojson").read_text().replace('"Feature"', '"feature"', 1))
     return [str(folder / name) for name in ("a.zip", "a.kml", "a.geojson")]
