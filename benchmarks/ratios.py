@@ -10,14 +10,26 @@ from scipy.sparse.csgraph import dijkstra, maximum_flow
 from shapely.geometry import box, mapping
 
 from gas_resilience_plugin.cli.executors import executor_for
-from gas_resilience_plugin.core import allocate
+from gas_resilience_plugin.core import Scenario, allocate
+from gas_resilience_plugin.core.analyses import options_of
 from gas_resilience_plugin.core.analyses.compare_scenarios.comparison import compare
 from gas_resilience_plugin.core.analyses.compare_scenarios.line_up import default_scenarios
 from gas_resilience_plugin.core.analyses.rank_outages.ranking import rank_outages
+from gas_resilience_plugin.core.analyses.simulate_winter.calendar import calendar_of
+from gas_resilience_plugin.core.analyses.simulate_winter.settings import Season
+from gas_resilience_plugin.core.analyses.simulate_winter.setup import set_up
 from gas_resilience_plugin.core.common.feedback import Monitor
+from gas_resilience_plugin.core.inputs.cases import case_folder
+from gas_resilience_plugin.core.inputs.curves import read_curve
+from gas_resilience_plugin.core.inputs.folder import choose_inputs
+from gas_resilience_plugin.core.inputs.profiles import read_profile
+from gas_resilience_plugin.core.inputs.settings import Reading
+from gas_resilience_plugin.core.inputs.text_files import read_text_file
+from gas_resilience_plugin.core.pooled.max_flow import max_flow
+from gas_resilience_plugin.core.study.study import build_study
 
 from . import generated
-from .measuring import PYPI, STOCK, Row, child, side_by_side, study_in, timed
+from .measuring import PYPI, STOCK, Row, child, opened, side_by_side, study_in, timed
 
 _SWEEPS, _SAMPLE = 20, 300
 
@@ -79,6 +91,25 @@ def europe(data, study, scratch):
     seconds, megabytes, least = map(median, zip(*runs))
     work = "Built-in Europe without Norway, files to layers"
     yield Row(work, seconds, name, least, at_most=40, megabytes=megabytes, most_megabytes=1000)
+
+
+def winter(data, study, scratch):
+    folder, options = case_folder("europe"), options_of(start="2026-10-01", model="pooled")
+    inputs, monitor = opened(choose_inputs(folder, {}, Monitor())), Monitor()
+    built = build_study(inputs, options, monitor, for_winter=True)
+    calendar = calendar_of(options[Season], built.region.network.facilities, monitor)
+    consumption = {code: own.consumption for code, own in built.balance.items()}
+    table = read_text_file(folder / "profile.csv", "", monitor)
+    profile = read_profile(table, built.region.countries.codes, calendar.days, consumption, Reading(), monitor)
+    found = set_up(
+        built, Scenario(embargo="NO"), calendar, profile, read_curve("standard", Reading(), monitor), monitor
+    ).winter
+    grid, days = found.regimes[0].grid, len(calendar.days)
+    (one,) = side_by_side(lambda: max_flow(grid.edges, grid.gas - grid.demand), repeats=15)
+    ours, search = timed(lambda: found.run(0, monitor)), timed(lambda: found.least_cut(0, monitor))
+    megabytes, work = child("winter", scratch / "winter")[1], f"A winter of {days} days without Norway, built-in Europe"
+    yield Row(work, ours, "One maximum flow a day", one * days, at_most=10, megabytes=megabytes, most_megabytes=1000)
+    yield Row("The search for its least cut", search, "That winter", ours, at_most=11)
 
 
 def sweep(data, study, scratch):
@@ -147,4 +178,7 @@ def outages(data, study, scratch):
     yield Row(f"Ranking {assets:,} outages", ours, name, theirs / len(sample) * assets, faster=5)
 
 
-ALL = {each.__name__: each for each in (scenario, sharing, analyse, europe, sweep, people, growth, customers, outages)}
+ALL = {
+    each.__name__: each
+    for each in (scenario, sharing, analyse, europe, winter, sweep, people, growth, customers, outages)
+}

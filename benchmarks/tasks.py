@@ -22,8 +22,12 @@ def europe(out):
     return _job("security", "securityofsupply", out, case="europe", embargo="NO")
 
 
+def winter(out):
+    return _job("winter", "simulatewinter", out, case="europe", embargo="NO", start="2026-10-01", skip_least_cut=True)
+
+
 def _job(command, name, out, **given):
-    flags = [f"--{key}={value}" for key, value in given.items()]
+    flags = [f"--{key.replace('_', '-')}" + f"={value}" * (value is not True) for key, value in given.items()]
     if not IN_QGIS:
         from gas_resilience_plugin.cli.main import main
 

@@ -2,11 +2,14 @@
 
 import json
 import runpy
+import sqlite3
 import sys
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -31,6 +34,9 @@ PUBLISHED = [
     ("Libya", "LY", "IT", 1.4),
 ]
 PUBLISHED_LNG = 169
+# GIE AGSI+, for the countries that it lists: the stock of 17 November 2026 in bcm, and in mcm a day the rated
+# withdrawal and the sum of each country's highest in the winter of 2025/26.
+UNLISTED, STOCK, RATED, HIGHEST = ("RS", "TR"), 82.9, 2052, 1053
 
 
 def scored(europe, year):
@@ -86,9 +92,25 @@ def supply_lines():
     yield f"| LNG | {landed / 1000:.0f} | {PUBLISHED_LNG} |"
 
 
+def winter_lines():
+    with tempfile.TemporaryDirectory() as out:
+        if main(["winter", "--case=europe", "--skip-least-cut", f"--out={out}", "--quiet"]):
+            sys.exit(2)
+        unserved = json.loads(Path(out, "summary.json").read_text("utf-8"))["unserved"]
+        with closing(sqlite3.connect(f"{out}/results.gpkg")) as package:
+            stores = pd.read_sql("SELECT day, country, stock, withdrawn FROM stores", package)
+    days = stores[~stores["country"].isin(UNLISTED)].groupby("day")[["stock", "withdrawn"]].sum()
+    yield "| From 17 November to 31 March | Modelled | Published |"
+    yield "|---|--:|--:|"
+    yield f"| Not served (mcm) | {unserved:,.0f} | |"
+    yield f"| Drawn from storage (bcm) | {days['withdrawn'].sum() / 1000:.1f} | {STOCK} in stock |"
+    yield f"| On the highest day (mcm) | {days['withdrawn'].max():,.0f} | {HIGHEST:,} last winter; {RATED:,} rated |"
+
+
 if __name__ == "__main__":
     europe, folder = map(Path, sys.argv[1:])
     years = {year.name: scored(europe, year) for year in sorted(folder.glob("[12]???"))}
     replace_block(PAGE, "hindcast", hindcast_lines(years))
     scatter(years)
     replace_block(PAGE, "supply", supply_lines())
+    replace_block(PAGE, "winter", winter_lines())

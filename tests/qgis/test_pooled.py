@@ -1,6 +1,7 @@
 import pytest
 from in_qgis import column, is_red, render, run, values
-from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis.core import QgsDateTimeRange, QgsProcessingException, QgsVectorLayer, QgsVectorLayerTemporalContext
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 from shapely.geometry import box
 from worlds import containers, every_alias, site, three_countries, write, write_layer
 
@@ -73,3 +74,30 @@ def test_templates_have_their_forms_and_never_replace_a_file(tmp_path):
     assert layer.editorWidgetSetup(layer.fields().indexOf("status")).type() == "ValueMap"
     with pytest.raises(QgsProcessingException, match="may hold your work"):
         run("maketemplates", OUTPUT_FOLDER=str(tmp_path))
+
+
+def test_a_winter_plays_in_the_temporal_controller(data):
+    found = run(
+        "simulatewinter",
+        DATA=data,
+        START="2026-10-01",
+        DAYS=90,
+        CURVE="flat",
+        LNG_LIMIT=0,
+        OUTPUT_STORES="TEMPORARY_OUTPUT",
+        OUTPUT_COUNTRY_DAYS="TEMPORARY_OUTPUT",
+    )
+
+    def on(layer, day):
+        start = QDateTime(QDate(2026, 10, 1).addDays(day - 1), QTime(0, 0))
+        span, context = QgsDateTimeRange(start, start.addDays(1), True, False), QgsVectorLayerTemporalContext()
+        context.setLayer(layer)
+        return list(layer.getFeatures(layer.temporalProperties().createFilterString(context, span)))
+
+    assert [[each["stock"] for each in on(found["OUTPUT_STORES"], day)] for day in (1, 70)] == [
+        [pytest.approx(5 - 30 / 365)],
+        [0],
+    ]
+    assert [
+        {each["country"]: each["met"] for each in on(found["OUTPUT_COUNTRY_DAYS"], day)}["DE"] for day in (30, 90)
+    ] == [0.76, 0.66]
