@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Callable
+from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu
@@ -13,6 +13,7 @@ from qgis.utils import iface
 
 from ..core import __version__
 from ..processing.provider import MODELS
+from ..tags import HEADING
 from ..translation import tr
 from . import ICON
 from .background import Background
@@ -51,8 +52,10 @@ class Window:
         self._toolbar = iface.addToolBar(tr("Gas Resilience"))
         self._toolbar.setObjectName("GasResilienceToolbar")
         self._toolbar.addActions([self.europe, toggle])
+        QgsProject.instance().layersAdded.connect(_restore_time)
 
     def remove(self) -> None:
+        QgsProject.instance().layersAdded.disconnect(_restore_time)
         self._background.close()
         self.explorer.close_down()
         iface.removeDockWidget(self.explorer)
@@ -95,6 +98,15 @@ class Window:
             canvas.setExtent(fitting_extent(places, project))
             canvas.refresh()
         self._background.tell(note)
+
+
+def _restore_time(layers: list[Any]) -> None:
+    """QGIS 3.22 turns off the time of a layer whose style it has just read from a GeoPackage."""
+    for layer in layers:
+        if isinstance(layer, QgsVectorLayer) and HEADING in layer.customPropertyKeys():
+            time = layer.temporalProperties()
+            if time.startExpression() and not time.isActive() and not time.mode():
+                layer.loadDefaultStyle()
 
 
 def _add(menu: QMenu, text: str, slot: Callable[[], None]) -> QAction:

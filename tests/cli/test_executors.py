@@ -50,6 +50,7 @@ def test_results_are_the_same_on_all_three(cli, cluster, tmp_path):
         ("links", "compare", "--scenarios", tmp_path / "cases.csv", "--model", "both"),
         ("outages", "outages", "--days", 30),
         ("areas", "hazards", "--trials", 80),
+        ("stores", "winter", "--scenarios", tmp_path / "cases.csv", "--days", 3, "--start", "2026-10-01"),
     ):
         here = cli(*command).layer(layer)
         for how in (["--jobs", 2], ["--scheduler", client.scheduler.address]):

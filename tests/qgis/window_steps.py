@@ -5,7 +5,15 @@ import tempfile
 from pathlib import Path
 
 from qgis import utils
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsLayoutItemLabel, QgsProject, QgsVectorLayerUtils
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsLayoutItemLabel,
+    QgsProject,
+    QgsTemporalUtils,
+    QgsVectorLayer,
+    QgsVectorLayerUtils,
+)
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication
@@ -270,6 +278,16 @@ def three_drawn_layers_tell_which_customers_go_short():
         layer.rollBack()
 
 
+def a_winter_that_is_opened_from_its_file_plays():
+    project.clear()
+    path = f"{tempfile.mkdtemp()}/stores.gpkg"
+    run_dialog("simulatewinter", DAYS=3, SKIP_LEAST_CUT=True, OUTPUT_STORES=path)
+    project.clear()
+    assert project.addMapLayer(QgsVectorLayer(path)).temporalProperties().isActive()
+    days = QgsTemporalUtils.calculateTemporalRangeForProject(project)
+    assert days.begin().daysTo(days.end()) == 2
+
+
 def run_in_the_modeler(title, results):
     """Opens a model from the menu, presses the modeler's Run and then that of the dialog which it opens."""
     from processing.gui.AlgorithmDialog import AlgorithmDialog
@@ -316,6 +334,7 @@ STEPS = [
     it_survives_a_reopened_project_and_a_reload,
     the_batch_dialog_names_and_styles_each_scenario,
     the_dialog_runs_as_it_opens,
+    a_winter_that_is_opened_from_its_file_plays,
     three_drawn_layers_tell_which_customers_go_short,
     run_works_in_each_model_of_the_menu,
 ]

@@ -194,7 +194,7 @@ def _store_style(frame: pd.DataFrame, switch: Switch) -> str:
     """A disc of the stock within a ring of the working gas."""
     largest = frame["size"].max() if len(frame) else 1
     rules = [
-        Rule("Working gas", "", marker(DARK, 3.4, level=0, size=f'0.9 + 7 * sqrt("size" / {largest:g})')),
+        Rule("Working gas", "", marker(DARK, 3.4, level=0, size=f'1.3 + 7 * sqrt("size" / {largest:g})')),
         Rule("Empty", "", marker("#ffffff", 3.0, level=1, size=f'0.5 + 7 * sqrt("size" / {largest:g})')),
         Rule(
             "Stock",
