@@ -27,6 +27,7 @@ from .settings import NetworkSettings
 from .stored import nodes_of
 from .taps import Tapped, tap
 
+_ON_PIPE_KM = 0.001
 _NEARER = 1.5  # a facility stays at a node unless that is this many times as far as a pipe
 
 
@@ -88,7 +89,7 @@ def _tapped(
         reaches.append(np.asarray(reach))
     if people is not None:
         places.append(people)
-        reaches.append(np.full(len(people), built.tolerance_km))
+        reaches.append(np.full(len(people), _ON_PIPE_KM))
     found = tap(built.frame, np.vstack(places), np.concatenate(reaches), built.tolerance_km)
     if customers is None:
         return found
