@@ -105,6 +105,7 @@ class Analysis:
     layers: Sequence[LayerKind]  # that it writes
     command: str = ""  # a word, or another's command and the flag that switches to this
     inputs: Sequence[str] = INPUT_NAMES
+    needs: Sequence[str] = ()  # inputs that other dialogs fold away
     more_inputs: Sequence[LayerInput] = ()
     takes_scenario: bool = True
     on_request: Sequence[LayerKind] = ()  # the layers that a dialog skips by default

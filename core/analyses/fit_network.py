@@ -98,6 +98,7 @@ ANALYSIS = Analysis(
     ),
     work=work,
     command="fit",
+    needs=("borders",),
     takes_scenario=False,
     stages=(*BUILDING, Drawing),
     layers=(CHANGES, LINKS, PROBLEMS),

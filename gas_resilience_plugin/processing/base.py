@@ -57,7 +57,7 @@ class AnalysisAlgorithm(Described):
         analysis = self.analysis
         for parameter in (
             *map(declare.layer_input, analysis.more_inputs),
-            *declare.raw_inputs(analysis.inputs),
+            *declare.raw_inputs(analysis.inputs, analysis.needs),
             *(declare.scenario() if analysis.takes_scenario else ()),
             *declare.options(analysis.stages, analysis.inputs),
             *(declare.sink(kind, kind not in analysis.on_request) for kind in analysis.layers),

@@ -34,7 +34,7 @@ _TYPES = QgsProcessing.SourceType
 _SINK_TYPES = {"Point": _TYPES.TypeVectorPoint, "LineString": _TYPES.TypeVectorLine,
                "MultiLineString": _TYPES.TypeVectorLine,
                "MultiPolygon": _TYPES.TypeVectorPolygon, "": _TYPES.TypeVector}  # fmt: skip
-_RARE_INPUTS = ("junctions", "urban", "borders")
+_RARE_INPUTS = ("junctions", "urban", "borders", "planned")
 
 
 def case(default: int | None = None) -> Parameter:
@@ -52,7 +52,7 @@ def without_named_case(parameters: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in parameters.items() if not (name == "CASE" and value in CASES)}
 
 
-def raw_inputs(names: Collection[str]) -> Iterator[Parameter]:
+def raw_inputs(names: Collection[str], needed: Collection[str]) -> Iterator[Parameter]:
     """All are optional, because the folder may hold them. A table with coordinates will do for a layer."""
     yield described(case(), tr("europe is real data, with no download. A layer chosen here wins over the case's."))
     folder = QgsProcessingParameterFile.Behavior.Folder
@@ -65,7 +65,7 @@ def raw_inputs(names: Collection[str]) -> Iterator[Parameter]:
                 yield QgsProcessingParameterMapLayer(name, label, optional=True)
             else:
                 source = QgsProcessingParameterFeatureSource(name, label, [_TYPES.TypeVector], optional=True)
-                yield described(source, "", advanced=each.name in _RARE_INPUTS)
+                yield described(source, "", advanced=each.name in _RARE_INPUTS and each.name not in needed)
 
 
 def layer_input(layer: LayerInput) -> Parameter:
@@ -80,7 +80,8 @@ def scenario() -> Iterator[Parameter]:
     embargo = QgsProcessingParameterString("EMBARGO", tr("Exporters under embargo"), optional=True)
     yield described(embargo, tr("Their exports stop. Transit goes on."))
     yield from map(layer_input, (OUTAGE, SCENARIOS))
-    yield QgsProcessingParameterBoolean("FUTURE", tr("Future network, with the planned pipes"), False)
+    future = QgsProcessingParameterBoolean("FUTURE", tr("Future network, with the planned pipes"), False)
+    yield described(future, "", advanced=True)
     lost = QgsProcessingParameterString("LOST_LINKS", tr("Links that are lost"), optional=True)
     yield described(lost, tr("Values of link_id, parted by spaces, from an earlier run on these inputs."), True)
     sites = QgsProcessingParameterString(
@@ -88,7 +89,7 @@ def scenario() -> Iterator[Parameter]:
     )
     yield described(sites, tr("Parted by semicolons. A part of a name will do, if it fits only one."))
     borders = QgsProcessingParameterString("LOST_BORDERS", tr("Borders that are lost, such as ES-FR"), optional=True)
-    yield described(borders, tr("They are shut in both directions."))
+    yield described(borders, tr("They are shut in both directions."), advanced=True)
     build = QgsProcessingParameterString("BUILD", tr("Planned projects that are built"), optional=True)
     yield described(build, tr("Names, parted by semicolons. They alone are added to today's network."), advanced=True)
     for key, label in (("DEMAND_FACTOR", tr("Factor on demand")), ("LNG_FACTOR", tr("Factor on the LNG market"))):

@@ -157,6 +157,7 @@ ANALYSIS = Analysis(
     work=work,
     command="projects",
     more_inputs=(SCENARIOS,),
+    needs=("planned",),
     takes_scenario=False,
     stages=(*BUILDING, Removal, Pooling, Drawing),
     layers=(PROJECTS, LINKS, LAND, WORTH, PROBLEMS),

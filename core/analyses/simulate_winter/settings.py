@@ -24,7 +24,7 @@ class Season(Settings):
     curve: str = setting(
         "standard", "Withdrawal curve", 'standard, flat, or a CSV file with "fill" and "share_of_rate".')
     crisis_start: str = setting(
-        "", "First day of the crisis", "A date, or a day of the winter from 1. If left out, its first.", advanced=False)
+        "", "First day of the crisis", "A date, or a day of the winter from 1. If left out, its first.")
     crisis_days: int = setting(0, "Days that the crisis lasts", "0 runs to the end of the winter.")
     cold_start: str = setting("", "First day of a cold spell", "A date, or a day of the winter from 1.")
     cold_days: int = setting(0, "Days of the cold spell", "0 runs to the end of the winter.")
