@@ -79,6 +79,7 @@ class Request:
     def study(self, share: float) -> tuple[Study, Monitor]:
         """The study, built within this share of the progress bar, and a monitor for the rest."""
         if self.built:
+            self.monitor.warnings.extend(text for text in self.built[0].warnings if text not in self.monitor.warnings)
             return replace(self.built[0], options=self.options), self.monitor
         study = build_study(self.inputs, self.options, self.monitor.part(0, share))
         self.built.append(replace(study, credit=self.credit))

@@ -13,6 +13,10 @@ LEFT_OUT = {"__pycache__", "cli", "files"}
 
 
 def build(folder):
+    if not (PLUGIN / "core").is_dir():
+        sys.exit(
+            "This checkout has no symbolic links, so the zip would lack the core. Clone with -c core.symlinks=true."
+        )
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     target = Path(folder) / f"gas_resilience-{metadata['general']['version']}.zip"

@@ -68,6 +68,8 @@ def operator():
     iface.zoomToActiveLayer()
     iface.messageBar().clearWidgets()
     save(iface.mainWindow(), "operator")
+    for layer in steps["project"].mapLayers().values():
+        layer.rollBack()
 
 
 STEPS = [pictures, operator]

@@ -20,6 +20,7 @@ from ..core.common.errors import OutputError
 from ..core.common.feedback import Monitor
 from ..core.common.settings import Options, declared
 from ..core.inputs.chosen_fields import with_chosen_fields
+from ..core.inputs.fingerprint import fingerprint
 from ..core.inputs.folder import credit_of
 from ..core.inputs.scenario import link_ids
 from ..core.inputs.settings import Reading
@@ -82,13 +83,11 @@ class AnalysisAlgorithm(Described):
         return super().checkParameterValues(values, context)  # type: ignore[no-any-return]
 
     def prepareAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> bool:
-        self._built = records.kept(parameters.get(STUDY, ""))
-        names = [name for name in self._layer_names() if not (self._built and name.lower() in self.analysis.inputs)]
         with as_processing_errors():
             case, changes = declare.chosen_case(self, parameters, context), self._changes(parameters, context)
             if not parameters.get("SCENARIOS") and (table := self.analysis.scenarios_of(case, changes)):
                 parameters = parameters | {"SCENARIOS": table}
-            held = {name.lower(): hold(self, parameters, name, context) for name in names}
+            held = {name.lower(): hold(self, parameters, name, context) for name in self._layer_names()}
         # Processing makes a new instance for each run, and only that reaches all three of its phases.
         self._held: dict[str, Held] = {name: each for name, each in held.items() if each}
         self._arrivals: list[Arrival] = []
@@ -111,21 +110,32 @@ class AnalysisAlgorithm(Described):
                 for name, each in held.items()
             }
             inputs = Inputs(**{name: read.pop(name) for name in self.analysis.inputs if name in read})
+            token, changes = parameters.get(STUDY, ""), self._changes(parameters, context)
+            stamp = (
+                fingerprint(inputs, {name: each.location for name, each in held.items()})
+                if self.analysis.explorable
+                else ""
+            )
+            built = records.kept(token, stamp, bool(changes.lost_links)) if stamp else []
+            if stamp and token and not token.endswith(stamp):
+                monitor.warn(
+                    tr("The inputs have changed since the run that was asked from, so the study is built again.")
+                )
             request = Request(
                 inputs,
                 options,
                 monitor.part(0.05, 0.9),
-                self._changes(parameters, context),
+                changes,
                 read,
-                credit=self._built[0].credit if self._built else credit_of(locations),
+                credit=credit_of(locations),
                 wants_report="OUTPUT_REPORT" in targets,
-                built=self._built,
+                built=built,
             )
             outputs = self.analysis.run(request)
             self._record |= {"title": outputs.title, "findings": outputs.findings, "credit": request.credit}
             self._record["warnings"] = outputs.summary["warnings"]
-            if self._built:
-                self._record["study"] = records.keep(self._built[0], parameters.get(STUDY, ""))
+            if built and stamp:
+                self._record["study"] = records.keep(built[0], token, stamp)
             monitor.step(0.9)  # the last chance to cancel: a half-written result is worse than a whole one
             sheets = {tables / f"{name}.csv": table for name, table in outputs.tables.items()} if tables else {}
             check_tables(sheets)
@@ -143,7 +153,7 @@ class AnalysisAlgorithm(Described):
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
         for arrival in self._arrivals:
             present(arrival, context, self._record)
-        self._held, self._arrivals, self._built = {}, [], []
+        self._held, self._arrivals = {}, []
         return {}
 
     def _layer_names(self) -> list[str]:
@@ -152,7 +162,7 @@ class AnalysisAlgorithm(Described):
     def _with_folder(self, parameters: Values, context: QgsProcessingContext, monitor: Monitor) -> dict[str, Held]:
         data = self.parameterAsFile(parameters, "DATA", context)
         case = declare.chosen_case(self, parameters, context)
-        if self._built or (not (data or case) and self._held.keys() & {*self.analysis.inputs, "links"}):
+        if not (data or case) and self._held.keys() & {*self.analysis.inputs, "links"}:
             return self._held
         found = self.analysis.files(data, self._held, monitor, case)
         return {

@@ -3,37 +3,37 @@
 from __future__ import annotations
 
 import uuid
-import zlib
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeatureSourceDefinition
 
 from ..core import InputError
+from ..core.analyses import options_of
 from ..core.study.study import Study
 from ..translation import tr
 
 _KEPT: dict[str, Study] = {}
 _MOST_KEPT = 2
+_OPTIONS = [name.upper() for name in options_of().by_name()]
 
 
-def kept(token: str) -> list[Study]:
-    study = _KEPT.get(token)
-    return [] if study is None else [study]
+def kept(token: str, fingerprint: str, has_link_ids: bool) -> list[Study]:
+    """The study of an earlier run, if it is still there and no input has changed since."""
+    if token and not token.endswith(f":{fingerprint}"):
+        if has_link_ids:
+            raise InputError(
+                tr(
+                    "The inputs have changed since these results were made, and with them the ids of links. Run the "
+                    "analysis again."
+                )
+            )
+        return []
+    return [_KEPT[token]] if token in _KEPT else []
 
 
-def keep(study: Study, token: str) -> str:
+def keep(study: Study, token: str, fingerprint: str) -> str:
     """The token of a new study, or that of the one which it was built to replace."""
-    network = study.region.network
-    links = network.links
-    facts = f"{links['source_id'].tolist()} {links['to_node'].tolist()} {links['capacity'].sum():.9g}"
-    volume = (
-        sum(own.consumption for own in study.balance.values()) if study.trade is None else study.trade["volume"].sum()
-    )
-    facts += f" {study.region.node_people.sum():.6g} {volume:.9g} {len(network.facilities)}"
-    checksum = str(zlib.crc32(facts.encode()))
-    if token and not token.endswith(f":{checksum}"):
-        raise InputError(tr("The inputs have changed since these results were made. Run the analysis again."))
-    token = token or f"{uuid.uuid4().hex}:{checksum}"
+    token = token if token.endswith(f":{fingerprint}") else f"{uuid.uuid4().hex}:{fingerprint}"
     _KEPT.pop(token, None)
     _KEPT[token] = study
     for old in list(_KEPT)[:-_MOST_KEPT]:
@@ -60,6 +60,10 @@ def recorded(
         record["parameters"][name] = text
         if layer is not None and layer.providerType() in ("ogr", "gdal"):
             record["sources"][name] = layer.source()
+    # Options that this algorithm lacks are passed on, so that they hold again after a switch of model and back.
+    record["parameters"] |= {
+        name: parameters[name] for name in _OPTIONS if name in parameters and not algorithm.parameterDefinition(name)
+    }
     return record
 
 

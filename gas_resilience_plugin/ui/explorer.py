@@ -33,6 +33,7 @@ class Explorer(QgsDockWidget):
         self._background, self._canvas = background, iface.mapCanvas()
         self._runs: list[Run] = []
         self._scenarios: list[Row] = []
+        self._shown_key = ""
         self.panel, self._tool, self._later = Panel(), QgsMapToolEmitPoint(self._canvas), QTimer(self)
         self.setWidget(self.panel)
         self._later.setSingleShot(True)  # layers come and go one by one
@@ -118,6 +119,9 @@ class Explorer(QgsDockWidget):
             if row["scenario"] == self.run.shown_scenario():
                 panel.scenarios.setCurrentItem(item)
         panel.scenarios.blockSignals(False)
+        if self.run.key != self._shown_key:  # a question keeps the model of its run, until the user changes that
+            self._shown_key = self.run.key
+            panel.model.setCurrentIndex(0 if what_if.pools_supply(self.run) else 1)
         panel.change.setChecked(self.run.shows_change())
         self._fill_heat_map()
         self._show_findings()
@@ -140,7 +144,7 @@ class Explorer(QgsDockWidget):
     def _show_findings(self) -> None:
         lines = self._findings()
         if not self._runs:
-            lines = [tr('No results yet. Choose "Map the sample" under Plugins > Gas Resilience, or run an algorithm.')]
+            lines = [tr("No results yet. Click the flame in the toolbar, or run an algorithm.")]
         elif not any(layer.featureCount() for layer in self.run.layers()):
             lines = [tr("These results were temporary layers, which a project does not keep. Run them again.")]
         warnings = [tr("Warning: {}").format(tr_message(text)) for text in self.run.record.get("warnings", ())]
@@ -204,7 +208,7 @@ class Explorer(QgsDockWidget):
         (self._canvas.setMapTool if wanted else self._canvas.unsetMapTool)(self._tool)
 
     def _compare(self) -> None:
-        parameters = what_if.study_parameters(self.run) | {"CAP_DEMAND": True}
+        parameters = what_if.study_parameters(self.run) | what_if.capping(self.run)
         parameters["MODEL"] = "pooled" if self.panel.model.currentIndex() == 0 else "contracts"
         parameters["OUTPUT_REPORT"] = None if advice(["matplotlib"]) else "TEMPORARY_OUTPUT"
         self._background.start("comparescenarios", parameters, self.show_newest)

@@ -36,6 +36,31 @@ def can_ask(run: Run) -> bool:
     return has_study(run) or run.record.get("algorithm") == "runscenario"
 
 
+def pools_supply(run: Run) -> bool:
+    algorithm, model = run.record.get("algorithm"), run.record.get("parameters", {}).get("MODEL", "")
+    return (
+        str(model) not in ("", "0", "contracts")
+        if algorithm == "comparescenarios"
+        else algorithm not in ("analyse", "runscenario")
+    )
+
+
+def capping(run: Run) -> dict[str, bool]:
+    """Contracts that stand in for pooled supply stop at demand, as that does. Other contracts keep their choice."""
+    return {"CAP_DEMAND": True} if pools_supply(run) else {}
+
+
+def selected_sites(run: Run) -> list[str]:
+    """The names of the selected terminals, stores and supply points, or the ids of those that have none."""
+    rows = [
+        row_of(each)
+        for layer in run.layers()
+        if {"asset_id", "kind"} <= set(layer.fields().names())
+        for each in layer.selectedFeatures()
+    ]
+    return sorted({row["name"] or row["source_id"] for row in rows if row["kind"] != "link"})
+
+
 def selection(run: Run) -> tuple[list[int], dict[str, str]]:
     """The ids of the selected links, and the names of the selected countries by their codes."""
 
@@ -59,8 +84,9 @@ def study_parameters(run: Run) -> dict[str, Any]:
 def question(run: Run, scenario: Row, pooled: bool) -> tuple[str, dict[str, Any]]:
     """The algorithm and its parameters. What is selected is lost on top of the scenario that is shown."""
     links, countries = selection(run)
-    if not (links or countries):
-        raise InputError(tr("First select pipes or countries in the layers of these results."))
+    sites = selected_sites(run)
+    if not (links or countries or sites):
+        raise InputError(tr("First select pipes, facilities or countries in the layers of these results."))
     given = _parameters(run)
     if run.record["algorithm"] == "comparescenarios":
         if "network" not in scenario:
@@ -71,15 +97,16 @@ def question(run: Run, scenario: Row, pooled: bool) -> tuple[str, dict[str, Any]
         )
     if any(given.get(name) for name in run.record["partial"] if name in _OF_SCENARIO):
         raise InputError(tr("These results rest on selected features. Save those as a layer, and run again."))
-    lost = [*countries.values(), *([_links_text(links)] if links else [])]
+    lost = [*countries.values(), *sites, *([_links_text(links)] if links else [])]
     if not given.get("SCENARIOS"):  # where there is a table, the name picks its row
         given["NAME"] = tr("{scenario}, less {lost}").format(
             scenario=scenario.get("scenario", run.title), lost=", ".join(lost)
         )
     given["REMOVE"] = ";".join(filter(None, [given.get("REMOVE"), *countries]))
+    given["LOST_FACILITIES"] = ";".join(filter(None, [given.get("LOST_FACILITIES"), *sites]))
     given["LOST_LINKS"] = " ".join([given.get("LOST_LINKS", ""), *map(str, links)])
     name = "runscenario" if run.record["algorithm"] == "runscenario" else "securityofsupply" if pooled else "analyse"
-    return name, given | {"CAP_DEMAND": True, STUDY: run.record.get("study", "")}
+    return name, given | capping(run) | {STUDY: run.record.get("study", "")}
 
 
 def _links_text(links: list[int]) -> str:

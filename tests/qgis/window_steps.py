@@ -94,7 +94,7 @@ def what_if_runs_on_the_network_that_is_built():
     press(panel().ask)
     analysis.build_study = build
     run = explorer().run
-    assert run.title == "Without Ukraine, less Poland, link 3"
+    assert run.title == "Without Ukraine, less Poland, link 3" and run.record["algorithm"] == first.record["algorithm"]
     assert {each["country"] for each in run.features("countries", status="removed")} == {"UA", "PL"}
     assert run.features("links", link_id=3)[0]["capacity"] == 0 and "Natural Earth" in run.record["credit"]
 
@@ -274,6 +274,20 @@ def three_drawn_layers_tell_which_customers_go_short():
     assert links.selectedFeatureCount() == 1
     press(panel().ask)
     assert "by Power plant (340,000 m³/d, 68% of its gas)" in explorer().run.record["findings"][0]
+
+
+def a_question_notices_an_edit_and_takes_a_selected_facility():
+    (supply,) = project.mapLayersByName("supply")
+    supply.changeAttributeValue(next(supply.getFeatures()).id(), supply.fields().indexOf("capacity_m3_per_day"), 1e5)
+    last = explorer().run
+    last.layer("links").selectAll()
+    press(panel().ask)
+    assert "inputs have changed" in iface.messageBar().currentItem().text() and explorer().run.key == last.key
+    panel().runs.setCurrentIndex(1)
+    explorer().run.layer("links").removeSelection()
+    next(layer for layer in explorer().run.layers() if "asset_id" in layer.fields().names()).selectAll()
+    press(panel().ask)
+    assert "less City gate: 100,000 m³/d are lost" in explorer().run.record["findings"][0]
     for layer in project.mapLayers().values():
         layer.rollBack()
 
@@ -336,5 +350,6 @@ STEPS = [
     the_dialog_runs_as_it_opens,
     a_winter_that_is_opened_from_its_file_plays,
     three_drawn_layers_tell_which_customers_go_short,
+    a_question_notices_an_edit_and_takes_a_selected_facility,
     run_works_in_each_model_of_the_menu,
 ]
