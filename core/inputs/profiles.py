@@ -13,6 +13,7 @@ import numpy as np
 from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
+from ..common.wording import listing
 from .country_codes import CountryCodes, is_sum
 from .dates import read_dates
 from .flaws import report_reading
@@ -21,15 +22,16 @@ from .numbers import read_numbers
 from .quantities import not_negative, read_gas
 from .settings import Reading
 from .sheets import log_notes, only_table, without_notes
-from .sources import Source, Table
+from .sources import Source, Table, text_of
 from .units import DAYS_A_YEAR, gas_unit
 
 EVERYWHERE = "*"  # as a country, for a profile that names none
 _COUNTRIES = ("country", "country_code", "iso2", "iso_a2", "code", "geo", "zone")
 _TIMES = ("date", "day", "gas_day", "month", "period", "time", "time_period")
-_FACTORS, _VOLUMES = ("factor", "demand_factor", "index"), ("consumption", "demand", "volume", "value")
+_FACTORS, _VOLUMES = ("factor", "demand_factor"), ("consumption", "demand", "volume", "value")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _WANTED, _MOST_FACTOR = '"date" or "month", and "factor" or "consumption"', 20
+_LOW_FACTOR = 0.4
 Time = tuple[int, int, int]  # year, month and day, with 0 for what is not given
 
 
@@ -47,7 +49,14 @@ def read_profile(
         raise InputError(f"{table.name} needs the columns {_WANTED}. Rename or add them.")
     table = table if isinstance(source, Table) else without_notes(table)
     log_notes(table, monitor)
-    country = find_column(table.frame, _COUNTRIES)
+    texts = {str(name): set(map(text_of, table.frame[name])) for name in table.frame if not find_column([name], _TIMES)}
+    of_countries = (
+        name
+        for name, own in texts.items()
+        if any(text.isalpha() and codes.find(text) for text in own)
+        and not find_column([name], ["unit", "units", "source"])
+    )
+    country = find_column(table.frame, _COUNTRIES) or next(of_countries, None)
     table = table.keep(~np.array([is_sum(text, codes) for text in table.texts(country)], dtype=bool))
     if not len(table):
         raise InputError(f"{table.name} holds no figure. Give a row for each month or day.")
@@ -58,18 +67,25 @@ def read_profile(
         code = codes.code(text, table.where(at)) if country else EVERYWHERE
         if times[at] in known[code]:
             raise table.error(at, "this time is listed twice for its country. Keep one row.")
-        if not np.isnan(values[at]):
-            known[code][times[at]] = values[at]
+        known[code][times[at]] = values[at]
     report_reading(table, monitor)
     found, usual = {}, {**consumption, EVERYWHERE: sum(consumption.values())}
     for code in (code for code in known if usual.get(code)):
         name = f"{table.name} ({codes.name(code)})" if country else table.name
-        found[code] = _on_days(known[code], days, name) / (usual[code] if is_volume else 1)
+        found[code] = _on_days(known[code], days, name, monitor) / (usual[code] if is_volume else 1)
         if found[code].max() > _MOST_FACTOR or (is_volume and found[code].max() < 1 / _MOST_FACTOR):
             raise InputError(
                 f"{name}: its highest day is {found[code].max():.3g} times an average one. Check the unit, or give "
                 "factors."
             )
+    if low := [
+        codes.name(code) if country else "all" for code, factors in found.items() if factors.max() < _LOW_FACTOR
+    ]:
+        monitor.warn(
+            f"{table.name}: for {listing(low)}, no day has even {_LOW_FACTOR:.0%} of the demand of an average one. A "
+            "factor "
+            'of 1 is an average day, and a volume by the day needs that in its header, as in "demand_mcm_per_day".'
+        )
     if any(time[0] for time in times) and not {(day.year, day.month) for day in days} <= {time[:2] for time in times}:
         monitor.info(f"{table.name} does not cover the winter's own dates, so the mean of its years stands in.")
     return found
@@ -124,19 +140,22 @@ def _values(table: Table, times: list[Time], reading: Reading, monitor: Monitor)
     return np.where(is_of_row, rates / np.maximum(per_year, 1) * DAYS_A_YEAR / lengths, rates), True
 
 
-def _on_days(known: Mapping[Time, float], days: Sequence[date], name: str) -> FloatArray:
-    in_any_year = defaultdict(list)
+def _on_days(known: Mapping[Time, float], days: Sequence[date], name: str, monitor: Monitor) -> FloatArray:
+    in_any_year: dict[tuple[int, int], list[float]] = defaultdict(list)
     for time, value in known.items():
-        in_any_year[time[1:]].append(value)
-    found = []
+        in_any_year[time[1:]] += [] if np.isnan(value) else [value]
+    found, borrowed, first, last = [], 0, min(known), max(known)
     for day in days:
         own = known.get((day.year, day.month, day.day), known.get((day.year, day.month, 0)))
         leap = in_any_year.get((2, 28)) if (day.month, day.day) == (2, 29) else None
-        if own is None and not (
-            others := in_any_year.get((day.month, day.day)) or in_any_year.get((day.month, 0)) or leap
-        ):
+        others = in_any_year.get((day.month, day.day)) or in_any_year.get((day.month, 0)) or leap
+        is_gap = first <= (day.year, day.month, day.day) <= last or not others if own is None else np.isnan(own)
+        borrowed += own is None
+        if is_gap:
             raise InputError(
                 f"{name} has no figure for {day}. Fill the gap, or shorten the winter with START and DAYS."
             )
         found.append(np.mean(others or []) if own is None else own)
+    if 0 < borrowed < len(days):
+        monitor.warn(f"{name} lacks {borrowed} of the winter's days, for which the mean of its other years stands in.")
     return np.array(found, dtype=float)

@@ -61,6 +61,11 @@ class Winter:
     origins: int
     counts: BoolArray  # the nodes that some source could reach
 
+    @property
+    def within_reach(self) -> BoolArray:
+        """The stores that are not lost on the last day. What is stranded in the others counts for no fill."""
+        return self.regimes[int(self.in_crisis[-1])].store_share > 0
+
     def run(self, cut: float, monitor: Monitor) -> Course:
         rows = []
         for row in self._days(cut, only_if_whole=False):
@@ -75,7 +80,7 @@ class Winter:
             stocks = []
             for row in self._days(step / _CUT_STEPS, only_if_whole=True):
                 monitor.check()
-                stocks.append(row.stock.sum())
+                stocks.append(row.stock @ self.within_reach)
             return len(stocks) == len(self.in_crisis) and stocks[-1] >= end_fill * self.stores.size.sum() * (1 - 1e-9)
 
         if is_enough(0):

@@ -72,3 +72,26 @@ def test_a_scenario_builds_chosen_projects_and_is_set_beside_today():
         "scenarios"
     ]
     assert rows["lost"].tolist() == pytest.approx([0, -80])
+
+
+@pytest.mark.parametrize(
+    ("scenario", "cut", "doubt"),
+    [(None, 0.5, "demand is cut"), (Scenario(embargo="RU"), 0, "an entry is under embargo")],
+)
+def test_no_verdict_rests_on_a_cut_or_on_an_emptied_border(scenario, cut, doubt):
+    found = job("indicators", market(balances=[("DE", 90, 0, None, 1.5)]), scenario, demand_cut=cut)
+    assert by(found["countries"], "country", "n1_doubt")["DE"] == doubt
+    assert ("at 50% of that demand" in " ".join(found["findings"])) == bool(cut)
+
+
+def test_an_exporter_is_a_source_even_if_it_imports_more():
+    world = strip(["NL", "DE"], [900], [("NL", "DE", 50)], balances=[("NL", 101, 100)])
+    assert by(job("indicators", world)["countries"], "country", "source")["DE"] == "Netherlands"
+
+
+@pytest.mark.parametrize(
+    ("role", "fields", "state"), [("lng", {}, "of unknown size"), ("storage", {"working_gas": 9}, "DAYS is set")]
+)
+def test_a_project_that_could_not_be_tried_is_not_called_worthless(role, fields, state):
+    world = three_countries(**{role: [site(2, 50, status="planned", name="New", **fields)]})
+    assert state in job("rankprojects", world)["findings"][-1]

@@ -261,3 +261,26 @@ def test_perfect_foresight_never_serves_less_and_here_little_more(seed):
     found = winter(stored_world(seed), skip_least_cut=True, **SPELL)
     best = with_foresight(stored_world(seed), [1] * 3 + [2.5] * 5 + [1] * 4)
     assert 0.98 * best <= found["wanted"] - found["unserved"] <= best * (1 + 1e-7)
+
+
+def test_a_gap_is_not_filled_from_another_year_and_a_low_profile_is_pointed_out():
+    with pytest.raises(InputError, match="no figure for 2026-11-01"):
+        winter(known(), profile="month,factor\n2025-10,1\n2025-11,1\n2026-10,1\n2026-11,")
+    assert "no day has even 40%" in winter(known(), profile="month,factor\n10,0.09\n11,0.1")["said"]
+
+
+def test_a_column_of_countries_is_known_by_its_values():
+    world = strip(["RU", "PL", "DE"], [9999, 9999], [("RU", "PL", 2 * DAY), ("RU", "DE", 10 * DAY)])
+    found = winter(world, profile="index,Staat,month,consumption\n0,DE,10,310\n1,DE,11,300")
+    assert by(found["countries"], "country", "wanted") == pytest.approx({"DE": 400, "PL": 80})
+
+
+def test_gas_in_a_lost_store_counts_for_no_fill():
+    found = winter(
+        known(storage=[store(), store(name="Deep", working_gas=900)]), Scenario(lost_facilities="Deep"), end_fill=0.5
+    )
+    assert (
+        found["end_fill"] == pytest.approx(0, abs=1e-9)
+        and np.isnan(found["least_cut"])
+        and "900 mcm in stores" in found["said"]
+    )

@@ -56,7 +56,7 @@ def work(request: Request) -> Outputs:
         ],
     )
     rows["flex"] = rows["flex"].mask(rows["status"] == "removed")
-    cases = _demand_cases(question.options[Pooling])
+    cases = _demand_cases(question.options[Pooling], scenario.demand_factor)
     findings = [
         next(of_answer(intact)),
         *of_n_minus_one(rows[rows["n1"].notna()], with_losses=False),
@@ -100,12 +100,13 @@ def _as_stored(listed: pd.DataFrame) -> pd.DataFrame:
     return listed.rename(columns=lambda name: "_".join(re.findall(r"[a-z0-9]+", name.lower())))
 
 
-def _demand_cases(pooling: Pooling) -> list[str]:
+def _demand_cases(pooling: Pooling, factor: float) -> list[str]:
     """For each indicator in turn."""
     usual = "an average day" if pooling.peak == 1 else f"an average day times {pooling.peak:g}"
     peak = f"each country's own peak day, else {usual}"
     storage = f", with storage for {pooling.days:g} days" if pooling.days else ", without storage"
-    return [peak, *[(peak if pooling.peak_day else usual) + storage] * 2, "none"]
+    scaled = f", at {100 * scale:g}% of that demand" if (scale := factor * (1 - pooling.demand_cut)) != 1 else ""
+    return [peak + scaled, *[(peak if pooling.peak_day else usual) + scaled + storage] * 2, "none"]
 
 
 def _findings(rows: pd.DataFrame, cases: list[str]) -> Iterator[str]:

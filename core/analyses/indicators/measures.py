@@ -64,11 +64,11 @@ def import_concentration(question: Question, codes: pd.Series) -> FloatArray:
 def source_dependence(
     study: Study, question: Question, intact: Outcome, executor: Executor | None, monitor: Monitor
 ) -> pd.DataFrame:
-    """A row for each country, and a column for LNG and for each country that can give more than it consumes."""
+    """A row for each country, and a column for LNG and each country that exports, or can give more than it consumes."""
     scenario, sites = question.remains.scenario, question.region.network.facilities
     gives = question.supply(monitor.quiet()).by_country(sites)
     own_use = {
-        code: own.consumption * (code in question.region.consumers(scenario.future))
+        code: own.consumption * (code in question.region.consumers(scenario.future) and not own.exports)
         for code, own in question.balance.items()
     }
     sources = [

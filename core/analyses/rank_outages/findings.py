@@ -12,12 +12,24 @@ from ...common.wording import count, listing, percent
 from ...inputs.facilities import KINDS
 from ...presenting.findings import of_answer
 from ...presenting.units import shown, unit
-from .n_minus_one import AVERAGE_DAY, MET, NET_IMPORTS, NO_PRODUCTION, NO_SENDOUT, NO_WITHDRAWAL, NOT_MET
+from .n_minus_one import (
+    AVERAGE_DAY,
+    CUT_DEMAND,
+    EMBARGOED,
+    MET,
+    NET_IMPORTS,
+    NO_PRODUCTION,
+    NO_SENDOUT,
+    NO_WITHDRAWAL,
+    NOT_MET,
+)
 from .ranking import Ranking
 
 _REMEDIES = {
     AVERAGE_DAY: 'the Regulation means a day of exceptional demand. Set PEAK, or give a "peak" in the balances.',
     NET_IMPORTS: "only their net imports are known, and not their total demand. State their consumption.",
+    CUT_DEMAND: "the Regulation means the whole demand, and this run cuts it.",
+    EMBARGOED: "the figure counts a border with a country under embargo. Remove that country, or lose that border.",
     NO_PRODUCTION: "their production is not known. State it, with 0 for none.",
     NO_WITHDRAWAL: "a storage site has no withdrawal rate. Fill it in.",
     NO_SENDOUT: "a terminal has no send-out. Fill it in.",

@@ -17,6 +17,7 @@ from .inlets import Inlet, inlets_of
 MET, NOT_MET = "met", "not met"
 AVERAGE_DAY, NET_IMPORTS, OFF_NETWORK = "average day", "net imports for demand", "not on the network"
 NO_PRODUCTION, NO_WITHDRAWAL, NO_SENDOUT = "production unknown", "withdrawal unknown", "send-out unknown"
+CUT_DEMAND, EMBARGOED = "demand is cut", "an entry is under embargo"
 _TERMS = ("entry", "production", "withdrawal", "sendout")
 
 Missed = Callable[[tuple[int, ...], str], float]  # what a country misses when these assets fail at once
@@ -36,7 +37,7 @@ def n_minus_one(question: Question, countries: pd.DataFrame, assets: pd.DataFram
         peak_demand = demands.get(code, 0.0) if status != "removed" else 0.0
         n1 = 100 * float(ratio(sum(terms.values()) - (largest.size if largest else 0.0), peak_demand))
         is_met = n1 >= 100 - 1e-9
-        doubt = _doubt(question, code, is_met) if peak_demand else ""
+        doubt = _doubt(question, code, own, is_met) if peak_demand else ""
         candidates = [*(inlet.assets for inlet in single), *((at,) for at, codes in lies_in.items() if code in codes)]
         worst = max(candidates, key=lambda group: round(missed(group, code), 6), default=())
         lost = missed(worst, code) if peak_demand else np.nan
@@ -61,7 +62,7 @@ def _peak_demands(question: Question) -> dict[str, float]:
     return pd.Series(demand.total).groupby(question.region.network.node_countries).sum().to_dict() | demand.unplaced
 
 
-def _doubt(question: Question, code: str, is_met: bool) -> str:
+def _doubt(question: Question, code: str, inlets: list[Inlet], is_met: bool) -> str:
     """Why the inputs cannot carry a verdict, if so. A capacity that is not known could only raise the figure."""
     own, sites = question.balance[code], question.region.network.facilities
     unsized = set(
@@ -71,6 +72,8 @@ def _doubt(question: Question, code: str, is_met: bool) -> str:
     reasons = {
         OFF_NETWORK: code not in question.region.consumers(question.remains.scenario.future),
         AVERAGE_DAY: (own.peak or question.options[Pooling].peak) <= 1,
+        CUT_DEMAND: question.options[Pooling].demand_cut > 0 or question.remains.scenario.demand_factor < 1,
+        EMBARGOED: is_met and any(inlet.origin in question.remains.scenario.embargo for inlet in inlets),
         NET_IMPORTS: not own.has_total_demand,
         NO_PRODUCTION: not is_met and own.production_basis == UNKNOWN and not has_fields,
         NO_WITHDRAWAL: not is_met and "storage" in unsized,

@@ -46,7 +46,7 @@ def work(request: Request) -> Outputs:
     table = request.layers.get("scenarios")
     scenarios = [] if table is None else read_scenarios(table, request.options[Reading], request.monitor)
     study, monitor = request.study(0.1)
-    network, projects = study.region.network, projects_of(study.region.network)
+    network, projects = study.region.network, projects_of(study.region.network, study.options[Pooling].days > 0)
     if projects.empty:
         raise InputError("Nothing is planned. Give PLANNED pipelines, or give pipes or terminals the status planned.")
     scenarios = scenarios or [each for each in default_scenarios(study) if not each.future]
@@ -91,7 +91,13 @@ def work(request: Request) -> Outputs:
     listed = projects.drop(columns="geometry").astype(object)
     figures = {"most_worth": float(alone.max()), "projects": listed.where(listed.notna(), None).to_dict("records")}
     summary = heading(baseline.options, list(dict.fromkeys(monitor.warnings))) | figures
-    return Outputs("Planned projects", layers, summary, list(_findings(projects, len(kept))))
+    findings = list(_findings(projects, len(kept)))
+    if far := (study.problems["kind"] == "unplaced_facility").sum():
+        findings.append(
+            f"Too far from any pipe, and so joined to nothing: {count(far, 'facility', 'facilities')}. See the "
+            "problems layer."
+        )
+    return Outputs("Planned projects", layers, summary, findings)
 
 
 def _gainers(gains: FloatArray, labels: list[str]) -> str:
@@ -118,7 +124,10 @@ def _findings(projects: pd.DataFrame, scenarios: int) -> Iterator[str]:
             f'one built, most in "{row.best_in}" ({row.gainers}).'
         )
     if useful.empty:
-        yield "Where the gas itself is lacking, no pipe helps. Try a peak day with PEAK_DAY and DAYS, or more LNG."
+        yield (
+            "A project helps only where something is short, and there is gas to bring. Try PEAK_DAY with DAYS, or "
+            "LNG_LIMIT."
+        )
     for state, own in projects[(projects["joined"] != JOINED) & ~projects.index.isin(useful.index)].groupby("joined"):
         yield (
             f"As drawn, {count(len(own), 'project is', 'projects are')} {state}, which says nothing of their worth: "
@@ -134,7 +143,9 @@ def _style(frame: pd.DataFrame) -> str:
             "Helps only with others", '"alone" = 0 AND "last" > 0', styles.sized(styles.PURPLE, "last", per_mm, 2, 0.6)
         ),
         Rule("Removes no shortage", f"{idle} AND \"joined\" = '{JOINED}'", line(styles.ORANGE, 0.3)),
-        Rule("Not joined through", f"{idle} AND \"joined\" <> '{JOINED}'", line(styles.RED, 0.3, 1, "dot")),
+        Rule(
+            "Not joined through, or not sized", f"{idle} AND \"joined\" <> '{JOINED}'", line(styles.RED, 0.3, 1, "dot")
+        ),
         *styles.width_key(per_mm, styles.GREEN),
     ]
     tip, label = (

@@ -24,7 +24,10 @@ from ...study.study import Study
 JOINED, DEAD_END, DEPENDENT, ADRIFT = "joined", "a dead end", "joined only through other projects", "joined to nothing"
 
 
-def projects_of(network: Network) -> pd.DataFrame:
+UNSIZED, NEEDS_DAYS = "of unknown size", "storage, which counts only if DAYS is set"
+
+
+def projects_of(network: Network, with_storage: bool) -> pd.DataFrame:
     """Their `name`, and how each is `joined` to today's network."""
     links, sites = project_names(network)
     present, size = network.nodes_in(future=False), len(network.nodes)
@@ -38,7 +41,14 @@ def projects_of(network: Network) -> pd.DataFrame:
         leads_on = contacts > 1 or len(fed) or np.isin(nodes[~is_operating[nodes]], network.facility_nodes).any()
         leads_on = leads_on or (network.nodes["population"].to_numpy()[nodes[~present[nodes]]] > 0).any()
         reaches = np.isin(piece[nodes], piece[present]).any()
-        rows.append((name, (JOINED if leads_on else DEAD_END) if contacts else DEPENDENT if reaches else ADRIFT))
+        state, own_sites = (
+            (JOINED if leads_on else DEAD_END) if contacts else DEPENDENT if reaches else ADRIFT,
+            network.facilities[sites == name],
+        )
+        is_store = own_sites["kind"] == "storage"
+        if state == JOINED and own_sites["stock"].where(is_store, own_sites["capacity"]).isna().any():
+            state = UNSIZED
+        rows.append((name, NEEDS_DAYS if state == JOINED and is_store.any() and not with_storage else state))
     return pd.DataFrame(rows, columns=["name", "joined"], dtype=object)
 
 

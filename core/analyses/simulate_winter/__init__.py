@@ -61,7 +61,7 @@ def work(request: Request) -> Outputs:
     summary = heading(used, list(dict.fromkeys(monitor.warnings))) | worst.outline
     summary["parameters"]["fill"] = season.fill
     summary |= {"name": worst.name, "scenarios": [each.outline for each in winters]}
-    findings = list(of_winters(ranked, season.end_fill))
+    findings = list(of_winters(ranked, season.end_fill, options[Pooling].demand_cut))
     if (limit := used[Pooling].lng_limit) is not None:
         findings.append(
             f"The market is assumed to give LNG at a rate of at most {limit:,.0f} mcm/y. LNG_LIMIT changes that."

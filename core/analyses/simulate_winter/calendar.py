@@ -22,14 +22,16 @@ class Calendar(NamedTuple):
 
 
 def calendar_of(season: Season, sites: pd.DataFrame, monitor: Monitor) -> Calendar:
-    stated = sorted(set(sites["fill_date"].dropna()) - {""}) if "fill_date" in sites and season.fill is None else []
+    stated = sorted(set(sites["fill_date"].dropna()) - {""}) if "fill_date" in sites else []
     counted = max(read_dates(stated, lambda _: 'The "fill_date" of the stores'), default=None)
     start = _date(season.start, "START") if season.start else counted or date(date.today().year, 10, 1)
-    if counted and counted != start:
+    if counted and counted != start and season.fill is None:
         monitor.warn(
             f"The stocks are those of {counted}, and the winter starts with them on {start}. Set FILL for another "
             "level."
         )
+    if not 1900 <= start.year <= 2200:
+        raise InputError(f"START is {start}. Give a year from 1900 to 2200.")
     if season.days % 1:
         raise InputError(f"DAYS is {season.days:g}. Give a whole number.")
     length = int(season.days) or (date(start.year + (start.month > 3), 3, 31) - start).days + 1

@@ -12,9 +12,22 @@ from ...common.wording import amount, count, listing, percent
 from .winters import Winters
 
 
-def of_winters(ranked: Sequence[Winters], end_fill: float) -> Iterator[str]:
+def of_winters(ranked: Sequence[Winters], end_fill: float, cut: float) -> Iterator[str]:
     worst = ranked[0]
-    yield from _of_winter(worst, end_fill)
+    yield from _of_winter(worst, end_fill * bool(len(worst.setup.sites)))
+    if cut:
+        yield (
+            f"All of that is with demand cut by {cut:.1%} already, except the least cut, which would stand in its "
+            "place."
+        )
+    if end_fill and (low := listing(f'"{each.name}"' for each in ranked[1:] if each.outline["end_fill"] < end_fill)):
+        yield f"Storage ends below {end_fill:.0%} in {low} too."
+    if whole := listing(
+        f'"{each.name}"'
+        for each in ranked[1:]
+        if not each.has_crisis and not each.outline["unserved"] and worst.outline["unserved"]
+    ):
+        yield f"Nobody goes short in {whole}."
     short = [each for each in ranked[1:] if each.outline["unserved"] > each.outline["base_short"]]
     if others := listing(
         (
@@ -51,6 +64,8 @@ def _of_winter(found: Winters, end_fill: float) -> Iterator[str]:
     if not np.isnan(whole["end_fill"]):
         usual = f", against {percent(whole['base_fill'])} with no crisis" if found.has_crisis else ""
         yield f"Storage goes from {percent(whole['start_fill'])} to {percent(whole['end_fill'])}{usual}."
+    if stranded := found.own.stock[-1] @ ~found.setup.winter.within_reach:
+        yield f"That leaves out {amount(stranded)} mcm in stores that are lost."
     aim = "nobody goes short" + (f" and storage ends at {end_fill:.0%}" if end_fill else "")
     if found.searched and found.least_cut is None:
         yield (

@@ -102,7 +102,7 @@ class Winters:
             "lost": rows["lost"].sum(),
             "short_day": None if pd.isna(first) else int(first),
             "start_fill": float(ratio(stores.stock.sum(), stores.size.sum())),
-            "end_fill": float(ratio(days["stock"].iloc[-1], stores.size.sum())),
+            "end_fill": float(ratio(self.own.stock[-1] @ self.setup.winter.within_reach, stores.size.sum())),
             "base_fill": float(ratio(days["base_stock"].iloc[-1], stores.size.sum())),
             "least_cut": np.nan if self.least_cut is None else self.least_cut,
         }
