@@ -52,7 +52,7 @@ def open_file(
         found = [each.name() for each in QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(uri)]
         if len(set(found)) > 1 and uri.lower().endswith(FOLDER_SUFFIXES):
             return merged_folders(title, role, {each: read(each) for each in dict.fromkeys(found)}, monitor)
-        name = pick_layer(path, found, role) if found else ""
+        name = pick_layer(path, found, role) if len(set(found)) > 1 else ""
     return read(name)
 
 

@@ -54,7 +54,7 @@ def shuffled(world, seed):
 def figures(found):
     """All the numbers that do not depend on ids."""
     countries = found["countries"].drop(columns="n1_asset", errors="ignore").select_dtypes("number")
-    numbers = [countries.to_numpy(float).ravel()]
+    numbers = [countries.astype(float).to_numpy().ravel()]
     for name, fields in (("links", ["flow", "capacity"]), ("outages", ["lost", "diverted"])):
         if name in found:
             pipes = found[name].query("kind == 'link'") if name == "outages" else found[name]

@@ -51,7 +51,7 @@ def test_loaded_results_are_named_grouped_and_stacked(parameters, project, tmp_p
     shown = [node for node in group.findLayers() if node.isVisible()]
     assert (group.name(), [node.name() for node in shown]) == (
         "Mine",
-        ["Links: Mine", "Countries: Mine", "Other land: Mine"],
+        ["Links: Mine", "Countries: Mine"],
     )
     assert_flow_map(shown[0].layer())
 

@@ -1,4 +1,4 @@
-"""The settings of a winter. Its days and fill stand in place of those of a steady crisis."""
+"""The settings of a winter. Its days, fill and factor stand in place of those of a steady crisis."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ class Season(Settings):
         None, "Fill level of storage at the start",
         "For all stores. If left out, a store's own \"fill\", else its country's in the balances, else 1.",
         maximum=1, advanced=False, optional=True)
+    peak: float = setting(1.0, "Factor on all demand", "It holds through the whole winter.", minimum=1e-6)
     end_fill: float = setting(
         0.0, "Fill level wanted at the end", "The least cut in demand must leave this in all stores together.",
         maximum=1)
