@@ -83,8 +83,8 @@ def _findings(result: Outcome) -> Iterator[str]:
 
 def _city_style(frame: pd.DataFrame) -> str:
     rules = [
-        Rule("Pipes are the limit", "\"limit\" = 'pipes'", marker(DARK, 1.4, level=1)),
-        Rule("Supply is the limit", "\"limit\" = 'supply'", marker(PURPLE, 1.7, "square", 1)),
+        Rule("Larger pipes would help", "\"limit\" = 'pipes'", marker(DARK, 1.4, level=1)),
+        Rule("Only more gas would help", "\"limit\" = 'supply'", marker(PURPLE, 1.7, "square", 1)),
         Rule("Served in full", '"served" IS NOT NULL AND "curtailed" = 0', marker(TEALS[2], 1.2), active=False),
     ]
     return document(rules, frame, (*AREA_TIP, "limit", "limited_by"), heading="Cities that go short")

@@ -91,6 +91,8 @@ class Window:
 
     def _frame(self, may_project: bool, note: str) -> None:
         self.explorer.show_newest()
+        # QGIS takes its CRS and its view from a project's first layers a moment later, which would undo ours.
+        QgsApplication.sendPostedEvents(iface.layerTreeCanvasBridge())
         project, canvas = QgsProject.instance(), iface.mapCanvas()
         if places := link_places(self.explorer.run.layers()):
             if may_project:

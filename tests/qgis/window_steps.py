@@ -50,6 +50,8 @@ def click_on(layer, point):
 def the_first_click_maps_europe_and_its_scenarios_can_be_compared():
     press(window().europe)
     assert explorer().run.title == "Without Norway's gas" and "ENTSOG" in explorer().run.record["credit"]
+    pause(1)
+    assert project.crs().authid() == "EPSG:3035" and 3e6 < canvas.extent().width() < 8e6
     press(panel().compare)
     scenarios = panel().scenarios
     scenarios.setCurrentItem(scenarios.findItems("LNG halved", Qt.MatchFlag.MatchExactly, 1)[0])
