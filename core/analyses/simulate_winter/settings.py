@@ -33,5 +33,5 @@ class Season(Settings):
         1.0, "Factor on demand in the cold spell", "It holds in the winter with no crisis too.",
         minimum=0.1, maximum=10)
     skip_least_cut: bool = setting(
-        False, "Do not search for the least cut", "The search takes about as long as four more winters.")
+        False, "Do not search for the least cut", "The search takes as long as several more winters.")
     # fmt: on
