@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from qgis.core import QgsProject
 
@@ -13,6 +15,7 @@ def provider(qgis_app, qgis_processing):
     plugin.initProcessing()
     yield
     plugin.unload()
+    gc.collect()  # a layer that a traceback still holds would crash GDAL once QGIS has gone
 
 
 @pytest.fixture(autouse=True)
