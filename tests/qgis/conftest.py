@@ -1,5 +1,3 @@
-import gc
-
 import pytest
 from qgis.core import QgsProject
 
@@ -15,7 +13,6 @@ def provider(qgis_app, qgis_processing):
     plugin.initProcessing()
     yield
     plugin.unload()
-    gc.collect()  # a layer that a traceback still holds would crash GDAL once QGIS has gone
 
 
 @pytest.fixture(autouse=True)

@@ -65,13 +65,17 @@ def test_zips_with_folders_and_kml_with_several_are_read_whole(tmp_path):
         assert run("buildnetwork", PIPELINES=path, OUTPUT_LINKS="TEMPORARY_OUTPUT")["OUTPUT_LINKS"].featureCount() == 2
 
 
-def test_templates_have_their_forms_and_never_replace_a_file(tmp_path):
+def test_templates_have_their_forms(tmp_path):
     made = run("maketemplates", UNIT=3, CRS="EPSG:31983", OUTPUT_FOLDER=str(tmp_path))
     layer = QgsVectorLayer(made["OUTPUT_DEMAND"])
     assert (
         layer.crs().authid() == "EPSG:31983" and layer.fields().field("demand_m3_per_hour").alias() == "Demand (m³/h)"
     )
     assert layer.editorWidgetSetup(layer.fields().indexOf("status")).type() == "ValueMap"
+
+
+def test_templates_never_replace_a_file(tmp_path):
+    (tmp_path / "demand.csv").write_text("mine")
     with pytest.raises(QgsProcessingException, match="may hold your work"):
         run("maketemplates", OUTPUT_FOLDER=str(tmp_path))
 

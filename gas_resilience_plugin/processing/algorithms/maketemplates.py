@@ -56,7 +56,7 @@ class Algorithm(Described):
             Path(self.parameterAsString(parameters, "OUTPUT_FOLDER", context)),
             self.parameterAsCrs(parameters, "CRS", context),
         )
-        layers = templates(list(RATE_UNITS)[self.parameterAsEnum(parameters, "UNIT", context)])
+        self._layers = layers = templates(list(RATE_UNITS)[self.parameterAsEnum(parameters, "UNIT", context)])
         self._paths = {name: str(folder / f"{name}.gpkg") for name in layers}
         with as_processing_errors():
             Monitor(Relay(feedback or QgsProcessingFeedback())).step(0.5)
@@ -66,10 +66,11 @@ class Algorithm(Described):
             with restored_on_failure(map(Path, self._paths.values())):
                 for name, (geometry, fields) in layers.items():
                     _write(self._paths[name], geometry, fields, crs if crs.isValid() else degrees(), context)
-                    _dress(QgsVectorLayer(self._paths[name], name), name, fields)
         return {"OUTPUT_FOLDER": str(folder)} | {f"OUTPUT_{name.upper()}": path for name, path in self._paths.items()}
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
+        for name, (_, fields) in self._layers.items():  # layers and their styles belong to the main thread
+            _dress(QgsVectorLayer(self._paths[name], name), name, fields)
         present_inputs(self._paths, tr("My network"), context, styled=True)
         return {}
 
