@@ -31,6 +31,8 @@ _LONGITUDE = ("longitude", "lon", "long", "lng", "x", "xcoord")
 _LATITUDE = ("latitude", "lat", "y", "ycoord")
 _WKT = ("wkt", "wktformat", "geometry", "geom", "wktgeom", "thegeom", "route")
 _STRAY_POINT = re.compile(r",\s*\([^,()]+\)|(?<=\()\s*\([^,()]+\)\s*,")
+_RULE = re.compile(r"[-–—=_]+|```\w*")  # a row of these alone is a line across the table, and no row of zeros
+_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _MOST_BROKEN = 0.02  # of the rows: a missing pipe is no safe reading unless it is rare
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|insgesamt|totale|all)\b", re.IGNORECASE)
 
@@ -57,7 +59,7 @@ def tabulate(sheet: Sheet, header_at: int) -> Table:
     notes, title = [text for row in sheet.rows[:header_at] for text in map(text_of, row) if text], ""
     for number, row in enumerate(sheet.rows[header_at + 1 :], header_at + 2):
         filled = [at for at, cell in enumerate(row) if text_of(cell)]
-        if not filled:
+        if all(_RULE.fullmatch(text_of(row[at])) for at in filled):
             continue
         if [text_of(cell) for cell in row[: len(header)]] == header:
             if title and title not in notes[:-1]:
@@ -107,6 +109,8 @@ def is_total(text: str) -> bool:
 def is_note(row: Sequence[Any]) -> bool:
     """A footnote or comment: it opens as one, or is a lone cell that reads as a sentence."""
     cells = [text for text in map(text_of, row) if text]
+    if _SPREADSHEET_ERROR.fullmatch(cells[0]):
+        return False
     if not re.match(r"#(?!\d)", cells[0]) and any(re.fullmatch(r"-?[\d.,' ]+", cell) for cell in cells[1:]):
         return False  # a marked name, with its figures
     if re.match(r"#|\*|†|\(\w\)|\[\w\]|(sources?|notes?|quelle|footnotes?)\s*:", cells[0], re.IGNORECASE):

@@ -16,6 +16,7 @@ from gas_resilience_plugin.core.analyses import options_of
 from gas_resilience_plugin.core.common import limits
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.country_codes import CountryCodes
+from gas_resilience_plugin.core.inputs.curves import read_curve
 from gas_resilience_plugin.core.inputs.facilities import read_facilities
 from gas_resilience_plugin.core.inputs.numbers import parse_numbers
 from gas_resilience_plugin.core.inputs.pipelines import read_pipes
@@ -220,3 +221,15 @@ def test_limits_are_as_high_as_promised_and_refuse_clearly(monkeypatch):
     monkeypatch.setitem(limits.LIMITS, "table cells", limits.Limit(5, "cells", "Less."))
     with pytest.raises(InputError, match="over the limit of 5"):
         trade("exporter,importer,volume\nRU,DE,1\nRU,PL,1")
+
+
+@pytest.mark.parametrize("rule", ["-,-", "---,---", "```"])
+def test_a_line_across_a_table_is_no_row(tmp_path, rule):
+    (path := tmp_path / "curve.csv").write_text(f"fill,share_of_rate\n{rule}\n0.5,0.8\n1,1\n")
+    assert read_curve(str(path), Reading(), Monitor()).tolist() == [[0.5, 1], [0.8, 1]]
+
+
+def test_a_spreadsheet_error_is_no_comment(tmp_path):
+    (path := tmp_path / "curve.csv").write_text("fill,share_of_rate\n#DIV/0!,0.4\n0.5,0.8\n1,1\n")
+    with pytest.raises(InputError, match=r"row 2.*is not a number"):
+        read_curve(str(path), Reading(), Monitor())
