@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .fields import ALIASES, Share
-from .units import STORED, shown_unit, unit
+from .units import Unit, conversion, relabelled
 
 HEADING = "gas_resilience/heading"
 
@@ -106,9 +106,9 @@ def document(
     named = [_tag("alias", field=name, name=aliases.get(name, ""), index=-1) for name in frame if name != "geometry"]
     real = {"type": 6, "typeName": "double precision", "subType": 0, "length": -1, "precision": 0, "comment": ""}
     virtual = [
-        _tag("field", name=f"{name} in {unit()}", expression=_in_shown_unit(name), **real)
+        _tag("field", name=f"{name} in {unit.text}", expression=_in_unit(name, unit), **real)
         for name in frame
-        if _is_converted(aliases.get(name, ""))
+        if (unit := conversion(aliases.get(name, "")))
     ]
     tip_lines = [_tip_line(name, aliases[name], frame[name]) for name in tip if name in frame]
     return _tag(
@@ -141,22 +141,17 @@ def _temporal(first: str, last: str) -> str:
     return _tag("temporal", enabled=1, mode=4, startExpression=start, endExpression=end)
 
 
-def _is_converted(alias: str) -> bool:
-    return unit() != STORED and alias.endswith(f"({STORED})")
-
-
-def _in_shown_unit(name: str) -> str:
-    return f'("{name}" * {shown_unit().per_mcm:.12g})'
+def _in_unit(name: str, unit: Unit) -> str:
+    return f'("{name}" * {unit.per_mcm:.12g})'
 
 
 def _tip_line(name: str, alias: str, column: pd.Series) -> str:
-    figure = _in_shown_unit(name) if _is_converted(alias) else f'"{name}"'
-    alias = alias.replace(STORED, unit()) if _is_converted(alias) else alias
+    figure = _in_unit(name, unit) if (unit := conversion(alias)) else f'"{name}"'
     number = f"format_number({figure}, if(abs({figure}) < 10 AND {figure} <> round({figure}), 2, 0))"
     text = f"""replace(to_string("{name}"), array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"""
     number = f"""format_number(100 * "{name}", 1) || '%'""" if isinstance(alias, Share) else number
     value = number if pd.api.types.is_numeric_dtype(column) else text
-    return f"{alias}: <b>[% {value} %]</b>"
+    return f"{relabelled(alias)}: <b>[% {value} %]</b>"
 
 
 def _labels(expression: str, on_lines: bool) -> str:

@@ -1,4 +1,4 @@
-"""How results are drawn."""
+"""How results are shown."""
 
 from __future__ import annotations
 
@@ -9,13 +9,19 @@ from .units import STORED, UNITS
 
 
 @dataclass(frozen=True)
-class Drawing(Settings):
+class Showing(Settings):
+    # fmt: off
+    show_unit: str = setting(
+        STORED, "Unit in which results are shown",
+        "For sentences, legends, map tips and reports. The layers get virtual fields in it, and keep their own in "
+        "mcm/y.", choices=UNITS, optional=True)
+    # fmt: on
+
+
+@dataclass(frozen=True)
+class Drawing(Showing):
     # fmt: off
     width_flow: float = setting(
         0.0, "Flow drawn 1 mm wide (mcm/y)",
         "0 takes it from the network's capacities, so that all its scenarios share one scale.")
-    show_unit: str = setting(
-        STORED, "Unit in which results are shown",
-        "For sentences, legends and map tips. The layers get virtual fields in it, and keep their own in mcm/y.",
-        choices=UNITS, optional=True)
     # fmt: on

@@ -1,4 +1,4 @@
-"""The unit in which sentences, legends and map tips show gas. Stored figures stay in mcm/y."""
+"""The unit in which sentences, legends, map tips and reports show gas. Stored figures stay in mcm/y and mcm."""
 
 from __future__ import annotations
 
@@ -17,15 +17,18 @@ UNITS = (STORED, "mcm/d", "bcm/y", "m³/d", "m³/h", "GWh/d", "GWh/y", "TWh/y", 
 
 class Unit(NamedTuple):
     text: str
-    per_mcm: float  # how many of it are 1 mcm/y
+    per_mcm: float  # how many of it are one stored unit
 
 
-_SHOWN: ContextVar[Unit | None] = ContextVar("shown", default=None)
+_AS_STORED = Unit(STORED, 1.0), Unit("mcm", 1.0)
+_SHOWN: ContextVar[tuple[Unit, Unit]] = ContextVar("shown", default=_AS_STORED)
 
 
 @contextmanager
-def showing(text: str, reading: Reading) -> Iterator[None]:
-    token = _SHOWN.set(Unit(text, 1 / given_unit(text, reading).factor()))
+def showing(rate: str, reading: Reading) -> Iterator[None]:
+    quantity = "MWh" if rate == "MW" else rate.partition("/")[0]
+    of_rate, of_quantity = (1 / given_unit(text, reading).factor() for text in (rate, f"{quantity}/y"))
+    token = _SHOWN.set((Unit(rate, of_rate), Unit(quantity, of_quantity)))
     try:
         yield
     finally:
@@ -33,7 +36,12 @@ def showing(text: str, reading: Reading) -> Iterator[None]:
 
 
 def shown_unit() -> Unit:
-    return _SHOWN.get() or Unit(STORED, 1.0)
+    return _SHOWN.get()[0]
+
+
+def quantity_unit() -> Unit:
+    """That of a stock, or of all the gas of a winter."""
+    return _SHOWN.get()[1]
 
 
 def unit() -> str:
@@ -43,3 +51,18 @@ def unit() -> str:
 def shown(volume: float) -> str:
     """A rate in mcm/y, as a number of the unit that is shown."""
     return amount(volume * shown_unit().per_mcm)
+
+
+def quantity(mcm: float) -> str:
+    """With its unit."""
+    return f"{amount(mcm * quantity_unit().per_mcm)} {quantity_unit().text}"
+
+
+def conversion(alias: str) -> Unit | None:
+    """The unit to show a field in, if its alias ends in a stored unit and another is wanted."""
+    pairs = zip(_AS_STORED, _SHOWN.get())
+    return next((new for old, new in pairs if alias.endswith(f"({old.text})") and new.text != old.text), None)
+
+
+def relabelled(alias: str) -> str:
+    return f"{alias.rpartition('(')[0]}({new.text})" if (new := conversion(alias)) else alias

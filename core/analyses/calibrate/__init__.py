@@ -15,6 +15,7 @@ from ...network.settings import Sizing
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.findings import of_flows
 from ...presenting.outputs import LayerKind, Outputs, table_layer
+from ...presenting.settings import Showing
 from ...study.settings import BUILDING
 from .calibration import Calibration, calibrate
 from .settings import Search
@@ -81,7 +82,7 @@ ANALYSIS = Analysis(
     work=work,
     command="calibrate",
     takes_scenario=False,
-    stages=(*BUILDING, Routing, SharingRule, Search),
+    stages=(*BUILDING, Routing, SharingRule, Search, Showing),
     layers=(TRIED,),
     numbers={"best_alpha": "Alpha that delivers most", "best_prefactor": "Prefactor that matches trade"},
     aliases=ALIASES,

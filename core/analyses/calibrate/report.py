@@ -10,6 +10,7 @@ from matplotlib.ticker import StrMethodFormatter
 from ...presenting.outputs import Outputs
 from ...presenting.report.canvas import NETWORK_COLOURS, THOUSANDS, WIDTH, drawing, svg
 from ...presenting.report.page import Circumstances, figure, page, section, table
+from ...presenting.units import shown_unit, unit
 from . import ALIASES
 
 
@@ -23,7 +24,7 @@ def calibration_page(outputs: Outputs, about: Circumstances) -> str:
 
 def alpha_curves(table: pd.DataFrame) -> str:
     figure = Figure((WIDTH - 1, 3.6))
-    axes = figure.subplots()
+    axes, table = figure.subplots(), table.assign(delivered=table["delivered"] * shown_unit().per_mcm)
     for network, rows in table.groupby("network", sort=False):
         colour = NETWORK_COLOURS[str(network)]
         axes.plot(rows["alpha"], rows["delivered"], "o-", color=colour, label=f"{network} network".capitalize())
@@ -31,7 +32,7 @@ def alpha_curves(table: pd.DataFrame) -> str:
     alphas = np.unique(table["alpha"])
     axes.set_xscale("symlog", linthresh=alphas[1] if len(alphas) > 1 else 1, linscale=0.4)
     axes.set_xticks(alphas, [f"{alpha:g}" for alpha in alphas])
-    axes.set(xlabel="Alpha", ylabel="Gas delivered (mcm/y)")
+    axes.set(xlabel="Alpha", ylabel=f"Gas delivered ({unit()})")
     axes.yaxis.set_major_formatter(StrMethodFormatter(THOUSANDS))
     axes.grid()
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

@@ -14,15 +14,18 @@ from matplotlib.ticker import StrMethodFormatter
 from ...presenting import styles
 from ...presenting.places import CHANGE
 from ...presenting.report.canvas import NETWORK_COLOURS, THOUSANDS, WIDTH, label, svg
+from ...presenting.units import shown_unit, unit
 
 
 def scenario_bars(ranked: pd.DataFrame) -> str:
     figure = Figure((WIDTH - 2, 0.22 * len(ranked) + 0.6))
     axes = figure.subplots()
-    bars = axes.barh(range(len(ranked)), ranked["lost"], 0.72, color=ranked["network"].map(NETWORK_COLOURS))
+    bars = axes.barh(
+        range(len(ranked)), ranked["lost"] * shown_unit().per_mcm, 0.72, color=ranked["network"].map(NETWORK_COLOURS)
+    )
     axes.bar_label(bars, [f"{each:.1%}" if abs(each) > 0 else "" for each in ranked["rel_lost"]], padding=3, fontsize=8)
     axes.set_yticks(range(len(ranked)), map(label, ranked["scenario"]))
-    axes.set(ylim=(len(ranked) - 0.4, -0.6), xlabel="Gas lost (mcm/y)", xmargin=0.1)
+    axes.set(ylim=(len(ranked) - 0.4, -0.6), xlabel=f"Gas lost ({unit()})", xmargin=0.1)
     axes.xaxis.set_major_formatter(StrMethodFormatter(THOUSANDS))
     axes.grid(axis="x")
     return svg(figure)

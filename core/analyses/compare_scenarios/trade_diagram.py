@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...presenting.report.canvas import PALETTE, WIDTH, label, svg
+from ...presenting.units import shown
 
 _LINE = 0.17  # inches that a label needs
 _BANDS = 4.5  # inches for all the trade
@@ -32,7 +33,7 @@ def trade_diagram(trade: pd.DataFrame, name: Callable[[str], str]) -> str:
     for x, side, top in zip((-0.01, 1.01), (exporters, importers), tops):
         for code, size in side.items():
             axes.bar(x, size, 0.02, top[code], color=colours[code] if x < 0 else "#555555")
-            text = f"{label(name(str(code)), 24)}  {size / _BANDS * trade['volume'].sum():,.0f}"
+            text = f"{label(name(str(code)), 24)}  {shown(size / _BANDS * trade['volume'].sum())}"
             axes.text(x + np.sign(x) * 0.02, top[code] + size / 2, text, ha="right" if x < 0 else "left", va="center")
     across = np.linspace(0, 1, 30)
     order = np.lexsort((deals["importer"].map(tops[1]), rank))

@@ -15,6 +15,8 @@ from ...inputs.scenario_table import read_scenarios
 from ...inputs.settings import Reading
 from ...presenting.maps import heading
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, Outputs
+from ...presenting.settings import Showing
+from ...presenting.units import shown, unit
 from ...study.settings import BUILDING, Pooling, Removal
 from ...study.study import Study, build_study
 from .calendar import calendar_of
@@ -64,7 +66,7 @@ def work(request: Request) -> Outputs:
     findings = list(of_winters(ranked, season.end_fill, options[Pooling].demand_cut))
     if (limit := used[Pooling].lng_limit) is not None:
         findings.append(
-            f"The market is assumed to give LNG at a rate of at most {limit:,.0f} mcm/y. LNG_LIMIT changes that."
+            f"The market is assumed to give LNG at a rate of at most {shown(limit)} {unit()}. LNG_LIMIT changes that."
         )
     tables = {layer.name: layer.frame for layer in layers if layer.kind in (WINTERS, DAYS, COUNTRIES, CUSTOMERS)}
     outputs = Outputs(
@@ -118,7 +120,7 @@ ANALYSIS = Analysis(
     work=work,
     command="winter",
     more_inputs=(PROFILE,),
-    stages=(*BUILDING, Removal, Pooling, Season),
+    stages=(*BUILDING, Removal, Pooling, Season, Showing),
     layers=(COUNTRIES, AREAS, CUSTOMERS, STORES, COUNTRY_DAYS, CUSTOMER_DAYS, LAND, DAYS, WINTERS),
     numbers={
         "unserved": "Gas not served (mcm)",

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.wording import amount, count, listing, percent
+from ...common.wording import count, listing, percent
+from ...presenting.units import quantity
 from .winters import Winters
 
 
@@ -31,7 +32,7 @@ def of_winters(ranked: Sequence[Winters], end_fill: float, cut: float) -> Iterat
     short = [each for each in ranked[1:] if each.outline["unserved"] > each.outline["base_short"]]
     if others := listing(
         (
-            f'"{each.name}" ({amount(each.outline["unserved"])} mcm, from day {each.outline["short_day"]})'
+            f'"{each.name}" ({quantity(each.outline["unserved"])}, from day {each.outline["short_day"]})'
             for each in short
         ),
         6,
@@ -51,21 +52,21 @@ def _of_winter(found: Winters, end_fill: float) -> Iterator[str]:
         yield f"{found.name}: nobody goes short in the {period}."
     else:
         first = f"from day {whole['short_day']} ({days[whole['short_day'] - 1]}), " if whole["short_day"] else ""
-        anyway = f"{amount(whole['base_short'])} mcm would be" if whole["base_short"] else "nobody is"
+        anyway = f"{quantity(whole['base_short'])} would be" if whole["base_short"] else "nobody is"
         yield (
-            f"{found.name}: {first}{amount(whole['unserved'])} mcm are not served, "
+            f"{found.name}: {first}{quantity(whole['unserved'])} are not served, "
             f"{percent(whole['unserved'] / whole['wanted'])} of the demand in the {period}"
             + (f"; with no crisis {anyway} short." if found.has_crisis else ".")
         )
         most = rows[rows["unserved"] > 0].nlargest(4, "unserved")
         yield f"Most is lacking in {listing(_place(row) for row in most.itertuples())}."
         if whole["prot_short"] > 1e-7 * whole["wanted"]:
-            yield f"Of that, {amount(whole['prot_short'])} mcm are protected demand."
+            yield f"Of that, {quantity(whole['prot_short'])} are protected demand."
     if not np.isnan(whole["end_fill"]):
         usual = f", against {percent(whole['base_fill'])} with no crisis" if found.has_crisis else ""
         yield f"Storage goes from {percent(whole['start_fill'])} to {percent(whole['end_fill'])}{usual}."
     if stranded := found.own.stock[-1] @ ~found.setup.winter.within_reach:
-        yield f"That leaves out {amount(stranded)} mcm in stores that are lost."
+        yield f"That leaves out {quantity(stranded)} in stores that are lost."
     aim = "nobody goes short" + (f" and storage ends at {end_fill:.0%}" if end_fill else "")
     if found.searched and found.least_cut is None:
         yield (
@@ -80,4 +81,4 @@ def _of_winter(found: Winters, end_fill: float) -> Iterator[str]:
 
 def _place(row: Any) -> str:
     first = "" if pd.isna(row.short_day) else f", from day {row.short_day}"
-    return f"{row.name} ({amount(row.unserved)} mcm, {percent(1 - row.met)}{first})"
+    return f"{row.name} ({quantity(row.unserved)}, {percent(1 - row.met)}{first})"

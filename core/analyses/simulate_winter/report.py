@@ -16,6 +16,7 @@ from ...presenting.places import MET
 from ...presenting.report.canvas import PALETTE, THOUSANDS, WIDTH, drawing, label, png, svg
 from ...presenting.report.page import Circumstances, figure, page, section, table
 from ...presenting.styles import PALE, RED
+from ...presenting.units import quantity_unit
 from .layers import ALIASES
 from .winters import Winters
 
@@ -58,19 +59,21 @@ def _chart(found: Winters, height: float) -> tuple[Figure, Any, np.ndarray]:
 
 def _stock(found: Winters) -> str:
     drawn, axes, days = _chart(found, 2.8)
+    unit, scale = quantity_unit()
     if found.has_crisis:
         crisis = days[found.setup.winter.in_crisis]
         axes.axvspan(crisis[0], crisis[-1], color=PALE, label="Crisis")
-        axes.plot(days, found.days["base_stock"], color=PALETTE[7], linestyle="--", label="With no crisis")
-    axes.plot(days, found.days["stock"], color=PALETTE[0], label="Stock")
-    axes.set(ylabel="mcm", ylim=(0, 1.02 * found.setup.sites["stock"].sum()))
-    axes.yaxis.set_major_formatter(THOUSANDS if found.days["stock"].max() > 10 else "{x:g}")
+        axes.plot(days, found.days["base_stock"] * scale, color=PALETTE[7], linestyle="--", label="With no crisis")
+    axes.plot(days, found.days["stock"] * scale, color=PALETTE[0], label="Stock")
+    axes.set(ylabel=unit, ylim=(0, 1.02 * scale * found.setup.sites["stock"].sum()))
+    axes.yaxis.set_major_formatter(THOUSANDS)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return svg(drawn)
 
 
 def _supply(found: Winters) -> str:
     drawn, axes, days = _chart(found, 3.4)
+    unit, scale = quantity_unit()
     given, name = found.own.given, found.region.countries.codes.name
     order = [at for at in np.argsort(-given.sum(axis=0), kind="stable") if given[:, at].any()]
     bands = [
@@ -84,9 +87,10 @@ def _supply(found: Winters) -> str:
     ]
     if bands := [band for band in bands if band[1].any()]:
         names, values, colours = zip(*bands)
-        axes.stackplot(days, values, labels=names, colors=colours, linewidth=0)
-    axes.plot(days, found.days["wanted"], color="black", linewidth=1, label="Demand")
-    axes.set(ylabel="mcm a day")
+        axes.stackplot(days, np.array(values) * scale, labels=names, colors=colours, linewidth=0)
+    axes.plot(days, found.days["wanted"] * scale, color="black", linewidth=1, label="Demand")
+    axes.set(ylabel=f"{unit} a day")
+    axes.yaxis.set_major_formatter(THOUSANDS)
     axes.legend(*(each[::-1] for each in axes.get_legend_handles_labels()), loc="upper left", bbox_to_anchor=(1, 1))
     return svg(drawn)
 

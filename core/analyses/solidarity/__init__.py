@@ -13,6 +13,7 @@ from ...common.wording import listing
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.outputs import LayerKind, Outputs, table_layer
+from ...presenting.settings import Showing
 from ...presenting.units import shown, unit
 from ...study.settings import BUILDING, CONTRACTS
 from .settings import Substitution
@@ -107,7 +108,7 @@ ANALYSIS = Analysis(
     ),
     work=work,
     command="solidarity",
-    stages=(*BUILDING, *CONTRACTS, Substitution),
+    stages=(*BUILDING, *CONTRACTS, Substitution, Showing),
     layers=(RECOVERY,),
     aliases=ALIASES,
     has_report=True,

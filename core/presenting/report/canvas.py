@@ -17,7 +17,7 @@ WIDTH = 9.0  # inches
 # Okabe and Ito's colour-blind-safe palette, without its black.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#b8a900", "#777777")
 NETWORK_COLOURS = {"present": PALETTE[0], "future": PALETTE[1]}
-THOUSANDS = "{x:,.0f}"
+THOUSANDS = "{x:,.10g}"
 _STYLE = {
     "font.size": 9,
     "font.family": "sans-serif",

@@ -11,9 +11,10 @@ from typing import Any
 import pandas as pd
 
 from ...common.settings import Options, Stage, declared
-from ...common.wording import signed
+from ...common.wording import amount, signed
 from ...version import VERSION
 from ..fields import ALIASES
+from ..units import conversion, relabelled, unit
 
 _FORMATS = {"served": ".1%", "met": ".1%", "rel_lost": ".1%",
             "rel_change": "+.1%", "recovery": ".0%", "change": "+,.0f", "by_sharing": "+,.0f",
@@ -46,7 +47,7 @@ def page(title: str, findings: Sequence[str], sections: Iterable[str], about: Ci
 </head>
 <body>
 <h1>{escape(title)}</h1>
-{note("Where no unit is given, volumes are in million cubic metres a year (mcm/y).")}
+{note(f"Where no unit is given, gas is in {unit()}. An mcm is a million cubic metres.")}
 {bullets(findings, "findings")}
 {"".join(sections)}
 {_circumstances(about)}
@@ -79,8 +80,10 @@ def grid(figures: Iterable[str]) -> str:
 
 
 def table(frame: pd.DataFrame, number_format: str = ",.0f", aliases: Mapping[str, str] = ALIASES) -> str:
+    units = {name: conversion(aliases.get(name, "")) for name in frame}
+    frame = frame.assign(**{name: frame[name] * unit.per_mcm for name, unit in units.items() if unit})
     kinds = [' class="number"' if pd.api.types.is_numeric_dtype(column) else "" for _, column in frame.items()]
-    head = "".join(f"<th{kind}>{escape(aliases.get(name, name))}</th>" for name, kind in zip(frame, kinds))
+    head = "".join(f"<th{kind}>{escape(relabelled(aliases.get(name, name)))}</th>" for name, kind in zip(frame, kinds))
     rows = (
         "".join(
             f"<td{kind}>{_cell(value, _FORMATS.get(name, number_format) if kind else '')}</td>"
@@ -94,6 +97,8 @@ def table(frame: pd.DataFrame, number_format: str = ",.0f", aliases: Mapping[str
 def _cell(value: Any, number_format: str) -> str:
     if pd.isna(value):
         return ""
+    if number_format.endswith(",.0f") and 0 < abs(value) < 10 and value % 1:  # a small network's figures
+        return "+" * (number_format[0] == "+" and value > 0) + amount(value)
     return signed(value, number_format[1:]) if number_format.startswith("+") else escape(format(value, number_format))
 
 
