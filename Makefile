@@ -20,7 +20,7 @@ test-qgis: $(PYPI)/ready $(STOCK)/ready
 	QT_QPA_PLATFORM=offscreen $(STOCK)/pytest tests/core tests/qgis
 
 test-both-qgis: test-qgis
-	tools/in_other_debian.sh make test-qgis
+	tools/in_other_debian.sh sh -c 'tools/install_backports.sh && make test-qgis'
 
 lint: $(PYPI)/ready
 	$(PYPI)/ruff check .

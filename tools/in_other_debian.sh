@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs a command on a copy of the checkout, in a chroot of the Debian release that this machine is not.
-# Debian 12 has QGIS 3.22 and Debian 13 has 3.40. The chroot stays in .chroot for the next time.
+# Debian 12 has QGIS 3.22 and Debian 13's backports have 3.44. The chroot stays in .chroot for the next time.
 set -eu
 cd "$(dirname "$0")/.."
 [ "$(id -u)" = 0 ] || exec sudo --preserve-env tools/in_other_debian.sh "$@"
