@@ -5,15 +5,15 @@ import pytest
 from real_window import start
 
 STEPS = Path(__file__).with_name("window_steps.py")
-WITHOUT_SCIPY = """
+SAYS = """
 from qgis.core import QgsApplication
 from qgis.utils import iface, plugins
 
 def it_loads_and_says_what_to_install():
     assert "gas_resilience_plugin" in plugins
     can, why = QgsApplication.processingRegistry().algorithmById("gasresilience:analyse").canExecute()
-    assert not can and "apt install python3-scipy" in why
-    assert any("python3-scipy" in item.text() for item in iface.messageBar().items())
+    assert not can and {0!r} in why
+    assert any({0!r} in item.text() for item in iface.messageBar().items())
 
 STEPS = [it_loads_and_says_what_to_install]
 """
@@ -30,8 +30,13 @@ def test_in_a_real_window(outcomes, step):
         pytest.fail(failure, pytrace=False)
 
 
-def test_with_a_library_missing(tmp_path):
-    (tmp_path / "steps.py").write_text(WITHOUT_SCIPY)
-    assert start(tmp_path / "steps.py", tmp_path, "sys.modules['scipy'] = None") == {
-        "it_loads_and_says_what_to_install": ""
-    }
+@pytest.mark.parametrize(
+    "before, remedy",
+    [
+        ("sys.modules['scipy'] = None", "apt install python3-scipy"),
+        ("import shapely; shapely.__version__ = '1.7.1'", "shapely 1.8 or later"),
+    ],
+)
+def test_with_a_library_missing_or_too_old(tmp_path, before, remedy):
+    (tmp_path / "steps.py").write_text(SAYS.format(remedy))
+    assert start(tmp_path / "steps.py", tmp_path, before) == {"it_loads_and_says_what_to_install": ""}
