@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import gzip
-import os
 import shutil
-import tempfile
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from ..common import limits
+from ..common.disk import replace_all, scratch_in
 from ..common.errors import DownloadError, InputError, OutputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
@@ -50,7 +49,7 @@ def _fetch(dataset: Dataset, address: str, folder: Path, transfer: Transfer, mon
         monitor.info(f"Kept, being there already: {listing(sorted({Path(name).stem for name in dataset.files}))}.")
         return
     monitor.info(f"Fetching {address}")
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".fetching-") as scratch:
+    with scratch_in(folder) as scratch:
         archive = Path(scratch, "download")
         transfer(address, archive, monitor.part(0, 0.9))
         await_queued(address, archive, transfer, monitor.part(0.9, 0.9))
@@ -65,8 +64,7 @@ def _fetch(dataset: Dataset, address: str, folder: Path, transfer: Transfer, mon
         if dataset.credit.encode() not in before:
             Path(scratch, CREDITS).write_bytes(b"\n".join([*before.splitlines(), dataset.credit.encode(), b""]))
             written.insert(0, CREDITS)
-        for name in written:
-            os.replace(Path(scratch, name), folder / name)
+        replace_all({folder / name: scratch / name for name in written})
 
 
 def _unpack(archive: Path, ending: str, target: Path, monitor: Monitor) -> bool:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 import sqlite3
-import tempfile
 import warnings
 from collections.abc import Iterable
 from contextlib import closing
@@ -17,6 +15,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..analysis import Analysis
+from ..common.disk import replace_all, scratch_in, try_writing
 from ..common.errors import OutputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
@@ -32,12 +31,16 @@ def check_folder(folder: Path, inputs: Iterable[Path], analysis: Analysis) -> No
             raise OutputError(f"{path} is an input, and would be overwritten. Choose another --out folder.")
     existing = next(each for each in (folder, *folder.resolve().parents) if each.exists())
     try:
-        tempfile.TemporaryFile(dir=existing).close()
+        try_writing(existing / ".new")
     except OSError as error:
         raise _unwritable(folder, error) from error
-    for path in (folder / name for name in (RESULTS, SUMMARY, REPORT)):
-        if path.is_dir() or (path.exists() and not os.access(path, os.W_OK)):
-            raise OutputError(f"{path} cannot be replaced. Move it away, or choose another --out folder.")
+    for path in (folder / name for name in (RESULTS, SUMMARY, REPORT) if existing == folder):
+        try:
+            try_writing(path)
+        except OSError as error:
+            raise OutputError(
+                f"{path} cannot be replaced. Close it, move it away, or choose another --out folder."
+            ) from error
     check_room(folder, [SUMMARY, REPORT] if analysis.has_report else [SUMMARY], (kind.name for kind in analysis.layers))
 
 
@@ -50,21 +53,18 @@ def write_outputs(outputs: Outputs, folder: Path, monitor: Monitor) -> list[Path
         check_room(folder, texts, (layer.name for layer in outputs.layers))
         stale = our_files(folder) - set(texts)
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
-            draft = Path(scratch)
+        with scratch_in(folder) as draft:
             kept = keep_theirs(folder / RESULTS, draft / RESULTS)
             _write_layers(outputs.layers, draft / RESULTS)
             for name, text in texts.items():
                 for place in (draft, folder):
                     (place / name).parent.mkdir(exist_ok=True)
                 (draft / name).write_bytes(text.encode())
-            os.replace(draft / RESULTS, folder / RESULTS)
-            for journal in ("-wal", "-shm"):  # SQLite would replay those of the old file into the new
-                (folder / (RESULTS + journal)).unlink(missing_ok=True)
-            for name in texts:
-                os.replace(draft / name, folder / name)
-        for name in stale:
-            (folder / name).unlink()
+            journals = (RESULTS + "-wal", RESULTS + "-shm")  # SQLite would replay those of the old file into the new
+            replace_all(
+                {folder / name: draft / name for name in (RESULTS, *texts)},
+                [folder / name for name in (*journals, *stale)],
+            )
         if stale and (folder / TABLES).is_dir() and not any((folder / TABLES).iterdir()):
             (folder / TABLES).rmdir()
     except (OSError, sqlite3.Error, DataSourceError, DataLayerError) as error:

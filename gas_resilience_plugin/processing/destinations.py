@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import os
+import filecmp
 import re
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.core import QgsProcessingContext, QgsProcessingOutputLayerDefinition, QgsProperty
+from qgis.core import QgsProcessingContext, QgsProcessingOutputLayerDefinition, QgsProcessingUtils, QgsProperty
 
 from ..core.analyses import LAYER_NAMES
+from ..core.common.disk import not_restored, try_writing
 from ..core.common.errors import OutputError
 from ..core.common.feedback import Monitor
 from ..core.common.wording import listing
@@ -89,19 +90,40 @@ def check_tables_folder(folder: Path, inputs: Iterable[str]) -> None:
 @contextmanager
 def restored_on_failure(paths: Iterable[Path | None]) -> Iterator[None]:
     files = {each for path in paths if path for each in (path, *map(path.with_suffix, _SIDECARS))}
-    with tempfile.TemporaryDirectory() as scratch:
-        copies = {path: Path(scratch, str(number)) for number, path in enumerate(files) if path.is_file()}
+    scratch, stuck = Path(QgsProcessingUtils.tempFolder(), uuid.uuid4().hex), []
+    scratch.mkdir(parents=True)
+    copies = {path: scratch / f"{at}-{path.name}" for at, path in enumerate(files) if path.is_file()}
+    try:
         for path, copy in copies.items():
             shutil.copyfile(path, copy)
         try:
             yield
-        except BaseException:
-            for path in files:
-                if path in copies:
-                    shutil.copyfile(copies[path], path)
-                else:
-                    path.unlink(missing_ok=True)
+        except BaseException as error:
+            if stuck := [path for path in files if not _restore(path, copies.get(path)) and path in copies]:
+                raise not_restored(error, (_rescued(copies[path], path) for path in stuck)) from error
             raise
+    finally:
+        if not stuck:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _restore(path: Path, copy: Path | None) -> bool:
+    try:
+        if copy is None:
+            path.unlink(missing_ok=True)
+        elif not (path.is_file() and filecmp.cmp(copy, path, shallow=False)):
+            shutil.copyfile(copy, path)
+    except OSError:
+        return False
+    return True
+
+
+def _rescued(copy: Path, path: Path) -> Path:
+    """Beside its file if that can be done, since QGIS empties its temporary folder on closing."""
+    try:
+        return Path(shutil.copyfile(copy, path.with_name(f"{path.name}.earlier-{copy.parent.name[:8]}")))
+    except OSError:
+        return copy
 
 
 def _parse(value: Any, context: QgsProcessingContext) -> Destination:
@@ -129,13 +151,7 @@ def _as_table(destination: Destination, table: str) -> Destination:
 
 def _check_writable(path: Path) -> None:
     try:
-        tempfile.TemporaryFile(dir=path.parent).close()
-        reason = (
-            tr("it is a folder or read-only")
-            if path.is_dir() or (path.exists() and not os.access(path, os.W_OK))
-            else ""
-        )
+        try_writing(path)
     except OSError as error:
-        reason = str(error.strerror)
-    if reason:
-        raise OutputError(tr("Cannot write {path} ({reason}). Choose another place.").format(path=path, reason=reason))
+        text = tr("Cannot write {path} ({reason}). Close it in other programs, or choose another place.")
+        raise OutputError(text.format(path=path, reason=error.strerror)) from error
