@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ..common.errors import InputError
 from ..common.wording import listing
 from .country_codes import CountryCodes
+from .losses import Loss
 from .outages import Outage, mended
 
 _CHANGES = ("remove", "embargo", "outages", "lost_links", "lost_facilities", "lost_borders", "build")
@@ -26,9 +27,9 @@ class Scenario:
     `remove` takes countries with their trade and pipes, or all terminals as "LNG". `embargo` stops an
     exporter's deliveries and leaves its pipes. `outages` are geometries in longitude and latitude, or
     pairs of a geometry and the share of capacity lost. `lost_links` are values of `link_id`. `lost_facilities`
-    are the names of terminals, stores, supply points or pipes, and `lost_borders` are such as "ES-FR". The two
-    factors scale all demand, and the LNG that the market gives. `build` names the planned projects that are added to
-    today's network; the answer is then set beside today's baseline.
+    are the names or ids of terminals, stores, supply points or pipes, and `lost_borders` are such as "ES-FR";
+    either may end in "by 50%". The two factors scale all demand, and the LNG that the market gives. `build` names the
+    planned projects that are added to today's network; the answer is then set beside today's baseline.
     """
 
     name: str = ""
@@ -92,8 +93,12 @@ class Scenario:
             tuple(dict.fromkeys(code for text in texts for code in codes.several(text, where + field)))
             for field, texts in (("REMOVE", self.remove), ("EMBARGO", self.embargo))
         )
-        pairs = [_pair(text, codes, f"{where}LOST_BORDERS") for text in self.lost_borders]
-        lost = [*map(codes.name, remove), *self.lost_facilities, *("–".join(map(codes.name, pair)) for pair in pairs)]
+        shut = [(loss, _pair(loss.what, codes, f"{where}LOST_BORDERS")) for loss in map(Loss.of, self.lost_borders)]
+        lost = [
+            *map(codes.name, remove),
+            *(str(Loss.of(text)._replace(place=None)) for text in self.lost_facilities),
+            *(str(loss._replace(what="–".join(map(codes.name, pair)))) for loss, pair in shut),
+        ]
         changes = [
             f"without {listing(lost)}" if lost else "",
             f"embargo on {listing(map(codes.name, embargo))}" if embargo else "",
@@ -103,7 +108,7 @@ class Scenario:
         ]
         name = ", ".join(filter(None, changes)) or "baseline"
         name = name[0].upper() + name[1:] + (" (future)" if self.base_future else "")
-        borders = [">".join(pair) for pair in pairs]
+        borders = [str(loss._replace(what=">".join(pair))) for loss, pair in shut]
         return replace(self, name=self.name or name, remove=remove, embargo=embargo, lost_borders=borders)
 
 

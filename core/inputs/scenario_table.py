@@ -24,7 +24,7 @@ _COLUMNS = {
     "network": ("network", "future"),
     "remove": ("remove", "removed", "countries_removed", "removed_countries", "remove_countries", "without"),
     "embargo": ("embargo", "embargoed", "embargoes", "exporters_embargoed", "embargoed_exporters"),
-    "facilities": ("lost_facilities", "lost_facility", "facilities", "facility"),
+    "facilities": ("lost_facilities", "lost_assets", "lost_pipes", "lost_facility", "facilities", "facility"),
     "borders": ("lost_borders", "lost_border", "borders", "border"),
     "build": ("build", "projects"),
     "demand": ("demand_factor",),

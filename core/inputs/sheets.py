@@ -49,6 +49,12 @@ def find_header(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> int | N
     return next((at for at, row in rows if is_header([text_of(cell) for cell in row])), None)
 
 
+def has_column(source: Source, names: Sequence[str]) -> bool:
+    if isinstance(source, Table):
+        return bool(find_column(source.frame, names))
+    return any(find_header(sheet, lambda row: bool(find_column(row, names))) is not None for sheet in sheets_of(source))
+
+
 def tabulate(sheet: Sheet, header_at: int) -> Table:
     """The rows under a header, without the empty ones and repeats of the header."""
     header = [text_of(cell) for cell in sheet.rows[header_at]]

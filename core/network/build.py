@@ -14,7 +14,10 @@ from ..common.wording import count
 from ..inputs.countries import WHOLE_NETWORK, Countries
 from ..inputs.customers import read_customers
 from ..inputs.facilities import KINDS, read_facilities
+from ..inputs.headers import ID_NAMES
 from ..inputs.junctions import at_junctions, read_junctions
+from ..inputs.losses import PIPE
+from ..inputs.sheets import has_column
 from ..inputs.sources import Inputs
 from ..inputs.statuses import CLOSED, OPERATING
 from .coasts import with_countries
@@ -67,7 +70,11 @@ def build_network(
     if found := problems.summary():
         monitor.info(f"Problems: {found}.")
     monitor.step(1)
-    network = replace(network, customers=customers)
+    layers = {PIPE: inputs.pipelines, **{kind: getattr(inputs, kind) for kind in KINDS}}
+    own_ids = {kind for kind, source in layers.items() if source is not None and has_column(source, ID_NAMES)}
+    network = replace(
+        network, customers=customers, own_ids=frozenset(own_ids | ({PIPE} if settings.fields.id_field else set()))
+    )
     return (network if inputs.supply is None else replace(network, supply_name=inputs.supply.name)), problems.layer()
 
 

@@ -41,6 +41,7 @@ class Network:
     facilities: pd.DataFrame
     supply_name: str = "The supply layer"  # for messages
     customers: pd.DataFrame | None = None  # in the order of their layer
+    own_ids: frozenset[str] = frozenset()  # the kinds of asset whose `source_id` is from a field, and no row number
     pooled_sizes: pd.DataFrame | None = None  # each link's `capacity` and `cap_source` where supply is pooled
 
     @cached_property

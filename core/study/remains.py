@@ -71,11 +71,11 @@ def apply_scenario(
     links[network.links["link_id"].isin(scenario.lost_links)] = 0
     lost_links, lost_facilities = named_losses(network, scenario, monitor)
     if (lost_links.any() or lost_facilities.any()) and not (
-        network.links_in(scenario.future)[lost_links].any()
-        or network.facilities_in(scenario.future)[lost_facilities].any()
+        network.links_in(scenario.future)[lost_links > 0].any()
+        or network.facilities_in(scenario.future)[lost_facilities > 0].any()
     ):
         monitor.warn(f'What "{scenario.name}" loses by name is only planned, so today nothing is lost. Set FUTURE.')
-    links[lost_links], facilities[lost_facilities] = 0, 0
+    links, facilities = np.minimum(links, 1 - lost_links), np.minimum(facilities, 1 - lost_facilities)
     if scenario.future and not network.has_plans:
         monitor.warn("Nothing is planned, so the future network is the present one. Give planned pipelines.")
     return Remains(network, scenario, network.links["capacity"].to_numpy(float) * links, links, facilities, built)

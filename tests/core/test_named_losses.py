@@ -1,12 +1,13 @@
 """Scenarios that lose something by its name, or scale demand or LNG."""
 
 import pytest
-from worlds import by, job, pipe, sheet_of, site, strip
+from worlds import built_study, by, job, pipe, sheet_of, site, strip, study_of, three_countries
 
 from gas_resilience_plugin.core import InputError, Scenario
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.scenario_table import read_scenarios
 from gas_resilience_plugin.core.inputs.settings import Reading
+from gas_resilience_plugin.core.study.named_losses import without_link_ids
 
 
 def world():
@@ -57,3 +58,36 @@ def test_a_table_has_a_column_for_each():
         "A", lost_facilities=["Gate", "Krk"], lost_borders="ES-FR", demand_factor=1.1, lng_factor=0.5
     )
     assert second.is_baseline
+
+
+def chain(ids, *dropped):
+    """A ring of four pipes from a supply point to a customer that takes 100."""
+    corners = [(0, 0), (0.1, 0), (0.1, 0.1), (0, 0.1), (0, 0)]
+    pipes = [
+        pipe(*ends, capacity=size, **({"id": f"P{size}"} if ids else {}))
+        for ends, size in zip(zip(corners, corners[1:]), (70, 60, 50, 40))
+    ]
+    spur = pipe((0, 0), (-0.1, 0), capacity=1, **({"id": "spur"} if ids else {}))
+    return {
+        "pipelines": [each for at, each in enumerate([spur, *pipes]) if at not in dropped],
+        "supply": [site(0, 0, capacity=500)],
+        "demand": [site(0.1, 0.1, demand=100)],
+    }
+
+
+@pytest.mark.parametrize("text, lost", [("P60", 60), ("pipe P60 by 25%", 15), ("supply 1 by 90%", 50)])
+def test_an_asset_is_lost_by_its_own_id_in_part_or_whole(text, lost):
+    assert study_of(chain(True)).run(Scenario(lost_facilities=text), model="pooled").lost == pytest.approx(lost)
+
+
+@pytest.mark.parametrize("ids", [False, True])
+def test_a_link_is_found_again_after_a_row_is_deleted_and_no_neighbour_stands_in_for_it(ids):
+    lasting = without_link_ids(built_study(chain(ids)).region.network, Scenario(lost_links=[3]))
+    assert study_of(chain(ids, 0)).run(lasting, model="pooled").lost == pytest.approx(60)
+    gone = study_of(chain(ids, 2)).run(lasting, model="pooled")
+    assert gone.delivered == pytest.approx(40) and "no longer in the network" in " ".join(gone.warnings)
+
+
+def test_a_border_is_lost_in_part():
+    found = study_of(three_countries()).run(Scenario(lost_borders="PL-DE by 25%"), model="pooled")
+    assert found.lost == pytest.approx(50) and found.scenario.name == "Without Poland–Germany by 25%"

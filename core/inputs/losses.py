@@ -1,0 +1,40 @@
+"""How a scenario writes one loss: "Zeebrugge", "pipe 17 at 8.12 50.23" or "ES-FR by 50%"."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from ..common.errors import InputError
+
+PIPE = "pipe"  # as a kind, beside those of facilities
+_NUMBER = r"-?\d+(?:\.\d+)?"
+_LOSS = re.compile(rf"(.+?)(?: at ({_NUMBER}) ({_NUMBER}))?(?: by (-?\d+(?:[.,]\d+)?) ?%)?", re.DOTALL)
+
+
+class Loss(NamedTuple):
+    what: str  # a name, an id, a kind with an id, or a border
+    place: tuple[float, float] | None = None  # on the one link or facility that is meant
+    share: float = 1.0
+
+    @classmethod
+    def of(cls, text: str) -> Loss:
+        what, lon, lat, percent = match.groups() if (match := _LOSS.fullmatch(text)) else (text, None, None, None)
+        share = float(percent.replace(",", ".")) / 100 if percent else 1.0
+        if not 0 <= share <= 1:
+            raise InputError(f'"{text}" loses {percent}%. Give a share from 0% to 100%.')
+        return cls(what, (float(lon), float(lat)) if lon and lat else None, share)
+
+    @classmethod
+    def at(cls, kind: str, source_id: str, lon: float, lat: float, share: float = 1.0) -> Loss:
+        """Of one link or facility. It finds that again after its layer was edited."""
+        return cls(f"{kind} {writable(source_id)}", (lon, lat), share)
+
+    def __str__(self) -> str:
+        place = " at {:.6f} {:.6f}".format(*self.place) if self.place else ""
+        return self.what + place + (f" by {100 * self.share:g}%" if self.share != 1 else "")
+
+
+def writable(name: str) -> str:
+    """A semicolon would part it in two."""
+    return name.replace(";", ",").strip()
