@@ -33,4 +33,4 @@ def check(kind: str, size: float, where: str) -> None:
 
 
 def check_layer(role: str, features: int, where: str) -> None:
-    check("links" if role in ("pipelines", "planned", "links") else "features", features, where)
+    check("links" if role in ("pipelines", "planned", "drawn", "links") else "features", features, where)

@@ -88,4 +88,4 @@ def _with_meaning(table: Table, folder: str) -> Table:
 def _fits(table: Table, role: str) -> Any:
     shapes: Sequence[Any] = table.geometry or ()
     is_line = [shape is not None and "Line" in shape.geom_type for shape in shapes]
-    return np.array(is_line, dtype=bool) == (role in ("pipelines", "planned"))
+    return np.array(is_line, dtype=bool) == (role in ("pipelines", "planned", "drawn"))

@@ -121,6 +121,7 @@ class Inputs:
     storage: Source | None = _input("Storage sites", "point")
     demand: Source | None = _input("Customers (points or polygons with a demand)", "any")
     junctions: Source | None = _input("Junctions, for pipes that name their ends", "point")
+    drawn: Source | None = _input("More planned pipelines, as the explorer draws them", "line")
 
     def need(self, name: str) -> Any:
         value = getattr(self, name)

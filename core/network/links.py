@@ -15,6 +15,7 @@ from ..common.feedback import Monitor
 from ..common.wording import count
 from ..inputs.junctions import Junctions, between_junctions
 from ..inputs.pipelines import Pipes, read_pipes
+from ..inputs.settings import PipeFields
 from ..inputs.sources import Inputs
 from ..inputs.statuses import CLOSED, OPERATING, PLANNED
 from .capacity import GUESSED, with_capacity
@@ -50,7 +51,7 @@ def build_links(
             monitor.info(f"{source.name} holds its planned pipes already, so {planned.name} is not added again.")
             planned = None
         monitor.info(f"{source.name} is a links layer of this plugin, so its own capacities are used.")
-        if planned is None and not joining.least_diameter and is_unedited(source):
+        if planned is None and inputs.drawn is None and not joining.least_diameter and is_unedited(source):
             links = read_links(source, monitor)
             joining = _scaled(joining, inputs, Lines.of(links["geometry"].tolist()), monitor.quiet())
             return Links(links, None, joining.tolerance / 1000, {})
@@ -63,6 +64,8 @@ def build_links(
         pipes.frame["cap_back"] = stored_frame(source, {"cap_back": float}, "Fit network")["cap_back"].to_numpy()
     if planned is not None:
         pipes += read_pipes(planned, fields, reading, monitor, planned=True)
+    if inputs.drawn is not None:
+        pipes += read_pipes(inputs.drawn, PipeFields(), reading, monitor, planned=True)
     monitor.step(0.3)
     pieces = _pieces(pipes, sizing, problems, monitor)
     joining = _scaled(joining, inputs, pieces.lines, monitor)

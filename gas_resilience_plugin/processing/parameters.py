@@ -34,7 +34,7 @@ _TYPES = QgsProcessing.SourceType
 _SINK_TYPES = {"Point": _TYPES.TypeVectorPoint, "LineString": _TYPES.TypeVectorLine,
                "MultiLineString": _TYPES.TypeVectorLine,
                "MultiPolygon": _TYPES.TypeVectorPolygon, "": _TYPES.TypeVector}  # fmt: skip
-_RARE_INPUTS = ("junctions", "urban", "borders", "planned")
+_RARE_INPUTS = ("junctions", "urban", "borders", "planned", "drawn")
 
 
 def case(default: int | None = None) -> Parameter:
