@@ -21,6 +21,7 @@ from .presenting.outputs import LayerKind, Outputs
 from .presenting.report.page import Circumstances
 from .presenting.settings import Drawing
 from .presenting.units import showing
+from .study.needs import check_inputs
 from .study.settings import settled
 from .study.study import Study, build_study
 
@@ -76,8 +77,10 @@ class Request:
         outage, table = self.layers.get("outage"), self.layers.get("scenarios")
         return one_scenario(self.changes, outage, table, self.options[Reading], self.monitor)
 
-    def study(self, share: float) -> tuple[Study, Monitor]:
+    def study(self, share: float, contracts: bool = False) -> tuple[Study, Monitor]:
         """The study, built within this share of the progress bar, and a monitor for the rest."""
+        if contracts and self.inputs.demand is None:
+            check_inputs(self.inputs, ["population", "trade"])
         if self.built:
             self.monitor.warnings.extend(text for text in self.built[0].warnings if text not in self.monitor.warnings)
             return replace(self.built[0], options=self.options), self.monitor

@@ -12,7 +12,7 @@ from ..study.settings import BUILDING, CONTRACTS
 
 def work(request: Request) -> Outputs:
     scenario = request.scenario()
-    study, monitor = request.study(0.4)
+    study, monitor = request.study(0.4, contracts=True)
     question = study.ask(scenario, monitor, {})
     return flow_outputs(study.answer(question), problems_layer(study.problems), balance_layer(question))
 

@@ -20,6 +20,7 @@ from ..presenting.qml import Rule, document, line
 from ..presenting.settings import Drawing
 from ..presenting.units import shown, unit
 from ..study.fitted import of_changes
+from ..study.needs import check_inputs
 from ..study.settings import BUILDING, POOLED
 from ..study.study import Study, build_study
 
@@ -35,7 +36,7 @@ ALIASES = SHARED_ALIASES | {
 
 
 def work(request: Request) -> Outputs:
-    request.inputs.need("borders")
+    check_inputs(request.inputs, ["borders"], needs_demand=False)
     monitor = request.monitor
     study = build_study(request.inputs, request.options, monitor.part(0, 0.8), needs_demand=False)
     network, changes = study.region.network, pd.DataFrame(study.changes)

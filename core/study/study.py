@@ -28,6 +28,7 @@ from ..network.problems import Problems, ranked
 from ..network.settings import Joining, NetworkSettings, Sizing
 from .answer import Answer
 from .fitted import fit_borders, fit_inside
+from .needs import check_inputs
 from .question import Question
 from .region import Region
 from .remains import apply_scenario
@@ -117,11 +118,7 @@ class Study:
 def build_study(
     inputs: Inputs, options: Options, monitor: Monitor, needs_demand: bool = True, for_winter: bool = False
 ) -> Study:
-    inputs.need("pipelines")
-    if needs_demand and inputs.demand is None and inputs.population is None:
-        raise InputError(
-            "No population input was given, and nothing else says where gas is used. Give POPULATION or DEMAND."
-        )
+    check_inputs(inputs, needs_demand=needs_demand)
     reading, borders, people, countries = options[Reading], [], None, no_countries()
     if any(
         each is not None

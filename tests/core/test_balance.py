@@ -77,7 +77,7 @@ def test_with_balances_no_trade_is_needed_and_nothing_is_inferred():
         "Baseline",
         "Without Russia",
     ]
-    with pytest.raises(InputError, match="contracts need it"):
+    with pytest.raises(InputError, match="lacks TRADE"):
         job("analyse", world)
     with pytest.raises(InputError, match="Nothing says how much gas is consumed"):
         secure(without(world, "balances"))

@@ -91,3 +91,24 @@ def test_a_link_is_found_again_after_a_row_is_deleted_and_no_neighbour_stands_in
 def test_a_border_is_lost_in_part():
     found = study_of(three_countries()).run(Scenario(lost_borders="PL-DE by 25%"), model="pooled")
     assert found.lost == pytest.approx(50) and found.scenario.name == "Without Poland–Germany by 25%"
+
+
+def test_a_drawn_pipe_is_built_by_name_from_the_middle_of_another():
+    drawn = [pipe((0.05, 0), (0.1, 0.1), name="Bypass", capacity_mcm_per_year=25)]
+    study = study_of(chain(True) | {"drawn": drawn})
+    alone, helped = (study.run(Scenario(lost_facilities="P60", build=each), model="pooled") for each in ((), "Bypass"))
+    assert (alone.lost, helped.lost) == pytest.approx((60, 35))
+
+
+@pytest.mark.parametrize(
+    "name, given, lacking",
+    [
+        ("analyse", ["pipelines"], "COUNTRIES, POPULATION and TRADE."),
+        ("securityofsupply", ["pipelines"], "DEMAND or POPULATION .* and SUPPLY, LNG or TRADE"),
+        ("securityofsupply", ["population"], "PIPELINES, COUNTRIES and TRADE or BALANCES"),
+        ("fitnetwork", ["pipelines"], "BORDERS and COUNTRIES"),
+    ],
+)
+def test_all_missing_inputs_are_named_at_once(name, given, lacking):
+    with pytest.raises(InputError, match=lacking):
+        job(name, {each: three_countries()[each] for each in given})

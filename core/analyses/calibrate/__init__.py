@@ -27,7 +27,7 @@ ALIASES = SHARED_ALIASES | {
 
 
 def work(request: Request) -> Outputs:
-    study, monitor = request.study(0.15)
+    study, monitor = request.study(0.15, contracts=True)
     outputs = _outputs(calibrate(study, request.executor, monitor), request.heading())
     if not request.wants_report:
         return outputs

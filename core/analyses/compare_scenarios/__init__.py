@@ -20,7 +20,7 @@ from .settings import Grouping
 def work(request: Request) -> Outputs:
     table = request.layers.get("scenarios")
     scenarios = [] if table is None else read_scenarios(table, request.options[Reading], request.monitor)
-    study, monitor = request.study(0.1)
+    study, monitor = request.study(0.1, contracts=request.options[ModelChoice].model != "pooled")
     scenarios = scenarios or default_scenarios(study)
     found = compare(study, scenarios, request.executor, monitor.part(0, 0.75))
     outputs = comparison_outputs(found, request.heading())

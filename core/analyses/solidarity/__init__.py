@@ -30,7 +30,7 @@ ALIASES = SHARED_ALIASES | {
 
 def work(request: Request) -> Outputs:
     scenario = request.scenario()
-    study, monitor = request.study(0.15)
+    study, monitor = request.study(0.15, contracts=True)
     outputs = _outputs(sweep_beta(study, scenario, request.executor, monitor), request.heading())
     if not request.wants_report:
         return outputs
