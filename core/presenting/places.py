@@ -1,4 +1,4 @@
-"""How countries and areas are shaded. Fills are from ColorBrewer's colour-blind-safe BrBG."""
+"""How countries and areas are shaded. Fills are after ColorBrewer's colour-blind-safe BrBG."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .qml import Rule, document, fill, hatching, marker
 from .styles import AREA_TIP, BORDER, BROWNS, GREY, PALE, REMOVED, SINGLE, TEALS, WHOLE, Switch
 
 Classes = Sequence[tuple[str, float, float, str]]  # a label, the least value, the upper bound and a colour
-_NOTICEABLE = 1 - WHOLE
+_NOTICEABLE, _LABELLED = 1 - WHOLE, 0.005
 
 
 class Shading(NamedTuple):
@@ -21,7 +21,23 @@ class Shading(NamedTuple):
     field: str
     classes: Classes
     empty: str  # what it means that the field is
-    label: str  # an expression
+    offset: float = 0  # added to the field, it gives a change: a percentage on a map always says what is lacking
+
+    def label(self, name: str) -> str:
+        """An expression, for the text of this field with the percentage."""
+        change = f'("{self.field}" + {self.offset})'
+        figure = f"""if({change} > 0, ' +', ' −') || round(100 * abs({change})) || '%'"""
+        return f"""if(abs({change}) >= {_LABELLED}, "{name}" || {figure}, NULL)"""
+
+    def text(self, name: str, value: float) -> str:
+        """The same, for a map that QGIS does not draw."""
+        change = value + self.offset
+        return f"{name} {'+' if change > 0 else '−'}{abs(change):.0%}" if abs(change) >= _LABELLED else ""
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        """The colour of each class for small marks."""
+        return ("#01665e", *MARKS)[-len(self.classes) :]
 
     def colour(self, value: float) -> str:
         return next((colour for _, low, high, colour in self.classes if low <= value < high), PALE)
@@ -29,29 +45,33 @@ class Shading(NamedTuple):
     def rules(self, outline: str) -> list[Rule]:
         rules = [*graded(f'"{self.field}"', self.classes, outline), *unrated(self.field, outline, self.empty)]
         short = f'"baseline" < {SHORT_ANYWAY} * "demand" AND "status" <> \'removed\''
-        return [*rules, Rule("Short anyway", short, hatching("#555555"))] if self is CHANGE else rules
+        if self is not CHANGE:
+            return rules
+        gains = rules[0]._replace(symbol=fill(self.classes[0][3], outline, hatch=GAIN_DOTS, pattern="dense6"))
+        return [gains, *rules[1:], Rule("Short anyway", short, hatching("#555555"))]
 
 
+GAIN_DOTS = "#01665e"  # in grey, a gain would pass for a loss
 SHORT_ANYWAY = 0.99  # of the demand, in the baseline
 MET = Shading(
-    "Demand met",
+    "Demand not met",
     "met",
     (
-        ("All", WHOLE, np.inf, TEALS[0]),
-        ("90 to 100%", 0.9, WHOLE, BROWNS[0]),
-        ("75 to 90%", 0.75, 0.9, BROWNS[1]),
-        ("50 to 75%", 0.5, 0.75, BROWNS[2]),
-        ("25 to 50%", 0.25, 0.5, BROWNS[3]),
-        ("Under 25%", -np.inf, 0.25, BROWNS[4]),
+        ("Nothing short", WHOLE, np.inf, TEALS[0]),
+        ("Short by under 10%", 0.9, WHOLE, BROWNS[0]),
+        ("Short by 10 to 25%", 0.75, 0.9, BROWNS[1]),
+        ("Short by 25 to 50%", 0.5, 0.75, BROWNS[2]),
+        ("Short by 50 to 75%", 0.25, 0.5, BROWNS[3]),
+        ("Short by over 75%", -np.inf, 0.25, BROWNS[4]),
     ),
     "No demand",
-    f"""if("met" < {WHOLE}, "country" || ' ' || floor(100 * "met" + 1e-6) || '%', NULL)""",
+    -1,
 )
 CHANGE = Shading(
     "Change from the baseline",
     "rel_change",
     (
-        ("Gains", _NOTICEABLE, np.inf, TEALS[2]),
+        ("Gains", _NOTICEABLE, np.inf, TEALS[1]),
         ("No change", -_NOTICEABLE, _NOTICEABLE, TEALS[0]),
         ("Loses under 10%", -0.1, -_NOTICEABLE, BROWNS[0]),
         ("Loses 10 to 25%", -0.25, -0.1, BROWNS[1]),
@@ -60,12 +80,9 @@ CHANGE = Shading(
         ("Loses over 75%", -np.inf, -0.75, BROWNS[4]),
     ),
     "No gas in the baseline",
-    """if(abs("rel_change") >= 0.005, "country" || if("rel_change" > 0, ' +', ' −') """
-    """|| round(100 * abs("rel_change")) || '%', NULL)""",
 )
 # Pale fills would vanish as small marks, so these are from ColorBrewer's YlOrBr.
-MARKS = ("#35978f", "#fec44f", "#fe9929", "#ec7014", "#b84502", "#662506")
-_MARKS = {MET.heading: MARKS, CHANGE.heading: ("#01665e", *MARKS)}
+MARKS = ("#c7eae5", "#fec44f", "#fe9929", "#ec7014", "#b84502", "#662506")
 
 
 def areas(frame: pd.DataFrame, shading: Shading, switch: Switch = SINGLE, aliases: Mapping[str, str] = ALIASES) -> str:
@@ -81,7 +98,9 @@ def countries(
     aliases: Mapping[str, str] = ALIASES,
 ) -> str:
     rules = borders_over(shading.rules(BORDER)) if over_areas else switch.over(shading.rules(BORDER))
-    return document(rules, frame, (*AREA_TIP, "per_capita", "limit", "days"), shading.label, shading.heading, aliases)
+    return document(
+        rules, frame, (*AREA_TIP, "per_capita", "limit", "days"), shading.label("country"), shading.heading, aliases
+    )
 
 
 def customers(
@@ -91,11 +110,11 @@ def customers(
     largest = frame["demand"].max() or 1
     size, rules = f'1.6 + 4 * sqrt("demand" / {largest:g})', []
     for at, (label, low, high, _) in enumerate(shading.classes):
-        colour = _MARKS[shading.heading][at]
+        colour = shading.marks[at]
         rules.append(Rule(label, within(f'"{shading.field}"', low, high), marker(colour, 2.6, level=at, size=size)))
     rules.append(Rule(shading.empty, f'"{shading.field}" IS NULL', marker(GREY, 2.0, "square")))
     least = max(frame["curtailed"].nlargest(10 * max(len(switch.names), 1)).min(), 1e-9 * largest)
-    label = f"""if("curtailed" >= {least * (1 - 1e-5):g}, "name" || ' ' || floor(100 * "met" + 1e-6) || '%', NULL)"""
+    label = f"""if("curtailed" >= {least * (1 - 1e-5):g}, {shading.label("name")}, NULL)"""
     tip = (*AREA_TIP, "limit", "limited_by", "moved_km")
     return document(switch.over(rules), frame, tip, label, f"Customers: {shading.heading.lower()}", aliases)
 

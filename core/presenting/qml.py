@@ -41,11 +41,11 @@ def line(colour: str, mm: float, level: int = 0, style: str = "solid", **compute
     return Symbol("line", (_layer("SimpleLine", options, level, computed),))
 
 
-def fill(colour: str, outline: str = "", mm: float = 0.2, hatch: str = "") -> Symbol:
+def fill(colour: str, outline: str = "", mm: float = 0.2, hatch: str = "", pattern: str = "b_diagonal") -> Symbol:
     edge = {"outline_color": _rgba(outline or colour), "outline_width": mm, "joinstyle": "round"}
     layers = [_layer("SimpleFill", {"color": _rgba(colour), **edge})]
     if hatch:
-        layers.append(_layer("SimpleFill", {"color": _rgba(hatch), "style": "b_diagonal", "outline_style": "no"}))
+        layers.append(_layer("SimpleFill", {"color": _rgba(hatch), "style": pattern, "outline_style": "no"}))
     return Symbol("fill", tuple(layers))
 
 
@@ -57,7 +57,7 @@ def hatching(colour: str) -> Symbol:
 
 def marker(colour: str, mm: float, shape: str = "circle", level: int = 0, **computed: str) -> Symbol:
     options = {"name": shape, "color": _rgba(colour), "size": mm}
-    options |= {"outline_color": _rgba("#ffffff"), "outline_width": 0.15}
+    options |= {"outline_color": _rgba("#ffffff" if mm < 2.1 else "#333333"), "outline_width": 0.15}
     return Symbol("marker", (_layer("SimpleMarker", options, level, computed),))
 
 
@@ -114,7 +114,7 @@ def document(
     return _tag(
         "qgis",
         _tag("renderer-v2", tree, _tag("symbols", *symbols), type="RuleRenderer") if rules else "",
-        _labels(label, on_lines) if label else "",
+        _labels(label, {"placement": 4 if on_lines else 0, "centroidInside": 1}) if label else "",
         _temporal(*period) if period else "",
         _tag("customproperties", _option({HEADING: heading})),
         _tag("expressionfields", *virtual) if virtual else "",
@@ -124,6 +124,15 @@ def document(
         styleCategories="Symbology|Labeling|Fields|MapTips|CustomProperties" + "|Temporal" * bool(period),
         labelsEnabled=int(bool(label)),
     )
+
+
+def with_banner(style: str, text: str) -> str:
+    """With this text at the top of the map, wherever that is looking. It needs a style that has no labels."""
+    top = "make_point(x(@map_extent_center), y_max(@map_extent) - 0.04 * @map_extent_height)"
+    place = {"placement": 1, "geometryGeneratorEnabled": 1, "geometryGeneratorType": "PointGeometry"}
+    place["geometryGenerator"] = f"transform({top}, @map_crs, 'EPSG:4326')"
+    labels = _labels(literal(text), place | {"priority": 10}, fontSize=11, textColor="170,0,0,255")
+    return style.replace('labelsEnabled="0">', f'labelsEnabled="1">{labels}', 1)
 
 
 def style_row(layer: str, geometry_column: str, style: str) -> dict[str, Any]:
@@ -154,15 +163,15 @@ def _tip_line(name: str, alias: str, column: pd.Series) -> str:
     return f"{relabelled(alias)}: <b>[% {value} %]</b>"
 
 
-def _labels(expression: str, on_lines: bool) -> str:
+def _labels(expression: str, placement: dict[str, Any], **look: Any) -> str:
     halo = _tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferColor="255,255,255,255", bufferOpacity=0.85)
-    font = {"fontSize": 7.5, "fontWeight": 75, "namedStyle": "Bold", "textColor": "50,50,50,255"}
+    font = {"fontSize": 7.5, "fontWeight": 75, "namedStyle": "Bold", "textColor": "50,50,50,255"} | look
     return _tag(
         "labeling",
         _tag(
             "settings",
             _tag("text-style", halo, fieldName=expression, isExpression=1, **font),
-            _tag("placement", placement=4 if on_lines else 0, centroidInside=1),
+            _tag("placement", **placement),
             _tag("rendering", drawLabels=1, obstacle=0),
         ),
         type="simple",

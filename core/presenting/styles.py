@@ -16,10 +16,11 @@ from .settings import Drawing
 from .units import shown_unit, unit
 
 RED, BLUE, GREY, DARK, PURPLE, ORANGE = "#d7191c", "#2171b5", "#a6a6a6", "#404040", "#6a3d9a", "#e69f00"
-GREEN = "#009e73"
+GREEN, CASING, CASING_MM = "#009e73", "#2b0000", 0.15
 PALE, REMOVED, BORDER = "#f0f0ee", "#d0d0d0", "#666666"
-BROWNS = ("#f8efd4", "#ecd9a4", "#dfc27d", "#d0a55c", "#bb873f")
-TEALS = ("#e0f0ec", "#b4e0d8", "#80cdc1")
+# Each step is clearly darker than the last, and the first than the palest teal, so a grey printer keeps them apart.
+BROWNS = ("#efdca6", "#e0c078", "#cda253", "#b58236", "#96621f")
+TEALS = ("#ecf6f3", "#b4e0d8", "#80cdc1")
 WHOLE = 0.9995  # shown as 100%
 FACILITY_SHAPES = {"lng": "triangle", "supply": "diamond", "storage": "square"}
 _FACILITY_MARKS = {
@@ -94,10 +95,11 @@ def width_key(per_mm: float, colour: str = BLUE) -> list[Rule]:
 
 def flow_rules(per_mm: float) -> list[Rule]:
     return [
-        Rule("Bottleneck", '"bottleneck" = 1', _arrowed(RED, per_mm, 3, 0.3)),
+        Rule("Bottleneck", '"bottleneck" = 1', _cased(_arrowed(RED, per_mm, 4, 0.3), per_mm)),
         Rule("In use", '"bottleneck" = 0 AND "flow" > 0', _arrowed(BLUE, per_mm, 2, _LEAST_MM)),
         Rule("Idle", '"bottleneck" = 0 AND "flow" = 0 AND "capacity" > 0', line(GREY, 0.12)),
-        Rule("Lost", '"capacity" = 0', line("#6e6e6e", 0.2, 1, "dash")),
+        Rule("Closed", '"cap_built" = 0', line(GREY, 0.2, 0, "dot")),
+        Rule("Lost", '"capacity" = 0 AND "cap_built" > 0', line("#000000", 0.3, 1, "dash")),
         *width_key(per_mm),
     ]
 
@@ -108,6 +110,14 @@ def _arrowed(colour: str, per_mm: float, level: int, least_mm: float) -> Symbol:
     size = f'if({has_room}, 2 + 1.6 * "flow" / {per_mm:g}, 0)'
     pipe = sized(colour, "flow", per_mm, level, least_mm, lanes=True)
     return with_arrow(pipe, colour, level + 2, size=size, angle='if("flow_dir" < 0, 180, 0)')
+
+
+def _cased(symbol: Symbol, per_mm: float) -> Symbol:
+    """Red and blue are one grey in print, so a bottleneck has a dark edge too."""
+    width, offset = f'{2 * CASING_MM} + max(0.3, "flow" / {per_mm:g})', f'"lane" / {per_mm:g}'
+    return Symbol(
+        "line", (*line(CASING, 0.9 + 2 * CASING_MM, 3, outlineWidth=width, offset=offset).layers, *symbol.layers)
+    )
 
 
 def borders(frame: pd.DataFrame) -> str:
