@@ -11,18 +11,21 @@ from typing import Any, Callable, NamedTuple
 from .common.feedback import Monitor
 from .common.settings import Options, Stage
 from .inputs.cases import case_scenarios
-from .inputs.folder import INPUT_NAMES, choose_inputs, files_for, folder_of, only_file
+from .inputs.folder import CREDITS, INPUT_NAMES, SAMPLE, choose_inputs, credit_of, files_for, folder_of, only_file
 from .inputs.scenario import Scenario
 from .inputs.scenario_table import one_scenario
 from .inputs.settings import Reading
 from .inputs.sources import Inputs, Source
+from .presenting.briefing import SAMPLE_BANNER, Circumstances
+from .presenting.findings import FLOW_NOTES
 from .presenting.maps import heading
-from .presenting.outputs import LayerKind, Outputs
-from .presenting.report.page import Circumstances
+from .presenting.outputs import Layer, LayerKind, Outputs
+from .presenting.qml import with_banner
+from .presenting.report.page import page
 from .presenting.settings import Drawing
 from .presenting.units import showing
 from .study.needs import check_inputs
-from .study.settings import settled
+from .study.settings import pools_supply
 from .study.study import Study, build_study
 
 
@@ -91,10 +94,13 @@ class Request:
     def heading(self) -> dict[str, Any]:
         return heading(self.options, self.monitor.warnings)
 
-    def circumstances(self, stages: Sequence[Stage]) -> Circumstances:
-        given = {**vars(self.inputs), **self.layers}
+    def circumstances(self, stages: Sequence[Stage], outputs: Outputs) -> Circumstances:
+        given, summary = {**vars(self.inputs), **self.layers}, outputs.summary
         names = {role: source.name for role, source in given.items() if source is not None}
-        return Circumstances(settled(self.options), stages, self.monitor.warnings, names, self.credit)
+        caveats = [*outputs.caveats, *([FLOW_NOTES[summary["flows"]]] if summary.get("flows") in FLOW_NOTES else [])]
+        banner = SAMPLE_BANNER if credit_of([SAMPLE / CREDITS]) in self.credit else ""
+        warnings = list(dict.fromkeys([*self.monitor.warnings, *summary["warnings"]]))
+        return Circumstances(summary["parameters"], stages, warnings, names, self.credit, caveats, banner)
 
 
 @dataclass(frozen=True)
@@ -115,10 +121,12 @@ class Analysis:
     on_request: Sequence[LayerKind] = ()  # the layers that a dialog skips by default
     numbers: Mapping[str, str] = field(default_factory=dict)  # of the summary, with their labels
     aliases: Mapping[str, str] = field(default_factory=dict)  # of the fields that it alone has
-    has_report: bool = False
+    has_report: bool = True
+    has_charts: bool = False  # in its report, which then needs matplotlib and has tables to go with it
     sweeps: bool = False  # whether its tasks can go to other processes
     in_menu: bool = False
-    explorable: bool = False  # whether the explorer can ask "what if" of its study
+    what_if: str = ""  # the id of the analysis that answers a question about its results, if not its model's own
+    builds_alone: bool = False  # whether it cannot use a study that was built before
 
     def files(
         self, data: str | Path | None, given: Mapping[str, Any], monitor: Monitor, case: str = ""
@@ -141,7 +149,24 @@ class Analysis:
 
     def run(self, request: Request) -> Outputs:
         with showing(request.options[Drawing].show_unit, request.options[Reading]):
-            return self.work(request)
+            outputs = self.work(replace(request, monitor=request.monitor.part(0, 0.9)))
+            about = request.circumstances(self.stages, outputs)
+            outputs = replace(outputs, record=about.record(outputs.briefs))
+            if about.banner:
+                outputs = replace(outputs, layers=_bannered(outputs.layers, about.banner))
+            if request.wants_report and outputs.briefs:
+                rest = request.monitor.part(0.9, 1)
+                outputs = replace(
+                    outputs, report=page(outputs.briefs[0], outputs.findings, outputs.sections, about, rest)
+                )
+            request.monitor.step(1)
+            return outputs
+
+    def asked_by(self, options: Options) -> str:
+        """The id of the analysis that answers "what if" about its results, or ""."""
+        if self.what_if or "pipelines" not in self.inputs or self.group == "steps":
+            return self.what_if
+        return "securityofsupply" if self.group == "pooled" or pools_supply(options) else "analyse"
 
     def scenarios_of(self, case: str, changes: Scenario) -> str:
         """The table of a built-in case, for an analysis of many scenarios or where one of its rows is named."""
@@ -152,3 +177,12 @@ class Analysis:
     @property
     def summary(self) -> str:
         return self.help.partition("\n")[0]
+
+
+def _bannered(layers: list[Layer], text: str) -> list[Layer]:
+    """One layer that shows carries the text, and lines are the likeliest to be in view."""
+    free = [
+        each for each in layers if each.visible and each.kind.geometry and with_banner(each.style, text) != each.style
+    ]
+    first = min(free, key=lambda each: (each.kind.geometry != "LineString", -len(each.frame)), default=None)
+    return [replace(each, style=with_banner(each.style, text)) if each is first else each for each in layers]

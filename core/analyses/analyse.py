@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ..analysis import FLOW_NUMBERS, Analysis, Request
 from ..presenting.balance import BALANCE, balance_layer
-from ..presenting.maps import FLOW_LAYERS, flow_outputs, problems_layer
-from ..presenting.outputs import PROBLEMS, TRACE, Outputs
+from ..presenting.maps import FLOW_LAYERS, facilities_layer, flow_outputs, problems_layer
+from ..presenting.outputs import FACILITIES, PROBLEMS, TRACE, Outputs
 from ..presenting.settings import Drawing
 from ..study.settings import BUILDING, CONTRACTS
 
@@ -14,7 +14,8 @@ def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.4, contracts=True)
     question = study.ask(scenario, monitor, {})
-    return flow_outputs(study.answer(question), problems_layer(study.problems), balance_layer(question))
+    sites = facilities_layer(question.region.network, scenario.future)
+    return flow_outputs(study.answer(question), sites, problems_layer(study.problems), balance_layer(question))
 
 
 ANALYSIS = Analysis(
@@ -32,9 +33,8 @@ ANALYSIS = Analysis(
     work=work,
     command="analyse",
     stages=(*BUILDING, *CONTRACTS, Drawing),
-    layers=(*FLOW_LAYERS, TRACE, PROBLEMS, BALANCE),
+    layers=(*FLOW_LAYERS, FACILITIES, TRACE, PROBLEMS, BALANCE),
     on_request=(TRACE,),
     numbers=FLOW_NUMBERS,
     in_menu=True,
-    explorable=True,
 )

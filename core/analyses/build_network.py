@@ -47,6 +47,7 @@ ANALYSIS = Analysis(
         "Only pipelines are needed. The problems layer is ranked by what each problem cuts off: mend rank 1 first."
     ),
     work=work,
+    has_report=False,
     command="network",
     inputs=NETWORK_INPUTS,
     takes_scenario=False,

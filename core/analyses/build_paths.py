@@ -79,6 +79,7 @@ ANALYSIS = Analysis(
         "step 4. Save the paths in a GeoPackage, because a Shapefile cuts their routes short."
     ),
     work=work,
+    has_report=False,
     inputs=("countries", "trade"),
     more_inputs=PREPARED,
     stages=(CountryLayer, TradeTable, Reading, Removal, Routing, Drawing),

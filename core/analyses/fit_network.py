@@ -9,15 +9,17 @@ import pandas as pd
 from ..analysis import Analysis, Request
 from ..balance.table import UNKNOWN
 from ..common.feedback import Monitor
-from ..common.wording import listing
+from ..common.wording import count, listing
 from ..fitting.draft import ADDED, CLOSED, LOWERED, NOT_PLACED, RAISED
 from ..presenting import styles
+from ..presenting.briefing import Brief
 from ..presenting.fields import ALIASES as SHARED_ALIASES
 from ..presenting.findings import of_baseline
 from ..presenting.maps import heading, problems_layer
 from ..presenting.outputs import LINKS, PROBLEMS, Layer, LayerKind, Outputs
 from ..presenting.qml import Rule, document, line
 from ..presenting.settings import Drawing
+from ..presenting.sketch import LINE, Sketch, plain_pipes, some
 from ..presenting.units import shown, unit
 from ..study.fitted import of_changes
 from ..study.needs import check_inputs
@@ -32,6 +34,13 @@ ALIASES = SHARED_ALIASES | {
     "back_was": "Capacity before, the other way (mcm/y)",
     "back_is": "Capacity after, the other way (mcm/y)",
     "reason": "Why",
+}
+_LOOKS = {
+    RAISED: (styles.PURPLE, 0.5, "solid"),
+    LOWERED: (styles.ORANGE, 0.7, "solid"),
+    CLOSED: (styles.DARK, 0.6, "dash"),
+    ADDED: (styles.GREEN, 1.1, "solid"),
+    NOT_PLACED: (styles.RED, 0.9, "dot"),
 }
 
 
@@ -56,7 +65,25 @@ def work(request: Request) -> Outputs:
     ]
     figures = {"changed": len(changes) - len(unplaced), "not_placed": float(volumes.sum())}
     summary = heading(study.options.changed(**POOLED), list(dict.fromkeys(monitor.warnings))) | figures
-    return Outputs("Fitted network", layers, summary, findings)
+    return Outputs("Fitted network", layers, summary, findings, briefs=[_brief(study, changes)])
+
+
+def _brief(study: Study, changes: pd.DataFrame) -> Brief:
+    def draw() -> Sketch:
+        lines = (
+            some(LINE, kind.capitalize(), changes[changes["change"] == kind], colour, mm, "dashed" * (style != "solid"))
+            for kind, (colour, mm, style) in _LOOKS.items()
+        )
+        return Sketch(study.region, "Changed by the fit", [plain_pipes(study.region, "As it was"), *lines])
+
+    moved = (changes["after"] - changes["before"]).abs().fillna(0)
+    rows = changes.loc[moved.sort_values(ascending=False, kind="stable").index]
+    rows = rows.assign(name=rows["from"].where(rows["from"] == rows["to"], rows["from"] + " to " + rows["to"]))
+    aliases = ALIASES | {"name": "Where", "change": "Done", "before": "Before (mcm/y)", "after": "After (mcm/y)"}
+    headline = f"{count((changes['change'] != NOT_PLACED).sum(), 'link')} changed to match the published borders"
+    headline = headline if len(changes) else "it matches the published borders already"
+    table = rows[["name", "change", "before", "after", "geometry"]]
+    return Brief("Fitted network", headline, "The largest changes", table, aliases, draw)
 
 
 def _of_unplaced(unplaced: pd.DataFrame, volumes: pd.Series) -> Iterator[str]:
@@ -73,14 +100,10 @@ def _of_demand(study: Study, monitor: Monitor) -> Iterator[str]:
 
 
 def _style(frame: pd.DataFrame) -> str:
-    looks = {
-        ADDED: line(styles.GREEN, 0.7, 3),
-        RAISED: line(styles.PURPLE, 0.6, 1),
-        LOWERED: line(styles.ORANGE, 0.6, 2),
-        CLOSED: line(styles.DARK, 0.6, 2, "dash"),
-        NOT_PLACED: line(styles.RED, 0.6, 4, "dot"),
-    }
-    rules = [Rule(kind.capitalize(), f"\"change\" = '{kind}'", symbol) for kind, symbol in looks.items()]
+    rules = [
+        Rule(kind.capitalize(), f"\"change\" = '{kind}'", line(colour, mm, level, style))
+        for level, (kind, (colour, mm, style)) in enumerate(_LOOKS.items(), 1)
+    ]
     tip = ("name", "change", "from", "to", "before", "after", "back_was", "back_is", "reason")
     return document(rules, frame, tip, heading="Changed by the fit", aliases=ALIASES)
 
@@ -98,6 +121,7 @@ ANALYSIS = Analysis(
         "that algorithm the borders, and it fits on its way."
     ),
     work=work,
+    builds_alone=True,
     command="fit",
     needs=("borders",),
     takes_scenario=False,

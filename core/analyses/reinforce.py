@@ -15,12 +15,16 @@ from ..common.wording import count, percent
 from ..inputs.scenario import Scenario
 from ..pooled.grid import Grid
 from ..pooled.reinforcement import least_additions
+from ..presenting.answer_brief import brief_of, shaded_places, shading_of
+from ..presenting.briefing import Brief
 from ..presenting.fields import ALIASES as SHARED_ALIASES
 from ..presenting.findings import NOTHING, of_answer, of_larger_pipes
 from ..presenting.maps import FLOW_LAYERS, flow_layers
 from ..presenting.outputs import CUSTOMERS, LINKS, NODES, Layer, Outputs
 from ..presenting.qml import Rule, document, line
+from ..presenting.report.page import section, table
 from ..presenting.settings import Drawing
+from ..presenting.sketch import LINE, Sketch, plain_pipes, some
 from ..presenting.styles import GREY, LINK_TIP, PURPLE, round_figure, sized, width_key
 from ..presenting.units import shown, unit
 from ..study.answer import Answer
@@ -31,7 +35,7 @@ from ..study.study import Study
 ALIASES = SHARED_ALIASES | {
     "added": "Capacity added (mcm/y)",
 }
-REINFORCED = "reinforced"
+REINFORCED, _MOST_LISTED = "reinforced", 40
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,7 +99,40 @@ def _outputs(found: Reinforcement) -> Outputs:
         "added_km": (links["added"] * links["length_km"]).sum(),
     }
     sentences = list(_findings(found))
-    return Outputs(f"{after.outcome.scenario.name}, reinforced", layers, after.summary() | figures, sentences)
+    brief = _brief(found)
+    raised = links[links["added"] > 0].sort_values("added", ascending=False, kind="stable")
+    raised = raised[["link_id", "source_id", "name", "length_km", "added", "capacity"]]
+    sections = [section("The pipes to raise", "", table(raised, ALIASES, _MOST_LISTED))] * bool(len(raised))
+    return Outputs(
+        brief.name, layers, after.summary() | figures, sentences, briefs=[brief], sections=lambda *_: sections
+    )
+
+
+def _brief(found: Reinforcement) -> Brief:
+    after, raised = found.after.outcome, found.links[found.links["added"] > 0]
+    headline = (
+        f"raising {count(len(raised), 'link')} takes the shortage from {percent(1 - found.before)} to "
+        f"{percent(max(1 - after.served, 0))} of the demand"
+    )
+
+    def draw() -> Sketch:
+        fills, marks, labels = shaded_places(found.after.countries, found.after.customers, shading_of(found.after))
+        per_mm = round_figure(found.links["added"].max() / 2)
+        lines = [
+            plain_pipes(after.region),
+            some(LINE, "Raised", raised, PURPLE, np.maximum(raised["added"] / per_mm, 0.5)),
+        ]
+        return Sketch(
+            after.region, "With the pipes raised", [*fills, *lines, *marks], labels, per_mm * bool(len(raised))
+        )
+
+    return replace(
+        brief_of(found.after),
+        name=f"{after.scenario.name}, reinforced",
+        headline=headline if len(raised) else "no larger pipe would help",
+        caption="Who is still short",
+        sketch=draw,
+    )
 
 
 def _findings(found: Reinforcement) -> Iterator[str]:
@@ -143,6 +180,7 @@ ANALYSIS = Analysis(
         "Run it with no scenario to repair open data whose capacities cannot even carry a normal year."
     ),
     work=work,
+    what_if="reinforce",
     command="security --reinforce",
     stages=(*BUILDING, Removal, Pooling, Drawing),
     layers=(*FLOW_LAYERS, CUSTOMERS),

@@ -32,6 +32,7 @@ ANALYSIS = Analysis(
         "Countries and trade are needed. Outputs are named after their scenario and share one width scale."
     ),
     work=work,
+    what_if="runscenario",
     inputs=("countries", "trade"),
     more_inputs=PREPARED,
     stages=(CountryLayer, TradeTable, Reading, *CONTRACTS, Drawing),

@@ -10,11 +10,9 @@ import pandas as pd
 from ..analysis import FLOW_NUMBERS, Analysis, Request
 from ..common import compat, shapes
 from ..common.wording import listing
-from ..network.model import by_id
-from ..presenting import styles
 from ..presenting.balance import BALANCE, balance_layer
 from ..presenting.findings import NOTHING, of_answer, of_larger_pipes
-from ..presenting.maps import flow_layers, problems_layer
+from ..presenting.maps import answer_outputs, facilities_layer, flow_layers, problems_layer
 from ..presenting.outputs import (
     AREAS,
     BORDERS,
@@ -52,16 +50,15 @@ def _outputs(answer: Answer, problems: pd.DataFrame, balance: Layer) -> Outputs:
     network, cities = result.region.network, answer.areas[answer.areas["urban"].astype(bool)]
     places = np.array([shapes.a_point_of(shape) for shape in cities["geometry"]]).reshape(-1, 2)
     cities = cities.assign(geometry=compat.points(places)).reset_index(drop=True)
-    sites = network.facilities.assign(flow=result.flows.tables["facilities"]["flow"].to_numpy())
-    sites = by_id(sites[network.facilities_in(result.scenario.future)])
+    given = result.flows.tables["facilities"]["flow"].to_numpy()
     layers = [
         *flow_layers(answer, by_area=True),
-        Layer(CITIES, cities, _city_style(cities)),
-        Layer(FACILITIES, sites, styles.facilities(sites), visible=not len(answer.areas)),
+        Layer(CITIES, cities, _city_style(cities), visible=False),
+        facilities_layer(network, result.scenario.future, not len(answer.areas), flow=given),
         problems_layer(problems),
         balance,
     ]
-    return Outputs(result.scenario.name, layers, answer.summary(), [*of_answer(answer), *_findings(result)])
+    return answer_outputs(answer, layers, [*of_answer(answer), *_findings(result)])
 
 
 def _findings(result: Outcome) -> Iterator[str]:
@@ -111,5 +108,4 @@ ANALYSIS = Analysis(
     layers=(LINKS, NODES, CUSTOMERS, CITIES, FACILITIES, AREAS, COUNTRIES, LAND, BORDERS, PROBLEMS, BALANCE),
     numbers=FLOW_NUMBERS,
     in_menu=True,
-    explorable=True,
 )

@@ -47,6 +47,7 @@ ANALYSIS = Analysis(
         "pipe keep their people."
     ),
     work=work,
+    has_report=False,
     inputs=("countries", "population", "urban", "trade", "balances"),
     more_inputs=(
         LayerInput("links", "Links, from step 1", geometry="LineString", optional=False),

@@ -117,6 +117,11 @@ def area_km2(shape: BaseGeometry) -> float:
     return sum(inside(each.exterior) - sum(map(inside, each.interiors)) for each in parts(shape, "Polygon"))
 
 
+def main_part(shape: BaseGeometry) -> BaseGeometry:
+    """A country may have islands on the other side of the Earth."""
+    return max(parts(shape, "Polygon") or [shape], key=lambda part: part.area)
+
+
 def a_point_of(shape: BaseGeometry) -> FloatArray:
     return np.asarray(shape.representative_point().coords)[0, :2]
 

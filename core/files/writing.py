@@ -41,13 +41,16 @@ def check_folder(folder: Path, inputs: Iterable[Path], analysis: Analysis) -> No
             raise OutputError(
                 f"{path} cannot be replaced. Close it, move it away, or choose another --out folder."
             ) from error
-    check_room(folder, [SUMMARY, REPORT] if analysis.has_report else [SUMMARY], (kind.name for kind in analysis.layers))
+    check_room(folder, [SUMMARY], (kind.name for kind in analysis.layers))
 
 
 def write_outputs(outputs: Outputs, folder: Path, monitor: Monitor) -> list[Path]:
     """What the plugin wrote there before goes, and all else stays."""
     listed = replace(outputs, summary=outputs.summary | {"tables": list(outputs.tables)})
     texts = {SUMMARY: listed.summary_text(), **({REPORT: outputs.report} if outputs.report else {})}
+    if REPORT in texts and (folder / REPORT).exists() and REPORT not in our_files(folder):
+        monitor.warn(f"{folder / REPORT} is not this plugin's, so no report is written. Move it away to get one.")
+        del texts[REPORT]
     texts |= {f"{TABLES}/{name}.csv": csv_text(table) for name, table in outputs.tables.items()}
     try:
         check_room(folder, texts, (layer.name for layer in outputs.layers))

@@ -9,17 +9,20 @@ from shapely.geometry import box
 
 from ..common.compat import geometry_column
 from ..common.settings import Options
+from ..network.model import Network, by_id
 from ..study.answer import Answer
 from ..study.outcome import Outcome
 from ..study.settings import settled
 from ..version import FORMAT, VERSION
 from . import places, styles
+from .answer_brief import brief_of, sections_of, shading_of
 from .findings import of_answer
 from .outputs import (
     AREAS,
     BORDERS,
     COUNTRIES,
     CUSTOMERS,
+    FACILITIES,
     LAND,
     LINKS,
     NODES,
@@ -29,6 +32,7 @@ from .outputs import (
     Outputs,
     table_layer,
 )
+from .qml import Rule, document, line
 from .settings import Drawing
 
 FLOW_LAYERS = (LINKS, NODES, AREAS, COUNTRIES, LAND, BORDERS)
@@ -55,11 +59,22 @@ def land_layer(result: Outcome, every: bool = False) -> Layer:
     return Layer(LAND, frame, styles.land(frame))
 
 
+def facilities_layer(network: Network, future: bool, visible: bool = False, **fields: Any) -> Layer:
+    sites = by_id(network.facilities.assign(**fields)[network.facilities_in(future)])
+    return Layer(FACILITIES, sites, styles.facilities(sites), visible)
+
+
+def plain_links_layer(network: Network, future: bool, visible: bool = True) -> Layer:
+    """For a map that is not about flows, so that pipes can be seen and selected on it."""
+    links = network.links[network.links_in(future)].reset_index(drop=True)
+    rules = [Rule("Pipes", "", line(styles.GREY, 0.15))]
+    return Layer(LINKS, links, document(rules, links, styles.LINK_TIP, heading="Network"), visible)
+
+
 def flow_layers(answer: Answer, by_area: bool = False) -> list[Layer]:
-    """A scenario's map shades the change, and a baseline's the demand that is met."""
     result, areas, countries = answer.outcome, answer.areas, answer.countries
     per_mm = styles.width_scale(result.region.network, result.options[Drawing])
-    shading = places.MET if answer.baseline in (None, result) else places.CHANGE
+    shading = shading_of(answer)
     return [
         Layer(LINKS, result.links, styles.flows(result.links, per_mm)),
         Layer(NODES, result.nodes, styles.nodes(result.nodes), visible=False),
@@ -83,4 +98,15 @@ def flow_layers(answer: Answer, by_area: bool = False) -> list[Layer]:
 def flow_outputs(answer: Answer, *more: Layer) -> Outputs:
     """Of the contract model."""
     layers = [*flow_layers(answer), *more, table_layer(TRACE, answer.outcome.flows.tables["trace"])]
-    return Outputs(answer.outcome.scenario.name, layers, answer.summary(), list(of_answer(answer)))
+    return answer_outputs(answer, layers, list(of_answer(answer)))
+
+
+def answer_outputs(answer: Answer, layers: list[Layer], findings: list[str]) -> Outputs:
+    return Outputs(
+        answer.outcome.scenario.name,
+        layers,
+        answer.summary(),
+        findings,
+        briefs=[brief_of(answer)],
+        sections=lambda *_: sections_of(answer),
+    )

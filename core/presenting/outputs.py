@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,8 +13,10 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import Array
+from .briefing import NO_PRESSURE, Brief
 from .fields import ALIASES
 from .qml import document
+from .report.page import Sections
 
 
 class LayerKind(NamedTuple):
@@ -80,6 +82,10 @@ class Outputs:
     findings: list[str] = field(default_factory=list)  # sentences for the log
     report: str = ""  # HTML
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # those of the report, for CSV files
+    briefs: Sequence[Brief] = ()  # the first opens the report
+    sections: Sections = lambda *_: ()  # those of the report that follow the brief
+    caveats: Sequence[str] = (NO_PRESSURE,)
+    record: dict[str, Any] = field(default_factory=dict)  # the briefs and their circumstances, for a project
 
     def summary_text(self) -> str:
         return (

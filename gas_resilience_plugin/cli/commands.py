@@ -35,6 +35,7 @@ def parser() -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=command.summary, description=command.help, allow_abbrev=False)
         own.add_argument("--out", metavar="DIR", default="out", help="folder for the results (default: out)")
         own.add_argument("--quiet", action="store_true", help="show only warnings and errors")
+        own.add_argument("--no-report", action="store_true", help="write no report.html")
         for flag, analysis in _switches(name).items():
             own.add_argument(f"--{flag}", action="store_true", help=analysis.summary)
         if command.sweeps:

@@ -75,6 +75,7 @@ def _run(flags: dict[str, Any], monitor: Monitor) -> list[str]:
             {name: open_source(path, name, options[Reading], monitor) for name, path in layer_paths.items()},
             executor,
             credit_of(paths.values()),
+            wants_report=not flags["no_report"],
         )
         outputs = command.run(request)
     return [*outputs.findings, *(f"Wrote {path}" for path in write_outputs(outputs, out, monitor))]

@@ -113,7 +113,7 @@ class AnalysisAlgorithm(Described):
             token, changes = parameters.get(STUDY, ""), self._changes(parameters, context)
             stamp = (
                 fingerprint(inputs, {name: each.location for name, each in held.items()})
-                if self.analysis.explorable
+                if self.analysis.in_menu
                 else ""
             )
             built = records.kept(token, stamp, bool(changes.lost_links)) if stamp else []

@@ -34,7 +34,13 @@ def test_the_users_layers_and_files_stay_and_our_stale_ones_go(cli, data, tmp_pa
     fresh = cli("security", "--data", data, out=tmp_path / "fresh")
     assert set(fields_in(out / "results.gpkg")) == {*fields_in(fresh.out / "results.gpkg"), 'my "notes"'}
     assert sorted(run.layer("layer_styles")["f_table_name"]) == sorted(fresh.layer("layer_styles")["f_table_name"])
-    assert {path.name for path in out.rglob("*")} == {"results.gpkg", "summary.json", "tables", "mine.csv"}
+    assert {path.name for path in out.rglob("*")} == {
+        "results.gpkg",
+        "summary.json",
+        "report.html",
+        "tables",
+        "mine.csv",
+    }
 
 
 def test_an_emptied_folder_of_tables_goes_and_a_report_that_is_not_ours_stays(cli, data):
@@ -45,6 +51,7 @@ def test_an_emptied_folder_of_tables_goes_and_a_report_that_is_not_ours_stays(cl
         "summary.json",
         "report.html",
     }
+    assert (out / "report.html").read_text() == "mine"
 
 
 def test_a_package_that_was_never_ours_is_added_to(cli, data, tmp_path):
@@ -58,7 +65,6 @@ def test_a_package_that_was_never_ours_is_added_to(cli, data, tmp_path):
     [
         lambda out: add_layer(out / "results.gpkg", "Countries"),
         lambda out: (out / "results.gpkg").write_text("not a database, but somebody's file"),
-        lambda out: (out / "report.html").write_text("mine"),
         lambda out: (out / "summary.json").write_text("[]"),
         lambda out: (out / "tables" / "trade.csv").write_text("\ufeffexporter,importer,volume\n", "utf-8"),
     ],

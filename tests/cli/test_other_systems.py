@@ -39,7 +39,7 @@ def test_a_folder_that_refuses_writing_is_tried_once(run, monkeypatch, capsys):
     assert run() == 2 and len(tries) == 1 and "Access is denied" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("failing", range(4))
+@pytest.mark.parametrize("failing", range(6))
 @pytest.mark.parametrize("for_good", [False, True])
 def test_whichever_move_fails_the_earlier_results_stay_whole(run, tmp_path, monkeypatch, capsys, failing, for_good):
     assert run() == 0

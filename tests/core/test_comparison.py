@@ -71,10 +71,10 @@ def test_the_report_stands_alone_and_keeps_names_as_text():
     parser.feed(outputs.report)
     assert not {"script", "link", "a"} & {tag for tag, _ in tags}
     sources = [attributes["src"] for tag, attributes in tags if tag == "img"]
-    assert len(sources) == 9
+    assert len(sources) == 7
     assert all(source.startswith("data:image/") for source in sources)
     assert not any(b"<script" in base64.b64decode(source.partition(",")[2]) for source in sources)
-    assert outputs.report.index("The worst case") < outputs.report.index("<h2>")
+    assert outputs.report.index("The worst case") < outputs.report.index("<table>")
     assert not any(re.search(r'(^|,)"?=', csv_text(table), re.MULTILINE) for table in outputs.tables.values())
 
 

@@ -207,3 +207,21 @@ def containers(folder):
     (folder / "a.kml").write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{body}</Document></kml>')
     (folder / "a.geojson").write_text((folder / "a.geojson").read_text().replace('"Feature"', '"feature"', 1))
     return [str(folder / name) for name in ("a.zip", "a.kml", "a.geojson")]
+
+
+def operator():
+    """A ring of some 50 km in Brazil, with a spur, two entry points, a planned loop and six customers."""
+    gate, north, east, south, tip = (-47.0, -23.0), (-46.8, -22.88), (-46.55, -22.98), (-46.78, -23.14), (-46.45, -23.1)
+    pipes = [("West", gate, north, 400, 500), ("North", north, east, 330, 400), ("South", gate, south, 150, 300),
+             ("Valley", south, east, 110, 250), ("Spur", east, tip, 90, 200)]  # fmt: skip
+    customers = [("Power plant", east, 180, 0), ("Ceramics", (-46.9, -22.94), 45, 0), ("Hospital", south, 8, 1),
+                 ("Glassworks", tip, 60, 0), ("Town", north, 55, 1), ("Paper mill", (-46.665, -23.06), 35, 0)]  # fmt: skip
+    return {
+        "pipelines": [
+            pipe(*ends, id=f"P{at}", name=name, capacity_mcm_per_year=size, diameter_mm=mm)
+            for at, (name, *ends, size, mm) in enumerate(pipes, 1)
+        ],
+        "planned": [pipe(gate, east, name="Loop", capacity_mcm_per_year=120, diameter_mm=300)],
+        "supply": [site(*gate, name="City gate", capacity=450), site(*tip, name="Biomethane", capacity=20)],
+        "demand": [site(*at, name=name, demand=gas, protected=first) for name, at, gas, first in customers],
+    }

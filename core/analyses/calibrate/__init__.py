@@ -12,10 +12,12 @@ from ...analysis import Analysis, Request
 from ...contracts.settings import Routing
 from ...fairness.settings import SharingRule
 from ...network.settings import Sizing
+from ...presenting.answer_brief import brief_of
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.findings import of_flows
 from ...presenting.outputs import LayerKind, Outputs, table_layer
 from ...presenting.settings import Showing
+from ...study.answer import Answer
 from ...study.settings import BUILDING
 from .calibration import Calibration, calibrate
 from .settings import Search
@@ -28,13 +30,7 @@ ALIASES = SHARED_ALIASES | {
 
 def work(request: Request) -> Outputs:
     study, monitor = request.study(0.15, contracts=True)
-    outputs = _outputs(calibrate(study, request.executor, monitor), request.heading())
-    if not request.wants_report:
-        return outputs
-    from .report import calibration_page  # matplotlib is slow to import, and only a report needs it
-
-    about = request.circumstances(ANALYSIS.stages)
-    return replace(outputs, report=calibration_page(outputs, about))
+    return _outputs(calibrate(study, request.executor, monitor), request.heading())
 
 
 def _outputs(found: Calibration, heading: dict[str, Any]) -> Outputs:
@@ -45,12 +41,28 @@ def _outputs(found: Calibration, heading: dict[str, Any]) -> Outputs:
     }
     summary |= {name: getattr(found.baseline, name) for name in ("demand", "delivered", "served", "met")}
     sentences = list(_findings(found))
+
+    def sections(*_: object) -> Iterator[str]:
+        from .report import alpha_section  # matplotlib is slow to import, and only a report needs it
+
+        yield alpha_section(found.table)
+
+    baseline = brief_of(Answer(found.baseline, found.baseline))
     return Outputs(
         "Calibration",
         [table_layer(TRIED, found.table, ALIASES)],
         summary,
         sentences,
         tables={"calibration": found.table},
+        briefs=[
+            replace(
+                baseline,
+                name="Calibration",
+                headline=f"alpha {found.best_alpha:g} delivers most",
+                caption="Who goes short before calibration",
+            )
+        ],
+        sections=sections,
     )
 
 
@@ -86,6 +98,6 @@ ANALYSIS = Analysis(
     layers=(TRIED,),
     numbers={"best_alpha": "Alpha that delivers most", "best_prefactor": "Prefactor that matches trade"},
     aliases=ALIASES,
-    has_report=True,
+    has_charts=True,
     sweeps=True,
 )

@@ -7,19 +7,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from ...presenting.outputs import Outputs
 from ...presenting.report.canvas import NETWORK_COLOURS, THOUSANDS, WIDTH, drawing, svg
-from ...presenting.report.page import Circumstances, figure, page, section, table
+from ...presenting.report.page import figure, section, table
 from ...presenting.units import shown_unit, unit
 from . import ALIASES
 
 
-def calibration_page(outputs: Outputs, about: Circumstances) -> str:
-    rows, title = outputs.tables["calibration"], "Throughput against alpha"
+def alpha_section(rows: pd.DataFrame) -> str:
+    title = "Throughput against alpha"
     text = "Alpha is how far routes avoid crowded pipes. The change is against shortest paths, where it is 0."
     with drawing():
-        curves = figure(alpha_curves(rows), title)
-    return page(outputs.title, outputs.findings, [section(title, text, curves, table(rows, aliases=ALIASES))], about)
+        return section(title, text, figure(alpha_curves(rows), title), table(rows, ALIASES))
 
 
 def alpha_curves(table: pd.DataFrame) -> str:

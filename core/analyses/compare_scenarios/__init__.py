@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ...analysis import FLOW_NUMBERS, SCENARIOS, Analysis, Request
 from ...inputs.scenario_table import read_scenarios
 from ...inputs.settings import Reading
 from ...presenting.balance import BALANCE
-from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, LINKS, Outputs
+from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.settings import Drawing
 from ...study.settings import BUILDING, CONTRACTS, ModelChoice, Pooling
 from .comparison import compare
@@ -22,14 +20,7 @@ def work(request: Request) -> Outputs:
     scenarios = [] if table is None else read_scenarios(table, request.options[Reading], request.monitor)
     study, monitor = request.study(0.1, contracts=request.options[ModelChoice].model != "pooled")
     scenarios = scenarios or default_scenarios(study)
-    found = compare(study, scenarios, request.executor, monitor.part(0, 0.75))
-    outputs = comparison_outputs(found, request.heading())
-    if not request.wants_report:
-        return outputs
-    from .report import comparison_page  # matplotlib is slow to import, and only a report needs it
-
-    about = request.circumstances(ANALYSIS.stages)
-    return replace(outputs, report=comparison_page(found, outputs, about, monitor.part(0.8, 1)))
+    return comparison_outputs(compare(study, scenarios, request.executor, monitor), request.heading())
 
 
 ANALYSIS = Analysis(
@@ -47,12 +38,22 @@ ANALYSIS = Analysis(
     more_inputs=(SCENARIOS,),
     takes_scenario=False,
     stages=(*BUILDING, *CONTRACTS, ModelChoice, Pooling, Grouping, Drawing),
-    layers=(LINKS, LINK_CHANGES, CUSTOMERS, AREAS, COUNTRIES, COUNTRY_CHANGES, LAND, SCENARIO_ROWS, BALANCE),
+    layers=(
+        LINKS,
+        LINK_CHANGES,
+        CUSTOMERS,
+        AREAS,
+        COUNTRIES,
+        COUNTRY_CHANGES,
+        LAND,
+        SCENARIO_ROWS,
+        BALANCE,
+        FACILITIES,
+    ),
     on_request=(COUNTRY_CHANGES,),
     numbers={**FLOW_NUMBERS, "lost": "Gas lost in the worst case (mcm/y)"},
     aliases=ALIASES,
-    has_report=True,
+    has_charts=True,
     sweeps=True,
     in_menu=True,
-    explorable=True,
 )

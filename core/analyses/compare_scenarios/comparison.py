@@ -15,6 +15,7 @@ from ...common.arrays import ratio
 from ...common.errors import GasResilienceError, InputError
 from ...common.feedback import Monitor
 from ...inputs.scenario import Scenario
+from ...presenting.answer_brief import places_of_links
 from ...study.answer import Answer
 from ...study.many import Variant, pass_on_warnings, run_many
 from ...study.outcome import Outcome
@@ -129,13 +130,9 @@ class Comparison:
         for result in self.results:
             by_edge = np.asarray(result.flows.provenance.limits.sum(axis=0)).ravel()
             limited.append(result.remains.graph.split(by_edge))
-        ends = np.where(network.node_countries == "", "sea", network.node_countries)
         names = np.array([result.scenario.name for result in self.results], dtype=object)
         links = network.links[["link_id", "source_id", "name"]].assign(
-            country=[
-                one if one == other else f"{one} to {other}"
-                for one, other in zip(ends[network.tail], ends[network.head])
-            ],
+            country=places_of_links(self.results[0]),
             capacity=network.links["capacity"],
             cap_source=network.links["cap_source"],
             holds=np.mean(limited, axis=0),

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from ...common.feedback import Monitor
 from ...presenting import places, styles
+from ...presenting.answer_brief import brief_of
 from ...presenting.balance import balance_layer
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
-from ...presenting.maps import land_layer
+from ...presenting.findings import of_answer
+from ...presenting.maps import facilities_layer, land_layer
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LINKS, Layer, LayerKind, Outputs, table_layer
 from ...presenting.qml import Rule, document
+from ...presenting.report.svg_map import Atlas
 from ...presenting.settings import Drawing
 from ...presenting.styles import DARK, GREEN, LINK_TIP, PURPLE, Switch, sized, width_key
 from .comparison import Comparison
@@ -67,6 +72,7 @@ def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outpu
         Layer(COUNTRY_CHANGES, shifts, places.countries(shifts, places.CHANGE, shown), visible=False),
         land_layer(comparison.results[0]),
         balance,
+        facilities_layer(study.region.network, any(each.scenario.future for each in comparison.results)),
         table_layer(SCENARIO_ROWS, scenarios, SCENARIO_ALIASES),
     ]
     tables = {
@@ -90,7 +96,15 @@ def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outpu
     first, worst = (comparison.baseline(False) or comparison.results[0]).outline(), comparison.ranked[0]
     summary = heading | {name: first[name] for name in ("demand", "delivered", "served", "met", "bottlenecks", "gap")}
     summary |= {"worst": worst.outcome.scenario.name, "lost": worst.lost, "scenarios": outlines, "failed": failed}
-    return Outputs("Scenario comparison", layers, summary, list(of_comparison(comparison)), tables=tables)
+    briefs = [replace(brief_of(each), findings=list(of_answer(each))) for each in comparison.ranked]
+
+    def sections(atlas: Atlas, monitor: Monitor) -> list[str]:
+        from .report import comparison_sections  # matplotlib is slow to import, and only a report needs it
+
+        return comparison_sections(comparison, tables, atlas, monitor)
+
+    findings = list(of_comparison(comparison))
+    return Outputs("Scenario comparison", layers, summary, findings, tables=tables, briefs=briefs, sections=sections)
 
 
 def _variation(comparison: Comparison) -> pd.DataFrame:

@@ -7,12 +7,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...common.feedback import Monitor
-from ...presenting import styles
+from ...presenting.answer_brief import sketch_of
 from ...presenting.balance import BALANCE_NOTE
-from ...presenting.outputs import Outputs
 from ...presenting.report.canvas import drawing
-from ...presenting.report.page import Circumstances, figure, grid, note, page, section, table
-from ...presenting.settings import Drawing
+from ...presenting.report.page import captioned, figure, grid, note, section, table
+from ...presenting.report.svg_map import Atlas
 from ...presenting.units import shown, unit
 from .charts import change_key, loss_map, scenario_bars
 from .clusters import Pattern
@@ -20,19 +19,20 @@ from .comparison import Comparison
 from .heat_map import heat_map
 from .layers import ALIASES, SCENARIO_ALIASES
 from .settings import Grouping
-from .small_maps import SmallMaps
 from .trade_diagram import trade_diagram
 
 _MOST_MAPS, _MOST_ROWS, _MOST_BOTTLENECKS = 60, 300, 15
+_WIDENING = 1.5  # of the lines on a small map
 
 
-def comparison_page(comparison: Comparison, outputs: Outputs, about: Circumstances, monitor: Monitor) -> str:
+def comparison_sections(
+    comparison: Comparison, tables: dict[str, pd.DataFrame], atlas: Atlas, monitor: Monitor
+) -> list[str]:
     with drawing():
-        sections = list(_comparison_sections(comparison, outputs.tables, monitor))
-    return page(outputs.title, outputs.findings, sections, about)
+        return list(_sections(comparison, tables, atlas, monitor))
 
 
-def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame], monitor: Monitor) -> Iterator[str]:
+def _sections(comparison: Comparison, tables: dict[str, pd.DataFrame], atlas: Atlas, monitor: Monitor) -> Iterator[str]:
     study, scenarios = comparison.study, tables["scenarios"]
 
     title, ran = "What each scenario loses", scenarios[scenarios["error"] == ""].sort_values("rank")
@@ -69,7 +69,7 @@ def _comparison_sections(comparison: Comparison, tables: dict[str, pd.DataFrame]
     if comparison.contracts:
         yield _pattern_section("Countries under fixed contracts", comparison.contract_pattern, comparison.measure)
     yield _pattern_section(f"Cities of {least:,.0f} people or more", comparison.city_pattern, comparison.measure)
-    yield _maps_section(comparison, monitor.part(0.3, 1))
+    yield _maps_section(comparison, atlas, monitor.part(0.3, 1))
     yield section("The gas balance", BALANCE_NOTE, table(tables["balance"].drop(columns="country")))
     if study.trade is not None:
         title = "Trade, from exporters to importers"
@@ -99,16 +99,14 @@ def _pattern_section(title: str, pattern: Pattern, measure: str) -> str:
     return section(title, text, figure(heat_map(pattern, key, measure == "served"), f"Heat map: {title}"))
 
 
-def _maps_section(comparison: Comparison, monitor: Monitor) -> str:
-    study, answers = comparison.study, comparison.ranked[:_MOST_MAPS]
-    maps, figures = SmallMaps(study.region, styles.width_scale(study.region.network, study.options[Drawing])), []
+def _maps_section(comparison: Comparison, atlas: Atlas, monitor: Monitor) -> str:
+    answers, figures = comparison.ranked[:_MOST_MAPS], []
     for done, answer in enumerate(answers):
         monitor.step(done / len(answers))
-        figures.append(
-            figure(
-                maps.draw(answer), f"{answer.outcome.scenario.name}: {shown(answer.lost)} {unit()} lost", captioned=True
-            )
-        )
-    text = "Line width is flow, on one scale for all. Bottlenecks are red. Countries are shaded by their change."
+        whole = sketch_of(answer)
+        small = whole._replace(drawn=[each for each in whole.drawn if each.label not in ("Idle pipe", "Lost pipe")])
+        caption = f"{answer.outcome.scenario.name}: {shown(answer.lost)} {unit()} lost"
+        figures.append(captioned(atlas.picture(small, _WIDENING), caption))
+    text = "Line width is flow, on one scale for all. Bottlenecks are red. A baseline is shaded by what it is short of."
     more = note(f"Only the worst {_MOST_MAPS} scenarios are drawn.") if len(comparison.results) > _MOST_MAPS else ""
     return section("Each scenario on the map", text, figure(change_key(), "Key"), grid(figures), more)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
 from ...inputs.hazards import read_hazards
 from ...inputs.settings import Reading
-from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, LINKS, Outputs
+from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.settings import Drawing
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from .layers import ALIASES, risk_outputs
@@ -41,12 +41,12 @@ ANALYSIS = Analysis(
         "The default failure rate is illustrative: give that of your own network."
     ),
     work=work,
+    what_if="hazardrisk",
     command="hazards",
     more_inputs=(HAZARDS,),
     stages=(*BUILDING, Removal, Pooling, Failures, Drawing),
-    layers=(LINKS, CUSTOMERS, AREAS, COUNTRIES, LAND),
+    layers=(LINKS, CUSTOMERS, AREAS, COUNTRIES, LAND, FACILITIES),
     numbers={**FLOW_NUMBERS, "shortfall": "Expected shortfall (mcm/y)"},
     aliases=ALIASES,
     sweeps=True,
-    explorable=True,
 )

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from ...presenting.answer_brief import brief_of
+from ...presenting.briefing import Brief
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
-from ...presenting.maps import land_layer
+from ...presenting.maps import facilities_layer, land_layer
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LINKS, Layer, Outputs
 from ...presenting.places import MARKS, borders_over, graded, unrated, within
 from ...presenting.qml import Rule, document, fill, line, marker
+from ...presenting.sketch import FILL, MARK, Sketch, by_class, plain_pipes, removed, some
 from ...presenting.styles import BORDER, BROWNS, LINK_TIP, RED, TEALS
+from ...presenting.units import shown, unit
 from .findings import of_risk
 from .risk import Risk
 
@@ -41,11 +47,42 @@ def risk_outputs(found: Risk) -> Outputs:
         Layer(AREAS, found.areas, _area_style(found.areas)),
         Layer(COUNTRIES, found.countries, _country_style(found.countries), above=AREAS),
         land_layer(baseline),
+        facilities_layer(baseline.region.network, baseline.scenario.future),
     ]
     if found.customers is not None:
         layers.append(Layer(CUSTOMERS, found.customers, _customer_style(found.customers)))
     summary = found.intact.summary() | found.overall
-    return Outputs(f"{baseline.scenario.name}, risk", layers, summary, list(of_risk(found)))
+    brief = _brief(found)
+    return Outputs(brief.name, layers, summary, list(of_risk(found)), briefs=[brief])
+
+
+def _brief(found: Risk) -> Brief:
+    outcome, countries, customers = found.intact.outcome, found.countries, found.customers
+    rows = countries if customers is None or len(found.areas) else customers
+    rows = rows[rows["shortfall"] > 0].sort_values("shortfall", ascending=False, kind="stable")
+    more = found.overall["shortfall"] - found.overall["base_short"]
+    headline = f"failures cost {shown(more)} {unit()} on average" if found.overall["hits"] else "no trial lost gas"
+
+    def draw() -> Sketch:
+        always = countries["base_short"] > 0
+        drawn = [
+            *by_class(FILL, countries, countries["chance"].mask(always), _CHANCE_CLASSES),
+            some(FILL, "Short with no failure", countries[always], BROWNS[4], pattern="hatched"),
+            removed(countries),
+            plain_pipes(outcome.region),
+        ]
+        if customers is not None:
+            drawn += by_class(MARK, customers, customers["chance"], _CHANCE_CLASSES, MARKS, 2.6)
+        return Sketch(outcome.region, "Chance of a shortage anywhere in it", drawn)
+
+    return replace(
+        brief_of(found.intact),
+        name=f"{outcome.scenario.name}, risk",
+        headline=headline,
+        table=rows[["name", "chance", "shortfall", "short_se", "geometry"]],
+        aliases=ALIASES | {"short_se": "Its error (mcm/y)"},
+        sketch=draw,
+    )
 
 
 def _area_style(frame: pd.DataFrame) -> str:

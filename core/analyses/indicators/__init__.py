@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,15 +11,21 @@ import numpy as np
 import pandas as pd
 
 from ...analysis import FLOW_NUMBERS, Analysis, Request
-from ...common.wording import listing, percent
+from ...common.wording import count, listing, percent
+from ...presenting.answer_brief import brief_of
+from ...presenting.briefing import Brief
+from ...presenting.fields import Share
 from ...presenting.findings import of_answer
-from ...presenting.maps import land_layer
-from ...presenting.outputs import COUNTRIES, LAND, Outputs
-from ...presenting.report.page import page, section, table
+from ...presenting.maps import facilities_layer, land_layer, plain_links_layer
+from ...presenting.outputs import COUNTRIES, FACILITIES, LAND, LINKS, Outputs
+from ...presenting.report.page import section, table
 from ...presenting.settings import Drawing
+from ...presenting.sketch import Sketch, plain_pipes
+from ...study.answer import Answer
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
+from ..rank_outages.brief import n_minus_one_fills
 from ..rank_outages.findings import of_n_minus_one
-from ..rank_outages.n_minus_one import n_minus_one
+from ..rank_outages.n_minus_one import NOT_MET, n_minus_one
 from ..rank_outages.ranking import assets_of
 from .layers import ALIASES, CONCENTRATION, DEPENDENCE, FLEXIBILITY, indicator_layers
 from .measures import import_concentration, remaining_flexibility, source_dependence
@@ -72,28 +79,43 @@ def work(request: Request) -> Outputs:
     summary = intact.summary() | {
         "indicators": definitions.set_axis(["name", "definition", "demand_case"], axis=1).to_dict("records")
     }
-    layers = [*indicator_layers(rows, dependence), land_layer(intact.outcome)]
-    outputs = Outputs(
-        f"{intact.outcome.scenario.name}, indicators",
-        layers,
-        summary,
-        findings,
-        tables={"indicators": _as_stored(listed)},
-    )
-    if not request.wants_report:
-        return outputs
-    shares = listed.assign(
-        **{
-            name: listed[name].map("{:.0%}".format, na_action="ignore")
-            for name in listed
-            if name == "flex" or name.startswith("Without ")
-        }
-    )
+    network = question.region.network
+    layers = [
+        *indicator_layers(rows, dependence),
+        plain_links_layer(network, scenario.future, visible=not question.region.countries.shapes),
+        facilities_layer(network, scenario.future),
+        land_layer(intact.outcome),
+    ]
+    aliases = ALIASES | {name: Share(name) for name in listed if name.startswith("Without ")}
     sections = [
-        section("Each country", "The last columns are its dependence on each source.", table(shares, aliases=ALIASES)),
+        section("Each country", "The last columns are its dependence on each source.", table(listed, aliases)),
         section("Definitions", "", table(definitions)),
     ]
-    return replace(outputs, report=page(outputs.title, findings, sections, request.circumstances(ANALYSIS.stages)))
+    brief, tables = _brief(intact, rows), {"indicators": _as_stored(listed)}
+    return Outputs(brief.name, layers, summary, findings, tables=tables, briefs=[brief], sections=lambda *_: sections)
+
+
+def _brief(intact: Answer, rows: pd.DataFrame) -> Brief:
+    judged, failing = rows[rows["n1_verdict"] != ""], rows[rows["n1_verdict"] == NOT_MET]
+    headline = (
+        f"the N-1 standard is not met in {len(failing)} of {count(len(judged), 'country', 'countries')} with a verdict"
+    )
+    if failing.empty:
+        headline = (
+            "the N-1 standard is met wherever there is a verdict" if len(judged) else "the inputs carry no N-1 verdict"
+        )
+    labels = [(row.geometry, f"{row.country} N-1 {math.floor(row.n1 + 1e-9)}%") for row in failing.itertuples()]
+    region = intact.outcome.region
+    worst = rows[rows["dependence"] > 0].sort_values("dependence", ascending=False, kind="stable")
+    return replace(
+        brief_of(intact),
+        name=f"{intact.outcome.scenario.name}, indicators",
+        headline=headline,
+        caption="Who goes short without one source",
+        table=worst[["name", "source", "dependence", "geometry"]],
+        aliases=ALIASES | {"dependence": Share("Share short")},
+        sketch=lambda: Sketch(region, "N-1 figure", [*n_minus_one_fills(rows), plain_pipes(region)], labels),
+    )
 
 
 def _as_stored(listed: pd.DataFrame) -> pd.DataFrame:
@@ -134,10 +156,10 @@ ANALYSIS = Analysis(
     work=work,
     command="indicators",
     stages=(*BUILDING, Removal, Pooling, Drawing),
-    layers=(COUNTRIES, FLEXIBILITY, DEPENDENCE, CONCENTRATION, LAND),
+    layers=(COUNTRIES, FLEXIBILITY, DEPENDENCE, CONCENTRATION, LAND, LINKS, FACILITIES),
     numbers=FLOW_NUMBERS,
     aliases=ALIASES,
-    has_report=True,
+    what_if="indicators",
     sweeps=True,
     in_menu=True,
 )

@@ -10,8 +10,8 @@ from ...presenting.outputs import COUNTRIES, Layer, LayerKind
 from ...presenting.places import Classes, graded, unrated
 from ...presenting.qml import document
 from ...presenting.styles import BORDER, BROWNS, SINGLE, TEALS, Switch
-from ..rank_outages.layers import ALIASES as N1_ALIASES
-from ..rank_outages.layers import n_minus_one_style
+from ..rank_outages.styles import ALIASES as N1_ALIASES
+from ..rank_outages.styles import n_minus_one_style
 
 FLEXIBILITY = LayerKind("flexibility", "Remaining flexibility", "MultiPolygon", 71)
 DEPENDENCE = LayerKind("dependence", "Source dependence", "MultiPolygon", 72)
@@ -23,8 +23,8 @@ ALIASES = N1_ALIASES | {
     "source": "Source",
 }
 _FLEXIBILITY = (
-    ("50% or more", 0.5, np.inf, TEALS[1]),
-    ("15 to 50%", 0.15, 0.5, TEALS[0]),
+    ("50% or more", 0.5, np.inf, TEALS[0]),
+    ("15 to 50%", 0.15, 0.5, TEALS[1]),
     ("5 to 15%", 0.05, 0.15, BROWNS[1]),
     ("Under 5%", -np.inf, 0.05, BROWNS[3]),
 )
@@ -36,8 +36,8 @@ _DEPENDENCE = (
     ("50% or more", 0.5, np.inf, BROWNS[4]),
 )
 _CONCENTRATION = (
-    ("Under 2,500", -np.inf, 2500, TEALS[1]),
-    ("2,500 to 5,000", 2500, 5000, TEALS[0]),
+    ("Under 2,500", -np.inf, 2500, TEALS[0]),
+    ("2,500 to 5,000", 2500, 5000, TEALS[1]),
     ("5,000 to 7,500", 5000, 7500, BROWNS[1]),
     ("7,500 or more", 7500, np.inf, BROWNS[3]),
 )

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from ...analysis import FLOW_NUMBERS, Analysis, Request
-from ...presenting.outputs import COUNTRIES, LAND, Outputs
+from ...presenting.outputs import COUNTRIES, CUSTOMERS, LAND, Outputs
 from ...presenting.settings import Drawing
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
-from .layers import ALIASES, OUTAGES, ranking_outputs
+from .layers import OUTAGES, ranking_outputs
 from .ranking import rank_outages
+from .styles import ALIASES
 
 
 def work(request: Request) -> Outputs:
@@ -31,10 +32,9 @@ ANALYSIS = Analysis(
     work=work,
     command="outages",
     stages=(*BUILDING, Removal, Pooling, Drawing),
-    layers=(OUTAGES, COUNTRIES, LAND),
+    layers=(OUTAGES, COUNTRIES, LAND, CUSTOMERS),
     numbers={**FLOW_NUMBERS, "most_lost": "Gas lost by the worst outage (mcm/y)"},
     aliases=ALIASES,
     sweeps=True,
     in_menu=True,
-    explorable=True,
 )

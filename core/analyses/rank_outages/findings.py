@@ -43,16 +43,21 @@ def of_ranking(found: Ranking) -> Iterator[str]:
         f"Of {count(len(outages), 'asset')} lost in turn, {len(lossy):,} cost gas beyond what is short anyway. With "
         f"all in place, {percent(intact.met)} of the demand is met."
     )
-    # Links in series lose the same gas for the same places, and one of them tells that.
-    for row in lossy[~lossy.assign(lost=lossy["lost"].round(6)).duplicated(["lost", "losers"])].head(3).itertuples():
+    for row in distinct_losses(outages).head(3).itertuples():
         moved = f", and sends {shown(row.diverted)} more to others" if row.diverted >= 0.5 else ""
         yield (
-            f"Rank {row.rank}: {_asset(row)} loses {shown(row.lost)} {unit()}{moved} "
+            f"Rank {row.rank}: {asset_name(row)} loses {shown(row.lost)} {unit()}{moved} "
             f"({getattr(row, 'customers', '') or row.losers})."
         )
     if not intact.scenario.is_baseline:
         yield f"That is on top of this: {next(of_answer(found.intact))}"
     yield from of_n_minus_one(found.countries[found.countries["n1"].notna()])
+
+
+def distinct_losses(outages: pd.DataFrame) -> pd.DataFrame:
+    """Links in series lose the same gas for the same places, and one of them tells that."""
+    lossy = outages[outages["lost"] > 0]
+    return lossy[~lossy.assign(lost=lossy["lost"].round(6)).duplicated(["lost", "losers"])]
 
 
 def of_n_minus_one(countries: pd.DataFrame, with_losses: bool = True) -> Iterator[str]:
@@ -76,5 +81,5 @@ def of_n_minus_one(countries: pd.DataFrame, with_losses: bool = True) -> Iterato
         yield "N-1 is on each country's peak day, and the losses are not. Set PEAK_DAY and DAYS to rank them on it."
 
 
-def _asset(row: Any) -> str:
+def asset_name(row: Any) -> str:
     return f"{KINDS.get(row.kind, 'link')} {row.asset_id} ({row.name or f'id {row.source_id}'})"

@@ -20,12 +20,15 @@ from ...inputs.settings import Reading
 from ...network.model import Network
 from ...network.projects import project_names
 from ...presenting import styles
+from ...presenting.briefing import Brief
 from ...presenting.fields import ALIASES as SHARED_ALIASES
-from ...presenting.maps import heading, land_layer, problems_layer
+from ...presenting.maps import heading, land_layer, plain_links_layer, problems_layer
 from ...presenting.outputs import LAND, LINKS, PROBLEMS, Layer, LayerKind, Outputs, table_layer
 from ...presenting.qml import Rule, document, line
 from ...presenting.settings import Drawing
+from ...presenting.sketch import LINE, Sketch, plain_pipes, some
 from ...presenting.units import shown, unit
+from ...study.region import Region
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from ..compare_scenarios.line_up import default_scenarios
 from .worth import ADRIFT, JOINED, projects_of, worths
@@ -39,7 +42,7 @@ ALIASES = SHARED_ALIASES | {
     "best_in": "Scenario in which it helps most",
     "gainers": "Who gains",
 }
-_MOST_GAINERS = 5
+_MOST_GAINERS, _MOST_LABELLED = 5, 8
 
 
 def work(request: Request) -> Outputs:
@@ -78,12 +81,9 @@ def work(request: Request) -> Outputs:
     )
     projects = projects.assign(rank=pd.array(np.arange(1, len(projects) + 1), "Int64"))
     projects["rank"] = projects["rank"].mask(projects["alone"].isna())
-    today = network.links[network.links_in(future=False)].reset_index(drop=True)
     layers = [
         Layer(PROJECTS, projects, _style(projects)),
-        Layer(
-            LINKS, today, document([Rule("Operating", "", line(styles.GREY, 0.15))], today, heading="Today's network")
-        ),
+        plain_links_layer(network, future=False),
         land_layer(baseline, every=True),
         table_layer(WORTH, rows.reset_index(), ALIASES),
         problems_layer(study.problems),
@@ -97,7 +97,42 @@ def work(request: Request) -> Outputs:
             f"Too far from any pipe, and so joined to nothing: {count(far, 'facility', 'facilities')}. See the "
             "problems layer."
         )
-    return Outputs("Planned projects", layers, summary, findings)
+    return Outputs("Planned projects", layers, summary, findings, briefs=[_brief(study.region, projects, len(kept))])
+
+
+def _brief(region: Region, projects: pd.DataFrame, scenarios: int) -> Brief:
+    alone, last = projects["alone"].fillna(0), projects["last"].fillna(0)
+    useful, headline = projects[alone + last > 0], "none removes any shortage"
+    if alone.any():
+        headline = (
+            f"{useful['name'].iloc[0]} removes most shortage, {shown(alone.max())} {unit()} summed over "
+            f"{count(scenarios, 'scenario')}"
+        )
+    elif last.any():
+        headline = "they help only together"
+
+    def draw() -> Sketch:
+        per_mm, jointly = styles.round_figure(max(alone.max(), last.max()) / 2), (alone == 0) & (last > 0)
+        drawn = [
+            plain_pipes(region, "Today's network"),
+            some(LINE, "Removes no shortage as drawn", projects[alone + last == 0], styles.ORANGE, 0.3),
+            some(
+                LINE,
+                "Helps only with others",
+                projects[jointly],
+                styles.PURPLE,
+                np.maximum(last[jointly] / per_mm, 0.6),
+            ),
+            some(
+                LINE, "Helps by itself", projects[alone > 0], styles.GREEN, np.maximum(alone[alone > 0] / per_mm, 0.6)
+            ),
+        ]
+        labels = list(zip(useful["geometry"], useful["name"]))[:_MOST_LABELLED]
+        return Sketch(region, "Worth of planned projects", drawn, labels, per_mm * bool(len(useful)))
+
+    aliases = ALIASES | {"name": "Project", "alone": "Alone (mcm/y)", "last": "As the last (mcm/y)"}
+    table = useful[["name", "alone", "last", "gainers", "geometry"]]
+    return Brief("Planned projects", headline, "The shortage that each removes", table, aliases, draw)
 
 
 def _gainers(gains: FloatArray, labels: list[str]) -> str:
@@ -150,7 +185,7 @@ def _style(frame: pd.DataFrame) -> str:
     ]
     tip, label = (
         ("rank", "name", "alone", "last", "best_in", "gainers", "joined"),
-        'if("rank" <= 8 AND "alone" + "last" > 0, "name", NULL)',
+        f'if("rank" <= {_MOST_LABELLED} AND "alone" + "last" > 0, "name", NULL)',
     )
     return document(rules, frame, tip, label, "Worth of planned projects", ALIASES)
 

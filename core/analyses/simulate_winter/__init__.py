@@ -13,12 +13,13 @@ from ...inputs.profiles import EVERYWHERE, read_profile
 from ...inputs.scenario import Scenario
 from ...inputs.scenario_table import read_scenarios
 from ...inputs.settings import Reading
-from ...presenting.maps import heading
-from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, Outputs
+from ...presenting.maps import facilities_layer, heading, plain_links_layer
+from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.settings import Showing
 from ...presenting.units import shown, unit
 from ...study.settings import BUILDING, Pooling, Removal
 from ...study.study import Study, build_study
+from .brief import winter_brief
 from .calendar import calendar_of
 from .findings import of_winters
 from .layers import ALIASES, COUNTRY_DAYS, CUSTOMER_DAYS, DAYS, STORES, WINTERS, winter_layers
@@ -69,16 +70,20 @@ def work(request: Request) -> Outputs:
             f"The market is assumed to give LNG at a rate of at most {shown(limit)} {unit()}. LNG_LIMIT changes that."
         )
     tables = {layer.name: layer.frame for layer in layers if layer.kind in (WINTERS, DAYS, COUNTRIES, CUSTOMERS)}
-    outputs = Outputs(
-        f"{worst.name}, winter" if len(winters) == 1 else "Winters", layers, summary, findings, tables=tables
-    )
-    if not request.wants_report:
-        return outputs
-    from .report import winter_page  # matplotlib is slow to import, and only a report needs it
+    future = any(each.future for each in scenarios)
+    layers += [
+        plain_links_layer(study.region.network, future, visible=not study.region.countries.shapes),
+        facilities_layer(study.region.network, future),
+    ]
 
-    return replace(
-        outputs, report=winter_page(ranked, outputs, replace(request.circumstances(ANALYSIS.stages), options=used))
-    )
+    def sections(*_: object) -> list[str]:
+        from .report import winter_sections  # matplotlib is slow to import, and only a report needs it
+
+        return winter_sections(ranked, tables["winters"])
+
+    briefs = [winter_brief(each, season.end_fill, len(winters) > 1) for each in ranked]
+    title = briefs[0].name if len(winters) == 1 else "Winters"
+    return Outputs(title, layers, summary, findings, tables=tables, briefs=briefs, sections=sections)
 
 
 def _scenarios(request: Request) -> list[Scenario]:
@@ -118,17 +123,19 @@ ANALYSIS = Analysis(
         "Controller."
     ),
     work=work,
+    what_if="simulatewinter",
+    builds_alone=True,
     command="winter",
     more_inputs=(PROFILE,),
     stages=(*BUILDING, Removal, Pooling, Season, Showing),
-    layers=(COUNTRIES, AREAS, CUSTOMERS, STORES, COUNTRY_DAYS, CUSTOMER_DAYS, LAND, DAYS, WINTERS),
+    layers=(COUNTRIES, AREAS, CUSTOMERS, STORES, COUNTRY_DAYS, CUSTOMER_DAYS, LAND, DAYS, WINTERS, LINKS, FACILITIES),
     numbers={
         "unserved": "Gas not served (mcm)",
         "end_fill": "Fill of storage at the end",
         "least_cut": "Least cut in demand",
     },
     aliases=ALIASES,
-    has_report=True,
+    has_charts=True,
     sweeps=True,
     in_menu=True,
 )

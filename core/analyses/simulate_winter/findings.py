@@ -15,7 +15,7 @@ from .winters import Winters
 
 def of_winters(ranked: Sequence[Winters], end_fill: float, cut: float) -> Iterator[str]:
     worst = ranked[0]
-    yield from _of_winter(worst, end_fill * bool(len(worst.setup.sites)))
+    yield from of_winter(worst, end_fill * bool(len(worst.setup.sites)))
     if cut:
         yield (
             f"All of that is with demand cut by {cut:.1%} already, except the least cut, which would stand in its "
@@ -44,9 +44,9 @@ def of_winters(ranked: Sequence[Winters], end_fill: float, cut: float) -> Iterat
         yield f"No more gas is lacking than with no crisis in {harmless}."
 
 
-def _of_winter(found: Winters, end_fill: float) -> Iterator[str]:
+def of_winter(found: Winters, end_fill: float) -> Iterator[str]:
     whole, days = found.outline, found.calendar.days
-    rows = found.countries if found.customers is None or len(found.areas) else found.customers
+    rows = found.named
     period = f"{count(len(days), 'day')} from {days[0]}"
     if not whole["unserved"]:
         yield f"{found.name}: nobody goes short in the {period}."

@@ -6,33 +6,29 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.dates import ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 
 from ...common.arrays import ratio
-from ...presenting.outputs import Outputs
 from ...presenting.places import MET
 from ...presenting.report.canvas import PALETTE, THOUSANDS, WIDTH, drawing, label, png, svg
-from ...presenting.report.page import Circumstances, figure, page, section, table
+from ...presenting.report.page import figure, section, table
 from ...presenting.styles import PALE, RED
 from ...presenting.units import quantity_unit
 from .layers import ALIASES
 from .winters import Winters
 
 _MOST_SOURCES, _MOST_ROWS = 5, 40
-_COLUMNS = ["name", "wanted", "unserved", "met", "short_day", "prot_short", "base_short"]
+_COLUMNS = ["name", "wanted", "unserved", "rel_short", "short_day", "prot_short", "base_short"]
 
 
-def winter_page(ranked: Sequence[Winters], outputs: Outputs, about: Circumstances) -> str:
+def winter_sections(ranked: Sequence[Winters], winters: pd.DataFrame) -> list[str]:
+    rows = winters[["scenario", "unserved", "short_day", "prot_short", "end_fill", "least_cut"]]
+    overview = section("All winters", "", table(rows.sort_values("unserved", ascending=False), ALIASES))
     with drawing():
-        sections = [each for found in ranked for each in _sections(found, len(ranked) > 1)]
-    if len(ranked) > 1:
-        rows = outputs.tables["winters"][["scenario", "unserved", "short_day", "prot_short", "end_fill", "least_cut"]]
-        sections.insert(
-            0, section("All winters", "", table(rows.sort_values("unserved", ascending=False), aliases=ALIASES))
-        )
-    return page(outputs.title, outputs.findings, sections, about)
+        return [overview] * (len(ranked) > 1) + [each for found in ranked for each in _sections(found, len(ranked) > 1)]
 
 
 def _sections(found: Winters, named: bool) -> Iterator[str]:
@@ -41,11 +37,16 @@ def _sections(found: Winters, named: bool) -> Iterator[str]:
         yield section(f"{prefix}Gas in storage", "", figure(_stock(found), "The stock on each day"))
     text = "What is above the line of demand is injected."
     yield section(f"{prefix}Supply by source", text, figure(_supply(found), "Supply by source on each day"))
-    rows = found.countries if found.customers is None or len(found.areas) else found.customers
+    rows = found.named
     rows = rows.sort_values("met", kind="stable").head(_MOST_ROWS)
     if rows["unserved"].any() or not named:
-        title = f"{prefix}Who goes short, and when"
-        yield section(title, "", figure(_heat_map(found, rows), title), table(rows[_COLUMNS], aliases=ALIASES))
+        title = f"{prefix}Day by day"
+        yield section(
+            title,
+            "",
+            figure(_heat_map(found, rows), title),
+            table(rows.assign(rel_short=1 - rows["met"])[_COLUMNS], ALIASES),
+        )
 
 
 def _chart(found: Winters, height: float) -> tuple[Figure, Any, np.ndarray]:
@@ -110,6 +111,6 @@ def _heat_map(found: Winters, rows: Any) -> str:
         extent=(days[0], days[-1] + 1, len(rows), 0),
     )
     axes.set_yticks(np.arange(len(rows)) + 0.5, [label(name) for name in rows["name"]])
-    key = drawn.colorbar(image, label="Demand met", shrink=min(1, 12 / len(rows)))
+    key = drawn.colorbar(image, shrink=min(1, 12 / len(rows)))
     key.set_ticks(((np.array(bounds[1:]) + bounds[:-1]) / 2).tolist(), labels=[each[0] for each in classes])
     return png(drawn, 130)

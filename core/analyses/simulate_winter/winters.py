@@ -89,6 +89,11 @@ class Winters:
             }
         )
 
+    @property
+    def named(self) -> pd.DataFrame:
+        """The countries or, where there are no people, the customers."""
+        return self.countries if self.customers is None or len(self.areas) else self.customers
+
     @cached_property
     def outline(self) -> dict[str, Any]:
         rows, days, stores = self.countries, self.days, self.setup.winter.stores

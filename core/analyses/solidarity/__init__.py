@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...analysis import Analysis, Request
 from ...common.wording import listing
+from ...presenting.answer_brief import brief_of
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.outputs import LayerKind, Outputs, table_layer
@@ -31,13 +32,7 @@ ALIASES = SHARED_ALIASES | {
 def work(request: Request) -> Outputs:
     scenario = request.scenario()
     study, monitor = request.study(0.15, contracts=True)
-    outputs = _outputs(sweep_beta(study, scenario, request.executor, monitor), request.heading())
-    if not request.wants_report:
-        return outputs
-    from .report import solidarity_page  # matplotlib is slow to import, and only a report needs it
-
-    about = request.circumstances(ANALYSIS.stages)
-    return replace(outputs, report=solidarity_page(outputs, about))
+    return _outputs(sweep_beta(study, scenario, request.executor, monitor), request.heading())
 
 
 def _outputs(found: Solidarity, heading: dict[str, Any]) -> Outputs:
@@ -46,9 +41,16 @@ def _outputs(found: Solidarity, heading: dict[str, Any]) -> Outputs:
     betas = sorted(set(found.table["beta"]))
     summary = heading | {"scenarios": [answer.outline() | {"beta": beta} for beta, answer in zip(betas, found.answers)]}
     title = f"Solidarity: {found.scenario.name}"
-    return Outputs(
-        title, [table_layer(RECOVERY, found.table, ALIASES)], summary, sentences, tables={"solidarity": found.table}
-    )
+
+    def sections(*_: object) -> list[str]:
+        from .report import recovery_sections  # matplotlib is slow to import, and only a report needs it
+
+        return recovery_sections(found.table)
+
+    helped = brief_of(found.answers[-1])
+    brief = replace(helped, name=title, headline=f"with help at beta {betas[-1]:g}, {helped.headline}")
+    layers, tables = [table_layer(RECOVERY, found.table, ALIASES)], {"solidarity": found.table}
+    return Outputs(title, layers, summary, sentences, tables=tables, briefs=[brief], sections=sections)
 
 
 def _needed(found: Solidarity, name: Callable[[str], str]) -> str:
@@ -111,6 +113,6 @@ ANALYSIS = Analysis(
     stages=(*BUILDING, *CONTRACTS, Substitution, Showing),
     layers=(RECOVERY,),
     aliases=ALIASES,
-    has_report=True,
+    has_charts=True,
     sweeps=True,
 )

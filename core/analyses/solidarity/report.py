@@ -6,17 +6,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ...presenting.outputs import Outputs
 from ...presenting.report.canvas import PALETTE, WIDTH, drawing, label, svg
-from ...presenting.report.page import Circumstances, figure, page, section, table
+from ...presenting.report.page import figure, section, table
 
 
-def solidarity_page(outputs: Outputs, about: Circumstances) -> str:
-    rows = outputs.tables["solidarity"]
+def recovery_sections(rows: pd.DataFrame) -> list[str]:
     rows = rows[rows["baseline"] > 0]
     text = "Gas delivered as a share of the baseline. The dashed line is the loss with no help at all."
     with drawing():
-        sections = [
+        return [
             section(title, text, figure(recovery_panels(own, colour), title), _recovery_table(own))
             for title, own, colour in (
                 ("The dependent countries", rows[rows["dependent"]], PALETTE[0]),
@@ -24,14 +22,13 @@ def solidarity_page(outputs: Outputs, about: Circumstances) -> str:
             )
             if len(own)
         ]
-    return page(outputs.title, outputs.findings, sections, about)
 
 
 def _recovery_table(rows: pd.DataFrame) -> str:
     wide = rows.pivot(index=["name", "country"], columns="beta", values="recovery").rename(
         columns=lambda beta: f"β {beta:g}"
     )
-    return table(wide.reset_index().drop(columns="country"), ".0%")
+    return table(wide.reset_index().drop(columns="country"), number_format=".0%")
 
 
 def recovery_panels(table: pd.DataFrame, colour: str, across: int = 5) -> str:

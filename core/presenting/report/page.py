@@ -2,60 +2,62 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 import pandas as pd
 
-from ...common.settings import Options, Stage, declared
-from ...common.wording import amount, signed
+from ...common.feedback import Monitor
+from ...common.wording import count
 from ...version import VERSION
+from ..briefing import Brief, Circumstances
+from ..cells import cells_of
 from ..fields import ALIASES
-from ..units import conversion, relabelled, unit
+from ..units import unit
+from .svg_map import Atlas
 
-_FORMATS = {"served": ".1%", "met": ".1%", "rel_lost": ".1%",
-            "rel_change": "+.1%", "recovery": ".0%", "change": "+,.0f", "by_sharing": "+,.0f",
-            "end_fill": ".1%", "least_cut": ".1%",
-            "alpha": "g", "beta": "g",
-            "cv_present": ".2f", "cv_future": ".2f", "link_id": ".0f", "price": ".3g"}  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Circumstances:
-    """What a reader needs to judge a result, or to repeat it."""
-
-    options: Options
-    stages: Sequence[Stage]
-    warnings: Sequence[str]
-    inputs: Mapping[str, str] = field(default_factory=dict)
-    credit: str = ""
+Sections = Callable[[Any, Monitor], Iterable[str]]  # from the atlas of the page's map
+_MOST_ROWS = 60
+_NAME = re.compile(r"(<title>|<h1><span>)[^<]*?(?=</title>|</span>)")
 
 
-def page(title: str, findings: Sequence[str], sections: Iterable[str], about: Circumstances) -> str:
+def page(brief: Brief, findings: Sequence[str], more: Sections, about: Circumstances, monitor: Monitor) -> str:
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+    sketch = brief.sketch() if brief.sketch else None
+    atlas = Atlas(sketch.region) if sketch else None
+    parts = [
+        atlas.figure(sketch, about.banner) if atlas and sketch else "",
+        section("Findings", "", bullets(findings, "findings")),
+        section(brief.caption, "", table(brief.table, brief.aliases, _MOST_ROWS)) if len(brief.table) else "",
+        *more(atlas, monitor),
+    ]
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{escape(title)}</title>
+<title>{escape(brief.name)}</title>
 <style>{style}</style>
 </head>
 <body>
-<h1>{escape(title)}</h1>
-{note(f"Where no unit is given, gas is in {unit()}. An mcm is a million cubic metres.")}
-{bullets(findings, "findings")}
-{"".join(sections)}
+<h1><span>{escape(brief.name)}</span>: {escape(brief.headline)}</h1>
+{note(f"{about.day}. Where no unit is given, gas is in {unit()}. An mcm is a million cubic metres.")}
+{f'<p class="banner">{escape(about.banner)}</p>' if about.banner else ""}
+{atlas.definitions() if atlas else ""}
+{"".join(parts)}
 {_circumstances(about)}
-<footer>{escape(about.credit)} Made with Gas Resilience {VERSION}, after Carvalho et al. (2014). The model has no
-pressure hydraulics, and its results are as good as the capacities.</footer>
+<footer>{escape(about.credit)} Made with Gas Resilience {VERSION}, after Carvalho et al. (2014).</footer>
 </body>
 </html>
 """
+
+
+def renamed(report: str, name: str) -> str:
+    return _NAME.sub(lambda found: found[1] + escape(name), report, 2)
 
 
 def section(title: str, explanation: str, *parts: str) -> str:
@@ -70,54 +72,38 @@ def bullets(lines: Iterable[str], kind: str) -> str:
     return f'<ul class="{kind}">' + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>"
 
 
-def figure(source: str, description: str, captioned: bool = False) -> str:
-    caption = f"<figcaption>{escape(description)}</figcaption>" if captioned else ""
-    return f'<figure><img src="{source}" alt="{escape(description)}">{caption}</figure>'
+def figure(source: str, description: str) -> str:
+    return f'<figure><img src="{source}" alt="{escape(description)}"></figure>'
+
+
+def captioned(picture: str, caption: str) -> str:
+    return f"<figure>{picture}<figcaption>{escape(caption)}</figcaption></figure>"
 
 
 def grid(figures: Iterable[str]) -> str:
     return f'<div class="grid">{"".join(figures)}</div>'
 
 
-def table(frame: pd.DataFrame, number_format: str = ",.0f", aliases: Mapping[str, str] = ALIASES) -> str:
-    units = {name: conversion(aliases.get(name, "")) for name in frame}
-    frame = frame.assign(**{name: frame[name] * unit.per_mcm for name, unit in units.items() if unit})
-    kinds = [' class="number"' if pd.api.types.is_numeric_dtype(column) else "" for _, column in frame.items()]
-    head = "".join(f"<th{kind}>{escape(relabelled(aliases.get(name, name)))}</th>" for name, kind in zip(frame, kinds))
-    rows = (
-        "".join(
-            f"<td{kind}>{_cell(value, _FORMATS.get(name, number_format) if kind else '')}</td>"
-            for name, kind, value in zip(frame, kinds, row)
-        )
-        for row in frame.itertuples(index=False)
-    )
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(f'<tr>{row}</tr>' for row in rows)}</tbody></table>"
-
-
-def _cell(value: Any, number_format: str) -> str:
-    if pd.isna(value):
+def table(
+    frame: pd.DataFrame, aliases: Mapping[str, str] = ALIASES, most: int | None = None, number_format: str = ",.0f"
+) -> str:
+    if frame.empty:
         return ""
-    if number_format.endswith(",.0f") and 0 < abs(value) < 10 and value % 1:  # a small network's figures
-        return "+" * (number_format[0] == "+" and value > 0) + amount(value)
-    return signed(value, number_format[1:]) if number_format.startswith("+") else escape(format(value, number_format))
+    cells = cells_of(frame.iloc[:most], aliases, number_format)
+    kinds = [' class="number"' * is_number for is_number in cells.is_number]
+    head = "".join(f"<th{kind}>{escape(text)}</th>" for text, kind in zip(cells.header, kinds))
+    rows = ("".join(f"<td{kind}>{escape(text)}</td>" for text, kind in zip(row, kinds)) for row in cells.rows)
+    body, rest = "".join(f"<tr>{row}</tr>" for row in rows), len(frame) - len(cells.rows)
+    more = note(f"The layers hold {count(rest, 'more row')}.") if rest else ""
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{more}"
 
 
 def _circumstances(about: Circumstances) -> str:
-    values = about.options.by_name()
-    used = [
-        (setting.label, name.upper(), _shown(values[name]), "" if values[name] == default else "changed")
-        for name, default, setting in declared(about.stages)
-        if values[name] not in ("", None)
-    ]
+    used = [(setting.label, name, value, "changed" * differs) for setting, name, value, differs in about.parameters]
     inputs = pd.DataFrame(about.inputs.items(), columns=["Input", "Layer or file"])
+    parameters = table(pd.DataFrame(used, columns=["Setting", "Parameter", "Value", ""]))
     return (
-        section("Warnings", "" if about.warnings else "There were none.", bullets(about.warnings, "warnings"))
-        + section("Inputs", "", table(inputs))
-        + section("Parameters", "", table(pd.DataFrame(used, columns=["Setting", "Parameter", "Value", ""])))
+        section("Assumptions", "", bullets(about.assumptions, "warnings"))
+        + section("Warnings", "" if about.warnings else "There were none.", bullets(about.warnings, "warnings"))
+        + section("Inputs", "", table(inputs), f"<details><summary>All parameters</summary>{parameters}</details>")
     )
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return f"{value:,.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,135 @@
+"""The brief of one scenario beside its baseline, and the further sections of its report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..common.wording import count, percent
+from ..study.answer import Answer
+from ..study.named_losses import without_link_ids
+from ..study.outcome import Outcome
+from . import sketch, styles
+from .briefing import Brief
+from .fields import ALIASES as SHARED_ALIASES
+from .fields import Share
+from .findings import NOTHING
+from .places import CHANGE, MET, SHORT_ANYWAY, Shading
+from .report.page import section, table
+from .settings import Drawing
+from .sketch import FILL, MARK, Drawn, Sketch
+from .units import shown, unit
+
+ALIASES = SHARED_ALIASES | {
+    "lost": "Lost (mcm/y)",
+    "rel_lost": Share("Share lost"),
+    "short": "Short (mcm/y)",
+    "rel_short": Share("Share short"),
+    "base_short": "Short anyway (mcm/y)",
+    "holds": "Demand that it holds back (mcm/y)",
+}
+WHO = "Who goes short"
+_MOST_BOTTLENECKS, _MOST_CUSTOMERS, _MOST_NAMED_MARKS = 15, 50, 10
+
+
+def brief_of(answer: Answer) -> Brief:
+    outcome = answer.outcome
+    rows = shortages(answer, answer.named)
+    scenario = without_link_ids(outcome.region.network, outcome.scenario)
+    return Brief(scenario.name, _headline(answer, rows), WHO, rows, ALIASES, partial(sketch_of, answer), scenario)
+
+
+def shading_of(answer: Answer) -> Shading:
+    """A scenario's map shades the change, and a baseline's the demand that is not met."""
+    return MET if answer.baseline in (None, answer.outcome) else CHANGE
+
+
+def shortages(answer: Answer, places: pd.DataFrame) -> pd.DataFrame:
+    """The countries or customers that lack gas, the worst first."""
+    rows = places[places["status"] != "removed"]
+    rows = rows.assign(short=rows["demand"] * (1 - rows["met"]), rel_short=1 - rows["met"])
+    if shading_of(answer) is MET:
+        rows = rows[rows["rel_short"] > NOTHING].sort_values("short", ascending=False, kind="stable")
+        return rows[["name", "demand", "short", "rel_short", "geometry"]]
+    anyway = (rows["demand"] - rows["baseline"]).mask(lambda gas: gas <= NOTHING * rows["demand"], 0.0)
+    rows = rows.assign(lost=0.0 - rows["change"], rel_lost=0.0 - rows["rel_change"], base_short=anyway)
+    rows = rows[(rows["lost"] > 0) | (rows["rel_short"] > NOTHING)]
+    rows = rows.sort_values(["lost", "short"], ascending=False, kind="stable")
+    return rows[["name", "lost", "rel_lost", "base_short" if rows["base_short"].any() else "demand", "geometry"]]
+
+
+def sketch_of(answer: Answer) -> Sketch:
+    outcome, shading = answer.outcome, shading_of(answer)
+    per_mm = styles.width_scale(outcome.region.network, outcome.options[Drawing])
+    fills, marks, labels = shaded_places(answer.countries, answer.customers, shading)
+    return Sketch(
+        outcome.region, shading.heading, [*fills, *sketch.flows(outcome.links, per_mm), *marks], labels, per_mm
+    )
+
+
+def shaded_places(
+    countries: pd.DataFrame, customers: pd.DataFrame | None, shading: Shading
+) -> tuple[list[Drawn], list[Drawn], list[tuple[object, str]]]:
+    """The fills of the countries, the marks of the customers, and the labels of both."""
+    fills = [*sketch.by_class(FILL, countries, countries[shading.field], shading.classes), sketch.removed(countries)]
+    if shading is CHANGE:
+        is_short = (countries["baseline"] < SHORT_ANYWAY * countries["demand"]) & (countries["status"] != "removed")
+        fills[0] = fills[0]._replace(pattern="dotted")
+        fills.append(sketch.some(FILL, "Short anyway", countries[is_short], "none", pattern="hatched"))
+    worst = countries.sort_values(shading.field, kind="stable")
+    labels = list(zip(worst["geometry"], map(shading.text, worst["country"], worst[shading.field])))
+    if customers is None:
+        return fills, [], labels
+    sizes = sketch.mark_sizes(customers["demand"])
+    marks = list(sketch.by_class(MARK, customers, customers[shading.field], shading.classes, shading.marks, sizes))
+    lacking = -(customers[shading.field] + shading.offset) * customers["demand"]
+    worst = customers.loc[lacking.nlargest(_MOST_NAMED_MARKS).index]
+    return fills, marks, [*zip(worst["geometry"], map(shading.text, worst["name"], worst[shading.field])), *labels]
+
+
+def sections_of(answer: Answer) -> Iterator[str]:
+    if answer.customers is not None and answer.named is answer.remaining:
+        rows = shortages(answer, answer.customers)
+        yield section("Customers", "" if len(rows) else "None goes short.", table(rows, ALIASES, _MOST_CUSTOMERS))
+    if len(full := bottlenecks(answer.outcome)):
+        text = "The full pipes that hold back the most demand. Find them in the links layer by their id."
+        yield section("Which pipes are to blame", text, table(full, ALIASES, _MOST_BOTTLENECKS))
+
+
+def bottlenecks(outcome: Outcome) -> pd.DataFrame:
+    network, by_edge = outcome.region.network, np.asarray(outcome.flows.provenance.limits.sum(axis=0)).ravel()
+    links = network.links[["link_id", "source_id", "name"]].assign(
+        country=places_of_links(outcome),
+        capacity=outcome.remains.capacity,
+        cap_source=network.links["cap_source"],
+        holds=outcome.remains.graph.split(by_edge),
+    )
+    links = links[links["holds"] > 0].sort_values("holds", ascending=False, kind="stable")
+    return links if outcome.region.countries.shapes else links.drop(columns="country")
+
+
+def places_of_links(outcome: Outcome) -> list[str]:
+    network = outcome.region.network
+    ends = np.where(network.node_countries == "", "sea", network.node_countries)
+    return [one if one == other else f"{one} to {other}" for one, other in zip(ends[network.tail], ends[network.head])]
+
+
+def _headline(answer: Answer, rows: pd.DataFrame) -> str:
+    noun = ("country", "countries") if answer.named is answer.remaining else ("customer", "customers")
+    field = "lost" if "lost" in rows else "short"
+    hit = rows[rows[field] > 0]
+    if hit.empty:
+        is_removal = len(answer.remaining) < len(answer.countries)
+        return "all demand is met" if field == "short" else f"no {'other ' * is_removal}{noun[0]} loses gas"
+    who, is_one = hit["name"].iloc[0] if len(hit) == 1 else count(len(hit), *noun), len(hit) == 1
+    gas = f"{shown(hit[field].sum())} {unit()}"
+    if field == "short":
+        return f"{who} {'is' if is_one else 'are'} short of {gas}, {percent(1 - answer.outcome.met)} of all demand"
+    gained = answer.named["change"].clip(lower=0).sum()
+    if gained > 1e-4 * answer.outcome.demand:
+        return f"{who} {'loses' if is_one else 'lose'} {gas}, and others gain {shown(gained)}"
+    whole = "all gas" if len(answer.remaining) == len(answer.countries) else "the other countries' gas"
+    return f"{who} {'loses' if is_one else 'lose'} {gas}, {percent(answer.rel_lost)} of {whole}"
