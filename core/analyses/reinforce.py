@@ -25,7 +25,7 @@ from ..presenting.qml import Rule, document, line
 from ..presenting.report.page import section, table
 from ..presenting.settings import Drawing
 from ..presenting.sketch import LINE, Sketch, plain_pipes, some
-from ..presenting.styles import GREY, LINK_TIP, PURPLE, round_figure, sized, width_key
+from ..presenting.styles import GREY, LINK_TIP, PURPLE, boldness, round_figure, sized, width_key
 from ..presenting.units import shown, unit
 from ..study.answer import Answer
 from ..study.question import Question
@@ -163,7 +163,9 @@ def _style(frame: pd.DataFrame) -> str:
     per_mm = round_figure(frame["added"].max() / 2)
     rules = [
         Rule("Raised", '"added" > 0', sized(PURPLE, "added", per_mm, 1, 0.5)),
-        Rule("As it was", '"added" = 0 AND ("status" = \'operating\' OR "flow" > 0)', line(GREY, 0.15)),
+        Rule(
+            "As it was", '"added" = 0 AND ("status" = \'operating\' OR "flow" > 0)', line(GREY, 0.15 * boldness(frame))
+        ),
         *width_key(per_mm, PURPLE),
     ]
     return document(rules, frame, (*LINK_TIP, "added"), heading="Capacity added", aliases=ALIASES)

@@ -67,7 +67,7 @@ def facilities_layer(network: Network, future: bool, visible: bool = False, **fi
 def plain_links_layer(network: Network, future: bool, visible: bool = True) -> Layer:
     """For a map that is not about flows, so that pipes can be seen and selected on it."""
     links = network.links[network.links_in(future)].reset_index(drop=True)
-    rules = [Rule("Pipes", "", line(styles.GREY, 0.15))]
+    rules = [Rule("Pipes", "", line(styles.GREY, 0.15 * styles.boldness(links)))]
     return Layer(LINKS, links, document(rules, links, styles.LINK_TIP, heading="Network"), visible)
 
 

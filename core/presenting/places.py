@@ -113,10 +113,16 @@ def customers(
         colour = shading.marks[at]
         rules.append(Rule(label, within(f'"{shading.field}"', low, high), marker(colour, 2.6, level=at, size=size)))
     rules.append(Rule(shading.empty, f'"{shading.field}" IS NULL', marker(GREY, 2.0, "square")))
-    least = max(frame["curtailed"].nlargest(10 * max(len(switch.names), 1)).min(), 1e-9 * largest)
-    label = f"""if("curtailed" >= {least * (1 - 1e-5):g}, {shading.label("name")}, NULL)"""
+    least = among_the_worst(frame["curtailed"], switch)
+    label = f"""if("curtailed" >= {least:g}, {shading.label("name")}, NULL)"""
     tip = (*AREA_TIP, "limit", "limited_by", "moved_km")
     return document(switch.over(rules), frame, tip, label, f"Customers: {shading.heading.lower()}", aliases)
+
+
+def among_the_worst(shortages: pd.Series, switch: Switch = SINGLE) -> float:
+    """The least that the ten worst of each scenario lack. Only those are named on a map."""
+    worst = shortages[shortages > 0].nlargest(10 * max(len(switch.names), 1))
+    return float(worst.min()) * (1 - 1e-5) if len(worst) else 1.0
 
 
 def within(value: str, low: float, high: float) -> str:

@@ -110,11 +110,14 @@ def document(
         for name in frame
         if (unit := conversion(aliases.get(name, "")))
     ]
+    is_of_points = any(getattr(shape, "geom_type", "") == "Point" for shape in list(frame.get("geometry", ()))[:1])
     tip_lines = [_tip_line(name, aliases[name], frame[name]) for name in tip if name in frame]
     return _tag(
         "qgis",
         _tag("renderer-v2", tree, _tag("symbols", *symbols), type="RuleRenderer") if rules else "",
-        _labels(label, {"placement": 4 if on_lines else 0, "centroidInside": 1}) if label else "",
+        _labels(label, {"placement": 4 if on_lines else 0, "centroidInside": 1, "dist": 2.5 * is_of_points})
+        if label
+        else "",
         _temporal(*period) if period else "",
         _tag("customproperties", _option({HEADING: heading})),
         _tag("expressionfields", *virtual) if virtual else "",

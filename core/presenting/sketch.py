@@ -49,7 +49,13 @@ def some(kind: str, label: str, rows: pd.DataFrame, colour: str, mm: Any = 0.2, 
 
 
 def plain_pipes(region: Region, label: str = "Pipes") -> Drawn:
-    return some(LINE, label, region.network.links[region.network.links_in(future=False)], "#8a8a8a", 0.12)
+    return some(
+        LINE,
+        label,
+        region.network.links[region.network.links_in(future=False)],
+        "#8a8a8a",
+        0.12 * styles.boldness(region.network.links),
+    )
 
 
 def removed(countries: pd.DataFrame) -> Drawn:

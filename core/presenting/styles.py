@@ -66,7 +66,12 @@ def width_scale(network: Network, drawing: Drawing) -> float:
     present = network.links_in(future=False)
     ends = np.sort(np.column_stack([network.tail, network.head]), axis=1)[present].T
     corridors = network.links["capacity"][present].groupby(list(ends)).sum()
-    return round_figure(corridors.quantile(0.9) / _TRUNK_MM)
+    return round_figure(corridors.quantile(0.9) / (_TRUNK_MM * boldness(network.links)))
+
+
+def boldness(links: pd.DataFrame) -> float:
+    """A network of few pipes has room for wider lines."""
+    return 3.0 if len(links) < 150 else 1.0
 
 
 def round_figure(value: float) -> float:

@@ -211,11 +211,13 @@ def containers(folder):
 
 def operator():
     """A ring of some 50 km in Brazil, with a spur, two entry points, a planned loop and six customers."""
-    gate, north, east, south, tip = (-47.0, -23.0), (-46.8, -22.88), (-46.55, -22.98), (-46.78, -23.14), (-46.45, -23.1)
+    gate, north, east = (-47.0, -23.0), (-46.8, -22.88), (-46.55, -22.98)
+    south, tip = (-46.78, -23.14), (-46.45, -23.1)
     pipes = [("West", gate, north, 400, 500), ("North", north, east, 330, 400), ("South", gate, south, 150, 300),
              ("Valley", south, east, 110, 250), ("Spur", east, tip, 90, 200)]  # fmt: skip
     customers = [("Power plant", east, 180, 0), ("Ceramics", (-46.9, -22.94), 45, 0), ("Hospital", south, 8, 1),
-                 ("Glassworks", tip, 60, 0), ("Town", north, 55, 1), ("Paper mill", (-46.665, -23.06), 35, 0)]  # fmt: skip
+                 ("Glassworks", tip, 60, 0), ("Town", north, 55, 1),
+                 ("Paper mill", (-46.665, -23.06), 35, 0)]  # fmt: skip
     return {
         "pipelines": [
             pipe(*ends, id=f"P{at}", name=name, capacity_mcm_per_year=size, diameter_mm=mm)

@@ -13,10 +13,10 @@ from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.maps import facilities_layer, land_layer
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LINKS, Layer, Outputs
-from ...presenting.places import MARKS, borders_over, graded, unrated, within
+from ...presenting.places import MARKS, among_the_worst, borders_over, graded, unrated, within
 from ...presenting.qml import Rule, document, fill, line, marker
 from ...presenting.sketch import FILL, MARK, Sketch, by_class, plain_pipes, removed, some
-from ...presenting.styles import BORDER, BROWNS, LINK_TIP, RED, TEALS
+from ...presenting.styles import BORDER, BROWNS, LINK_TIP, RED, TEALS, boldness
 from ...presenting.units import shown, unit
 from .findings import of_risk
 from .risk import Risk
@@ -73,7 +73,7 @@ def _brief(found: Risk) -> Brief:
         ]
         if customers is not None:
             drawn += by_class(MARK, customers, customers["chance"], _CHANCE_CLASSES, MARKS, 2.6)
-        return Sketch(outcome.region, "Chance of a shortage anywhere in it", drawn)
+        return Sketch(outcome.region, "Chance of shortage", drawn, list(zip(rows["geometry"], rows["name"]))[:10])
 
     return replace(
         brief_of(found.intact),
@@ -94,17 +94,18 @@ def _country_style(frame: pd.DataFrame) -> str:
 
 
 def _customer_style(frame: pd.DataFrame) -> str:
+    label = f"""if("shortfall" >= {among_the_worst(frame["shortfall"]):g}, "name", NULL)"""
     rules = [
         Rule(label, within('"chance"', low, high), marker(colour, 2.6, level=at))
         for at, ((label, low, high, _), colour) in enumerate(zip(_CHANCE_CLASSES, MARKS))
     ]
-    return document(rules, frame, _RISK_TIP, heading="Customers: chance of shortage", aliases=ALIASES)
+    return document(rules, frame, _RISK_TIP, label, "Customers: chance of shortage", ALIASES)
 
 
 def _link_style(frame: pd.DataFrame) -> str:
     rules = [
         Rule("Bottleneck with no failure", '"bottleneck" = 1', line(RED, 0.35, 1)),
-        Rule("Other", '"bottleneck" = 0 AND "capacity" > 0', line(BORDER, 0.12)),
+        Rule("Other", '"bottleneck" = 0 AND "capacity" > 0', line(BORDER, 0.12 * boldness(frame))),
     ]
     return document(rules, frame, LINK_TIP, heading="Pipes")
 

@@ -29,9 +29,7 @@ def ranking_brief(intact: Answer, outages: pd.DataFrame) -> Brief:
             f"{row.name} (link {row.asset_id})" if row.name and row.kind == "link" else row.name or asset_name(row)
             for row in worst.itertuples()
         ],
-        losers=worst["customers"].where(worst["customers"] != "", worst["losers"])
-        if "customers" in worst
-        else worst["losers"],
+        losers=[_first_few(text) for text in _who(worst)],
     )
     headline = f"none of {count(len(outages), 'asset')} costs gas if it fails"
     if len(worst):
@@ -78,3 +76,13 @@ def _losses(region: Region, outages: pd.DataFrame) -> Iterator[Drawn]:
         each._replace(label=f"{each.label}, at a facility")
         for each in by_class(MARK, sites, sites["lost"], classes, mm=2.6)
     )
+
+
+def _who(outages: pd.DataFrame) -> pd.Series:
+    return outages.get("customers", outages["losers"]).mask(lambda texts: texts == "", outages["losers"])
+
+
+def _first_few(losers: str) -> str:
+    """From "DE 1,200; PL 30; CZ 2" to "DE, PL, …", for a narrow column."""
+    names = [entry.rpartition(" ")[0] for entry in losers.split("; ")]
+    return ", ".join(names[:2] + ["…"] * (len(names) > 2))

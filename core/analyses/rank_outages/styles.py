@@ -9,7 +9,7 @@ from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.places import Classes, graded, unrated, within
 from ...presenting.qml import Rule, document, fill, line, marker, marker_at_start
-from ...presenting.styles import BORDER, BROWNS, FACILITY_SHAPES, GREY, PURPLE, TEALS
+from ...presenting.styles import BORDER, BROWNS, FACILITY_SHAPES, GREY, PURPLE, TEALS, boldness
 from ...presenting.units import shown_unit, unit
 from .findings import distinct_losses
 
@@ -69,7 +69,7 @@ def outage_style(frame: pd.DataFrame) -> str:
             rules.append(Rule(f"{label}, at a facility", f"NOT {is_pipe} AND {in_class}", mark))
     rules += [
         Rule("Only moves a shortage", f'{is_pipe} AND "lost" = 0 AND "diverted" > 0', line(PURPLE, 0.25, 1)),
-        Rule("None", f'{is_pipe} AND "lost" = 0 AND "diverted" = 0', line(GREY, 0.12)),
+        Rule("None", f'{is_pipe} AND "lost" = 0 AND "diverted" = 0', line(GREY, 0.12 * boldness(frame))),
     ]
     tip = ("rank", "name", "source_id", "capacity", "cap_source", "lost", "diverted", "losers", "customers")
     label = f"""if("rank" IN ({", ".join(map(str, [0, *distinct_losses(frame)["rank"][:8]]))}), "rank", NULL)"""

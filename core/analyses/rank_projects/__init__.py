@@ -187,7 +187,7 @@ def _style(frame: pd.DataFrame) -> str:
         ("rank", "name", "alone", "last", "best_in", "gainers", "joined"),
         f'if("rank" <= {_MOST_LABELLED} AND "alone" + "last" > 0, "name", NULL)',
     )
-    return document(rules, frame, tip, label, "Worth of planned projects", ALIASES)
+    return document(rules, frame, tip, label, "Worth of planned projects", ALIASES, on_lines=True)
 
 
 ANALYSIS = Analysis(

@@ -14,7 +14,7 @@ from ...network.placing import width_km
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, Layer, LayerKind, table_layer
-from ...presenting.places import MARKS, MET, graded, unrated, within
+from ...presenting.places import MARKS, MET, among_the_worst, graded, unrated, within
 from ...presenting.qml import Rule, document, marker
 from ...presenting.styles import BORDER, DARK, Switch, land
 from .tally import Places
@@ -73,44 +73,25 @@ def stacked(winters: Sequence[Winters], part: Callable[[Winters], pd.DataFrame |
 
 def winter_layers(winters: Sequence[Winters], shown: Winters) -> list[Layer]:
     switch = Switch([each.name for each in winters], shown.name) if len(winters) > 1 else Switch()
-    countries, areas = (
-        stacked(winters, lambda each: each.countries),
-        stacked(winters, lambda each: _light(each, each.areas)),
-    )
-    stores, by_day = stacked(winters, _stores), stacked(winters, _country_days)
-    label = """if("short_day" > 0, "country" || ' day ' || "short_day", NULL)"""
-    rules, known = _fills(BORDER), shown.region.countries
-    others = pd.DataFrame(
-        {"country": list(known.shapes), "name": [known.names[code] for code in known.shapes]}, dtype=object
-    )
-    others = others.assign(geometry=compat.geometry_column(list(known.shapes.values())))
+
+    def over_the_winter(kind: LayerKind, rows: pd.DataFrame, rules: list[Rule], label: str = "") -> Layer:
+        style = document(switch.over(rules), rows, _TIP, label, "Demand not met over the winter", ALIASES)
+        return Layer(kind, rows, style, visible=kind is not AREAS)
+
+    def by_day(kind: LayerKind, rows: pd.DataFrame, rules: list[Rule]) -> Layer:
+        tip, period = ("name", "date", "met"), ("date", "last_date")
+        style = document(switch.over(rules), rows, tip, "", "Demand not met on the day", ALIASES, period=period)
+        return Layer(kind, rows, style, visible=False)
+
+    stores, known = stacked(winters, _stores), shown.region.countries
+    names = {"country": list(known.shapes), "name": [known.names[code] for code in known.shapes]}
+    others = pd.DataFrame(names, dtype=object).assign(geometry=compat.geometry_column(list(known.shapes.values())))
+    first_day = """if("short_day" > 0, "country" || ' day ' || "short_day", NULL)"""
     layers = [
         Layer(STORES, stores, _store_style(stores, switch), visible=False),
-        Layer(
-            COUNTRY_DAYS,
-            by_day,
-            document(
-                switch.over(rules),
-                by_day,
-                ("name", "date", "met"),
-                "",
-                "Demand not met on the day",
-                ALIASES,
-                period=("date", "last_date"),
-            ),
-            visible=False,
-        ),
-        Layer(
-            AREAS,
-            areas,
-            document(switch.over(_fills("")), areas, _TIP, heading="Demand not met over the winter", aliases=ALIASES),
-            visible=False,
-        ),
-        Layer(
-            COUNTRIES,
-            countries,
-            document(switch.over(rules), countries, _TIP, label, "Demand not met over the winter", ALIASES),
-        ),
+        by_day(COUNTRY_DAYS, stacked(winters, _country_days), _fills(BORDER)),
+        over_the_winter(AREAS, stacked(winters, lambda each: _light(each, each.areas)), _fills("")),
+        over_the_winter(COUNTRIES, stacked(winters, lambda each: each.countries), _fills(BORDER), first_day),
         Layer(LAND, others, land(others)),
         table_layer(DAYS, stacked(winters, lambda each: each.days), ALIASES),
         table_layer(WINTERS, pd.DataFrame([each.outline for each in winters]).astype({"short_day": "Int64"}), ALIASES),
@@ -122,27 +103,8 @@ def winter_layers(winters: Sequence[Winters], shown: Winters) -> list[Layer]:
             Rule(name, within('"met"', low, high), marker(colour, 2.6, level=at))
             for at, ((name, low, high, _), colour) in enumerate(zip(MET.classes, MARKS))
         ]
-        layers += [
-            Layer(
-                CUSTOMERS,
-                whole,
-                document(switch.over(marks), whole, _TIP, heading="Demand not met over the winter", aliases=ALIASES),
-            ),
-            Layer(
-                CUSTOMER_DAYS,
-                spells,
-                document(
-                    switch.over(marks),
-                    spells,
-                    ("name", "date", "met"),
-                    "",
-                    "Demand not met on the day",
-                    ALIASES,
-                    period=("date", "last_date"),
-                ),
-                visible=False,
-            ),
-        ]
+        worst = f"""if("unserved" >= {among_the_worst(whole["unserved"], switch):g}, {MET.label("name")}, NULL)"""
+        layers += [over_the_winter(CUSTOMERS, whole, marks, worst), by_day(CUSTOMER_DAYS, spells, marks)]
     return layers
 
 

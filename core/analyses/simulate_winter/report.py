@@ -88,7 +88,10 @@ def _supply(found: Winters) -> str:
     ]
     if bands := [band for band in bands if band[1].any()]:
         names, values, colours = zip(*bands)
-        axes.stackplot(days, np.array(values) * scale, labels=names, colors=colours, linewidth=0)
+        areas = axes.stackplot(
+            days, np.array(values) * scale, labels=names, colors=colours, edgecolor="white", linewidth=0.4
+        )
+        areas[-1].set_hatch("////" * (names[-1] == "Not served"))  # which a grey printer keeps
     axes.plot(days, found.days["wanted"] * scale, color="black", linewidth=1, label="Demand")
     axes.set(ylabel=f"{unit} a day")
     axes.yaxis.set_major_formatter(THOUSANDS)

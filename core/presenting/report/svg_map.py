@@ -14,7 +14,7 @@ from ...network.lines import Lines
 from ...study.region import Region
 from .. import styles
 from ..places import GAIN_DOTS
-from ..sketch import FILL, LINE, MARK, Drawn, Sketch
+from ..sketch import FILL, LINE, MARK, Drawn, Sketch, some
 from ..units import shown, unit
 
 _WIDTH, _PER_MM = 2400, 14  # in whole units of the drawing, for a map of 170 mm
@@ -42,10 +42,17 @@ class Atlas:
         self._lines: dict[int, tuple[object, str]] = {}  # by the id of the shape, which is kept alive here
         self._outlines: dict[int, tuple[object, str]] = {}
         self._paths: dict[str, str] = {}
+        sites = region.network.facilities[region.network.facilities_in(future=False)]
+        # Where there is no land to tell places by, the sources do.
+        self._sources = some(
+            MARK, "Source of gas", sites.iloc[: 0 if region.countries.shapes else None], styles.PURPLE, 2.2
+        )
         self._land = compat.geometry_column(list(region.countries.shapes.values()))
 
     def figure(self, sketch: Sketch, banner: str = "") -> str:
         """The map with its legend, which lists just what is drawn."""
+        at = sum(each.kind != MARK for each in sketch.drawn)
+        sketch = sketch._replace(drawn=[*sketch.drawn[:at], self._sources, *sketch.drawn[at:]])
         drawn = [each for each in sketch.drawn if each.label and any(shape is not None for shape in each.shapes)]
         entries = [(_swatch(each), each.label) for kind in (FILL, MARK, LINE) for each in drawn if each.kind == kind]
         if sketch.per_mm:
@@ -76,7 +83,7 @@ class Atlas:
         sizes = np.broadcast_to(drawn.mm, len(drawn.shapes)) * _PER_MM * widening
         if drawn.kind == FILL:
             uses = "".join(f'<use href="#{name}"/>' for name in map(self._outline, drawn.shapes) if name)
-            for paint in filter(None, [drawn.colour, drawn.pattern and f"url(#{drawn.pattern})"]):
+            for paint in _paints(drawn) if uses else ():
                 yield f'<g class="fills" fill="{paint}">{uses}</g>'
         elif drawn.kind == MARK:
             places = self._on_page(compat.coordinates(list(drawn.shapes))[0]).tolist()
@@ -131,6 +138,7 @@ class Atlas:
         for shape, text in [each for each in sketch.labels if each[1] and each[0] is not None][:_MOST_LABELS]:
             text = text if len(text) <= 40 else f"{text[:30]}…{text[-6:]}"
             largest = shapes.main_part(shape)
+            largest = largest.interpolate(0.5, normalized=True) if "Line" in largest.geom_type else largest
             half, place = (
                 np.array([0.32 * _FONT * len(text), 0.6 * _FONT]),
                 self._on_page(shapes.a_point_of(largest)[None])[0],
@@ -163,10 +171,15 @@ class Atlas:
         return np.sqrt(2 / np.maximum(nearness, 1e-9))[:, None] * np.column_stack([np.cos(lat) * np.sin(lon), north])
 
 
+def _paints(drawn: Drawn) -> list[str]:
+    return [drawn.colour, f"url(#{drawn.pattern})"] if drawn.pattern else [drawn.colour]
+
+
 def _swatch(drawn: Drawn, mm: float = 0.0) -> str:
     if drawn.kind == FILL:
-        paints = filter(None, [drawn.colour, drawn.pattern and f"url(#{drawn.pattern})"])
-        body = "".join(f'<rect class="fills" x="2" y="2" width="76" height="46" fill="{each}"/>' for each in paints)
+        body = "".join(
+            f'<rect class="fills" x="2" y="2" width="76" height="46" fill="{each}"/>' for each in _paints(drawn)
+        )
     elif drawn.kind == MARK:
         body = f'<circle class="marks" cx="40" cy="25" r="19" fill="{drawn.colour}"/>'
     else:
