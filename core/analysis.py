@@ -16,6 +16,7 @@ from .inputs.scenario import Scenario
 from .inputs.scenario_table import one_scenario
 from .inputs.settings import Reading
 from .inputs.sources import Inputs, Source
+from .network.projects import project_names
 from .presenting.briefing import SAMPLE_BANNER, Circumstances
 from .presenting.findings import FLOW_NOTES
 from .presenting.maps import heading
@@ -91,6 +92,12 @@ class Request:
         self.built.append(replace(study, credit=self.credit))
         return self.built[0], self.monitor.part(share, 1)
 
+    def projects(self) -> list[str]:
+        """The names of those that are planned in its study."""
+        return sorted(
+            {name for study in self.built for own in project_names(study.region.network) for name in own if name}
+        )
+
     def heading(self) -> dict[str, Any]:
         return heading(self.options, self.monitor.warnings)
 
@@ -122,7 +129,8 @@ class Analysis:
     numbers: Mapping[str, str] = field(default_factory=dict)  # of the summary, with their labels
     aliases: Mapping[str, str] = field(default_factory=dict)  # of the fields that it alone has
     has_report: bool = True
-    has_charts: bool = False  # in its report, which then needs matplotlib and has tables to go with it
+    has_charts: bool = False  # in its report, which then needs matplotlib
+    has_tables: bool = False  # that go into CSV files
     sweeps: bool = False  # whether its tasks can go to other processes
     in_menu: bool = False
     what_if: str = ""  # the id of the analysis that answers a question about its results, if not its model's own
@@ -151,7 +159,7 @@ class Analysis:
         with showing(request.options[Drawing].show_unit, request.options[Reading]):
             outputs = self.work(replace(request, monitor=request.monitor.part(0, 0.9)))
             about = request.circumstances(self.stages, outputs)
-            outputs = replace(outputs, record=about.record(outputs.briefs))
+            outputs = replace(outputs, record=about.record(outputs.briefs) | {"projects": request.projects()})
             if about.banner:
                 outputs = replace(outputs, layers=_bannered(outputs.layers, about.banner))
             if request.wants_report and outputs.briefs:

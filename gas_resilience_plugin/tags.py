@@ -2,8 +2,11 @@
 
 HEADING = "gas_resilience/heading"  # for legends; the core's styles set it
 RUN = "gas_resilience/run"  # shared by the layers of one run, and by their group
-RECORD = "gas_resilience/record"  # JSON: the algorithm, its parameters, the findings and the credit
+RECORD = "gas_resilience/record"  # JSON: the algorithm, its parameters, its briefs and their circumstances
+KIND = "gas_resilience/kind"  # the name of the output, such as links
 DEPTH = "gas_resilience/depth"
 
-# Not a declared parameter: with the `study` of a record, an algorithm runs on that run's network and demand.
-STUDY = "_STUDY"
+# The explorer's own parameters, which no algorithm declares.
+STUDY = "_STUDY"  # the checksums of an earlier run's inputs: its study is used again if they still hold
+SCENARIO = "_SCENARIO"  # a whole scenario, in place of the parameters that make one
+ASKED_FROM = "_ASKED_FROM"  # the run and the scenario on top of which this one is asked

@@ -45,7 +45,7 @@ class Pooling(Settings):
     cooperation: str = setting(
         "shared", "Cooperation",
         "shared gives gas first to those who have least. Under own_first none leaves a country that is short itself.",
-        choices=("shared", "own_first"), advanced=False, optional=True)
+        choices=("shared", "own_first"), optional=True)
     demand_cut: float = setting(
         0.0, "Cut in demand", "The share of all demand that is saved, in the baseline too.",
         maximum=0.999, optional=True)
@@ -64,7 +64,7 @@ class Pooling(Settings):
         0.0, "Days that the crisis lasts", "Storage takes part only if this is above 0.", advanced=False)
     fill: float = setting(
         1.0, "Fill level of storage", "The share of the working gas that is there at the start.",
-        maximum=1, advanced=False)
+        maximum=1)
     # fmt: on
 
 

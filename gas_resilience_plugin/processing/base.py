@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import uuid
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,17 +22,18 @@ from ..core.common.errors import OutputError
 from ..core.common.feedback import Monitor
 from ..core.common.settings import Options, declared
 from ..core.inputs.chosen_fields import with_chosen_fields
-from ..core.inputs.fingerprint import fingerprint
+from ..core.inputs.fingerprint import checksums
 from ..core.inputs.folder import credit_of
 from ..core.inputs.scenario import link_ids
+from ..core.inputs.scenario_rows import from_row
 from ..core.inputs.settings import Reading
 from ..core.inputs.sources import Inputs
 from ..core.presenting.outputs import Outputs, csv_text
 from ..requirements import advice
-from ..tags import STUDY
+from ..tags import SCENARIO, STUDY
 from ..translation import tr
+from . import kept, records
 from . import parameters as declare
-from . import records
 from .described import Described
 from .destinations import Destination, check_tables, check_tables_folder, destinations, restored_on_failure
 from .layers_out import write_layer
@@ -62,7 +65,7 @@ class AnalysisAlgorithm(Described):
             *(declare.scenario() if analysis.takes_scenario else ()),
             *declare.options(analysis.stages, analysis.inputs),
             *(declare.sink(kind, kind not in analysis.on_request) for kind in analysis.layers),
-            *declare.files(analysis.has_report),
+            *declare.files(analysis.has_report, analysis.has_tables),
         ):
             self.addParameter(parameter)
         for name, label in self.analysis.numbers.items():
@@ -85,7 +88,8 @@ class AnalysisAlgorithm(Described):
     def prepareAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> bool:
         with as_processing_errors():
             case, changes = declare.chosen_case(self, parameters, context), self._changes(parameters, context)
-            if not parameters.get("SCENARIOS") and (table := self.analysis.scenarios_of(case, changes)):
+            is_given = parameters.get("SCENARIOS") or (self.analysis.takes_scenario and SCENARIO in parameters)
+            if not is_given and (table := self.analysis.scenarios_of(case, changes)):
                 parameters = parameters | {"SCENARIOS": table}
             held = {name.lower(): hold(self, parameters, name, context) for name in self._layer_names()}
         # Processing makes a new instance for each run, and only that reaches all three of its phases.
@@ -102,40 +106,17 @@ class AnalysisAlgorithm(Described):
             locations = [each.location for each in held.values()]
             tables = self._tables_folder(wanted.pop("OUTPUT_TABLES", None), locations, context)
             targets = destinations(wanted, locations, context, monitor)
-            if "OUTPUT_REPORT" in targets and (lacking := advice(["matplotlib"])):
+            if "OUTPUT_REPORT" in targets and self.analysis.has_charts and (lacking := advice(["matplotlib"])):
                 raise OutputError(tr("{} Or skip the report.").format(lacking))
-            reading = options[Reading]
-            read = {
-                name: with_chosen_fields(each.read(reading, monitor), name, reading.fields)
-                for name, each in held.items()
-            }
-            inputs = Inputs(**{name: read.pop(name) for name in self.analysis.inputs if name in read})
-            token, changes = parameters.get(STUDY, ""), self._changes(parameters, context)
-            stamp = (
-                fingerprint(inputs, {name: each.location for name, each in held.items()})
-                if self.analysis.in_menu
-                else ""
-            )
-            built = records.kept(token, stamp, bool(changes.lost_links)) if stamp else []
-            if stamp and token and not token.endswith(stamp):
-                monitor.warn(
-                    tr("The inputs have changed since the run that was asked from, so the study is built again.")
-                )
             request = Request(
-                inputs,
+                Inputs(),
                 options,
                 monitor.part(0.05, 0.9),
-                changes,
-                read,
+                self._changes(parameters, context),
                 credit=credit_of(locations),
                 wants_report="OUTPUT_REPORT" in targets,
-                built=built,
             )
-            outputs = self.analysis.run(request)
-            self._record |= {"title": outputs.title, "findings": outputs.findings, "credit": request.credit}
-            self._record["warnings"] = outputs.summary["warnings"]
-            if built and stamp:
-                self._record["study"] = records.keep(built[0], token, stamp)
+            outputs = self._run(request, held, parameters.get(STUDY))
             monitor.step(0.9)  # the last chance to cancel: a half-written result is worse than a whole one
             sheets = {tables / f"{name}.csv": table for name, table in outputs.tables.items()} if tables else {}
             check_tables(sheets)
@@ -155,6 +136,39 @@ class AnalysisAlgorithm(Described):
             present(arrival, context, self._record)
         self._held, self._arrivals = {}, []
         return {}
+
+    def _run(self, request: Request, held: dict[str, Held], earlier: dict[str, str] | None) -> Outputs:
+        """`earlier` are the checksums of the run that the explorer asks from."""
+        options, monitor, reading = request.options, request.monitor, request.options[Reading]
+
+        def read(roles: Iterable[str]) -> dict[str, Any]:
+            return {role: with_chosen_fields(held[role].read(reading, monitor), role, reading.fields) for role in roles}
+
+        stamps = {role: each.stamp for role, each in held.items() if role in self.analysis.inputs}
+        may_reuse, follow_up = bool(earlier) and not self.analysis.builds_alone, self.analysis.asked_by(options)
+        if known := kept.by_stamps(stamps, options) if may_reuse else None:
+            inputs, sums = known.inputs, known.checksums
+        else:
+            inputs = Inputs(**read(stamps))
+            sums = checksums(inputs, {role: each.location for role, each in held.items()}) if follow_up else {}
+            known = kept.by_checksums(sums, options) if may_reuse else None
+        layers = read(role for role in held if role not in stamps)
+        request = replace(request, inputs=inputs, layers=layers, built=[known.study] if known else [])
+        outputs = self.analysis.run(request)
+        self._record |= {"title": outputs.title, "findings": outputs.findings, **outputs.record}
+        self._record |= {"checksums": sums, "what_if": follow_up}
+        if earlier:
+            self._record["edited"] = sorted(
+                role for role in {*earlier, *sums} - {"drawn"} if earlier.get(role) != sums.get(role)
+            )
+        if request.built and sums and not self.analysis.builds_alone:
+            kept.keep(request.built[0], inputs, sums, stamps)
+        return outputs
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from ..ui.dialogs import filled_dialog  # it needs the window, which a script has not
+
+        return filled_dialog(self, parent)
 
     def _layer_names(self) -> list[str]:
         return [each.name() for each in self.parameterDefinitions() if each.type() in ("source", "layer")]
@@ -188,6 +202,8 @@ class AnalysisAlgorithm(Described):
     def _changes(self, parameters: Values, context: QgsProcessingContext) -> Scenario:
         if not self.analysis.takes_scenario:
             return Scenario()
+        if SCENARIO in parameters:
+            return from_row(parameters[SCENARIO])
         name, remove, embargo, sites, borders, build = (
             self.parameterAsString(parameters, each, context)
             for each in ("NAME", "REMOVE", "EMBARGO", "LOST_FACILITIES", "LOST_BORDERS", "BUILD")

@@ -34,7 +34,7 @@ _TYPES = QgsProcessing.SourceType
 _SINK_TYPES = {"Point": _TYPES.TypeVectorPoint, "LineString": _TYPES.TypeVectorLine,
                "MultiLineString": _TYPES.TypeVectorLine,
                "MultiPolygon": _TYPES.TypeVectorPolygon, "": _TYPES.TypeVector}  # fmt: skip
-_RARE_INPUTS = ("junctions", "urban", "borders", "planned", "drawn")
+_RARE_INPUTS = ("junctions", "urban", "borders", "planned", "drawn", "storage", "lng", "balances")
 
 
 def case(default: int | None = None) -> Parameter:
@@ -79,18 +79,24 @@ def scenario() -> Iterator[Parameter]:
     yield described(remove, tr("Their trade and their pipes are lost. LNG removes all terminals."))
     embargo = QgsProcessingParameterString("EMBARGO", tr("Exporters under embargo"), optional=True)
     yield described(embargo, tr("Their exports stop. Transit goes on."))
-    yield layer_input(OUTAGE)
+    yield described(layer_input(OUTAGE), tr(OUTAGE.help), advanced=True)
     yield described(layer_input(SCENARIOS), tr(SCENARIOS.help), advanced=True)
     future = QgsProcessingParameterBoolean("FUTURE", tr("Future network, with the planned pipes"), False)
     yield described(future, "", advanced=True)
     lost = QgsProcessingParameterString("LOST_LINKS", tr("Links that are lost"), optional=True)
-    yield described(lost, tr("Values of link_id, parted by spaces, from an earlier run on these inputs."), True)
-    sites = QgsProcessingParameterString(
-        "LOST_FACILITIES", tr("Facilities or pipes that are lost, by name"), optional=True
+    yield described(
+        lost,
+        tr("Values of link_id, parted by spaces. They shift when the pipelines are edited; names and own ids do not."),
+        True,
     )
-    yield described(sites, tr("Parted by semicolons. A part of a name will do, if it fits only one."))
+    sites = QgsProcessingParameterString(
+        "LOST_FACILITIES", tr("Facilities or pipes that are lost, by name or id"), optional=True
+    )
+    yield described(
+        sites, tr('Parted by semicolons. A part of a name will do, if it fits only one. "Zeebrugge by 50%" loses half.')
+    )
     borders = QgsProcessingParameterString("LOST_BORDERS", tr("Borders that are lost, such as ES-FR"), optional=True)
-    yield described(borders, tr("They are shut in both directions."), advanced=True)
+    yield described(borders, tr('They are shut in both directions. "ES-FR by 50%" halves it.'), advanced=True)
     build = QgsProcessingParameterString("BUILD", tr("Planned projects that are built"), optional=True)
     yield described(build, tr("Names, parted by semicolons. They alone are added to today's network."), advanced=True)
     for key, label in (("DEMAND_FACTOR", tr("Factor on demand")), ("LNG_FACTOR", tr("Factor on the LNG market"))):
@@ -115,9 +121,10 @@ def sink(kind: LayerKind, by_default: bool) -> Parameter:
     )
 
 
-def files(report: bool) -> Iterator[Parameter]:
+def files(report: bool, tables: bool) -> Iterator[Parameter]:
     if report:
         yield QgsProcessingParameterFileDestination("OUTPUT_REPORT", tr("Report"), "HTML files (*.html)", None, True)
+    if tables:
         yield QgsProcessingParameterFolderDestination("OUTPUT_TABLES", tr("Folder for tables"), None, True, False)
     yield QgsProcessingParameterFileDestination("OUTPUT_SUMMARY", tr("Summary"), "JSON (*.json)", None, True, False)
 

@@ -19,11 +19,11 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.presenting.outputs import Layer
 from ..core.presenting.styles import raw_input
-from ..tags import DEPTH, HEADING, RECORD, RUN
+from ..tags import DEPTH, HEADING, KIND, RECORD, RUN
 from ..translation import tr, tr_message
 
 _INPUT_ORDER = ("demand", "lng", "supply", "storage", "planned", "pipelines", "scenarios", "hazards", "urban",
-                "population", "countries", "trade", "balances", "borders")  # fmt: skip
+                "population", "countries", "trade", "balances", "borders", "profile")  # fmt: skip
 
 
 class Arrival(NamedTuple):
@@ -35,6 +35,7 @@ class Arrival(NamedTuple):
     group: str
     run: str  # tells apart two groups with one name
     unfolded: bool = False  # whether its legend shows
+    kind: str = ""
 
     @classmethod
     def of(cls, layer: Layer, written: str, title: str, run: str) -> Arrival:
@@ -48,6 +49,7 @@ class Arrival(NamedTuple):
             title,
             run,
             layer.visible and "scenario" not in layer.frame,
+            layer.name,
         )
 
 
@@ -77,6 +79,7 @@ def present(arrival: Arrival, context: QgsProcessingContext, record: Mapping[str
         _translate(layer)
     if record:
         layer.setCustomProperty(RUN, arrival.run)
+        layer.setCustomProperty(KIND, arrival.kind)
         layer.setCustomProperty(RECORD, json.dumps(record))
     if layer.providerType() == "memory":
         layer.setName(arrival.name)

@@ -18,6 +18,7 @@ from qgis.core import (
 from ..core import InputError
 from ..core.common import limits
 from ..core.common.feedback import Monitor
+from ..core.inputs.fingerprint import file_stamp
 from ..core.inputs.folder import split_layer_name
 from ..core.inputs.settings import Reading
 from ..translation import tr
@@ -30,6 +31,7 @@ from .vectors_in import read_table
 class Held(NamedTuple):
     location: str  # a path, with "|layername=" where the file has several layers; "" if there is no file
     read: Callable[[Reading, Monitor], Any]
+    stamp: str = ""  # the same only while the content is; "" if nothing short of reading tells
 
 
 def file_named(value: Any) -> str:
@@ -44,7 +46,7 @@ def file_named(value: Any) -> str:
 
 def hold_file(text: str, role: str, context: QgsProcessingContext) -> Held:
     transforms = context.transformContext()
-    return Held(text, lambda reading, monitor: open_file(text, role, transforms, reading, monitor))
+    return Held(text, lambda reading, monitor: open_file(text, role, transforms, reading, monitor), file_stamp(text))
 
 
 def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context: QgsProcessingContext) -> Held | None:
@@ -58,7 +60,9 @@ def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context:
     location = _location(layer)
     if isinstance(layer, QgsRasterLayer):
         provider, crs, title = layer.dataProvider().clone(), layer.crs(), layer.name()
-        return Held(location, lambda reading, monitor: read_raster(provider, crs, title, transforms))
+        return Held(
+            location, lambda reading, monitor: read_raster(provider, crs, title, transforms), _stamp(layer, location)
+        )
     source = algorithm.parameterAsSource(parameters, name, context)
     if source is None:
         raise InputError(
@@ -68,7 +72,28 @@ def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context:
         return hold_file(location, name.lower(), context)
     title = source.sourceName()
     limits.check_layer(name.lower(), source.featureCount(), title)
-    return Held(location, lambda reading, monitor: read_table(source, title, location, transforms, monitor))
+    stamp = "" if (partial and is_partial(value)) or _has_additions(layer) else _stamp(layer, location)
+    return Held(location, lambda reading, monitor: read_table(source, title, location, transforms, monitor), stamp)
+
+
+def _stamp(layer: Any, location: str) -> str:
+    files = file_stamp(location) if layer.providerType() in ("ogr", "gdal") else ""
+    return files and repr(
+        (
+            files,
+            layer.name(),
+            layer.source(),
+            layer.crs().toWkt(),
+            layer.dataProvider().encoding() if isinstance(layer, QgsVectorLayer) else "",
+        )
+    )
+
+
+def _has_additions(layer: QgsVectorLayer | None) -> bool:
+    """Whether QGIS makes something else of it than its file holds."""
+    if layer is None:
+        return True
+    return bool(layer.subsetString() or layer.isModified() or len(layer.fields()) != len(layer.dataProvider().fields()))
 
 
 def _is_open(path: str, context: QgsProcessingContext) -> bool:
@@ -79,8 +104,7 @@ def _is_open(path: str, context: QgsProcessingContext) -> bool:
 
 def _is_as_on_disk(layer: QgsVectorLayer) -> bool:
     """Whether QGIS adds nothing to a table's file, so that the core's more careful reader can have it."""
-    changed = layer.subsetString() or layer.isModified() or len(layer.fields()) != len(layer.dataProvider().fields())
-    return not changed and not (layer.isSpatial() and layer.crs().isValid())
+    return not _has_additions(layer) and not (layer.isSpatial() and layer.crs().isValid())
 
 
 def _location(layer: Any) -> str:

@@ -18,16 +18,22 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.utils import iface
 
+from ..requirements import advice
 from ..translation import tr
+from .store import REPORT, RESULTS, Store
 
 _ALIVE: list[Any] = []  # a task uses its context and feedback until it has ended, even if the plugin is gone
 
 
-class _Log(QgsProcessingFeedback):
+class Log(QgsProcessingFeedback):
     def __init__(self) -> None:
         super().__init__()
         self.errors: list[str] = []
         self.warnings: list[str] = []
+        self.notes: list[str] = []
+
+    def pushInfo(self, text: str) -> None:
+        self.notes.append(text)
 
     def pushWarning(self, text: str) -> None:
         self.warnings.append(text)
@@ -42,31 +48,55 @@ class Background(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self._log: _Log | None = None
+        self._log: Log | None = None
         QgsProject.instance().cleared.connect(self.cancel)
+        self.store = Store(self.warn)
 
     @property
     def is_busy(self) -> bool:
         return self._log is not None
 
     def start(self, name: str, parameters: dict[str, Any], then: Callable[[], None]) -> None:
-        """Each layer that the algorithm makes by default is loaded. Parameters that it lacks are ignored."""
+        """Each layer that the algorithm makes by default is stored and loaded. Parameters that it lacks are ignored."""
         if self.is_busy:
             return
-        algorithm = QgsApplication.processingRegistry().algorithmById(f"gasresilience:{name}")
-        context, log = QgsProcessingContext(), _Log()
+        algorithm, outputs, folder = algorithm_of(name), {}, None
+        if analysis := getattr(algorithm, "analysis", None):
+            folder = self.store.new_folder()
+            outputs = {
+                each.name(): QgsProcessingOutputLayerDefinition(str(folder / RESULTS), QgsProject.instance())
+                for each in algorithm.destinationParameterDefinitions()
+                if each.type() == "sink" and each.createByDefault()
+            }
+            if not (analysis.has_charts and advice(["matplotlib"])):
+                outputs["OUTPUT_REPORT"] = str(folder / REPORT)
+
+        def finish(succeeded: bool, context: QgsProcessingContext, log: Log) -> None:
+            from processing.gui.Postprocessing import handleAlgorithmResults  # QGIS loads it after some plugins
+
+            if succeeded and not log.isCanceled():
+                for text in log.warnings:
+                    QgsMessageLog.logMessage(text, tr("Gas Resilience"), Qgis.MessageLevel.Warning)
+                handleAlgorithmResults(algorithm, context, log)
+                then()
+            elif not log.isCanceled():
+                self.tell(" ".join(log.errors), Qgis.MessageLevel.Critical)
+            if folder:
+                self.store.drop(folder)  # which keeps it if its layers have arrived
+
+        self.run(algorithm, outputs | parameters, finish)
+
+    def run(self, algorithm: Any, parameters: dict[str, Any], finish: Callable[[bool, Any, Log], None]) -> None:
+        context, log = QgsProcessingContext(), Log()
         context.setProject(QgsProject.instance())
-        outputs = {
-            each.name(): QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
-            for each in algorithm.destinationParameterDefinitions()
-            if each.type() == "sink" and each.createByDefault()
-        }
-        task = QgsProcessingAlgRunnerTask(algorithm, outputs | parameters, context, log)
+        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
         if task.isCanceled():  # it failed while it took hold of its inputs
-            self.tell(" ".join(log.errors), Qgis.MessageLevel.Critical)
+            failed = Log()
+            failed.errors = log.errors
+            finish(False, context, failed)
             return
         log.progressChanged.connect(self.progress)
-        task.executed.connect(lambda succeeded, _: self._finish(succeeded, algorithm, context, log, then))
+        task.executed.connect(lambda succeeded, _: self._finish(lambda: finish(succeeded, context, log)))
         _ALIVE[:] = [*_ALIVE[-3:], (task, context, log)]
         self._log = log
         self.busy.emit(True)
@@ -78,6 +108,7 @@ class Background(QObject):
 
     def close(self) -> None:
         QgsProject.instance().cleared.disconnect(self.cancel)
+        self.store.close()
         self.cancel()
         for task, _, log in _ALIVE:
             if log is self._log:
@@ -87,15 +118,16 @@ class Background(QObject):
         seconds = 0 if level == Qgis.MessageLevel.Critical else 10
         iface.messageBar().pushMessage(tr("Gas Resilience"), html.escape(text), level, seconds)
 
-    def _finish(self, succeeded: bool, algorithm: Any, context: Any, log: _Log, then: Callable[[], None]) -> None:
-        from processing.gui.Postprocessing import handleAlgorithmResults  # QGIS loads it after some plugins
+    def warn(self, text: str) -> None:
+        self.tell(text, Qgis.MessageLevel.Warning)
 
+    def _finish(self, finish: Callable[[], None]) -> None:
         self._log = None
-        if not log.isCanceled() and not succeeded:
-            self.tell(" ".join(log.errors), Qgis.MessageLevel.Critical)
-        elif not log.isCanceled():
-            for text in log.warnings:
-                QgsMessageLog.logMessage(text, tr("Gas Resilience"), Qgis.MessageLevel.Warning)
-            handleAlgorithmResults(algorithm, context, log)
-            then()
-        self.busy.emit(self.is_busy)
+        try:
+            finish()
+        finally:
+            self.busy.emit(self.is_busy)
+
+
+def algorithm_of(name: str) -> Any:
+    return QgsApplication.processingRegistry().algorithmById(f"gasresilience:{name}")

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsDatumTransform,
+    QgsGeometry,
     QgsMapLayer,
     QgsPointXY,
     QgsProject,
@@ -17,17 +21,54 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.utils import iface
 
 _EUROPE = QgsRectangle(-10, 35, 35, 65)
 
 
+def frame(layers: Sequence[QgsMapLayer], canvas: Any, is_first: bool) -> None:
+    """A later run is framed only if its network is out of view. A projection that the user chose stays."""
+    project = QgsProject.instance()
+    if not (lines := _lines(layers)):
+        return
+    if not is_first and canvas.mapSettings().layerExtentToOutputExtent(lines[0], lines[0].extent()).intersects(
+        canvas.extent()
+    ):
+        return
+    # QGIS takes its CRS and its view from a project's first layers a moment later, which would undo ours.
+    QgsApplication.sendPostedEvents(iface.layerTreeCanvasBridge())
+    if places := link_places(layers):
+        is_ours = project.crs().authid() in ("", "EPSG:3035") and not is_first
+        if not project.crs().isValid() or project.crs().isGeographic() or is_ours:
+            set_crs(project, fitting_crs(places))
+        canvas.setExtent(fitting_extent(places, project))
+        canvas.refresh()
+
+
+def zoom_to(shape: QgsGeometry, layers: Sequence[QgsMapLayer], canvas: Any) -> None:
+    """Something small is shown with a good part of the network around it. The shape is in degrees."""
+    box, degrees = shape.boundingBox(), QgsCoordinateReferenceSystem("EPSG:4326")
+    network = max((max(each.extent().width(), each.extent().height()) for each in _lines(layers)), default=1.0)
+    box = box.buffered(max(0.15 * max(box.width(), box.height()), min(network / 6, 0.5)))
+    with suppress(QgsCsException):
+        canvas.setExtent(
+            QgsCoordinateTransform(
+                degrees, canvas.mapSettings().destinationCrs(), QgsProject.instance()
+            ).transformBoundingBox(box)
+        )
+        canvas.refresh()
+        canvas.flashGeometries([shape if shape.length() and not shape.area() else shape.centroid()], degrees)
+
+
+def _lines(layers: Sequence[QgsMapLayer]) -> list[QgsVectorLayer]:
+    """The one with most features first."""
+    lines = (each for each in layers if getattr(each, "geometryType", int)() == QgsWkbTypes.GeometryType.LineGeometry)
+    return sorted(lines, key=lambda each: -each.featureCount())
+
+
 def link_places(layers: Sequence[QgsMapLayer]) -> list[QgsPointXY]:
     """A point of each operating link, in degrees. Planned pipes and whole countries reach too far."""
-    lines = [
-        layer
-        for layer in layers
-        if isinstance(layer, QgsVectorLayer) and layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry
-    ]
+    lines = _lines(layers)
     places: dict[tuple[float, float], QgsPointXY] = {}
     for feature in lines[0].getFeatures() if lines else ():
         if feature.hasGeometry() and "planned" not in feature.attributes():
@@ -69,6 +110,6 @@ def fitting_extent(places: Sequence[QgsPointXY], project: QgsProject) -> QgsRect
         points.append((point.x(), point.y()))
     if not points:
         return QgsRectangle()
-    low, high = np.quantile(points, [0.006, 0.994], axis=0)
-    margin = 0.04 * max(high - low)
+    low, high = np.quantile(points, [0.003, 0.997] if len(points) > 1000 else [0, 1], axis=0)
+    margin = (0.04 if len(points) > 1000 else 0.12) * max(high - low)
     return QgsRectangle(*map(float, low - margin), *map(float, high + margin))

@@ -29,15 +29,16 @@ def describe_click(run: Run, scenario: str, canvas: QgsMapCanvas, point: QgsPoin
         found: list[QgsFeature] = run.features(kind, request, scenario=scenario)
         return [row_of(each) for each in sorted(found, key=lambda each: each.geometry().distance(spot))]
 
-    places = sorted(near("areas"), key=lambda row: not row["urban"]) or near("countries")
-    links = [_link(row) for row in near("links")[:2]]
+    places = near("customers") or sorted(near("areas"), key=lambda row: not row["urban"]) or near("countries")
+    places = [row for row in places if "served" in row]  # a winter's have their figures in the map tips
+    links = [_link(row, run) for row in near("links")[:2] if "flow" in row]
     parts = [_place(row, run, scenario) for row in places[:1]]
-    parts = parts + links if places and places[0].get("urban") else links + parts
+    parts = parts + links if places and places[0].get("urban", "moved_km" in places[0]) else links + parts
     return "".join(parts) or _paragraph("", [tr("There is no pipe or place of these results here.")])
 
 
-def _link(row: Row) -> str:
-    lines = [tr("It carries {flow:,.0f} of {capacity:,.0f} mcm/y.").format(**row)]
+def _link(row: Row, run: Run) -> str:
+    lines = [tr("It carries {} of {} {}.").format(run.gas(row["flow"]), run.gas(row["capacity"]), run.unit())]
     lines += [tr("It is a bottleneck.")] if row["bottleneck"] else []
     lines += [tr("Its gas: {}.").format(row["sources"])] if row.get("sources") else []
     return _paragraph(_link_name(row), lines)
@@ -47,7 +48,8 @@ def _place(row: Row, run: Run, scenario: str) -> str:
     if row["served"] is None:
         lines = [tr("It is removed in this scenario.") if row["status"] == "removed" else tr("It has no demand.")]
     else:
-        lines = [tr("It gets {delivered:,.0f} of {demand:,.0f} mcm/y, which is {served:.0%}.").format(**row)]
+        lines = [tr("It gets {} of {} {}.").format(run.gas(row["delivered"]), run.gas(row["demand"]), run.unit())]
+        lines += [tr("It is short by {:.0%}.").format(1 - row["served"])] if row["served"] < 0.995 else []
     lines += [tr("Its gas comes from: {}.").format(row["sources"])] if row["sources"] else []
     lines += [tr("Supply is the limit.")] if row.get("limit") == "supply" else []
     lines += [tr("Some of its supply cannot reach it at all.")] if row["status"] in ("unreachable", "partial") else []

@@ -17,8 +17,8 @@ from ..tags import HEADING
 from ..translation import tr
 from . import ICON
 from .background import Background
+from .dialogs import open_dialog
 from .explorer import Explorer
-from .framing import fitting_crs, fitting_extent, link_places, set_crs
 
 
 class Window:
@@ -44,7 +44,7 @@ class Window:
         chosen = [each for each in algorithms if getattr(each, "IN_MENU", False)]
         for algorithm in sorted(chosen, key=lambda each: (each.groupId() == "data", each.displayName())):
             name = algorithm.name()
-            _add(self._menu, algorithm.displayName() + "…", lambda name=name: _open_dialog(name))  # type: ignore[misc]
+            _add(self._menu, algorithm.displayName() + "…", lambda name=name: open_dialog(name))  # type: ignore[misc]
         models = self._menu.addMenu(tr("Open a copy in the modeler"))
         for path in MODELS:
             _add(models, _model(path).name(), lambda path=path: _open_modeler(path))  # type: ignore[misc]
@@ -65,41 +65,28 @@ class Window:
             widget.deleteLater()
 
     def _map_europe(self) -> None:
-        is_empty, note = (
-            not QgsProject.instance().mapLayers(),
-            tr("The case is model-labelled. Its gaps are on each layout."),
-        )
-        self.explorer.setUserVisible(True)
-        self._background.start(
-            "securityofsupply",
-            {"CASE": "europe", "EMBARGO": "NO", "NAME": tr("Without Norway's gas")},
-            lambda: self._frame(is_empty, note),
-        )
+        parameters = {"CASE": "europe", "EMBARGO": "NO", "NAME": tr("Without Norway's gas")}
+        self._start("securityofsupply", parameters, tr("The case is model-labelled. Its gaps are on each layout."))
 
     def _load_sample(self) -> None:
         """Into the profile, where a saved project finds it again."""
         folder = str(Path(QgsApplication.qgisSettingsDirPath(), "gas_resilience", f"sample-{__version__}"))
-        is_empty, note = not QgsProject.instance().mapLayers(), tr("The sample is illustrative: do not quote it.")
+        parameters, note = (
+            {"DATA": folder, "CAP_DEMAND": True, "REMOVE": "UA"},
+            tr("The sample is illustrative: do not quote it."),
+        )
+        self.explorer.setUserVisible(True)
+        self._background.start(
+            "loadsample", {"OUTPUT_FOLDER": folder}, lambda: self._start("analyse", parameters, note)
+        )
 
-        def analyse() -> None:
-            self._background.start(
-                "analyse", {"DATA": folder, "CAP_DEMAND": True, "REMOVE": "UA"}, lambda: self._frame(is_empty, note)
-            )
+    def _start(self, name: str, parameters: dict[str, Any], note: str) -> None:
+        def arrived() -> None:
+            self.explorer.refresh()
+            self._background.tell(note)
 
         self.explorer.setUserVisible(True)
-        self._background.start("loadsample", {"OUTPUT_FOLDER": folder}, analyse)
-
-    def _frame(self, may_project: bool, note: str) -> None:
-        self.explorer.show_newest()
-        # QGIS takes its CRS and its view from a project's first layers a moment later, which would undo ours.
-        QgsApplication.sendPostedEvents(iface.layerTreeCanvasBridge())
-        project, canvas = QgsProject.instance(), iface.mapCanvas()
-        if places := link_places(self.explorer.run.layers()):
-            if may_project:
-                set_crs(project, fitting_crs(places))
-            canvas.setExtent(fitting_extent(places, project))
-            canvas.refresh()
-        self._background.tell(note)
+        self._background.start(name, parameters, arrived)
 
 
 def _restore_time(layers: list[Any]) -> None:
@@ -115,14 +102,6 @@ def _add(menu: QMenu, text: str, slot: Callable[[], None]) -> QAction:
     action = menu.addAction(text)
     action.triggered.connect(lambda _: slot())
     return action
-
-
-def _open_dialog(name: str) -> None:
-    from processing import createAlgorithmDialog
-
-    dialog = createAlgorithmDialog(f"gasresilience:{name}")
-    dialog.show()
-    dialog.exec()
 
 
 def _model(path: Path) -> QgsProcessingModelAlgorithm:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -18,12 +19,17 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..core.common.disk import replace_all, scratch_in
+from ..core.common.wording import amount
+from ..core.presenting.report.page import renamed
 from ..qgis_compat import plain
-from ..tags import HEADING, RECORD, RUN
+from ..tags import HEADING, KIND, RECORD, RUN
+from .store import MARK, REPORT, folder_of
 
 Row = dict[str, Any]
-# A kind of layer is known by its fields. The first that fits wins.
+# A layer from the command line, or from release 0.1, is known by its fields. The first that fits wins.
 _KINDS = {
+    "customers": {"source_id", "demand", "moved_km", "met"},
     "links": {"link_id", "flow", "bottleneck"},
     "link_changes": {"link_id", "change"},
     "outages": {"asset_id", "lost"},
@@ -32,6 +38,7 @@ _KINDS = {
     "country_changes": {"country", "rel_change"},
     "scenarios": {"scenario", "full_links"},
 }
+_STORED_UNITS = (("mcm/y", 1.0), ("mcm", 1.0))
 _CHANGES = {"links": "link_changes"}
 
 
@@ -42,6 +49,57 @@ class Run:
     record: Row
     layer_ids: list[str] = field(default_factory=list)  # from the top
     kinds: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def brief(self) -> Row:
+        """That of the scenario which is shown. Runs of release 0.1 and files from the command line have none."""
+        briefs = self.record.get("briefs", {})
+        return dict(briefs.get(self.shown_name) or next(iter(briefs.values()), {}))
+
+    @property
+    def shown_name(self) -> str:
+        """The scenario that is shown, if the run has several."""
+        return self.shown_scenario() if len(self.record.get("briefs", "..")) > 1 else ""
+
+    @property
+    def report(self) -> Path | None:
+        """One that the explorer stored lies beside the layers, wherever those have been moved."""
+        places = [folder / REPORT for folder in filter(None, map(folder_of, self.layers()))]
+        return next((path for path in (*places, Path(self.record.get("report") or "")) if path.is_file()), None)
+
+    def gas(self, mcm: float, is_rate: bool = True) -> str:
+        return amount(mcm * self.record.get("units", _STORED_UNITS)[not is_rate][1])
+
+    def unit(self, is_rate: bool = True) -> str:
+        return str(self.record.get("units", _STORED_UNITS)[not is_rate][0])
+
+    def rename(self, title: str) -> None:
+        self.title, self.record = title, self.record | {"title": title}
+        for layer in self.layers():
+            layer.setName(f"{layer.name().partition(': ')[0]}: {title}")
+            layer.setCustomProperty(RECORD, json.dumps(self.record))
+        for group in self.groups():
+            group.setName(title)
+        if (path := self.report) and (path.parent / MARK).is_file() and len(self.record.get("briefs", ())) == 1:
+            with scratch_in(path.parent) as scratch:
+                (scratch / REPORT).write_bytes(renamed(path.read_bytes().decode(), title).encode())
+                replace_all({path: scratch / REPORT})
+        QgsProject.instance().setDirty()
+
+    def remove(self) -> None:
+        """From the project. What the user has put into its group stays."""
+        groups = self.groups()
+        QgsProject.instance().removeMapLayers([layer.id() for layer in self.layers()])
+        for group in groups:
+            if group.children():
+                group.removeCustomProperty(RUN)
+            else:
+                group.parent().removeChildNode(group)
+
+    def groups(self) -> list[Any]:
+        return [
+            group for group in _groups(QgsProject.instance().layerTreeRoot()) if group.customProperty(RUN) == self.key
+        ]
 
     def layer(self, kind: str) -> Any:
         """None if the project no longer has it."""
@@ -62,6 +120,9 @@ class Run:
     def scenarios(self) -> list[Row]:
         """Of a comparison, the worst first. Without its table, the legend still knows their names."""
         rows = sorted(map(row_of, self.features("scenarios")), key=lambda row: row.get("rank") or math.inf)
+        if not rows and len(self.record.get("briefs", "..")) < 2:
+            return []
+        rows = rows or [{"scenario": name} for name in self.record.get("briefs", ())]
         return rows or [{"scenario": name} for name in next(filter(None, map(switches, self.layers())), {})]
 
     def shown_scenario(self) -> str:
@@ -96,7 +157,7 @@ class Run:
 
     def show_alone(self) -> None:
         """The groups of other runs would show through wherever this one has sea."""
-        for group in QgsProject.instance().layerTreeRoot().findGroups():
+        for group in _groups(QgsProject.instance().layerTreeRoot()):
             if own := group.customProperty(RUN):
                 group.setItemVisibilityChecked(own == self.key)
                 group.setExpanded(own == self.key)
@@ -110,13 +171,33 @@ def find_runs() -> list[Run]:
         if not isinstance(layer, QgsVectorLayer) or not layer.isValid() or HEADING not in layer.customPropertyKeys():
             continue
         path = layer.source().partition("|")[0]
-        key, record = layer.customProperty(RUN) or path, json.loads(layer.customProperty(RECORD) or "{}")
-        run = runs.setdefault(key, Run(key, record.get("title") or Path(path).name, record))
-        run.layer_ids.append(layer.id())
-        kind = next((kind for kind, names in _KINDS.items() if names <= set(layer.fields().names())), "")
-        if kind and layer.geometryType() != QgsWkbTypes.GeometryType.PointGeometry:  # cities have the fields of areas
-            run.kinds.setdefault(kind, layer.id())
+        if (key := layer.customProperty(RUN) or path) not in runs:
+            record = json.loads(layer.customProperty(RECORD) or "{}")
+            runs[key] = Run(key, record.get("title") or Path(path).name, record)
+        runs[key].layer_ids.append(layer.id())
+        if kind := layer.customProperty(KIND) if runs[key].record.get("briefs") else _guessed_kind(layer):
+            runs[key].kinds.setdefault(kind, layer.id())
     return [run for run in runs.values() if run.kinds]
+
+
+def distinct_title(title: str, others: Sequence[Run], assumptions: Sequence[str] = ()) -> str:
+    """With what sets it apart from its namesake, else with a number."""
+    taken = {run.title: run for run in others}
+    if title not in taken:
+        return title
+    own = [line.rstrip(".") for line in assumptions if line not in taken[title].record.get("assumptions", ())]
+    marks = (*(line for line in own if len(line) < 50), *range(2, len(taken) + 2))
+    return next(name for mark in marks if (name := f"{title} ({mark})") not in taken)
+
+
+def _guessed_kind(layer: QgsVectorLayer) -> str:
+    kind = next((kind for kind, names in _KINDS.items() if names <= set(layer.fields().names())), "")
+    is_point = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry  # cities have the fields of areas
+    return kind if is_point == (kind == "customers") else ""
+
+
+def _groups(parent: Any) -> list[Any]:
+    return [each for group in parent.findGroups() for each in (group, *_groups(group))]
 
 
 def switches(layer: QgsVectorLayer) -> dict[str, Any]:
@@ -129,3 +210,6 @@ def switches(layer: QgsVectorLayer) -> dict[str, Any]:
 
 def row_of(feature: QgsFeature) -> Row:
     return dict(zip(feature.fields().names(), map(plain, feature.attributes())))
+
+
+NO_RUN = Run("", "", {})

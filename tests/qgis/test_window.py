@@ -1,10 +1,16 @@
 import re
+from functools import cache
 from pathlib import Path
 
 import pytest
 from real_window import start
 
-STEPS = Path(__file__).with_name("window_steps.py")
+SCRIPTS = [Path(__file__).with_name(name) for name in ("window_steps.py", "days_work.py")]
+STEPS = {
+    step: script
+    for script in SCRIPTS
+    for step in re.findall(r"^    (\w+),$", script.read_text().partition("STEPS = ")[2], re.MULTILINE)
+}
 SAYS = """
 from qgis.core import QgsApplication
 from qgis.utils import iface, plugins
@@ -21,12 +27,12 @@ STEPS = [it_loads_and_says_what_to_install]
 
 @pytest.fixture(scope="module")
 def outcomes(tmp_path_factory):
-    return start(STEPS, tmp_path_factory.mktemp("window"))
+    return cache(lambda script: start(script, tmp_path_factory.mktemp("window")))
 
 
-@pytest.mark.parametrize("step", re.findall(r"^    (\w+),$", STEPS.read_text().partition("STEPS = ")[2], re.MULTILINE))
+@pytest.mark.parametrize("step", STEPS)
 def test_in_a_real_window(outcomes, step):
-    if failure := outcomes.get(step, "QGIS ended before this step."):
+    if failure := outcomes(STEPS[step]).get(step, "QGIS ended before this step."):
         pytest.fail(failure, pytrace=False)
 
 

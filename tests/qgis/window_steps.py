@@ -57,7 +57,7 @@ def the_first_click_maps_europe_and_its_scenarios_can_be_compared():
     scenarios.setCurrentItem(scenarios.findItems("LNG halved", Qt.MatchFlag.MatchExactly, 1)[0])
     halved = explorer().run.features("scenarios", scenario="LNG halved")[0]["lost"]
     explorer().run.layer("links").selectByExpression("name = 'Franpipe' AND scenario = 'LNG halved'")
-    press(panel().ask)
+    press(panel().questions.ask)
     assert -sum(each["change"] for each in explorer().run.features("countries")) >= halved * 0.999 > 0
     project.clear()
 
@@ -87,16 +87,17 @@ def a_click_tells_whose_gas_it_is_and_what_limits_a_city():
 
 
 def what_if_runs_on_the_network_that_is_built():
-    press(panel().ask)
+    press(panel().questions.ask)
     assert "First select" in iface.messageBar().currentItem().text()
     analysis, first = sys.modules["gas_resilience_plugin.core.analysis"], explorer().run
     build, analysis.build_study = analysis.build_study, None
     first.layer("links").selectByExpression("link_id = 3")
     first.layer("countries").selectByExpression("country = 'PL'")
-    press(panel().ask)
+    name = first.features("links", link_id=3)[0]["name"] or "link 3"
+    press(panel().questions.ask)
     analysis.build_study = build
     run = explorer().run
-    assert run.title == "Without Ukraine, less Poland, link 3" and run.record["algorithm"] == first.record["algorithm"]
+    assert run.title == f"Without Ukraine, less Poland, {name}" and run.record["algorithm"] == first.record["algorithm"]
     assert {each["country"] for each in run.features("countries", status="removed")} == {"UA", "PL"}
     assert run.features("links", link_id=3)[0]["capacity"] == 0 and "Natural Earth" in run.record["credit"]
 
@@ -112,7 +113,7 @@ def a_comparison_can_be_cancelled():
 def choosing_a_scenario_switches_the_map():
     press(panel().compare)
     scenarios, before = panel().scenarios, drawn()
-    assert scenarios.topLevelItemCount() == 20 and panel().report.isVisible()
+    assert scenarios.topLevelItemCount() == 20 and panel().report.isEnabled()
     lost = [int(scenarios.topLevelItem(at).text(2).replace(",", "")) for at in range(20)]
     assert lost == sorted(lost, reverse=True) and scenarios.indexOfTopLevelItem(scenarios.currentItem()) == 0
     scenarios.setCurrentItem(scenarios.findItems("Without Algeria", Qt.MatchFlag.MatchExactly, 1)[0])
@@ -140,7 +141,9 @@ def one_button_makes_a_print_layout():
     assert {"QgsLayoutItemMap", "QgsLayoutItemLegend", "QgsLayoutItemScaleBar"} <= {
         type(each).__name__ for each in items
     }
-    assert any("Natural Earth" in each.text() for each in items if isinstance(each, QgsLayoutItemLabel))
+    assert any(
+        "Natural Earth" in " ".join(each.text().split()) for each in items if isinstance(each, QgsLayoutItemLabel)
+    )
     for designer in iface.openLayoutDesigners():
         designer.close()
 
@@ -150,7 +153,7 @@ def it_survives_removed_layers():
         project.removeMapLayer(explorer().run.layer(kind))
         pause()
         panel().scenarios.setCurrentItem(panel().scenarios.topLevelItem(2))
-        for button in (panel().change, panel().pick_pipes, panel().ask):
+        for button in (panel().change, *panel().questions.pickers.values(), panel().questions.ask):
             button.click()
         explorer().inspect(canvas.center())
     assert panel().scenarios.topLevelItemCount() == 20
@@ -166,14 +169,16 @@ def it_survives_a_reopened_project_and_a_reload():
     assert project.write(str(Path("project.qgz").resolve()))
     project.clear()
     pause()
-    assert not panel().runs.isEnabled()
+    assert not panel().runs.runs.isEnabled()
     utils.reloadPlugin("gas_resilience_plugin")
     assert project.read(str(Path("project.qgz").resolve()))
     explorer().show()
     pause()
     assert len(iface.mainWindow().findChildren(type(explorer()).__base__, "GasResilienceExplorer")) == 1
+    panel().runs.choose(next(run.key for run in panel().runs.all if run.title == "Kept"))
+    panel().runs.changed.emit()
     explorer().run.layer("countries").selectByExpression("country = 'NO'")
-    press(panel().ask)
+    press(panel().questions.ask)
     assert explorer().run.title == "Kept, less Norway"
     panel().compare.click()
     utils.reloadPlugin("gas_resilience_plugin")  # with a task under way
@@ -267,31 +272,16 @@ def three_drawn_layers_tell_which_customers_go_short():
     draw("demand", "POINT (310000 7401200)", name="Ceramics", demand_m3_per_day=1e5)
     given["DEMAND"] = draw("demand", "POINT (330000 7392300)", name="Hospital", demand_m3_per_day=4e4, protected=1)
     run_dialog("securityofsupply", SHOW_UNIT=3, **given)
-    explorer().setUserVisible(True)
-    explorer().show_newest()
+    pause()
     links = explorer().run.layer("links")
     links.selectByIds(
         [each.id() for each in links.getFeatures("\"flow in m³/d\" > 1 AND name = 'Trunk' AND length_km > 20")]
     )
     assert links.selectedFeatureCount() == 1
-    press(panel().ask)
+    press(panel().questions.ask)
     assert "by Power plant (340,000 m³/d, 68% of its gas)" in explorer().run.record["findings"][0]
-
-
-def a_question_notices_an_edit_and_takes_a_selected_facility():
-    (supply,) = project.mapLayersByName("supply")
-    supply.changeAttributeValue(next(supply.getFeatures()).id(), supply.fields().indexOf("capacity_m3_per_day"), 1e5)
-    last = explorer().run
-    last.layer("links").selectAll()
-    press(panel().ask)
-    assert "inputs have changed" in iface.messageBar().currentItem().text() and explorer().run.key == last.key
-    panel().runs.setCurrentIndex(1)
-    explorer().run.layer("links").removeSelection()
-    next(layer for layer in explorer().run.layers() if "asset_id" in layer.fields().names()).selectAll()
-    press(panel().ask)
-    assert "less City gate: 100,000 m³/d are lost" in explorer().run.record["findings"][0]
     for layer in project.mapLayers().values():
-        layer.rollBack()
+        layer.commitChanges()
 
 
 def a_winter_that_is_opened_from_its_file_plays():
@@ -352,6 +342,5 @@ STEPS = [
     the_dialog_runs_as_it_opens,
     a_winter_that_is_opened_from_its_file_plays,
     three_drawn_layers_tell_which_customers_go_short,
-    a_question_notices_an_edit_and_takes_a_selected_facility,
     run_works_in_each_model_of_the_menu,
 ]

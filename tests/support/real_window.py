@@ -96,3 +96,35 @@ def press(button):
     (button.trigger if hasattr(button, "trigger") else button.click)()
     wait_until(lambda: not window().explorer.panel.running.isVisible())
     pause()
+
+
+def press_and_answer(button, answer):
+    """For a button that opens a dialog and waits. `answer` gets the dialog, and has to close it."""
+    from qgis.PyQt.QtCore import QTimer
+    from qgis.PyQt.QtWidgets import QApplication, QDialog
+
+    def dialogs():
+        return {each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog) and each.isVisible()}
+
+    failures, answered, before = [], [], dialogs()
+
+    def meet():
+        if (dialog := next(iter(dialogs() - before), None)) is None:
+            return timer.start(100)
+        try:
+            answered.append(answer(dialog))
+        except Exception as error:
+            failures.append(error)
+            dialog.close()
+
+    timer = QTimer()
+    timer.setSingleShot(True)
+    timer.timeout.connect(meet)
+    timer.start(100)
+    button() if callable(button) else press(button)
+    timer.stop()
+    if failures:
+        raise failures[0]
+    assert answered, "No dialog opened."
+    wait_until(lambda: not window().explorer.panel.running.isVisible())
+    pause()

@@ -99,5 +99,6 @@ ANALYSIS = Analysis(
     numbers={"best_alpha": "Alpha that delivers most", "best_prefactor": "Prefactor that matches trade"},
     aliases=ALIASES,
     has_charts=True,
+    has_tables=True,
     sweeps=True,
 )

@@ -54,6 +54,7 @@ ANALYSIS = Analysis(
     numbers={**FLOW_NUMBERS, "lost": "Gas lost in the worst case (mcm/y)"},
     aliases=ALIASES,
     has_charts=True,
+    has_tables=True,
     sweeps=True,
     in_menu=True,
 )

@@ -159,6 +159,7 @@ ANALYSIS = Analysis(
     layers=(COUNTRIES, FLEXIBILITY, DEPENDENCE, CONCENTRATION, LAND, LINKS, FACILITIES),
     numbers=FLOW_NUMBERS,
     aliases=ALIASES,
+    has_tables=True,
     what_if="indicators",
     sweeps=True,
     in_menu=True,

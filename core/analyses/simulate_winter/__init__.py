@@ -40,6 +40,7 @@ def work(request: Request) -> Outputs:
     season, reading = options[Season], options[Reading]
     curve, scenarios = read_curve(season.curve, reading, monitor), _scenarios(request)
     study = build_study(request.inputs, options, monitor.part(0, 0.1), for_winter=True)
+    request.built.append(study)
     calendar = calendar_of(season, study.region.network.facilities, monitor)
     consumption, profile = {code: own.consumption for code, own in study.balance.items()}, {}
     if "profile" in request.layers:
@@ -136,6 +137,7 @@ ANALYSIS = Analysis(
     },
     aliases=ALIASES,
     has_charts=True,
+    has_tables=True,
     sweeps=True,
     in_menu=True,
 )

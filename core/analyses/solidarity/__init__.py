@@ -114,5 +114,6 @@ ANALYSIS = Analysis(
     layers=(RECOVERY,),
     aliases=ALIASES,
     has_charts=True,
+    has_tables=True,
     sweeps=True,
 )

@@ -22,7 +22,9 @@ from ..presenting import present_inputs
 from ..relay import Relay, as_processing_errors
 
 _NAMES = [
-    name for name in (*INPUT_NAMES, "scenarios", "hazards") if any(files_for(case_folder(case), name) for case in CASES)
+    name
+    for name in (*INPUT_NAMES, "scenarios", "hazards", "profile")
+    if any(files_for(case_folder(case), name) for case in CASES)
 ]
 
 

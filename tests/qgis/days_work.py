@@ -1,0 +1,362 @@
+"""An analyst's day on an operator's network, in order. `test_window.py` runs this inside a real QGIS window."""
+
+from pathlib import Path
+
+import processing
+from mirror import serving
+from qgis.core import QgsApplication, QgsLayoutExporter, QgsLayoutItemLabel, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QAction,
+    QCheckBox,
+    QDialogButtonBox,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+    QPushButton,
+)
+from qgis.utils import iface
+from real_window import pause, press, press_and_answer, wait_until, window
+from worlds import operator, write
+
+project, canvas = QgsProject.instance(), iface.mapCanvas()
+explorer, panel = window().explorer, window().explorer.panel
+questions, runs = panel.questions, panel.runs
+HERE, OK = Path().resolve(), QDialogButtonBox.StandardButton.Ok
+PROFILE = Path(QgsApplication.qgisSettingsDirPath(), "gas_resilience", "runs")
+TITLES = {"pipelines": "Gas pipes 2026", "planned": "Planned pipes", "supply": "Entry points", "demand": "Customers"}
+
+(MENU,) = [action.menu() for action in iface.pluginMenu().actions() if action.text() == "Gas Resilience"]
+ENTRIES = {each.text(): each for each in MENU.findChildren(QAction) if each.text() and not each.menu()}
+ENTRIES["Scenario explorer"] = explorer.toggleViewAction()
+UNPRESSED = {*ENTRIES.values(), *panel.findChildren(QPushButton), *panel.findChildren(QCheckBox)}
+for each in UNPRESSED:
+    signal = each.clicked if isinstance(each, QAbstractButton) else each.triggered
+    signal.connect(lambda _, each=each: UNPRESSED.discard(each))
+
+
+def layer(role):
+    return project.mapLayersByName(TITLES[role])[0]
+
+
+def shortages(customers):
+    return {each["name"]: round(each["curtailed"], 6) for each in customers.getFeatures()}
+
+
+def shown():
+    return shortages(explorer.run.layer("customers"))
+
+
+def fresh(**more):
+    """From the Toolbox's own algorithm, with no help from the explorer."""
+    given = {role.upper(): layer(role) for role in TITLES} | {
+        "PEAK": 1.1,
+        "FIELDS": "demand.demand=Q",
+        "OUTPUT_CUSTOMERS": "TEMPORARY_OUTPUT",
+    }
+    return shortages(processing.run("gasresilience:securityofsupply", given | more)["OUTPUT_CUSTOMERS"])
+
+
+def table():
+    items = map(panel.losers.table.topLevelItem, range(panel.losers.table.topLevelItemCount()))
+    return {item.text(0): item.text(1) for item in items}
+
+
+def select(kind, name):
+    explorer.run.layer(kind).selectByExpression(f"name = '{name}'")
+
+
+def show(title):
+    runs.runs.setCurrentText(title)
+    runs.runs.activated.emit(runs.runs.currentIndex())
+    assert explorer.run.title == title
+
+
+def titles(visible=False):
+    return [run.title for run in runs.all if not visible or run.groups()[0].isVisible()]
+
+
+def click(button, lon, lat):
+    place = canvas.mapSettings().layerToMapCoordinates(layer("pipelines"), QgsPointXY(lon, lat))
+    QTest.mouseClick(
+        canvas.viewport(), button, pos=canvas.getCoordinateTransform().transform(place).toQPointF().toPoint()
+    )
+
+
+def run_dialog(dialog, **more):
+    dialog.setParameters(more)
+    assert more.items() <= dialog.createProcessingParameters().items()  # above all, that a download has its mirror
+    dialog.runButton().click()
+    wait_until(lambda: dialog.results() and dialog.runButton().isEnabled(), 120)
+    dialog.close()
+
+
+def the_study_is_proposed_read_and_run():
+    world = operator()
+    world["demand"] = [
+        (place, {"Q" if key == "demand" else key: value for key, value in row.items()})
+        for place, row in world["demand"]
+    ]
+    folder = write(world, HERE / "data")
+    for role, title in TITLES.items():
+        project.addMapLayer(QgsVectorLayer(f"{folder}/{role}.geojson", title))
+    press(ENTRIES["Scenario explorer"])
+
+    def set_up(dialog):
+        assert {
+            role: box.currentLayer().name() for role, box in dialog.layers.items() if box.currentLayer() is not None
+        } == TITLES
+        wait_until(lambda: 'no field "demand"' in dialog.reading.toPlainText(), 60)
+        dialog.columns["demand.demand"].setCurrentText("Q")
+        dialog.check.click()
+        wait_until(
+            lambda: (
+                '"diameter_mm" is read as mm' in dialog.reading.toPlainText() and "383" in dialog.reading.toPlainText()
+            ),
+            60,
+        )
+        dialog.buttons.button(OK).click()
+
+    press_and_answer(panel.study.set_up, set_up)
+    press(panel.study.start)
+    assert titles() == ["Baseline"] and not any(shown().values()) and len(list(PROFILE.iterdir())) == 1
+    assert not project.crs().isGeographic() and 55e3 < canvas.extent().width() < 120e3
+
+
+def its_dialog_opens_filled_in_and_the_new_run_shows_alone_under_its_own_name():
+    def run(dialog):
+        labels = [each.text() for each in dialog.findChildren(QLabel) if each.isVisible()]
+        assert "Pipelines [needed]" in labels
+        in_view = [each.text() for each in dialog.findChildren(QLabel) if not each.visibleRegion().isEmpty()]
+        assert "Days that the crisis lasts" in in_view  # the last before the advanced parameters
+        run_dialog(dialog, PEAK=1.1)
+
+    press_and_answer(panel.study.dialog, run)
+    assert titles(visible=True) == ["Baseline (Peak-demand factor: 1.1)"] and shown() == fresh()
+    press_and_answer(runs.rename, lambda dialog: (dialog.setTextValue("Cold day"), dialog.accept()))
+    assert titles() == ["Cold day", "Baseline"] and explorer.run.layer("links").name() == "Links: Cold day"
+
+
+def three_questions_each_change_one_thing():
+    for picker in questions.pickers.values():
+        picker.click()
+    select("links", "North")
+    press(questions.ask)
+    first = shown()
+    assert explorer.run.title == "Cold day, less North" and first == fresh(LOST_FACILITIES="P2")
+    # East of the loss, 302.5 are wanted, and 110 come by the valley and 20 from the spur.
+    assert sum(first.values()) == 172.5 and list(table()) == ["Power plant", "Glassworks", "Paper mill"]
+
+    select("facilities", "Biomethane")
+    questions.share.setValue(50)
+    press(questions.ask)
+    assert shown() == fresh(LOST_FACILITIES="P2; Biomethane by 50%")
+    assert table() == {"Power plant": "6.5", "Glassworks": "2.2", "Paper mill": "1.3"}  # 10, by their demand
+    panel.losers.table.itemClicked.emit(panel.losers.table.topLevelItem(1), 0)
+    middle = canvas.mapSettings().mapToLayerCoordinates(layer("demand"), canvas.center())
+    assert middle.distance(-46.45, -23.1) < 0.01
+    canvas.zoomToPreviousExtent()
+
+    press(questions.build)
+    assert shown() == fresh(LOST_FACILITIES="P2; Biomethane by 50%", BUILD="Loop")
+    assert "more gas goes to Power plant" in panel.text.toPlainText() and len(titles(visible=True)) == 1
+
+
+def a_selection_that_cannot_be_lost_is_reported():
+    layer("supply").selectAll()
+    press(questions.ask)
+    assert "What is selected in Entry points is not lost" in iface.messageBar().currentItem().text()
+    layer("supply").removeSelection()
+
+
+def a_drawn_pipe_is_built():
+    show("Cold day, less North")
+    iface.messageBar().clearWidgets()
+    pause()
+    questions.draw.click()
+    for place in ((-46.8, -22.88), (-46.6, -22.87), (-46.55, -22.98)):
+        click(Qt.MouseButton.LeftButton, *place)
+
+    def size(form):
+        form.capacity.setValue(100)
+        form.findChild(QDialogButtonBox).button(OK).click()
+
+    press_and_answer(lambda: click(Qt.MouseButton.RightButton, -46.55, -22.98), size)
+    assert explorer.run.title == "Cold day, less North, with New pipe 1" and round(sum(shown().values()), 3) == 72.5
+    press(runs.undo)
+    assert titles(visible=True) == ["Cold day, less North"] and len(titles()) == 5
+
+
+def an_edit_is_noticed_and_the_same_pipe_stays_lost():
+    pipes = layer("pipelines")
+    pipes.startEditing()
+    valley = next(pipes.getFeatures("name = 'Valley'"))
+    pipes.changeAttributeValue(valley.id(), pipes.fields().indexOf("capacity_mcm_per_year"), 130)
+    select("facilities", "Biomethane")
+    press(questions.ask)
+    assert shown() == fresh(LOST_FACILITIES="P2; Biomethane") and round(sum(shown().values()), 3) == 172.5
+    assert "built again: pipelines" in panel.text.toPlainText()
+    press(runs.undo)
+
+    pipes.deleteFeature(next(pipes.getFeatures("name = 'West'")).id())  # the ids of all later links shift
+    assert pipes.commitChanges()
+    press(runs.again)
+    assert explorer.run.title == "Cold day, less North (2)" and shown() == fresh(LOST_FACILITIES="P2")
+    assert "differ in their inputs: pipelines" in panel.text.toPlainText() and table()["Ceramics"] in ("49", "50")
+
+
+def a_run_is_set_beside_another_and_deleting_keeps_what_is_the_users():
+    against = panel.losers.against
+    against.setCurrentText("Baseline")
+    against.activated.emit(against.currentIndex())
+    assert "Only this run has: Peak-demand factor: 1.1." in panel.text.toPlainText()
+    folder = explorer.run.report.parent
+    (folder / "notes.txt").write_text("mine")
+    press_and_answer(runs.delete, lambda box: box.button(QMessageBox.StandardButton.Yes).click())
+    assert [path.name for path in folder.iterdir()] == ["notes.txt"] and len(titles()) == 5
+    assert all(layer(role).featureCount() for role in TITLES)
+
+
+def the_questions_are_saved_as_a_table_that_runs():
+    def choose(dialog):
+        dialog.findChild(QLineEdit).setText(str(HERE / "questions.csv"))
+        dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Save).click()
+
+    press_and_answer(runs.save, choose)
+    name = "Cold day, less North, less Biomethane by 50%, with Loop"
+    by_table = fresh(SCENARIOS=str(HERE / "questions.csv"), NAME=name)
+    assert by_table == fresh(LOST_FACILITIES="P2; Biomethane by 50%", BUILD="Loop")
+
+
+def all_comes_back_whole_from_beside_the_project():
+    def everything():
+        return {
+            each.name(): [feature.attributes()[-3:] for feature in each.getFeatures()]
+            for run in runs.all
+            for each in run.layers()
+        }
+
+    show("Cold day, less North")
+    before, figures = everything(), table()
+    assert project.write(str(HERE / "study.qgz"))
+    project.clear()
+    pause()
+    assert not titles() and not list(PROFILE.glob("*/*.gpkg"))
+    assert project.read(str(HERE / "study.qgz"))
+    pause()
+    assert explorer.run.title == "Cold day, less North" and everything() == before and table() == figures
+    assert all(run.report.parent.parent == HERE / "study_gas_runs" for run in runs.all)
+
+
+def a_deleted_run_keeps_its_files_until_the_project_is_saved():
+    show("Baseline")
+    folder = explorer.run.report.parent
+    press_and_answer(runs.delete, lambda box: box.button(QMessageBox.StandardButton.Yes).click())
+    assert (folder / "results.gpkg").exists() and project.write() and not folder.exists()
+
+
+class Browser(QObject):
+    @pyqtSlot(QUrl)
+    def open(self, address):
+        self.page = Path(address.toLocalFile()).read_text("utf-8")
+
+
+def the_briefing_is_exported():
+    show("Cold day, less North")
+    panel.inspect.click()
+    click(Qt.MouseButton.LeftButton, -46.55, -22.98)
+    assert "Power plant" in panel.text.toPlainText() and "short by 57%" in panel.text.toPlainText()
+    browser = Browser()
+    QDesktopServices.setUrlHandler("file", browser, "open")
+    press(panel.report)
+    QDesktopServices.unsetUrlHandler("file")
+    press(panel.print_layout)
+    (layout,) = project.layoutManager().layouts()
+    assert not QgsLayoutExporter(layout).exportToPdf(str(HERE / "briefing.pdf"), QgsLayoutExporter.PdfExportSettings())
+    printed = " ".join(" ".join(each.text() for each in layout.items() if isinstance(each, QgsLayoutItemLabel)).split())
+    for text in (
+        "3 customers lose 172 mcm/y",
+        "Peak-demand factor: 1.1",
+        "Gas pipes 2026",
+        explorer.run.record["date"],
+    ):
+        assert text in printed and text in browser.page
+    cells = [[cell.content() for cell in row] for row in layout.multiFrames()[0].tableContents()]
+    assert cells[1] == ["Power plant", "113", "57.0%", "198"] and "Power plant −57%" in browser.page
+    iface.openLayoutDesigners()[0].close()
+
+
+def a_question_about_a_winter_is_a_winter():
+    panel.study.analysis.setCurrentText("Simulate a winter")
+    press(panel.study.start)
+    before = explorer.run
+    select("facilities", "Biomethane")
+    press(questions.ask)
+    assert explorer.run.record["algorithm"] == before.record["algorithm"] == "simulatewinter"
+    assert panel.losers.table.headerItem().text(1).endswith("(mcm)") and "Glassworks" in table(), (
+        panel.text.toPlainText()
+    )
+
+
+def every_other_entry_and_button_works():
+    from processing.modeler.ModelerDialog import ModelerDialog
+
+    project.clear()
+    press(ENTRIES["Map the sample"])
+    select("countries", "Poland")
+    explorer.run.layer("borders").selectByExpression("\"from\" = 'NO' AND \"to\" = 'DE'")
+    press(questions.ask)
+    assert explorer.run.features("borders", **{"from": "NO", "to": "DE"})[0]["capacity"] == 0
+    questions.model.setCurrentText("Pooled supply")
+    press(panel.compare)
+    panel.change.click()
+    ENTRIES["Map Europe without Norway's gas"].trigger()
+    press(panel.cancel)
+    assert len(titles()) == 3
+    for text, entry in ENTRIES.items():
+        if text.startswith("Download"):
+            with serving() as server:
+                folder = HERE / "downloaded"
+                press_and_answer(
+                    entry,
+                    lambda dialog, folder=folder, server=server: run_dialog(
+                        dialog, MIRROR=server.address, OUTPUT_FOLDER=str(folder)
+                    ),
+                )
+            assert (folder / "credits.txt").exists()
+        elif text.endswith("…"):
+            press_and_answer(
+                entry, lambda dialog, text=text: (dialog.close(), same(dialog.algorithm().displayName(), text[:-1]))
+            )
+        elif entry in UNPRESSED:
+            press(entry)
+            same(ModelerDialog.dlgs[-1].model().name(), text)
+            ModelerDialog.dlgs[-1].close()
+    show("Without Ukraine")
+    for picker in questions.pickers.values():
+        picker.click()
+    assert not UNPRESSED, [each.text() or each.toolTip() for each in UNPRESSED]
+
+
+def same(one, other):
+    assert one == other
+
+
+STEPS = [
+    the_study_is_proposed_read_and_run,
+    its_dialog_opens_filled_in_and_the_new_run_shows_alone_under_its_own_name,
+    three_questions_each_change_one_thing,
+    a_selection_that_cannot_be_lost_is_reported,
+    a_drawn_pipe_is_built,
+    an_edit_is_noticed_and_the_same_pipe_stays_lost,
+    a_run_is_set_beside_another_and_deleting_keeps_what_is_the_users,
+    the_questions_are_saved_as_a_table_that_runs,
+    all_comes_back_whole_from_beside_the_project,
+    a_deleted_run_keeps_its_files_until_the_project_is_saved,
+    the_briefing_is_exported,
+    a_question_about_a_winter_is_a_winter,
+    every_other_entry_and_button_works,
+]
