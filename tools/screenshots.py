@@ -7,7 +7,9 @@ from pathlib import Path
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 sys.path.append(str(IMAGES.parents[1] / "tests" / "support"))
-from real_window import pause, press, start, window  # noqa: E402
+from real_window import pause, press, press_and_answer, start, wait_until, window  # noqa: E402
+
+BORDER = """"from" = 'DZ' AND "to" = 'ES'"""
 
 
 def save(widget, name, size=None):
@@ -19,7 +21,7 @@ def save(widget, name, size=None):
 
 
 def pictures():
-    from processing import createAlgorithmDialog
+    from processing import createAlgorithmDialog, runAndLoadResults
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
     from processing.modeler.ModelerDialog import ModelerDialog
     from processing.tools.dataobjects import createContext
@@ -33,17 +35,32 @@ def pictures():
     iface.messageBar().clearWidgets()
     save(main, "first-map")
     panel.print_layout.click()
-    QgsLayoutExporter(QgsProject.instance().layoutManager().layouts()[0]).renderPageToImage(0, dpi=110).save(
-        str(IMAGES / "map.png")
-    )
+    page = QgsLayoutExporter(QgsProject.instance().layoutManager().layouts()[0]).renderPageToImage(0, dpi=120)
+    page.save(str(IMAGES / "map.png"))
     iface.openLayoutDesigners()[0].close()
     press(panel.compare)
     panel.tabs.setCurrentWidget(panel.heat_map)
-    iface.messageBar().clearWidgets()
+    save(main, "comparison")
+
+    QgsProject.instance().clear()
+    runAndLoadResults("gasresilience:loadsample", {"CASE": "europe", "OUTPUT_FOLDER": str(Path("europe").resolve())})
+
+    def set_up(dialog):
+        wait_until(lambda: "Baseline" in dialog.reading.toPlainText(), 120)
+        save(dialog, "study")
+        dialog.accept()
+
+    press_and_answer(panel.study.set_up, set_up)
+    press(panel.study.start)
+    for kind, which, share in (("facilities", "name = 'Kollsnes'", 100), ("borders", BORDER, 50)):
+        window().explorer.run.layer(kind).selectByExpression(which)
+        panel.questions.share.setValue(share)
+        press(panel.questions.ask)
+    assert len(panel.runs.all) == 3
     save(main, "explorer")
 
     dialog = createAlgorithmDialog("gasresilience:securityofsupply")
-    save(dialog, "toolbox", (900, 760))
+    save(dialog, "toolbox", (900, 860))
     modeler = ModelerDialog.create(registry.algorithmById("gasresilience:Step by step").create())
     save(modeler, "modeler", (1300, 800))
     modeler.findChild(QAction, "mActionZoomToItems").trigger()
