@@ -1,7 +1,6 @@
 """Analyses the built-in Europe, or a folder of data, through QGIS. Leaves a map as PNG and a project."""
 
 import argparse
-import json
 import os
 import sys
 import tempfile
@@ -12,19 +11,17 @@ from qgis.core import (
     QgsLayoutExporter,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsReferencedRectangle,
-    QgsVectorLayer,
 )
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from gas_resilience_plugin.core.inputs.cases import case_folder
-from gas_resilience_plugin.core.inputs.folder import credit_of
 from gas_resilience_plugin.plugin import GasResiliencePlugin
+from gas_resilience_plugin.processing.presenting import load_results
 from gas_resilience_plugin.ui.framing import fitting_crs, fitting_extent, link_places, set_crs
 from gas_resilience_plugin.ui.print_layout import add_layout
-
-SHOWN = {"problems": False, "links": True, "countries": True, "areas": True, "land": True}
+from gas_resilience_plugin.ui.runs import find_runs
 
 
 class Terminal(QgsProcessingFeedback):
@@ -40,32 +37,31 @@ def analyse(flags, out):
         {"DATA": flags.data} if flags.data else {"CASE": "europe", "NAME": "" if flags.remove else "Norway stops"}
     )
     parameters |= {"REMOVE": flags.remove, "OUTPUT_SUMMARY": str(out / "summary.json")}
-    parameters |= {f"OUTPUT_{name.upper()}": str(out / "results.gpkg") for name in SHOWN}
+    parameters |= {"OUTPUT_REPORT": str(out / "report.html")}
+    for name in ("PROBLEMS", "LINKS", "COUNTRIES", "AREAS", "LAND"):
+        parameters[f"OUTPUT_{name}"] = QgsProcessingOutputLayerDefinition(
+            str(out / "results.gpkg"), QgsProject.instance()
+        )
     name = "analyse" if flags.data else "securityofsupply"
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"gasresilience:{name}")
     context, feedback = QgsProcessingContext(), Terminal()
-    return algorithm.run(parameters, context, feedback)[1]
+    context.setProject(QgsProject.instance())
+    if succeeded := algorithm.run(parameters, context, feedback)[1]:
+        load_results(context)
+    return succeeded
 
 
-def draw(flags, out):
-    project, shown = QgsProject.instance(), SHOWN | {"areas": not flags.data}
-    layers = {name: QgsVectorLayer(f"{out / 'results.gpkg'}|layername={name}", name.title()) for name in SHOWN}
-    for name, layer in reversed(layers.items()):
-        project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer).setItemVisibilityChecked(shown[name])
-    places = link_places([layers["links"]])
+def draw(out):
+    project, (run,) = QgsProject.instance(), find_runs()
+    places = link_places(run.layers())
     set_crs(project, fitting_crs(places))
     extent = fitting_extent(places, project)
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(extent, project.crs()))
-
-    summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
-    visible = [layer for name, layer in layers.items() if shown[name]]
-    credit = credit_of(Path(flags.data or case_folder("europe")).iterdir())
-    layout = add_layout(project, visible, extent, summary["name"], summary["findings"][0], credit)
+    layout = add_layout(run, extent, run.record["findings"])
     exported = QgsLayoutExporter(layout).renderPageToImage(0, dpi=170).save(str(out / "map.png"))
     saved = project.write(str(out / "project.qgz"))
     project.clear()
-    print(*summary["findings"], f"Map: {out / 'map.png'}", f"Project: {out / 'project.qgz'}", sep="\n")
+    print(*run.record["findings"], f"Map: {out / 'map.png'}", f"Project: {out / 'project.qgz'}", sep="\n")
     return saved and exported
 
 
@@ -82,7 +78,7 @@ def main():
         application.initQgis()
         plugin = GasResiliencePlugin()
         plugin.initProcessing()
-        done = analyse(flags, out) and draw(flags, out)
+        done = analyse(flags, out) and draw(out)
         plugin.unload()
         application.exitQgis()
     return 0 if done else 2

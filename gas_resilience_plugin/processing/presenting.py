@@ -90,6 +90,15 @@ def present(arrival: Arrival, context: QgsProcessingContext, record: Mapping[str
         details.setPostProcessor(_ALIVE[-1])
 
 
+def load_results(context: QgsProcessingContext) -> None:
+    """Into the project, as the Toolbox does after a run, but with no need of a window."""
+    for written, details in context.layersToLoadOnCompletion().items():
+        if (layer := QgsProcessingUtils.mapLayerFromString(written, context)) is not None:
+            layer.setName(details.name)
+            details.project.addMapLayer(context.takeResultLayer(layer.id()), False)
+            details.postProcessor().postProcessLayer(layer, context, None)
+
+
 def present_inputs(paths: Mapping[str, str], group: str, context: QgsProcessingContext, styled: bool = False) -> None:
     run = uuid.uuid4().hex
     for depth, name in enumerate(_INPUT_ORDER):

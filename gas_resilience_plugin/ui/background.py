@@ -18,6 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.utils import iface
 
+from ..processing.presenting import load_results
 from ..requirements import advice
 from ..translation import tr
 from .store import REPORT, RESULTS, Store
@@ -72,12 +73,10 @@ class Background(QObject):
                 outputs["OUTPUT_REPORT"] = str(folder / REPORT)
 
         def finish(succeeded: bool, context: QgsProcessingContext, log: Log) -> None:
-            from processing.gui.Postprocessing import handleAlgorithmResults  # QGIS loads it after some plugins
-
             if succeeded and not log.isCanceled():
                 for text in log.warnings:
                     QgsMessageLog.logMessage(text, tr("Gas Resilience"), Qgis.MessageLevel.Warning)
-                handleAlgorithmResults(algorithm, context, log)
+                load_results(context)
                 then()
             elif not log.isCanceled():
                 self.tell(" ".join(log.errors), Qgis.MessageLevel.Critical)

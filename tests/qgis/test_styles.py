@@ -42,7 +42,7 @@ def test_outputs_with_one_geopackage_become_its_layers(parameters, tmp_path):
         run("analyse", **parameters, OUTPUT_LINKS=path, OUTPUT_COUNTRIES=path)
     assert_flow_map(QgsVectorLayer(f"{path}|layername=links"))
     pixels = render([QgsVectorLayer(f"{path}|layername=countries")], STRIP)
-    assert [pixels[20, x].tolist() for x in (100, 300)] == [[0xDF, 0xC2, 0x7D], [0xE0, 0xF0, 0xEC]]
+    assert [pixels[20, x].tolist() for x in (100, 300)] == [[0xCD, 0xA2, 0x53], [0xEC, 0xF6, 0xF3]]
 
 
 def test_loaded_results_are_named_grouped_and_stacked(parameters, project, tmp_path):
