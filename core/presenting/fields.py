@@ -79,4 +79,7 @@ ALIASES = {
     "exports": "Exports (mcm/y)",
     "supply": "Most that it can give (mcm/y)",
     "lost": "Gas lost (mcm/y)",
+    "diverted": "Gas that goes to others instead (mcm/y)",
+    "losers": "Who gets less",
+    "customers": "Customers that get less",
 }

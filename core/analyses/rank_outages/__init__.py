@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from ...analysis import FLOW_NUMBERS, Analysis, Request
+from ...presenting.outages import OUTAGES
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, LAND, Outputs
 from ...presenting.settings import Drawing
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
-from .layers import OUTAGES, ranking_outputs
+from .layers import ranking_outputs
 from .ranking import rank_outages
 from .styles import ALIASES
 

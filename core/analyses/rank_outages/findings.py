@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
 from ...common.wording import count, listing, percent
-from ...inputs.facilities import KINDS
 from ...presenting.findings import of_answer
+from ...presenting.outages import asset_name, distinct_losses
 from ...presenting.units import shown, unit
 from .n_minus_one import (
     AVERAGE_DAY,
@@ -54,12 +53,6 @@ def of_ranking(found: Ranking) -> Iterator[str]:
     yield from of_n_minus_one(found.countries[found.countries["n1"].notna()])
 
 
-def distinct_losses(outages: pd.DataFrame) -> pd.DataFrame:
-    """Links in series lose the same gas for the same places, and one of them tells that."""
-    lossy = outages[outages["lost"] > 0]
-    return lossy[~lossy.assign(lost=lossy["lost"].round(6)).duplicated(["lost", "losers"])]
-
-
 def of_n_minus_one(countries: pd.DataFrame, with_losses: bool = True) -> Iterator[str]:
     met, not_met = (countries[countries["n1_verdict"] == verdict] for verdict in (MET, NOT_MET))
     if len(not_met):
@@ -79,7 +72,3 @@ def of_n_minus_one(countries: pd.DataFrame, with_losses: bool = True) -> Iterato
             yield f"There is no N-1 verdict for {names}: {remedy}"
     if with_losses and (countries["n1_demand"] > countries["demand"] * (1 + 1e-9)).any():
         yield "N-1 is on each country's peak day, and the losses are not. Set PEAK_DAY and DAYS to rank them on it."
-
-
-def asset_name(row: Any) -> str:
-    return f"{KINDS.get(row.kind, 'link')} {row.asset_id} ({row.name or f'id {row.source_id}'})"

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from ...presenting import places
 from ...presenting.maps import land_layer
-from ...presenting.outputs import COUNTRIES, CUSTOMERS, Layer, LayerKind, Outputs
-from .brief import n_minus_one_sections, ranking_brief
+from ...presenting.outages import OUTAGES, outage_style, ranking_brief
+from ...presenting.outputs import COUNTRIES, CUSTOMERS, Layer, Outputs
+from .brief import n_minus_one_sections
 from .findings import of_ranking
 from .ranking import Ranking
-from .styles import n_minus_one_style, outage_style
+from .styles import n_minus_one_style
 
-OUTAGES = LayerKind("outages", "Outages", "LineString", 30)
 _WORST_IN_SUMMARY = 20
 
 

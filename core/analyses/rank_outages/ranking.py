@@ -17,14 +17,14 @@ from ...common.sweep import answers
 from ...network.lines import Lines
 from ...pooled.model import PooledModel
 from ...pooled.outages import Losses, Outages
-from ...presenting.units import shown
+from ...presenting.outages import losers_texts
 from ...study.answer import Answer
 from ...study.question import Question
 from ...study.study import Study
 from .n_minus_one import n_minus_one
 
 _ASSETS_A_TASK = 500
-_MOST_LOSERS, _MOST_WITH_CUSTOMERS = 6, 1000
+_MOST_WITH_CUSTOMERS = 1000
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +60,7 @@ def rank_outages(study: Study, question: Question, executor: Executor | None) ->
     lost, missed = losses.lost[assets.index], losses.missed[assets.index]
     diverted = missed.sum(axis=1) - lost
     rows = assets.assign(
-        lost=lost, diverted=np.where(diverted > 1e-9 * grid.ample, diverted, 0.0), losers=_losers(missed, codes)
+        lost=lost, diverted=np.where(diverted > 1e-9 * grid.ample, diverted, 0.0), losers=losers_texts(missed, codes)
     )
     rows = rows.iloc[np.lexsort((-rows["diverted"].round(6), -rows["lost"].round(6)))]
     if model.customers is not None:
@@ -82,7 +82,7 @@ def _customers_hit(
         missed = by_node.losses(some, monitor.part(1, 1)).missed
         for row in missed:
             fall = before - customers.delivered(grid.demand, grid.protected, had - row)
-            texts += _losers(np.where(fall > 1e-9 * before, fall, 0.0)[None], names).tolist()
+            texts += losers_texts(np.where(fall > 1e-9 * before, fall, 0.0)[None], names).tolist()
     return texts
 
 
@@ -119,13 +119,3 @@ def assets_of(question: Question, model: PooledModel) -> pd.DataFrame:
     sites = sites.set_axis(model.facility_assets)[question.remains.facility_share > 0]
     columns = ["kind", "asset_id", "source_id", "name", "country", "capacity", "cap_source", "geometry"]
     return pd.concat([each[columns] for each in (pipes.reset_index(drop=True), sites) if len(each)] or [pipes[columns]])
-
-
-def _losers(missed: FloatArray, codes: Array) -> Array:
-    """As in "DE 1,200; PL 30", in the unit that is shown."""
-    texts = np.full(len(missed), "", dtype=object)
-    for row in np.flatnonzero(missed.any(axis=1)):
-        order = np.argsort(-missed[row], kind="stable")[: np.count_nonzero(missed[row])]
-        parts = [f"{codes[at]} {shown(missed[row, at])}" for at in order[:_MOST_LOSERS]]
-        texts[row] = "; ".join(parts + [f"{len(order) - _MOST_LOSERS} more"] * (len(order) > _MOST_LOSERS))
-    return texts

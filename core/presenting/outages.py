@@ -1,0 +1,135 @@
+"""A ranking of outages, by whichever model: its layer, its map and its brief."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.arrays import Array, FloatArray
+from ..common.wording import count
+from ..inputs.facilities import KINDS
+from ..study.answer import Answer
+from ..study.region import Region
+from .answer_brief import brief_of
+from .briefing import Brief
+from .fields import ALIASES
+from .outputs import LayerKind
+from .places import Classes, within
+from .qml import Rule, document, line, marker, marker_at_start
+from .sketch import LINE, MARK, Drawn, Sketch, by_class, plain_pipes, removed
+from .styles import FACILITY_SHAPES, GREY, PURPLE, boldness
+from .units import shown, shown_unit, unit
+
+OUTAGES = LayerKind("outages", "Outages", "LineString", 30)
+_LOSS_COLOURS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # ColorBrewer's OrRd
+_LOSS_MM = (1.6, 1.1, 0.7, 0.4)
+_BRIEF_ALIASES = ALIASES | {"name": "Asset", "lost": "Lost (mcm/y)", "losers": "Who goes short"}
+_MOST_LABELLED, _MOST_LOSERS = 8, 6
+
+
+def distinct_losses(outages: pd.DataFrame) -> pd.DataFrame:
+    """Links in series lose the same gas for the same places, and one of them tells that."""
+    lossy = outages[outages["lost"] > 0]
+    return lossy[~lossy.assign(lost=lossy["lost"].round(6)).duplicated(["lost", "losers"])]
+
+
+def asset_name(row: Any) -> str:
+    return f"{KINDS.get(row.kind, 'link')} {row.asset_id} ({row.name or f'id {row.source_id}'})"
+
+
+def loss_classes(largest: float) -> Classes:
+    """Four of a power of ten each in the unit that is shown, down from the largest loss."""
+    scale = shown_unit().per_mcm
+    high, middle, low = 10.0 ** (np.floor(np.log10(largest * scale if largest > 0 else 1)) - np.arange(3))
+    labels = (
+        f"{high:,.10g} {unit()} or more",
+        f"{middle:,.10g} to {high:,.10g}",
+        f"{low:,.10g} to {middle:,.10g}",
+        f"Under {low:,.10g}",
+    )
+    bounds = (np.inf, high / scale, middle / scale, low / scale, 1e-30)
+    return list(zip(labels, bounds[1:], bounds, _LOSS_COLOURS))
+
+
+def outage_style(frame: pd.DataFrame) -> str:
+    rules, is_pipe = [], "\"kind\" = 'link'"
+    shapes = " ".join(f"WHEN \"kind\" = '{kind}' THEN '{name}'" for kind, name in FACILITY_SHAPES.items())
+    at_facilities = frame["lost"][frame["kind"] != "link"]
+    for at, ((label, low, high, colour), mm) in enumerate(zip(loss_classes(frame["lost"].max()), _LOSS_MM)):
+        in_class = within('"lost"', low, high)
+        rules.append(Rule(label, f"{is_pipe} AND {in_class}", line(colour, mm, 5 - at)))
+        if at_facilities.between(low, high, "left").any():
+            mark = marker_at_start(marker(colour, 2 + mm, name=f"CASE {shapes} END"), 10 - at)
+            rules.append(Rule(f"{label}, at a facility", f"NOT {is_pipe} AND {in_class}", mark))
+    rules += [
+        Rule("Only moves a shortage", f'{is_pipe} AND "lost" = 0 AND "diverted" > 0', line(PURPLE, 0.25, 1)),
+        Rule("None", f'{is_pipe} AND "lost" = 0 AND "diverted" = 0', line(GREY, 0.12 * boldness(frame))),
+    ]
+    tip = ("rank", "name", "source_id", "capacity", "cap_source", "lost", "diverted", "losers", "customers")
+    label = f"""if("rank" IN ({", ".join(map(str, [0, *distinct_losses(frame)["rank"][:_MOST_LABELLED]]))}), "rank", NULL)"""
+    return document(rules, frame, tip, label, "Gas lost if it fails", ALIASES, on_lines=True)
+
+
+def ranking_brief(intact: Answer, outages: pd.DataFrame) -> Brief:
+    worst, region = distinct_losses(outages), intact.outcome.region
+    worst = worst.assign(
+        name=[
+            f"{row.name} (link {row.asset_id})" if row.name and row.kind == "link" else row.name or asset_name(row)
+            for row in worst.itertuples()
+        ],
+        losers=[_first_few(text) for text in _who(worst)],
+    )
+    headline = f"none of {count(len(outages), 'asset')} costs gas if it fails"
+    if len(worst):
+        headline = f"losing {worst['name'].iloc[0]} costs most, {shown(worst['lost'].iloc[0])} {unit()}"
+
+    def draw() -> Sketch:
+        labels = [(row.geometry, str(row.rank)) for row in worst.head(_MOST_LABELLED).itertuples()]
+        return Sketch(region, "Gas lost if it fails", [removed(intact.countries), *_losses(region, outages)], labels)
+
+    return replace(
+        brief_of(intact),
+        name=f"{intact.outcome.scenario.name}, outages",
+        headline=headline,
+        caption="The worst outages",
+        table=worst[["rank", "name", "lost", "losers", "geometry"]],
+        aliases=_BRIEF_ALIASES,
+        sketch=draw,
+    )
+
+
+def _losses(region: Region, outages: pd.DataFrame) -> Iterator[Drawn]:
+    lossy, classes = outages[outages["lost"] > 0], loss_classes(outages["lost"].max())[::-1]
+    pipes, sites = lossy[lossy["kind"] == "link"], lossy[lossy["kind"] != "link"]
+    places = region.network.facilities.set_index("asset_id")["geometry"]
+    sites = sites.assign(geometry=places.reindex(sites["asset_id"]).to_numpy())
+    yield plain_pipes(region, "None")
+    yield from (each._replace(mm=mm) for each, mm in zip(by_class(LINE, pipes, pipes["lost"], classes), _LOSS_MM[::-1]))
+    yield from (
+        each._replace(label=f"{each.label}, at a facility")
+        for each in by_class(MARK, sites, sites["lost"], classes, mm=2.6)
+    )
+
+
+def _who(outages: pd.DataFrame) -> pd.Series:
+    return outages.get("customers", outages["losers"]).mask(lambda texts: texts == "", outages["losers"])
+
+
+def _first_few(losers: str) -> str:
+    """From "DE 1,200; PL 30; CZ 2" to "DE, PL, …", for a narrow column."""
+    names = [entry.rpartition(" ")[0] for entry in losers.split("; ")]
+    return ", ".join(names[:2] + ["…"] * (len(names) > 2))
+
+
+def losers_texts(missed: FloatArray, codes: Array) -> Array:
+    """As in "DE 1,200; PL 30", in the unit that is shown."""
+    texts = np.full(len(missed), "", dtype=object)
+    for row in np.flatnonzero(missed.any(axis=1)):
+        order = np.argsort(-missed[row], kind="stable")[: np.count_nonzero(missed[row])]
+        parts = [f"{codes[at]} {shown(missed[row, at])}" for at in order[:_MOST_LOSERS]]
+        texts[row] = "; ".join(parts + [f"{len(order) - _MOST_LOSERS} more"] * (len(order) > _MOST_LOSERS))
+    return texts
