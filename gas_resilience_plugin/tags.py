@@ -1,12 +1,19 @@
 """What a result layer remembers of its run. Projects store these names, so they stay as they are."""
 
+from typing import Any
+
 HEADING = "gas_resilience/heading"  # for legends; the core's styles set it
 RUN = "gas_resilience/run"  # shared by the layers of one run, and by their group
 RECORD = "gas_resilience/record"  # JSON: the algorithm, its parameters, its briefs and their circumstances
 KIND = "gas_resilience/kind"  # the name of the output, such as links
+OWNER = "gas_resilience/owner"  # the layer's own id, since all these travel with a pasted style or a duplicate
 DEPTH = "gas_resilience/depth"
 
 # The explorer's own parameters, which no algorithm declares.
 STUDY = "_STUDY"  # the checksums of an earlier run's inputs: its study is used again if they still hold
 SCENARIO = "_SCENARIO"  # a whole scenario, in place of the parameters that make one
 ASKED_FROM = "_ASKED_FROM"  # the run and the scenario on top of which this one is asked
+
+
+def has_borrowed_tags(layer: Any) -> bool:
+    return bool(layer.customProperty(OWNER) and layer.customProperty(OWNER) != layer.id())

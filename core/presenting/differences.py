@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ class Difference(NamedTuple):
     before: float  # what it was short of
     after: float
     demand: float
+    is_same_demand: bool  # if not, a place can be shorter and yet get more
 
     @property
     def lost(self) -> float:
@@ -25,7 +27,8 @@ class Difference(NamedTuple):
     @property
     def share(self) -> float | None:
         """Of the gas that it had."""
-        return self.lost / (self.demand - self.before) if self.demand - self.before > NOTHING * self.demand else None
+        had = self.demand - self.before
+        return self.lost / had if self.is_same_demand and had > NOTHING * self.demand else None
 
 
 def measure_of(rows: Sequence[Row]) -> str:
@@ -46,10 +49,12 @@ def differences(before: Sequence[Row] | None, after: Sequence[Row]) -> Differenc
     found = []
     for key, row in later.items():
         if key in earlier:
-            demand = row["wanted" if "wanted" in row else "demand"] or 0.0
+            demand, earlier_demand = (
+                each["wanted" if "wanted" in row else "demand"] or 0.0 for each in (row, earlier[key])
+            )
             was = _short_anyway(row) if before is None else _short(earlier[key])
             if abs(_short(row) - was) > 10 * NOTHING * demand:
-                found.append(Difference(row, was, _short(row), demand))
+                found.append(Difference(row, was, _short(row), demand, math.isclose(demand, earlier_demand)))
     left_out = [row["name"] for key, row in (earlier | later).items() if (key in earlier) != (key in later)]
     return Differences(sorted(found, key=lambda each: -each.lost), left_out)
 

@@ -71,6 +71,12 @@ def plain_links_layer(network: Network, future: bool, visible: bool = True) -> L
     return Layer(LINKS, links, document(rules, links, styles.LINK_TIP, heading="Network"), visible)
 
 
+def customer_layers(answer: Answer) -> list[Layer]:
+    """One, or none where the study has no customers."""
+    rows = answer.customers
+    return [] if rows is None else [Layer(CUSTOMERS, rows, places.customers(rows, shading_of(answer)))]
+
+
 def flow_layers(answer: Answer, by_area: bool = False) -> list[Layer]:
     result, areas, countries = answer.outcome, answer.areas, answer.countries
     per_mm = styles.width_scale(result.region.network, result.options[Drawing])
@@ -87,11 +93,7 @@ def flow_layers(answer: Answer, by_area: bool = False) -> list[Layer]:
         ),
         land_layer(result),
         Layer(BORDERS, result.borders, styles.borders(result.borders), visible=False),
-        *(
-            []
-            if answer.customers is None
-            else [Layer(CUSTOMERS, answer.customers, places.customers(answer.customers, shading))]
-        ),
+        *customer_layers(answer),
     ]
 
 

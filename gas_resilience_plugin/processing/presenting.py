@@ -19,7 +19,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.presenting.outputs import Layer
 from ..core.presenting.styles import raw_input
-from ..tags import DEPTH, HEADING, KIND, RECORD, RUN
+from ..tags import DEPTH, HEADING, KIND, OWNER, RECORD, RUN
 from ..translation import tr, tr_message
 
 _INPUT_ORDER = ("demand", "lng", "supply", "storage", "planned", "pipelines", "scenarios", "hazards", "urban",
@@ -79,6 +79,7 @@ def present(arrival: Arrival, context: QgsProcessingContext, record: Mapping[str
         _translate(layer)
     if record:
         layer.setCustomProperty(RUN, arrival.run)
+        layer.setCustomProperty(OWNER, layer.id())
         layer.setCustomProperty(KIND, arrival.kind)
         layer.setCustomProperty(RECORD, json.dumps(record))
     if layer.providerType() == "memory":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
 
 from qgis.core import (
@@ -21,9 +22,10 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QForm
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core import InputError
+from ..core.inputs.headers import squash
 from ..core.inputs.losses import writable
 from ..core.presenting.styles import ORANGE, raw_input
-from ..tags import KIND
+from ..tags import KIND, OWNER, has_borrowed_tags
 from ..translation import tr
 from .runs import Run
 from .store import Store, write_into
@@ -74,7 +76,8 @@ class PipeForm(QDialog):
     def __init__(self, run: Run, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("New pipe"))
-        number = 1 + (layer.featureCount() if (layer := _drawn_layer()) is not None else 0)
+        taken = {squash(name) for name in (*run.record["projects"], *_drawn_pipes().values())}
+        number = next(at for at in range(1, len(taken) + 2) if squash(tr("New pipe {}").format(at)) not in taken)
         self.name, self.capacity, self.diameter = (
             QLineEdit(tr("New pipe {}").format(number)),
             QDoubleSpinBox(),
@@ -95,7 +98,7 @@ class PipeForm(QDialog):
 
         def check() -> None:
             is_sized = self.capacity.value() > 0 or self.diameter.value() > 0
-            is_named = bool(self.name.text().strip()) and writable(self.name.text()) not in run.record["projects"]
+            is_named = bool(self.name.text().strip()) and squash(self.name.text()) not in taken
             buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(is_sized and is_named)
 
         for signal in (self.name.textChanged, self.capacity.valueChanged, self.diameter.valueChanged):
@@ -129,6 +132,7 @@ def add_pipe(line: QgsGeometry, form: PipeForm, run: Run, store: Store) -> tuple
         style = QDomDocument()
         style.setContent(raw_input("planned"))
         layer.importNamedStyle(style)
+        layer.setCustomProperty(OWNER, layer.id())
         layer.setCustomProperty(KIND, _DRAWN)
         QgsProject.instance().addMapLayer(layer, False)
         QgsProject.instance().layerTreeRoot().addLayer(layer).setItemVisibilityChecked(False)
@@ -142,6 +146,26 @@ def add_pipe(line: QgsGeometry, form: PipeForm, run: Run, store: Store) -> tuple
     return layer.id(), name
 
 
-def _drawn_layer() -> QgsVectorLayer | None:
+def forget_pipes(names: Collection[str]) -> None:
+    """Or a pipe that was undone would stay in the future network."""
+    if ids := [at for at, name in _drawn_pipes().items() if name in names]:
+        layer = _drawn_layer()
+        layer.dataProvider().deleteFeatures(ids)
+        layer.reload()
+
+
+def _drawn_pipes() -> dict[int, str]:
+    layer = _drawn_layer()
+    return {} if layer is None else {each.id(): each["name"] or "" for each in layer.getFeatures()}
+
+
+def _drawn_layer() -> Any:
     layers = QgsProject.instance().mapLayers().values()
-    return next((layer for layer in layers if layer.customProperty(KIND) == _DRAWN and layer.isValid()), None)
+    return next(
+        (
+            layer
+            for layer in layers
+            if layer.customProperty(KIND) == _DRAWN and layer.isValid() and not has_borrowed_tags(layer)
+        ),
+        None,
+    )

@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.utils import iface
 
 from ..core.common.wording import listing
+from ..core.study.named_losses import GONE
 from ..translation import tr, tr_message
 from . import what_if
 from .background import Background
@@ -149,6 +150,7 @@ class Explorer(QgsDockWidget):
         own = run.brief.get("findings") or run.record.get("findings", ())
         edited = tr("Changed since the run that was asked from, so the study was built again: {}.")
         notice = [edited.format(listing(run.record["edited"]))] if run.record.get("edited") else []
+        notice += [tr_message(text) for text in run.record.get("warnings", ()) if GONE in text]
         return [*notice, *self.panel.losers.remarks, *map(tr_message, own)]
 
     def _go_to_country(self, scenario: str, code: str) -> None:
@@ -175,4 +177,5 @@ class Explorer(QgsDockWidget):
 
     def _print_layout(self) -> None:
         own = list(map(tr_message, self.run.brief.get("findings") or self.run.record.get("findings", ())))
+        own = [text for text in self.run.record.get("warnings", ()) if GONE in text] + own
         iface.openLayoutDesigner(add_layout(self.run, self._canvas.extent(), [*own, *self.panel.losers.remarks]))

@@ -39,6 +39,9 @@ def describe_click(run: Run, scenario: str, canvas: QgsMapCanvas, point: QgsPoin
 
 def _link(row: Row, run: Run) -> str:
     lines = [tr("It carries {} of {} {}.").format(run.gas(row["flow"]), run.gas(row["capacity"]), run.unit())]
+    if row.get("pressure") is not None:  # there, a capacity plays no part
+        text = tr("It carries {} {}, with {:.2f} bar at its start and {:.2f} at its end.")
+        lines = [text.format(run.gas(row["flow"]), run.unit(), row["from_bar"], row["to_bar"])]
     lines += [tr("It is a bottleneck.")] if row["bottleneck"] else []
     lines += [tr("Its gas: {}.").format(row["sources"])] if row.get("sources") else []
     return _paragraph(_link_name(row), lines)

@@ -68,14 +68,17 @@ class Losers(QWidget):
         self.changed.emit()
 
     def _compare(self, other: Run | None, scenario: str) -> None:
+        if not _kinds(self._run):
+            raise InputError(tr("These results have no countries or customers to compare."))
         run, changed, left_out = self._run, list[Difference](), list[str]()
         for kind in _kinds(run):
             found = differences(_places(other, kind, scenario) if other else None, _places(run, kind, run.shown_name))
             changed, left_out = changed + found.changed[:_MOST_ROWS], left_out + found.left_out
         is_rate = measure_of([each.row for each in changed]) != "unserved"
+        lost = tr("Lost ({})") if all(each.is_same_demand for each in changed) else tr("Shorter by ({})")
         header = [
             tr("Name"),
-            tr("Lost ({})").format(run.unit(is_rate)),
+            lost.format(run.unit(is_rate)),
             tr("Share lost"),
             tr("Short then"),
             tr("Short now"),
@@ -102,11 +105,13 @@ class Losers(QWidget):
             )
 
         lose, gain = [each for each in changed if each.lost > 0], [each for each in changed[::-1] if each.lost < 0]
-        parts = [tr("less gas goes to {}").format(named(lose))] * bool(lose)
-        parts += [tr("more gas goes to {}").format(named(gain))] * bool(gain)
+        words = tr("less gas goes to {}"), tr("more gas goes to {}")
+        if not all(each.is_same_demand for each in changed):
+            words = tr("demand differs, and the shortage grows for {}"), tr("the shortage shrinks for {}")
+        parts = [text.format(named(places)) for text, places in zip(words, (lose, gain)) if places]
         against = self.against.currentText()
         remarks = [
-            tr("Against “{run}”, {change}.").format(run=against, change="; ".join(parts) or tr("nobody's gas changes"))
+            tr("Against “{run}”, {change}.").format(run=against, change="; ".join(parts) or tr("no shortage changes"))
         ]
         if left_out:
             remarks.append(tr("Not compared, being in only one of the two: {}.").format(listing(left_out, 5)))
@@ -141,13 +146,9 @@ class Losers(QWidget):
 
 
 def _kinds(run: Run) -> list[str]:
-    """Without zones, the one row of the countries is the whole network."""
-    has_zones = run.layer("countries") is not None and not run.layer("countries").extent().isEmpty()
-    return [
-        kind
-        for kind in ("countries", "customers")
-        if run.layer(kind) is not None and (has_zones or kind == "customers")
-    ]
+    """Without zones, the one row of the countries is the whole network, and the customers tell more."""
+    kinds = [kind for kind in ("countries", "customers") if run.layer(kind) is not None]
+    return kinds[1:] if len(kinds) > 1 and run.layer("countries").extent().isEmpty() else kinds
 
 
 def _can_compare(one: Run, other: Run) -> bool:

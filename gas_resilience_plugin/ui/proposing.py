@@ -10,7 +10,7 @@ from typing import Any
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
 from ..core.inputs.headers import squash
-from ..tags import HEADING, KIND, RECORD
+from ..tags import HEADING, KIND, RECORD, has_borrowed_tags
 
 _ENTRY = "gas_resilience", "study"
 _POINT, _LINE, _POLYGON, _TABLE, _RASTER = "point", "line", "polygon", "table", "raster"
@@ -19,6 +19,7 @@ _LOOKS = {
     "planned": ("planned proposed future projects", (_LINE,)),
     "pipelines": ("pipelines pipeline pipes pipe links gasodutos leitungen mains", (_LINE, _TABLE)),
     "junctions": ("junctions junction", (_POINT, _TABLE)),
+    "compressors": ("compressors compressor stations", (_POINT, _TABLE)),
     "lng": ("lng terminals", (_POINT, _POLYGON, _TABLE)),
     "storage": ("storage storages stores ugs", (_POINT, _POLYGON, _TABLE)),
     "supply": ("supply entry entries sources production", (_POINT, _POLYGON, _TABLE)),
@@ -68,7 +69,8 @@ def proposed_study(by_geometry: bool = False) -> dict[str, Any]:
 def is_input(layer: Any) -> bool:
     if not isinstance(layer, (QgsVectorLayer, QgsRasterLayer)) or not layer.isValid():
         return False
-    return not any(layer.customProperty(tag) for tag in (HEADING, KIND, RECORD)) and layer.providerType() != "wms"
+    is_result = any(layer.customProperty(tag) for tag in (HEADING, KIND, RECORD)) and not has_borrowed_tags(layer)
+    return not is_result and layer.providerType() != "wms"
 
 
 def _role(layer: Any) -> str:

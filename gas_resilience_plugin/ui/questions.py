@@ -8,7 +8,7 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QGroupBox, QSpinBox
 from qgis.utils import iface
 
-from ..core import InputError
+from ..core import InputError, Scenario
 from ..core.analyses import ANALYSES
 from ..core.common.wording import listing
 from ..translation import tr
@@ -16,7 +16,7 @@ from . import what_if
 from .background import Background
 from .drawing import LineTool, PipeForm, add_pipe, joined_line
 from .runs import NO_RUN, Run
-from .selection import BORDERS, COUNTRIES, FACILITIES, PIPES, selection
+from .selection import BORDERS, COUNTRIES, FACILITIES, PIPES, Selection, selection
 from .widgets import button, choice, reported, stack
 
 
@@ -107,7 +107,8 @@ class Questions(QGroupBox):
 
     def _ask(self, built: str = "", more: dict[str, str] | None = None) -> None:
         with reported(self._background.warn):
-            run, chosen = self._run, selection(self._run, self.share.value() / 100)
+            run = self._run
+            chosen = Selection(Scenario(), [], []) if built else selection(run, self.share.value() / 100)
             unused = tr("What is selected in {} is not lost.").format(listing(chosen.unused)) * bool(chosen.unused)
             if not (chosen.names or built):
                 text = tr("First select pipes, facilities, borders or countries in the layers of these results.")

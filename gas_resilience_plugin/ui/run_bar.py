@@ -11,12 +11,14 @@ from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from ..core import InputError, Scenario
 from ..core.common.disk import replace_all, scratch_in
-from ..core.common.wording import count
+from ..core.common.wording import count, listing
 from ..core.inputs.scenario_rows import scenario_table
 from ..core.presenting.outputs import csv_text
 from ..translation import tr
 from . import what_if
 from .background import Background
+from .drawing import forget_pipes
+from .proposing import saved_study
 from .runs import NO_RUN, Run, distinct_title, find_runs
 from .store import folder_of
 from .widgets import button, choice, reported, stack
@@ -88,26 +90,48 @@ class RunBar(QWidget):
         return next((run for run in self.all if run.key == key), None)
 
     def _again(self) -> None:
-        self._background.start(self.run.record["algorithm"], what_if.again(self.run), self._arrived)
+        run, parameters = self.run, what_if.again(self.run)
+        if other := [
+            name
+            for name, value in saved_study().items()
+            if str(parameters.get(name, "")) != str(value) and name != "SHOW_UNIT"
+        ]:
+            text = tr("This run keeps its own inputs, which differ from the study in {}. Press Run to use the study.")
+            self._background.warn(text.format(listing(other)))
+
+        def arrived() -> None:
+            self._arrived()
+            if run.record.get("renamed"):
+                self._call(self.run, run.title)
+
+        self._background.start(run.record["algorithm"], parameters, arrived)
+
+    def _call(self, run: Run, title: str) -> None:
+        run.record["renamed"] = True
+        run.rename(distinct_title(title, [other for other in self.all if other is not run]))
+        self._show(run)
 
     def _rename(self) -> None:
         run = self.run
         title, is_given = QInputDialog.getText(self, tr("Rename"), tr("Name of the run"), text=run.title)
         if is_given and title.strip():
-            run.record["renamed"] = True
-            run.rename(distinct_title(title.strip(), [other for other in self.all if other is not run]))
-            self._show(run)
+            self._call(run, title.strip())
+
+    def _undo(self) -> None:
+        (self._delete if self.run.layouts() else self._remove)()
 
     def _delete(self) -> None:
         question = tr("Delete the results “{}”? Your inputs, and files that you chose, stay.").format(self.run.title)
+        if layouts := listing(f"“{layout.name()}”" for layout in self.run.layouts()):
+            question += " " + tr("The layouts that show them go too: {}.").format(layouts)
         box = QMessageBox(QMessageBox.Icon.Question, tr("Delete"), question, parent=self)
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.setStandardButtons(QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.No)
         if box.exec() == QMessageBox.StandardButton.Yes:
-            self._undo()
+            self._remove()
         box.deleteLater()
 
-    def _undo(self) -> None:
+    def _remove(self) -> None:
         run, parent = self.run, self._parent()
         folders = set(filter(None, map(folder_of, run.layers())))
         run.remove()
@@ -116,6 +140,7 @@ class RunBar(QWidget):
         if parent and (scenario := run.record["asked_from"][1]):
             parent.show_scenario(scenario)
         self.all = find_runs()
+        forget_pipes(_built(run).difference(*map(_built, self.all)))
         self._show(parent or NO_RUN)
 
     def _save(self) -> None:
@@ -137,3 +162,7 @@ class RunBar(QWidget):
                 replace_all({Path(name): scratch / "draft"})
             done = tr("Saved {}. Give the table as SCENARIOS; it holds no options.")
             self._background.tell(done.format(count(len(kept), "scenario")))
+
+
+def _built(run: Run) -> set[str]:
+    return {name for brief in run.record.get("briefs", {}).values() for name in brief["scenario"]["build"]}

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsExpression,
     QgsFeature,
     QgsFeatureRequest,
+    QgsLayoutItemMap,
     QgsProject,
     QgsRuleBasedRenderer,
     QgsVectorLayer,
@@ -23,7 +24,7 @@ from ..core.common.disk import replace_all, scratch_in
 from ..core.common.wording import amount
 from ..core.presenting.report.page import renamed
 from ..qgis_compat import plain
-from ..tags import HEADING, KIND, RECORD, RUN
+from ..tags import HEADING, KIND, RECORD, RUN, has_borrowed_tags
 from .store import MARK, REPORT, folder_of
 
 Row = dict[str, Any]
@@ -87,14 +88,29 @@ class Run:
         QgsProject.instance().setDirty()
 
     def remove(self) -> None:
-        """From the project. What the user has put into its group stays."""
+        """From the project, with the layouts that show it. What the user has put into its group stays."""
         groups = self.groups()
+        for layout in self.layouts():
+            QgsProject.instance().layoutManager().removeLayout(layout)
         QgsProject.instance().removeMapLayers([layer.id() for layer in self.layers()])
         for group in groups:
             if group.children():
                 group.removeCustomProperty(RUN)
             else:
                 group.parent().removeChildNode(group)
+
+    def layouts(self) -> list[Any]:
+        """Without its layers, their maps would show whatever is on the screen, under the old title."""
+        return [
+            layout
+            for layout in QgsProject.instance().layoutManager().printLayouts()
+            if any(
+                layer.id() in self.layer_ids
+                for item in layout.items()
+                if isinstance(item, QgsLayoutItemMap)
+                for layer in item.layers()
+            )
+        ]
 
     def groups(self) -> list[Any]:
         return [
@@ -169,6 +185,8 @@ def find_runs() -> list[Run]:
     for node in QgsProject.instance().layerTreeRoot().findLayers():
         layer = node.layer()
         if not isinstance(layer, QgsVectorLayer) or not layer.isValid() or HEADING not in layer.customPropertyKeys():
+            continue
+        if has_borrowed_tags(layer):
             continue
         path = layer.source().partition("|")[0]
         if (key := layer.customProperty(RUN) or path) not in runs:

@@ -18,10 +18,11 @@ from qgis.core import QgsApplication, QgsDataProvider, QgsProject, QgsVectorFile
 from ..core.analyses import LAYER_NAMES
 from ..core.common.errors import OutputError
 from ..core.presenting.packages import contents_of
-from ..tags import KIND, RECORD, RUN
+from ..tags import KIND, RECORD, RUN, has_borrowed_tags
 from ..translation import tr
 
 MARK, RESULTS, REPORT = ".gas_resilience", "results.gpkg", "report.html"
+_SAVED_IN = "gas_resilience", "saved_in"
 
 
 def folder_of(layer: Any) -> Path | None:
@@ -44,6 +45,7 @@ class Store:
         self._wires = [
             (self._project.writeProject, self._gather),
             (self._project.projectSaved, self._after_saving),
+            (self._project.readProject, self._follow_move),
             (self._project.cleared, self._after_closing),
         ]
         for signal, slot in self._wires:
@@ -72,7 +74,8 @@ class Store:
 
     def _home(self) -> Path:
         path = Path(self._project.absoluteFilePath())
-        return path.with_name(f"{path.stem}_gas_runs") if path.is_absolute() else _in_profile()
+        name = path.stem if path.suffix == ".qgz" else path.name.replace(".", "_")  # a.qgs is another project
+        return path.with_name(f"{name}_gas_runs") if path.is_absolute() else _in_profile()
 
     def _in_use(self) -> dict[Path, list[Any]]:
         found: dict[Path, list[Any]] = {}
@@ -83,6 +86,7 @@ class Store:
 
     def _gather(self, *_: Any) -> None:
         """QGIS writes the layers' sources after this, so the project gets the new ones."""
+        self._project.writeEntry(*_SAVED_IN, self._project.absolutePath())
         try:
             for folder, layers in self._in_use().items():
                 if folder.parent != self._home() and not any(layer.isEditable() for layer in layers):
@@ -105,7 +109,12 @@ class Store:
         """The temporary layers of a run from the Toolbox would be empty when the project is opened again."""
         folders: dict[str, Path] = {}
         for layer in self._project.mapLayers().values():
-            if layer.providerType() != "memory" or not layer.customProperty(KIND) or layer.isEditable():
+            if (
+                layer.providerType() != "memory"
+                or not layer.customProperty(KIND)
+                or layer.isEditable()
+                or has_borrowed_tags(layer)
+            ):
                 continue
             if (run := layer.customProperty(RUN)) not in folders:
                 folders[run] = self.new_folder()
@@ -115,6 +124,25 @@ class Store:
             layer.setSubsetString("")
             _point(layer, write_into(folders[run], layer, layer.customProperty(KIND)))
             layer.setSubsetString(subset)
+
+    def _follow_move(self, *_: Any) -> None:
+        """A project that was moved or copied with its inputs reads those that are now beside it."""
+        old, new = self._project.readEntry(*_SAVED_IN)[0], self._project.absolutePath()
+
+        def moved(value: Any) -> Any:
+            path = Path(value.partition("|")[0]) if isinstance(value, str) else Path()
+            is_there = path.is_relative_to(old) and Path(new, path.relative_to(old)).exists()
+            return (
+                value.replace(value.partition("|")[0], str(Path(new, path.relative_to(old))), 1) if is_there else value
+            )
+
+        for layer in self._project.mapLayers().values() if old and new and old != new else ():
+            if record := json.loads(layer.customProperty(RECORD) or "{}"):
+                record |= {
+                    part: {name: moved(value) for name, value in record[part].items()}
+                    for part in ("parameters", "sources")
+                }
+                layer.setCustomProperty(RECORD, json.dumps(record))
 
     def _after_saving(self) -> None:
         for folder in (self._unsaved | self._dropped) - self._in_use().keys():

@@ -52,7 +52,11 @@ class StudySetup(QDialog):
         self.layers: dict[str, QgsMapLayerComboBox] = {}
         self.columns: dict[str, QComboBox] = {}  # by "input.field"
         labels = {each.name: each.metadata["label"] for each in fields(Inputs) if each.name != "drawn"}
-        labels |= {"profile": "Demand profile, for a winter", "hazards": "Hazard layer"}
+        labels |= {
+            "compressors": "Compressor stations",
+            "profile": "Demand profile, for a winter",
+            "hazards": "Hazard layer",
+        }
         for role in sorted(labels, key=lambda role: role not in _FIRST):
             self._add_input(role, tr(labels[role]).partition(" (")[0], study)
         self.check = button(tr("Read the layers"), "/mActionRefresh.svg", tr("Shows how each is understood"))

@@ -16,7 +16,7 @@ from .background import algorithm_of
 from .runs import Run, distinct_title, find_runs
 
 _OF_SCENARIO = (SCENARIO, "REMOVE", "EMBARGO", "OUTAGE", "SCENARIOS", "FUTURE", "LOST_LINKS", "NAME", "LOST_FACILITIES",
-                "LOST_BORDERS", "DEMAND_FACTOR", "LNG_FACTOR", "BUILD")  # fmt: skip
+                "LOST_BORDERS", "DEMAND_FACTOR", "LNG_FACTOR", "BUILD", "RANK_OUTAGES")  # fmt: skip
 CONTRACTS = "analyse"
 
 
@@ -61,7 +61,7 @@ def comparison(run: Run, analysis: str) -> dict[str, Any]:
 def question(run: Run, analysis: str, losses: Scenario, lost: Sequence[str], built: str = "") -> dict[str, Any]:
     """These losses, and this project, on top of the scenario that is shown."""
     shown = scenario_of(run)
-    is_plain = shown.is_baseline and shown.name == "Baseline"
+    is_plain = shown.is_baseline and shown.name in ("", "Baseline")
     parts = [] if is_plain else [shown.name]
     parts += [(tr("without {}") if is_plain else tr("less {}")).format(", ".join(lost))] if lost else []
     parts += [tr("with {}").format(built)] if built else []
@@ -81,6 +81,8 @@ def _parameters(run: Run, without: Sequence[str]) -> dict[str, Any]:
     given = {name: value for name, value in run.record["parameters"].items() if name not in without}
     if any(name in given for name in run.record["partial"]):
         raise InputError(tr("These results rest on selected features. Save those as a layer, and run again."))
+    if "DRAWN" in given and not getattr(QgsProject.instance().mapLayer(given["DRAWN"]), "featureCount", lambda: 1)():
+        del given["DRAWN"]
     for name, source in run.record["sources"].items():
         if name in given and QgsProject.instance().mapLayer(given[name]) is None:
             given[name] = source

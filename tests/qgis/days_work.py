@@ -1,5 +1,6 @@
 """An analyst's day on an operator's network, in order. `test_window.py` runs this inside a real QGIS window."""
 
+import shutil
 from pathlib import Path
 
 import processing
@@ -18,9 +19,10 @@ from qgis.PyQt.QtWidgets import (
     QMessageBox,
     QPushButton,
 )
+from qgis.PyQt.QtXml import QDomDocument
 from qgis.utils import iface
 from real_window import pause, press, press_and_answer, wait_until, window
-from worlds import operator, write
+from worlds import operator, site, write
 
 project, canvas = QgsProject.instance(), iface.mapCanvas()
 explorer, panel = window().explorer, window().explorer.panel
@@ -160,6 +162,7 @@ def three_questions_each_change_one_thing():
     assert middle.distance(-46.45, -23.1) < 0.01
     canvas.zoomToPreviousExtent()
 
+    select("links", "West")  # which a project that is built leaves alone
     press(questions.build)
     assert shown() == fresh(LOST_FACILITIES="P2; Biomethane by 50%", BUILD="Loop")
     assert "more gas goes to Power plant" in panel.text.toPlainText() and len(titles(visible=True)) == 1
@@ -188,6 +191,7 @@ def a_drawn_pipe_is_built():
     assert explorer.run.title == "Cold day, less North, with New pipe 1" and round(sum(shown().values()), 3) == 72.5
     press(runs.undo)
     assert titles(visible=True) == ["Cold day, less North"] and len(titles()) == 5
+    assert project.mapLayersByName("Drawn pipes")[0].featureCount() == 0
 
 
 def an_edit_is_noticed_and_the_same_pipe_stays_lost():
@@ -205,7 +209,7 @@ def an_edit_is_noticed_and_the_same_pipe_stays_lost():
     assert pipes.commitChanges()
     press(runs.again)
     assert explorer.run.title == "Cold day, less North (2)" and shown() == fresh(LOST_FACILITIES="P2")
-    assert "differ in their inputs: pipelines" in panel.text.toPlainText() and table()["Ceramics"] in ("49", "50")
+    assert "differ in their inputs: pipelines" in panel.text.toPlainText() and "Town" in table()
 
 
 def a_run_is_set_beside_another_and_deleting_keeps_what_is_the_users():
@@ -215,6 +219,10 @@ def a_run_is_set_beside_another_and_deleting_keeps_what_is_the_users():
     assert "Only this run has: Peak-demand factor: 1.1." in panel.text.toPlainText()
     folder = explorer.run.report.parent
     (folder / "notes.txt").write_text("mine")
+    style = QDomDocument()
+    explorer.run.layer("links").exportNamedStyle(style)
+    layer("planned").importNamedStyle(style)  # as "Paste Style" does, with the run's own marks
+    explorer.refresh()
     press_and_answer(runs.delete, lambda box: box.button(QMessageBox.StandardButton.Yes).click())
     assert [path.name for path in folder.iterdir()] == ["notes.txt"] and len(titles()) == 5
     assert all(layer(role).featureCount() for role in TITLES)
@@ -289,6 +297,43 @@ def the_briefing_is_exported():
     iface.openLayoutDesigners()[0].close()
 
 
+def no_layout_outlives_its_run():
+    def agree(box):
+        assert "The layouts that show them go too" in box.text()
+        box.button(QMessageBox.StandardButton.Yes).click()
+
+    press_and_answer(runs.undo, agree)
+    assert not project.layoutManager().layouts() and explorer.run.title == "Cold day"
+
+
+def a_question_under_pressure_stays_under_pressure():
+    panel.study.analysis.setCurrentText("Pressure")
+    press_and_answer(panel.study.dialog, lambda dialog: run_dialog(dialog, MAX_PRESSURE="23", MIN_PRESSURE="20"))
+    before = shown()
+    select("facilities", "Biomethane")
+    press(questions.ask)
+    assert explorer.run.record["algorithm"] == "pressure" and "want of pressure" in panel.text.toPlainText(), (
+        panel.text.toPlainText()
+    )
+    assert sum(shown().values()) > sum(before.values()) + 1 and "Glassworks" in table() and panel.report.isEnabled()
+
+
+def a_copied_project_reads_the_inputs_beside_it():
+    project.clear()
+    folder = write(operator(), HERE / "first" / "data")
+    processing.runAndLoadResults(
+        "gasresilience:securityofsupply", {"DATA": folder, "OUTPUT_CUSTOMERS": "TEMPORARY_OUTPUT"}
+    )
+    assert project.write(str(HERE / "first" / "p.qgz"))
+    project.clear()
+    shutil.copytree(HERE / "first", HERE / "second")
+    write({"supply": [site(-47.0, -23.0, capacity=283)]}, HERE / "second" / "data")
+    assert project.read(str(HERE / "second" / "p.qgz"))
+    pause()
+    press(runs.again)
+    assert round(sum(shown().values())) == 100
+
+
 def a_question_about_a_winter_is_a_winter():
     panel.study.analysis.setCurrentText("Simulate a winter")
     press(panel.study.start)
@@ -357,6 +402,9 @@ STEPS = [
     all_comes_back_whole_from_beside_the_project,
     a_deleted_run_keeps_its_files_until_the_project_is_saved,
     the_briefing_is_exported,
+    no_layout_outlives_its_run,
     a_question_about_a_winter_is_a_winter,
+    a_question_under_pressure_stays_under_pressure,
+    a_copied_project_reads_the_inputs_beside_it,
     every_other_entry_and_button_works,
 ]

@@ -93,7 +93,7 @@ def what_if_runs_on_the_network_that_is_built():
     build, analysis.build_study = analysis.build_study, None
     first.layer("links").selectByExpression("link_id = 3")
     first.layer("countries").selectByExpression("country = 'PL'")
-    name = first.features("links", link_id=3)[0]["name"] or "link 3"
+    name = first.features("links", link_id=3)[0]["name"] or "pipe 2"
     press(panel().questions.ask)
     analysis.build_study = build
     run = explorer().run

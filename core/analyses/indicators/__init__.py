@@ -16,8 +16,8 @@ from ...presenting.answer_brief import brief_of
 from ...presenting.briefing import Brief
 from ...presenting.fields import Share
 from ...presenting.findings import of_answer
-from ...presenting.maps import facilities_layer, land_layer, plain_links_layer
-from ...presenting.outputs import COUNTRIES, FACILITIES, LAND, LINKS, Outputs
+from ...presenting.maps import customer_layers, facilities_layer, land_layer, plain_links_layer
+from ...presenting.outputs import COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.report.page import section, table
 from ...presenting.settings import Drawing
 from ...presenting.sketch import Sketch, plain_pipes
@@ -84,6 +84,7 @@ def work(request: Request) -> Outputs:
         *indicator_layers(rows, dependence),
         plain_links_layer(network, scenario.future, visible=not question.region.countries.shapes),
         facilities_layer(network, scenario.future),
+        *customer_layers(intact),
         land_layer(intact.outcome),
     ]
     aliases = ALIASES | {name: Share(name) for name in listed if name.startswith("Without ")}
@@ -156,7 +157,7 @@ ANALYSIS = Analysis(
     work=work,
     command="indicators",
     stages=(*BUILDING, Removal, Pooling, Drawing),
-    layers=(COUNTRIES, FLEXIBILITY, DEPENDENCE, CONCENTRATION, LAND, LINKS, FACILITIES),
+    layers=(COUNTRIES, FLEXIBILITY, DEPENDENCE, CONCENTRATION, LAND, LINKS, FACILITIES, CUSTOMERS),
     numbers=FLOW_NUMBERS,
     aliases=ALIASES,
     has_tables=True,

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from ...presenting import places
-from ...presenting.maps import land_layer
+from ...presenting.maps import customer_layers, land_layer
 from ...presenting.outages import OUTAGES, outage_style, ranking_brief
-from ...presenting.outputs import COUNTRIES, CUSTOMERS, Layer, Outputs
+from ...presenting.outputs import COUNTRIES, Layer, Outputs
 from .brief import n_minus_one_sections
 from .findings import of_ranking
 from .ranking import Ranking
@@ -20,9 +19,8 @@ def ranking_outputs(found: Ranking) -> Outputs:
         Layer(OUTAGES, outages, outage_style(outages)),
         Layer(COUNTRIES, countries, n_minus_one_style(countries)),
         land_layer(baseline),
+        *customer_layers(found.intact),
     ]
-    if (customers := found.intact.customers) is not None:
-        layers.append(Layer(CUSTOMERS, customers, places.customers(customers, places.MET)))
     worst = outages.head(_WORST_IN_SUMMARY)[["kind", "asset_id", "source_id", "name", "lost", "losers"]]
     figures = {"assets": len(outages), "most_lost": outages["lost"].to_numpy().max(initial=0.0)}
     summary = found.intact.summary() | figures | {"worst": worst.to_dict("records")}
