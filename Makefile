@@ -6,14 +6,16 @@ EUROPE := ../shared/europe
 HINDCAST ?= ../shared/hindcast
 PYPI := .venv-pypi/bin
 STOCK := .venv-qgis/bin
+HYDRAULICS := .venv-hydraulics/bin
 
 .PHONY: demo test test-qgis test-both-qgis lint validation bench docs zip install system
 
 demo: system
 	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py --out "$(OUT)" --data "$(DATA)" --remove "$(REMOVE)"
 
-test: lint test-qgis
+test: lint test-qgis $(HYDRAULICS)/ready
 	$(PYPI)/pytest tests/core tests/cli
+	$(HYDRAULICS)/pytest tests/hydraulics
 
 test-qgis: $(PYPI)/ready $(STOCK)/ready
 	tools/install_packages.sh xvfb xauth
@@ -31,7 +33,7 @@ validation: $(PYPI)/ready
 	$(PYPI)/python tools/validate.py "$(or $(DATA),$(EUROPE))"
 	$(PYPI)/python tools/hindcast.py "$(or $(DATA),$(EUROPE))" "$(HINDCAST)"
 
-bench: $(PYPI)/ready $(STOCK)/ready
+bench: $(PYPI)/ready $(STOCK)/ready $(HYDRAULICS)/ready
 	for python in $(PYPI)/python $(STOCK)/python; do \
 		PYTHONPATH=tests/support $$python -m benchmarks --data "$(or $(DATA),$(EUROPE))" $(if $(WRITE),--write) $(ONLY) || exit; \
 	done
@@ -57,6 +59,12 @@ $(PYPI)/ready: pyproject.toml | system
 	$(PYPI)/pip install --quiet ".[dev]"
 	$(PYPI)/pip uninstall --quiet --yes gas-resilience
 	rm -rf build *.egg-info
+	touch $@
+
+# pandapipes would hold back pandas and scipy for all the other tests.
+$(HYDRAULICS)/ready: | system
+	$(SYSTEM_PYTHON) -m venv --clear .venv-hydraulics
+	$(HYDRAULICS)/pip install --quiet pandapipes pyproj shapely pytest hypothesis
 	touch $@
 
 # pytest-qgis 2.1.0 is the last that supports QGIS 3.22.

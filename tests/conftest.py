@@ -22,3 +22,8 @@ def europe():
 @pytest.fixture(scope="session")
 def published():
     return _reference("published")
+
+
+@pytest.fixture(scope="session")
+def gaslib():
+    return _reference("gaslib")

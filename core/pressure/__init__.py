@@ -1,0 +1,1 @@
+"""Steady, isothermal and level flow under pressure, on bare arrays."""

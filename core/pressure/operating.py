@@ -1,0 +1,92 @@
+"""The pressures at which given flows are run, and the pipes that use them up."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
+from ..network.junctions import components
+from ..pooled.max_flow import reached
+from .pipework import TOLERANCE, Pipework, State
+
+_BLAMED_SHARE, _MOST_TRACED = 0.8, 200
+
+
+def as_operated(work: Pipework, state: State, spares_lift: bool = True) -> State:
+    """With the least lift that the flows need, and then the highest pressures.
+
+    The flows fix all differences within a piece that pipes join, so each piece can only move as a whole.
+    """
+    piece = components(work.pipes.tail[work.is_open], work.pipes.head[work.is_open], work.size)
+    count, (up, down, ratio), squares = piece.max() + 1, _in_use(work, state), state.squares
+    low, high = np.full(count, -np.inf), np.full(count, np.inf)
+    np.maximum.at(low, piece, work.least - squares)
+    np.minimum.at(high, piece, work.most - squares)
+    at_up, at_down = (sparse.identity(count, format="csr")[piece[ends]] for ends in (up, down))
+    lifts = sparse.identity(len(up))
+    rows = (
+        sparse.bmat([[at_down - sparse.diags(ratio**2) @ at_up, 0 * lifts], [at_down - at_up, -lifts]])
+        if len(up)
+        else None
+    )
+    room = np.r_[np.maximum(ratio**2 * squares[up] - squares[down], 0), squares[up] - squares[down]]
+    # A lift can raise every piece after it, and each later station may multiply that.
+    cost = np.r_[-np.ones(count), np.full(len(up), 1e3 * count * spares_lift)]
+    bounds = np.column_stack([np.r_[low, np.zeros(len(up))], np.r_[high, np.full(len(up), np.inf)]])
+    found = linprog(cost, rows, room if len(up) else None, bounds=bounds, method="highs")
+    moved = squares + found.x[piece] if found.success else squares
+    is_idle = sum_by(piece, _throughput(work, state) + work.supply, count)[piece] <= 1e-9 * work.scale
+    return state._replace(squares=np.clip(_at_rest(work, moved, piece, is_idle), work.least, work.most))
+
+
+def blamed(work: Pipework, state: State, is_short: BoolArray) -> FloatArray:
+    """For each pipe, the fall in the square that it takes on the way to those who are short. Most get 0.
+
+    Gas is held back by the nodes that no lift can take off their least pressure. On the way to each from where the
+    pressure is at its limit, the pipes that take the most of the fall are blamed.
+    """
+    (tail, head, _), flow, drops = work.pipes, state.flow, np.abs(work.drops(state.flow))
+    raised, (up, down, ratio) = np.sqrt(as_operated(work, state, spares_lift=False).squares), _in_use(work, state)
+    is_used, is_open = drops > 1e-6, raised[down] >= ratio * raised[up] - TOLERANCE
+    start, end = np.where(flow > 0, tail, head), np.where(flow > 0, head, tail)
+    starts, ends = np.r_[start[is_used], up[is_open]], np.r_[end[is_used], down[is_open]]
+    joined = components(np.r_[tail[work.is_open], up], np.r_[head[work.is_open], down], work.size)
+    is_holding = (raised <= np.sqrt(work.least) + TOLERANCE) & np.isin(joined, joined[is_short])
+    found = np.zeros(len(flow))
+    for node in np.flatnonzero(is_holding)[:_MOST_TRACED].tolist():
+        on_way = drops * (reached(ends, starts, node, work.size)[end] & is_used)
+        largest = np.sort(on_way)[::-1]
+        least_blamed = largest[np.argmax(np.cumsum(largest) >= _BLAMED_SHARE * largest.sum())] if len(flow) else 0
+        found = np.maximum(found, on_way * (on_way >= least_blamed * 0.999))
+    return found
+
+
+def _in_use(work: Pipework, state: State) -> tuple[IntArray, IntArray, FloatArray]:
+    """The inlet, the outlet and the ratio of each device that passes gas."""
+    is_used = state.passed != 0
+    (tail, head, forward, backward), along = (each[is_used] for each in work.devices), state.passed[is_used] > 0
+    return np.where(along, tail, head), np.where(along, head, tail), np.where(along, forward, backward)
+
+
+def _throughput(work: Pipework, state: State) -> FloatArray:
+    ends = np.concatenate([*work.pipes[:2], *work.devices[:2], work.feeds.head])
+    return sum_by(
+        ends, np.abs(np.concatenate([state.flow, state.flow, state.passed, state.passed, state.fed])), work.size
+    )
+
+
+def _at_rest(work: Pipework, squares: FloatArray, piece: IntArray, is_idle: BoolArray) -> FloatArray:
+    """A piece in which nothing flows has the pressure that its devices let through without lifting."""
+    tail, head, forward, backward = work.devices
+    starts, ends = np.r_[tail[forward > 0], head[backward > 0]], np.r_[head[forward > 0], tail[backward > 0]]
+    low, high = np.zeros(piece.max() + 1), np.full(piece.max() + 1, np.inf)
+    np.maximum.at(low, piece, work.least)
+    np.minimum.at(high, piece, work.most)
+    level, before = low.copy(), None
+    while before is None or (level > before).any():
+        before = level.copy()
+        np.maximum.at(level, piece[ends], np.where(is_idle, before[piece], squares)[starts])
+        level = np.minimum(level, high)
+    return np.where(is_idle, level[piece], squares)

@@ -1,0 +1,102 @@
+"""A network under pressure, and a state of it. Flows are in mcm/d, and "squares" are those of pressures in bar."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
+
+TOLERANCE = 0.01  # bar: a state counts only if its equations hold to this
+
+
+class Pipes(NamedTuple):
+    tail: IntArray
+    head: IntArray
+    resistance: FloatArray  # infinite for one that is lost
+
+
+class Devices(NamedTuple):
+    """In the direction of flow the pressure may fall by any amount, and rise by at most a ratio. 0 bars that way."""
+
+    tail: IntArray
+    head: IntArray
+    forward: FloatArray
+    backward: FloatArray
+
+
+class Feeds(NamedTuple):
+    """One-way arcs that bring gas to the network, and know no pressure."""
+
+    tail: IntArray
+    head: IntArray
+    capacity: FloatArray
+
+
+class State(NamedTuple):
+    flow: FloatArray  # in each pipe, from tail to head
+    passed: FloatArray  # by each device
+    fed: FloatArray
+    squares: FloatArray
+    delivered: FloatArray
+
+
+@dataclass(frozen=True, repr=False)
+class Pipework:
+    pipes: Pipes
+    devices: Devices
+    feeds: Feeds
+    least: FloatArray  # of each node's square
+    most: FloatArray
+    supply: FloatArray
+    tiers: list[FloatArray]  # of demand, each served before the next is looked at; the last is all of it
+
+    @property
+    def size(self) -> int:
+        return len(self.supply)
+
+    @property
+    def scale(self) -> float:
+        """A flow to measure others by: all the demand."""
+        return float(self.tiers[-1].sum()) or 1.0
+
+    @property
+    def is_open(self) -> BoolArray:
+        return np.isfinite(self.pipes.resistance)
+
+    def without(self, pipes: IntArray) -> Pipework:
+        resistance = self.pipes.resistance.copy()
+        resistance[pipes] = np.inf
+        return replace(self, pipes=self.pipes._replace(resistance=resistance))
+
+    def drops(self, flow: FloatArray) -> FloatArray:
+        """The fall in the square along each pipe that this flow takes."""
+        return np.where(self.is_open, self.pipes.resistance, 0.0) * flow * np.abs(flow)
+
+    def injection(self, flow: FloatArray) -> FloatArray:
+        """What each node puts into its pipes."""
+        return sum_by(self.pipes.tail, flow, self.size) - sum_by(self.pipes.head, flow, self.size)
+
+    def residual(self, state: State) -> float:
+        """The most, in bar, by which a pipe or a device breaks its true equation."""
+        (tail, head, _), bar, devices = self.pipes, np.sqrt(state.squares), self.devices
+        in_pipes = np.abs(state.squares[tail] - state.squares[head] - self.drops(state.flow)) / (bar[tail] + bar[head])
+        along = (bar[devices.head] - devices.forward * bar[devices.tail]) * (state.passed > 0)
+        against = (bar[devices.tail] - devices.backward * bar[devices.head]) * (state.passed < 0)
+        return float(np.r_[in_pipes[self.is_open], along, against].max(initial=0.0))
+
+    def attainable(self) -> FloatArray:
+        """The greatest square that a source could bring to each node if no gas flowed, or 0 where none reaches."""
+        (tail, head, _), devices, is_open = self.pipes, self.devices, self.is_open
+        feeds = Feeds._make(each[self.feeds.capacity > 0] for each in self.feeds)
+        starts = np.r_[tail[is_open], head[is_open], devices.tail, devices.head, feeds.tail]
+        ends = np.r_[head[is_open], tail[is_open], devices.head, devices.tail, feeds.head]
+        gain = np.r_[np.ones(2 * is_open.sum()), devices.forward**2, devices.backward**2, np.full(len(feeds.tail), 1e9)]
+        best, has_risen = self.most * (self.supply > 0), self.supply > 0
+        while has_risen.any():
+            arcs, before = np.flatnonzero(has_risen[starts]), best.copy()
+            np.maximum.at(best, ends[arcs], np.minimum(before[starts[arcs]] * gain[arcs], self.most[ends[arcs]]))
+            has_risen = best > before
+        return best
