@@ -21,6 +21,7 @@ from ..common.feedback import Monitor
 from ..inputs.chosen_fields import with_chosen_fields
 from ..inputs.containers import FOLDER_SUFFIXES, merged_folders, ogr_source, warn_of_skipped
 from ..inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, is_shapefile, must_exist, pick_layer, split_layer_name
+from ..inputs.publishers.gaslib import is_gaslib, read_gaslib
 from ..inputs.settings import Reading
 from ..inputs.sources import BEND_METRES, Inputs, Raster, Source, Table, check_degrees, no_crs
 from ..inputs.text_files import TEXT_SUFFIXES, read_text_file
@@ -45,6 +46,8 @@ def open_source(text: str, role: str, reading: Reading, monitor: Monitor) -> Sou
 def _open(text: str, role: str, reading: Reading, monitor: Monitor) -> Source:
     path, layer = split_layer_name(text)
     must_exist(path)
+    if is_gaslib(path):
+        return read_gaslib(path, role, monitor)
     if path.suffix.lower() in TEXT_SUFFIXES:
         return read_text_file(path, reading.encoding, monitor)
     if path.suffix.lower() in WORKBOOK_SUFFIXES:

@@ -14,7 +14,7 @@ from ..common import compat, geodesy
 from ..common.arrays import Array, FloatArray, IntArray
 from ..inputs.directions import BACKWARD, BOTH, FORWARD
 from ..inputs.statuses import OPERATING
-from ..network.model import FITTED_FIELDS, LINK_FIELDS, Network, by_place
+from ..network.model import FITTED_FIELDS, LINK_FIELDS, PRESSURE_FIELDS, Network, by_place
 
 ADDED, RAISED, LOWERED, CLOSED, NOT_PLACED = KINDS = ("added", "raised", "lowered", "closed", "not placed")
 _SAME = 1e-7
@@ -147,4 +147,5 @@ def _with_zones(network: Network, zones: Array) -> Network:
         from_zone=np.where(built, zones[network.tail], "").astype(object),
         to_zone=np.where(built, zones[network.head], "").astype(object),
     )
-    return replace(network, links=links[[*LINK_FIELDS, *FITTED_FIELDS, "geometry"]])
+    fields = [*LINK_FIELDS, *FITTED_FIELDS, *(PRESSURE_FIELDS if "rough_mm" in links else ()), "geometry"]
+    return replace(network, links=links[fields])

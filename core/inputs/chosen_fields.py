@@ -9,17 +9,19 @@ from typing import Any
 from ..common.errors import InputError
 from ..common.wording import listing
 from .headers import NO_FIELD, PRIVATE, find_column, is_cut, squash
+from .pressures import LEAST, MOST
 from .sheets import HEADER_WITHIN, sheets_of
 from .sources import Raster, Sheet, Table, Workbook, text_of
 from .units import length_unit, seems_unit
 
 _PLACE = "lon lat wkt"
-_PIPES = "id name diameter capacity length status direction product parallel from to wkt"
-_SITE = f"id name status junction {_PLACE}"
+_PIPES = "id name diameter capacity length status direction product parallel from to wkt device ratio roughness max_bar"
+_SITE = f"id name status junction {_PLACE} min_bar max_bar"
 CHOOSABLE = {
     "pipelines": _PIPES,
     "planned": _PIPES,
-    "junctions": f"id {_PLACE}",
+    "junctions": f"id {_PLACE} min_bar max_bar",
+    "compressors": f"ratio device id name status junction {_PLACE} max_bar",
     "demand": f"demand protected {_SITE}",
     "supply": f"capacity country {_SITE}",
     "lng": f"sendout type {_SITE}",
@@ -68,6 +70,9 @@ def _renamed(source: Table | Workbook, field: str, name: str, choice: str) -> Ta
             found = [cell for cell in header if cell and (squash(cell) == squash(column) or is_cut(cell, column))]
             # Any other column that a reader would take for this field is hidden from it.
             names = {cell: PRIVATE + cell for cell in header if find_column([cell], [name, field])}
+            if found and field in (LEAST, MOST):  # its own name may say that it is gauge
+                chosen = f"{field[:3]}_pressure (chosen {found[0]} {unit})"
+                return _with_names(source, header, names | {found[0]: chosen})
             if found:
                 unit = unit or (column if seems_unit(column) or length_unit(column) else "")
                 return _with_names(source, header, names | {found[0]: f"{name} ({unit})" if unit else name})

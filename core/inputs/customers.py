@@ -10,15 +10,14 @@ import pandas as pd
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from .countries import PROTECTED_NAMES
-from .facilities import places_of
 from .flaws import are_few, report_reading
 from .headers import ID_NAMES, NAME_NAMES, find_column
 from .junctions import AT, named
-from .pipelines import source_ids
+from .pressures import read_limits
 from .quantities import NO, YES, read_gas, read_shares
 from .settings import Reading
-from .sheets import as_layer, log_notes
-from .sources import Source, Table
+from .sheets import as_layer, log_notes, places_of
+from .sources import Source, Table, source_ids
 from .statuses import OPERATING, STATUS_NAMES, read_statuses
 from .years import YEAR_NAMES, one_year
 
@@ -27,7 +26,9 @@ _VOLUMES = ("demand", "consumption", "offtake", "volume", "load", "demand_mcm",
             "verbrauch", "consommation", "consumo", "demanda", "vazao")  # fmt: skip
 
 
-def read_customers(source: Source, reading: Reading, monitor: Monitor, year: int = 0) -> pd.DataFrame:
+def read_customers(
+    source: Source, reading: Reading, monitor: Monitor, year: int = 0, for_pressure: bool = False
+) -> pd.DataFrame:
     """`demand` is in mcm/y, and NaN where it is missing. So is `protected`, a share."""
     table = as_layer(source, reading)
     log_notes(table, monitor)
@@ -58,6 +59,7 @@ def read_customers(source: Source, reading: Reading, monitor: Monitor, year: int
             "junction": named(table, AT),
             "demand": demand,
             "protected": _protected(table, reading),
+            **(read_limits(table, reading, monitor) if for_pressure else {}),
             "lon": places[:, 0],
             "lat": places[:, 1],
         }

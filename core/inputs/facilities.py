@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common import compat, shapes
 from ..common.arrays import FloatArray
 from ..common.feedback import Monitor
 from .country_codes import CountryCodes
@@ -16,12 +15,13 @@ from .flaws import report_reading
 from .headers import ID_NAMES, NAME_NAMES, find_column
 from .junctions import AT, named
 from .meaning import only_inflows
-from .pipelines import source_ids
+from .pressures import read_limits
 from .publishers import asset_layer
 from .publishers.marks import is_estimated, why_left_out
 from .quantities import read_gas, read_shares
 from .settings import PipeFields, Reading
-from .sources import Source, Table
+from .sheets import places_of
+from .sources import Source, Table, source_ids
 from .stated import FILL_NAMES
 from .statuses import CLOSED, OPERATING, STATUS_NAMES, read_statuses
 
@@ -48,11 +48,18 @@ _EXPORTERS = ("exporter", "country", "country_code", "iso2", "iso_a2")
 
 
 def read_facilities(
-    source: Source, kind: str, codes: CountryCodes, reading: Reading, monitor: Monitor, for_winter: bool = False
+    source: Source,
+    kind: str,
+    codes: CountryCodes,
+    reading: Reading,
+    monitor: Monitor,
+    for_winter: bool = False,
+    for_pressure: bool = False,
 ) -> pd.DataFrame:
     """One row a feature: `capacity` in mcm/y, `stock` in mcm, and NaN for what is not stated.
 
-    A store's injection and fill are read only for a winter, so that a bad cell there stops nothing else.
+    A store's injection and fill are read only for a winter, and limits only for pressure, so that
+    a bad cell there stops nothing else.
     """
     table = asset_layer(source, kind, PipeFields(), reading, monitor)
     table = table if kind == "storage" else only_inflows(table, kind, monitor)
@@ -79,6 +86,7 @@ def read_facilities(
             "cap_source": np.select([np.isnan(capacity), np.any(estimated, axis=0)], ["", "field_estimated"], "field"),
             "stock": _gas(table, _STOCKS if kind == "storage" else (), reading, monitor, rate=False),
             **(_of_stores(table, reading, monitor) if kind == "storage" and for_winter else {}),
+            **(read_limits(table, reading, monitor) if for_pressure else {}),
             "lon": places[:, 0],
             "lat": places[:, 1],
         }
@@ -94,16 +102,6 @@ def _of_stores(table: Table, reading: Reading, monitor: Monitor) -> dict[str, An
         "fill": read_shares(table, column, reading) if column else np.nan,
         "fill_date": table.texts(find_column(table.frame, ["fill_date"])),
     }
-
-
-def places_of(table: Table, what: str) -> FloatArray:
-    """A point of each feature, or NaN."""
-    found = table.shapes(what)
-    if all(shape is not None and shape.geom_type == "Point" and not shape.is_empty for shape in found):
-        return compat.coordinates(found)[0]
-    return np.array(
-        [(np.nan, np.nan) if shape is None or shape.is_empty else shapes.a_point_of(shape) for shape in found]
-    )
 
 
 def _gas(table: Table, names: Sequence[str], reading: Reading, monitor: Monitor, rate: bool) -> FloatArray:

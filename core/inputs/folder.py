@@ -11,6 +11,7 @@ from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
 from .cases import case_folder
+from .publishers import gaslib
 from .sources import Inputs
 from .text_files import TEXT_SUFFIXES
 
@@ -58,6 +59,11 @@ def choose_inputs(data: str | Path | None, given: Mapping[str, Any], monitor: Mo
     for name in INPUT_NAMES:
         if folder and name not in found and (path := only_file(folder, name)):
             found[name] = path
+    if folder and "pipelines" not in found and (networks := sorted(folder.glob(f"*{gaslib.NETWORK}"))):
+        if len(networks) > 1:
+            raise InputError(f"{folder} holds {listing(path.name for path in networks)}. Choose one as PIPELINES.")
+        found["pipelines"] = str(networks[0])
+    found |= gaslib.companions(found)
     if not found:
         raise InputError(f"{folder} holds no input. Name its files {listing(INPUT_NAMES, 20)}, with any usual ending.")
     return found

@@ -5,12 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Callable
 
+import pandas as pd
 from shapely.geometry import LineString, Point
 from shapely.geometry.base import BaseGeometry
 
 from ..common import shapes
 from ..common.errors import InputError
+from ..common.feedback import Monitor
 from .headers import ID_NAMES, PRIVATE, find_column
+from .pressures import read_limits
 from .settings import Reading
 from .sheets import as_layer, has_place, only_table, with_geometry
 from .sources import Source, Table
@@ -22,9 +25,20 @@ _TO = ("to", "to_junction", "to_node", "to_id", "node2", "end_node", "end", "tar
 START, END, AT = (f"{PRIVATE}{name}" for name in ("start", "end", "at"))
 
 
+def read_junction_limits(source: Source, reading: Reading, monitor: Monitor) -> pd.DataFrame:
+    """Of pressure, by the id of the junction."""
+    table = as_layer(source, reading)
+    where = [table.where(position) for position in range(len(table))]
+    return pd.DataFrame({**read_limits(table, reading, monitor), "where": where}, table.texts(_id_column(table)))
+
+
+def _id_column(table: Table) -> str | None:
+    return find_column(table.frame, (*_AT, *ID_NAMES, "name"))
+
+
 def read_junctions(source: Source, reading: Reading) -> Junctions:
     table = as_layer(source, reading)
-    if (column := find_column(table.frame, (*_AT, *ID_NAMES, "name"))) is None:
+    if (column := _id_column(table)) is None:
         raise InputError(f'{table.name} has no field "id". Add it, or choose it as junctions.id in FIELDS.')
     junctions: Junctions = {}
     for position, (name, shape) in enumerate(zip(table.texts(column), table.shapes("junctions"))):

@@ -7,23 +7,24 @@ from typing import NamedTuple
 
 from ..common.errors import InputError
 
-PIPE = "pipe"  # as a kind, beside those of facilities
+PIPE, STATION = "pipe", "station"  # as kinds, beside those of facilities
 _NUMBER = r"-?\d+(?:\.\d+)?"
-_LOSS = re.compile(rf"(.+?)(?: at ({_NUMBER}) ({_NUMBER}))?(?: by (-?\d+(?:[.,]\d+)?) ?%)?", re.DOTALL)
+_LOSS = re.compile(rf"(.+?)(?: (at|through) ({_NUMBER}) ({_NUMBER}))?(?: by (-?\d+(?:[.,]\d+)?) ?%)?", re.DOTALL)
 
 
 class Loss(NamedTuple):
-    what: str  # a name, an id, a kind with an id, or a border
+    what: str  # a name, an id, a kind with one of those, or a border
     place: tuple[float, float] | None = None  # on the one link or facility that is meant
     share: float = 1.0
+    is_whole: bool = False  # whether all links of the pipe through that place are meant
 
     @classmethod
     def of(cls, text: str) -> Loss:
-        what, lon, lat, percent = match.groups() if (match := _LOSS.fullmatch(text)) else (text, None, None, None)
+        what, word, lon, lat, percent = match.groups() if (match := _LOSS.fullmatch(text)) else (text, "", "", "", "")
         share = float(percent.replace(",", ".")) / 100 if percent else 1.0
         if not 0 <= share <= 1:
             raise InputError(f'"{text}" loses {percent}%. Give a share from 0% to 100%.')
-        return cls(what, (float(lon), float(lat)) if lon and lat else None, share)
+        return cls(what, (float(lon), float(lat)) if lon and lat else None, share, word == "through")
 
     @classmethod
     def at(cls, kind: str, source_id: str, lon: float, lat: float, share: float = 1.0) -> Loss:
@@ -31,7 +32,7 @@ class Loss(NamedTuple):
         return cls(f"{kind} {writable(source_id)}", (lon, lat), share)
 
     def __str__(self) -> str:
-        place = " at {:.6f} {:.6f}".format(*self.place) if self.place else ""
+        place = " {} {:.6f} {:.6f}".format("through" if self.is_whole else "at", *self.place) if self.place else ""
         return self.what + place + (f" by {100 * self.share:g}%" if self.share != 1 else "")
 
 

@@ -16,6 +16,7 @@ from ..common.feedback import Monitor
 from .diameters import read_diameters
 from .directions import DIRECTION_NAMES, read_directions
 from .flaws import are_few, flaws_of, report_reading, with_flaws
+from .hardware import read_devices, read_pipe_hardware
 from .headers import ID_NAMES, NAME_NAMES, NO_FIELD, chosen_column, find_column
 from .junctions import END, START, named
 from .meaning import only_gas, parallel_counts, warn_of_classes
@@ -24,7 +25,7 @@ from .publishers import asset_layer
 from .publishers.marks import is_estimated, leave_out, why_left_out
 from .quantities import not_negative, read_gas
 from .settings import PipeFields, Reading
-from .sources import Source, Table
+from .sources import Source, Table, source_ids
 from .statuses import CLOSED, OPERATING, PLANNED, STATUS_NAMES, read_statuses
 from .units import length_unit
 
@@ -55,7 +56,14 @@ class Pipes:
         return Pipes(pd.concat([self.frame, other.frame], ignore_index=True), self.lines + other.lines)
 
 
-def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Monitor, planned: bool = False) -> Pipes:
+def read_pipes(
+    source: Source,
+    fields: PipeFields,
+    reading: Reading,
+    monitor: Monitor,
+    planned: bool = False,
+    for_pressure: bool = False,
+) -> Pipes:
     """The fields that the user chose belong to the main layer. The planned layer uses those it has."""
     table = only_gas(asset_layer(source, "link", fields, reading, monitor), monitor)
     flaws: dict[int, str] = {}
@@ -88,6 +96,10 @@ def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Mo
     ).assign(diameter=unknown, chosen=unknown, recognised=unknown, diameter_estimated=False, capacity_estimated=False)
     frame["status"] = frame["status"].mask(frame["left_out"] != "", CLOSED)
 
+    frame = frame.assign(
+        **(read_pipe_hardware(table, reading, monitor) if for_pressure else {"device": read_devices(table)})
+    )
+
     unreadable = None
     if column := chosen_column(table, chosen(fields.diameter_field), _DIAMETERS):
         unit = "" if planned and not chosen(fields.diameter_field) else fields.diameter_unit
@@ -106,6 +118,7 @@ def read_pipes(source: Source, fields: PipeFields, reading: Reading, monitor: Mo
         frame["recognised"] = _recognised(table, column, unit, has_diameter, reading, monitor)
         frame["capacity_estimated"] = is_estimated(table, column)
     unsized = frame[["diameter", "chosen", "recognised"]].isna().all(axis=1) & (frame["status"] != CLOSED)
+    unsized &= frame["device"] == ""
     if unsized.any():
         if unreadable:
             raise unreadable
@@ -134,11 +147,6 @@ def _recognised(
         capacity = read(~has_diameter, monitor)
         monitor.warn(f'{error} Until then "{column}" is used only for pipes with no diameter.')
         return capacity
-
-
-def source_ids(table: Table, column: str | None) -> list[str]:
-    """The id field's value, else the feature id or row number."""
-    return [text or str(index) for text, index in zip(table.texts(column), table.frame.index)]
 
 
 def _lengths(table: Table, chosen: str, reading: Reading, monitor: Monitor, flaws: dict[int, str]) -> FloatArray:

@@ -14,8 +14,8 @@ from shapely.errors import ShapelyError
 from shapely.geometry import LineString, Point
 from shapely.geometry.base import BaseGeometry
 
-from ..common import compat, limits
-from ..common.arrays import BoolArray
+from ..common import compat, limits, shapes
+from ..common.arrays import BoolArray, FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
@@ -170,34 +170,34 @@ def with_geometry(table: Table, reading: Reading) -> Table:
         skip = [note or is_total(x) or x in DASHES for note, x in zip(notes, table.texts(longitude))]
         degrees.frame.loc[np.array(skip, dtype=bool), :] = None
         x, y = (read_numbers(degrees, each, reading, never_thousands=True) for each in (longitude, latitude))
-        shapes = [None if np.isnan(a + b) else Point(a, b) for a, b in zip(x, y)]
+        points = [None if np.isnan(a + b) else Point(a, b) for a, b in zip(x, y)]
         for position in np.flatnonzero((np.abs(x) > 360) | (np.abs(y) > 90))[:1]:
             raise table.error(
                 position,
                 f"({x[position]:g}, {y[position]:g}) is not a longitude and latitude. Give degrees, or "
                 "save the points as a layer with their coordinate reference system.",
             )
-        return replace(table, geometry=shapes)
+        return replace(table, geometry=points)
     if text:
         return check_degrees(_with_wkt(table, table.texts(text)))
     return table
 
 
 def _with_wkt(table: Table, texts: list[str]) -> Table:
-    shapes, flaws, errors = [], {}, []
+    found, flaws, errors = [], {}, []
     for position, text in enumerate(texts):
         whole = _STRAY_POINT.sub("", text) if text[:15].upper() == "MULTILINESTRING" else text
         if whole != text:
             flaws[position] = "a part of its line is a single point, which is dropped."
         try:
-            shapes.append(_from_wkt(table, position, whole))
+            found.append(_from_wkt(table, position, whole))
         except InputError as error:
             errors.append(error)
-            shapes.append(None)
+            found.append(None)
             flaws[position] = "its geometry cannot be read. Mend it, or save curves in a GeoPackage."
     if len(errors) > _MOST_BROKEN * len(texts):
         raise errors[0]
-    return with_flaws(replace(table, geometry=shapes), flaws)
+    return with_flaws(replace(table, geometry=found), flaws)
 
 
 def _from_lists(table: Table, position: int, *cells: str) -> BaseGeometry | None:
@@ -230,3 +230,13 @@ def _from_wkt(table: Table, position: int, text: str) -> BaseGeometry | None:
         raise table.error(
             position, f'"{text[:40]}" is not WKT of points, straight lines or polygons. {remedy}'
         ) from error
+
+
+def places_of(table: Table, what: str) -> FloatArray:
+    """A point of each feature, or NaN."""
+    found = table.shapes(what)
+    if all(shape is not None and shape.geom_type == "Point" and not shape.is_empty for shape in found):
+        return compat.coordinates(found)[0]
+    return np.array(
+        [(np.nan, np.nan) if shape is None or shape.is_empty else shapes.a_point_of(shape) for shape in found]
+    )

@@ -159,3 +159,8 @@ def check_degrees(table: Table) -> Table:
                     "system. Assign the one that the layer was drawn in.",
                 )
     return table
+
+
+def source_ids(table: Table, column: str | None) -> list[str]:
+    """The id field's value, else the feature id or row number."""
+    return [text or str(index) for text, index in zip(table.texts(column), table.frame.index)]

@@ -14,9 +14,10 @@ from ..common.wording import count
 from ..inputs.countries import WHOLE_NETWORK, Countries
 from ..inputs.customers import read_customers
 from ..inputs.facilities import KINDS, read_facilities
+from ..inputs.hardware import read_stations
 from ..inputs.headers import ID_NAMES
-from ..inputs.junctions import at_junctions, read_junctions
-from ..inputs.losses import PIPE
+from ..inputs.junctions import at_junctions, read_junction_limits, read_junctions
+from ..inputs.losses import PIPE, STATION
 from ..inputs.sheets import has_column
 from ..inputs.sources import Inputs
 from ..inputs.statuses import CLOSED, OPERATING
@@ -27,6 +28,7 @@ from .model import Network
 from .placing import place_facilities, report_far
 from .problems import Problems
 from .settings import NetworkSettings
+from .stations import REACH, place_stations
 from .stored import nodes_of
 from .taps import Tapped, tap
 
@@ -45,17 +47,27 @@ def build_network(
         for kind in (*KINDS, "demand")
         if (source := getattr(inputs, kind)) is not None
     }
-    customers = read_customers(sources.pop("demand"), reading, monitor, settings.year) if "demand" in sources else None
+    customers = stations = None
+    if "demand" in sources:
+        customers = read_customers(sources.pop("demand"), reading, monitor, settings.year, settings.for_pressure)
+    if (source := settings.stations) is not None:
+        stations = read_stations(at_junctions(source, junctions, reading) if junctions else source, reading, monitor)
     sites = [
-        read_facilities(source, kind, countries.codes, reading, monitor, settings.for_winter)
+        read_facilities(source, kind, countries.codes, reading, monitor, settings.for_winter, settings.for_pressure)
         for kind, source in sources.items()
     ]
     built = build_links(inputs, junctions, settings, problems, monitor)
-    links, parents, taps = _tapped(built, customers, sites, people, joining.facility_km)
+    station_km = REACH * max(built.tolerance_km, _ON_PIPE_KM)
+    tapping = [
+        (rows, km) for rows, km in ((customers, joining.facility_km), (stations, station_km)) if rows is not None
+    ]
+    links, parents, taps = _tapped(built, tapping, sites, people, joining.facility_km)
     monitor.step(0.7)
     nodes = nodes_of(links)
     if built.junctions:
         nodes["junction"] = nodes["node_id"].map({node: name for name, node in built.junctions.items()}).fillna("")
+        if settings.for_pressure and inputs.junctions is not None:
+            nodes = nodes.join(read_junction_limits(inputs.junctions, reading, monitor), "junction")
     if countries.shapes:
         nodes = with_countries(nodes, links, countries, problems)
     elif countries.names:
@@ -64,13 +76,15 @@ def build_network(
     pooled_sizes = None if built.pooled_sizes is None else built.pooled_sizes.iloc[parents].reset_index(drop=True)
     network = Network(_with_roles(nodes, facilities), links, facilities, pooled_sizes=pooled_sizes)
     if customers is not None:
-        customers = place_customers(customers, taps, network, joining.facility_km, problems, monitor)
+        customers = place_customers(customers, taps[: len(customers)], network, joining.facility_km, problems, monitor)
         report_far(customers, network.places, problems, monitor)
+    if stations is not None:
+        network = replace(network, stations=place_stations(stations, taps[-len(stations) :], network, station_km))
     monitor.info(f"Network: {count(len(nodes), 'node')} and {count(len(links), 'link')}.")
     if found := problems.summary():
         monitor.info(f"Problems: {found}.")
     monitor.step(1)
-    layers = {PIPE: inputs.pipelines, **{kind: getattr(inputs, kind) for kind in KINDS}}
+    layers = {PIPE: inputs.pipelines, STATION: settings.stations, **{kind: getattr(inputs, kind) for kind in KINDS}}
     own_ids = {kind for kind, source in layers.items() if source is not None and has_column(source, ID_NAMES)}
     network = replace(
         network, customers=customers, own_ids=frozenset(own_ids | ({PIPE} if settings.fields.id_field else set()))
@@ -79,18 +93,25 @@ def build_network(
 
 
 def _tapped(
-    built: Links, customers: pd.DataFrame | None, sites: list[pd.DataFrame], people: FloatArray | None, reach_km: float
+    built: Links,
+    tapping: list[tuple[pd.DataFrame, float]],
+    sites: list[pd.DataFrame],
+    people: FloatArray | None,
+    facility_km: float,
 ) -> Tapped:
-    """With the node ids of the customers alone. A planned facility splits nothing, lest it change a present result."""
+    """With the node ids of the rows in `tapping` alone, each of which joins the nearest pipe within its reach.
+
+    A planned facility splits nothing, lest it change a present result.
+    """
     nodes = nodes_of(built.frame)
     present = compat.coordinates(nodes["geometry"][nodes["network"] == "present"].tolist())[0]
     places: list[FloatArray] = [np.empty((0, 2))]
     reaches: list[FloatArray] = [np.empty(0)]
-    for rows in (*([] if customers is None else [customers]), *sites):
+    for at, (rows, km) in enumerate([*tapping, *((rows, facility_km) for rows in sites)]):
         own = rows[["lon", "lat"]].to_numpy(float)
         is_loose = ~np.isnan(own[:, 0]) & ~rows["junction"].isin(built.junctions) & (rows["status"] != CLOSED)
-        own, reach = np.nan_to_num(own), np.where(is_loose, reach_km, 0.0)
-        if rows is not customers:
+        own, reach = np.nan_to_num(own), np.where(is_loose, km, 0.0)
+        if at >= len(tapping):
             reach = np.minimum(reach, geodesy.nearest(own, present)[1] / _NEARER) * (rows["status"] == OPERATING)
         places.append(own)
         reaches.append(np.asarray(reach))
@@ -98,10 +119,8 @@ def _tapped(
         places.append(people)
         reaches.append(np.full(len(people), _ON_PIPE_KM))
     found = tap(built.frame, np.vstack(places), np.concatenate(reaches), built.tolerance_km)
-    if customers is None:
-        return found
-    named = customers["junction"].map(built.junctions).fillna(-1).to_numpy(int)
-    return found._replace(node_ids=np.where(named >= 0, named, found.node_ids[: len(customers)]))
+    named = np.array([built.junctions.get(name, -1) for rows, _ in tapping for name in rows["junction"]], dtype=int)
+    return found._replace(node_ids=np.where(named >= 0, named, found.node_ids[: len(named)]))
 
 
 def _with_roles(nodes: pd.DataFrame, facilities: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from ..common.feedback import Monitor
 from ..common.wording import count
 from .settings import Sizing
 
-GUESSED = ("median", "default")
+GUESSED, DEVICE = ("median", "default"), "device"
 _PRECEDENCE = {"paper": ["field", "diameter", "recognised"], "stated": ["field", "recognised", "diameter"]}
 
 
@@ -44,6 +44,7 @@ def _sized(pipes: pd.DataFrame, sizing: Sizing) -> tuple[FloatArray, Array, str]
     order = _PRECEDENCE[sizing.capacity_rule]
     known = [values[name].notna().to_numpy() for name in order]
     capacity = np.select(known, [values[name] for name in order], np.nan)
+    is_device = np.isnan(capacity) & (pipes["device"] != "").to_numpy(bool)
     unknown = np.isnan(capacity)
     if pipes["diameter"].notna().any():
         guess, basis, guessed = "median", "the median diameter", of_diameter(pipes["diameter"].median())
@@ -55,4 +56,6 @@ def _sized(pipes: pd.DataFrame, sizing: Sizing) -> tuple[FloatArray, Array, str]
     source = np.select(known, order, guess).astype(object)
     estimated = np.where(source == "diameter", pipes["diameter_estimated"], pipes["capacity_estimated"]) & ~unknown
     source[estimated] += "_estimated"
-    return np.where(unknown, guessed * pipes["parallel"], capacity), source, basis
+    capacity = np.where(unknown, guessed * pipes["parallel"], capacity)
+    # A valve or a station of no stated size holds nothing back.
+    return np.where(is_device, capacity.sum(), capacity), np.where(is_device, DEVICE, source), basis

@@ -10,6 +10,7 @@ from ..common.arrays import IntArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import amount, count
+from ..inputs.pressures import LEAST, MOST
 from ..inputs.statuses import CLOSED, PLANNED
 from .junctions import components
 from .model import Network
@@ -74,4 +75,4 @@ def place_customers(
     )
     text = "no supply point, terminal or store is on this customer's piece of the network. Close the gap, or add one."
     problems.add_rows("no_source", placed[adrift], places[adrift], text)
-    return placed[_FIELDS].reset_index(drop=True)
+    return placed[[*_FIELDS, *placed.columns.intersection([LEAST, MOST])]].reset_index(drop=True)

@@ -13,16 +13,18 @@ from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count
+from ..inputs.hardware import read_pipe_hardware
 from ..inputs.junctions import Junctions, between_junctions
+from ..inputs.meaning import parallel_counts
 from ..inputs.pipelines import Pipes, read_pipes
-from ..inputs.settings import PipeFields
-from ..inputs.sources import Inputs
+from ..inputs.settings import PipeFields, Reading
+from ..inputs.sources import Inputs, Table
 from ..inputs.statuses import CLOSED, OPERATING, PLANNED
 from .capacity import GUESSED, with_capacity
 from .islands import report_islands
 from .junctions import Pieces, cluster, shares_of, split_at
 from .lines import Lines
-from .model import FITTED_FIELDS, LINK_FIELDS
+from .model import FITTED_FIELDS, LINK_FIELDS, PRESSURE_FIELDS
 from .placing import width_km
 from .planned import attach_planned
 from .problems import Problems
@@ -53,19 +55,21 @@ def build_links(
         monitor.info(f"{source.name} is a links layer of this plugin, so its own capacities are used.")
         if planned is None and inputs.drawn is None and not joining.least_diameter and is_unedited(source):
             links = read_links(source, monitor)
+            if settings.for_pressure:
+                links = links.join(_stored_hardware(source, reading, monitor), "link_id")
             joining = _scaled(joining, inputs, Lines.of(links["geometry"].tolist()), monitor.quiet())
             return Links(links, None, joining.tolerance / 1000, {})
         own = "cap_built" if "cap_built" in source.frame else "capacity"
         fields = replace(fields, capacity_field=own, capacity_unit="", diameter_unit="")
     elif junctions:
         source = between_junctions(source, junctions, reading)
-    pipes = read_pipes(source, fields, reading, monitor)
+    pipes = read_pipes(source, fields, reading, monitor, for_pressure=settings.for_pressure)
     if is_stored(source) and "cap_back" in source.frame:
         pipes.frame["cap_back"] = stored_frame(source, {"cap_back": float}, "Fit network")["cap_back"].to_numpy()
     if planned is not None:
-        pipes += read_pipes(planned, fields, reading, monitor, planned=True)
+        pipes += read_pipes(planned, fields, reading, monitor, True, settings.for_pressure)
     if inputs.drawn is not None:
-        pipes += read_pipes(inputs.drawn, PipeFields(), reading, monitor, planned=True)
+        pipes += read_pipes(inputs.drawn, PipeFields(), reading, monitor, True, settings.for_pressure)
     monitor.step(0.3)
     pieces = _pieces(pipes, sizing, problems, monitor)
     joining = _scaled(joining, inputs, pieces.lines, monitor)
@@ -77,6 +81,15 @@ def build_links(
         names = dict(zip(by_pipe["start"].first(), by_pipe["from_node"].first()))
         names |= dict(zip(by_pipe["end"].last(), by_pipe["to_node"].last()))
     return Links(links, pooled_sizes, joining.tolerance / 1000, {name: node for name, node in names.items() if name})
+
+
+def _stored_hardware(table: Table, reading: Reading, monitor: Monitor) -> pd.DataFrame:
+    """By `link_id`."""
+    where, ids = [table.where(at) for at in range(len(table))], stored_frame(table, {"link_id": int}, "")["link_id"]
+    parallel = parallel_counts(table, None, reading, monitor)
+    return pd.DataFrame({**read_pipe_hardware(table, reading, monitor), "parallel": parallel, "where": where}).set_axis(
+        ids
+    )
 
 
 def _scaled(joining: Joining, inputs: Inputs, lines: Lines, monitor: Monitor) -> Joining:
@@ -178,6 +191,6 @@ def _layer(pieces: Pieces, places: FloatArray) -> pd.DataFrame:
         diam_in=frame["diameter"],
         geometry=compat.lines(lines.xy, lines.owner),
     )
-    if "cap_back" in links:
-        return links.assign(from_zone="", to_zone="")[[*LINK_FIELDS, *FITTED_FIELDS, "geometry"]]
-    return links[[*LINK_FIELDS, "geometry"]]
+    of_pressure = PRESSURE_FIELDS if "rough_mm" in links else ()
+    fitted = FITTED_FIELDS if "cap_back" in links else ()
+    return links.assign(from_zone="", to_zone="")[[*LINK_FIELDS, *fitted, *of_pressure, "geometry"]]

@@ -21,6 +21,7 @@ LINK_FIELDS = {"link_id": int, "source_id": str, "name": str, "from_node": int, 
                "cap_source": str}  # fmt: skip
 # Of fitted links. "cap_back" is the capacity against "direction", and the zones are those of the two ends.
 FITTED_FIELDS = {"cap_back": float, "from_zone": str, "to_zone": str}
+PRESSURE_FIELDS = ("device", "ratio", "rough_mm", "kelvin", "density", "max_bar", "parallel", "where")  # of links
 FACILITY_FIELDS = {"asset_id": int, "kind": str, "source_id": str, "name": str, "node_id": int, "country": str,
                    "status": str, "capacity": float, "cap_source": str, "stock": float}  # fmt: skip
 
@@ -41,6 +42,7 @@ class Network:
     facilities: pd.DataFrame
     supply_name: str = "The supply layer"  # for messages
     customers: pd.DataFrame | None = None  # in the order of their layer
+    stations: pd.DataFrame | None = None  # compressors and the like at nodes, read only for pressure
     own_ids: frozenset[str] = frozenset()  # the kinds of asset whose `source_id` is from a field, and no row number
     pooled_sizes: pd.DataFrame | None = None  # each link's `capacity` and `cap_source` where supply is pooled
 

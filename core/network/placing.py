@@ -13,6 +13,7 @@ from ..common.feedback import Monitor
 from ..common.wording import count, listing
 from ..inputs.countries import Countries
 from ..inputs.facilities import KINDS
+from ..inputs.pressures import LEAST, MOST
 from ..inputs.statuses import CLOSED, OPERATING
 from .model import FACILITY_FIELDS, Network, sites_by_place
 from .problems import Problems
@@ -82,7 +83,7 @@ def place_facilities(
     of_stores = [
         name for name in ("injection", "fill", "fill_date") if name in sites and (sites[name].dropna() != "").any()
     ]
-    fields = [*FACILITY_FIELDS, *of_stores, "moved_km", "geometry"]
+    fields = [*FACILITY_FIELDS, *of_stores, *([LEAST, MOST, "where"] if MOST in sites else []), "moved_km", "geometry"]
     return sites_by_place(sites.assign(asset_id=np.arange(1, len(sites) + 1))[fields])
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..common.settings import Settings, setting
 from ..inputs.settings import PipeFields, Reading
+from ..inputs.sources import Source
 
 # The paper's is fitted to its total trade. 1.4 is a pipe from 70 to 45 bar over 150 km.
 PREFACTORS = {"paper": 0.56, "stated": 1.4}
@@ -68,3 +69,5 @@ class NetworkSettings(NamedTuple):
     sizing: Sizing
     year: int = 0  # of the customers' volumes
     for_winter: bool = False
+    for_pressure: bool = False
+    stations: Source | None = None  # compressors and the like, as points

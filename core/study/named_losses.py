@@ -6,6 +6,7 @@ import difflib
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..common import compat, geodesy
 from ..common.arrays import BoolArray, FloatArray
@@ -13,23 +14,35 @@ from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
 from ..inputs.headers import squash
-from ..inputs.losses import PIPE, Loss, writable
+from ..inputs.losses import PIPE, STATION, Loss, writable
 from ..inputs.scenario import Scenario
 from ..network.model import Network
 from ..network.projects import project_names
 
+GONE = "is no longer in the network"
 _SAME_KM, _MOVED_KM = 0.0003, 50.0
 
 
-def named_losses(network: Network, scenario: Scenario, monitor: Monitor) -> tuple[FloatArray, FloatArray]:
-    """The share that each link loses, and each facility. A border is lost in both directions."""
-    pipes = len(network.links)
-    lost = np.zeros(pipes + len(network.facilities))
+def named_losses(network: Network, scenario: Scenario, monitor: Monitor) -> list[FloatArray]:
+    """The share that each link loses, each facility and each station. A border is lost in both directions."""
+    assets, bounds = _assets(network), np.cumsum([len(network.links), len(network.facilities)])
+    lost = np.zeros(len(assets))
     for loss in map(Loss.of, scenario.lost_facilities):
-        lost = np.maximum(lost, loss.share * _meant(network, loss, monitor))
+        lost = np.maximum(lost, loss.share * _meant(network, assets, loss, monitor))
     for loss in map(Loss.of, scenario.lost_borders):
-        lost = np.maximum(lost, loss.share * _crossing(network, loss.what.split(">"), scenario.future))
-    return lost[:pipes], lost[pipes:]
+        crosses = _crossing(network, loss.what.split(">"), scenario.future)
+        lost[: len(crosses)] = np.maximum(lost[: len(crosses)], loss.share * crosses)
+    return np.split(lost, bounds)
+
+
+def _assets(network: Network) -> pd.DataFrame:
+    """The links, then the facilities, then the stations."""
+    stations = [] if network.stations is None else [network.stations.assign(kind=STATION)]
+    frames = (network.links.assign(kind=PIPE), network.facilities, *stations)
+    columns = ("kind", "source_id", "name", "status", "geometry")
+    return pd.DataFrame(
+        {name: np.concatenate([each[name].to_numpy(object) for each in frames]) for name in columns}, dtype=object
+    )
 
 
 def without_link_ids(network: Network, scenario: Scenario) -> Scenario:
@@ -42,15 +55,13 @@ def without_link_ids(network: Network, scenario: Scenario) -> Scenario:
     return replace(scenario, lost_links=(), lost_facilities=(*scenario.lost_facilities, *map(str, losses)))
 
 
-def _meant(network: Network, loss: Loss, monitor: Monitor) -> BoolArray:
-    """For the links and then the facilities. A name wins over an id."""
-    links, sites = network.links, network.facilities
-    names, ids = [*links["name"], *sites["name"]], np.array([*links["source_id"], *sites["source_id"]], dtype=object)
-    kinds = np.array([PIPE] * len(links) + list(sites["kind"]), dtype=object)
+def _meant(network: Network, assets: pd.DataFrame, loss: Loss, monitor: Monitor) -> BoolArray:
+    """A name wins over an id."""
+    names, ids, kinds = assets["name"].tolist(), assets["source_id"].to_numpy(), assets["kind"].to_numpy()
     kind, _, own_id = loss.what.partition(" ")
     has_id = (kinds == kind) & np.array([writable(each) == own_id for each in ids], dtype=bool)
     if loss.place:
-        return _placed(network, loss, kinds == kind, has_id, monitor)
+        return _placed(network, assets, loss, has_id, monitor)
     if loss.what not in names:
         if has_id.any():
             return has_id
@@ -59,30 +70,34 @@ def _meant(network: Network, loss: Loss, monitor: Monitor) -> BoolArray:
             raise InputError(f'LOST_FACILITIES: "{loss.what}" is an id in several layers. Write {choices}.')
         if found:
             return np.asarray(ids == loss.what)
-    return _called(loss.what, names, len(links), monitor)
+    return _called(loss.what, names, len(network.links), monitor)
 
 
-def _placed(network: Network, loss: Loss, is_of_kind: BoolArray, has_id: BoolArray, monitor: Monitor) -> BoolArray:
-    """The one at that place, or the nearest with that id. Row numbers shift, so they only tell twins apart."""
+def _placed(network: Network, assets: pd.DataFrame, loss: Loss, has_id: BoolArray, monitor: Monitor) -> BoolArray:
+    """By its own id or its own name, and else by its place. Row numbers shift, so they only tell twins apart."""
     place, km = np.array([loss.place]), np.full(len(has_id), np.inf)
-    pipes, kind = len(network.links), loss.what.partition(" ")[0]
+    pipes, (kind, _, called) = len(network.links), loss.what.partition(" ")
     if kind == PIPE:
         near = network.lines.contacts(place, _MOVED_KM)
         km[near.line] = near.km
-    elif len(network.facilities):
-        sites = compat.coordinates(network.facilities["geometry"].tolist())[0]
+    elif len(assets) > pipes:
+        sites = compat.coordinates(assets["geometry"][pipes:].tolist())[0]
         km[pipes:] = geodesy.distance_km(np.repeat(place, len(sites), axis=0), sites)
-    is_there = is_of_kind & (km <= _SAME_KM)
-    candidates = has_id if kind in network.own_ids else has_id & is_there if (has_id & is_there).any() else is_there
-    if not candidates.any():
-        monitor.warn(
-            f'"{loss}" is no longer in the network, so nothing is lost for it. If it has moved, choose it again.'
-        )
-    nearest = km[candidates].min(initial=np.inf)
-    found = candidates & (km <= nearest + _SAME_KM)
-    if found.sum() > 1 and not (found & has_id).any():
+    is_of_kind = (assets["kind"] == kind).to_numpy(bool)
+    is_there, has_name = (
+        is_of_kind & (km <= _SAME_KM),
+        is_of_kind & (assets["name"].map(writable) == called).to_numpy(bool),
+    )
+    choices = [has_id] if kind in network.own_ids else [has_name, has_id & is_there, is_there]
+    if (candidates := next((each for each in choices if each.any()), None)) is None:
+        monitor.warn(f'"{loss}" {GONE}, so nothing is lost for it. If it has moved, choose it again.')
+        return np.zeros(len(km), dtype=bool)
+    found = candidates & (km <= km[candidates].min() + _SAME_KM)
+    if candidates is is_there and assets["source_id"][found].nunique() > 1:
         raise InputError(f'"{loss}" could be any of {found.sum()} at that place. Choose it again, or add a field "id".')
-    return found
+    # A planned pipe may have the same row number in its own layer.
+    key = assets["source_id"] + "\n" + assets["name"] + "\n" + assets["status"]
+    return np.asarray(is_of_kind & key.isin(key[found])) if loss.is_whole else np.asarray(found)
 
 
 def _crossing(network: Network, pair: list[str], future: bool) -> BoolArray:

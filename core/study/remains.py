@@ -32,6 +32,7 @@ class Remains:
     link_share: FloatArray  # what is left of each link, from 0 to 1
     facility_share: FloatArray  # what is left of each facility, from 0 to 1
     built: BoolArray  # the links that are there before anything is lost
+    station_share: FloatArray | float = 1.0  # what is left of the lift of each station
 
     @cached_property
     def graph(self) -> Graph:
@@ -69,7 +70,7 @@ def apply_scenario(
     if unknown := set(scenario.lost_links) - set(network.links["link_id"] if scenario.lost_links else ()):
         raise InputError(f"LOST_LINKS names link {min(unknown)}, which this network lacks. Use its link_id values.")
     links[network.links["link_id"].isin(scenario.lost_links)] = 0
-    lost_links, lost_facilities = named_losses(network, scenario, monitor)
+    lost_links, lost_facilities, lost_stations = named_losses(network, scenario, monitor)
     if (lost_links.any() or lost_facilities.any()) and not (
         network.links_in(scenario.future)[lost_links > 0].any()
         or network.facilities_in(scenario.future)[lost_facilities > 0].any()
@@ -78,7 +79,8 @@ def apply_scenario(
     links, facilities = np.minimum(links, 1 - lost_links), np.minimum(facilities, 1 - lost_facilities)
     if scenario.future and not network.has_plans:
         monitor.warn("Nothing is planned, so the future network is the present one. Give planned pipelines.")
-    return Remains(network, scenario, network.links["capacity"].to_numpy(float) * links, links, facilities, built)
+    capacity = network.links["capacity"].to_numpy(float) * links
+    return Remains(network, scenario, capacity, links, facilities, built, 1 - lost_stations)
 
 
 def touched(network: Network, shape: BaseGeometry, touch_metres: float) -> tuple[IntArray, IntArray]:

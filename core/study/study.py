@@ -115,9 +115,8 @@ class Study:
         return self.options.changed(**options)
 
 
-def build_study(
-    inputs: Inputs, options: Options, monitor: Monitor, needs_demand: bool = True, for_winter: bool = False
-) -> Study:
+def build_study(inputs: Inputs, options: Options, monitor: Monitor, needs_demand: bool = True, **purpose: Any) -> Study:
+    """`purpose` is what NetworkSettings has for a winter, or for pressure."""
     check_inputs(inputs, needs_demand=needs_demand)
     reading, borders, people, countries = options[Reading], [], None, no_countries()
     if any(
@@ -132,7 +131,7 @@ def build_study(
         people = read_people(inputs, countries, options[Peopling], reading, monitor)
     points = people.points if isinstance(people, FeaturePeople) else None
     network, problems = build_network(
-        inputs, countries, network_settings(options)._replace(for_winter=for_winter), monitor.part(0.05, 0.3), points
+        inputs, countries, network_settings(options)._replace(**purpose), monitor.part(0.05, 0.3), points
     )
     draft = (
         fit_borders(network, countries, borders, {*accounts.named, *countries.stated.where}, monitor)

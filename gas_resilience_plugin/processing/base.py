@@ -24,6 +24,7 @@ from ..core.common.settings import Options, declared
 from ..core.inputs.chosen_fields import with_chosen_fields
 from ..core.inputs.fingerprint import checksums
 from ..core.inputs.folder import credit_of
+from ..core.inputs.publishers.gaslib import companions
 from ..core.inputs.scenario import link_ids
 from ..core.inputs.scenario_rows import from_row
 from ..core.inputs.settings import Reading
@@ -176,9 +177,9 @@ class AnalysisAlgorithm(Described):
     def _with_folder(self, parameters: Values, context: QgsProcessingContext, monitor: Monitor) -> dict[str, Held]:
         data = self.parameterAsFile(parameters, "DATA", context)
         case = declare.chosen_case(self, parameters, context)
-        if not (data or case) and self._held.keys() & {*self.analysis.inputs, "links"}:
-            return self._held
-        found = self.analysis.files(data, self._held, monitor, case)
+        found = companions({name: each.location or name for name, each in self._held.items()})
+        if data or case or not self._held.keys() & {*self.analysis.inputs, "links"}:
+            found = self.analysis.files(data, self._held, monitor, case) | found
         return {
             name: hold_file(path, name, context) for name, path in found.items() if name not in self._held
         } | self._held

@@ -14,6 +14,7 @@ from ..core.common import limits
 from ..core.common.feedback import Monitor
 from ..core.inputs.containers import FOLDER_SUFFIXES, merged_folders, ogr_source, warn_of_skipped
 from ..core.inputs.folder import RASTER_SUFFIXES, WORKBOOK_SUFFIXES, must_exist, pick_layer, split_layer_name
+from ..core.inputs.publishers.gaslib import is_gaslib, read_gaslib
 from ..core.inputs.settings import Reading
 from ..core.inputs.sources import Raster, Sheet, Source, Table, Workbook
 from ..core.inputs.text_files import TEXT_SUFFIXES, read_text_file
@@ -32,6 +33,8 @@ def open_file(
 ) -> Source | Raster:
     path, name = split_layer_name(text)
     must_exist(path)
+    if is_gaslib(path):
+        return read_gaslib(path, role, monitor)
     if path.suffix.lower() in TEXT_SUFFIXES:
         return read_text_file(path, reading.encoding, monitor)
     if path.suffix.lower() in WORKBOOK_SUFFIXES:

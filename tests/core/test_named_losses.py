@@ -112,3 +112,18 @@ def test_a_drawn_pipe_is_built_by_name_from_the_middle_of_another():
 def test_all_missing_inputs_are_named_at_once(name, given, lacking):
     with pytest.raises(InputError, match=lacking):
         job(name, {each: three_countries()[each] for each in given})
+
+
+def test_a_pipe_that_was_lost_whole_stays_so_when_a_customer_splits_it():
+    world = chain(False)
+    world["demand"].append(site(0.1, 0.07, demand=5, name="New"))
+    runs = [
+        study_of(world).run(Scenario(lost_facilities=f"pipe 3 {word} 0.1 0.02"), model="pooled")
+        for word in ("through", "at")
+    ]
+    assert [run.customers["delivered"].iloc[1] > 0 for run in runs] == [False, True]
+
+
+def test_a_facility_with_no_id_is_found_by_its_name_after_it_has_moved():
+    world = chain(False) | {"supply": [site(0.1, 0, capacity=30, name="Gate"), site(0, 0, capacity=5, name="Farm")]}
+    assert study_of(world).run(Scenario(lost_facilities="supply Gate at 0 0"), model="pooled").lost == pytest.approx(30)
