@@ -92,11 +92,11 @@ class Request:
         self.built.append(replace(study, credit=self.credit))
         return self.built[0], self.monitor.part(share, 1)
 
-    def projects(self) -> list[str]:
-        """The names of those that are planned in its study."""
-        return sorted(
-            {name for study in self.built for own in project_names(study.region.network) for name in own if name}
-        )
+    def assets(self) -> dict[str, list[str]]:
+        """The projects that its study plans, and the kinds of asset that have ids of their own."""
+        networks = [study.region.network for study in self.built]
+        projects = {name for network in networks for names in project_names(network) for name in names if name}
+        return {"projects": sorted(projects), "own_ids": sorted(kind for each in networks for kind in each.own_ids)}
 
     def heading(self) -> dict[str, Any]:
         return heading(self.options, self.monitor.warnings)
@@ -105,7 +105,7 @@ class Request:
         given, summary = {**vars(self.inputs), **self.layers}, outputs.summary
         names = {role: source.name for role, source in given.items() if source is not None}
         caveats = [*outputs.caveats, *([FLOW_NOTES[summary["flows"]]] if summary.get("flows") in FLOW_NOTES else [])]
-        banner = SAMPLE_BANNER if credit_of([SAMPLE / CREDITS]) in self.credit else ""
+        banner = SAMPLE_BANNER if credit_of([SAMPLE / CREDITS]) in self.credit else outputs.banner
         warnings = list(dict.fromkeys([*self.monitor.warnings, *summary["warnings"]]))
         return Circumstances(summary["parameters"], stages, warnings, names, self.credit, caveats, banner)
 
@@ -159,7 +159,7 @@ class Analysis:
         with showing(request.options[Drawing].show_unit, request.options[Reading]):
             outputs = self.work(replace(request, monitor=request.monitor.part(0, 0.9)))
             about = request.circumstances(self.stages, outputs)
-            outputs = replace(outputs, record=about.record(outputs.briefs) | {"projects": request.projects()})
+            outputs = replace(outputs, record=about.record(outputs.briefs) | request.assets())
             if about.banner:
                 outputs = replace(outputs, layers=_bannered(outputs.layers, about.banner))
             if request.wants_report and outputs.briefs:

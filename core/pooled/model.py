@@ -67,8 +67,31 @@ class PooledModel:
             "price": graph.on_links(cuts.price) * (carried > 0),
             "bottleneck": (graph.on_links(cuts.bottleneck.astype(float)) > 0) & (carried > 0),
         }
+        tables = self.tables(delivered, cuts.by_pipes[:nodes], flow)
+        if self.storage is not None:
+            tables["days"] = self._days(self.storage, monitor.part(0.5, 1))
+        monitor.step(1)
+        supply = float((np.minimum(grid.free_supply, self.usable) + grid.home_delivered).sum())
+        return Flows(
+            Deliveries(demand, delivered, demand * ~self._reached()[:nodes], self.unplaced),
+            links,
+            self.provenance(commodities, cuts.limits),
+            {
+                "model": "pooled",
+                "flows": "pooled" if grid.crosses is None else "own_first",
+                "with_any_pipes": self.with_any_pipes(),
+                "supply": supply,
+            },
+            tables,
+            carried * (graph.on_links(flow[:edges]) * graph.link_sign > 0),
+        )
+
+    def tables(self, delivered: FloatArray, by_pipes: BoolArray, flow: FloatArray) -> dict[str, pd.DataFrame]:
+        """What limits each node of the network, what each facility gives, and what each customer gets."""
+        grid, nodes = self.grid, self.graph.size
+        demand = grid.demand[:nodes]
         shortfalls = {
-            "by_pipes": (demand - delivered) * cuts.by_pipes[:nodes],
+            "by_pipes": (demand - delivered) * by_pipes,
             "prot_short": np.maximum(grid.protected[:nodes] - delivered, 0),
         }
         tables = {
@@ -85,23 +108,7 @@ class PooledModel:
             tables["customers"] = pd.DataFrame(
                 {"demand": own.total, "delivered": got, "prot_short": np.maximum(own.protected - got, 0)}
             )
-        if self.storage is not None:
-            tables["days"] = self._days(self.storage, monitor.part(0.5, 1))
-        monitor.step(1)
-        supply = float((np.minimum(grid.free_supply, self.usable) + grid.home_delivered).sum())
-        return Flows(
-            Deliveries(demand, delivered, demand * ~self._reached()[:nodes], self.unplaced),
-            links,
-            self._provenance(commodities, cuts),
-            {
-                "model": "pooled",
-                "flows": "pooled" if grid.crosses is None else "own_first",
-                "with_any_pipes": self.with_any_pipes(),
-                "supply": supply,
-            },
-            tables,
-            carried * (graph.on_links(flow[:edges]) * graph.link_sign > 0),
-        )
+        return tables
 
     def with_any_pipes(self) -> float:
         """The most that would be delivered if no pipe were too small."""
@@ -127,7 +134,8 @@ class PooledModel:
                 cuts = Cuts(cuts.bottleneck | own.bottleneck, np.maximum(cuts.price, own.price), by_pipes, limits)
         return cuts
 
-    def _provenance(self, commodities: Sequence[tuple[FloatArray, FloatArray]], cuts: Cuts) -> Provenance:
+    def provenance(self, commodities: Sequence[tuple[FloatArray, FloatArray]], limits: sparse.csr_matrix) -> Provenance:
+        """Each commodity is what the nodes get, and the flow on the edges."""
         grid, nodes, edges = self.grid, self.graph.size, len(self.graph.tail)
         names = sorted(set(self.origins[grid.supply > 0]))
         on_edges, at_nodes = np.zeros((edges, len(names))), np.zeros((nodes, len(names)))
@@ -135,7 +143,7 @@ class PooledModel:
             mix = self._mix(flow, delivered, names)
             on_edges += (np.abs(flow)[:, None] * mix[np.where(flow > 0, grid.tail, grid.head)])[:edges]
             at_nodes += (delivered[:, None] * mix)[:nodes]
-        return Provenance(names, on_edges, at_nodes, cuts.limits[:nodes])
+        return Provenance(names, on_edges, at_nodes, limits[:nodes])
 
     def _mix(self, flow: FloatArray, delivered: FloatArray, names: list[str]) -> FloatArray:
         """Each origin's share of the gas at each node, if gas mixes fully wherever pipes meet."""

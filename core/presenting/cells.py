@@ -12,7 +12,8 @@ from .fields import ALIASES, Share
 from .units import conversion, relabelled
 
 _FORMATS = {"rel_change": "+.1%", "recovery": ".0%", "change": "+,.0f", "by_sharing": "+,.0f", "alpha": "g",
-            "beta": "g", "cv_present": ".2f", "cv_future": ".2f", "link_id": ".0f", "price": ".3g"}  # fmt: skip
+            "beta": "g", "cv_present": ".2f", "cv_future": ".2f", "link_id": ".0f", "price": ".3g",
+            "lift": ".2f", "velocity": ".1f", "node_id": ".0f"}  # fmt: skip
 
 
 class Cells(NamedTuple):
@@ -29,6 +30,7 @@ def cells_of(frame: pd.DataFrame, aliases: Mapping[str, str] = ALIASES, number_f
         header.append(relabelled(alias))
         is_number.append(pd.api.types.is_numeric_dtype(column))
         form = _FORMATS.get(name, ".1%" if isinstance(alias, Share) else number_format) if is_number[-1] else ""
+        form = ".2f" if alias.endswith(("(bar)", "(bar absolute)")) else form
         values = column * unit.per_mcm if (unit := conversion(alias)) else column
         columns.append([_text(value, form) for value in values])
     return Cells(header, is_number, [list(row) for row in zip(*columns)])

@@ -18,6 +18,8 @@ FLOW_NOTES = {
     "capped": "Flows follow the contracts and are capped at demand.",
     "pooled": "Supply is pooled: gas takes any route, and goes first to those who have least.",
     "own_first": "Supply is pooled, but no gas leaves a country that is short itself.",
+    "most_gas": "As much gas as possible is delivered, which cuts the far ends first.",
+    "equal_shares": "The least share is raised first, which can deliver less gas in all.",
 }
 NOTHING = 1e-7  # of the demand
 _MOST_NAMED = 4

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -55,7 +55,7 @@ def loss_classes(largest: float) -> Classes:
     return list(zip(labels, bounds[1:], bounds, _LOSS_COLOURS))
 
 
-def outage_style(frame: pd.DataFrame) -> str:
+def outage_style(frame: pd.DataFrame, aliases: Mapping[str, str] = ALIASES) -> str:
     rules, is_pipe = [], "\"kind\" = 'link'"
     shapes = " ".join(f"WHEN \"kind\" = '{kind}' THEN '{name}'" for kind, name in FACILITY_SHAPES.items())
     at_facilities = frame["lost"][frame["kind"] != "link"]
@@ -70,8 +70,9 @@ def outage_style(frame: pd.DataFrame) -> str:
         Rule("None", f'{is_pipe} AND "lost" = 0 AND "diverted" = 0', line(GREY, 0.12 * boldness(frame))),
     ]
     tip = ("rank", "name", "source_id", "capacity", "cap_source", "lost", "diverted", "losers", "customers")
-    label = f"""if("rank" IN ({", ".join(map(str, [0, *distinct_losses(frame)["rank"][:_MOST_LABELLED]]))}), "rank", NULL)"""
-    return document(rules, frame, tip, label, "Gas lost if it fails", ALIASES, on_lines=True)
+    ranks = ", ".join(map(str, [0, *distinct_losses(frame)["rank"][:_MOST_LABELLED]]))
+    label = f"""if("rank" IN ({ranks}), "rank", NULL)"""
+    return document(rules, frame, tip, label, "Gas lost if it fails", aliases, on_lines=True)
 
 
 def ranking_brief(intact: Answer, outages: pd.DataFrame) -> Brief:

@@ -85,6 +85,7 @@ class Outputs:
     briefs: Sequence[Brief] = ()  # the first opens the report
     sections: Sections = lambda *_: ()  # those of the report that follow the brief
     caveats: Sequence[str] = (NO_PRESSURE,)
+    banner: str = ""  # what its maps must say on their face
     record: dict[str, Any] = field(default_factory=dict)  # the briefs and their circumstances, for a project
 
     def summary_text(self) -> str:

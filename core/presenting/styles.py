@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.facilities import KINDS as FACILITY_NAMES
+from ..network.capacity import DEVICE
 from ..network.model import Network
 from ..network.problems import KINDS as PROBLEM_NAMES
 from .qml import Rule, Symbol, document, fill, line, literal, marker, with_arrow
@@ -63,7 +64,7 @@ def width_scale(network: Network, drawing: Drawing) -> float:
     """The flow drawn 1 mm wide. It rests on capacities, so that all scenarios of a network share it."""
     if drawing.width_flow:
         return drawing.width_flow
-    present = network.links_in(future=False)
+    present = network.links_in(future=False) & (network.links["cap_source"] != DEVICE).to_numpy(bool)
     ends = np.sort(np.column_stack([network.tail, network.head]), axis=1)[present].T
     corridors = network.links["capacity"][present].groupby(list(ends)).sum()
     return round_figure(corridors.quantile(0.9) / (_TRUNK_MM * boldness(network.links)))
@@ -100,8 +101,8 @@ def width_key(per_mm: float, colour: str = BLUE) -> list[Rule]:
 
 def flow_rules(per_mm: float) -> list[Rule]:
     return [
-        Rule("Bottleneck", '"bottleneck" = 1', _cased(_arrowed(RED, per_mm, 4, 0.3), per_mm)),
-        Rule("In use", '"bottleneck" = 0 AND "flow" > 0', _arrowed(BLUE, per_mm, 2, _LEAST_MM)),
+        Rule("Bottleneck", '"bottleneck" = 1', cased(arrowed(RED, per_mm, 4, 0.3), per_mm)),
+        Rule("In use", '"bottleneck" = 0 AND "flow" > 0', arrowed(BLUE, per_mm, 2, _LEAST_MM)),
         Rule("Idle", '"bottleneck" = 0 AND "flow" = 0 AND "capacity" > 0', line(GREY, 0.12)),
         Rule("Closed", '"cap_built" = 0', line(GREY, 0.2, 0, "dot")),
         Rule("Lost", '"capacity" = 0 AND "cap_built" > 0', line("#000000", 0.3, 1, "dash")),
@@ -109,7 +110,7 @@ def flow_rules(per_mm: float) -> list[Rule]:
     ]
 
 
-def _arrowed(colour: str, per_mm: float, level: int, least_mm: float) -> Symbol:
+def arrowed(colour: str, per_mm: float, level: int, least_mm: float) -> Symbol:
     """An arrow shows where there is room for it, so more appear as the map is enlarged."""
     has_room = '"length_km" * 1000000 / @map_scale > 5 AND "flow_dir" <> 0'
     size = f'if({has_room}, 2 + 1.6 * "flow" / {per_mm:g}, 0)'
@@ -117,9 +118,9 @@ def _arrowed(colour: str, per_mm: float, level: int, least_mm: float) -> Symbol:
     return with_arrow(pipe, colour, level + 2, size=size, angle='if("flow_dir" < 0, 180, 0)')
 
 
-def _cased(symbol: Symbol, per_mm: float) -> Symbol:
+def cased(symbol: Symbol, per_mm: float, least_mm: float = 0.3) -> Symbol:
     """Red and blue are one grey in print, so a bottleneck has a dark edge too."""
-    width, offset = f'{2 * CASING_MM} + max(0.3, "flow" / {per_mm:g})', f'"lane" / {per_mm:g}'
+    width, offset = f'{2 * CASING_MM} + max({least_mm}, "flow" / {per_mm:g})', f'"lane" / {per_mm:g}'
     return Symbol(
         "line", (*line(CASING, 0.9 + 2 * CASING_MM, 3, outlineWidth=width, offset=offset).layers, *symbol.layers)
     )

@@ -62,6 +62,7 @@ def test_each_package_imports_only_those_before_it():
         "fairness",
         "contracts",
         "pooled",
+        "pressure",
         "fitting",
         "study",
         "presenting",

@@ -1,0 +1,181 @@
+"""From a scenario to the bare pipework, and back to its links."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
+from ...common.feedback import Monitor
+from ...common.wording import listing
+from ...inputs.hardware import COMPRESSOR, REGULATOR, SHORT_PIPE
+from ...inputs.pressures import LEAST, MOST
+from ...inputs.statuses import OPERATING
+from ...inputs.units import DAYS_A_YEAR
+from ...network.junctions import components
+from ...pooled.model import PooledModel
+from ...pressure.flow import pipe_flow
+from ...pressure.pipework import Devices, Feeds, Pipes, Pipework, State
+from ...study.remains import Remains
+from .limits import node_limits, stated
+from .pipes import Sizes
+from .settings import Hydraulics
+
+
+class _Arcs(NamedTuple):
+    """The links, then one arc from each station or check valve to each end of a link that it serves."""
+
+    tail: IntArray
+    head: IntArray
+    forward: FloatArray  # the ratio, or 0 where gas cannot go that way
+    backward: FloatArray
+    station: IntArray  # the row of its station, or -1
+
+
+@dataclass(frozen=True, repr=False)
+class Assembly:
+    """Nodes are those of the pooled grid, and then the ends of links behind stations. Short pipes merge them."""
+
+    work: Pipework
+    arcs: _Arcs
+    merged: IntArray  # for each node, its node in the pipework
+    pipes: IntArray  # the arc of each pipe of the pipework
+    devices: IntArray
+    joins: IntArray  # the arcs that are short pipes
+    sign: IntArray  # for each arc, 1 if the pipework has it as it is drawn
+    grid_feeds: Feeds  # between the nodes before merging
+    supply: FloatArray
+    tiers: list[FloatArray]
+
+    def delivered(self, merged: FloatArray) -> FloatArray:
+        """In mcm/y at the nodes of the grid. Those that are merged share alike, tier by tier."""
+        found, at = np.zeros(len(self.supply)), self.merged[: len(self.supply)]
+        for tier in self.tiers:
+            more, left = np.maximum(tier - found, 0), merged * DAYS_A_YEAR - sum_by(at, found, len(merged))
+            found = found + more * np.clip(ratio(left, sum_by(at, more, len(merged)), 0.0), 0, 1)[at]
+        whole = self.tiers[-1]
+        return np.where(found >= whole * (1 - 2e-5), whole, np.where(found <= 1e-7 * whole, 0.0, found))
+
+    def flows(self, state: State) -> FloatArray:
+        """In mcm/y along each arc as it is drawn. Short pipes side by side share alike."""
+        tail, head, size, feeds = self.arcs.tail, self.arcs.head, len(self.merged), self.grid_feeds
+        flow, fed = np.zeros(len(tail)), state.fed * DAYS_A_YEAR
+        flow[self.pipes], flow[self.devices] = state.flow * DAYS_A_YEAR, state.passed * DAYS_A_YEAR
+        flow *= self.sign
+        surplus = sum_by(np.r_[head, feeds.head], np.r_[flow, fed], size) - sum_by(tail, flow, size)
+        surplus[: len(self.supply)] -= self.delivered(state.delivered)
+        is_joined = np.isin(np.arange(size), np.r_[tail[self.joins], head[self.joins]])
+        flow[self.joins] = pipe_flow(
+            tail[self.joins], head[self.joins], np.ones(len(self.joins)), surplus * is_joined
+        ).flow
+        return np.where(np.abs(flow) > 1e-7 * self.work.scale * DAYS_A_YEAR, flow, 0.0)
+
+
+def assemble(remains: Remains, model: PooledModel, sizes: Sizes, settings: Hydraulics, monitor: Monitor) -> Assembly:
+    """The arrays are in one order whatever is lost, and whichever way a pipe was drawn."""
+    network, grid = remains.network, model.grid
+    left = remains.link_share * (remains.graph.link_pipe >= 0)
+    if partly := network.links["source_id"][(left > 0) & (left < 1) & (sizes.device != "")].tolist():
+        monitor.warn(f"A valve, station or short pipe has no size to lose a part of, so {listing(partly)} stays whole.")
+    arcs = _arcs(remains, sizes, settings, left > 0, len(grid.demand))
+    size, added = max(len(grid.demand), arcs.tail.max() + 1, arcs.head.max() + 1), len(arcs.tail) - len(left)
+    is_pipe = np.pad(sizes.device == "", (0, added))
+    is_short = np.pad((sizes.device == SHORT_PIPE) & (network.way_shares > 0).all(axis=0), (0, added))
+    joins = np.flatnonzero(is_short & (arcs.forward > 0))
+    merged = components(arcs.tail[joins], arcs.head[joins], size)
+
+    sign = np.where(arcs.tail < arcs.head, 1, -1)
+    low, high = np.sort([arcs.tail, arcs.head], axis=0)
+    order = np.lexsort((np.pad(np.nan_to_num(sizes.resistance), (0, added)), high, low))
+    pipes, devices = order[is_pipe[order]], order[(~is_pipe & ~is_short)[order]]
+    ways = np.where(sign > 0, [arcs.forward, arcs.backward], [arcs.backward, arcs.forward])
+    feeds = Feeds._make(each[len(remains.graph.tail) :] for each in grid.built[:3])
+    supply = _supply(model)
+
+    def by_day(values: FloatArray) -> FloatArray:
+        return sum_by(merged[: len(values)], values, merged.max() + 1) / DAYS_A_YEAR
+
+    rows = _stated_limits(remains, arcs, left > 0)
+    limits = node_limits(
+        rows.assign(node=merged[rows["node"]]), by_day(grid.demand * _stays(remains, model)) > 0, settings
+    )
+    work = Pipework(
+        Pipes(merged[low[pipes]], merged[high[pipes]], ratio(sizes.resistance[pipes], left[pipes] ** 2, np.inf)),
+        Devices(merged[low[devices]], merged[high[devices]], *ways[:, devices]),
+        Feeds(merged[feeds.tail], merged[feeds.head], feeds.capacity / DAYS_A_YEAR),
+        limits.least**2,
+        limits.most**2,
+        by_day(supply),
+        [by_day(tier) for tier in grid.tiers],
+    )
+    return Assembly(work, arcs, merged, pipes, devices, joins, sign, feeds, supply, grid.tiers)
+
+
+def _stays(remains: Remains, model: PooledModel) -> BoolArray:
+    return np.pad(~remains.removed_nodes, (0, len(model.grid.demand) - model.graph.size))
+
+
+def _supply(model: PooledModel) -> FloatArray:
+    """A source under embargo gives what its own country takes of it, which the first tier holds."""
+    grid = model.grid
+    at_home = (np.maximum(use.delivered - grid.built.inflow(use.flow, len(grid.demand)), 0) for use in grid.at_home)
+    return np.minimum(grid.free_supply, grid.ample) + sum(at_home, np.zeros(len(grid.demand))) * (grid.supply > 0)
+
+
+def _arcs(remains: Remains, sizes: Sizes, settings: Hydraulics, is_left: BoolArray, first_new: int) -> _Arcs:
+    """A station may lift into any link that meets it, so each such end gets a node and an arc of its own."""
+    network, links = remains.network, remains.network.links
+    along, against = network.way_shares > 0
+    against &= (sizes.device != REGULATOR) | ~along
+    # A compressor that was cut into several links still lifts only once.
+    parts = links.groupby("where")["link_id"].transform("size").fillna(1).to_numpy(float)
+    lift = np.where(sizes.device == COMPRESSOR, links["ratio"].fillna(settings.station_ratio) ** (1 / parts), 1.0)
+    forward, backward = along * lift * is_left, against * np.where(along, 1.0, lift) * is_left
+
+    ends, node = np.r_[network.tail, network.head], np.full(len(network.nodes), -1)
+    ratios = np.ones(1)
+    if (stations := network.stations) is not None:
+        is_built = (stations["status"] == OPERATING).to_numpy(bool) | remains.scenario.future
+        ratios = np.where(stations["kind"] == COMPRESSOR, stations["ratio"].fillna(settings.station_ratio), 1.0)
+        ratios = np.r_[1 + (ratios - 1) * remains.station_share * is_built, 1.0]
+        by_ratio = np.argsort(ratios[:-1], kind="stable")  # of several at one node, the strongest counts
+        node[network.node_index(stations["node_id"])[by_ratio]] = by_ratio
+    is_inlet = np.r_[along & ~against, against & ~along] & np.tile(sizes.device == "", 2)  # of a one-way pipe
+    cut = np.flatnonzero((node[ends] >= 0) | is_inlet)
+    cut = cut[np.lexsort((cut % len(links), np.r_[network.head, network.tail][cut], ends[cut]))]
+    inner, station, new = ends[cut], node[ends[cut]], first_new + np.arange(len(cut))
+    ends[cut] = new
+    return _Arcs(
+        np.r_[ends[: len(links)], inner],
+        np.r_[ends[len(links) :], new],
+        np.r_[forward, ratios[station]],
+        np.r_[backward, 1.0 * ~is_inlet[cut]],
+        np.r_[np.full(len(links), -1), station],
+    )
+
+
+def _stated_limits(remains: Remains, arcs: _Arcs, is_left: BoolArray) -> pd.DataFrame:
+    network, count = remains.network, len(is_left)
+    links, sites, customers = network.links[is_left], network.facilities, network.customers
+    rows = [
+        stated(network.nodes, np.arange(len(network.nodes))),
+        *(stated(links, ends[:count][is_left]) for ends in (arcs.tail, arcs.head)),
+        stated(sites[remains.facility_share > 0], network.facility_nodes[remains.facility_share > 0]),
+    ]
+    if customers is not None:
+        is_there = (customers["status"] == OPERATING).to_numpy(bool) | remains.scenario.future
+        rows.append(stated(customers[is_there], network.customer_nodes[is_there]))
+    inner, outer, station = arcs.tail[count:], arcs.head[count:], arcs.station[count:]
+    # Behind a station, a link keeps to the station's own limit and to that of its junction.
+    rows.append(stated(network.nodes.iloc[inner], outer).assign(**{LEAST: np.nan}))
+    if network.stations is not None:
+        rows.append(stated(network.stations.iloc[station[station >= 0]], outer[station >= 0]))
+    found = pd.concat([each for each in rows if len(each)], ignore_index=True)
+    # And the station's own node can take whatever its links bring.
+    brought = found[found["node"].isin(outer)].groupby("node")[MOST].min().reindex(outer).groupby(inner).max().dropna()
+    is_unstated = ~brought.index.isin(found["node"][found[MOST].notna()])
+    more = pd.DataFrame({MOST: brought[is_unstated].to_numpy(), "node": brought.index[is_unstated], "where": "a link"})
+    return pd.concat([found, more], ignore_index=True) if len(more) else found

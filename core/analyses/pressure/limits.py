@@ -1,0 +1,50 @@
+"""The least and the greatest pressure at each node: its own if any is stated, else the general one."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import BoolArray, FloatArray, IntArray
+from ...common.errors import InputError
+from ...inputs.pressures import ATMOSPHERE, LEAST, MOST, pressure_of
+from .settings import Hydraulics
+
+
+class Limits(NamedTuple):
+    least: FloatArray  # bar
+    most: FloatArray
+
+
+def general_limits(settings: Hydraulics) -> tuple[float, float]:
+    least, most = pressure_of(settings.min_pressure, "MIN_PRESSURE"), pressure_of(settings.max_pressure, "MAX_PRESSURE")
+    if least > most:
+        raise InputError(f"MIN_PRESSURE, {least:g} bar, is above MAX_PRESSURE, {most:g} bar. Correct one.")
+    return least, most
+
+
+def stated(rows: pd.DataFrame | None, nodes: IntArray) -> pd.DataFrame:
+    """The limits of these rows, with their nodes and where each stands in its layer."""
+    found = pd.DataFrame(rows).reindex(columns=[LEAST, MOST, "where"]).reset_index(drop=True)
+    return found.astype({LEAST: float, MOST: float, "where": object}).assign(node=nodes)
+
+
+def node_limits(rows: pd.DataFrame, is_sink: BoolArray, settings: Hydraulics) -> Limits:
+    """Of several limits at one node, the tightest holds."""
+    general_least, general_most = general_limits(settings)
+    own = rows.groupby("node").agg({LEAST: "max", MOST: "min"}).reindex(np.arange(len(is_sink)))
+    most = own[MOST].fillna(general_most).to_numpy(float)
+    least = np.where(own[LEAST].isna(), np.where(is_sink, general_least, 0.0), own[LEAST])
+    for node in np.flatnonzero(least > most)[:1]:
+        there = rows[rows["node"] == node]
+        low, high = (
+            next(iter(there["where"][there[bound] == value]), f"{bound[:3].upper()}_PRESSURE")
+            for bound, value in ((LEAST, least[node]), (MOST, most[node]))
+        )
+        raise InputError(
+            f"The least pressure of {low}, {least[node]:g} bar, is above the greatest of {high}, {most[node]:g} bar, "
+            "at the same node. Correct one."
+        )
+    return Limits(np.minimum(np.maximum(least, ATMOSPHERE), most), most)
