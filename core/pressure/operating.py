@@ -38,7 +38,9 @@ def as_operated(work: Pipework, state: State, spares_lift: bool = True) -> State
     found = linprog(cost, rows, room if len(up) else None, bounds=bounds, method="highs")
     moved = squares + found.x[piece] if found.success else squares
     is_idle = sum_by(piece, _throughput(work, state) + work.supply, count)[piece] <= 1e-9 * work.scale
-    return state._replace(squares=np.clip(_at_rest(work, moved, piece, is_idle), work.least, work.most))
+    is_idle &= ~np.isin(piece, piece[np.r_[up, down]])
+    operated = state._replace(squares=np.clip(_at_rest(work, moved, piece, is_idle), work.least, work.most))
+    return operated if work.residual(operated) <= work.residual(state) + TOLERANCE / 10 else state
 
 
 def blamed(work: Pipework, state: State, is_short: BoolArray) -> FloatArray:

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
+from ..network.junctions import components
 
+_MANY_PIPES, _MANY_LOOPS = 2000, 800
 TOLERANCE = 0.01  # bar: a state counts only if its equations hold to this
 
 
@@ -65,6 +67,17 @@ class Pipework:
     @property
     def is_open(self) -> BoolArray:
         return np.isfinite(self.pipes.resistance)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether a linear programme takes seconds, so that the search has to be sparing."""
+        return len(self.pipes.tail) > _MANY_PIPES
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether it has so many loops that a linear programme takes far longer still."""
+        pieces = components(self.pipes.tail, self.pipes.head, self.size).max() + 1
+        return bool(len(self.pipes.tail) - self.size + pieces > _MANY_LOOPS)
 
     def without(self, pipes: IntArray) -> Pipework:
         resistance = self.pipes.resistance.copy()

@@ -80,7 +80,10 @@ def next_step(work: Pipework, aim: Aim, flow: FloatArray, reach: FloatArray, way
     below.put(below.add(np.array([-aim.least_total / unit])), taken, -1.0)
 
     cost, *bounds = columns.arrays()
-    found = linprog(cost, *below.system(len(cost)), *equal.system(len(cost)), np.column_stack(bounds), "highs-ds")
+    pricing = {"simplex_dual_edge_weight_strategy": "devex"}
+    found = linprog(
+        cost, *below.system(len(cost)), *equal.system(len(cost)), np.column_stack(bounds), "highs-ds", options=pricing
+    )
     if not found.success:
         return None
     values = np.clip(found.x, *bounds)

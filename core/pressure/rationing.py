@@ -40,9 +40,9 @@ def ration(work: Pipework, equally: bool, monitor: Monitor, usual: State | None 
     work = replace(work, least=least, tiers=[tier * is_served for tier in work.tiers])
     target = unhindered if is_served.all() else _unhindered(work)
     # If all that unlimited pipes would bring can be brought, nothing is better or fairer.
-    best = _best_of(work, Aim(np.zeros(work.size), target), _starts(work, target, usual), monitor)
+    best = _best_of(work, Aim(np.zeros(work.size), target), _starts(work, target, usual), monitor.part(0, 0.5))
     if best.state.delivered.sum() < _GIVE * target.sum():
-        best = _by_tiers(work, target, best, equally, monitor)
+        best = _by_tiers(work, target, best, equally, monitor.part(0.5, 1))
     return Rationed(work, best.state, unhindered, attainable > 0, best.has_settled)
 
 
@@ -52,9 +52,15 @@ def _by_tiers(work: Pipework, target: FloatArray, best: Step, equally: bool, mon
     for tier in work.tiers:
         aim, most = Aim(floor, np.maximum(tier, floor)), float(np.minimum(tier, target).sum())
         is_known = len(work.tiers) == 1 and np.allclose(target, tier)
-        if not is_known and np.minimum(best.state.delivered, tier).sum() < _GIVE * most:
+        if (
+            (best.has_settled or len(work.tiers) > 1)
+            and not is_known
+            and np.minimum(best.state.delivered, tier).sum() < _GIVE * most
+        ):
             best = _improved(work, aim, best, most, monitor)
-        if (got := np.minimum(best.state.delivered, aim.ceiling).sum()) < _GIVE * aim.ceiling.sum():
+        if (got := np.minimum(best.state.delivered, aim.ceiling).sum()) < _GIVE * aim.ceiling.sum() and (
+            equally or best.has_settled
+        ):
             best = _levelled(work, aim._replace(least_total=0.0 if equally else got * (1 - 1e-9)), best, monitor)
         floor = _GIVE * np.minimum(best.state.delivered, aim.ceiling)
     return best
@@ -68,7 +74,7 @@ def _improved(work: Pipework, aim: Aim, best: Step, enough: float, monitor: Moni
 def _levelled(work: Pipework, aim: Aim, best: Step, monitor: Monitor) -> Step:
     """Raise the least share, keep those that hold it back where they are, and go on with the others."""
     rising = aim.ceiling > aim.floor / _GIVE * (1 + 1e-9)
-    for _ in range(_MOST_LEVELS):
+    for _ in range(2 if work.is_large else _MOST_LEVELS):
         raising, wanted = aim._replace(rising=rising), aim.ceiling[rising].sum()
         found = improve(work, raising, best.state, wanted, monitor) if wanted else None
         if found is None or raising.worth(found.state.delivered) < raising.worth(best.state.delivered) * _GIVE**10:
@@ -87,7 +93,7 @@ def _best_of(work: Pipework, aim: Aim, starts: Iterator[State], monitor: Monitor
         found = improve(work, aim, start, enough, monitor)
         if found and (best is None or found.state.delivered.sum() > best.state.delivered.sum()):
             best = found
-        if best and best.state.delivered.sum() >= _GIVE * enough:
+        if best and (work.is_large or best.state.delivered.sum() >= _GIVE * enough):
             break
     if best is None:
         raise ConvergenceError(

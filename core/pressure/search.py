@@ -9,7 +9,7 @@ from ..common.feedback import Monitor
 from .pipework import TOLERANCE, Pipework, State
 from .programme import Aim, Step, next_step
 
-_MOST_ROUNDS, _PATIENCE = 120, 4
+_FREE_ROUNDS, _CLOSING_ROUNDS, _PATIENCE = 100, 20, 5
 _SETTLED = TOLERANCE / 50  # so that the errors along a chain of pipes stay small too
 _NO_GAIN = 1e-6  # of the demand
 
@@ -17,38 +17,46 @@ _NO_GAIN = 1e-6  # of the demand
 def improve(work: Pipework, aim: Aim, start: State, enough: float, monitor: Monitor) -> Step | None:
     """The best step whose true equations hold, or None. `enough` is a worth that cannot be beaten.
 
-    A pipe's reach halves when its flow turns back, and grows while it runs on.
+    A pipe's reach halves when its flow turns back, and grows while it runs on. Once the rounds are used up, all
+    reaches shrink, which ends in a state that holds but might be bettered.
     """
     demand, flow = work.scale, start.flow * work.is_open
-    widest = np.minimum(np.sqrt(work.most.max() / work.pipes.resistance), demand)
-    reach, last_move, ways = widest / 2, np.zeros(len(flow)), _first_ways(work, start)
+    reach = np.minimum(np.sqrt(work.most.max() / work.pipes.resistance), demand) / 2
+    last_move, ways, free_rounds = np.zeros(len(flow)), _first_ways(work, start), 6 if work.is_dense else _FREE_ROUNDS
     best, best_worth, worth, calm = None, -np.inf, np.inf, 0
-    for number in range(_MOST_ROUNDS):
-        monitor.check()
+    for number in range(free_rounds + _CLOSING_ROUNDS):
+        monitor.step(number / (free_rounds + _CLOSING_ROUNDS))
         if (step := next_step(work, aim, flow, reach, ways)) is None:
             if (reach >= demand).all():
                 return best
-            # The last flows cannot be reached from these devices, as when a pipe has just been lost.
-            reach = np.maximum(4 * reach, demand / 16)
+            # The last flows cannot be reached with these devices, as when a pipe has just been lost.
+            reach = np.maximum(4 * reach, demand / (16 if best is None else 1e4))
             continue
         last_worth, worth, residual = worth, aim.worth(step.state.delivered), work.residual(step.state)
         has_gained = worth > best_worth + _NO_GAIN * demand
         if residual <= _SETTLED and worth > best_worth:
             best, best_worth = step, worth
-        if best_worth >= enough - _NO_GAIN * demand / 100:
-            break
         is_steady = residual <= _SETTLED or abs(worth - last_worth) <= _NO_GAIN * demand
-        calm = calm + 1 if is_steady and best is not None and not has_gained else 0
-        if calm >= (_PATIENCE if (step.state.passed == 0).any() else 1):
+        calm = (
+            calm + 1
+            if is_steady and best is not None and not (has_gained and residual <= _SETTLED)
+            else calm * (not has_gained)
+        )
+        if best_worth >= enough - _NO_GAIN * demand / 100 or calm >= (
+            _PATIENCE if (step.state.passed == 0).any() else 1
+        ):
+            return best
+        if number >= free_rounds and residual <= _SETTLED:
             break
         move = step.state.flow - flow
         runs_on = (move * last_move > 0) & (np.abs(move) >= 0.99 * reach)
         reach = np.where(move * last_move < 0, np.minimum(reach, np.abs(move)) / 2, reach * np.where(runs_on, 1.5, 1))
         flow, last_move = step.state.flow, np.where(np.abs(move) > 1e-12 * demand, move, last_move)
-        ways = _next_ways(work, step, ways, number)
-    else:
-        return best and best._replace(has_settled=False)
-    return best
+        if number >= free_rounds:
+            reach = np.minimum(reach, np.abs(move) + reach / 10) / 2
+        else:
+            ways = _next_ways(work, step, ways, rests=number % 3 == 2 and calm != 1, is_bold=calm == 1)
+    return best and best._replace(has_settled=calm > 0)
 
 
 def _first_ways(work: Pipework, start: State) -> IntArray:
@@ -57,13 +65,17 @@ def _first_ways(work: Pipework, start: State) -> IntArray:
     )
 
 
-def _next_ways(work: Pipework, step: Step, ways: IntArray, number: int) -> IntArray:
-    """A device in use keeps its way. An idle one tries a way that its pressures allow, or is shut for a round."""
+def _next_ways(work: Pipework, step: Step, ways: IntArray, rests: bool, is_bold: bool) -> IntArray:
+    """A device in use keeps its way. An idle one rests, or tries a way that its pressures allow.
+
+    A bold try goes to where gas is worth more, whatever the pressures: they may be low only because nothing pulls.
+    """
     tail, head, forward, backward = work.devices
-    squares, passed = step.state.squares, step.state.passed
-    may_go = (forward > 0) & (forward**2 * squares[tail] >= squares[head] - 1e-6)
-    may_return = (backward > 0) & (backward**2 * squares[head] >= squares[tail] - 1e-6)
-    pull = step.prices[head] - step.prices[tail]
+    bar, pull = np.sqrt(step.state.squares), step.prices[head] - step.prices[tail]
+    may_go, may_return = forward * bar[tail] >= bar[head] - _SETTLED, backward * bar[head] >= bar[tail] - _SETTLED
+    is_sound = np.where(step.state.passed > 0, may_go, may_return)
+    if is_bold:
+        may_go, may_return = may_go | ((forward > 0) & (pull > 0.5)), may_return | ((backward > 0) & (pull < -0.5))
     preferred = np.where(np.abs(pull) > 1e-6, np.sign(pull), np.where(ways == 0, 1, -ways)).astype(int)
     tried = np.where(may_go & may_return, preferred, 1 * may_go - 1 * may_return)
-    return np.where(passed != 0, ways, tried * (number % 3 != 2))
+    return np.where(step.state.passed != 0, ways * is_sound, tried * (not rests))
