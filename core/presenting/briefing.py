@@ -19,7 +19,7 @@ from .sketch import Sketch
 from .units import quantity_unit, shown_unit
 
 SAMPLE_BANNER = "Illustrative sample: do not quote"
-NO_PRESSURE = "A pipe counts as a capacity, with no pressure hydraulics. Results are as good as the capacities."
+NO_PRESSURE = "A pipe counts as a capacity, and pressure is not modelled. Results are as good as the capacities."
 _MOST_KEPT_ROWS = 40
 
 

@@ -11,6 +11,7 @@ import pytest
 from distributed import Client
 from pandas.testing import assert_frame_equal
 from running import COMMAND, ROOT, peak_megabytes
+from worlds import operator, write
 
 from gas_resilience_plugin.cli import executors
 
@@ -49,6 +50,7 @@ def test_results_are_the_same_on_all_three(cli, cluster, tmp_path):
     for layer, *command in (
         ("links", "compare", "--scenarios", tmp_path / "cases.csv", "--model", "both"),
         ("outages", "outages", "--days", 30),
+        ("outages", "pressure", "--data", write(operator(), tmp_path / "town"), "--rank-outages", "--max-pressure", 32),
         ("areas", "hazards", "--trials", 80),
         ("stores", "winter", "--scenarios", tmp_path / "cases.csv", "--days", 3, "--start", "2026-10-01"),
     ):
