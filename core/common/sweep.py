@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from typing import Callable, TypeVar
+from typing import Any, Callable, TypeVar
 
 from .errors import Cancelled, GasResilienceError
 from .feedback import Feedback, Monitor
@@ -14,22 +14,35 @@ Task = Callable[[Monitor], Answer]
 _POLL_SECONDS = 0.2
 
 
+class Batch:
+    """All the tasks of a sweep. They travel together, so what they have in common reaches each worker once."""
+
+    def __init__(self, tasks: Sequence[Task[Any]]) -> None:
+        self._tasks = tasks
+
+    def attempt(self, number: int) -> tuple[Any, list[str]]:
+        return _attempt(self._tasks[number], Monitor(Feedback()))
+
+
 def sweep(
-    tasks: Iterable[Task[Answer]], size: int, executor: Executor | None, monitor: Monitor
+    tasks: Sequence[Task[Answer]], executor: Executor | None, monitor: Monitor
 ) -> Iterator[tuple[int, Answer | Exception, list[str]]]:
     """Each task's number, its answer or its failure, and its warnings, in the order in which they end.
 
-    A task for an executor must be picklable, and must not depend on where or when it runs.
+    A task for an executor must be picklable, and must not depend on where or when it runs. An executor with a method
+    `share` is given the batch once, and then a handle to it with each number.
     """
-    if executor is None:
+    size = len(tasks)
+    if executor is None or not size:
         for number, task in enumerate(tasks):
             yield number, *_attempt(task, monitor.part(number / size, (number + 1) / size).quiet())
         return
     pending: dict[Future[tuple[Answer | Exception, list[str]]], int] = {}
+    batch = getattr(executor, "share", lambda whole: whole)(Batch(tasks))
     try:
-        for number, task in enumerate(tasks):
+        for number in range(size):
             monitor.check()
-            pending[executor.submit(_attempt, task, Monitor(Feedback()))] = number
+            pending[executor.submit(_attempt_of, batch, number)] = number
         while pending:
             monitor.step(1 - len(pending) / size)
             for future in wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done:
@@ -40,10 +53,14 @@ def sweep(
             future.cancel()
 
 
+def _attempt_of(batch: Batch, number: int) -> tuple[Any, list[str]]:
+    return batch.attempt(number)
+
+
 def answers(tasks: Sequence[Task[Answer]], executor: Executor | None, monitor: Monitor) -> list[Answer]:
     """In the order of the tasks. All must succeed."""
     found = {}
-    for number, answer, warnings in sweep(tasks, len(tasks), executor, monitor):
+    for number, answer, warnings in sweep(tasks, executor, monitor):
         if isinstance(answer, Exception):
             raise answer
         found[number] = answer

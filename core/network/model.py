@@ -120,6 +120,15 @@ class Network:
 
     def zones(self, future: bool) -> np.ndarray[Any, Any]:
         """Each node's zone of a fit, else its country or, at sea, that of the nearest land along the network."""
+        if future not in self._zones:
+            self._zones[future] = self._find_zones(future)
+        return self._zones[future].copy()
+
+    @cached_property
+    def _zones(self) -> dict[bool, Array]:
+        return {}
+
+    def _find_zones(self, future: bool) -> Array:
         built, land = self.links_in(future), np.where(self.nodes_in(future), self.node_countries, "").astype(object)
         for ends, field in ((self.tail, "from_zone"), (self.head, "to_zone")) if "to_zone" in self.links else ():
             stored = self.links[field].to_numpy(object)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
-from ..common.errors import Cancelled, GasResilienceError
+from ..common.arrays import FloatArray
 from ..common.feedback import Monitor
-from ..common.sweep import Task, sweep
+from ..common.sweep import answers, sweep
 from ..common.wording import count, listing
 from ..inputs.scenario import Scenario
 from ..network.flows import Flows
@@ -25,29 +26,41 @@ class Variant(NamedTuple):
     scenario: Scenario
     options: dict[str, Any]
 
+    def ask(self, monitor: Monitor) -> Question:
+        """Without the warnings of the study, which all variants share."""
+        return replace(self.study, warnings=[]).ask(self.scenario, monitor, self.options)
+
 
 def run_many(variants: Sequence[Variant], executor: Executor | None, monitor: Monitor) -> list[Outcome | Exception]:
     """In the order given. Warnings stay with each result."""
     outcomes: dict[int, Outcome | Exception] = {}
-    begun: list[tuple[int, Question]] = []
-
-    def tasks() -> Iterator[Task[Flows]]:
-        for number, (study, scenario, options) in enumerate(variants):
-            try:
-                question = replace(study, warnings=[]).ask(scenario, monitor.quiet(), options)
-                task = question.task()
-            except Cancelled:
-                raise
-            except GasResilienceError as error:
-                outcomes[number] = error
-            else:
-                begun.append((number, question))
-                yield task
-
-    for begun_as, flows, _ in sweep(tasks(), len(variants), executor, monitor):
-        number, question = begun[begun_as]
-        outcomes[number] = flows if isinstance(flows, Exception) else question.finish(flows)
+    asked: dict[int, Question] = {}  # by tasks that ran in this process
+    tasks = [partial(_solve, variant, None if executor else asked, number) for number, variant in enumerate(variants)]
+    for number, flows, warnings in sweep(tasks, executor, monitor):
+        if isinstance(flows, Exception):
+            outcomes[number] = flows
+            continue
+        question = asked.pop(number, None) or variants[number].ask(monitor.quiet())
+        question.monitor.warnings[:] = warnings
+        outcomes[number] = question.finish(flows)
     return [outcomes[number] for number in range(len(variants))]
+
+
+def deliveries(variants: Sequence[Variant], executor: Executor | None, monitor: Monitor) -> list[FloatArray]:
+    """What each node gets under pooled supply, with no flows drawn."""
+    return answers([partial(_delivered, variant) for variant in variants], executor, monitor)
+
+
+def _solve(variant: Variant, asked: dict[int, Question] | None, number: int, monitor: Monitor) -> Flows:
+    question = variant.ask(monitor)
+    if asked is not None:
+        asked[number] = question
+    return question.solve(monitor)
+
+
+def _delivered(variant: Variant, monitor: Monitor) -> FloatArray:
+    model = variant.ask(monitor.quiet()).pooled()
+    return model.grid.solve(monitor).delivered[: model.graph.size]
 
 
 def run_all(variants: Sequence[Variant], executor: Executor | None, monitor: Monitor) -> list[Outcome]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import pandas as pd
 
@@ -15,7 +14,6 @@ from ..balance.table import Balance, balance_table
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.settings import Options
-from ..common.sweep import Task
 from ..contracts.model import ContractModel
 from ..contracts.settings import Capping, Routing
 from ..fairness.settings import SharingRule
@@ -43,6 +41,7 @@ class Question:
     options: Options
     monitor: Monitor
     baselines: dict[Hashable, Flows]  # those that its study has solved
+    supplies: dict[Hashable, tuple[Supply, list[str]]]  # likewise, with their warnings
 
     def contracts(self) -> ContractModel:
         if self.region.network.customers is not None:
@@ -84,8 +83,13 @@ class Question:
 
     def supply(self, monitor: Monitor) -> Supply:
         region, future, headroom = self.region, self.remains.scenario.future, self.options[Pooling].headroom
-        name = region.countries.codes.name
-        return pooled_supply(region.network, self.balance, region.consumers(future), future, headroom, name, monitor)
+        if (key := (future, headroom)) not in self.supplies:
+            name, own = region.countries.codes.name, monitor.quiet()
+            found = pooled_supply(region.network, self.balance, region.consumers(future), future, headroom, name, own)
+            self.supplies[key] = found, own.warnings
+        for text in self.supplies[key][1]:
+            monitor.warn(text)
+        return self.supplies[key][0]
 
     def balance_table(self) -> pd.DataFrame:
         """The countries that have any gas, with the most that each can give before anything is lost."""
@@ -96,11 +100,13 @@ class Question:
     def model(self) -> ContractModel | PooledModel:
         return self.pooled() if pools_supply(self.options) else self.contracts()
 
-    def task(self) -> Task[Flows]:
-        """The solving, which a baseline that the study knows already does not need."""
-        model = self.model()
-        known = self.baselines.get(self._baseline_key) if self.remains.scenario.is_baseline else None
-        return partial(_solve, model) if known is None else partial(_recall, known)
+    def solve(self, monitor: Monitor) -> Flows:
+        """A baseline that the study knows is not solved again."""
+        model, own = self.model(), monitor.quiet()
+        if self.remains.scenario.is_baseline and (known := self.baselines.get(self._baseline_key)) is not None:
+            monitor.step(1)
+            return known
+        return replace(model.solve(own), warnings=tuple(own.warnings))
 
     def finish(self, flows: Flows) -> Outcome:
         outcome = Outcome(self.region, self.remains, self.options, flows, self.monitor.warnings)
@@ -124,13 +130,3 @@ class Question:
     def _baseline_key(self) -> Hashable:
         stages = (Pooling,) if pools_supply(self.options) else (Routing, SharingRule, Capping)
         return self.remains.scenario.future, self.options[Sizing], *(self.options[stage] for stage in stages)
-
-
-def _solve(model: ContractModel | PooledModel, monitor: Monitor) -> Flows:
-    own = monitor.quiet()
-    return replace(model.solve(own), warnings=tuple(own.warnings))
-
-
-def _recall(flows: Flows, monitor: Monitor) -> Flows:
-    monitor.step(1)
-    return flows

@@ -38,8 +38,12 @@ class Region:
 
     def sinks(self, future: bool) -> dict[str, IntArray]:
         """Each country's nodes that serve people."""
-        nodes = np.flatnonzero((self.node_people > 0) & self.network.nodes_in(future))
-        return by_country(nodes, self.network.node_countries[nodes])
+        return self._sinks[future]
+
+    @cached_property
+    def _sinks(self) -> list[dict[str, IntArray]]:
+        both = (np.flatnonzero((self.node_people > 0) & self.network.nodes_in(future)) for future in (False, True))
+        return [by_country(nodes, self.network.node_countries[nodes]) for nodes in both]
 
     def consumers(self, future: bool) -> set[str]:
         """The countries that have people or customers on the network."""

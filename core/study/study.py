@@ -48,6 +48,7 @@ class Study:
     lng_market: float | None = None  # as the balances state it; LNG_LIMIT wins
     changes: pd.DataFrame | None = None  # what fitting it to published borders changed
     baselines: dict[Hashable, Flows] = field(default_factory=dict)  # each is solved once
+    supplies: dict[Hashable, Any] = field(default_factory=dict)  # and each network's supply is worked out once
 
     def run(
         self, scenario: Scenario | None = None, *, feedback: Feedback | Monitor | None = None, **options: Any
@@ -58,11 +59,11 @@ class Study:
         """The scenario beside its baseline, solved within this part of the question's progress."""
         scenario, monitor = question.remains.scenario, question.monitor.part(start, end)
         if scenario.is_baseline:
-            outcome = question.finish(question.task()(monitor))
+            outcome = question.finish(question.solve(monitor))
             return Answer(outcome, outcome)
-        outcome = question.finish(question.task()(monitor.part(0, 0.5)))
+        outcome = question.finish(question.solve(monitor.part(0, 0.5)))
         plain = self._question(Scenario(future=scenario.base_future), question.options, monitor.quiet())
-        baseline = plain.finish(plain.task()(monitor.part(0.5, 1)))
+        baseline = plain.finish(plain.solve(monitor.part(0.5, 1)))
         for text in baseline.flows.warnings:
             monitor.warn(f"In the baseline: {text}")
         warn_of_short_baseline(baseline, self.balance, monitor)
@@ -70,7 +71,7 @@ class Study:
 
     def variant(self, **changes: Any) -> Study:
         """With another region or trade, for which no baseline is known."""
-        return replace(self, baselines={}, **changes)
+        return replace(self, baselines={}, supplies={}, **changes)
 
     def ask(self, scenario: Scenario | None, feedback: Feedback | Monitor | None, options: dict[str, Any]) -> Question:
         monitor = Monitor.of(feedback)
@@ -96,7 +97,7 @@ class Study:
             region.network, region.countries, scenario, chosen[Removal].transit_km, chosen[Joining].tolerance, monitor
         )
         balance = {code: own for code, own in self.balance.items() if scenario.future or not own.future_only}
-        return Question(region, self.trade, balance, remains, chosen, monitor, self.baselines)
+        return Question(region, self.trade, balance, remains, chosen, monitor, self.baselines, self.supplies)
 
     @property
     def deals(self) -> pd.DataFrame:

@@ -4,12 +4,20 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import pickle
 import signal
+import tempfile
+import uuid
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import cached_property, lru_cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from ..core import InputError
+from ..core.common.sweep import Batch
 from ..core.version import VERSION
 
 _PATIENCE_SECONDS = 10
@@ -32,13 +40,14 @@ def executor_for(jobs: int, scheduler: str) -> Iterator[Executor | None]:
 def _processes(jobs: int) -> Iterator[Executor]:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # or each worker would take every core
         os.environ.setdefault(name, "1")
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _leave_interrupts_to_parent)
+    pool = _Processes(jobs, multiprocessing.get_context("spawn"), _leave_interrupts_to_parent)
     try:
         for _ in range(jobs):  # the workers start while the network is built
             pool.submit(_installed_version)
         yield pool
     finally:
         pool.shutdown(cancel_futures=True)
+        pool.folder.cleanup()
 
 
 @contextmanager
@@ -61,7 +70,40 @@ def _cluster(address: str) -> Iterator[Executor]:
             raise InputError(f'The scheduler at {address} has no worker. Start one with "dask worker".') from error
         if any(found != VERSION for found in client.run(_installed_version, on_error="return").values()):
             raise InputError(f"A worker of {address} lacks gas-resilience {VERSION}. Install it on every worker.")
-        yield client.get_executor(pure=False)
+        executor = client.get_executor(pure=False)
+        executor.share = partial(_to_cluster, client)
+        yield executor
+
+
+def _to_cluster(client: Any, batch: Batch) -> Any:
+    """As the result of a task, which Dask sends to each worker once, and can make again if one is lost."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(pickle.loads, pickle.dumps(batch), pure=False)
+
+
+class _Processes(ProcessPoolExecutor):
+    """Its workers read a batch from a file of this user's, once each."""
+
+    @cached_property
+    def folder(self) -> tempfile.TemporaryDirectory[str]:
+        return tempfile.TemporaryDirectory()
+
+    def share(self, batch: Batch) -> _Stored:
+        (path := Path(self.folder.name, uuid.uuid4().hex)).write_bytes(pickle.dumps(batch))
+        return _Stored(path)
+
+
+class _Stored(NamedTuple):
+    path: Path
+
+    def attempt(self, number: int) -> Any:
+        return _load(self.path).attempt(number)
+
+
+@lru_cache(maxsize=1)
+def _load(path: Path) -> Any:
+    return pickle.loads(path.read_bytes())
 
 
 def _installed_version() -> str:

@@ -6,14 +6,17 @@ import subprocess
 import sys
 import threading
 import time
+from collections import Counter
 
 import pytest
 from distributed import Client
 from pandas.testing import assert_frame_equal
-from running import COMMAND, ROOT, peak_megabytes
+from running import COMMAND, ROOT, Parcel, peak_megabytes
 from worlds import operator, write
 
 from gas_resilience_plugin.cli import executors
+from gas_resilience_plugin.core.common.feedback import Monitor
+from gas_resilience_plugin.core.common.sweep import answers
 
 
 @pytest.fixture
@@ -24,7 +27,9 @@ def cluster(tmp_path):
     def start(*arguments):
         command = [sys.executable, "-m", "dask", *map(str, arguments), "--host", "127.0.0.1", "--no-dashboard"]
         command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", str(tmp_path / "scheduler.json")]
-        started.append(subprocess.Popen(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)}))
+        started.append(
+            subprocess.Popen(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": f"{ROOT}:{ROOT}/tests/support"})
+        )
         return started[-1]
 
     start("scheduler", "--port", 0)
@@ -57,6 +62,16 @@ def test_results_are_the_same_on_all_three(cli, cluster, tmp_path):
         here = cli(*command).layer(layer)
         for how in (["--jobs", 2], ["--scheduler", client.scheduler.address]):
             assert_frame_equal(cli(*command, *how).layer(layer), here, check_exact=True)
+
+
+def test_what_tasks_share_reaches_each_worker_once(cluster, tmp_path):
+    client, add_workers = cluster
+    add_workers(2)
+    for at, how in enumerate([(2, ""), (1, client.scheduler.address)]):
+        with executors.executor_for(*how) as executor:
+            workers = set(answers([Parcel(tmp_path / f"{at}.log").task] * 40, executor, Monitor()))
+        arrivals = Counter(map(int, (tmp_path / f"{at}.log").read_text().split()))
+        assert len(workers) == 2 and arrivals == dict.fromkeys(workers, 1)
 
 
 def test_a_worker_that_is_stopped_in_mid_run_changes_nothing(cli, cluster):

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -14,3 +15,19 @@ def peak_megabytes(arguments, cwd=ROOT, **how):
     process.returncode = os.waitstatus_to_exitcode(status)
     assert process.returncode == 0
     return usage.ru_maxrss / 1024
+
+
+class Parcel:
+    """Stands for a study, and notes each process in which it is unpacked."""
+
+    def __init__(self, log):
+        self.log = log
+
+    def __setstate__(self, state):
+        self.log = state["log"]
+        with open(self.log, "a") as file:
+            print(os.getpid(), file=file)
+
+    def task(self, monitor):
+        time.sleep(0.2)
+        return os.getpid()

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import FloatArray
 from ...common.feedback import Monitor
-from ...common.sweep import answers
-from ...pooled.grid import Grid
+from ...study.many import Variant, deliveries
 from ...study.outcome import Outcome
 from ...study.settings import Pooling
 from ...study.study import Study
@@ -23,18 +20,14 @@ def both_ways(study: Study, results: Sequence[Outcome], executor: Executor | Non
     is_shared = study.options[Pooling].cooperation == "shared"
     other = {"cooperation": "own_first" if is_shared else "shared"}
     short = [result for result in results if result.met < 1 - 1e-9]
-    grids = (study.ask(result.scenario, monitor.quiet(), other).pooled().grid for result in short)
-    found = dict(zip(short, answers([partial(_delivered, grid) for grid in grids], executor, monitor)))
+    variants = [Variant(study, result.scenario, other) for result in short]
+    found = dict(zip(short, deliveries(variants, executor, monitor)))
     frames = []
     for result in results:
         codes, own = result.region.network.node_countries, result.countries["delivered"].to_numpy()
-        by_node = found[result][: len(codes)] if result in found else result.flows.deliveries.delivered
+        by_node = found[result] if result in found else result.flows.deliveries.delivered
         theirs = pd.Series(by_node).groupby(codes).sum().reindex(result.countries["country"], fill_value=0.0).to_numpy()
         shared, first = (own, theirs) if is_shared else (theirs, own)
         gain = np.where(np.abs(shared - first) > 1e-6 * result.countries["demand"], shared - first, 0.0)
         frames.append(pd.DataFrame({"if_shared": shared, "own_first": first, "by_sharing": gain}))
     return pd.concat(frames, ignore_index=True)
-
-
-def _delivered(grid: Grid, monitor: Monitor) -> FloatArray:
-    return grid.solve(monitor).delivered

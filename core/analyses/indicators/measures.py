@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ...common.arrays import FloatArray, ratio
 from ...common.feedback import Monitor
-from ...common.sweep import answers
 from ...inputs.country_codes import LNG
 from ...inputs.scenario import Scenario
 from ...pooled.grid import Grid
 from ...pooled.max_flow import max_flow
+from ...study.many import Variant, deliveries
 from ...study.outcome import Outcome
 from ...study.question import Question
 from ...study.settings import POOLED
@@ -78,16 +77,10 @@ def source_dependence(
     ]
     sources += [LNG] * bool((sites["kind"] == "lng").any() and LNG not in question.remains.stopped)
     without = (Scenario(embargo=code).added_to(scenario) for code in sources)
-    grids = [study.ask(each, monitor.quiet(), POOLED).pooled().grid for each in without]
+    variants = [Variant(study, each, POOLED) for each in without]
     codes, rows = question.region.network.node_countries, intact.countries.set_index("country")
     found = {}
-    for code, delivered in zip(sources, answers([partial(_delivered, grid) for grid in grids], executor, monitor)):
-        fall = rows["delivered"] - pd.Series(delivered[: len(codes)]).groupby(codes).sum().reindex(
-            rows.index, fill_value=0.0
-        )
+    for code, delivered in zip(sources, deliveries(variants, executor, monitor)):
+        fall = rows["delivered"] - pd.Series(delivered).groupby(codes).sum().reindex(rows.index, fill_value=0.0)
         found[code] = np.round(ratio(fall.clip(lower=0), rows["demand"]), 7)
     return pd.DataFrame(found, rows.index, dtype=float)
-
-
-def _delivered(grid: Grid, monitor: Monitor) -> FloatArray:
-    return grid.solve(monitor).delivered
