@@ -40,22 +40,22 @@ class Outages:
     def losses(self, assets: IntArray, monitor: Monitor) -> Losses:
         if self.grid.crosses is not None:
             return self._with_own_first(assets, monitor)
-        grid, (_, flow, levels) = self.grid, self.baseline
+        grid, levels, at_home = self.grid, self.baseline.levels[-1], self._needed_at_home()
         residual, groups = self._residual(), int(self.group.max()) + 1
-        overflow, (forward, backward), at_home = self._overflow(flow), self._left(), self._needed_at_home()
+        overflows, rooms = self._overflow(self.baseline.flow)[assets], np.add(*self._left())[assets]
         found = Losses(np.zeros(len(assets)), np.zeros((len(assets), groups)))
-        for row, asset in enumerate(assets.tolist()):
-            monitor.step(row / len(assets))
-            if not at_home[asset]:
-                edge = int(grid.assets.edge[asset])
-                near, far = int(grid.tail[edge]), int(grid.head[edge])
-                near, far = (near, far) if flow[edge] > 0 else (far, near)
-                room = float(forward[asset] + backward[asset])
-                with residual.trying(edge, *((0.0, room) if flow[edge] > 0 else (room, 0.0))):
-                    if stranded := residual.reroute(near, far, float(overflow[asset])):
+        # The ways round the largest flows are wide enough for many of the smaller.
+        for done, row in enumerate(np.argsort(-overflows, kind="stable").tolist()):
+            if done % 64 == 0:
+                monitor.step(done / len(assets))
+            asset, overflow = int(assets[row]), float(overflows[row])
+            if not at_home[asset] and not residual.has_detour(arc := self._arc_of(grid.assets.edge[asset]), overflow):
+                with residual.trying({arc: float(rooms[row])}):
+                    if stranded := residual.reroute(arc, overflow):
+                        near, far = residual.ends(arc)
                         nodes, edges = residual.upstream(far)
                         found.missed[row] = sum_by(self.group[nodes], self._missed(nodes, edges, stranded), groups)
-                        found.lost[row] = stranded if np.isinf(levels[-1][near]) else residual.offer(near, stranded)
+                        found.lost[row] = stranded if levels[near] == np.inf else residual.offer(near, stranded)
             # Gas under embargo may take another way now, which only a whole solution finds.
             if at_home[asset] or (grid.at_home and found.lost[row]):
                 found.lost[row], found.missed[row] = self.together([asset], monitor)
@@ -79,6 +79,25 @@ class Outages:
             self.baseline.delivered - self.grid.reduced(left.astype(float)).solve(monitor, self.baseline.flow).delivered
         )
         return float(fall.sum()), sum_by(self.group, np.maximum(fall, 0), int(self.group.max()) + 1)
+
+    def are_harmless(self, groups: Sequence[Sequence[int]]) -> list[bool]:
+        """For each group of assets, whether their flow finds another way if they fail at once."""
+        grid, flow, residual, found = self.grid, self.baseline.flow, self._residual(), []
+        for assets in map(list, groups):
+            edges, at = np.unique(grid.assets.edge[assets], return_inverse=True)
+            forward, backward = (
+                np.maximum(whole[edges] - sum_by(at, np.minimum(own[assets], grid.ample), 0), 0)
+                for whole, own in zip(grid.open_edges[2:], grid.assets[1:])
+            )
+            arcs, overflow = list(map(self._arc_of, edges)), np.maximum(flow[edges] - forward, -flow[edges] - backward)
+            # An edge that can still carry its flow is left out of all detours.
+            with residual.trying(dict(zip(arcs, ((forward + backward) * (overflow > 0)).tolist()))):
+                found.append(not any(map(residual.reroute, arcs, overflow.tolist())))
+        return [each and not grid.at_home and grid.crosses is None for each in found]
+
+    def _arc_of(self, edge: int) -> int:
+        """That along which its gas flows."""
+        return 2 * int(edge) + (not self.baseline.flow[edge] > 0)
 
     def _missed(self, nodes: IntArray, edges: Edges, stranded: float) -> FloatArray:
         had = self.baseline.delivered[nodes]

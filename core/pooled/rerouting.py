@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
@@ -21,6 +21,7 @@ class Residual:
         self._room, self._unmet, self._noise = self._base.copy(), unmet.tolist(), noise
         self._start: list[int] = np.column_stack([edges.tail, edges.head]).ravel().tolist()
         self._changed: list[int] = []
+        self._detours = [0.0] * len(self._base)
         self._leaving: list[list[tuple[int, int]]] = [[] for _ in unmet]
         self._entering: list[list[tuple[int, int]]] = [[] for _ in unmet]
         for arc, start in enumerate(self._start):
@@ -28,17 +29,26 @@ class Residual:
             self._entering[self._start[arc ^ 1]].append((arc, start))
 
     @contextmanager
-    def trying(self, edge: int, forward: float, backward: float) -> Iterator[None]:
-        """With this room on an edge. Afterwards all is as it was."""
-        self._changed = [2 * edge]
-        self._room[2 * edge], self._room[2 * edge + 1] = forward, backward
+    def trying(self, rooms: Mapping[int, float]) -> Iterator[None]:
+        """With no room along these arcs, and this much against each. Afterwards all is as it was."""
+        self._changed = list(rooms)
+        for arc, room in rooms.items():
+            self._room[arc], self._room[arc ^ 1] = 0.0, room
         yield
         for arc in self._changed:
             self._room[arc], self._room[arc ^ 1] = self._base[arc], self._base[arc ^ 1]
 
-    def reroute(self, start: int, end: int, amount: float) -> float:
-        """Move gas between two nodes, and return what finds no way."""
-        while amount > self._noise and (path := self._path(start, end)):
+    def ends(self, arc: int) -> tuple[int, int]:
+        return self._start[arc], self._start[arc ^ 1]
+
+    def has_detour(self, arc: int, amount: float) -> bool:
+        """Whether an earlier search has shown a way round this arc, with all else in place."""
+        return self._detours[arc] >= amount
+
+    def reroute(self, arc: int, amount: float) -> float:
+        """Move gas round an arc, and return what finds no way."""
+        while amount > self._noise and (path := self._path(*self.ends(arc))):
+            self._note_cycle([*path, arc ^ 1])
             amount -= self._push(path, amount)
         return amount if amount > self._noise else 0.0
 
@@ -70,6 +80,14 @@ class Residual:
         ]
         tail, head, forward, backward = np.array(rows).reshape(-1, 4).T
         return np.array(list(place)), Edges(tail.astype(int), head.astype(int), forward, backward)
+
+    def _note_cycle(self, cycle: list[int]) -> None:
+        """A way round one arc of a cycle is a way round each of the others, as along a chain of pipes."""
+        for arcs in (cycle, [arc ^ 1 for arc in cycle]):
+            if (room := min(map(self._base.__getitem__, arcs))) > self._noise:
+                for arc in arcs:
+                    if self._detours[arc ^ 1] < room:
+                        self._detours[arc ^ 1] = room
 
     def _path(self, start: int, end: int) -> list[int]:
         """Searching from both ends, the smaller first, so that a dead end is soon known."""

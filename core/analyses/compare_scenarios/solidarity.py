@@ -25,7 +25,7 @@ def both_ways(study: Study, results: Sequence[Outcome], executor: Executor | Non
     frames = []
     for result in results:
         codes, own = result.region.network.node_countries, result.countries["delivered"].to_numpy()
-        by_node = found[result] if result in found else result.flows.deliveries.delivered
+        by_node = found.get(result, result.flows.deliveries.delivered)
         theirs = pd.Series(by_node).groupby(codes).sum().reindex(result.countries["country"], fill_value=0.0).to_numpy()
         shared, first = (own, theirs) if is_shared else (theirs, own)
         gain = np.where(np.abs(shared - first) > 1e-6 * result.countries["demand"], shared - first, 0.0)

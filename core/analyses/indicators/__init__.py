@@ -25,6 +25,7 @@ from ...study.answer import Answer
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from ..rank_outages.brief import n_minus_one_fills
 from ..rank_outages.findings import of_n_minus_one
+from ..rank_outages.inlets import inlets_of
 from ..rank_outages.n_minus_one import NOT_MET, n_minus_one
 from ..rank_outages.ranking import assets_of
 from .layers import ALIASES, CONCENTRATION, DEPENDENCE, FLEXIBILITY, indicator_layers
@@ -47,7 +48,7 @@ def work(request: Request) -> Outputs:
     study, monitor = request.study(0.4)
     question = study.ask(scenario, monitor, POOLED)
     intact, model = study.answer(question, 0, 0.2), question.pooled()
-    rows = n_minus_one(question, intact.countries, assets_of(question, model), lambda *_: 0.0)
+    rows = n_minus_one(question, intact.countries, assets_of(question, model), inlets_of(question), lambda *_: 0.0)
     dependence = source_dependence(study, question, intact.outcome, request.executor, monitor.part(0.2, 0.8))
     dependence = dependence.rename(columns=study.region.countries.codes.name).mask(
         pd.Series((rows["status"] == "removed").to_numpy(), dependence.index), axis=0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -56,25 +57,29 @@ def _border_points(question: Question, ways: pd.DataFrame) -> Iterator[Inlet]:
     start = np.where(ways["as_drawn"], network.tail[ways["link"]], network.head[ways["link"]])
     # Gas that comes back from a fragment is the country's own.
     ways = ways[(ways["capacity"] > 0) & ((hangs_from[start] != ways["to"]) | (ways["link"] < 0))]
-    for (origin, country), own in ways.groupby(["from", "to"]):
-        own = own.sort_values("capacity", ascending=False, kind="stable")
+    boundary = cache(lambda code: getattr(question.region.countries.shapes.get(code), "boundary", None))
+    for (origin, country), own in ways.sort_values("capacity", ascending=False, kind="stable").groupby(["from", "to"]):
         link, facility = own["link"].to_numpy(), own["facility"].to_numpy()
-        outlines = [question.region.countries.shapes.get(code) for code in sorted((origin, country))]
+        asset = np.where(link >= 0, graph.link_pipe[link], len(graph.pipes.edge) + facility)
+        edge, capacity = np.where(link >= 0, graph.link_edge[link], -1 - facility), own["capacity"].to_numpy()
+        if (edge == edge[0]).all():
+            yield Inlet(country, "entry", capacity.sum(), tuple(asset.tolist()), origin)
+            continue
+        outlines = [boundary(code) for code in sorted((origin, country))]
         shapes = [
             network.links["geometry"].iloc[pipe] if pipe >= 0 else network.facilities["geometry"].iloc[site]
             for pipe, site in zip(link, facility)
         ]
         xyz = geodesy.cartesian(np.array([_crossing_place(shape, outlines) for shape in shapes]))
-        edge = np.where(link >= 0, graph.link_edge[link], -1 - facility)
-        asset = np.where(link >= 0, graph.link_pipe[link], len(graph.pipes.edge) + facility)
         together = (np.linalg.norm(xyz[:, None] - xyz, axis=2) <= _ONE_POINT_KM) | (edge[:, None] == edge)
         one, other = np.nonzero(together)
-        for _, point in own.assign(asset=asset).groupby(components(one, other, len(own))):
-            yield Inlet(country, "entry", point["capacity"].sum(), tuple(point["asset"].tolist()), origin)
+        point = components(one, other, len(own))
+        for is_own in (point == each for each in range(point.max() + 1)):
+            yield Inlet(country, "entry", capacity[is_own].sum(), tuple(asset[is_own].tolist()), origin)
 
 
 def _crossing_place(line: BaseGeometry, outlines: Sequence[BaseGeometry | None]) -> FloatArray:
     """Where the line meets the edge of either country or, at sea, its middle."""
-    meetings = (line.intersection(outline.boundary) for outline in outlines if outline is not None)
+    meetings = (line.intersection(outline) for outline in outlines if outline is not None)
     place = next((each for each in meetings if not each.is_empty), line).centroid
     return np.array([place.x, place.y])

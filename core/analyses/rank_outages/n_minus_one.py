@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import Any, Callable
 
 import numpy as np
@@ -12,7 +13,7 @@ from ...common.arrays import ratio
 from ...common.wording import count
 from ...study.question import Question
 from ...study.settings import Pooling
-from .inlets import Inlet, inlets_of
+from .inlets import Inlet
 
 MET, NOT_MET = "met", "not met"
 AVERAGE_DAY, NET_IMPORTS, OFF_NETWORK = "average day", "net imports for demand", "not on the network"
@@ -23,10 +24,14 @@ _TERMS = ("entry", "production", "withdrawal", "sendout")
 Missed = Callable[[tuple[int, ...], str], float]  # what a country misses when these assets fail at once
 
 
-def n_minus_one(question: Question, countries: pd.DataFrame, assets: pd.DataFrame, missed: Missed) -> pd.DataFrame:
+def n_minus_one(
+    question: Question, countries: pd.DataFrame, assets: pd.DataFrame, inlets: list[Inlet], missed: Missed
+) -> pd.DataFrame:
     """The countries, with 100 * (entry + production + withdrawal + send-out - the largest of them) / peak demand."""
-    inlets, demands = inlets_of(question), _peak_demands(question)
-    lies_in = {at: codes.split() for at, codes in assets["country"].items()}
+    demands, lying_in = _peak_demands(question), defaultdict(list)
+    for at, codes in assets["country"].items():
+        for code in codes.split():
+            lying_in[code].append((at,))
     rows = []
     for code, status, demand, delivered in countries[["country", "status", "demand", "delivered"]].to_numpy():
         own = [inlet for inlet in inlets if inlet.country == code and status != "removed"]
@@ -38,7 +43,7 @@ def n_minus_one(question: Question, countries: pd.DataFrame, assets: pd.DataFram
         n1 = 100 * float(ratio(sum(terms.values()) - (largest.size if largest else 0.0), peak_demand))
         is_met = n1 >= 100 - 1e-9
         doubt = _doubt(question, code, own, is_met) if peak_demand else ""
-        candidates = [*(inlet.assets for inlet in single), *((at,) for at, codes in lies_in.items() if code in codes)]
+        candidates = [*(inlet.assets for inlet in single), *lying_in[code]]
         worst = max(candidates, key=lambda group: round(missed(group, code), 6), default=())
         lost = missed(worst, code) if peak_demand else np.nan
         rows.append(

@@ -21,6 +21,7 @@ from ...presenting.outages import losers_texts
 from ...study.answer import Answer
 from ...study.question import Question
 from ...study.study import Study
+from .inlets import inlets_of
 from .n_minus_one import n_minus_one
 
 _ASSETS_A_TASK = 500
@@ -40,6 +41,9 @@ def rank_outages(study: Study, question: Question, executor: Executor | None) ->
     codes, group = np.unique(question.region.network.node_countries, return_inverse=True)
     outages = Outages(grid, grid.solve(monitor), np.pad(group, (0, len(grid.demand) - len(group))))
     losses = _every_loss(outages, len(model.graph.pipes.edge) + model.facilities, executor, monitor.part(0.1, 0.9))
+    inlets = inlets_of(question)
+    joint = [tuple(sorted(inlet.assets)) for inlet in inlets if len(inlet.assets) > 1]
+    is_harmless = dict(zip(joint, outages.are_harmless(joint)))
     column = {code: at for at, code in enumerate(codes)}
 
     @cache
@@ -47,15 +51,14 @@ def rank_outages(study: Study, question: Question, executor: Executor | None) ->
         if len(failing) == 1:
             return losses.missed[failing[0]]
         monitor.check()
-        is_idle = not (grid.at_home or outages.baseline.flow[grid.assets.edge[list(failing)]].any())
-        missed = np.zeros(len(codes)) if is_idle else outages.together(failing, monitor)[1]
+        missed = np.zeros(len(codes)) if is_harmless[failing] else outages.together(failing, monitor)[1]
         return np.where(missed > 1e-9 * grid.ample, missed, 0.0)
 
     def missed_by(failing: tuple[int, ...], code: str) -> float:
-        return float(missed_by_all(tuple(sorted(failing)))[column[code]]) if code in column else 0.0
+        return float(missed_by_all(tuple(sorted(failing)))[column[code]]) if code in column and failing else 0.0
 
     assets = assets_of(question, model)
-    countries = n_minus_one(question, intact.countries, assets, missed_by)
+    countries = n_minus_one(question, intact.countries, assets, inlets, missed_by)
     monitor.step(1)
     lost, missed = losses.lost[assets.index], losses.missed[assets.index]
     diverted = missed.sum(axis=1) - lost
@@ -89,7 +92,7 @@ def _customers_hit(
 def _every_loss(outages: Outages, singles: int, executor: Executor | None, monitor: Monitor) -> Losses:
     """A row for each of the first assets of the grid: its pipes and facilities."""
     chosen = np.flatnonzero(outages.may_matter()[:singles])
-    tasks = -(-len(chosen) // _ASSETS_A_TASK)
+    tasks = -(-len(chosen) // _ASSETS_A_TASK) if executor else min(len(chosen), 1)
     parts = [chosen[start::tasks] for start in range(tasks)]  # neighbours cost alike, so they are dealt out
     found = Losses(np.zeros(singles), np.zeros((singles, outages.group.max() + 1)))
     for part, losses in zip(parts, answers([partial(outages.losses, part) for part in parts], executor, monitor)):
