@@ -53,8 +53,8 @@ class Outages:
                 with residual.trying({arc: float(rooms[row])}):
                     if stranded := residual.reroute(arc, overflow):
                         near, far = residual.ends(arc)
-                        nodes, edges = residual.upstream(far)
-                        found.missed[row] = sum_by(self.group[nodes], self._missed(nodes, edges, stranded), groups)
+                        nodes = residual.upstream(far)
+                        found.missed[row] = sum_by(self.group[nodes], self._missed(nodes, residual, stranded), groups)
                         found.lost[row] = stranded if levels[near] == np.inf else residual.offer(near, stranded)
             # Gas under embargo may take another way now, which only a whole solution finds.
             if at_home[asset] or (grid.at_home and found.lost[row]):
@@ -99,14 +99,16 @@ class Outages:
         """That along which its gas flows."""
         return 2 * int(edge) + (not self.baseline.flow[edge] > 0)
 
-    def _missed(self, nodes: IntArray, edges: Edges, stranded: float) -> FloatArray:
+    def _missed(self, nodes: IntArray, residual: Residual, stranded: float) -> FloatArray:
         had = self.baseline.delivered[nodes]
         if had.sum() - stranded <= _NOISE * self.grid.ample:
             return had
-        if len(np.unique(self.group[nodes[had > 0]])) == 1:  # then it does not matter how they share
+        if np.ptp(self.group[nodes[had > 0]]) == 0:  # then it does not matter how they share
             return had * stranded / had.sum()
         gas = had - stranded * (np.arange(len(nodes)) == 0)
-        return np.maximum(had - share(edges, gas, [tier[nodes] for tier in self.grid.tiers], Monitor()).delivered, 0)
+        return np.maximum(
+            had - share(residual.among(nodes), gas, [tier[nodes] for tier in self.grid.tiers], Monitor()).delivered, 0
+        )
 
     def _residual(self) -> Residual:
         """With one more node that feeds all sources, so that one source can stand in for another."""

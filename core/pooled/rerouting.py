@@ -6,11 +6,33 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
 
-from ..common.arrays import FloatArray, IntArray
+from ..common.arrays import BoolArray, FloatArray, IntArray
 from .max_flow import Edges
 
 Tree = dict[int, int]  # each node that a search has found, with the arc by which it did
+_NEAR = 60  # nodes: past so many, scipy searches the whole network sooner than Python searches on
+
+
+class _WideSearch:
+    """Breadth first, in scipy. A closed arc is bent back to its own start, so the matrix keeps its shape."""
+
+    def __init__(self, starts: IntArray, is_open: BoolArray, size: int) -> None:
+        order = np.argsort(starts, kind="stable")
+        self._slot, self._starts = np.argsort(order).tolist(), starts.tolist()
+        self._ends = np.where(is_open, starts[np.arange(len(starts)) ^ 1], starts)[order].astype(np.int32)
+        rows = np.searchsorted(starts[order], np.arange(size + 1)).astype(np.int32)
+        self._matrix = sparse.csr_matrix((np.ones(len(starts)), self._ends.copy(), rows), (size, size))
+
+    def search(self, start: int, patches: Mapping[int, bool], against: int = 0) -> tuple[IntArray, IntArray]:
+        """The nodes in the order in which they are found, and the node before each."""
+        ends = self._matrix.indices
+        ends[:] = self._ends
+        for arc, is_open in patches.items():
+            ends[self._slot[arc ^ against]] = self._starts[arc ^ against ^ is_open]
+        return breadth_first_order(self._matrix, start)  # type: ignore[no-any-return]
 
 
 class Residual:
@@ -18,7 +40,8 @@ class Residual:
 
     def __init__(self, edges: Edges, unmet: FloatArray, noise: float) -> None:
         self._base: list[float] = np.column_stack([edges.forward, edges.backward]).ravel().tolist()
-        self._room, self._unmet, self._noise = self._base.copy(), unmet.tolist(), noise
+        self._room, self._unmet, self._noise = self._base.copy(), unmet, noise
+        self._edges, self._base_array = edges, np.array(self._base)
         self._start: list[int] = np.column_stack([edges.tail, edges.head]).ravel().tolist()
         self._changed: list[int] = []
         self._detours = [0.0] * len(self._base)
@@ -27,6 +50,10 @@ class Residual:
         for arc, start in enumerate(self._start):
             self._leaving[start].append((arc, self._start[arc ^ 1]))
             self._entering[self._start[arc ^ 1]].append((arc, start))
+        self._arc_between = {self.ends(arc): arc for arc in range(len(self._start))}
+        is_open = self._base_array > noise
+        self._onwards = _WideSearch(np.array(self._start), is_open, len(unmet))
+        self._backwards = _WideSearch(np.array(self._start), is_open[np.arange(len(is_open)) ^ 1], len(unmet))
 
     @contextmanager
     def trying(self, rooms: Mapping[int, float]) -> Iterator[None]:
@@ -54,32 +81,42 @@ class Residual:
 
     def offer(self, start: int, amount: float) -> float:
         """Move gas to any sinks that are short, and return what none can take."""
-        taken: dict[int, float] = {}
-        before = np.inf
+        unmet, before = self._unmet.copy(), np.inf
         while self._noise < amount < before:
-            before, tree, front = amount, {start: -1}, [start]
-            while front and amount > self._noise:
-                for node in front:
-                    if (wanted := min(self._unmet[node] - taken.get(node, 0.0), amount)) > self._noise:
-                        moved = self._push(self._back(tree, node, 0), wanted)
-                        amount, taken[node] = amount - moved, taken.get(node, 0.0) + moved
-                front = self._widen(front, tree, self._leaving)
+            before, (order, parents) = amount, self._onwards.search(start, self._patches())
+            for node in order[unmet[order] > self._noise].tolist():
+                wanted = min(unmet[node], amount)
+                moved = self._push(self._arcs_to(node, parents), wanted)
+                amount, unmet[node] = amount - moved, unmet[node] - moved
+                if moved < wanted or amount <= self._noise:
+                    break
         return amount if amount > self._noise else 0.0
 
-    def upstream(self, end: int) -> tuple[IntArray, Edges]:
-        """The nodes that could send gas to this one, which comes first, and the residual network among them."""
+    def upstream(self, end: int) -> IntArray:
+        """The nodes that could send gas to this one, which comes first."""
         tree, front = {end: -1}, [end]
-        while front:
+        while front and len(tree) < _NEAR:
             front = self._widen(front, tree, self._entering)
-        place = {node: at for at, node in enumerate(tree)}
-        rows = [
-            (at, place[other], self._room[arc], self._room[arc + 1])
-            for node, at in place.items()
-            for arc, other in self._leaving[node]
-            if not arc & 1 and other in place
-        ]
-        tail, head, forward, backward = np.array(rows).reshape(-1, 4).T
-        return np.array(list(place)), Edges(tail.astype(int), head.astype(int), forward, backward)
+        return self._backwards.search(end, self._patches(), against=1)[0] if front else np.array(list(tree))
+
+    def among(self, nodes: IntArray) -> Edges:
+        """The residual network of these nodes, numbered by their order."""
+        place, room = np.full(len(self._unmet), -1), self._base_array.copy()
+        place[nodes], room[self._changed] = np.arange(len(nodes)), [self._room[arc] for arc in self._changed]
+        room[np.array(self._changed) ^ 1] = [self._room[arc ^ 1] for arc in self._changed]
+        tail, head = place[self._edges.tail], place[self._edges.head]
+        return Edges(tail, head, room[::2], room[1::2]).only((tail >= 0) & (head >= 0))
+
+    def _patches(self) -> dict[int, bool]:
+        """Whether each arc that has changed is open."""
+        return {arc: self._room[arc] > self._noise for each in self._changed for arc in (each, each ^ 1)}
+
+    def _arcs_to(self, node: int, parents: IntArray) -> list[int]:
+        arcs, parent_of = [], parents.item
+        while (parent := parent_of(node)) >= 0:
+            arcs.append(self._arc_between[parent, node])
+            node = parent
+        return arcs
 
     def _note_cycle(self, cycle: list[int]) -> None:
         """A way round one arc of a cycle is a way round each of the others, as along a chain of pipes."""
@@ -93,6 +130,8 @@ class Residual:
         """Searching from both ends, the smaller first, so that a dead end is soon known."""
         ahead, behind, fore, back = {start: -1}, {end: -1}, [start], [end]
         while fore and back:
+            if len(ahead) + len(behind) > _NEAR:
+                return self._arcs_to(end, self._onwards.search(start, self._patches())[1])
             if len(ahead) < len(behind):
                 fore = new = self._widen(fore, ahead, self._leaving)
                 met = behind.keys() & new

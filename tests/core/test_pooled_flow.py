@@ -95,7 +95,9 @@ def test_a_tiny_sink_is_served_beside_a_huge_one():
 
 
 @seeded
-def test_outages_match_brute_force(seed):
+@pytest.mark.parametrize("near", [0, 4, 1000])  # how far a search goes before scipy takes over
+def test_outages_match_brute_force(seed, near, monkeypatch):
+    monkeypatch.setattr("gas_resilience_plugin.core.pooled.rerouting._NEAR", near)
     grid = random_grid(seed, protected=seed % 3 == 0)
     group, baseline = np.arange(len(grid.demand)) % 3, grid.solve(Monitor())
     outages, every = Outages(grid, baseline, group), np.arange(len(grid.assets.edge))
@@ -107,6 +109,9 @@ def test_outages_match_brute_force(seed):
         fall = baseline.delivered - without.solve(Monitor()).delivered
         assert lost[asset] == pytest.approx(baseline.delivered.sum() - pooled_programme(without, 1.0), abs=1e-6)
         assert missed[asset] == pytest.approx(np.bincount(group, np.maximum(fall, 0), 3), abs=1e-6)
+    groups = [np.random.default_rng(at).choice(every, 3, replace=False) for at in range(10)]
+    for assets, is_harmless in zip(groups, outages.are_harmless(groups)):
+        assert not is_harmless or outages.together(assets, Monitor())[1].sum() < 1e-6
 
 
 @seeded
