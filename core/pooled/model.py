@@ -153,6 +153,7 @@ class PooledModel:
         arriving = sparse.csr_matrix((np.abs(flow), (end, start)), shape=(size, size))
         part = ratio(1, fed + np.asarray(arriving.sum(axis=1)).ravel(), 0.0)
         own = (self.origins[:, None] == np.array(names, dtype=object)) * (fed * part)[:, None]
+        part *= 1 - 1e-14  # or gas that a station drives in a circle would make the system singular
         return splu((sparse.eye(size) - sparse.diags(part) @ arriving).tocsc()).solve(own)
 
     def _days(self, storage: Storage, monitor: Monitor) -> pd.DataFrame:

@@ -9,7 +9,8 @@ from scipy.optimize import linprog
 from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..network.junctions import components
 from ..pooled.max_flow import reached
-from .pipework import TOLERANCE, Pipework, State
+from .flow import pipe_flow
+from .pipework import TOLERANCE, Pipes, Pipework, State
 
 _BLAMED_SHARE, _MOST_TRACED = 0.8, 200
 
@@ -41,6 +42,29 @@ def as_operated(work: Pipework, state: State, spares_lift: bool = True) -> State
     is_idle &= ~np.isin(piece, piece[np.r_[up, down]])
     operated = state._replace(squares=np.clip(_at_rest(work, moved, piece, is_idle), work.least, work.most))
     return operated if work.residual(operated) <= work.residual(state) + TOLERANCE / 10 else state
+
+
+def throttled(work: Pipework, state: State) -> State | None:
+    """A state that holds exactly: these injections, all cut by the least that keeps every limit.
+
+    The falls in the squares go with the square of the cut, so finding it is one small linear programme.
+    """
+    is_open, (up, down, ratio) = work.is_open, _in_use(work, state)
+    tail, head, resistance = Pipes._make(each[is_open] for each in work.pipes)
+    exact, piece = pipe_flow(tail, head, resistance, work.injection(state.flow)), components(tail, head, work.size)
+    squares = sparse.hstack([sparse.identity(piece.max() + 1, format="csr")[piece], exact.squares[:, None]], "csr")
+    rows = sparse.vstack(
+        [squares, -squares, squares[down] - sparse.diags(ratio**2) @ squares[up]] if len(up) else [squares, -squares]
+    )
+    bounds = [(None, None)] * (piece.max() + 1) + [(0, 1)]
+    found = linprog(np.r_[np.zeros(piece.max() + 1), -1], rows, np.r_[work.most, -work.least, 0 * up], bounds=bounds)
+    if not found.success:
+        return None
+    flow, kept = np.zeros(len(is_open)), np.sqrt(max(found.x[-1], 0))
+    flow[is_open] = exact.flow
+    pressures = np.clip(squares @ found.x, work.least, work.most)
+    cut = State(kept * flow, kept * state.passed, kept * state.fed, pressures, kept * state.delivered)
+    return cut if work.residual(cut) <= TOLERANCE else None
 
 
 def blamed(work: Pipework, state: State, is_short: BoolArray) -> FloatArray:

@@ -13,7 +13,7 @@ from .pipework import Pipes, Pipework, State
 
 _TOTAL = 100.0  # flows are scaled so that all demand is this
 # Prices, beside a worth of 1 for each unit that is delivered.
-_SLACK, _MOVEMENT, _LIFT = 300.0, 2e-5, 1e-6
+_SLACK, _MOVEMENT, _LIFT, _PASSING = 300.0, 2e-5, 1e-6, 1e-6
 
 
 class Aim(NamedTuple):
@@ -59,7 +59,7 @@ def next_step(work: Pipework, aim: Aim, flow: FloatArray, reach: FloatArray, way
         equal.put(law, moves[-1], -sign * 2 * resistance * np.abs(flow[pipes]) * unit)
         equal.put(law, columns.add(_SLACK, 0.0, np.full(len(pipes), np.inf)), sign)
 
-    passed = columns.add(0.0, 0.0, np.full(len(open_), 10 * _TOTAL))
+    passed = columns.add(_PASSING, 0.0, np.full(len(open_), 10 * _TOTAL))
     equal.put(balance[down], passed, 1.0).put(balance[up], passed, -1.0)
     limit = below.add(np.zeros(len(open_)))
     below.put(limit, squares[down], 1.0).put(limit, squares[up], -(ratio**2))
@@ -80,11 +80,11 @@ def next_step(work: Pipework, aim: Aim, flow: FloatArray, reach: FloatArray, way
     below.put(below.add(np.array([-aim.least_total / unit])), taken, -1.0)
 
     cost, *bounds = columns.arrays()
-    pricing = {"simplex_dual_edge_weight_strategy": "devex"}
-    found = linprog(
-        cost, *below.system(len(cost)), *equal.system(len(cost)), np.column_stack(bounds), "highs-ds", options=pricing
-    )
-    if not found.success:
+    problem = cost, *below.system(len(cost)), *equal.system(len(cost)), np.column_stack(bounds)
+    for presolve in (True, False):  # presolve can take a move limit near zero for a contradiction
+        if (found := linprog(*problem, "highs-ds", options={"presolve": presolve, "maxiter": 5 * len(cost)})).success:
+            break
+    else:
         return None
     values = np.clip(found.x, *bounds)
     moved, through, delivered, holds = flow * work.is_open, np.zeros(len(ways)), np.zeros(size), np.zeros(size)

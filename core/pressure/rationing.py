@@ -41,7 +41,7 @@ def ration(work: Pipework, equally: bool, monitor: Monitor, usual: State | None 
     target = unhindered if is_served.all() else _unhindered(work)
     # If all that unlimited pipes would bring can be brought, nothing is better or fairer.
     best = _best_of(work, Aim(np.zeros(work.size), target), _starts(work, target, usual), monitor.part(0, 0.5))
-    if best.state.delivered.sum() < _GIVE * target.sum():
+    if best.state.delivered.sum() < _GIVE * target.sum() and (best.has_settled or not work.is_dense):
         best = _by_tiers(work, target, best, equally, monitor.part(0.5, 1))
     return Rationed(work, best.state, unhindered, attainable > 0, best.has_settled)
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..common.arrays import IntArray
 from ..common.feedback import Monitor
+from .operating import throttled
 from .pipework import TOLERANCE, Pipework, State
 from .programme import Aim, Step, next_step
 
-_FREE_ROUNDS, _CLOSING_ROUNDS, _PATIENCE = 100, 20, 5
+_ROUNDS, _ROUNDS_IF_DENSE, _PATIENCE = (100, 120), (6, 10), 5  # rounds before the reaches shrink, and in all
 _SETTLED = TOLERANCE / 50  # so that the errors along a chain of pipes stay small too
 _NO_GAIN = 1e-6  # of the demand
 
@@ -18,20 +19,22 @@ def improve(work: Pipework, aim: Aim, start: State, enough: float, monitor: Moni
     """The best step whose true equations hold, or None. `enough` is a worth that cannot be beaten.
 
     A pipe's reach halves when its flow turns back, and grows while it runs on. Once the rounds are used up, all
-    reaches shrink, which ends in a state that holds but might be bettered.
+    reaches shrink, and failing that all flows are cut, which ends in a state that holds but might be bettered.
     """
     demand, flow = work.scale, start.flow * work.is_open
     reach = np.minimum(np.sqrt(work.most.max() / work.pipes.resistance), demand) / 2
-    last_move, ways, free_rounds = np.zeros(len(flow)), _first_ways(work, start), 6 if work.is_dense else _FREE_ROUNDS
-    best, best_worth, worth, calm = None, -np.inf, np.inf, 0
-    for number in range(free_rounds + _CLOSING_ROUNDS):
-        monitor.step(number / (free_rounds + _CLOSING_ROUNDS))
+    last_move, ways = np.zeros(len(flow)), _first_ways(work, start)
+    free_rounds, rounds = _ROUNDS_IF_DENSE if work.is_dense else _ROUNDS
+    best, last, best_worth, worth, calm = None, None, -np.inf, np.inf, 0
+    for number in range(rounds):
+        monitor.step(number / rounds)
         if (step := next_step(work, aim, flow, reach, ways)) is None:
-            if (reach >= demand).all():
-                return best
+            if (reach >= demand).all() or number >= free_rounds:
+                break
             # The last flows cannot be reached with these devices, as when a pipe has just been lost.
             reach = np.maximum(4 * reach, demand / (16 if best is None else 1e4))
             continue
+        last = step
         last_worth, worth, residual = worth, aim.worth(step.state.delivered), work.residual(step.state)
         has_gained = worth > best_worth + _NO_GAIN * demand
         if residual <= _SETTLED and worth > best_worth:
@@ -56,6 +59,8 @@ def improve(work: Pipework, aim: Aim, start: State, enough: float, monitor: Moni
             reach = np.minimum(reach, np.abs(move) + reach / 10) / 2
         else:
             ways = _next_ways(work, step, ways, rests=number % 3 == 2 and calm != 1, is_bold=calm == 1)
+    if best is None and last is not None and not aim.floor.any() and (state := throttled(work, last.state)):
+        return last._replace(state=state, has_settled=False)
     return best and best._replace(has_settled=calm > 0)
 
 

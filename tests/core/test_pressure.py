@@ -204,13 +204,10 @@ def test_limits_that_no_state_can_keep_give_no_map():
         run(given)
 
 
-def test_a_search_that_is_cut_short_says_so_on_its_map(monkeypatch):
-    improve = search.improve
-    monkeypatch.setattr(
-        "gas_resilience_plugin.core.pressure.rationing.improve",
-        lambda *given: improve(*given)._replace(has_settled=False),
-    )
+def test_a_search_that_is_cut_short_gives_a_true_state_and_says_so_on_its_map(monkeypatch):
+    monkeypatch.setattr(search, "_ROUNDS", (1, 1))
     made = analysed("pressure", world([trunk(0, 1)], (1, 50)), min_pressure="45")
+    assert 20 < made.summary["delivered"] / DAY < 35.87 and made.summary["residual"] < 1e-6
     assert not made.summary["settled"] and "Not final" in made.report and "Not final" in made.layers[0].style
 
 

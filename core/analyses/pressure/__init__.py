@@ -49,7 +49,10 @@ def work(request: Request) -> Outputs:
     if plain is not question:
         found = solve(question, sizes, monitor.part((0.1 + end) / 2, end), baseline)
     if not (has_settled := found.rationed.has_settled and baseline.rationed.has_settled):
-        monitor.warn(f"{_UNSETTLED}. What is shown as served can be served, but those who are short might get more.")
+        monitor.warn(
+            f"{_UNSETTLED}. What is shown as served can be served, but those who are short, protected or not, might "
+            "get more."
+        )
     outages = rank_pipes(found, request.executor, monitor.part(end, 0.95)) if settings.rank_outages else None
     by_capacity = study.run(scenario, feedback=monitor.part(0.95, 1).quiet(), **options)
     outputs = pressure_outputs(Answer(found.outcome, baseline.outcome), found, by_capacity, outages)
