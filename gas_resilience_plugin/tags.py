@@ -12,6 +12,7 @@ DEPTH = "gas_resilience/depth"
 # The explorer's own parameters, which no algorithm declares.
 STUDY = "_STUDY"  # the checksums of an earlier run's inputs: its study is used again if they still hold
 SCENARIO = "_SCENARIO"  # a whole scenario, in place of the parameters that make one
+PACKAGE = "_PACKAGE"  # a new GeoPackage for all the layers that are made by default, which are then loaded
 ASKED_FROM = "_ASKED_FROM"  # the run and the scenario on top of which this one is asked
 
 

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from ..analysis import FLOW_NUMBERS, Analysis, Request
-from ..common import compat, shapes
 from ..common.wording import listing
 from ..presenting.balance import BALANCE, balance_layer
 from ..presenting.findings import NOTHING, of_answer, of_larger_pipes
@@ -48,8 +46,7 @@ def work(request: Request) -> Outputs:
 def _outputs(answer: Answer, problems: pd.DataFrame, balance: Layer) -> Outputs:
     result = answer.outcome
     network, cities = result.region.network, answer.areas[answer.areas["urban"].astype(bool)]
-    places = np.array([shapes.a_point_of(shape) for shape in cities["geometry"]]).reshape(-1, 2)
-    cities = cities.assign(geometry=compat.points(places)).reset_index(drop=True)
+    cities = cities.assign(geometry=result.region.city_points).reset_index(drop=True)
     given = result.flows.tables["facilities"]["flow"].to_numpy()
     layers = [
         *flow_layers(answer, by_area=True),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..common import compat, geodesy
-from ..common.arrays import BoolArray, FloatArray
+from ..common.arrays import Array, BoolArray, FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
@@ -59,7 +59,7 @@ def _meant(network: Network, assets: pd.DataFrame, loss: Loss, monitor: Monitor)
     """A name wins over an id."""
     names, ids, kinds = assets["name"].tolist(), assets["source_id"].to_numpy(), assets["kind"].to_numpy()
     kind, _, own_id = loss.what.partition(" ")
-    has_id = (kinds == kind) & np.array([writable(each) == own_id for each in ids], dtype=bool)
+    has_id = (kinds == kind) & _are_written(ids, own_id)
     if loss.place:
         return _placed(network, assets, loss, has_id, monitor)
     if loss.what not in names:
@@ -86,7 +86,7 @@ def _placed(network: Network, assets: pd.DataFrame, loss: Loss, has_id: BoolArra
     is_of_kind = (assets["kind"] == kind).to_numpy(bool)
     is_there, has_name = (
         is_of_kind & (km <= _SAME_KM),
-        is_of_kind & (assets["name"].map(writable) == called).to_numpy(bool),
+        is_of_kind & _are_written(assets["name"].to_numpy(), called),
     )
     choices = [has_id] if kind in network.own_ids else [has_name, has_id & is_there, is_there]
     if (candidates := next((each for each in choices if each.any()), None)) is None:
@@ -96,8 +96,14 @@ def _placed(network: Network, assets: pd.DataFrame, loss: Loss, has_id: BoolArra
     if candidates is is_there and assets["source_id"][found].nunique() > 1:
         raise InputError(f'"{loss}" could be any of {found.sum()} at that place. Choose it again, or add a field "id".')
     # A planned pipe may have the same row number in its own layer.
-    key = assets["source_id"] + "\n" + assets["name"] + "\n" + assets["status"]
-    return np.asarray(is_of_kind & key.isin(key[found])) if loss.is_whole else np.asarray(found)
+    alike = [assets[name].isin(assets[name][found]) for name in ("source_id", "name", "status")]
+    return np.asarray(is_of_kind & np.all(alike, axis=0) if loss.is_whole else found)
+
+
+def _are_written(names: Array, text: str) -> BoolArray:
+    return (
+        np.array([writable(name) == text for name in names], dtype=bool) if "," in text else np.asarray(names == text)
+    )
 
 
 def _crossing(network: Network, pair: list[str], future: bool) -> BoolArray:

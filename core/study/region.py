@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..common.arrays import FloatArray, IntArray, ratio
+from ..common import compat, shapes
+from ..common.arrays import Array, FloatArray, IntArray, ratio
 from ..demand.sinks import people_matrix
 from ..inputs.countries import Countries
 from ..network.model import Network
@@ -35,6 +36,12 @@ class Region:
     @cached_property
     def node_people(self) -> FloatArray:
         return self.network.nodes["population"].to_numpy(float)
+
+    @cached_property
+    def city_points(self) -> Array:
+        """A point in each urban area."""
+        outlines = self.areas["geometry"][self.areas["urban"].astype(bool)]
+        return compat.points(np.array([shapes.a_point_of(shape) for shape in outlines]).reshape(-1, 2))
 
     def sinks(self, future: bool) -> dict[str, IntArray]:
         """Each country's nodes that serve people."""

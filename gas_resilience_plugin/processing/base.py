@@ -31,13 +31,14 @@ from ..core.inputs.settings import Reading
 from ..core.inputs.sources import Inputs
 from ..core.presenting.outputs import Outputs, csv_text
 from ..requirements import advice
-from ..tags import SCENARIO, STUDY
+from ..tags import PACKAGE, SCENARIO, STUDY
 from ..translation import tr
 from . import kept, records
 from . import parameters as declare
 from .described import Described
 from .destinations import Destination, check_tables, check_tables_folder, destinations, restored_on_failure
 from .layers_out import write_layer
+from .new_package import write_package
 from .presenting import Arrival, present
 from .relay import Relay, as_processing_errors
 from .sources import Held, file_named, hold, hold_file
@@ -126,6 +127,8 @@ class AnalysisAlgorithm(Described):
                 for path, table in sheets.items():
                     path.parent.mkdir(parents=True, exist_ok=True)
                     path.write_bytes(csv_text(table).encode())
+            if package := parameters.get(PACKAGE):
+                self._store(outputs, Path(package), context)
         self._record["report"] = results.get("OUTPUT_REPORT", "")
         for finding in outputs.findings:
             monitor.info(finding)
@@ -231,6 +234,12 @@ class AnalysisAlgorithm(Described):
         folder = Path(self.parameterAsFileOutput({"OUTPUT_TABLES": value}, "OUTPUT_TABLES", context))
         check_tables_folder(folder, inputs)
         return folder
+
+    def _store(self, outputs: Outputs, package: Path, context: QgsProcessingContext) -> None:
+        layers, run = [each for each in outputs.layers if each.kind not in self.analysis.on_request], uuid.uuid4().hex
+        for layer, source in zip(layers, write_package(package, layers).values()):
+            context.addLayerToLoadOnCompletion(source, QgsProcessingContext.LayerDetails("", context.project(), ""))
+            self._arrivals.append(Arrival.of(layer, source, outputs.title, run))
 
     def _write(self, outputs: Outputs, targets: dict[str, Destination], context: QgsProcessingContext) -> Values:
         results, run = {}, uuid.uuid4().hex

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..core.common.arrays import Array
 from ..core.common.errors import OutputError
 from ..core.presenting.outputs import Layer, inert
 from ..core.presenting.qml import style_row
@@ -36,11 +37,9 @@ def write_layer(
     kind = QgsWkbTypes.parseType(layer.kind.geometry) if layer.kind.geometry else QgsWkbTypes.Type.NoGeometry
     sink, written = algorithm.parameterAsSink({name: destination.value}, name, context, fields, kind, degrees())
     suffix = destination.path.suffix.lower() if destination.path else ""
-    # A numpy scalar would make the sink drop the feature, so `tolist` turns them into Python's own.
-    cells = [np.where(null, None, values.astype(object)).tolist() for values, null in columns.values()]  # type: ignore[call-overload]
     shapes = layer.frame["geometry"] if layer.kind.geometry else [None] * len(layer.frame)
     geometries: dict[int, QgsGeometry] = {}  # the layers of several scenarios repeat their shapes
-    for shape, *row in zip(shapes, *cells):
+    for shape, *row in zip(shapes, *cells_of(columns)):
         feature = QgsFeature(fields)
         feature.setAttributes(list(map(inert, row)) if suffix == ".csv" else row)
         if shape is not None and not shape.is_empty:
@@ -55,6 +54,11 @@ def write_layer(
     if layer.style and (path := Path(written.partition("|")[0])).suffix and path.is_file():
         _save_style(path, destination.table, layer.style)
     return str(written)
+
+
+def cells_of(columns: dict[str, tuple[Array, Array]]) -> list[list[Any]]:
+    """A numpy scalar would make a sink drop the feature, so `tolist` turns them into Python's own."""
+    return [np.where(null, None, values.astype(object)).tolist() for values, null in columns.values()]  # type: ignore[call-overload]
 
 
 def _geometry(shape: Any, kind: str) -> QgsGeometry:

@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingOutputLayerDefinition,
     QgsProject,
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -20,6 +19,7 @@ from qgis.utils import iface
 
 from ..processing.presenting import load_results
 from ..requirements import advice
+from ..tags import PACKAGE
 from ..translation import tr
 from .store import REPORT, RESULTS, Store
 
@@ -64,11 +64,7 @@ class Background(QObject):
         algorithm, outputs, folder = algorithm_of(name), {}, None
         if analysis := getattr(algorithm, "analysis", None):
             folder = self.store.new_folder()
-            outputs = {
-                each.name(): QgsProcessingOutputLayerDefinition(str(folder / RESULTS), QgsProject.instance())
-                for each in algorithm.destinationParameterDefinitions()
-                if each.type() == "sink" and each.createByDefault()
-            }
+            outputs = {PACKAGE: str(folder / RESULTS)}
             if not (analysis.has_charts and advice(["matplotlib"])):
                 outputs["OUTPUT_REPORT"] = str(folder / REPORT)
 

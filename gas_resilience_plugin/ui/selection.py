@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsProject
+from qgis.core import QgsExpression, QgsFeature, QgsFeatureRequest, QgsProject
 
 from ..core import InputError, Scenario
 from ..core.inputs.losses import PIPE, Loss
@@ -61,6 +61,7 @@ def _assets(run: Run, kind_of_layer: str, share: float) -> Iterator[tuple[Loss, 
     request = (
         QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setSubsetOfAttributes(fields, layer.fields())
     )
+    request.setFilterExpression(" OR ".join(_is_among(field, selected.values()) for field in ("source_id", "name")))
     for feature in run.features(kind_of_layer, request, scenario=run.shown_scenario()):
         kind, source_id, name = _identity(feature)
         links_of[kind, source_id, name].add(feature.id())
@@ -79,6 +80,11 @@ def _assets(run: Run, kind_of_layer: str, share: float) -> Iterator[tuple[Loss, 
         goes_by_name = name and kind not in run.record["own_ids"] and len(ids_of[kind, name]) == 1
         loss = Loss.at(kind, name if goes_by_name else source_id, place.x(), place.y(), share)
         yield loss._replace(is_whole=is_whole), name or f"{kind} {source_id}"
+
+
+def _is_among(field: str, features: Iterable[QgsFeature]) -> str:
+    values = {QgsExpression.quotedString(value) for each in features if (value := plain(each[field]))}
+    return f'"{field}" IN ({", ".join(values)})' if values else "false"
 
 
 def _identity(feature: QgsFeature) -> tuple[str, str, str]:

@@ -27,7 +27,7 @@ _NAME = re.compile(r"(<title>|<h1><span>)[^<]*?(?=</title>|</span>)")
 def page(brief: Brief, findings: Sequence[str], more: Sections, about: Circumstances, monitor: Monitor) -> str:
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     sketch = brief.sketch() if brief.sketch else None
-    atlas = Atlas(sketch.region) if sketch else None
+    atlas = Atlas.of(sketch.region) if sketch else None
     parts = [
         atlas.figure(sketch, about.banner) if atlas and sketch else "",
         section("Findings", "", bullets(findings, "findings")),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 import zlib
 from collections.abc import Iterator
 from html import escape
@@ -25,6 +26,7 @@ _PATTERNS = (
     '<pattern id="dotted" width="18" height="18" patternUnits="userSpaceOnUse">'
     f'<circle cx="9" cy="9" r="2.5" fill="{GAIN_DOTS}"/></pattern>'
 )
+_KEPT: dict[int, Atlas] = {}
 
 
 class Atlas:
@@ -48,6 +50,14 @@ class Atlas:
             MARK, "Source of gas", sites.iloc[: 0 if region.countries.shapes else None], styles.PURPLE, 2.2
         )
         self._land = compat.geometry_column(list(region.countries.shapes.values()))
+
+    @classmethod
+    def of(cls, region: Region) -> Atlas:
+        """It is kept for as long as its region is, since the next question has the same shapes."""
+        if (found := _KEPT.get(id(region))) is None:
+            found = _KEPT[id(region)] = cls(region)
+            weakref.finalize(region, _KEPT.pop, id(region), None)
+        return found
 
     def figure(self, sketch: Sketch, banner: str = "") -> str:
         """The map with its legend, which lists just what is drawn."""
