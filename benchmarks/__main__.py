@@ -10,9 +10,17 @@ from pathlib import Path
 
 from tools.generated import replace_block
 
-from . import generated
+from . import generated, pooled, pressure, ratios, whole
 from .measuring import IN_QGIS, ROOT, study_in
-from .ratios import ALL
+
+ALL = {
+    each.__name__: each
+    for each in (
+        *(ratios.scenario, pooled.pooled, pooled.outages, pooled.tenfold, whole.what_if, whole.compare),
+        *(pressure.pressure, ratios.sharing, ratios.analyse, ratios.europe, ratios.winter, ratios.sweep),
+        *(ratios.people, ratios.growth, ratios.customers),
+    )
+}
 
 
 def main():

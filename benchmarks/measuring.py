@@ -18,7 +18,7 @@ from gas_resilience_plugin.core.inputs.sources import Inputs
 from gas_resilience_plugin.core.study.study import build_study
 
 ROOT = Path(__file__).resolve().parents[1]
-PYPI, STOCK = (str(ROOT / name / "bin" / "python") for name in (".venv-pypi", ".venv-qgis"))
+PYPI, STOCK, HYDRAULICS = (str(ROOT / f".venv-{name}" / "bin" / "python") for name in ("pypi", "qgis", "hydraulics"))
 IN_QGIS = not find_spec("pyogrio")
 
 
@@ -37,13 +37,17 @@ class Row(NamedTuple):
         bound = self.at_most or 1 / self.faster
         return self.seconds <= bound * self.reference and self.megabytes < self.most_megabytes
 
+    @property
+    def _reference(self):
+        return float(f"{self.reference:.3g}")
+
     def __str__(self):
         ratio = self.seconds / self.reference
         measured = f"{ratio:.3g} times" if self.at_most else f"{1 / ratio:,.0f} times faster"
         target = f"at most {self.at_most:g} times" if self.at_most else f"{self.faster:,.0f} times faster"
         if self.megabytes:
             measured, target = f"{measured}, {self.megabytes:,.0f} MB", f"{target}, {self.most_megabytes:,.0f} MB"
-        cells = f"{self.work} ({self.seconds:.3g} s)", f"{self.against} ({self.reference:,.2f} s)", measured, target
+        cells = f"{self.work} ({self.seconds:.3g} s)", f"{self.against} ({self._reference:,g} s)", measured, target
         return f"| {' | '.join(cells)} | {'yes' if self.holds else '**no**'} |"
 
 

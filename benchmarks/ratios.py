@@ -6,7 +6,7 @@ from statistics import median
 import numpy as np
 from oracles import network_graph, reroute_pair
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra, maximum_flow
+from scipy.sparse.csgraph import dijkstra
 from shapely.geometry import box, mapping
 
 from gas_resilience_plugin.cli.executors import executor_for
@@ -14,7 +14,6 @@ from gas_resilience_plugin.core import Scenario, allocate
 from gas_resilience_plugin.core.analyses import options_of
 from gas_resilience_plugin.core.analyses.compare_scenarios.comparison import compare
 from gas_resilience_plugin.core.analyses.compare_scenarios.line_up import default_scenarios
-from gas_resilience_plugin.core.analyses.rank_outages.ranking import rank_outages
 from gas_resilience_plugin.core.analyses.simulate_winter.calendar import calendar_of
 from gas_resilience_plugin.core.analyses.simulate_winter.settings import Season
 from gas_resilience_plugin.core.analyses.simulate_winter.setup import set_up
@@ -29,7 +28,7 @@ from gas_resilience_plugin.core.pooled.max_flow import max_flow
 from gas_resilience_plugin.core.study.study import build_study
 
 from . import generated
-from .measuring import PYPI, STOCK, Row, child, opened, side_by_side, study_in, timed
+from .measuring import PYPI, STOCK, Row, child, opened, side_by_side, timed
 
 _SWEEPS, _SAMPLE = 20, 300
 
@@ -48,8 +47,10 @@ def _floor(study):
 
 def scenario(data, study, scratch):
     name, floor = _floor(study)
-    ours, least = side_by_side(lambda: study.variant().run(), floor, repeats=7)
-    yield Row("One scenario", ours, name, least, at_most=15)
+    ours, least = side_by_side(lambda: study.variant().run(), floor, repeats=5)
+    yield Row(
+        "A contract scenario", ours, name, least, at_most=7, megabytes=child("contracts", data)[1], most_megabytes=1000
+    )
 
     graph, paths, routes = _contracts(study)
     slow = network_graph(graph.tail, graph.head, graph.length_km, graph.capacity)
@@ -58,7 +59,7 @@ def scenario(data, study, scratch):
     sample = list(zip(np.split(nodes, np.flatnonzero(np.diff(owner)) + 1), paths["weight"].iloc[chosen]))
     seconds = timed(lambda: [reroute_pair(slow, route.tolist(), weight, 0.03) for route, weight in sample])
     name = f"{_SWEEPS} sweeps pair by pair on NetworkX, from {_SAMPLE} of {len(paths):,} pairs"
-    yield Row("One scenario", ours, name, seconds / _SAMPLE * len(paths) * _SWEEPS, faster=1500)
+    yield Row("A contract scenario", ours, name, seconds / _SAMPLE * len(paths) * _SWEEPS, faster=1500)
 
 
 def sharing(data, study, scratch):
@@ -150,35 +151,3 @@ def customers(data, study, scratch):
     (one, few), (ten, megabytes) = child("build", small), child("build", large)
     work, against = "Placing 100,000 customers on 20,000 pipes", f"A tenth of both, in {few:,.0f} MB"
     yield Row(work, ten, against, one, at_most=15, megabytes=megabytes, most_megabytes=1000)
-
-
-def outages(data, study, scratch):
-    if "rated_mcm_per_day" in (data / "pipelines.geojson").read_text("utf-8")[:1000]:
-        study = study_in(data, capacity_field="rated_mcm_per_day")
-    run = study.ask(None, None, {"model": "pooled"})
-    grid, assets = run.pooled().grid, len(rank_outages(study.variant(), run, None).outages)
-    size, unit = len(grid.demand), grid.ample / 2**30
-
-    def fresh(asset):
-        """One call of scipy's solver, on whole numbers and with no fair sharing."""
-        edges, every = grid.reduced(np.arange(len(grid.assets.edge)) != asset).edges, np.arange(size)
-        tail = np.r_[edges.tail, edges.head, np.full(size, size), every]
-        head = np.r_[edges.head, edges.tail, every, np.full(size, size + 1)]
-        room = (np.minimum(np.r_[edges.forward, edges.backward, grid.gas, grid.demand], grid.ample / 2) / unit).astype(
-            np.int32
-        )
-        ends = tail[room > 0].astype(np.int32), head[room > 0].astype(np.int32)
-        maximum_flow(sparse.csr_matrix((room[room > 0], ends), (size + 2, size + 2)), size, size + 1)
-
-    sample = np.random.default_rng(0).choice(assets, 50, replace=False)
-    ours, theirs = side_by_side(
-        lambda: rank_outages(study.variant(), run, None), lambda: list(map(fresh, sample)), repeats=3
-    )
-    name = f"One maximum flow for each, from {len(sample)}"
-    yield Row(f"Ranking {assets:,} outages", ours, name, theirs / len(sample) * assets, faster=5)
-
-
-ALL = {
-    each.__name__: each
-    for each in (scenario, sharing, analyse, europe, winter, sweep, people, growth, customers, outages)
-}

@@ -18,6 +18,30 @@ def analyse(data, out):
     return _job("analyse", "analyse", out, data=data)
 
 
+def command(name, data, out):
+    ids = {"security": "securityofsupply", "outages": "rankoutages", "compare": "comparescenarios"}
+    return _job(name, ids[name], out, data=data)
+
+
+def contracts(data):
+    return timed(study_in(data).run)
+
+
+def pooled(data):
+    from .pooled import solve_scenario
+
+    study = study_in(data)
+    return timed(lambda: solve_scenario(study))
+
+
+def solves_of_compare(data):
+    from gas_resilience_plugin.core.analyses.compare_scenarios.line_up import default_scenarios
+
+    study = study_in(data)
+    questions = [study.ask(scenario, None, {}) for scenario in default_scenarios(study)]
+    return timed(lambda: [question.solve(question.monitor) for question in questions])
+
+
 def europe(out):
     return _job("security", "securityofsupply", out, case="europe", embargo="NO")
 
