@@ -13,7 +13,6 @@ from gas_resilience_plugin.cli.executors import executor_for
 from gas_resilience_plugin.core import Scenario, allocate
 from gas_resilience_plugin.core.analyses import options_of
 from gas_resilience_plugin.core.analyses.compare_scenarios.comparison import compare
-from gas_resilience_plugin.core.analyses.compare_scenarios.line_up import default_scenarios
 from gas_resilience_plugin.core.analyses.simulate_winter.calendar import calendar_of
 from gas_resilience_plugin.core.analyses.simulate_winter.settings import Season
 from gas_resilience_plugin.core.analyses.simulate_winter.setup import set_up
@@ -25,6 +24,7 @@ from gas_resilience_plugin.core.inputs.profiles import read_profile
 from gas_resilience_plugin.core.inputs.settings import Reading
 from gas_resilience_plugin.core.inputs.text_files import read_text_file
 from gas_resilience_plugin.core.pooled.max_flow import max_flow
+from gas_resilience_plugin.core.study.line_up import default_scenarios
 from gas_resilience_plugin.core.study.study import build_study
 
 from . import generated

@@ -35,7 +35,7 @@ def pooled(data):
 
 
 def solves_of_compare(data):
-    from gas_resilience_plugin.core.analyses.compare_scenarios.line_up import default_scenarios
+    from gas_resilience_plugin.core.study.line_up import default_scenarios
 
     study = study_in(data)
     questions = [study.ask(scenario, None, {}) for scenario in default_scenarios(study)]

@@ -82,3 +82,9 @@ def test_only_studies_and_analyses_hold_all_the_options():
 def test_the_faces_name_no_analysis_in_their_imports():
     faces = (path for path in modules() if "core" not in path.parts)
     assert [path.name for path in faces if re.search(r"core\.analyses\.", path.read_text("utf-8"))] == []
+
+
+def test_no_analysis_imports_from_another():
+    folder = ROOT / "core" / "analyses"
+    for pattern, sibling in (("*/*.py", r"from \.\.\w"), ("[a-z]*.py", r"from \.\w")):
+        assert [path.name for path in folder.glob(pattern) if re.search(sibling, path.read_text("utf-8"))] == []

@@ -8,10 +8,10 @@ from ...inputs.settings import Reading
 from ...presenting.balance import BALANCE
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.settings import Drawing
+from ...study.line_up import default_scenarios
 from ...study.settings import BUILDING, CONTRACTS, ModelChoice, Pooling
 from .comparison import compare
 from .layers import ALIASES, COUNTRY_CHANGES, LINK_CHANGES, SCENARIO_ROWS, comparison_outputs
-from .line_up import default_scenarios
 from .settings import Grouping
 
 

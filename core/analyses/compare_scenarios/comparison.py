@@ -17,13 +17,13 @@ from ...common.feedback import Monitor
 from ...inputs.scenario import Scenario
 from ...presenting.answer_brief import places_of_links
 from ...study.answer import Answer
+from ...study.line_up import lined_up
 from ...study.many import Variant, pass_on_warnings, run_many
 from ...study.outcome import Outcome
 from ...study.settings import ModelChoice, pools_supply
 from ...study.study import Study
 from .clusters import Pattern
 from .cooperation import capped_contracts, under_contracts
-from .line_up import lined_up
 from .settings import Grouping
 from .solidarity import both_ways
 

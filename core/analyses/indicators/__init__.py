@@ -17,17 +17,16 @@ from ...presenting.briefing import Brief
 from ...presenting.fields import Share
 from ...presenting.findings import of_answer
 from ...presenting.maps import customer_layers, facilities_layer, land_layer, plain_links_layer
+from ...presenting.n_minus_one import n_minus_one_fills, of_n_minus_one
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.report.page import section, table
 from ...presenting.settings import Drawing
 from ...presenting.sketch import Sketch, plain_pipes
 from ...study.answer import Answer
+from ...study.assets import assets_of
+from ...study.inlets import inlets_of
+from ...study.n_minus_one import NOT_MET, n_minus_one
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
-from ..rank_outages.brief import n_minus_one_fills
-from ..rank_outages.findings import of_n_minus_one
-from ..rank_outages.inlets import inlets_of
-from ..rank_outages.n_minus_one import NOT_MET, n_minus_one
-from ..rank_outages.ranking import assets_of
 from .layers import ALIASES, CONCENTRATION, DEPENDENCE, FLEXIBILITY, indicator_layers
 from .measures import import_concentration, remaining_flexibility, source_dependence
 

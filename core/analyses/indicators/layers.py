@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ...presenting.fields import Share
+from ...presenting.n_minus_one import ALIASES as N1_ALIASES
+from ...presenting.n_minus_one import n_minus_one_style
 from ...presenting.outputs import COUNTRIES, Layer, LayerKind
 from ...presenting.places import Classes, graded, unrated
 from ...presenting.qml import document
 from ...presenting.styles import BORDER, BROWNS, SINGLE, TEALS, Switch
-from ..rank_outages.styles import ALIASES as N1_ALIASES
-from ..rank_outages.styles import n_minus_one_style
 
 FLEXIBILITY = LayerKind("flexibility", "Remaining flexibility", "MultiPolygon", 71)
 DEPENDENCE = LayerKind("dependence", "Source dependence", "MultiPolygon", 72)

@@ -14,12 +14,12 @@ from ...inputs.country_codes import LNG
 from ...inputs.scenario import Scenario
 from ...pooled.grid import Grid
 from ...pooled.max_flow import max_flow
+from ...study.inlets import inlets_of
 from ...study.many import Variant, deliveries
 from ...study.outcome import Outcome
 from ...study.question import Question
 from ...study.settings import POOLED
 from ...study.study import Study
-from ..rank_outages.inlets import inlets_of
 
 
 def remaining_flexibility(question: Question, grid: Grid, codes: pd.Series, monitor: Monitor) -> FloatArray:

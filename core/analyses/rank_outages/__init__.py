@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from ...analysis import FLOW_NUMBERS, Analysis, Request
+from ...presenting.n_minus_one import ALIASES
 from ...presenting.outages import OUTAGES
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, LAND, Outputs
 from ...presenting.settings import Drawing
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from .layers import ranking_outputs
 from .ranking import rank_outages
-from .styles import ALIASES
 
 
 def work(request: Request) -> Outputs:

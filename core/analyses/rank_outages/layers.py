@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from ...presenting.maps import customer_layers, land_layer
+from ...presenting.n_minus_one import n_minus_one_sections, n_minus_one_style
 from ...presenting.outages import OUTAGES, outage_style, ranking_brief
 from ...presenting.outputs import COUNTRIES, Layer, Outputs
-from .brief import n_minus_one_sections
 from .findings import of_ranking
 from .ranking import Ranking
-from .styles import n_minus_one_style
 
 _WORST_IN_SUMMARY = 20
 

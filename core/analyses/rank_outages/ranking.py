@@ -10,19 +10,17 @@ import numpy as np
 import pandas as pd
 
 from ...balance.demand import Customers
-from ...common import compat
 from ...common.arrays import Array, FloatArray, IntArray
 from ...common.feedback import Monitor
 from ...common.sweep import answers
-from ...network.lines import Lines
-from ...pooled.model import PooledModel
 from ...pooled.outages import Losses, Outages
 from ...presenting.outages import losers_texts
 from ...study.answer import Answer
+from ...study.assets import assets_of
+from ...study.inlets import inlets_of
+from ...study.n_minus_one import n_minus_one
 from ...study.question import Question
 from ...study.study import Study
-from .inlets import inlets_of
-from .n_minus_one import n_minus_one
 
 _ASSETS_A_TASK = 500
 _MOST_WITH_CUSTOMERS = 1000
@@ -98,27 +96,3 @@ def _every_loss(outages: Outages, singles: int, executor: Executor | None, monit
     for part, losses in zip(parts, answers([partial(outages.losses, part) for part in parts], executor, monitor)):
         found.lost[part], found.missed[part] = losses
     return found
-
-
-def assets_of(question: Question, model: PooledModel) -> pd.DataFrame:
-    """Those that the scenario leaves, indexed as in the grid."""
-    network, graph = question.region.network, model.graph
-    live = graph.link_pipe >= 0
-    first = np.flatnonzero(live)[np.unique(graph.link_pipe[live], return_index=True)[1]]
-    links, ends = network.links.iloc[first], network.node_countries[[graph.tail, graph.head],][:, graph.pipes.edge]
-    lines = network.lines.only(live)
-    by_pipe = np.argsort(graph.link_pipe[live][lines.owner], kind="stable")
-    xy, pipe = lines.xy[by_pipe], graph.link_pipe[live][lines.owner][by_pipe]
-    pipes = links[["source_id", "name", "cap_source"]].assign(
-        kind="link",
-        asset_id=links["link_id"],
-        country=[" ".join(sorted({one, other} - {""})) for one, other in zip(*ends)],
-        capacity=graph.link_capacity[first],
-        geometry=compat.lines(Lines(xy, pipe).unwrapped().xy, pipe),
-    )
-    sites = network.facilities.assign(
-        capacity=network.facilities["capacity"] * question.remains.facility_share, geometry=network.spurs
-    )
-    sites = sites.set_axis(model.facility_assets)[question.remains.facility_share > 0]
-    columns = ["kind", "asset_id", "source_id", "name", "country", "capacity", "cap_source", "geometry"]
-    return pd.concat([each[columns] for each in (pipes.reset_index(drop=True), sites) if len(each)] or [pipes[columns]])

@@ -28,9 +28,9 @@ from ...presenting.qml import Rule, document, line
 from ...presenting.settings import Drawing
 from ...presenting.sketch import LINE, Sketch, plain_pipes, some
 from ...presenting.units import shown, unit
+from ...study.line_up import default_scenarios
 from ...study.region import Region
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
-from ..compare_scenarios.line_up import default_scenarios
 from .worth import ADRIFT, JOINED, projects_of, worths
 
 PROJECTS = LayerKind("projects", "Projects", "MultiLineString", 30)

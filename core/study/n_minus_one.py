@@ -8,12 +8,12 @@ from typing import Any, Callable
 import numpy as np
 import pandas as pd
 
-from ...balance.table import UNKNOWN
-from ...common.arrays import ratio
-from ...common.wording import count
-from ...study.question import Question
-from ...study.settings import Pooling
+from ..balance.table import UNKNOWN
+from ..common.arrays import ratio
+from ..common.wording import count
 from .inlets import Inlet
+from .question import Question
+from .settings import Pooling
 
 MET, NOT_MET = "met", "not met"
 AVERAGE_DAY, NET_IMPORTS, OFF_NETWORK = "average day", "net imports for demand", "not on the network"

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
-from ...common import geodesy
-from ...common.arrays import FloatArray
-from ...network.junctions import components
-from ...network.zones import hanging_from
-from ...study.borders import crossings
-from ...study.question import Question
+from ..common import geodesy
+from ..common.arrays import FloatArray
+from ..network.junctions import components
+from ..network.zones import hanging_from
+from .borders import crossings
+from .question import Question
 
 _ONE_POINT_KM = 10.0
 

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...common.errors import InputError
-from ...common.feedback import Monitor
-from ...inputs.country_codes import LNG
-from ...inputs.scenario import Scenario
-from ...study.study import Study
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..inputs.country_codes import LNG
+from ..inputs.scenario import Scenario
+from .study import Study
 
 _MOST_SOURCES = 20
 PAPERS_REMOVALS = ("DZ", "BY", "LY", "NL", LNG, "NO", "PL", "RU", "UA")

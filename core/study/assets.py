@@ -1,0 +1,35 @@
+"""The pipes and facilities that can be lost singly."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..common import compat
+from ..network.lines import Lines
+from ..pooled.model import PooledModel
+from .question import Question
+
+
+def assets_of(question: Question, model: PooledModel) -> pd.DataFrame:
+    """Those that the scenario leaves, indexed as in the grid."""
+    network, graph = question.region.network, model.graph
+    live = graph.link_pipe >= 0
+    first = np.flatnonzero(live)[np.unique(graph.link_pipe[live], return_index=True)[1]]
+    links, ends = network.links.iloc[first], network.node_countries[[graph.tail, graph.head],][:, graph.pipes.edge]
+    lines = network.lines.only(live)
+    by_pipe = np.argsort(graph.link_pipe[live][lines.owner], kind="stable")
+    xy, pipe = lines.xy[by_pipe], graph.link_pipe[live][lines.owner][by_pipe]
+    pipes = links[["source_id", "name", "cap_source"]].assign(
+        kind="link",
+        asset_id=links["link_id"],
+        country=[" ".join(sorted({one, other} - {""})) for one, other in zip(*ends)],
+        capacity=graph.link_capacity[first],
+        geometry=compat.lines(Lines(xy, pipe).unwrapped().xy, pipe),
+    )
+    sites = network.facilities.assign(
+        capacity=network.facilities["capacity"] * question.remains.facility_share, geometry=network.spurs
+    )
+    sites = sites.set_axis(model.facility_assets)[question.remains.facility_share > 0]
+    columns = ["kind", "asset_id", "source_id", "name", "country", "capacity", "cap_source", "geometry"]
+    return pd.concat([each[columns] for each in (pipes.reset_index(drop=True), sites) if len(each)] or [pipes[columns]])
