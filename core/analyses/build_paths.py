@@ -33,14 +33,8 @@ ALIASES = SHARED_ALIASES | {
 
 
 def work(request: Request) -> Outputs:
-    stored, inputs, scenario, options, monitor = (
-        request.layers,
-        request.inputs,
-        request.scenario(),
-        request.options,
-        request.monitor,
-    )
-    study = stored_study(stored, inputs, options, monitor)
+    scenario, options, monitor = request.scenario(), request.options, request.monitor
+    study = stored_study(request.layers, request.inputs, options, monitor)
     question = study.ask(scenario, monitor, {})
     remains, monitor = question.remains, question.monitor
     network, scenario = remains.network, remains.scenario

@@ -12,14 +12,9 @@ from ..study.stored import stored_study
 
 
 def work(request: Request) -> Outputs:
-    stored, inputs, scenario, options, monitor = (
-        request.layers,
-        request.inputs,
-        request.scenario(),
-        request.options,
-        request.monitor,
-    )
-    return flow_outputs(stored_study(stored, inputs, options, monitor).run(scenario, feedback=monitor))
+    scenario, monitor = request.scenario(), request.monitor
+    study = stored_study(request.layers, request.inputs, request.options, monitor)
+    return flow_outputs(study.run(scenario, feedback=monitor))
 
 
 ANALYSIS = Analysis(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..common.errors import InputError
 
 PIPE, STATION = "pipe", "station"  # as kinds, beside those of facilities
+GONE = "is no longer in the network"  # in the warning of a loss that finds nothing
 _NUMBER = r"-?\d+(?:\.\d+)?"
 _LOSS = re.compile(rf"(.+?)(?: (at|through) ({_NUMBER}) ({_NUMBER}))?(?: by (-?\d+(?:[.,]\d+)?) ?%)?", re.DOTALL)
 

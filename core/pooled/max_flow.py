@@ -27,6 +27,12 @@ class Edges(NamedTuple):
     def residual(self, flow: FloatArray) -> Edges:
         return self._replace(forward=np.maximum(self.forward - flow, 0), backward=np.maximum(self.backward + flow, 0))
 
+    def reached_from(self, sources: IntArray, size: int) -> BoolArray:
+        """The nodes to which any of these has a way."""
+        along, against = self.forward > 0, self.backward > 0
+        starts = np.r_[self.tail[along], self.head[against], np.full(len(sources), size)]
+        return reached(starts, np.r_[self.head[along], self.tail[against], sources], size, size + 1)[:size]
+
     def only(self, keep: BoolArray | IntArray) -> Edges:
         return Edges(self.tail[keep], self.head[keep], self.forward[keep], self.backward[keep])
 

@@ -20,7 +20,6 @@ from .cuts import Cuts, limiting_cuts
 from .endurance import Storage, days_until_short
 from .grid import Grid
 from .levels import WHOLE, Shared
-from .max_flow import reached
 
 STORAGE = "storage"  # as an origin of gas
 
@@ -71,9 +70,10 @@ class PooledModel:
         if self.storage is not None:
             tables["days"] = self._days(self.storage, monitor.part(0.5, 1))
         monitor.step(1)
+        is_reached = grid.open_edges.reached_from(np.flatnonzero(grid.gas > 0), len(grid.gas))
         supply = float((np.minimum(grid.free_supply, self.usable) + grid.home_delivered).sum())
         return Flows(
-            Deliveries(demand, delivered, demand * ~self._reached()[:nodes], self.unplaced),
+            Deliveries(demand, delivered, demand * ~is_reached[:nodes], self.unplaced),
             links,
             self.provenance(commodities, cuts.limits),
             {
@@ -113,13 +113,6 @@ class PooledModel:
     def with_any_pipes(self) -> float:
         """The most that would be delivered if no pipe were too small."""
         return self.grid.widened(self.grid.assets.edge < len(self.graph.tail)).most_delivered()
-
-    def _reached(self) -> BoolArray:
-        """The nodes to which some source has a way."""
-        (tail, head, forward, backward), size = self.grid.open_edges, len(self.origins)
-        sources = np.flatnonzero(self.grid.gas > 0)
-        starts = np.r_[tail[forward > 0], head[backward > 0], np.full(len(sources), size)]
-        return reached(starts, np.r_[head[forward > 0], tail[backward > 0], sources], size, size + 1)[:size]
 
     def _cuts(self, shared: Shared, flow: FloatArray, monitor: Monitor) -> Cuts:
         """A country under embargo that stays short is held back by its own pipes too."""

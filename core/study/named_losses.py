@@ -14,12 +14,11 @@ from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import listing
 from ..inputs.headers import squash
-from ..inputs.losses import PIPE, STATION, Loss, writable
+from ..inputs.losses import GONE, PIPE, STATION, Loss, writable
 from ..inputs.scenario import Scenario
 from ..network.model import Network
 from ..network.projects import project_names
 
-GONE = "is no longer in the network"
 _SAME_KM, _MOVED_KM = 0.0003, 50.0
 
 

@@ -8,7 +8,6 @@ from gas_resilience_plugin.core.common import geodesy
 
 from . import facts
 
-PER_GWH_A_DAY = 365 / facts.KWH_PER_M3
 _MOST_BY_RATING = 1.1  # a winter's peak send-out beyond this shows that the units under construction have opened
 
 

@@ -14,7 +14,6 @@ from ...common.feedback import Monitor
 from ...common.wording import count, listing
 from ...inputs.profiles import EVERYWHERE
 from ...inputs.scenario import Scenario
-from ...pooled.max_flow import reached
 from ...pooled.model import STORAGE, PooledModel
 from ...pooled.winter import Regime, Stores, Winter
 from ...study.question import Question
@@ -131,8 +130,5 @@ def _with_stocks(sites: pd.DataFrame, question: Question, season: Season, monito
 
 def _fed(regime: Regime, stores: Stores) -> np.ndarray:
     """A piece that no source reaches even with nothing lost is a gap in the data, which no saving closes."""
-    grid, size = regime.grid, len(regime.grid.demand)
-    tail, head, forward, backward = grid.built
-    sources = np.r_[np.flatnonzero(grid.supply > 0), stores.node]
-    starts = np.r_[tail[forward > 0], head[backward > 0], np.full(len(sources), size)]
-    return reached(starts, np.r_[head[forward > 0], tail[backward > 0], sources], size, size + 1)
+    grid = regime.grid
+    return grid.built.reached_from(np.r_[np.flatnonzero(grid.supply > 0), stores.node], len(grid.demand))
