@@ -83,7 +83,7 @@ def shaded_places(
     labels = list(zip(worst["geometry"], map(shading.text, worst["country"], worst[shading.field])))
     if customers is None:
         return fills, [], labels
-    sizes = sketch.mark_sizes(customers["demand"])
+    sizes = sketch.mark_sizes(customers)
     marks = list(sketch.by_class(MARK, customers, customers[shading.field], shading.classes, shading.marks, sizes))
     lacking = -(customers[shading.field] + shading.offset) * customers["demand"]
     worst = customers.loc[lacking.nlargest(_MOST_NAMED_MARKS).index]

@@ -108,7 +108,7 @@ def customers(
 ) -> str:
     """The larger its demand, the larger its mark. The ten that lack most are named."""
     largest = frame["demand"].max() or 1
-    size, rules = f'1.6 + 4 * sqrt("demand" / {largest:g})', []
+    size, rules = f'1.6 + {mark_growth(frame):g} * sqrt("demand" / {largest:g})', []
     for at, (label, low, high, _) in enumerate(shading.classes):
         colour = shading.marks[at]
         rules.append(Rule(label, within(f'"{shading.field}"', low, high), marker(colour, 2.6, level=at, size=size)))
@@ -117,6 +117,11 @@ def customers(
     label = f"""if("curtailed" >= {least:g}, {shading.label("name")}, NULL)"""
     tip = (*AREA_TIP, "limit", "limited_by", "moved_km")
     return document(switch.over(rules), frame, tip, label, f"Customers: {shading.heading.lower()}", aliases)
+
+
+def mark_growth(customers: pd.DataFrame) -> float:
+    """How many mm wider the largest customer is drawn than the smallest. Many large marks would hide the pipes."""
+    return 4.0 if customers["name"].nunique() <= 30 else 1.6
 
 
 def among_the_worst(shortages: pd.Series, switch: Switch = SINGLE) -> float:

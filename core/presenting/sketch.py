@@ -11,7 +11,7 @@ import pandas as pd
 from ..common.arrays import Array, FloatArray
 from ..study.region import Region
 from . import styles
-from .places import Classes
+from .places import Classes, mark_growth
 
 FILL, LINE, MARK = "fill", "line", "mark"
 
@@ -74,5 +74,7 @@ def flows(links: pd.DataFrame, per_mm: float) -> list[Drawn]:
     ]
 
 
-def mark_sizes(demand: pd.Series) -> FloatArray:
-    return 1.6 + 4 * np.sqrt(demand.to_numpy(float) / (demand.max() or 1))
+def mark_sizes(customers: pd.DataFrame) -> FloatArray:
+    return 1.6 + mark_growth(customers) * np.sqrt(
+        customers["demand"].to_numpy(float) / (customers["demand"].max() or 1)
+    )

@@ -110,7 +110,7 @@ def _sketch(answer: Answer, found: Solution, classes: Classes, per_mm: float) ->
         *by_class(LINE, links[~is_blamed], links["pressure"][~is_blamed], classes, mm=width[~is_blamed]),
         some(LINE, "Lost pipe", links[(links["capacity"] == 0) & (links["cap_built"] > 0)], "#000000", 0.3, "dashed"),
         some(LINE, BLAMED, links[is_blamed], styles.RED, width[is_blamed], "cased"),
-        some(MARK, AT_LEAST, lowest, "#000000", np.where(lowest["demand"] > 0, 6.6, 2.0) / (1 + (len(lowest) > 20))),
+        some(MARK, AT_LEAST, lowest, "#000000", np.where(lowest["demand"] > 0, 6.6 if len(nodes) < 50 else 4.2, 2.0)),
         *marks,
         some(MARK, LIFTING, lifting, styles.GREEN, 2.6),
     ]

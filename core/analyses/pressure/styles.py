@@ -81,7 +81,11 @@ def link_style(frame: pd.DataFrame, classes: Classes, per_mm: float) -> str:
 def node_style(frame: pd.DataFrame, classes: Classes) -> str:
     """A ring is larger than a customer's mark, which lies over it."""
     rules = [
-        Rule(AT_LEAST, '"at_least" = 1', marker("#000000", 4.2, "diamond", 1, size='if("demand" > 0, 8, 3)')),
+        Rule(
+            AT_LEAST,
+            '"at_least" = 1',
+            marker("#000000", 4.2, "diamond", 1, size=f'if("demand" > 0, {8 if len(frame) < 50 else 5}, 3)'),
+        ),
         *(Rule("", within('"pressure"', low, high), marker(colour, 1.1)) for _, low, high, colour in classes),
     ]
     label = """if("at_least" = 1 OR "role" IN ('supply', 'lng'), format_number("pressure", 1) || ' bar', NULL)"""
