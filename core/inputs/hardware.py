@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..common.arrays import Array, FloatArray
 from ..common.feedback import Monitor
+from ..common.wording import count
 from .flaws import report_reading
 from .headers import ID_NAMES, NAME_NAMES, find_column, squash
 from .junctions import AT, named
@@ -18,7 +19,7 @@ from .quantities import not_negative
 from .settings import Reading
 from .sheets import as_layer, places_of
 from .sources import Source, Table, source_ids
-from .statuses import OPERATING, STATUS_NAMES, read_statuses
+from .statuses import CLOSED, OPERATING, STATUS_NAMES, read_statuses
 from .units import length_unit
 
 COMPRESSOR, VALVE, REGULATOR, SHORT_PIPE = "compressor", "valve", "regulator", "short pipe"
@@ -84,8 +85,14 @@ def read_stations(source: Source, reading: Reading, monitor: Monitor) -> pd.Data
             "lat": places[:, 1],
         }
     )
+    is_passive, is_closed = stations["kind"] != COMPRESSOR, stations["status"] == CLOSED
+    for position in np.flatnonzero(is_passive & stations[MOST].notna())[:1]:
+        raise table.error(position, 'a point has no inlet and outlet. Give the "max_bar" to the pipes behind it.')
+    if idle := int((is_closed & ~is_passive).sum()):
+        monitor.warn(f"{table.name}: gas passes {count(idle, 'closed compressor')} with no lift.")
     report_reading(table, monitor)
-    return stations
+    is_shut = is_closed & is_passive
+    return stations.assign(is_shut=is_shut, status=stations["status"].mask(is_shut, OPERATING))
 
 
 def _ratios(table: Table, reading: Reading) -> FloatArray:

@@ -10,9 +10,9 @@ from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..network.junctions import components
 from ..pooled.max_flow import reached
 from .flow import pipe_flow
-from .pipework import TOLERANCE, Pipes, Pipework, State
+from .pipework import Pipes, Pipework, State
 
-_BLAMED_SHARE, _MOST_TRACED = 0.8, 200
+_BLAMED_SHARE, _MOST_TRACED, _MOST_CLOSINGS = 0.8, 200, 6
 
 
 def as_operated(work: Pipework, state: State, spares_lift: bool = True) -> State:
@@ -41,7 +41,37 @@ def as_operated(work: Pipework, state: State, spares_lift: bool = True) -> State
     is_idle = sum_by(piece, _throughput(work, state) + work.supply, count)[piece] <= 1e-9 * work.scale
     is_idle &= ~np.isin(piece, piece[np.r_[up, down]])
     operated = state._replace(squares=np.clip(_at_rest(work, moved, piece, is_idle), work.least, work.most))
-    return operated if work.residual(operated) <= work.residual(state) + TOLERANCE / 10 else state
+    return operated if work.misfit(operated) <= work.misfit(state) + 0.1 else state
+
+
+def opened(work: Pipework, state: State) -> State:
+    """With the devices wide open that neither lift nor step the pressure down, if all can then be served as before.
+
+    The search throttles them at will, which would show pressures lower than anyone would run.
+    """
+    (tail, head, forward, backward), is_open, bar = work.devices, work.is_open, np.sqrt(state.squares)
+    is_lifting = np.sign(state.passed) * (bar[head] - bar[tail]) > work.closeness[head]
+    is_free = (forward + backward > 0) & ~is_lifting & (work.most[tail] == work.most[head]) & (tail != head)
+    if not (is_free.any() and is_open.any()):
+        return state
+    pipes, passed = Pipes._make(each[is_open] for each in work.pipes), state.passed * is_free
+    injection = work.injection(state.flow) + sum_by(tail, passed, work.size) - sum_by(head, passed, work.size)
+    flow, fixed = np.zeros(len(is_open)), state.passed - passed
+    slight = 1e-5 * np.sort(pipes.resistance)[len(pipes.tail) // 4]  # beside a trunk line, not a thin one
+    for _ in range(_MOST_CLOSINGS):
+        resistance = np.r_[pipes.resistance, np.full(is_free.sum(), slight)]
+        found = pipe_flow(
+            np.r_[pipes.tail, tail[is_free]], np.r_[pipes.head, head[is_free]], resistance, injection
+        ).flow
+        flow[is_open], passed = found[: len(pipes.tail)], np.zeros(len(tail))
+        passed[is_free] = np.where(np.abs(own := found[len(pipes.tail) :]) > 1e-9 * work.scale, own, 0.0)
+        if not (is_barred := ((passed > 0) & (forward == 0)) | ((passed < 0) & (backward == 0))).any():
+            balance = work.injection(flow) + sum_by(tail, passed, work.size) - sum_by(head, passed, work.size)
+            wide = throttled(work, state._replace(flow=flow, passed=fixed + passed))
+            is_whole = wide is not None and wide.delivered.sum() >= (1 - 1e-7) * state.delivered.sum()
+            return wide if wide and is_whole and np.abs(balance - injection).max() < 1e-7 * work.scale else state
+        is_free = is_free & ~is_barred
+    return state
 
 
 def throttled(work: Pipework, state: State) -> State | None:
@@ -64,29 +94,31 @@ def throttled(work: Pipework, state: State) -> State | None:
     flow[is_open] = exact.flow
     pressures = np.clip(squares @ found.x, work.least, work.most)
     cut = State(kept * flow, kept * state.passed, kept * state.fed, pressures, kept * state.delivered)
-    return cut if work.residual(cut) <= TOLERANCE else None
+    return cut if work.misfit(cut) <= 0.1 else None
 
 
-def blamed(work: Pipework, state: State, is_short: BoolArray) -> FloatArray:
-    """For each pipe, the fall in the square that it takes on the way to those who are short. Most get 0.
+def blamed(work: Pipework, state: State, is_short: BoolArray) -> tuple[BoolArray, BoolArray]:
+    """The pipes that use up the pressure on the way to those who are short, and the nodes that hold gas back.
 
     Gas is held back by the nodes that no lift can take off their least pressure. On the way to each from where the
     pressure is at its limit, the pipes that take the most of the fall are blamed.
     """
     (tail, head, _), flow, drops = work.pipes, state.flow, np.abs(work.drops(state.flow))
     raised, (up, down, ratio) = np.sqrt(as_operated(work, state, spares_lift=False).squares), _in_use(work, state)
-    is_used, is_open = drops > 1e-6, raised[down] >= ratio * raised[up] - TOLERANCE
+    is_used, is_open = drops > 1e-6 * work.fineness[tail], raised[down] >= ratio * raised[up] - work.closeness[down]
     start, end = np.where(flow > 0, tail, head), np.where(flow > 0, head, tail)
-    starts, ends = np.r_[start[is_used], up[is_open]], np.r_[end[is_used], down[is_open]]
+    is_level = work.is_open & ~is_used  # these pass the pressure on either way
+    starts = np.r_[start[work.is_open], end[is_level], up[is_open]]
+    ends = np.r_[end[work.is_open], start[is_level], down[is_open]]
     joined = components(np.r_[tail[work.is_open], up], np.r_[head[work.is_open], down], work.size)
-    is_holding = (raised <= np.sqrt(work.least) + TOLERANCE) & np.isin(joined, joined[is_short])
+    is_holding = (raised <= np.sqrt(work.least) + work.closeness) & np.isin(joined, joined[is_short])
     found = np.zeros(len(flow))
     for node in np.flatnonzero(is_holding)[:_MOST_TRACED].tolist():
         on_way = drops * (reached(ends, starts, node, work.size)[end] & is_used)
         largest = np.sort(on_way)[::-1]
         least_blamed = largest[np.argmax(np.cumsum(largest) >= _BLAMED_SHARE * largest.sum())] if len(flow) else 0
         found = np.maximum(found, on_way * (on_way >= least_blamed * 0.999))
-    return found
+    return found > 0, is_holding
 
 
 def _in_use(work: Pipework, state: State) -> tuple[IntArray, IntArray, FloatArray]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..network.junctions import components
 
 _MANY_PIPES, _MANY_LOOPS = 2000, 800
+_OF_THE_SPAN, _TRANSMISSION_SPAN = 2e-3, 1000.0
 TOLERANCE = 0.01  # bar: a state counts only if its equations hold to this
 
 
@@ -92,13 +94,41 @@ class Pipework:
         """What each node puts into its pipes."""
         return sum_by(self.pipes.tail, flow, self.size) - sum_by(self.pipes.head, flow, self.size)
 
+    @cached_property
+    def closeness(self) -> FloatArray:
+        """For each node, the bar that count as nothing: the tolerance, or less where its pipes span only millibars."""
+        most, least = self._spans
+        return np.clip(_OF_THE_SPAN * (np.sqrt(most) - np.sqrt(least)), 1e-7, TOLERANCE)
+
+    @cached_property
+    def fineness(self) -> FloatArray:
+        """For each node, the span of the squares around it against that of a transmission line, and at most 1."""
+        most, least = self._spans
+        return np.clip((most - least) / _TRANSMISSION_SPAN, 1e-7, 1)
+
+    @property
+    def _spans(self) -> tuple[FloatArray, FloatArray]:
+        piece = components(self.pipes.tail, self.pipes.head, self.size)
+        most, of_sinks = np.zeros(self.size), np.full(self.size, np.inf)
+        np.maximum.at(most, piece, self.most)
+        np.minimum.at(of_sinks, piece, np.where(self.tiers[-1] > 0, self.least, np.inf))
+        return most[piece], np.where(of_sinks[piece] < most[piece], of_sinks[piece], 0.0)
+
     def residual(self, state: State) -> float:
         """The most, in bar, by which a pipe or a device breaks its true equation."""
+        return float(self._errors(state)[0].max(initial=0.0))
+
+    def misfit(self, state: State) -> float:
+        """The same, in units of what counts as nothing at each place."""
+        errors, nodes = self._errors(state)
+        return float((errors / self.closeness[nodes]).max(initial=0.0))
+
+    def _errors(self, state: State) -> tuple[FloatArray, IntArray]:
         (tail, head, _), bar, devices = self.pipes, np.sqrt(state.squares), self.devices
         in_pipes = np.abs(state.squares[tail] - state.squares[head] - self.drops(state.flow)) / (bar[tail] + bar[head])
         along = (bar[devices.head] - devices.forward * bar[devices.tail]) * (state.passed > 0)
         against = (bar[devices.tail] - devices.backward * bar[devices.head]) * (state.passed < 0)
-        return float(np.r_[in_pipes[self.is_open], along, against].max(initial=0.0))
+        return np.r_[in_pipes * self.is_open, along, against], np.r_[tail, devices.head, devices.tail]
 
     def attainable(self) -> FloatArray:
         """The greatest square that a source could bring to each node if no gas flowed, or 0 where none reaches."""

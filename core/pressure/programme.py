@@ -48,21 +48,22 @@ def next_step(work: Pipework, aim: Aim, flow: FloatArray, reach: FloatArray, way
     sources, sinks = np.flatnonzero(work.supply > 0), np.flatnonzero(aim.ceiling > 0)
     equal, below, columns = _Rows(), _Rows(), _Columns()
     balance = equal.add(work.injection(flow) / unit)
-    law = equal.add(work.drops(flow)[pipes])
+    fine = 1 / work.fineness[tail]  # so that slack is as dear in millibars as in bars
+    law = equal.add(fine * work.drops(flow)[pipes])
 
     squares = columns.add(0.0, work.least, work.most)
-    equal.put(law, squares[tail], 1.0).put(law, squares[head], -1.0)
+    equal.put(law, squares[tail], fine).put(law, squares[head], -fine)
     moves = []
     for sign in (1.0, -1.0):
         moves.append(columns.add(_MOVEMENT, 0.0, reach[pipes] / unit))
         equal.put(balance[head], moves[-1], sign).put(balance[tail], moves[-1], -sign)
-        equal.put(law, moves[-1], -sign * 2 * resistance * np.abs(flow[pipes]) * unit)
+        equal.put(law, moves[-1], -sign * fine * 2 * resistance * np.abs(flow[pipes]) * unit)
         equal.put(law, columns.add(_SLACK, 0.0, np.full(len(pipes), np.inf)), sign)
 
     passed = columns.add(_PASSING, 0.0, np.full(len(open_), 10 * _TOTAL))
     equal.put(balance[down], passed, 1.0).put(balance[up], passed, -1.0)
     limit = below.add(np.zeros(len(open_)))
-    below.put(limit, squares[down], 1.0).put(limit, squares[up], -(ratio**2))
+    below.put(limit, squares[down], 1 / work.fineness[down]).put(limit, squares[up], -(ratio**2) / work.fineness[down])
     below.put(limit, columns.add(_SLACK, 0.0, np.full(len(open_), np.inf)), -1.0)
     lift = below.add(np.zeros((lifts := ratio > 1).sum()))
     below.put(lift, squares[down[lifts]], 1.0).put(lift, squares[up[lifts]], -1.0)

@@ -7,11 +7,11 @@ import numpy as np
 from ..common.arrays import IntArray
 from ..common.feedback import Monitor
 from .operating import throttled
-from .pipework import TOLERANCE, Pipework, State
+from .pipework import Pipework, State
 from .programme import Aim, Step, next_step
 
 _ROUNDS, _ROUNDS_IF_DENSE, _PATIENCE = (100, 120), (6, 10), 5  # rounds before the reaches shrink, and in all
-_SETTLED = TOLERANCE / 50  # so that the errors along a chain of pipes stay small too
+_SETTLED = 1 / 50  # of what counts as nothing, so that the errors along a chain of pipes stay small too
 _NO_GAIN = 1e-6  # of the demand
 
 
@@ -22,7 +22,7 @@ def improve(work: Pipework, aim: Aim, start: State, enough: float, monitor: Moni
     reaches shrink, and failing that all flows are cut, which ends in a state that holds but might be bettered.
     """
     demand, flow = work.scale, start.flow * work.is_open
-    reach = np.minimum(np.sqrt(work.most.max() / work.pipes.resistance), demand) / 2
+    reach = np.minimum(np.sqrt(work.most.max() * work.fineness[work.pipes.tail] / work.pipes.resistance), demand) / 2
     last_move, ways = np.zeros(len(flow)), _first_ways(work, start)
     free_rounds, rounds = _ROUNDS_IF_DENSE if work.is_dense else _ROUNDS
     best, last, best_worth, worth, calm = None, None, -np.inf, np.inf, 0
@@ -35,21 +35,21 @@ def improve(work: Pipework, aim: Aim, start: State, enough: float, monitor: Moni
             reach = np.maximum(4 * reach, demand / (16 if best is None else 1e4))
             continue
         last = step
-        last_worth, worth, residual = worth, aim.worth(step.state.delivered), work.residual(step.state)
+        last_worth, worth, misfit = worth, aim.worth(step.state.delivered), work.misfit(step.state)
         has_gained = worth > best_worth + _NO_GAIN * demand
-        if residual <= _SETTLED and worth > best_worth:
+        if misfit <= _SETTLED and worth > best_worth:
             best, best_worth = step, worth
-        is_steady = residual <= _SETTLED or abs(worth - last_worth) <= _NO_GAIN * demand
+        is_steady = misfit <= _SETTLED or abs(worth - last_worth) <= _NO_GAIN * demand
         calm = (
             calm + 1
-            if is_steady and best is not None and not (has_gained and residual <= _SETTLED)
+            if is_steady and best is not None and not (has_gained and misfit <= _SETTLED)
             else calm * (not has_gained)
         )
         if best_worth >= enough - _NO_GAIN * demand / 100 or calm >= (
             _PATIENCE if (step.state.passed == 0).any() else 1
         ):
             return best
-        if number >= free_rounds and residual <= _SETTLED:
+        if number >= free_rounds and misfit <= _SETTLED:
             break
         move = step.state.flow - flow
         runs_on = (move * last_move > 0) & (np.abs(move) >= 0.99 * reach)
@@ -77,7 +77,8 @@ def _next_ways(work: Pipework, step: Step, ways: IntArray, rests: bool, is_bold:
     """
     tail, head, forward, backward = work.devices
     bar, pull = np.sqrt(step.state.squares), step.prices[head] - step.prices[tail]
-    may_go, may_return = forward * bar[tail] >= bar[head] - _SETTLED, backward * bar[head] >= bar[tail] - _SETTLED
+    lowest = bar - _SETTLED * work.closeness
+    may_go, may_return = forward * bar[tail] >= lowest[head], backward * bar[head] >= lowest[tail]
     is_sound = np.where(step.state.passed > 0, may_go, may_return)
     if is_bold:
         may_go, may_return = may_go | ((forward > 0) & (pull > 0.5)), may_return | ((backward > 0) & (pull < -0.5))

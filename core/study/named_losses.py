@@ -16,6 +16,7 @@ from ..common.wording import listing
 from ..inputs.headers import squash
 from ..inputs.losses import GONE, PIPE, STATION, Loss, writable
 from ..inputs.scenario import Scenario
+from ..inputs.statuses import PLANNED
 from ..network.model import Network
 from ..network.projects import project_names
 
@@ -114,13 +115,16 @@ def _crossing(network: Network, pair: list[str], future: bool) -> BoolArray:
     return crosses
 
 
-def unbuilt(network: Network, scenario: Scenario, monitor: Monitor) -> tuple[BoolArray, BoolArray]:
-    """The planned links and facilities that a scenario of chosen projects leaves out."""
+def unbuilt(network: Network, scenario: Scenario, monitor: Monitor) -> list[BoolArray]:
+    """The planned links, facilities and stations that a scenario of chosen projects leaves out."""
     links, sites = project_names(network)
-    left = np.r_[links != "", sites != ""] & bool(scenario.build)
+    stations = [] if network.stations is None else network.stations.itertuples()
+    planned = ((each.name or f"Station {each.source_id}") * (each.status == PLANNED) for each in stations)
+    names = [*links, *sites, *planned]
+    left = np.array([name != "" for name in names]) & bool(scenario.build or not scenario.future)
     for text in scenario.build:
-        left &= ~_called(text, [*links, *sites], len(links), monitor, "BUILD")
-    return left[: len(links)], left[len(links) :]
+        left &= ~_called(text, names, len(links), monitor, "BUILD")
+    return np.split(left, np.cumsum([len(links), len(sites)]))
 
 
 def _called(text: str, names: list[str], pipes: int, monitor: Monitor, flag: str = "LOST_FACILITIES") -> BoolArray:

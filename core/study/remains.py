@@ -32,7 +32,7 @@ class Remains:
     link_share: FloatArray  # what is left of each link, from 0 to 1
     facility_share: FloatArray  # what is left of each facility, from 0 to 1
     built: BoolArray  # the links that are there before anything is lost
-    station_share: FloatArray | float = 1.0  # what is left of the lift of each station
+    station_share: FloatArray | float = 1.0  # what is left of each station, and NaN if it is not built
 
     @cached_property
     def graph(self) -> Graph:
@@ -51,7 +51,7 @@ class Remains:
 def apply_scenario(
     network: Network, countries: Countries, scenario: Scenario, transit_km: float, touch_metres: float, monitor: Monitor
 ) -> Remains:
-    no_links, no_facilities = unbuilt(network, scenario, monitor)
+    no_links, no_facilities, no_stations = unbuilt(network, scenario, monitor)
     built = network.links_in(scenario.future) & ~no_links
     links, facilities = built.astype(float), (network.facilities_in(scenario.future) & ~no_facilities).astype(float)
     for code in scenario.remove:
@@ -77,10 +77,12 @@ def apply_scenario(
     ):
         monitor.warn(f'What "{scenario.name}" loses by name is only planned, so today nothing is lost. Set FUTURE.')
     links, facilities = np.minimum(links, 1 - lost_links), np.minimum(facilities, 1 - lost_facilities)
-    if scenario.future and not network.has_plans:
+    if scenario.future and not network.has_plans and network.stations is None:
         monitor.warn("Nothing is planned, so the future network is the present one. Give planned pipelines.")
     capacity = network.links["capacity"].to_numpy(float) * links
-    return Remains(network, scenario, capacity, links, facilities, built, 1 - lost_stations)
+    return Remains(
+        network, scenario, capacity, links, facilities, built, np.where(no_stations, np.nan, 1 - lost_stations)
+    )
 
 
 def touched(network: Network, shape: BaseGeometry, touch_metres: float) -> tuple[IntArray, IntArray]:

@@ -200,7 +200,7 @@ def test_bad_input_names_its_feature(given, stations, options, message):
 
 def test_limits_that_no_state_can_keep_give_no_map():
     given = world([trunk(0, 1), trunk(1, 2)], (1, 1, {"min_bar": 60}), (2, 1, {"min_bar": 10, "max_bar": 20}))
-    with pytest.raises(ConvergenceError, match="no state"):
+    with pytest.raises(ConvergenceError, match=r"no state.*feature 1, 60 bar, is above .* feature 2, 20 bar"):
         run(given)
 
 
@@ -221,3 +221,68 @@ def test_on_open_data_it_warns_that_its_answer_means_little():
 def test_it_can_be_cancelled():
     with pytest.raises(Cancelled):
         job("pressure", operator(), log=Log(cancel_at=0.3), rank_outages=True)
+
+
+def test_a_check_valve_throttles_nothing():
+    thin = pipe((0, 0), (0.5, 0.5), (1, 0), length_km=100, diameter_mm=200)
+    both, one = (
+        run(world([(line, row | {"direction": way}) for line, row in (trunk(0, 1), thin)], (1, 20)))
+        for way in ("both", "forward")
+    )
+    assert one["nodes"]["pressure"].tolist() == pytest.approx(both["nodes"]["pressure"].tolist(), abs=0.001)
+
+
+@pytest.mark.parametrize("way", ["both", "forward"])
+def test_the_limit_of_a_pipe_holds_at_both_its_ends(way):
+    branch = pipe((1, 0), (1, 1), length_km=100, diameter_mm=900)
+    found = run(world([trunk(0, 1), trunk(1, 2, max_bar=50, direction=way), branch], (1, 10), (2, 1)))
+    assert found["nodes"]["pressure"][1] == pytest.approx(50)
+
+
+@pytest.mark.parametrize("parts", [1, 10])
+def test_millibars_are_solved_as_closely_as_bars(parts):
+    mains = [trunk(at / 100 / parts, (at + 1) / 100 / parts, 0.5 / parts, diameter_mm=100) for at in range(parts)]
+    given = world([*mains, trunk(0, -0.01, 0.5, diameter_mm=100)], (0.01, 0.02), (-0.01, 0.0002, {"protected": 1}))
+    found = run(given, max_pressure="23 mbarg", min_pressure="19 mbarg")
+    most = ((1.03625**2 - 1.03225**2) / resistance(np.array(0.5), np.array(0.1), np.array(0.012), Gas())) ** 0.5
+    assert got(found) == pytest.approx([most, 0.0002], rel=1e-3) and found["summary"]["settled"]
+    assert found["nodes"]["at_least"].sum() == 1
+
+
+def test_a_regulator_holds_down_only_the_side_behind_it():
+    sinks = (-1, 10), (2, 3, {"min_bar": 5})
+    as_point = run(
+        world([trunk(0, 1), trunk(1, 2, max_bar=17), trunk(0, -1)], *sinks), None, [site(1, 0, device="regulator")]
+    )
+    row = pipe((1, 0), (1.1, 0), device="regulator", max_bar=17)
+    for found in (as_point, run(world([trunk(0, 1), row, trunk(1.1, 2), trunk(0, -1)], *sinks))):
+        assert got(found) == pytest.approx([10, 3])
+        assert found["stations"][["inlet_bar", "outlet_bar"]].iloc[0].tolist() == pytest.approx(
+            [(4900 - 9 * K) ** 0.5, 17]
+        )
+
+
+@pytest.mark.parametrize(
+    "station, scenario, expected",
+    [
+        ({"device": "valve", "status": "closed"}, None, 0),
+        ({"device": "regulator"}, Scenario(lost_facilities="S"), 0),
+        ({"status": "closed"}, None, 25.36),
+        ({"status": "planned"}, None, 25.36),
+        ({"status": "planned"}, Scenario(build="Spur"), 25.36),
+        ({"status": "planned"}, Scenario(build="S"), 35.86),
+        ({"status": "planned"}, Scenario(future=True), 35.86),
+    ],
+)
+def test_a_station_that_is_closed_lost_or_planned(station, scenario, expected):
+    given = world([trunk(0, 1), trunk(1, 2), trunk(0, -1, name="Spur", status="planned")], (2, 60))
+    assert got(run(given, scenario, [site(1, 0, name="S", **station)])) == pytest.approx([expected], abs=0.01)
+
+
+def test_a_node_that_gets_nothing_is_named_if_its_limit_holds_others_back():
+    found = run(
+        world([trunk(0, 1), trunk(1, 2)], (1, 30, {"protected": 1}), (2, 1, {"min_bar": 65, "name": "Turbine"}))
+    )
+    assert found["links"]["bottleneck"].tolist() == [True, False] and "below the least of Turbine" in " ".join(
+        found["findings"]
+    )

@@ -20,7 +20,7 @@ from ...pooled.model import PooledModel
 from ...pressure.flow import pipe_flow
 from ...pressure.pipework import Devices, Feeds, Pipes, Pipework, State
 from ...study.remains import Remains
-from .limits import node_limits, stated
+from .limits import general_limits, node_limits, stated, tightest
 from .pipes import Sizes
 from .settings import Hydraulics
 
@@ -49,6 +49,7 @@ class Assembly:
     grid_feeds: Feeds  # between the nodes before merging
     supply: FloatArray
     tiers: list[FloatArray]
+    tightest: str  # the limits that contradict each other most, for a search that fails
 
     def delivered(self, merged: FloatArray) -> FloatArray:
         """In mcm/y at the nodes of the grid. Those that are merged share alike, tier by tier."""
@@ -98,10 +99,9 @@ def assemble(remains: Remains, model: PooledModel, sizes: Sizes, settings: Hydra
     def by_day(values: FloatArray) -> FloatArray:
         return sum_by(merged[: len(values)], values, merged.max() + 1) / DAYS_A_YEAR
 
-    rows = _stated_limits(remains, arcs, left > 0)
-    limits = node_limits(
-        rows.assign(node=merged[rows["node"]]), by_day(grid.demand * _stays(remains, model)) > 0, settings
-    )
+    rows = _stated_limits(remains, arcs, left > 0, sizes, general_limits(settings)[1])
+    rows = rows.assign(node=merged[rows["node"]])
+    limits = node_limits(rows, by_day(grid.demand * _stays(remains, model)) > 0, settings)
     work = Pipework(
         Pipes(merged[low[pipes]], merged[high[pipes]], ratio(sizes.resistance[pipes], left[pipes] ** 2, np.inf)),
         Devices(merged[low[devices]], merged[high[devices]], *ways[:, devices]),
@@ -111,7 +111,9 @@ def assemble(remains: Remains, model: PooledModel, sizes: Sizes, settings: Hydra
         by_day(supply),
         [by_day(tier) for tier in grid.tiers],
     )
-    return Assembly(work, arcs, merged, pipes, devices, joins, sign, feeds, supply, grid.tiers)
+    return Assembly(
+        work, arcs, merged, pipes, devices, joins, sign, feeds, supply, grid.tiers, tightest(rows, limits, work.pipes)
+    )
 
 
 def _stays(remains: Remains, model: PooledModel) -> BoolArray:
@@ -138,11 +140,13 @@ def _arcs(remains: Remains, sizes: Sizes, settings: Hydraulics, is_left: BoolArr
     ends, node = np.r_[network.tail, network.head], np.full(len(network.nodes), -1)
     ratios = np.ones(1)
     if (stations := network.stations) is not None:
-        is_built = (stations["status"] == OPERATING).to_numpy(bool) | remains.scenario.future
-        ratios = np.where(stations["kind"] == COMPRESSOR, stations["ratio"].fillna(settings.station_ratio), 1.0)
-        ratios = np.r_[1 + (ratios - 1) * remains.station_share * is_built, 1.0]
+        # A compressor that is lost is bypassed. A valve or a regulator that is lost, or closed, is shut.
+        left, is_compressor = remains.station_share, (stations["kind"] == COMPRESSOR).to_numpy(bool)
+        lifts = 1 + (stations["ratio"].fillna(settings.station_ratio).to_numpy(float) - 1) * np.nan_to_num(left)
+        ratios = np.r_[np.where(is_compressor, lifts, ~stations["is_shut"].to_numpy(bool) & (left > 0)), 1.0]
         by_ratio = np.argsort(ratios[:-1], kind="stable")  # of several at one node, the strongest counts
-        node[network.node_index(stations["node_id"])[by_ratio]] = by_ratio
+        built = by_ratio[~np.isnan(np.broadcast_to(left, len(stations)))[by_ratio]]
+        node[network.node_index(stations["node_id"])[built]] = built
     is_inlet = np.r_[along & ~against, against & ~along] & np.tile(sizes.device == "", 2)  # of a one-way pipe
     cut = np.flatnonzero((node[ends] >= 0) | is_inlet)
     cut = cut[np.lexsort((cut % len(links), np.r_[network.head, network.tail][cut], ends[cut]))]
@@ -152,30 +156,39 @@ def _arcs(remains: Remains, sizes: Sizes, settings: Hydraulics, is_left: BoolArr
         np.r_[ends[: len(links)], inner],
         np.r_[ends[len(links) :], new],
         np.r_[forward, ratios[station]],
-        np.r_[backward, 1.0 * ~is_inlet[cut]],
+        np.r_[backward, 1.0 * ~is_inlet[cut] * (ratios[station] > 0)],
         np.r_[np.full(len(links), -1), station],
     )
 
 
-def _stated_limits(remains: Remains, arcs: _Arcs, is_left: BoolArray) -> pd.DataFrame:
+def _stated_limits(
+    remains: Remains, arcs: _Arcs, is_left: BoolArray, sizes: Sizes, general_most: float
+) -> pd.DataFrame:
     network, count = remains.network, len(is_left)
-    links, sites, customers = network.links[is_left], network.facilities, network.customers
+    sites, customers = network.facilities, network.customers
+    inner, outer, station = arcs.tail[count:], arcs.head[count:], arcs.station[count:]
     rows = [
         stated(network.nodes, np.arange(len(network.nodes))),
-        *(stated(links, ends[:count][is_left]) for ends in (arcs.tail, arcs.head)),
         stated(sites[remains.facility_share > 0], network.facility_nodes[remains.facility_share > 0]),
+        # Behind a station, a link keeps to the limit of its junction too.
+        stated(network.nodes.iloc[inner], outer).assign(**{LEAST: np.nan}),
     ]
+    # The limit of a regulator or a compressor is that of its outlet. A check valve shields nothing.
+    has_outlet, is_turned = np.isin(sizes.device, [REGULATOR, COMPRESSOR]), network.way_shares[0] == 0
+    behind = np.arange(max(arcs.tail.max(), arcs.head.max()) + 1)
+    behind[outer[station < 0]] = inner[station < 0]
+    for ends, is_inlet in ((arcs.tail[:count], ~is_turned), (arcs.head[:count], is_turned)):
+        holds = is_left & ~(has_outlet & is_inlet)
+        rows += [stated(network.links[holds], nodes[holds]) for nodes in (ends, behind[ends])]
     if customers is not None:
         is_there = (customers["status"] == OPERATING).to_numpy(bool) | remains.scenario.future
         rows.append(stated(customers[is_there], network.customer_nodes[is_there]))
-    inner, outer, station = arcs.tail[count:], arcs.head[count:], arcs.station[count:]
-    # Behind a station, a link keeps to the station's own limit and to that of its junction.
-    rows.append(stated(network.nodes.iloc[inner], outer).assign(**{LEAST: np.nan}))
     if network.stations is not None:
         rows.append(stated(network.stations.iloc[station[station >= 0]], outer[station >= 0]))
     found = pd.concat([each for each in rows if len(each)], ignore_index=True)
-    # And the station's own node can take whatever its links bring.
-    brought = found[found["node"].isin(outer)].groupby("node")[MOST].min().reindex(outer).groupby(inner).max().dropna()
-    is_unstated = ~brought.index.isin(found["node"][found[MOST].notna()])
-    more = pd.DataFrame({MOST: brought[is_unstated].to_numpy(), "node": brought.index[is_unstated], "where": "a link"})
+    # A station's own node can take whatever its links bring, and so can a check valve's.
+    own = found.groupby("node")[MOST].min()
+    brought = own.reindex(outer).fillna(general_most).groupby(inner).max()
+    brought = brought[own.reindex(brought.index).isna().to_numpy(bool)]
+    more = pd.DataFrame({MOST: brought.to_numpy(), "node": brought.index, "where": "its links"})
     return pd.concat([found, more], ignore_index=True) if len(more) else found

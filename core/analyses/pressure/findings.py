@@ -24,16 +24,19 @@ def of_pressure(answer: Answer, found: Solution, differing: pd.DataFrame, by_cap
         yield f"{outcome.scenario.name}: {of_change(answer)}."
         yield from of_others(answer)
     short, unhindered = outcome.demand - outcome.delivered, outcome.flows.figures["with_any_pipes"]
-    if (held := unhindered - outcome.delivered) > 1e-4 * outcome.demand:
-        yield f"Of the {shown(short)} {unit()} that are short, {shown(held)} are for want of pressure."
+    if is_held := bool(found.is_held_back.any()):
+        yield (
+            f"Of the {shown(short)} {unit()} that are short, {shown(max(unhindered - outcome.delivered, 0))} are for "
+            "want of pressure."
+        )
         yield from _of_causes(found)
     elif short > 1e-4 * outcome.demand:
         yield "Pressure holds nothing back: those who are short lack supply, or any pipe to it."
     yield from _of_operation(found)
     yield _of_capacities(outcome.met, by_capacity, differing)
     yield (
-        f"The equations hold to {max(found.residual, 1e-6):.1g} bar, so what is served can be served."
-        + ' "Short" means that no better state was found.' * (held > 1e-4 * outcome.demand)
+        f"The equations hold to {max(found.residual, 1e-9):.1g} bar, so what is served can be served."
+        + ' "Short" means that no better state was found.' * is_held
     )
 
 
@@ -50,8 +53,10 @@ def _of_causes(found: Solution) -> Iterator[str]:
         pipes = (f"{row.name or f'link {row.link_id}'} ({row.drop:.3g} bar)" for row in worst.itertuples())
         yield f"The pressure is used up in {listing(pipes, 4)}."
     if customers is not None:
+        if names := listing(customers["name"][found.is_holding[found.outcome.region.network.customer_nodes]], 4):
+            yield f"More gas would take the pressure below the least of {names}."
         nodes = found.nodes.set_index("node_id").loc[customers["node_id"]]
-        is_below = (nodes["pressure"] < nodes["min_bar"] - 0.01).to_numpy(bool) & (customers["demand"] > 0)
+        is_below = (nodes["pressure"] < nodes["min_bar"] - 1e-6).to_numpy(bool) & (customers["demand"] > 0)
         if names := listing(customers["name"][is_below], 4):
             yield f"No source or station can bring the least pressure to {names}, even if no gas flows."
 

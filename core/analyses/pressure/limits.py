@@ -10,6 +10,8 @@ import pandas as pd
 from ...common.arrays import BoolArray, FloatArray, IntArray
 from ...common.errors import InputError
 from ...inputs.pressures import ATMOSPHERE, LEAST, MOST, pressure_of
+from ...network.junctions import components
+from ...pressure.pipework import Pipes
 from .settings import Hydraulics
 
 
@@ -38,13 +40,25 @@ def node_limits(rows: pd.DataFrame, is_sink: BoolArray, settings: Hydraulics) ->
     most = own[MOST].fillna(general_most).to_numpy(float)
     least = np.where(own[LEAST].isna(), np.where(is_sink, general_least, 0.0), own[LEAST])
     for node in np.flatnonzero(least > most)[:1]:
-        there = rows[rows["node"] == node]
-        low, high = (
-            next(iter(there["where"][there[bound] == value]), f"{bound[:3].upper()}_PRESSURE")
-            for bound, value in ((LEAST, least[node]), (MOST, most[node]))
-        )
-        raise InputError(
-            f"The least pressure of {low}, {least[node]:g} bar, is above the greatest of {high}, {most[node]:g} bar, "
-            "at the same node. Correct one."
-        )
+        raise InputError(f"{_contradiction(rows, Limits(least, most), node, node)}, at the same node. Correct one.")
     return Limits(np.minimum(np.maximum(least, ATMOSPHERE), most), most)
+
+
+def tightest(rows: pd.DataFrame, limits: Limits, pipes: Pipes) -> str:
+    """Two limits that only pipes lie between, and that gas at rest could not both keep. Or ""."""
+    is_open = np.isfinite(pipes.resistance)
+    nodes = pd.DataFrame(limits._asdict()).groupby(
+        components(pipes.tail[is_open], pipes.head[is_open], len(limits.most))
+    )
+    high, low = nodes["least"].idxmax().to_numpy(), nodes["most"].idxmin().to_numpy()
+    worst = np.argmax(excess := limits.least[high] - limits.most[low])
+    return f"{_contradiction(rows, limits, high[worst], low[worst])}." if excess[worst] > 0 else ""
+
+
+def _contradiction(rows: pd.DataFrame, limits: Limits, one: int, other: int) -> str:
+    least, most = limits.least[one], limits.most[other]
+    low, high = (
+        next(iter(rows["where"][(rows["node"] == node) & (rows[bound] == value)]), f"{bound[:3].upper()}_PRESSURE")
+        for node, bound, value in ((one, LEAST, least), (other, MOST, most))
+    )
+    return f"The least pressure of {low}, {least:g} bar, is above the greatest of {high}, {most:g} bar"

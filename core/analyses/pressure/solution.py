@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ...common import compat
 from ...common.arrays import BoolArray, FloatArray, ratio, sum_by
+from ...common.errors import ConvergenceError
 from ...common.feedback import Monitor
 from ...inputs.hardware import COMPRESSOR, REGULATOR
 from ...inputs.losses import PIPE, STATION
@@ -19,8 +20,8 @@ from ...inputs.units import DAYS_A_YEAR
 from ...network.flows import Deliveries, Flows
 from ...pooled.model import PooledModel
 from ...pressure.friction import velocity
-from ...pressure.operating import as_operated, blamed
-from ...pressure.pipework import TOLERANCE, State
+from ...pressure.operating import as_operated, blamed, opened
+from ...pressure.pipework import State
 from ...pressure.rationing import Rationed, ration
 from ...study.outcome import Outcome
 from ...study.question import Question
@@ -71,7 +72,7 @@ class Solution:
         on_edges = np.r_[on_edges, self.state.fed * DAYS_A_YEAR]
         flows = Flows(
             Deliveries(demand, self._delivered[:nodes], demand * np.isnan(self.bar[:nodes]), model.unplaced),
-            {"flow": np.abs(flow), "bottleneck": self._blame > 0},
+            {"flow": np.abs(flow), "bottleneck": self._blame[0]},
             model.provenance([(self._delivered, on_edges)], sparse.csr_matrix((len(self._delivered), len(graph.tail)))),
             {
                 "model": "pressure",
@@ -80,14 +81,14 @@ class Solution:
                 "residual": self.residual,
                 "settled": self.rationed.has_settled,
             },
-            model.tables(self._delivered[:nodes], self._is_held_back[:nodes], on_edges),
+            model.tables(self._delivered[:nodes], self.is_held_back[:nodes], on_edges),
             np.maximum(flow, 0),
         )
         return Outcome(question.region, question.remains, question.options, flows, question.monitor.warnings)
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        arcs, count, sizes = self.assembly.arcs, len(self._blame), self.sizes
+        arcs, count, sizes = self.assembly.arcs, len(self.sizes.device), self.sizes
         start, end, flow = self.bar[arcs.tail[:count]], self.bar[arcs.head[:count]], np.abs(self._flow[:count])
         is_left = self.model.graph.link_pipe >= 0
         start, end = np.where(is_left, [start, end], np.nan)
@@ -110,13 +111,17 @@ class Solution:
         rows, work = self.outcome.nodes, self.assembly.work
         node = self.question.region.network.node_index(rows["node_id"])
         least, most = (np.sqrt(each)[self.assembly.merged[node]] for each in (work.least, work.most))
-        limits = {LEAST: least, MOST: most, "at_least": self.bar[node] <= least + TOLERANCE}
+        limits = {
+            LEAST: least,
+            MOST: most,
+            "at_least": self.bar[node] <= least + work.closeness[self.assembly.merged[node]],
+        }
         return rows.drop(columns="where", errors="ignore").assign(pressure=self.bar[node], **limits)
 
     @cached_property
     def stations(self) -> pd.DataFrame:
         """Those that are points, and the links that are compressors or regulators."""
-        network, arcs, count = self.question.region.network, self.assembly.arcs, len(self._blame)
+        network, arcs, count = self.question.region.network, self.assembly.arcs, len(self.sizes.device)
         flow, bar = self._flow, self.bar
         inlet, outlet = np.where(flow >= 0, [bar[arcs.tail], bar[arcs.head]], [bar[arcs.head], bar[arcs.tail]])
         each = pd.DataFrame({"inlet_bar": inlet, "outlet_bar": outlet, "flow": np.abs(flow), "station": arcs.station})
@@ -146,22 +151,32 @@ class Solution:
         return self.assembly.delivered(self.state.delivered)
 
     @cached_property
-    def _is_held_back(self) -> BoolArray:
+    def is_held_back(self) -> BoolArray:
         """The nodes that would get more if pressure were no limit."""
         return self._delivered < self.assembly.delivered(self.rationed.unhindered) * (1 - 1e-4)
 
     @cached_property
-    def _blame(self) -> FloatArray:
-        """For each link."""
-        assembly, found = self.assembly, np.zeros(len(self.model.graph.link_edge))
-        if self._is_held_back.any():
-            is_short = sum_by(assembly.merged[: len(self._delivered)], self._is_held_back, assembly.work.size) > 0
-            found[assembly.pipes] = blamed(self.rationed.work, self.state, is_short)
-        return found
+    def _blame(self) -> tuple[BoolArray, BoolArray]:
+        """The links that use up the pressure, and the nodes whose least pressure holds gas back."""
+        assembly, links = self.assembly, np.zeros(len(self.model.graph.link_edge), dtype=bool)
+        nodes = np.zeros(assembly.work.size, dtype=bool)
+        if self.is_held_back.any():
+            is_short = sum_by(assembly.merged[: len(self._delivered)], self.is_held_back, assembly.work.size) > 0
+            links[assembly.pipes], nodes = blamed(self.rationed.work, self.state, is_short)
+        return links, nodes[assembly.merged]
+
+    @property
+    def is_holding(self) -> BoolArray:
+        return self._blame[1]
 
 
 def solve(question: Question, sizes: Sizes, monitor: Monitor, usual: Solution | None = None) -> Solution:
     settings, model = question.options[Hydraulics], question.pooled()
     assembly = assemble(question.remains, model, sizes, settings, question.monitor)
-    rationed = ration(assembly.work, settings.rationing == "equal_shares", monitor, usual.state if usual else None)
-    return Solution(question, model, sizes, assembly, rationed, as_operated(rationed.work, rationed.state))
+    start = usual.state if usual and len(usual.assembly.devices) == len(assembly.devices) else None
+    try:
+        rationed = ration(assembly.work, settings.rationing == "equal_shares", monitor, start)
+    except ConvergenceError as error:
+        raise ConvergenceError(f"{error} {assembly.tightest}".strip()) from error
+    state = as_operated(rationed.work, opened(rationed.work, as_operated(rationed.work, rationed.state)))
+    return Solution(question, model, sizes, assembly, rationed, state)
