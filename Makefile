@@ -8,14 +8,21 @@ PYPI := .venv-pypi/bin
 STOCK := .venv-qgis/bin
 HYDRAULICS := .venv-hydraulics/bin
 
-.PHONY: demo test test-qgis test-both-qgis lint validation bench docs zip install system
+.PHONY: demo quick test test-qgis test-both-qgis lint validation bench docs zip install system
 
 demo: system
 	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py --out "$(OUT)" --data "$(DATA)" --remove "$(REMOVE)"
 
 test: lint test-qgis $(HYDRAULICS)/ready
-	$(PYPI)/pytest tests/core tests/cli
+	$(PYPI)/pytest -n auto tests/core
+	$(PYPI)/pytest tests/cli
 	$(HYDRAULICS)/pytest tests/hydraulics
+
+# The mathematics and the readers, in under two minutes.
+SLOW := answers briefing comparison properties security
+quick: $(PYPI)/ready
+	$(PYPI)/ruff check .
+	$(PYPI)/pytest -q -n auto tests/core $(addprefix --ignore=tests/core/test_,$(SLOW:=.py))
 
 test-qgis: $(PYPI)/ready $(STOCK)/ready
 	tools/install_packages.sh xvfb xauth
