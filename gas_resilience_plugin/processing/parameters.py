@@ -149,9 +149,9 @@ def _option(name: str, default: Any, setting: Setting, inputs: Collection[str]) 
     if isinstance(default, str):
         return QgsProcessingParameterString(name, label, default or None, optional=True)
     kinds = QgsProcessingParameterNumber.Type
-    number = QgsProcessingParameterNumber(
-        name, label, kinds.Integer if isinstance(default, int) else kinds.Double, default, setting.optional
-    )
+    kind = kinds.Integer if isinstance(default, int) else kinds.Double
+    # Unless it is optional, a dialog fills in a number that has no default with its minimum.
+    number = QgsProcessingParameterNumber(name, label, kind, default, setting.optional or default is None)
     number.setMinimum(setting.minimum if setting.minimum >= 1e-6 else 0)  # the dialog shows six decimals
     if math.isfinite(setting.maximum):
         number.setMaximum(setting.maximum)

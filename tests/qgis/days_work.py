@@ -52,14 +52,14 @@ def shown():
     return shortages(explorer.run.layer("customers"))
 
 
-def fresh(**more):
+def fresh(name="securityofsupply", **more):
     """From the Toolbox's own algorithm, with no help from the explorer."""
     given = {role.upper(): layer(role) for role in TITLES} | {
         "PEAK": 1.1,
         "FIELDS": "demand.demand=Q",
         "OUTPUT_CUSTOMERS": "TEMPORARY_OUTPUT",
     }
-    return shortages(processing.run("gasresilience:securityofsupply", given | more)["OUTPUT_CUSTOMERS"])
+    return shortages(processing.run(f"gasresilience:{name}", given | more)["OUTPUT_CUSTOMERS"])
 
 
 def table():
@@ -312,9 +312,8 @@ def a_question_under_pressure_stays_under_pressure():
     before = shown()
     select("facilities", "Biomethane")
     press(questions.ask)
-    assert explorer.run.record["algorithm"] == "pressure" and "want of pressure" in panel.text.toPlainText(), (
-        panel.text.toPlainText()
-    )
+    assert explorer.run.record["algorithm"] == "pressure" and "want of pressure" in panel.text.toPlainText()
+    assert shown() == fresh("pressure", PEAK=1, MAX_PRESSURE="23", MIN_PRESSURE="20", LOST_FACILITIES="Biomethane")
     assert sum(shown().values()) > sum(before.values()) + 1 and "Glassworks" in table() and panel.report.isEnabled()
 
 

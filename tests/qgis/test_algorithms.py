@@ -6,16 +6,20 @@ from osgeo import gdal
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterDefinition,
     QgsVectorLayer,
 )
+from qgis.gui import QgsGui, QgsProcessingGui
+from qgis.PyQt import sip
 from shapely.geometry import box
 from surface import fields_in
 from worlds import every_alias, grid_world, pipe, three_countries, write, write_layer
 
 from gas_resilience_plugin.processing import base
+from gas_resilience_plugin.processing.provider import algorithm_ids
 from tools import reference
 
 
@@ -154,6 +158,19 @@ def test_every_algorithm_has_help_and_folds_its_rare_parameters_away():
         shown = [each for each in made.parameterDefinitions() if not (each.flags() & advanced or each.isDestination())]
         assert len(made.shortHelpString()) > 100
         assert len(shown) <= 22
+
+
+@pytest.mark.parametrize("name", algorithm_ids())
+def test_a_number_that_is_left_alone_in_a_dialog_keeps_its_default(name):
+    made, context, shown, defaults = algorithm(name), QgsProcessingContext(), {}, {}
+    for each in (each for each in made.parameterDefinitions() if each.type() == "number"):
+        wrapper = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(
+            each, QgsProcessingGui.WidgetType.Standard
+        )
+        widget = wrapper.createWrappedWidget(context)
+        shown[each.name()], defaults[each.name()] = wrapper.parameterValue(), each.defaultValue()
+        sip.delete(widget)
+    assert shown == defaults
 
 
 def test_the_reference_is_up_to_date():
