@@ -8,7 +8,7 @@ PYPI := .venv-pypi/bin
 STOCK := .venv-qgis/bin
 HYDRAULICS := .venv-hydraulics/bin
 
-.PHONY: demo quick test test-qgis test-both-qgis lint validation bench docs zip install system
+.PHONY: demo quick test test-qgis test-both-qgis test-other-qgis lint validation bench docs zip install system
 
 demo: system
 	QT_QPA_PLATFORM=offscreen $(SYSTEM_PYTHON) tools/demo.py --out "$(OUT)" --data "$(DATA)" --remove "$(REMOVE)"
@@ -28,7 +28,9 @@ test-qgis: $(PYPI)/ready $(STOCK)/ready
 	tools/install_packages.sh xvfb xauth
 	QT_QPA_PLATFORM=offscreen $(STOCK)/pytest tests/core tests/qgis
 
-test-both-qgis: test-qgis
+test-both-qgis: test-qgis test-other-qgis
+
+test-other-qgis:
 	tools/in_other_debian.sh sh -c 'tools/install_backports.sh && make test-qgis'
 
 lint: $(PYPI)/ready
