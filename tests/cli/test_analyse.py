@@ -81,7 +81,7 @@ def raster_elsewhere(folder):
         (lambda folder: write({"trade": [("RU", "Belgum", 1)]}, folder), 'trade.csv, row 2: no country "Belgum"'),
         (lambda folder: write({"pipelines": [pipe((10, 50), (2, 50), capacity=-1)]}, folder), "is negative"),
         (lambda folder: (folder / "countries.geojson").write_text("{"), "countries.geojson cannot be read"),
-        (lambda folder: (folder / "trade.csv").unlink(), "No trade input"),
+        (lambda folder: (folder / "trade.csv").unlink(), "lacks TRADE"),
     ],
 )
 def test_bad_input_gets_one_message_and_leaves_earlier_results(cli, tmp_path, spoil, message):

@@ -26,9 +26,9 @@ def test_commands(block, tmp_path, monkeypatch):
     assert [line for line in block.splitlines() if main(shlex.split(line)[1:]) != 0] == []
 
 
-def test_commands_for_a_cluster_have_known_flags():
-    (line,) = re.findall(r"gas-resilience (.*)", "".join(blocks("console")))
-    assert parser().parse_args(shlex.split(line)).scheduler
+def test_commands_for_a_cluster_or_for_other_data_have_known_flags():
+    lines = re.findall(r"gas-resilience (.*)", "".join(blocks("console")))
+    assert {parser().parse_args(shlex.split(line)).scheduler for line in lines} > {None}
 
 
 @pytest.mark.parametrize("block", blocks("python"))

@@ -26,7 +26,10 @@ def in_background(name, parameters, project, cancel=False):
 
 @pytest.mark.parametrize("name", algorithm_ids())
 def test_twice_and_cancelled(name, project, tmp_path):
-    data = write(grid_world(1) | ({"borders": [("RU", "IT", 500)]} if name == "fitnetwork" else {}), tmp_path / "in")
+    world = grid_world(1) | ({"borders": [("RU", "IT", 500)]} if name == "fitnetwork" else {})
+    for _, fields in (*world["pipelines"], *world["planned"]):
+        fields["diameter_mm"] = 300
+    data = write(world, tmp_path / "in")
     countries = run("native:reprojectlayer", INPUT=f"{data}/countries.geojson", TARGET_CRS="EPSG:3035")["OUTPUT"]
     given = {"DATA": data, "COUNTRIES": countries, "TRIALS": 10, "SUBSTITUTES": "NO", "DEPENDENTS": "IT"}
     given |= prepare(data) if algorithm(name).groupId() == "steps" else {}
