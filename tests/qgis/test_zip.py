@@ -40,6 +40,11 @@ def qgis_process(archive):
     return run
 
 
+def test_the_built_in_case_runs_from_the_zip(qgis_process, tmp_path):
+    qgis_process("securityofsupply", CASE="europe", OUTPUT_SUMMARY=tmp_path / "summary.json")
+    assert json.loads((tmp_path / "summary.json").read_text("utf-8"))["met"] == pytest.approx(1)
+
+
 def test_the_sample_runs_from_the_zip(qgis_process, tmp_path):
     qgis_process("analyse", OUTPUT_LINKS=tmp_path / "links.gpkg", RULE="proportional", REMOVE="UA")
     pixels = render([QgsVectorLayer(str(tmp_path / "links.gpkg"))], (-10, 35, 40, 60))
