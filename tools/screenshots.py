@@ -9,7 +9,7 @@ IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 sys.path.append(str(IMAGES.parents[1] / "tests" / "support"))
 from real_window import pause, press, press_and_answer, start, wait_until, window  # noqa: E402
 
-BORDER = """"from" = 'DZ' AND "to" = 'ES'"""
+BORDER = """"from" = 'TN' AND "to" = 'IT'"""
 
 
 def save(widget, name, size=None):
@@ -40,6 +40,7 @@ def pictures():
     iface.openLayoutDesigners()[0].close()
     press(panel.compare)
     panel.tabs.setCurrentWidget(panel.heat_map)
+    iface.messageBar().clearWidgets()
     save(main, "comparison")
 
     QgsProject.instance().clear()
@@ -77,12 +78,13 @@ def pictures():
 
 
 def operator():
-    from qgis.utils import iface
+    from qgis.utils import iface, plugins
 
     steps = runpy.run_path(str(IMAGES.parents[1] / "tests" / "qgis" / "window_steps.py"))
     steps["three_drawn_layers_tell_which_customers_go_short"]()
     iface.setActiveLayer(window().explorer.run.layer("links"))
     iface.zoomToActiveLayer()
+    plugins["processing"].resultsDock.hide()
     iface.messageBar().clearWidgets()
     save(iface.mainWindow(), "operator")
     for layer in steps["project"].mapLayers().values():
