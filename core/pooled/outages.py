@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,8 @@ import numpy as np
 from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..common.feedback import Monitor
 from .grid import Grid
-from .levels import Shared, share
+from .levels import Shared
+from .lumping import after_loss, kinds_of
 from .max_flow import Edges
 from .rerouting import Residual
 
@@ -105,10 +107,12 @@ class Outages:
             return had
         if np.ptp(self.group[nodes[had > 0]]) == 0:  # then it does not matter how they share
             return had * stranded / had.sum()
-        gas = had - stranded * (np.arange(len(nodes)) == 0)
-        return np.maximum(
-            had - share(residual.among(nodes), gas, [tier[nodes] for tier in self.grid.tiers], Monitor()).delivered, 0
-        )
+        tiers = [tier[nodes] for tier in self.grid.tiers]
+        return np.maximum(had - after_loss(residual.among(nodes), had, stranded, tiers, self._kinds[nodes]), 0)
+
+    @cached_property
+    def _kinds(self) -> IntArray:
+        return kinds_of(self.grid.tiers)
 
     def _residual(self) -> Residual:
         """With one more node that feeds all sources, so that one source can stand in for another."""
