@@ -43,7 +43,7 @@ class Residual:
         self._room, self._unmet, self._noise = self._base.copy(), unmet, noise
         self._edges, self._base_array = edges, np.array(self._base)
         self._start: list[int] = np.column_stack([edges.tail, edges.head]).ravel().tolist()
-        self._changed: list[int] = []
+        self._changed: set[int] = set()
         self._detours = [0.0] * len(self._base)
         self._leaving: list[list[tuple[int, int]]] = [[] for _ in unmet]
         self._entering: list[list[tuple[int, int]]] = [[] for _ in unmet]
@@ -58,7 +58,7 @@ class Residual:
     @contextmanager
     def trying(self, rooms: Mapping[int, float]) -> Iterator[None]:
         """With no room along these arcs, and this much against each. Afterwards all is as it was."""
-        self._changed = list(rooms)
+        self._changed = set(rooms)
         for arc, room in rooms.items():
             self._room[arc], self._room[arc ^ 1] = 0.0, room
         yield
@@ -102,8 +102,8 @@ class Residual:
     def among(self, nodes: IntArray) -> Edges:
         """The residual network of these nodes, numbered by their order."""
         place, room = np.full(len(self._unmet), -1), self._base_array.copy()
-        place[nodes], room[self._changed] = np.arange(len(nodes)), [self._room[arc] for arc in self._changed]
-        room[np.array(self._changed) ^ 1] = [self._room[arc ^ 1] for arc in self._changed]
+        changed = [arc for each in self._changed for arc in (each, each ^ 1)]
+        place[nodes], room[changed] = np.arange(len(nodes)), [self._room[arc] for arc in changed]
         tail, head = place[self._edges.tail], place[self._edges.head]
         return Edges(tail, head, room[::2], room[1::2]).only((tail >= 0) & (head >= 0))
 
@@ -164,5 +164,5 @@ class Residual:
         for arc in path:
             room[arc] -= amount
             room[arc ^ 1] += amount
-        self._changed += path
+        self._changed.update(path)
         return amount
