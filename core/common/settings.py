@@ -104,6 +104,7 @@ def fractions(text: str, name: str) -> list[float]:
 
 
 def _checked(name: str, value: Any, default: Any, about: Setting) -> Any:
+    value = next((each for each in about.choices if each.replace("³", "3") == value), value)
     if about.choices and value not in about.choices:
         raise InputError(f'{name.upper()} is "{value}". Choose one of: {", ".join(about.choices)}.')
     if default is None and value is None:  # a number that may be left out

@@ -22,7 +22,7 @@ from .places import Classes, within
 from .qml import Rule, document, line, marker, marker_at_start
 from .sketch import LINE, MARK, Drawn, Sketch, by_class, plain_pipes, removed
 from .styles import FACILITY_SHAPES, GREY, PURPLE, boldness
-from .units import shown, shown_unit, unit
+from .units import STORED, shown, shown_unit, unit
 
 OUTAGES = LayerKind("outages", "Outages", "LineString", 30)
 _LOSS_COLOURS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # ColorBrewer's OrRd
@@ -127,10 +127,10 @@ def _first_few(losers: str) -> str:
 
 
 def losers_texts(missed: FloatArray, codes: Array) -> Array:
-    """As in "DE 1,200; PL 30", in the unit that is shown."""
-    texts = np.full(len(missed), "", dtype=object)
+    """As in "DE 1,200; PL 30", in the unit that is shown, which is named where the other fields have another."""
+    texts, named = np.full(len(missed), "", dtype=object), f" {unit()}" * (unit() != STORED)
     for row in np.flatnonzero(missed.any(axis=1)):
         order = np.argsort(-missed[row], kind="stable")[: np.count_nonzero(missed[row])]
-        parts = [f"{codes[at]} {shown(missed[row, at])}" for at in order[:_MOST_LOSERS]]
+        parts = [f"{codes[at]} {shown(missed[row, at])}{named}" for at in order[:_MOST_LOSERS]]
         texts[row] = "; ".join(parts + [f"{len(order) - _MOST_LOSERS} more"] * (len(order) > _MOST_LOSERS))
     return texts

@@ -183,3 +183,9 @@ def test_exit_points_give_no_gas_and_years_do_not_add_up():
 def test_a_whole_pipe_is_lost_by_its_own_id():
     world = town(pipelines=[pipe((-47, -23), (-46.6, -23), capacity=100, id="P1")])
     assert not any(got(world, Scenario(lost_facilities="P1")).values())
+
+
+def test_a_list_of_losers_names_its_unit_where_the_fields_have_another():
+    stored, daily = (job("rankoutages", town(), show_unit=unit)["outages"].iloc[0] for unit in ("mcm/y", "m3/d"))
+    assert daily["lost"] == stored["lost"] and "/" not in stored["losers"]
+    assert daily["losers"] == f"ALL {stored['lost'] * 1e6 / 365:,.0f} m³/d"
