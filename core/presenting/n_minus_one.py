@@ -90,7 +90,7 @@ def of_n_minus_one(countries: pd.DataFrame, with_losses: bool = True) -> Iterato
         yield f"It is met, and yet the loss of one asset costs gas, in {deceived}."
     for doubt, remedy in _REMEDIES.items():
         if names := listing(countries["name"][countries["n1_doubt"].str.contains(doubt)], 4):
-            yield f"There is no N-1 verdict for {names}: {remedy}"
+            yield f"There is no N-1 verdict for {names.replace('The network', 'the network')}: {remedy}"
     if with_losses and (countries["n1_demand"] > countries["demand"] * (1 + 1e-9)).any():
         yield "N-1 is on each country's peak day, and the losses are not. Set PEAK_DAY and DAYS to rank them on it."
 
