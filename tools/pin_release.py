@@ -15,7 +15,7 @@ sys.path[:0] = [str(ROOT), str(ROOT / "tests" / "support")]
 
 import surface  # noqa: E402
 from shapely.geometry import box  # noqa: E402
-from worlds import write  # noqa: E402
+from worlds import operator, write  # noqa: E402
 
 from gas_resilience_plugin.core import __version__  # noqa: E402
 
@@ -38,7 +38,8 @@ def without_qgis():
     from gas_resilience_plugin.cli.main import main
 
     write(surface.world(), DATA)
-    write({"scenarios": SCENARIOS}, RELEASE)
+    write(operator(), RELEASE / "operator")
+    write({"scenarios": SCENARIOS, "borders": [("RU", "PL", 800), ("PL", "DE", 300)]}, RELEASE)
     with tempfile.TemporaryDirectory() as scratch:
         record("results", surface.results(DATA, Path(scratch)))
     record("flags", surface.flags())

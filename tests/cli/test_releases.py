@@ -15,7 +15,8 @@ def test_flags(release):
 
 
 def test_files_layers_fields_and_summary_keys(release, tmp_path):
-    assert missing(pinned(release, "results"), surface.results(release / "inputs", tmp_path)) == []
+    promised = pinned(release, "results")
+    assert missing(promised, surface.results(release / "inputs", tmp_path, promised)) == []
 
 
 def test_python_names_and_arguments(release):

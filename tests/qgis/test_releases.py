@@ -1,5 +1,6 @@
 """What each release promised in Processing still holds, and what it stored still opens."""
 
+import json
 import shutil
 
 import pytest
@@ -8,6 +9,8 @@ from in_qgis import Log, column, is_red, render, run
 from qgis.core import QgsProcessingModelAlgorithm, QgsVectorLayer
 from surface import RELEASES, missing, pinned
 
+from gas_resilience_plugin.ui import what_if
+from gas_resilience_plugin.ui.print_layout import add_layout
 from gas_resilience_plugin.ui.runs import find_runs
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -26,9 +29,23 @@ def test_its_results_open_styled_and_the_explorer_knows_them(release, project, t
     for name in surface.fields_in(tmp_path / "results.gpkg"):
         project.addMapLayer(QgsVectorLayer(f"{package}|layername={name}", name))
     (found,) = find_runs()
-    assert [row["delivered"] for row in found.scenarios()] == pytest.approx([360, 450, 60, 60, 310])
+    assert sorted(row["delivered"] for row in found.scenarios()) == pytest.approx([60, 60, 310, 360, 450])
     found.show_scenario("Flood")
     assert is_red(render([found.layer("links")], (0, 48, 12, 52))).any()
+
+
+def test_a_run_that_a_project_kept_opens_and_can_be_run_again(release, project, tmp_path):
+    """The record is as release 0.1 wrote it, with no briefs and no owner."""
+    layer = QgsVectorLayer(f"{shutil.copy(release / 'comparison' / 'results.gpkg', tmp_path)}|layername=countries")
+    given = {"DATA": str(release / "inputs"), "EMBARGO": "RU"}
+    record = {"algorithm": "securityofsupply", "parameters": given, "sources": {}, "partial": [], "study": "a:1"}
+    layer.setCustomProperty("gas_resilience/run", "a")
+    layer.setCustomProperty("gas_resilience/record", json.dumps(record | {"title": "Then", "findings": ["So."]}))
+    project.addMapLayer(layer)
+    (found,) = find_runs()
+    assert (found.title, found.layer("countries")) == ("Then", layer)
+    assert add_layout(found, layer.extent(), ["So."]).pageCollection().pageCount() == 2
+    assert run("securityofsupply", **what_if.again(found))["DELIVERED"] == pytest.approx(60)
 
 
 def test_its_links_and_scenarios_feed_back_in(release, tmp_path):

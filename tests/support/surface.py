@@ -21,6 +21,12 @@ COMMANDS = (
     "security --reinforce",
     "outages",
     "hazards --trials 5",
+    "fit --borders {release}/borders.csv",
+    "winter --days 3 --start 2026-10-01 --embargo RU",
+    "indicators",
+    "projects",
+    "security --data {release}/operator --lost-facilities P2",
+    "pressure --data {release}/operator --rank-outages",
 )
 _RECORDS = ("Allocation", "Result", "Scenario", "Study")
 
@@ -69,14 +75,15 @@ def flags():
     }
 
 
-def results(data, scratch):
+def results(data, scratch, commands=COMMANDS):
     """For each command: its files, the fields of its layers and tables, and the keys of its summary."""
     from gas_resilience_plugin.cli.main import main
 
     found = {}
-    for number, command in enumerate(COMMANDS):
+    for number, command in enumerate(commands):
         out = scratch / f"out{number}"
-        assert main([*command.split(), "--data", str(data), "--out", str(out), "--quiet"]) == 0
+        name, *words = (word.format(release=data.parent) for word in command.split())
+        assert main([name, "--data", str(data), *words, "--out", str(out), "--quiet"]) == 0
         headers = {path.name: path.read_text("utf-8-sig").partition("\n")[0] for path in out.glob("tables/*.csv")}
         found[command] = {
             "files": dict.fromkeys(path.name for path in out.iterdir()),
