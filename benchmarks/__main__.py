@@ -1,4 +1,4 @@
-"""Prints a table of the ratios. With --write, and all of them run, it goes into docs/performance.md."""
+"""Prints a table of the ratios. With --write, and no names, it goes into docs/performance.md."""
 
 import argparse
 import os
@@ -21,11 +21,12 @@ ALL = {
         *(ratios.people, ratios.growth, ratios.customers),
     )
 }
+WITH_QGIS = ("scenario", "pooled", "outages", "what_if", "analyse")  # what its libraries or its window change
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"of {', '.join(ALL)}; by default all")
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(ALL)}; by default all, or with QGIS a few")
     parser.add_argument("--data", type=Path, required=True, help="if it is not there, a network is generated")
     parser.add_argument("--write", action="store_true")
     flags = parser.parse_args()
@@ -43,7 +44,7 @@ def main():
         ]
         print(*lines, sep="\n", flush=True)
         study = study_in(data)
-        for name in flags.names or ALL:
+        for name in flags.names or (WITH_QGIS if IN_QGIS else ALL):
             for row in ALL[name](data, study, Path(scratch)):
                 lines.append(str(row))
                 print(row, flush=True)
