@@ -18,8 +18,8 @@ test: lint test-qgis $(HYDRAULICS)/ready
 	$(PYPI)/pytest tests/cli
 	$(HYDRAULICS)/pytest tests/hydraulics
 
-# The mathematics and the readers, in under two minutes.
-SLOW := answers briefing comparison properties security
+# Most of the mathematics and the readers, in under two minutes.
+SLOW := answers briefing comparison pressure properties security winter
 quick: $(PYPI)/ready
 	$(PYPI)/ruff check .
 	$(PYPI)/pytest -q -n auto tests/core $(addprefix --ignore=tests/core/test_,$(SLOW:=.py))
