@@ -28,7 +28,7 @@ def test_commands(block, tmp_path, monkeypatch):
 
 def test_commands_for_a_cluster_or_for_other_data_have_known_flags():
     lines = re.findall(r"gas-resilience (.*)", "".join(blocks("console")))
-    assert {parser().parse_args(shlex.split(line)).scheduler for line in lines} > {None}
+    assert {parser().parse_args(shlex.split(line)).scheduler for line in lines} > {""}
 
 
 @pytest.mark.parametrize("block", blocks("python"))
