@@ -4,7 +4,7 @@ from typing import Any
 
 HEADING = "gas_resilience/heading"  # for legends; the core's styles set it
 RUN = "gas_resilience/run"  # shared by the layers of one run, and by their group
-RECORD = "gas_resilience/record"  # JSON: the algorithm, its parameters, its briefs and their circumstances
+RECORD = "gas_resilience/record"  # the RunRecord as JSON: the algorithm, its parameters, briefs and assumptions
 KIND = "gas_resilience/kind"  # the name of the output, such as links
 OWNER = "gas_resilience/owner"  # the layer's own id, since all these travel with a pasted style or a duplicate
 DEPTH = "gas_resilience/depth"  # of a node in the layer tree: its rank within its group, from the top

@@ -110,7 +110,7 @@ def _has_no_loss(paths: pd.DataFrame) -> bool:
 
 
 def _scenario_of(paths: pd.DataFrame) -> Scenario:
-    """As much of the scenario as every path records: its name, its network and the countries that it removes."""
+    """The scenario as the paths record it: only its name, its network and the countries that it removes."""
     first_path = paths.iloc[0]
     is_future = first_path["network"] == "future"
     removed = tuple(code for code in first_path["removed"].split(";") if code)
@@ -118,7 +118,7 @@ def _scenario_of(paths: pd.DataFrame) -> Scenario:
 
 
 def _with_importers(network: Network, paths: pd.DataFrame) -> Network:
-    """The network with a country for each sink. Without a nodes layer, the paths that end there still tell it."""
+    """The network with each sink's country taken from the paths that end there, for a run with no nodes layer."""
     to_countries = paths[paths["importer"] != LNG].dropna(subset="to_node")
     importer_by_node = to_countries.groupby("to_node")["importer"].first()
     nodes = network.nodes.assign(country=network.nodes["node_id"].map(importer_by_node).fillna(""))

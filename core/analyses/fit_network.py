@@ -150,7 +150,7 @@ def _change_sketch(study: Study, changes: pd.DataFrame) -> Sketch:
 
 
 def _unplaced_findings(unplaced: pd.DataFrame, capacities: pd.Series) -> Iterator[str]:
-    """The borders whose published capacity could not be placed. `capacities` is what each lacks, in mcm/y."""
+    """A sentence on the borders that the fit left below their published capacity, by `capacities` in mcm/y."""
     borders = []
     for start, end, capacity in zip(unplaced["from"], unplaced["to"], capacities):
         figure = "no figure" if pd.isna(capacity) else f"{rate_figure(capacity)} {unit()}"

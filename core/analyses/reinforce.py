@@ -58,7 +58,7 @@ class Reinforcement:
 
     @property
     def added_by_pipe(self) -> pd.Series:
-        """The mcm/y added to each pipe that is raised. One that only a plan cuts into several links counts once."""
+        """The mcm/y added to each pipe that is raised. A pipe counts once if only unbuilt projects split it."""
         solution = self.after.solution
         pipe_of_link = solution.region.network.spans(solution.scenario.future)
         added = self.links["added"].groupby(pipe_of_link).max()
@@ -104,7 +104,8 @@ def reinforce(study: Study, scenario: Scenario, monitor: Monitor) -> Reinforceme
 def _additions(question: Question, grid: Grid) -> FloatArray:
     """The capacity to add to each link as built, in mcm/y.
 
-    One that an outage leaves half of must grow by twice what it lacks, and a lost one cannot help.
+    An outage takes its share of the addition too: a link that is half lost needs twice as much, and one that is wholly
+    lost gets none.
     """
     disrupted = question.disrupted
     graph = disrupted.graph

@@ -75,7 +75,7 @@ def _protected_findings(solution: Solution) -> Iterator[str]:
 
 
 def _endurance_findings(solution: Solution) -> Iterator[str]:
-    """Which countries go short before the crisis ends, and after how many days. It needs a crisis with a length."""
+    """Sentences on which countries go short before the crisis ends, and after how many days. None without DAYS."""
     countries = solution.countries
     if "days" not in countries:
         return

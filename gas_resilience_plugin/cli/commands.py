@@ -14,7 +14,7 @@ from ..core.inputs.scenarios.scenario import SCENARIO_FIELDS, Kind
 from ..core.inputs.sources import STUDY_ROLES
 from ..core.version import VERSION
 
-# A key is a word, or another's command and the flag that switches to this analysis.
+# The analyses by command. A key is one word, or a command with a flag, as in "security --reinforce".
 COMMANDS = {analysis.command: analysis for analysis in ANALYSES.values() if analysis.command}
 # How argparse reads each kind of a scenario's fields.
 _SCENARIO_FLAGS: dict[Kind, dict[str, Any]] = {

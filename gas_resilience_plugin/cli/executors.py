@@ -1,4 +1,8 @@
-"""Where the tasks of a sweep run: here, in local processes or on a Dask cluster."""
+"""Where the tasks of a sweep run: here, in local processes or on a Dask cluster.
+
+A sweep is many independent runs, such as one for each scenario. Its batch is all its tasks in one object, which is sent
+to each worker once.
+"""
 
 from __future__ import annotations
 
@@ -106,7 +110,7 @@ def _cluster(address: str) -> Iterator[Executor]:
 
 
 def _to_cluster(client: Any, batch: Batch) -> Any:
-    """Returns a batch as a task's result, which Dask sends to each worker once, and can make again if it is lost."""
+    """Returns a Dask future of the batch. Dask sends that to each worker once, and can make it again if it is lost."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         return client.submit(pickle.loads, pickle.dumps(batch), pure=False)

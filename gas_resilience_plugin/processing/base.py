@@ -1,4 +1,8 @@
-"""Any analysis of the core, as an algorithm."""
+"""Any analysis of the core, as an algorithm.
+
+Two things tell whether an input has changed since an earlier run. Its stamp is a text that changes with its files, and
+is quick to get. Its checksum is of what was read.
+"""
 
 from __future__ import annotations
 
@@ -63,7 +67,7 @@ class _StudyInputs(NamedTuple):
     """The inputs of a study, freshly read or recalled from an earlier run."""
 
     inputs: Inputs
-    checksums: Mapping[str, str]  # by role; empty if no question can follow the run
+    checksums: Mapping[str, str]  # by role; empty if the explorer cannot ask "what if" of the run
     built: list[Study]  # the earlier study of these inputs, if it can be used again
 
 
@@ -286,7 +290,8 @@ def _recall_or_read(
 ) -> _StudyInputs:
     """Returns the inputs of the roles in `stamps`, with a kept study of them if there is one.
 
-    Unchanged stamps spare even the reading. Otherwise the inputs are read, and their content may still prove the same.
+    If the stamps are those of a kept study, nothing is read. Otherwise the inputs are read, and a kept study is still
+    used if their checksums match.
     """
     if may_reuse:
         earlier = kept.by_stamps(stamps, request.options)

@@ -1,4 +1,7 @@
-"""The last studies that were built, so that a question about one need not build it again."""
+"""The last studies that were built, so that a question about one need not build it again.
+
+A stamp is a text that changes with an input's files, and is quicker to get than a checksum of what is read.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,7 @@ class Kept(NamedTuple):
     study: Study
     inputs: Inputs  # their names alone, so that no file stays open
     checksums: Mapping[str, str]  # of each input's content
-    stamps: Mapping[str, str]  # of each input's files, or "" where only reading it tells
+    stamps: Mapping[str, str]  # of each input, or "" for one that has none
 
 
 _KEPT: list[Kept] = []  # the newest first

@@ -62,7 +62,7 @@ def without_named_case(parameters: dict[str, Any]) -> dict[str, Any]:
 
 
 def raw_inputs(names: Collection[str], needed: Collection[str]) -> Iterator[Parameter]:
-    """Yields the parameters for a case, a folder and each of these inputs. A rare one is folded away unless needed.
+    """Yields the parameters for a case, a folder and each of these inputs. A rare one is advanced unless needed.
 
     All are optional, because the folder may hold them. A table with coordinates will do for a layer.
     """
@@ -138,7 +138,7 @@ def files(has_report: bool, has_tables: bool) -> Iterator[Parameter]:
 
 
 def described(parameter: Parameter, text: str, advanced: bool = False) -> Parameter:
-    """Gives a parameter its help, folds it away if it is advanced, and returns it."""
+    """Returns the parameter with this help, and flagged as advanced if that is asked for."""
     parameter.setHelp(text)
     if advanced:
         parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)

@@ -18,7 +18,7 @@ class Call(NamedTuple):
     algorithm: str  # its id
     parameters: dict[str, Any]  # as text; a layer of the project has its id here
     sources: dict[str, str]  # by parameter, the source of each such layer that OGR or GDAL reads
-    partial: list[str]  # the parameters of whose layers only some features were taken
+    partial: list[str]  # the parameters that took only some features of their layer
     asked_from: list[str] | None  # the run and the scenario on top of which this one is asked
 
 

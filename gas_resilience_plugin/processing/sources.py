@@ -33,7 +33,7 @@ class Held(NamedTuple):
 
     location: str  # a path, with "|layername=" where the file has several layers; "" if there is no file
     read: Callable[[Reading, Monitor], Any]  # gives the core's table, workbook or raster
-    stamp: str = ""  # the same only while the content is; "" if nothing short of reading tells
+    stamp: str = ""  # a text that changes whenever the content does; "" if a change shows only by reading it
 
 
 def file_named(value: Any) -> str:
@@ -51,7 +51,7 @@ def file_named(value: Any) -> str:
 
 
 def hold_file(location: str, role: str, context: QgsProcessingContext) -> Held:
-    """Returns a hold on a file, which is opened only when it is read."""
+    """Returns a file as a `Held` input. It is opened only when it is read."""
     transforms = context.transformContext()
     return Held(
         location, lambda reading, monitor: open_file(location, role, transforms, reading, monitor), file_stamp(location)
@@ -59,7 +59,7 @@ def hold_file(location: str, role: str, context: QgsProcessingContext) -> Held:
 
 
 def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context: QgsProcessingContext) -> Held | None:
-    """Returns a hold on the layer or file of the parameter `name`, or None if it is empty."""
+    """Returns the layer or file of the parameter `name` as a `Held` input, or None if the parameter is empty."""
     value = parameters.get(name)
     role = name.lower()
     transforms = context.transformContext()

@@ -110,7 +110,7 @@ class PipeForm(QDialog):
 
 
 def _default_name(taken_names: set[str]) -> str:
-    """Returns the first of "New pipe 1", "New pipe 2" and so on that is not among these squashed names."""
+    """Returns the first of "New pipe 1", "New pipe 2" and so on that is free. `squash` made `taken_names`."""
     candidates = (tr("New pipe {}").format(number) for number in range(1, len(taken_names) + 2))
     return next(name for name in candidates if squash(name) not in taken_names)
 

@@ -89,8 +89,8 @@ class Explorer(QgsDockWidget):
     def refresh(self) -> None:
         """Finds the project's runs again, and shows the chosen one.
 
-        A run that has just arrived shows alone. The first of its network is framed, and the project's first opens the
-        explorer.
+        A run that has just arrived hides the others, and the map zooms to its network if that is out of view. The
+        project's first run always zooms the map, and opens the explorer.
         """
         self._refresh_timer.stop()
         new_runs = self.panel.runs.refresh()

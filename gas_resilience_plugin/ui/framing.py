@@ -30,7 +30,8 @@ _LAST_SAMPLED_ID = 20_000  # the links up to about this feature id are enough to
 def frame(layers: Sequence[QgsMapLayer], canvas: Any, is_first: bool) -> None:
     """Fits the map's projection and extent to the network in these layers.
 
-    A run after the first is framed only if its network is out of view. A projection that the user chose stays.
+    After the project's first run, that is done only if the network is out of view. A projection that the user
+    chose stays.
     """
     project = QgsProject.instance()
     line_layers = _line_layers(layers)

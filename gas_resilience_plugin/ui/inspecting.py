@@ -38,7 +38,7 @@ def describe_click(run: Run, scenario: str, canvas: QgsMapCanvas, point: QgsPoin
         places = sorted(rows_near("areas"), key=lambda row: not row["urban"])
     if not places:
         places = rows_near("countries")
-    # Those of a winter have their figures in the map tips.
+    # The places of a winter have neither field. Their figures are in the map tips.
     places = [row for row in places if "served" in row or "saved" in row]
 
     link_html = "".join(_describe_link(row, run) for row in rows_near("links")[:2] if "flow" in row)
@@ -72,7 +72,7 @@ def _describe_link(link: Row, run: Run) -> str:
 
 
 def _relief_sentences(link: Row, run: Run) -> list[str]:
-    """Returns what a larger pipe would bring, or how prices part, for a bottleneck of a model that tells."""
+    """Returns a sentence on a bottleneck's spread, or on what a larger pipe would bring, if its model gives either."""
     if link.get("spread"):
         return [tr("Across it the price rises by {:.2f} times the baseline's.").format(link["spread"])]
     if link.get("would_add") is None:

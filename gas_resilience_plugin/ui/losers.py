@@ -148,7 +148,7 @@ class Losers(QWidget):
 
 
 def _alternatives(run: Run, runs: Sequence[Run]) -> list[tuple[Run, str]]:
-    """Returns each run and scenario that has places, but for the one shown. A run's only scenario is named ""."""
+    """Returns each other run and scenario that has countries or customers. A run's only scenario is named ""."""
     alternatives = []
     for candidate in runs:
         has_places = "countries" in candidate.kinds or "customers" in candidate.kinds

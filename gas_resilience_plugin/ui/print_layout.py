@@ -1,4 +1,4 @@
-"""A briefing on A4: the finding, its map and who goes short, and then on what that rests."""
+"""A briefing on A4: a page with the headline, the map and who goes short, and then its assumptions and inputs."""
 
 from __future__ import annotations
 

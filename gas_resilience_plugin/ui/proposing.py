@@ -1,4 +1,4 @@
-"""Which of the project's layers make up the study: those that the user set up, else those that look the part."""
+"""Which of the project's layers make up the study: those that the user set up, else those with fitting names."""
 
 from __future__ import annotations
 

@@ -238,7 +238,7 @@ class Run:
         return layers
 
     def show_alone(self) -> None:
-        """Shows this run's groups and hides those of other runs, which would show through wherever this one has sea."""
+        """Shows this run's groups and hides those of other runs, which would show wherever this one draws nothing."""
         for group in _groups_under(QgsProject.instance().layerTreeRoot()):
             if key := group.customProperty(RUN):
                 group.setItemVisibilityChecked(key == self.key)

@@ -1,6 +1,7 @@
 """Where the explorer keeps its results: beside the project, or in the profile until that is saved.
 
-Each run has a folder with a mark in it. Only such folders are ever moved or emptied, and only of our own files.
+Each run has a folder, which the file MARK marks as ours. Only such folders are ever moved or emptied, and only of our
+own files. The folder that holds the folders of the runs is called their home.
 """
 
 from __future__ import annotations

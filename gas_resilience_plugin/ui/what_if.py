@@ -66,7 +66,7 @@ def study_parameters(run: Run, analysis: str) -> dict[str, Any]:
 
 
 def comparison(run: Run, analysis: str) -> dict[str, Any]:
-    """Returns the parameters that compare scenarios on a run's study: with contracts if the analysis has them."""
+    """Returns the parameters that compare scenarios on a run's study: pooled, unless `analysis` is CONTRACTS."""
     model = "contracts" if analysis == CONTRACTS else "pooled"
     parameters = study_parameters(run, "comparescenarios")
     if model == "pooled":

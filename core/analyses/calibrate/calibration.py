@@ -71,7 +71,8 @@ def calibrate(study: Study, executor: Executor | None, monitor: Monitor) -> Cali
 def _best_prefactor(study: Study, capacity_scale: float, monitor: Monitor) -> float:
     """The prefactor at which the baseline delivers the total trade, or NaN.
 
-    If it acts on all capacities, it follows from their scale. If it acts on only some, Brent's method finds it.
+    If all capacities come from diameters, that is the prefactor in use times `capacity_scale`. If only some do, Brent's
+    method finds it.
     """
     network = study.region.network
     links = network.links
@@ -99,7 +100,7 @@ def _best_prefactor(study: Study, capacity_scale: float, monitor: Monitor) -> fl
 
 
 def _follows_prefactor(links: pd.DataFrame, is_operating: BoolArray) -> pd.Series:
-    """For each link, whether its capacity rests on a diameter: its own, the default, or the median of today's."""
+    """For each link, whether its capacity comes from a diameter: its own, the default, or those of operating links."""
     source = links["cap_source"]
     is_median_of_diameters = (source == "median") & links["diam_in"][is_operating].notna().any()
     return source.str.startswith("diameter") | (source == "default") | is_median_of_diameters

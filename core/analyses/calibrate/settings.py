@@ -1,4 +1,4 @@
-"""What is tried."""
+"""The settings of a calibration."""
 
 from __future__ import annotations
 

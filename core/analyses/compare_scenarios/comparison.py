@@ -27,7 +27,7 @@ from .clusters import Pattern
 from .cooperation import capped_contracts, under_contracts
 from .settings import HeatMapSettings
 
-# The figures of an answer's outline that the table of scenarios shows.
+# Those of an answer's summary figures that the table of scenarios shows.
 _FIGURES = ("demand", "delivered", "served", "met", "lost", "rel_lost", "base_short", "change", "rel_change")
 
 
@@ -230,7 +230,7 @@ def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | No
 
 
 def _error_text(error: Exception) -> str:
-    """Our own errors are written for users. Any other needs its type to be understood."""
+    """The text of an error for the user: the message of one of ours, or the type and message of any other."""
     return str(error) if isinstance(error, GasResilienceError) else repr(error)
 
 
@@ -242,7 +242,10 @@ def _add_contract_warnings(pooled: Solution, by_contracts: Solution) -> None:
 
 
 def _links_with_change(answer: Answer) -> pd.DataFrame:
-    """A link that the baseline lacks had no flow. Without a baseline, the change is NaN."""
+    """The links with their `change` in flow from the baseline, in mcm/y, and `rel_change`, as a share of that flow.
+
+    A link that the baseline lacks had no flow there. Without a baseline, both are NaN.
+    """
     links = answer.solution.links
     before: pd.Series | float = np.nan
     if answer.baseline is not None:
@@ -254,7 +257,7 @@ def _links_with_change(answer: Answer) -> pd.DataFrame:
 
 
 def _gain_from_cooperation(pooled: Any, by_contracts: Any) -> Any:
-    """What pooled supply delivers beyond contracts, for numbers or for columns, with the solvers' rounding as 0."""
+    """The mcm/y that pooled supply delivers beyond contracts, or 0 if that is rounding. It takes numbers or columns."""
     gain = pooled - by_contracts
     is_rounding = np.abs(gain) <= 1e-6 * pooled
     return np.where(is_rounding, 0.0, gain)[()]  # the empty index turns an array with no axes into a number

@@ -1,4 +1,4 @@
-"""What fixed contracts deliver, on the footing of pooled supply, so that the two can be set side by side."""
+"""What fixed contracts deliver, with production and storage counted as pooled supply does, so that the two compare."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from ...study.study import Study
 def capped_contracts() -> dict[str, Any]:
     """Returns the options of the run under contracts, in which nobody takes more than their demand.
 
-    The options of pooling are reset. What only pooled supply heeds is added to the result afterwards.
+    The options of pooling are reset. `under_contracts` allows for storage and the limit on LNG afterwards.
     """
     return {"model": "contracts", "cap_demand": True, **asdict(Pooling())}
 
@@ -139,5 +139,5 @@ def _sum_by_country(values: FloatArray, countries: Array) -> pd.Series:
 
 
 def _by_node(values: FloatArray, countries: pd.Index, node_countries: Array) -> FloatArray:
-    """Gives each node the value of its country, or 0 if that has none."""
+    """For each node, the value of its country, or 0 if that has none."""
     return pd.Series(values, countries).reindex(node_countries, fill_value=0.0).to_numpy()

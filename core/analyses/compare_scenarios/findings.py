@@ -65,7 +65,7 @@ def _name_and_loss(answer: Answer) -> str:
 
 
 def _hidden_cut_offs(answers: list[Answer]) -> Iterator[str]:
-    """Where the gas of a place goes to others that were short, the total does not show its loss."""
+    """Sentences on the places that are cut off in scenarios that lose no gas in all, since others get their gas."""
     named = 0
     for answer in answers:
         if cut_off := LossTable.of(answer).cut_off():
@@ -88,7 +88,7 @@ def _baselines(comparison: Comparison) -> Iterator[str]:
 
 
 def _gain_over_contracts(scenarios: pd.DataFrame) -> Iterator[str]:
-    """There is a gain only when both models have run."""
+    """A sentence on the scenario in which pooled supply gains most over contracts, if both models have run."""
     if "gain" not in scenarios:
         return
     if scenarios["gain"].max() <= 0:

@@ -58,7 +58,7 @@ def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outpu
 
 
 def _layers(comparison: Comparison, balance: Layer) -> list[Layer]:
-    """A layer of results holds all scenarios, with a switch between them. The map opens on the one that loses most."""
+    """The layers of a comparison. Their legends have a tick box for each scenario, and the worst is ticked at first."""
     network = comparison.study.region.network
     flow_per_mm = styles.width_scale(network, comparison.study.options[MapSettings])
     scenario_names = [result.scenario.name for result in comparison.results]

@@ -1,4 +1,4 @@
-"""How places are grouped."""
+"""The settings of the heat maps of a comparison."""
 
 from __future__ import annotations
 

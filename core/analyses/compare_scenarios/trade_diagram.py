@@ -70,7 +70,7 @@ def _slot_heights(sizes: pd.Series) -> pd.Series:
 
 
 def _bar_tops(sizes: pd.Series, height: float) -> dict[str, float]:
-    """The inches from the top to each bar. It is centred in its slot, and the slots are padded to fill the height."""
+    """The top of each bar, in inches from the top of the figure. The bars are spaced out to fill its height."""
     slots = _slot_heights(sizes)
     slots += (height - slots.sum()) / len(slots)
     return dict(slots.cumsum() - slots / 2 - sizes / 2)

@@ -82,7 +82,7 @@ def _headline(risk: Risk, short_places: pd.DataFrame) -> str:
 
 
 def _sketch(risk: Risk, short_places: pd.DataFrame) -> Sketch:
-    """The map of the chance of shortage, on which the first of the short places are named."""
+    """The map of the chance of shortage, with labels on the places that have the greatest expected shortfall."""
     region = risk.intact.solution.region
     countries = risk.countries
     is_short_anyway = countries["base_short"] > 0

@@ -91,7 +91,7 @@ def _outputs(
     findings: list[str],
     future: bool,
 ) -> Outputs:
-    """All that is shown of the indicators. `future` says whether planned assets are drawn."""
+    """The layers, summary, findings and report of the indicators. `future` says whether planned assets are drawn."""
     cooperation = question.options[Pooling].cooperation
     overview = _overview(countries, both_ends.shares[END_OF[cooperation]])
     definitions = definitions_table(cases)
@@ -120,7 +120,7 @@ def _outputs(
 def _other_end_sections(
     countries: pd.DataFrame, both_ends: Dependence, cooperation: str, aliases: Mapping[str, str]
 ) -> Iterator[str]:
-    """Yields the table of dependence at the end that COOPERATION did not choose, if that differs."""
+    """Yields the table of dependence in the case that was not chosen, cooperative or not, if the two cases differ."""
     if both_ends.shares[COOPERATIVE].equals(both_ends.shares[NON_COOPERATIVE]):
         return
     end, word = (NON_COOPERATIVE, "non-cooperative") if cooperation == "shared" else (COOPERATIVE, "cooperative")

@@ -21,7 +21,7 @@ from .layers import ALIASES
 def indicators_brief(intact: Answer, countries: pd.DataFrame, by_source: pd.DataFrame) -> Brief:
     """Returns a headline and a map of N-1, with a table of the countries that depend most on one source.
 
-    `by_source` has a row for each country and source, with the dependence at both ends.
+    `by_source` has a row for each country and source, with the dependence if cooperative and if non-cooperative.
     """
     failing = countries[countries["n1_verdict"] == NOT_MET]
     # Rounded down, so that a country which just fails is not labelled 100%.
@@ -40,7 +40,7 @@ def indicators_brief(intact: Answer, countries: pd.DataFrame, by_source: pd.Data
 
 
 def _most_dependent(countries: pd.DataFrame, by_source: pd.DataFrame) -> pd.DataFrame:
-    """A row for each country that depends on a source, with the one whose loss is worst for it at either end."""
+    """A row for each country that depends on a source, with the source whose loss is worst, cooperative or not."""
     if by_source["dep_shared"].equals(by_source["dep_own"]):
         dependent = countries[countries["dependence"] > 0].sort_values("dependence", ascending=False, kind="stable")
         return dependent[["name", "source", "dependence", "geometry"]]
@@ -50,7 +50,7 @@ def _most_dependent(countries: pd.DataFrame, by_source: pd.DataFrame) -> pd.Data
 
 
 def _headline(failing: int, judged: int) -> str:
-    """From the number of countries that fail the standard, and the number that have a verdict."""
+    """The headline, given how many countries fail the N-1 standard and how many have a verdict."""
     if failing:
         return f"the N-1 standard is not met in {failing} of {count(judged, 'country', 'countries')} with a verdict"
     if judged:

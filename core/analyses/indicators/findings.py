@@ -37,7 +37,7 @@ def findings_of_indicators(countries: pd.DataFrame, cases: DemandCases, dependen
 
 
 def _of_dependence(countries: pd.DataFrame, dependence: Dependence) -> Iterator[str]:
-    """Who lacks the greatest share without each of the sources that matter most, with and without cooperation."""
+    """Sentences on the countries that are curtailed most when a main source is lost, with and without cooperation."""
     countries = countries.set_index("country")
     cooperative = dependence.shares[COOPERATIVE].loc[countries.index]
     non_cooperative = dependence.shares[NON_COOPERATIVE].loc[countries.index]

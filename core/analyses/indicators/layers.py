@@ -18,7 +18,7 @@ from .measures import Dependence
 FLEXIBILITY = LayerKind("flexibility", "Remaining flexibility", "MultiPolygon", 71)
 DEPENDENCE = LayerKind("dependence", "Source dependence", "MultiPolygon", 72)
 CONCENTRATION = LayerKind("concentration", "Import concentration", "MultiPolygon", 73)
-_SHARE_FIELDS = {COOPERATIVE: "dep_shared", NON_COOPERATIVE: "dep_own"}  # that hold the dependence at each end
+_SHARE_FIELDS = {COOPERATIVE: "dep_shared", NON_COOPERATIVE: "dep_own"}  # the field of the dependence in each case
 ALIASES = N1_ALIASES | {
     "dep_shared": Share("Dependence if cooperative"),
     "dep_own": Share("Dependence if non-cooperative"),
@@ -53,7 +53,7 @@ _COMMON_FIELDS = ["country", "name", "status", "demand"]  # that the layer of ev
 def indicator_layers(countries: pd.DataFrame, dependence: Dependence, end_shown: str) -> list[Layer]:
     """Returns a layer of the countries for each indicator. Only that of N-1 is visible at first.
 
-    `dependence` has the rows of `countries`. Its layer is shaded by the end that is shown.
+    `dependence` has the rows of `countries`. `end_shown`, COOPERATIVE or NON_COOPERATIVE, is the case that shades it.
     """
     return [
         Layer(COUNTRIES, countries, n_minus_one_style(countries, ALIASES)),
@@ -99,7 +99,7 @@ def _dependence_layer(countries: pd.DataFrame, both_ends: Dependence, end_shown:
 
 
 def _style(frame: pd.DataFrame, field: str, classes: Classes, heading: str, switch: Switch = SINGLE) -> str:
-    """Shades the countries by one field. They are labelled with it too, unless the layer has a switch."""
+    """Shades the countries by one field. They are labelled with it too, unless the legend has a choice of source."""
     if field == "hhi":
         figure = 'format_number("hhi", 0)'
         why_empty = "No imports"

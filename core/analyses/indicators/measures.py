@@ -71,10 +71,13 @@ def import_concentration(question: Question, codes: pd.Series) -> FloatArray:
 
 
 class Dependence(NamedTuple):
-    """What the countries (rows, by code) get and lack without each source (columns, by name), at both ends."""
+    """What the countries (rows, by code) get and lack without each source (columns, by name).
 
-    delivered: dict[str, pd.DataFrame]  # by end, in mcm/y
-    shares: dict[str, pd.DataFrame]  # by end: the share of its demand that a country lacks in addition, from 0 to 1
+    Each field has two such tables, under the keys COOPERATIVE and NON_COOPERATIVE.
+    """
+
+    delivered: dict[str, pd.DataFrame]  # in mcm/y
+    shares: dict[str, pd.DataFrame]  # the share of its demand that a country lacks in addition, from 0 to 1
 
 
 def source_dependence(
@@ -103,8 +106,8 @@ def source_dependence(
 def _source_losses(question: Question, monitor: Monitor) -> dict[str, Scenario]:
     """The scenario in which each source is lost, by the name of the source.
 
-    The sources are LNG, and each country that exports or can give more than it consumes. An embargo leaves a zone its
-    own gas, so an operator's supply points among its customers are lost one by one.
+    The sources are LNG, and each country that exports or can give more than it consumes. In a study with customers and
+    no population, supply points in a zone with customers are sources too, since an embargo leaves a zone its own gas.
     """
     region = question.region
     disrupted = question.disrupted

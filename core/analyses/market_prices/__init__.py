@@ -32,7 +32,7 @@ def work(request: Request) -> Outputs:
     study, monitor = request.study(0.4)
     if settings.refill:
         study = study.fitted_for_storage(monitor)
-    # With a limit of nothing, one node feeds all terminals. The market then says how much LNG that has.
+    # Any limit on LNG, even 0, gives the model one node that feeds all terminals. The market sets its supply later.
     question = study.ask(scenario, monitor, POOLED | {"cooperation": "shared", "lng_limit": 0.0})
     model = question.pooled()
     _warn_of_time(pooling, settings, question.monitor)

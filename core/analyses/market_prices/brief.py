@@ -50,7 +50,7 @@ def market_brief(prices: Prices) -> Brief:
 
 
 def market_sections(prices: Prices) -> Iterator[str]:
-    """Yields the HTML sections that follow the brief: the customers, unless it names them, and where prices part."""
+    """Yields the HTML sections after the brief: the customers, unless it lists them, and the pipes with a spread."""
     if prices.customers is not None and len(prices.areas):
         customers = _affected(prices.customers)
         yield section(

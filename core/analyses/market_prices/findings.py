@@ -26,7 +26,7 @@ _MAX_PARTINGS = 3  # pipes in a sentence
 
 
 def headline(prices: Prices) -> str:
-    """Returns what follows the scenario's name in a title."""
+    """Returns the words on the price and on the gas that is cut off, which follow the scenario's name in a title."""
     figures = prices.figures
     if not prices.has_risen:
         if figures["withdrawn"]:
@@ -40,7 +40,7 @@ def headline(prices: Prices) -> str:
 
 
 def _has_risen_only_where_cut_off(prices: Prices) -> bool:
-    """Whether the mean price is only the cap of those who are cut off, which nobody else pays."""
+    """Whether some gas is cut off, and every sink whose price has risen is at PRICE_CAP."""
     clearing = prices.clearings["price"]
     dearer = clearing.price[clearing.price > 1]
     return bool(prices.figures["cut_off"] and (dearer > PRICE_CAP * (1 - 1e-6)).all())
@@ -96,7 +96,7 @@ def _of_storage(prices: Prices) -> Iterator[str]:
 
 
 def _of_cut_off(prices: Prices) -> Iterator[str]:
-    """Who lacks gas even at the cap, by the share of their demand."""
+    """A sentence on the places that lack gas even at PRICE_CAP, from the largest share of demand down."""
     places = prices.named[prices.named["cut_off"] > 0]
     if places.empty:
         return
@@ -150,7 +150,7 @@ def _of_refill(prices: Prices) -> Iterator[str]:
 
 
 def _of_dearest(prices: Prices) -> Iterator[str]:
-    """Where gas is dearest and cheapest, if that differs as it is shown."""
+    """A sentence on where gas is dearest and cheapest, unless all prices are the same once rounded."""
     places = prices.named.sort_values(["price", "demand"], ascending=False, kind="stable")
     groups = [group for _, group in places.groupby(places["price"].map(times), sort=False)]
     if len(groups) > 1:
@@ -158,7 +158,7 @@ def _of_dearest(prices: Prices) -> Iterator[str]:
 
 
 def _at_one_price(group: pd.DataFrame, places: pd.DataFrame) -> str:
-    """As in "in Poland and Latvia (2.2, range 1.6 to 4.1)"."""
+    """The words for a group of places with one price, as in "in Poland and Latvia (2.2, range 1.6 to 4.1)"."""
     are_countries = "source_id" not in places
     names = listing(group["name"], MAX_NAMED)
     if len(group) > max(2 * MAX_NAMED, len(places) / 2):

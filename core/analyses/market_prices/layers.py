@@ -1,4 +1,4 @@
-"""A market as styled layers. Places are shaded by their price, and pipes across which prices part are red."""
+"""A market as styled layers. Places are shaded by their price, and pipes with a spread are red."""
 
 from __future__ import annotations
 

@@ -43,7 +43,10 @@ _KEPT = (
 
 @dataclass(frozen=True, repr=False)
 class Prices:
-    """The market of one scenario. A place's demand is what it gets, saves, has cut off, and lacked anyway."""
+    """The market of one scenario. Prices are multiples of the baseline's.
+
+    A place's demand is the sum of what is delivered, saved, cut off, and short in the baseline already.
+    """
 
     question: Question
     setup: MarketSetup
@@ -61,25 +64,25 @@ class Prices:
 
     @cached_property
     def areas(self) -> pd.DataFrame:
-        """The same for the people of each area."""
+        """A row for each area, with the price that its people pay, what they save, and what is cut off."""
         return _with_market(self.solution.areas, {name: each.areas for name, each in self._by_place.items()})
 
     @cached_property
     def customers(self) -> pd.DataFrame | None:
-        """The same for each customer, or None if the study has none."""
+        """A row for each customer, with its price, what it saves, and what is cut off. None if the study has none."""
         if self.solution.customers is None:
             return None
         return _with_market(self.solution.customers, {name: each.customers for name, each in self._by_place.items()})
 
     @property
     def named(self) -> pd.DataFrame:
-        """The places that have a price, and that sentences name: countries or, with no people, customers."""
+        """The rows that the findings name: the countries with a price or, in a study with no areas, such customers."""
         places = self.countries if self.customers is None or len(self.areas) else self.customers
         return places[places["price"].notna()]
 
     @cached_property
     def partings(self) -> pd.DataFrame:
-        """A row for each full pipe across which prices part, with the price on each side, the widest gap first."""
+        """A row for each pipe with a spread, with the price on each side, from the greatest spread times flow down."""
         edges = self.solution.flows.tables["spreads"]
         starts = edges["start"].to_numpy()
         ends = edges["end"].to_numpy()
@@ -91,7 +94,7 @@ class Prices:
 
     @cached_property
     def figures(self) -> dict[str, Any]:
-        """The figures of the summary. Its prices are means by the demand at the baseline's price."""
+        """The figures of the summary. Its prices are means, weighted by the demand at the baseline's price."""
         totals = {name: float(by_place.countries.sum()) for name, by_place in self._by_place.items()}
         facilities = self.question.region.network.facilities
         sent_out = self.solution.flows.tables["facilities"]["flow"].to_numpy()
@@ -120,7 +123,10 @@ class Prices:
 
     @cached_property
     def _by_place(self) -> dict[str, ByPlace]:
-        """Volumes by their field. A price is there as the sum of demand times price, which `wanted` divides."""
+        """The volumes of each place in mcm/y, by the name of their field.
+
+        The field of a price holds the sum of demand times price. Divided by `wanted`, that is the mean price.
+        """
         places = self.question.place_mapping
         wanted = self.setup.wanted
         node_count = len(wanted.total)
@@ -155,7 +161,7 @@ def _with_market(places: pd.DataFrame, volumes: dict[str, FloatArray]) -> pd.Dat
 
 
 def clear_market(question: Question, setup: MarketSetup, baseline: Solution, monitor: Monitor) -> Prices:
-    """Returns the prices at the chosen elasticity and at the two of their range, and the flows at the first."""
+    """Returns the prices and flows at the chosen elasticity, and the prices at ELASTIC and INELASTIC as their range."""
     elasticity = question.options[MarketSettings].elasticity
     clearings = {}
     for done, (name, each) in enumerate(zip(PRICES, (elasticity, ELASTIC, INELASTIC))):
@@ -168,7 +174,7 @@ def clear_market(question: Question, setup: MarketSetup, baseline: Solution, mon
 
 
 def _flows(setup: MarketSetup, clearing: Clearing, elasticity: float, monitor: Monitor) -> Flows:
-    """The flows that bring what is wanted at these prices, as far as it can be had. A refill is no delivery."""
+    """The flows that serve the demand at these prices, as far as possible. Gas for storage is not a delivery."""
     grid = setup.market.grid_at(clearing)
     model = replace(setup.model, grid=grid)
     graph = model.graph
@@ -204,7 +210,7 @@ def _flows(setup: MarketSetup, clearing: Clearing, elasticity: float, monitor: M
 
 
 def _tables(model: PooledModel, demand: Demand, burnt: FloatArray, flow: FloatArray) -> dict[str, pd.DataFrame]:
-    """The tables of a model that has what is wanted at the price. Customers keep their whole `demand` in them."""
+    """The tables of `model`, whose demand is that at the new prices. Customers are given their whole `demand` again."""
     tables = model.tables(burnt, np.zeros(len(burnt), dtype=bool), flow)
     if demand.customers is not None:
         tables["customers"]["demand"] = demand.customers.total
@@ -214,7 +220,8 @@ def _tables(model: PooledModel, demand: Demand, burnt: FloatArray, flow: FloatAr
 def _spreads(model: PooledModel, flows: list[FloatArray], prices: list[FloatArray]) -> pd.DataFrame:
     """A row for each full edge of the network, by its number, at whose end the gas is dearer than at its start.
 
-    Free gas, and that of each country under embargo, has a flow by edge and a price by node of its own.
+    `flows` (by edge) and `prices` (by node) have one entry for the gas under no embargo, and then one for the gas of
+    each country under embargo.
     """
     graph = model.graph
     room = model.grid.built.residual(np.sum(flows, axis=0))

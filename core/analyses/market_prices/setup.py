@@ -47,7 +47,7 @@ def set_up(question: Question, model: PooledModel, baseline: Solution) -> Market
 
 
 def cargoes_of(baseline: Solution) -> float:
-    """Returns the LNG that is landed in the baseline. What it takes beyond its limit is from the tanks."""
+    """Returns the mcm/y of LNG that ships bring in the baseline. Send-out beyond its LNG limit is from the tanks."""
     sent_out = float(baseline.by_origin.get(LNG, 0.0))
     limit = baseline.options[Pooling].lng_limit
     return sent_out if limit is None else min(sent_out, limit)
@@ -70,14 +70,14 @@ def _wanted(question: Question, demand: Demand, baseline: Solution) -> Demand:
 
 
 def _short_anyway(demand: FloatArray, delivered: FloatArray, factor: float) -> FloatArray:
-    """What is left of the baseline's shortage when demand is scaled. A fall in demand comes out of that first."""
+    """The baseline's shortage in mcm/y once demand is scaled by `factor`. A fall in demand reduces it first."""
     return np.maximum(factor * demand - max(factor, 1) * delivered, 0)
 
 
 def _with_refill(question: Question, model: PooledModel, grid: Grid, volume: float) -> tuple[Grid, FloatArray]:
-    """The grid with ways into its storage sites, and the gas that each node wants for them.
+    """The grid with capacity for injection into its storage sites, and the mcm/y that each node wants for that.
 
-    The sites share the volume by their working gas. With none, it is wanted where the other demand is.
+    The sites share the volume by their working gas. If none has any, the sinks share it by their demand.
     """
     refill = np.zeros(len(grid.demand))
     if not volume:

@@ -83,7 +83,7 @@ def _study_for_pressure(request: Request) -> Study:
 
 
 def _banner(has_settled: bool, warnings: list[str]) -> str:
-    """What the maps must say on their face, or ""."""
+    """The warning that is printed on the maps, or "" if none is needed."""
     if not has_settled:
         return _UNSETTLED
     if any(text.startswith(MEANS_LITTLE) for text in warnings):

@@ -1,4 +1,4 @@
-"""The links of a network, and an arc for each way through a station or a check valve."""
+"""The arcs of the pressure model. An arc joins two nodes: it is a link, or a way through a station or a check valve."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class Arcs(NamedTuple):
 def build_arcs(
     disrupted: DisruptedNetwork, sizes: Sizes, settings: Hydraulics, is_left: BoolArray, first_new_node: int
 ) -> Arcs:
-    """Returns the arcs of a scenario, in which only the links that are left can carry gas.
+    """Returns the arcs of a scenario. Only the links that `is_left` marks as built and not lost can carry gas.
 
     A station may compress into any link that meets it, so each such end gets a node and an arc of its own. So does
     the inlet of a one-way pipe, where the arc is a check valve. The new nodes are numbered from `first_new_node`.

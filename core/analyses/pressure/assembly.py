@@ -1,4 +1,10 @@
-"""From a scenario to the bare pipework, and back to its links."""
+"""From a scenario to its pipework, and from the solved pipework back to the flows on its links.
+
+The pipework is the network as the pressure solver takes it. It has pipes, devices (compressors, regulators and
+valves), and feeds, which bring gas from the sources and have no pressure. An arc is a link, or a way through a station
+or a check valve. A short pipe has no friction, so its two ends are one node. The tiers are the demands that are served
+in turn, such as protected demand and then all of it.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +32,8 @@ from .settings import Hydraulics
 class Assembly:
     """A pipework, and how its nodes, pipes and devices stand for those of the network.
 
-    Nodes are those of the pooled grid, and then the ends of links behind stations. Short pipes merge them.
+    The nodes of the assembly are those of the pooled `Grid`, and then one for each end of a link behind a station or
+    a check valve. In the pipework, those that short pipes join are merged into one.
     """
 
     pipework: Pipework
@@ -43,7 +50,7 @@ class Assembly:
     def delivered(self, merged_delivered: FloatArray) -> FloatArray:
         """Returns the mcm/y at each node of the grid, from the mcm/d at each node of the pipework.
 
-        Nodes that are merged share alike, tier by tier.
+        Within each tier, the nodes that were merged into one get the same share of their demand.
         """
         demand = self.tiers[-1]
         merged_node = self.merged_node[: len(demand)]
@@ -183,7 +190,7 @@ def _is_not_removed(disrupted: DisruptedNetwork, model: PooledModel) -> BoolArra
 def _supply(model: PooledModel) -> FloatArray:
     """What each node of the grid can give, in mcm/y.
 
-    A source under embargo gives what its own country takes of it, which the first tier holds.
+    A source under embargo gives only what its own country takes of it. That demand is the first tier.
     """
     grid = model.grid
     node_count = len(grid.demand)

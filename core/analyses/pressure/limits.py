@@ -1,4 +1,7 @@
-"""The minimum and the maximum pressure at each node: its own if any is stated, else the general one."""
+"""The minimum and the maximum pressure at each node: its own if any is stated, else MIN_PRESSURE and MAX_PRESSURE.
+
+Those two are called the general limits. For the pipework, its arcs and short pipes, see `assembly.py`.
+"""
 
 from __future__ import annotations
 
@@ -77,7 +80,7 @@ def stated_limits(
 
 
 def _limits_of_links(disrupted: DisruptedNetwork, arcs: Arcs, is_left: BoolArray, sizes: Sizes) -> list[pd.DataFrame]:
-    """The limit of a link holds at both its ends, but that of a regulator or a compressor only at its outlet."""
+    """Tables of the limits that links state. They hold at both ends, or at the outlet of a regulator or compressor."""
     network = disrupted.network
     link_count = len(is_left)
     limits_only_outlet = np.isin(sizes.device, [REGULATOR, COMPRESSOR])
@@ -127,7 +130,10 @@ def node_limits(stated: pd.DataFrame, is_sink: BoolArray, settings: Hydraulics) 
 
 
 def worst_contradiction(stated: pd.DataFrame, limits: Limits, pipes: HydraulicPipes) -> str:
-    """Returns a sentence on two limits that only pipes lie between, and that gas at rest could not both keep. Or ""."""
+    """Returns a sentence on the minimum pressure that most exceeds a maximum, or "" if none does.
+
+    Only nodes that are joined by pipes alone are compared, since gas at rest has one pressure in all of those.
+    """
     is_open = np.isfinite(pipes.resistance)
     piece = components(pipes.tail[is_open], pipes.head[is_open], len(limits.max_bar))
     by_piece = pd.DataFrame(limits._asdict()).groupby(piece)

@@ -1,4 +1,8 @@
-"""The loss of each pipe in turn, under pressure."""
+"""The loss of each pipe in turn, under pressure.
+
+The search is that of `ration`, for the flows and pressures (the state) that serve most. It has settled if it had
+nothing more to gain. The pipework is the network as that search takes it.
+"""
 
 from __future__ import annotations
 
@@ -37,7 +41,7 @@ class _Effect(NamedTuple):
     diverted: float  # what places lose beyond that, because others get it, in mcm/y
     served: float  # the share of the demand that is still served, from 0 to 1
     losers: str  # the places that lose most
-    settled: bool  # whether the search did
+    settled: bool  # whether the search settled
 
 
 def rank_pipes(intact: PressureSolution, executor: Executor | None, monitor: Monitor) -> pd.DataFrame:
@@ -123,7 +127,7 @@ def _effect(intact: PressureSolution, intact_by_place: FloatArray, outcome: _Out
 
 
 def _delivered_by_place(intact: PressureSolution, delivered: FloatArray) -> tuple[FloatArray, Array]:
-    """What each customer gets or, where there are people, each country, in mcm/y. And their names."""
+    """The mcm/y that each place gets, and their names. Places are countries, or customers in a study with no areas."""
     region = intact.solution.region
     network = region.network
     if network.customers is None or len(region.areas):

@@ -1,4 +1,4 @@
-"""The size and friction of each link, and how far the data can carry a pressure model."""
+"""The size and friction of each link, and a warning if the data is too coarse for a pressure model."""
 
 from __future__ import annotations
 
@@ -60,7 +60,7 @@ def sizes_of(region: Region, settings: Hydraulics, sizing: Sizing, monitor: Moni
 
 
 def _gas(links: pd.DataFrame, settings: Hydraulics) -> Gas:
-    """Its temperature and density are those of the settings, else the mean that the links state, else the default."""
+    """The gas, with the temperature and density of the settings, else the mean of the links', else the default."""
     default = Gas()
     stated_kelvin = links["kelvin"].mean()
     stated_density = links["density"].mean()
@@ -70,7 +70,10 @@ def _gas(links: pd.DataFrame, settings: Hydraulics) -> Gas:
 
 
 def _diameters_in_inches(links: pd.DataFrame, is_pipe: BoolArray, sizing: Sizing, monitor: Monitor) -> FloatArray:
-    """A fit adds links that have only a capacity, and these get the diameter for it. Any other pipe must state one."""
+    """The diameter of each link, in inches.
+
+    In a fitted network, a pipe that has only a capacity gets the diameter for that. In any other it raises InputError.
+    """
     inches = links["diam_in"].to_numpy(float)
     is_unsized = np.isnan(inches) & is_pipe & (links["capacity"] > 0).to_numpy(bool)
     if is_unsized.any():

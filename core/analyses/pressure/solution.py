@@ -1,4 +1,8 @@
-"""One scenario under pressure: its outcome as any model gives one, and its pressures."""
+"""One scenario under pressure: its deliveries and flows, in the form that all models share, and its pressures.
+
+A state is a set of flows and pressures, and the search is that of `ration` for the state that serves most. For the
+assembly and its pipework, arcs and feeds, see `assembly.py`.
+"""
 
 from __future__ import annotations
 
@@ -59,7 +63,7 @@ class PressureSolution:
     sizes: Sizes
     assembly: Assembly
     rationed: Rationed  # as the search left it
-    state: State  # as it is operated
+    state: State  # that of `rationed`, with the minimum compression and no needless throttling
 
     @property
     def residual(self) -> float:
@@ -184,7 +188,10 @@ class PressureSolution:
         return links[is_station & (self.model.graph.link_pipe >= 0)]
 
     def _point_stations(self, stations: pd.DataFrame) -> pd.DataFrame:
-        """Each has an arc into every link that meets it. Its outlet is the highest of those into which gas flows."""
+        """The stations that are points, with their pressures in bar absolute and their flow in mcm/y.
+
+        Each has an arc into every link that meets it. Its outlet pressure is the highest among the arcs that it feeds.
+        """
         arcs = self.assembly.arcs
         outflow = np.maximum(self._arc_flow, 0)
         by_arc = pd.DataFrame(

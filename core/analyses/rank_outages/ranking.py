@@ -1,4 +1,8 @@
-"""The loss of each pipe and facility in turn, ranked."""
+"""The loss of each pipe and facility in turn, ranked.
+
+An asset is a pipe or a facility. An inlet is a way by which gas enters a country, such as an interconnection point, and
+may have several assets. Gas is diverted if one place loses it and another gets it.
+"""
 
 from __future__ import annotations
 
@@ -68,7 +72,7 @@ def rank_outages(study: Study, question: Question, executor: Executor | None) ->
 
 
 def _single_losses(outages: Outages, asset_count: int, executor: Executor | None, monitor: Monitor) -> Losses:
-    """What is lost without each of the first assets of the grid, which are its pipes and facilities, in mcm/y."""
+    """The mcm/y lost without each pipe and facility. Those are the first `asset_count` assets of the grid."""
     candidates = np.flatnonzero(outages.may_matter()[:asset_count])
     if not len(candidates):
         task_count = 0
@@ -76,7 +80,7 @@ def _single_losses(outages: Outages, asset_count: int, executor: Executor | None
         task_count = math.ceil(len(candidates) / _ASSETS_PER_TASK)
     else:
         task_count = 1
-    # Neighbours take a like time to solve, so they are dealt out among the tasks.
+    # Neighbouring assets take about as long to solve, so dealing them out in turn gives the tasks equal work.
     batches = [candidates[start::task_count] for start in range(task_count)]
     tasks = [partial(outages.losses, batch) for batch in batches]
 

@@ -1,4 +1,7 @@
-"""What each planned pipe or terminal is worth."""
+"""The worth of each planned pipe or terminal, which is the shortage that it removes.
+
+That is found twice: when it is the only project built (`alone`), and when all others are built already (`last`).
+"""
 
 from __future__ import annotations
 

@@ -41,7 +41,7 @@ def projects_brief(region: Region, projects: pd.DataFrame, scenario_count: int) 
 
 
 def _sketch(region: Region, projects: pd.DataFrame, alone: pd.Series, last: pd.Series) -> Sketch:
-    """The map of the projects, each as wide as its worth alone or else as the last one built."""
+    """The map of the projects, each as wide as the shortage that it removes alone, or else when it is built last."""
     per_mm = styles.round_figure(max(alone.max(), last.max()) / 2)
     helps_alone = alone > 0
     helps_jointly = (alone == 0) & (last > 0)

@@ -13,7 +13,7 @@ from .worth import JOINED
 
 
 def findings_of_projects(projects: pd.DataFrame, scenario_count: int) -> Iterator[str]:
-    """Yields sentences on the first three of the ranked projects, and on those that cannot show their worth."""
+    """Yields sentences on the first three of the ranked projects, and on those that cannot help as they are drawn."""
     is_useful = (projects["alone"] > 0) | (projects["last"] > 0)
     useful = projects[is_useful]
     verb = "removes" if len(useful) == 1 else "remove"

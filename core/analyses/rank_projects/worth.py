@@ -1,4 +1,4 @@
-"""The shortage that each planned project removes: alone, and as the last one added."""
+"""The worth of each planned project, which is the shortage that it removes: alone, and as the last one added."""
 
 from __future__ import annotations
 
@@ -141,8 +141,8 @@ class Trial(NamedTuple):
 def _only_adds_capacity(study: Study, name: str) -> bool:
     """Whether a project leaves demand and the other sources as they are, whatever else is built.
 
-    One that first reaches a country with gas of its own, or a demand, does not. Nor does a facility, which may share a
-    volume or move to another node.
+    That is not so if it connects a new country, or new people, where the balance has production or consumption. Nor
+    is it so if it has or connects a facility, which may share a volume or move to another node.
     """
     network = study.region.network
     link_projects, facility_projects = project_names(network)
@@ -191,7 +191,7 @@ def _worths_in_scenario(trial: Trial, capacity_only: list[str], monitor: Monitor
 
 
 def _gain(short_without: FloatArray, short_with: FloatArray) -> FloatArray:
-    """Each place's fall in shortage. A project that only moves a shortage removes none."""
+    """Each place's fall in shortage, in mcm/y. It is 0 for all if the project only moves a shortage between places."""
     gain = short_without - short_with
     noise = 1e-7 * max(short_without.sum(), short_with.sum())
     if abs(gain.sum()) <= noise:

@@ -62,7 +62,7 @@ def work(request: Request) -> Outputs:
 
 
 def _scenarios(request: Request) -> list[Scenario]:
-    """Every row of a table, unless one is named. What the parameters lose is added to each."""
+    """The scenarios to run: each row of the table plus the parameters' losses. With NAME or no table, just one."""
     if "scenarios" not in request.layers or request.changes.name:
         return [request.scenario()]
     table_scenarios = request.scenarios()
@@ -101,7 +101,7 @@ def _check_setups(setups: list[WinterSetup], season: Season, monitor: Monitor) -
 
 
 def _outputs(request: Request, study: Study, winters: list[WinterResult], future: bool) -> Outputs:
-    """All that is shown of the winters, the worst one first. `future` says whether planned assets are drawn."""
+    """The layers, summary, findings and report, the worst winter first. `future` says whether plans are drawn."""
     season = request.options[Season]
     demand_cut = request.options[Pooling].demand_cut
     ranked = sorted(

@@ -12,9 +12,10 @@ from .winters import WinterResult
 
 
 def ends_of(winter: WinterResult) -> BothEnds | None:
-    """Returns what the countries lose to the crisis or, with none, what they lack, as shares of their demand.
+    """Returns each country's curtailment if cooperative and if non-cooperative, in mcm and as a share of its demand.
 
-    It is None unless there are several countries, and one of them is hit.
+    In a winter with a crisis, only what the crisis causes counts. It is None unless there are several countries, and
+    one of them is hit.
     """
     countries = winter.countries
     counted = countries.index[(countries["status"] != "removed") & (countries["wanted"] > 0)]

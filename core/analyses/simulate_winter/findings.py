@@ -60,7 +60,7 @@ def _quoted_names(winters: Sequence[WinterResult]) -> str:
 
 
 def _of_lesser_crises(winters: Sequence[WinterResult]) -> Iterator[str]:
-    """Of the winters after the worst: those that lack more gas than their baselines, and then those that do not."""
+    """Sentences on the winters other than the worst: those that lack more gas than their baselines, then the rest."""
     worse = [winter for winter in winters if winter.summary_figures["unserved"] > winter.summary_figures["base_short"]]
     if worse:
         shortages = [
@@ -79,7 +79,7 @@ def _of_lesser_crises(winters: Sequence[WinterResult]) -> Iterator[str]:
 
 
 def _of_hidden_losers(winter: WinterResult) -> Iterator[str]:
-    """Where the gas of a place goes to others that were short, the total does not show its loss."""
+    """A sentence on the places that lose gas in a winter that loses none in all, since others get their gas."""
     outline = winter.summary_figures
     if outline["unserved"] <= outline["base_short"] + _NOISE * outline["wanted"]:
         losers = _losers(winter)
@@ -123,7 +123,7 @@ def _of_shortage(winter: WinterResult) -> Iterator[str]:
 
 
 def _at_both_ends(winter: WinterResult, ends: BothEnds | None) -> str:
-    """The part of the first sentence that names countries. With a crisis it is of what they lose to that."""
+    """The part of the first sentence that names who goes short, or loses to the crisis, if cooperative and if not."""
     if ends is None:
         return ""
     outline = winter.summary_figures
@@ -136,7 +136,10 @@ def _at_both_ends(winter: WinterResult, ends: BothEnds | None) -> str:
 
 
 def _of_the_end_shown(winter: WinterResult) -> Iterator[str]:
-    """The ends empty different storage sites, so over a winter their totals can differ."""
+    """Sentences on whether the cooperative case is the one shown, and on the total of the other case if that differs.
+
+    The two cases empty different storage sites, so over a winter their totals need not be equal.
+    """
     yield which_end_is_shown(winter.setup.crisis.options[Pooling])
     unserved = quantity(winter.other_end.countries.unserved.sum())
     if unserved != quantity(winter.summary_figures["unserved"]):

@@ -70,8 +70,8 @@ _TIP = (
     "base_short",
     "base_day",
 )
-# How far a simplified outline may stray, as a share of the network's width. Those of the countries by day are repeated
-# for each spell, so they are kept small.
+# How far a simplified outline may stray, as a share of the network's width. In the layer of countries by day, it is
+# repeated for each run of days with the same share met, so it is kept small.
 _DAILY_TOLERANCE = 1 / 600
 _AREA_TOLERANCE = _DAILY_TOLERANCE / 4
 
@@ -171,14 +171,14 @@ def _simplified(winter: WinterResult, places: pd.DataFrame, tolerance: float) ->
 
 
 def _country_days(winter: WinterResult) -> pd.DataFrame:
-    # The table leaves out the countries with no demand, and its index says which columns of the tally remain.
+    # The table leaves out the countries with no demand, and its index says which columns of the volumes remain.
     columns = winter.countries.index
     volumes = DailyVolumes._make(by_day[:, columns] for by_day in winter.tally.countries)
     return _spells(winter, _simplified(winter, winter.countries, _DAILY_TOLERANCE), volumes)
 
 
 def _spells(winter: WinterResult, places: pd.DataFrame | None, volumes: DailyVolumes) -> pd.DataFrame:
-    """A row for each run of days on which a place is served alike, to a percent."""
+    """A row for each place and run of days on which it gets the same share of its demand, in whole percent."""
     if places is None:
         return pd.DataFrame()
     # A day with no demand gets a share met of -1. NaN would differ from itself, and so start a new run each day.

@@ -1,4 +1,4 @@
-"""The settings of a winter. Its days, fill and factor stand in place of those of a steady crisis."""
+"""The settings of a winter. Its `days`, `fill` and `peak` replace the settings of those names in other analyses."""
 
 from __future__ import annotations
 

@@ -24,7 +24,7 @@ from ...study.study import Study
 from .calendar import Calendar
 from .settings import Season
 
-# The options of a steady crisis that are switched off, since the winter itself sees to these.
+# The options with which a single day is solved. The winter applies storage, the demand cut and its profile itself.
 _DAY_OPTIONS = POOLED | {"days": 0, "demand_cut": 0, "peak_day": False}
 
 
@@ -32,7 +32,7 @@ class WinterSetup(NamedTuple):
     """One scenario's winter, ready to run, with what is needed to name its results."""
 
     winter: Winter  # the bare arrays
-    other_end: Winter | None  # the same if countries cooperate where they do not, or the reverse; None in one country
+    other_end: Winter | None  # the same winter with the other choice of COOPERATION; None if no pipe crosses a border
     crisis: Question  # the scenario as it is put to the study on the days of the crisis
     origins: list[str]  # the code of each source of gas, in the order in which the winter numbers them
     sites: pd.DataFrame  # the storage sites that take part; `stock` is their working gas, in mcm
@@ -146,7 +146,7 @@ def _sites_and_tanks(network: Network, sites: pd.DataFrame) -> Stores:
 
 
 def _origins(usual_model: PooledModel, crisis_model: PooledModel, stores: Stores) -> list[str]:
-    """The codes of all that can supply gas on some day, except storage sites. If there is none, one empty code."""
+    """The sorted codes of the sources that can give gas on some day, without storage. With no source, it is [""]."""
     origins = set(usual_model.origins[stores.node])
     for model in (usual_model, crisis_model):
         origins.update(model.origins[model.grid.supply > 0])
@@ -167,7 +167,7 @@ def _regime(question: Question, model: PooledModel, sites: pd.DataFrame, origins
 
 
 def _reachable_nodes(regime: Regime, stores: Stores) -> BoolArray:
-    """The nodes that some source reaches with nothing lost. Any other is a gap in the data, which no saving closes."""
+    """For each node, whether a source reaches it with nothing lost. If not, no cut in demand can serve it."""
     grid = regime.grid
     sources = np.r_[np.flatnonzero(grid.supply > 0), stores.inlet[regime.store_share > 0]]
     is_reached = grid.built.reached_from(sources, len(grid.demand))

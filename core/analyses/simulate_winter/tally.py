@@ -53,7 +53,7 @@ class Tally(NamedTuple):
     withdrawn: FloatArray  # a column for each storage site
     injected: FloatArray  # a column for each storage site
     stock: FloatArray  # of each storage site, at the end of the day
-    stranded: FloatArray  # the part of the stock that is out of reach, in what is lost of a site
+    stranded: FloatArray  # the part of the stock that cannot be withdrawn, since its site is wholly or partly lost
 
 
 def tally_winter(winter: Winter, demand_cut: float, monitor: Monitor) -> Tally:
@@ -115,7 +115,8 @@ def _daily_volumes(rates_by_day: list[ByPlace]) -> ByPlace:
 def _watched_shortage(demand: FloatArray, unserved: FloatArray, sourceless: FloatArray) -> FloatArray:
     """The part of each country's shortage that counts for its first short day.
 
-    A piece with no source would make its country short from day 1, so it counts only if there is nothing else.
+    Demand that no source can reach would make its country short from day 1. So it counts only if the country has no
+    other demand.
     """
     noise = 1e-6 * demand
     has_nothing_else = demand - sourceless <= noise

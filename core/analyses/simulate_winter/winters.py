@@ -1,4 +1,8 @@
-"""Running winters side by side, and their results as tables."""
+"""Running winters side by side, and their results as tables.
+
+A tally holds the daily volumes of one winter. The two ends are the cooperative and the non-cooperative case: the one
+that COOPERATION chooses is shown, and the other end is run beside it.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +30,8 @@ from .settings import Season
 from .setup import WinterSetup
 from .tally import DailyVolumes, Tally, tally_winter
 
-_Key = tuple[str, int]  # of a task: its kind, and the number of its scenario or whether its baseline is the future's
+# The key of a task: "scenario" or "cut" with the scenario's number, or "baseline" with whether it is the future one.
+_Key = tuple[str, int]
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,8 +42,8 @@ class WinterResult:
     calendar: Calendar
     tally: Tally  # of the scenario
     baseline: Tally
-    other_end: Tally  # the scenario's, if countries cooperate where they do not, or the reverse
-    other_baseline: Tally  # the baseline's at that end
+    other_end: Tally  # of the scenario, with the other choice of COOPERATION
+    other_baseline: Tally  # of the baseline, with that other choice
     average_day: Solution | None  # with nothing lost, which tells whose gas each country had; None if none is short
     baseline_working_gas: float  # of the baseline's storage sites, in mcm
     minimum_demand_cut: float | None  # that is enough, from 0 to 1; None if none is, or if it was not sought
@@ -76,7 +81,7 @@ class WinterResult:
 
     @property
     def end_shown(self) -> str:
-        """The end, cooperative or not, that all figures are of unless they name another."""
+        """COOPERATIVE or NON_COOPERATIVE: the case that figures refer to, unless they name the other."""
         return END_OF[self.setup.crisis.options[Pooling].cooperation]
 
     def countries_at(self, end: str) -> pd.DataFrame:
@@ -166,7 +171,7 @@ class WinterResult:
         }
 
     def _lost_to_the_crisis(self) -> float:
-        """The gas in mcm that is lost by the named places, and by the countries in which none of those lies."""
+        """The mcm that the crisis costs in all: the sum over `named_places`, plus the countries that hold none."""
         has_named_place = self.countries["country"].isin(self.named_places["country"])
         other_countries = self.countries[~has_named_place]
         return float(self.named_places["lost"].sum() + other_countries["lost"].sum())

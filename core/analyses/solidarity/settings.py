@@ -1,4 +1,4 @@
-"""Who helps whom."""
+"""The settings of the solidarity analysis."""
 
 from __future__ import annotations
 
