@@ -9,11 +9,11 @@ from pathlib import Path
 from ..common.errors import InputError, OutputError
 from ..common.wording import listing
 
-CASES = ("europe", "sample")  # a model stores a choice by its place, so new ones go last
+CASES = ("europe", "sample")  # a Processing model stores a choice by its index, so new ones go last
 
 
 def case_folder(case: str) -> Path:
-    """Returns the folder of a built-in case, and refuses a name that is none."""
+    """Returns the folder of a built-in case. An unknown name is an error."""
     if case not in CASES:
         raise InputError(f'There is no case "{case}". The cases are {listing(CASES)}.')
     return Path(__file__).resolve().parent.parent / "cases" / case
@@ -22,8 +22,9 @@ def case_folder(case: str) -> Path:
 def case_scenarios(case: str, name: str | None, is_baseline: bool = False) -> str:
     """Returns the path of the case's scenario table if a run wants it, and else "".
 
-    `name` is that of the scenario, or None for a run of many. A name that is no row's only titles the run, unless
-    nothing else is lost: then it is a slip, and the table is given so that it is reported.
+    `name` is that of the scenario, or None for a run of many, which always gets the table. A name that matches no row
+    is taken as the run's title. But if the run loses nothing (`is_baseline`), the name is probably misspelt, so the
+    path is returned and the reader of the table can report that.
     """
     if not case:
         return ""

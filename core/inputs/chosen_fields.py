@@ -1,4 +1,4 @@
-"""The user's choice of any field of any input, made by giving that field the name which the readers look for."""
+"""Applying FIELDS: each column that the user chose is renamed to the name that the readers look for."""
 
 from __future__ import annotations
 
@@ -92,7 +92,7 @@ def _possible_header_rows(source: Table | Workbook) -> list[list[Any]]:
 
 
 def _name_for_reader(field: str, winning_name: str, old_name: str, typed_name: str, unit: str) -> str:
-    """Returns the new name of a chosen column. It carries the unit, which the name as the user typed it may hold."""
+    """Returns the new name of a chosen column, with its unit: `unit`, or else one within the name that was typed."""
     if field in (MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD):  # its old name may say that it is gauge
         min_or_max = field[:3]
         return f"{min_or_max}_pressure (chosen {old_name} {unit})"

@@ -9,7 +9,7 @@ from .folder import split_layer_name
 from .formats.sheets import sheets_of
 from .sources import Inputs, Raster, Source, Table
 
-_MAX_BYTES_READ = 20_000_000  # the content of a larger file is not part of its stamp
+_MAX_BYTES_READ = 20_000_000  # `file_stamp` does not read the content of a larger file
 
 
 def checksums(inputs: Inputs, locations: Mapping[str, str]) -> dict[str, str]:
@@ -25,10 +25,10 @@ def checksums(inputs: Inputs, locations: Mapping[str, str]) -> dict[str, str]:
 
 
 def file_stamp(location: str) -> str:
-    """Returns a text that changes with a file or those beside it with its name, as a Shapefile has.
+    """Returns a text that changes whenever a file does, or a sidecar file of the same name, such as a .dbf.
 
-    It is "" for what is no file, and for a virtual raster. The clock of a file system can be too coarse to show an
-    edit, so only large files and databases go by their size and time alone.
+    It is "" for what is no file, and for a virtual raster. It holds the files' sizes and times. A file system's clock
+    can be too coarse to show an edit, so it also holds a checksum of the main file, unless that is large or a database.
     """
     path = split_layer_name(location)[0]
     suffix = path.suffix.lower()

@@ -109,7 +109,7 @@ def must_exist(path: Path) -> None:
 
 
 def split_layer_name(location: str) -> tuple[Path, str]:
-    """Returns the path and the layer or sheet, or "", of QGIS's way to name one: "data.gpkg|layername=pipes"."""
+    """Returns the path and the layer of a location in QGIS's form, such as "data.gpkg|layername=pipes"."""
     path, _, layer = location.partition("|layername=")
     return Path(path), layer
 

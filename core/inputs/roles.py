@@ -33,7 +33,7 @@ class Role:
     layer_words: str = ""  # a project's layer with one of these in its name is proposed for this role
     geometries: tuple[str, ...] = ()  # if it also has one of these
     match_rank: int = 0  # a layer that fits several roles gets that with the lowest rank
-    depth: int | None = None  # in the group of loaded inputs, from the top. With None it is never loaded.
+    depth: int | None = None  # its rank among the input layers in QGIS, from the top. None: never loaded.
     is_hidden: bool = False  # whether it is loaded unticked
     is_rare: bool = False  # whether dialogs fold it away
     shapes_network: bool = False  # whether "Build network" takes it

@@ -28,7 +28,7 @@ class Table:
     frame: pd.DataFrame
     geometry: Sequence[BaseGeometry | None] | None = None  # a shape for each row; None for a table with none
     row_word: str = "feature"  # what messages call one of its rows
-    dot_is_decimal: bool = True  # False where 1.234 may well be a thousand and more
+    dot_is_decimal: bool = True  # False where the dot in 1.234 may separate thousands
     is_shapefile: bool = False  # then even a name that looks whole may have been cut
     notes: tuple[str, ...] = ()  # the titles and footnotes of a sheet
     used: set[str] = field(default_factory=set, compare=False)  # the columns that have been read
@@ -73,7 +73,7 @@ class Sheet:
 
     name: str
     rows: list[list[Any]]
-    dot_is_decimal: bool = True  # False where 1.234 may well be a thousand and more
+    dot_is_decimal: bool = True  # False where the dot in 1.234 may separate thousands
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,10 @@ class CountryCodes:
         return self._code_by_key.get(_key(text)) or self._code_by_key.get(_key(without_remark))
 
     def exactly(self, text: str) -> str | None:
-        """Returns the one zone with just this code, else with this name, else with either in another case, or None."""
+        """Returns the code of the zone in the countries layer that a text names, or None if it names none or several.
+
+        An exact code wins, then an exact name, then a code or name that differs only in case.
+        """
         if _key(text) in _LNG_NAMES:
             return None
         if text in self._zone_names:
@@ -133,7 +136,7 @@ class CountryCodes:
         return self._zones_by_key.get(_key(text), set())
 
     def _hint(self, text: str) -> str:
-        """What to do about a text that is no country. One that is longer than a code may be a misspelt name."""
+        """The advice in the error for an unknown country. For a text longer than a code, it suggests a close name."""
         if len(text) > 3:
             close_keys = difflib.get_close_matches(_key(text), self._code_by_key, n=1, cutoff=0.75)
             if close_keys:
@@ -142,7 +145,7 @@ class CountryCodes:
         return "Use its name, its ISO code or its code in the countries layer."
 
     def _check_words_are_apart(self, words: list[str], where: str) -> None:
-        """Each word is a country or zone. Some together must not be one as well, as "North East" can be."""
+        """Raises if neighbouring words of a list also name one zone together, as "North" and "East" may."""
         for start, end in combinations(range(len(words) + 1), 2):
             together = words[start:end]
             zones = self._zones_spelt_like(" ".join(together))

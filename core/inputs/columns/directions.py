@@ -11,7 +11,7 @@ BOTH = "both"
 FORWARD = "forward"  # only from the start of its line to the end
 BACKWARD = "backward"  # only from the end to the start
 _TWO_WAY_FLAGS = ("bidirectional", "is_bothDirection", "reversible", "two_way")  # headers where yes means both ways
-_FLAG_LETTERS = 6  # of a squashed header, which are enough to tell those, even if it is cut short
+_FLAG_LETTERS = 6  # so many first letters identify one of those headers, even if a Shapefile has cut it short
 DIRECTION_NAMES = ("direction", "flow_direction", "oneway", *_TWO_WAY_FLAGS)
 _WORDS = {
     **dict.fromkeys(("both", "bothways", "bidirectional", "twoway", "reversible", "2"), BOTH),
@@ -29,7 +29,7 @@ def read_directions(table: Table, column: str | None) -> list[str]:
     directions = []
     for position, text in enumerate(table.texts(column)):
         direction = flags.get(text.casefold())
-        if not direction and not text.startswith("-"):  # squashed, "-2" would pass for "2"
+        if not direction and not text.startswith("-"):  # `squash` drops the sign, so "-2" would pass for "2"
             direction = _WORDS.get(squash(text))
         if not direction:
             raise table.error(

@@ -1,4 +1,7 @@
-"""Bad cells that have a safe reading. A few go to the problems layer; many mean that the column is misunderstood."""
+"""Flaws: bad cells that need not stop a run, such as an unreadable diameter, which can count as unknown.
+
+A few are listed in the problems layer. Many mean that the column is misunderstood.
+"""
 
 from __future__ import annotations
 

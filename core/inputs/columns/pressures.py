@@ -145,7 +145,7 @@ def _read_pressures(table: Table, column: str | None, reading: Reading, monitor:
 
 
 def _gauge_or_absolute(offsets: FloatArray) -> str:
-    """How the cells were read, from the bar that were added to each."""
+    """Words for the log on whether a column was read as gauge or absolute. `offsets` are each cell's, in bar."""
     if not offsets.any():
         return "absolute pressure"
     if offsets.all():
@@ -156,7 +156,7 @@ def _gauge_or_absolute(offsets: FloatArray) -> str:
 def _header_unit(column: str) -> tuple[list[str], bool]:
     """The words of a header that must be its unit, and whether the header says that the pressure is gauge."""
     words = _words(column.rpartition(_CHOSEN)[2])
-    if _CHOSEN in column:  # the rest of a chosen column's name is the user's own affair
+    if _CHOSEN in column:  # a chosen column can have any name, so only the words of a unit count
         words = [word for word in words if _UNIT.fullmatch(word) or word in _GAUGE | _ABSOLUTE | _GAUGE_NAMES]
     unit_words = [word for word in words if word not in _NO_PART_OF_UNIT]
     has_gauge_name = any(word in _GAUGE_NAMES for word in words)
@@ -172,7 +172,7 @@ def _split_cell(text: str) -> tuple[str, str]:
 
 
 def _conversion(words: list[str], where: str, is_gauge: bool = False) -> _Conversion:
-    """From the unit that these words spell. `is_gauge` holds only where they say neither gauge nor absolute."""
+    """The conversion to bar absolute from the unit in these words. If they do not say, `is_gauge` decides on gauge."""
     if not words:
         raise InputError(
             f"{where}: the pressure has no unit. End the name of the field in one, as in min_bar, or give it in "

@@ -115,7 +115,7 @@ _GAS_UNIT = re.compile(
 )
 # A word that would change a unit's size if it stood before it, but is not read: "100", "x10" or "lakh". No year is one.
 _UNREAD_PREFIX = re.compile(r"(?!(19|20)\d\d$)[\dxe]*\d+|[mgtb]|mil|mi|hundreds?|lakh|crore|trillions?|mia")
-# A word that only a unit is called, be it understood or not: "mmscfd", "bbl" or "kg".
+# A word that can only be a unit, even one that we cannot convert: "mmscfd", "bbl" or "kg".
 _UNIT_LIKE = re.compile(
     r"(k|m|g|t|b|mm)?(wh?|n?m3|s?c[mf][dhy]?|btu|t?oe|tpa|tpy|bbl|bpd|gal|cal)|[kmgtp]j|kt|kg|tons?|cubic"
 )
@@ -280,7 +280,7 @@ def _to_gas_unit(written: _WrittenUnit, calorific_value: float) -> GasUnit:
 
 
 def seems_unit(text: str) -> bool:
-    """Returns whether a text holds a word that only a unit would, be that unit understood or not."""
+    """Returns whether a text holds a word that looks like part of a unit, even of one that we cannot convert."""
     return any(
         word in _AMOUNTS or word in _MULTIPLES or _UNIT_LIKE.fullmatch(word) or _GAS_UNIT.fullmatch(word)
         for word in _words(text)
@@ -288,7 +288,7 @@ def seems_unit(text: str) -> bool:
 
 
 def ends_in_unit(header: str, stem: str) -> bool:
-    """Returns whether a header is this squashed name and then a unit, as "Send-out m3(N)/h" is for "sendout"."""
+    """Returns whether a header is the squashed name `stem` and then a unit, as "Send-out m3(N)/h" is for "sendout"."""
     unit_words = _words_after(header, stem)
     if not unit_words or not seems_unit(" ".join(unit_words)):
         return False

@@ -25,7 +25,7 @@ from .row_kinds import is_note, is_total
 _LONGITUDE = ("longitude", "lon", "long", "lng", "x", "xcoord")
 _LATITUDE = ("latitude", "lat", "y", "ycoord")
 _WKT = ("wkt", "wktformat", "geometry", "geom", "wktgeom", "thegeom", "route", "geo_shape", "geojson")
-_MAX_BROKEN_SHARE = 0.02  # of the rows: a missing pipe is no safe reading unless it is rare
+_MAX_BROKEN_SHARE = 0.02  # of the rows: if more have an unreadable geometry, the run stops
 # A part with one vertex, and its comma: the ", (5 6)" of "MULTILINESTRING ((1 2, 3 4), (5 6))".
 _STRAY_POINT = re.compile(r",\s*\([^,()]+\)|(?<=\()\s*\([^,()]+\)\s*,")
 _LIST_ITEM = re.compile(r"[^][\s,;]+")  # each number of "[17.0, 18.0]"
@@ -103,7 +103,7 @@ def _from_lists(table: Table, position: int, longitudes: str, latitudes: str) ->
 
 
 def _with_wkt(table: Table, column: str) -> Table:
-    """Gives each row the geometry in this column. Cells that cannot be read are flaws if rare, else they raise."""
+    """Gives each row the geometry in this column. A few unreadable cells go to the problems layer; more raise."""
     texts = table.texts(column)
     geometry = []
     flaws = {}

@@ -66,7 +66,7 @@ def tabulate(sheet: Sheet, header_at: int) -> Table:
     notes = [text for row in sheet.rows[:header_at] for text in _filled_texts(row)]
     row_numbers: list[int] = []
     rows: list[list[Any]] = []
-    remark = ""  # the text of the row before, if that was one
+    remark = ""  # the text of the row before, if that was a remark
     for number, row in enumerate(sheet.rows[header_at + 1 :], start=header_at + 2):
         texts = [text_of(cell) for cell in row]
         if all(_RULE.fullmatch(text) for text in texts if text):  # or the row is empty
@@ -182,7 +182,7 @@ def _names_total(row: Iterable[Any]) -> bool:
 
 
 def _is_sum_row(table: Table) -> BoolArray:
-    """Marks a last row called "Total" whose coordinates were summed with all else."""
+    """A mask that is true only for a last row called "Total" whose coordinates are the sums of those above it."""
     is_total_row = np.zeros(len(table), dtype=bool)
     points = [shape for shape in table.geometry or () if isinstance(shape, Point)]
     if len(table) > 1 and len(points) == len(table) and _names_total(table.frame.iloc[-1]):

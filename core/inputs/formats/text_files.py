@@ -134,7 +134,7 @@ def _count_rows_of_usual_width(sample: str, delimiter: str) -> int:
 
 
 def _only_parts_lists(sample: str, mark: str) -> bool:
-    """Whether the mark only parts lists, such as "UA; BY", in a table that commas part.
+    """Whether the delimiter is the comma, and `mark` only separates items within cells, as in "UA; BY".
 
     A true delimiter is in the header. Here a header with commas comes first, and the mark only in rows below it.
     """

@@ -68,7 +68,10 @@ def read_customers(
 
 
 def _has_row_for_each_year(table: Table, places: FloatArray) -> bool:
-    """Where no place is there twice, a column of years rather says when each customer was connected."""
+    """Whether the table repeats its customers year by year: it has a column of years, and some place occurs twice.
+
+    If no place does, the years more likely say when each customer was connected.
+    """
     if not find_column(table.frame, YEAR_NAMES):
         return False
     return len(np.unique(places, axis=0)) < len(places)

@@ -116,7 +116,7 @@ def _capacity_names(table: Table, maxima: Sequence[str], usual: Sequence[str]) -
 
     Two columns that both say so are refused.
     """
-    # A Shapefile leaves "withdrawal" of "withdrawal_capacity", which then says nothing more.
+    # A Shapefile cuts "withdrawal_capacity" to "withdrawal", which no longer says that it is a maximum.
     whole_headers = [header for header in table.frame if not any(is_cut(str(header), name) for name in maxima)]
     found = (find_column(whole_headers, [name]) for name in maxima)
     columns = list(dict.fromkeys(column for column in found if column))

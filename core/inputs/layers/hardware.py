@@ -105,8 +105,8 @@ def _roughness_unit_in_mm(table: Table, column: str | None, monitor: Monitor) ->
 def read_stations(source: Source, reading: Reading, monitor: Monitor) -> pd.DataFrame:
     """Returns a row for each device that is known by its place. It is a compressor, unless a field says otherwise.
 
-    A closed compressor lets gas pass. Any other closed device bars it, and so stays in the network: it is given as
-    operating, with `is_shut`.
+    A closed compressor lets gas pass. Any other closed device blocks it, and so must stay in the network: its status
+    becomes operating, and `is_shut` is set.
     """
     table = as_layer(source, reading)
     places = lonlat_of(table, "compressor stations")

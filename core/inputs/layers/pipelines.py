@@ -145,7 +145,10 @@ def _fields_for_planned_layer(table: Table, fields: PipeFields) -> PipeFields:
 
 
 def _leave_out_built_pipes(table: Table, statuses: Sequence[str], monitor: Monitor) -> Table:
-    """A planned layer that also has operating pipes is a whole tracker, whose built pipes the main layer has too."""
+    """The planned layer with its operating pipes marked as left out, if it holds planned pipes as well.
+
+    Such a layer is a publisher's list of all pipelines, whose operating ones the main layer has too.
+    """
     if PLANNED not in statuses or OPERATING not in statuses:
         return table
     reasons = why_left_out(table)
@@ -195,7 +198,7 @@ def _fill_in_capacities(
 
 
 def _check_sizes(frame: pd.DataFrame, table: Table, diameter_error: InputError | None, monitor: Monitor) -> None:
-    """Diameters that could not be read stop the run only if some pipe is left with no size."""
+    """Raises `diameter_error` if some pipe has neither a diameter nor a capacity, and otherwise only warns of it."""
     has_no_size = frame[["diameter", "chosen", "recognised"]].isna().all(axis=1)
     needs_size = (frame["status"] != CLOSED) & (frame["device"] == "")
     if (has_no_size & needs_size).any():
@@ -251,7 +254,10 @@ def _read_lengths(
 
 
 def _without_bad_lengths(table: Table, column: str, flaws: dict[int, str]) -> Table:
-    """Empties the cells that are negative or no number, and adds them to `flaws`. Many such stay, to be refused."""
+    """The table with the lengths emptied that are negative or no number. Those are added to `flaws`.
+
+    If more than half are bad, the table is returned as it is, so that reading it raises an error.
+    """
     cells = table.texts(column)
     is_bad = np.array([not is_number(text) or bool(re.match(r"-\d", text)) for text in cells], dtype=bool)
     if not is_bad.any() or not are_few(is_bad.sum(), len(cells)):

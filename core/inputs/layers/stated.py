@@ -26,7 +26,7 @@ class Stated:
     imports: dict[str, float] = field(default_factory=dict)  # mcm/y
     exports: dict[str, float] = field(default_factory=dict)  # mcm/y
     protected: dict[str, float] = field(default_factory=dict)  # the protected share of the demand, from 0 to 1
-    peak: dict[str, float] = field(default_factory=dict)  # a day of exceptional demand, over an average one
+    peak: dict[str, float] = field(default_factory=dict)  # the peak day's demand as a factor on the average day's
     fill: dict[str, float] = field(default_factory=dict)  # how full its storage is when a winter starts, from 0 to 1
     where: dict[str, str] = field(default_factory=dict)  # the row, for messages
 
@@ -86,7 +86,7 @@ def _total_of_parts(parts: FloatArray) -> tuple[float, str]:
 
 
 def _mean_of_parts(shares: FloatArray, consumption: FloatArray) -> float:
-    """The mean, weighted by the parts' consumption. If a part has none, the maximum is the safe figure."""
+    """The mean of a country's rows, weighted by their consumption. If a row has none, it is their maximum."""
     if (consumption > 0).all():
         return float(np.average(shares, weights=consumption))
     return float(shares.max())

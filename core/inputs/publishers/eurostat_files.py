@@ -86,7 +86,7 @@ def _header_code(header: str) -> str:
 
 
 def _data_rows(sheet: Sheet, header_at: int) -> Iterator[tuple[str, list[Any]]]:
-    """Each row under the header, after where it is. Those with fewer than two cells at their start are skipped."""
+    """Yields each row under the header as its location, for messages, and its cells. Notes of one cell are skipped."""
     for number, row in enumerate(sheet.rows[header_at + 1 :], header_at + 2):
         filled_cells = sum(bool(text_of(cell)) for cell in row[:12])
         if filled_cells > 1:

@@ -105,7 +105,10 @@ def _is_gas(fuel: str) -> bool:
 
 
 def _with_converted_capacity(frame: pd.DataFrame, kind: str, fields: PipeFields) -> pd.DataFrame:
-    """Capacities come in many units, and once more as the publisher has converted them to bcm/y, which is preferred."""
+    """The frame with the publisher's capacity in bcm/y, if it has that, in place of the capacities in mixed units.
+
+    Those stay if the user chose "Capacity" as the capacity field. For a terminal, the capacity is also its send-out.
+    """
     if _CONVERTED_CAPACITY not in frame:
         return frame
     if fields.capacity_field != "Capacity":

@@ -51,7 +51,7 @@ def _small_names(table: Table) -> set[str]:
 
 
 def _with_small_tags(table: Table) -> Table:
-    """Tags are in small letters, but a Shapefile or a database may have put them in capitals."""
+    """The table with the names of known tags in lower case. A Shapefile or a database may have capitalised them."""
     new_names: dict[str, str] = {}
     for column in user_columns(table.frame):
         small = column.casefold()
@@ -62,7 +62,7 @@ def _with_small_tags(table: Table) -> Table:
 
 
 def translate_tags(table: Table, kind: str, fields: PipeFields, reading: Reading, monitor: Monitor) -> Table:
-    """Returns a table of pipes with its tags as the status, parallel count, direction and diameter that are read.
+    """Returns a table of pipes with its tags turned into columns of status, parallel count, direction and diameter.
 
     Pipes for another substance are marked as left out, and that is all for a table without OpenStreetMap's ids. Other
     kinds of asset are returned as they are.
@@ -111,7 +111,7 @@ def _with_other_tags(table: Table) -> Table:
 
 
 def _reasons_to_leave_out(table: Table) -> list[str]:
-    """For each pipe, "" if it carries gas. If no pipe states its substance, all do."""
+    """Why each pipe is left out, such as "for oil", or "" if it carries gas. If none states its substance, all do."""
     substances = _tag_values(table, "substance")
     if not any(substances):
         return [""] * len(table)

@@ -108,7 +108,7 @@ def _statuses(unpacked: pd.DataFrame) -> Array:
 
 
 def _directions(unpacked: pd.DataFrame) -> Array:
-    """Where the direction is unknown, the publisher fills in "one-way". So an estimate counts as both ways."""
+    """FORWARD or BOTH for each pipe. The publisher estimates "one-way" where it does not know, so that is BOTH."""
     is_estimate = unpacked.get(estimate_column("is_bothDirection"), pd.Series(True, unpacked.index))
     is_one_way = _numbers(unpacked, "is_bothDirection") == 0
     return np.where(~is_estimate & is_one_way, FORWARD, BOTH)

@@ -35,14 +35,14 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class ScenarioField:
-    """From this the faces make a flag and a parameter, and a scenario table a column."""
+    """The declaration of a field of `Scenario`, from which its flag, its parameter and its table column are made."""
 
     kind: Kind
     label: str = ""
     help: str = ""
     columns: tuple[str, ...] = ()  # its headers in a scenario table, of which the first is written
     separators: str = ";"  # between its names, as a regular expression
-    scales: str = ""  # what a factor is on, as the name of a scenario tells it
+    scales: str = ""  # what a factor scales, in the words of a generated name: "demand" in "demand at 120%"
     advanced: bool = True  # whether dialogs fold it away
 
 
@@ -58,7 +58,7 @@ class Scenario:
     `remove` takes countries with their trade and pipes, or all terminals as "LNG". `embargo` stops an
     exporter's deliveries and leaves its pipes. `outages` are geometries in longitude and latitude, or
     pairs of a geometry and the share of capacity lost. `lost_links` are values of `link_id`. `lost_facilities`
-    are the names or ids of terminals, stores, supply points or pipes, and `lost_borders` are such as "ES-FR";
+    are the names or ids of terminals, storage sites, supply points or pipes, and `lost_borders` are such as "ES-FR";
     either may end in "by 50%". The two factors scale all demand, and the LNG that the market gives. `build` names the
     planned projects that are added to today's network; the answer is then set beside today's baseline.
     """

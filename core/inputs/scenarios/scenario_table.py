@@ -169,7 +169,7 @@ def _with_outage_layer(scenario: Scenario, layer: Table, reading: Reading, monit
 def _with_whole_lists(source: Source) -> Source:
     """Returns a text file of one column with the cells of each row joined again, and any other source as it is.
 
-    Such a file has no delimiter, so whatever parted its rows only parts a list.
+    Such a file has no delimiter. What was taken for one only separates the items of a list, as in "RU, UA".
     """
     if isinstance(source, Table) or source.sheet_names != [""]:
         return source
@@ -187,7 +187,7 @@ def _with_whole_lists(source: Source) -> Source:
 
 
 def _as_typed(text: str) -> str:
-    """Returns a cell without the apostrophe by which a saved table keeps a spreadsheet from running its text."""
+    """Returns a cell without the leading apostrophe that stops a spreadsheet from taking it for a formula."""
     return re.sub(r"^'(?=\s*[=+\-@])", "", text)
 
 

@@ -154,7 +154,7 @@ def _read_figures(table: Table, columns: dict[str, str], reading: Reading, monit
 
 
 def _warn_of_mixed_units(table: Table, columns: list[str], monitor: Monitor) -> None:
-    """A column with no unit is read as mcm/y, which is doubtful beside one in another unit."""
+    """Warns of a column that has no unit, and so is read as mcm/y, while another column is in a different unit."""
     without_unit = []
     has_other_unit = False
     for column in columns:

@@ -202,7 +202,7 @@ def _warn_of_rows_of_no_border(table: Table, capacity: FloatArray, positions: li
 
 
 def _warn_of_direction_columns(table: Table, monitor: Monitor) -> None:
-    """An unread column such as "reverse capacity" suggests that a row was meant for both directions."""
+    """Warns of unread columns such as "reverse capacity", which suggest that a row is meant for both directions."""
     unread = [name for name in unused_columns(table) if _ABOUT_DIRECTION.search(name)]
     if unread:
         monitor.warn(f"{table.name}: {listing(unread)} is not read. Give each direction a row of its own.")

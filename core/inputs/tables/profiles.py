@@ -148,7 +148,7 @@ def _parse_month(text: str, year: str) -> _Time | None:
 
 
 def _read_values(table: Table, times: list[_Time], reading: Reading, monitor: Monitor) -> tuple[FloatArray, bool]:
-    """Each row's figure, and whether these are volumes, as rates in mcm/y, and not factors."""
+    """Each row's figure, and a flag: True if the figures are rates in mcm/y, False if they are factors."""
     factor_column = find_column(table.frame, _FACTORS)
     if factor_column:
         factors = read_numbers(table, factor_column, reading, never_thousands=True)

@@ -50,7 +50,7 @@ def trade_flow_column(table: Table) -> str | None:
 
 
 def apply_meaning(trade: pd.DataFrame, table: Table, importer_column: str | None, monitor: Monitor) -> pd.DataFrame:
-    """Returns the `exporter`, `importer` and `volume` of the rows that count. What is shipped is exported by LNG.
+    """Returns the `exporter`, `importer` and `volume` of the rows that count. Shipped gas gets LNG as its exporter.
 
     `trade` has a row for each of the table's. Left out are other products, the second report of a flow that both sides
     report, and trade with no named country.
@@ -84,7 +84,7 @@ def _without_other_products(
 
 
 def _each_flow_once(trade: pd.DataFrame, importer_is_reporter: bool, table_name: str, monitor: Monitor) -> pd.DataFrame:
-    """Both sides may report one flow. The importer's figure wins, as in statistics of trade."""
+    """The trade with one report of each flow. If both sides report it, the importer's wins, as in trade statistics."""
     trade = trade.copy()
     # A column of reporters was read as the importers. In a row of exports, the two countries are the other way round.
     is_swapped = trade["by_exporter"] & importer_is_reporter
