@@ -1,4 +1,7 @@
-"""Country codes and names. The table holds the ISO 3166-1 codes, by way of Debian's iso-codes."""
+"""Country codes and names. The table holds the ISO 3166-1 codes, by way of Debian's iso-codes.
+
+A "squashed" text keeps only its letters and digits, in lower case and without accents: see `headers.squash`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Whether a pipe or a terminal is in use, planned, or neither."""
+"""Whether a pipe or a terminal is in use, planned, or neither.
+
+A "squashed" text keeps only its letters and digits, in lower case and without accents: see `headers.squash`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Units of gas and of length, as they are written in headers, cells and parameters."""
+"""Units of gas and of length, as they are written in headers, cells and parameters.
+
+A "squashed" text keeps only its letters and digits, in lower case and without accents: see `headers.squash`.
+"""
 
 from __future__ import annotations
 

@@ -18,7 +18,7 @@ from .eurostat_files import PERIOD
 _OBSERVED = "observed consumption"
 _CALCULATED = "calculated consumption"  # from production, trade and the change in stocks
 _PRODUCTION = "production"
-# How the squashed code or label of each item starts.
+# How the code or label of each item starts, in lower case and without spaces or punctuation.
 _ITEMS = {
     _OBSERVED: ("icobs", "inlandconsumptionobserved"),
     _CALCULATED: ("iccal", "inlandconsumptioncalculated"),

@@ -17,7 +17,7 @@ from ..sources import Sheet, Source, text_of
 
 # The product, the exporter, the item of a balance, the unit, the reporting country and the period.
 DIMENSIONS = ("siec", "partner", "nrg_bal", "unit", "geo", "time")
-# How the labels of the dimensions start, once squashed.
+# How the labels of the dimensions start, in lower case and without spaces or punctuation.
 _LONG_NAMES = {
     "standardinternationalenergy": "siec",
     "geopoliticalentitypartner": "partner",

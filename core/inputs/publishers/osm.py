@@ -19,7 +19,7 @@ from ..settings import PipeFields, Reading
 from ..sources import Table
 from .marks import leave_out
 
-_GAS = {"gas", "naturalgas", "methane", "cng", "biomethane", "erdgas"}  # substances, once squashed
+_GAS = {"gas", "naturalgas", "methane", "cng", "biomethane", "erdgas"}  # substances, as `squash` spells them
 _STATUS_OF_STAGE = {
     "construction": PLANNED,
     "proposed": PLANNED,
