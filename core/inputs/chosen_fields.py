@@ -31,8 +31,8 @@ _WINNING_NAMES = {
     "borders.to": "to_cc",
     "junctions.id": "junction",
 }
-_ENTRY = re.compile(r"\s*(\w+)\.(\w+)\s*=\s*(.+?)\s*")  # input.field=column
-_COLUMN_WITH_UNIT = re.compile(r"(.+?)\s*\[(.+)\]")  # as in "Vazao [m3/d]"
+_ENTRY = re.compile(r"\s*(?P<role>\w+)\.(?P<field>\w+)\s*=\s*(?P<column>.+?)\s*")  # input.field=column
+_COLUMN_WITH_UNIT = re.compile(r"(?P<column>.+?)\s*\[(?P<unit>.+)\]")  # as in "Vazao [m3/d]"
 
 
 def with_chosen_fields(source: Any, role: str, choices: str) -> Any:
@@ -52,10 +52,10 @@ def _parse_entry(entry: str) -> tuple[str, str, str]:
     """Returns the input, the field and the column of "input.field=column"."""
     known = list(CHOOSABLE)
     if match := _ENTRY.fullmatch(entry):
-        role = match[1].lower()
-        field = match[2].lower()
+        role = match["role"].lower()
+        field = match["field"].lower()
         if field in CHOOSABLE.get(role, []):
-            return role, field, match[3]
+            return role, field, match["column"]
         known = CHOOSABLE.get(role, known)
     raise InputError(f'FIELDS holds "{entry.strip()}". Write input.field=column, with one of: {listing(known, 30)}.')
 
@@ -67,7 +67,7 @@ def _renamed(source: Table | Workbook, role: str, field: str, winning_name: str,
     # Brackets are first taken as a part of the column's name, and then as its unit.
     readings = [(choice, "")]
     if match := _COLUMN_WITH_UNIT.fullmatch(choice):
-        readings.append((match[1], match[2]))
+        readings.append((match["column"], match["unit"]))
     for column, unit in readings:
         for row in header_rows:
             header = [text_of(cell) for cell in row]
@@ -94,7 +94,7 @@ def _possible_header_rows(source: Table | Workbook) -> list[list[Any]]:
 def _name_for_reader(field: str, winning_name: str, old_name: str, typed_name: str, unit: str) -> str:
     """Returns the new name of a chosen column, with its unit: `unit`, or else one within the name that was typed."""
     if field in (MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD):  # its old name may say that it is gauge
-        min_or_max = field[:3]
+        min_or_max = field.removesuffix("_bar")
         return f"{min_or_max}_pressure (chosen {old_name} {unit})"
     if not unit and (seems_unit(typed_name) or length_unit(typed_name)):
         unit = typed_name

@@ -30,7 +30,7 @@ def file_stamp(location: str) -> str:
     It is "" for what is no file, and for a virtual raster. It holds the files' sizes and times. A file system's clock
     can be too coarse to show an edit, so it also holds a checksum of the main file, unless that is large or a database.
     """
-    path = split_layer_name(location)[0]
+    path = split_layer_name(location).path
     suffix = path.suffix.lower()
     if not location or not path.is_file() or suffix == ".vrt":
         return ""
@@ -49,7 +49,7 @@ def file_stamp(location: str) -> str:
 def _parts(source: Source | Raster, location: str) -> Iterator[bytes]:
     """Yields the bytes from which the checksum of one input is made."""
     if isinstance(source, Raster):
-        path = split_layer_name(location)[0]
+        path = split_layer_name(location).path
         stamp = (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else ()
         yield repr((source.width, source.height, tuple(source.transform), stamp)).encode()
         return

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..common.errors import InputError
 from ..common.feedback import Monitor
@@ -36,6 +36,13 @@ _LAYER_SUFFIXES = (
     ".xls",
 )
 _SUFFIXES = (*_LAYER_SUFFIXES, *RASTER_SUFFIXES, *WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".zip")
+
+
+class LayerLocation(NamedTuple):
+    """A file, and a layer or sheet within it."""
+
+    path: Path
+    layer: str  # "" if none is named
 
 
 def folder_of(data: str | Path | None, given: Mapping[str, Any], monitor: Monitor, case: str = "") -> Path | None:
@@ -95,7 +102,7 @@ def files_for(folder: Path, name: str) -> list[Path]:
 
 def credit_of(inputs: Iterable[str | Path]) -> str:
     """Returns who is to be credited for these files: the text of each `credits.txt` beside one, on a single line."""
-    folders = dict.fromkeys(split_layer_name(str(location))[0].parent for location in inputs if location)
+    folders = dict.fromkeys(split_layer_name(str(location)).path.parent for location in inputs if location)
     words = []
     for folder in folders:
         if (folder / CREDITS).is_file():
@@ -108,15 +115,15 @@ def must_exist(path: Path) -> None:
         raise InputError(f"{path} does not exist. Check the path.")
 
 
-def split_layer_name(location: str) -> tuple[Path, str]:
+def split_layer_name(location: str) -> LayerLocation:
     """Returns the path and the layer of a location in QGIS's form, such as "data.gpkg|layername=pipes"."""
     path, _, layer = location.partition("|layername=")
-    return Path(path), layer
+    return LayerLocation(Path(path), layer)
 
 
 def is_shapefile(location: str) -> bool:
     """Returns whether a location may be a Shapefile, its table or a zip of one, whose field names are cut short."""
-    return split_layer_name(location)[0].suffix.lower() in (".shp", ".dbf", ".zip")
+    return split_layer_name(location).path.suffix.lower() in (".shp", ".dbf", ".zip")
 
 
 def pick_layer(path: Path, layers: list[str], role: str) -> str:

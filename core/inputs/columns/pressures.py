@@ -155,7 +155,8 @@ def _gauge_or_absolute(offsets: FloatArray) -> str:
 
 def _header_unit(column: str) -> tuple[list[str], bool]:
     """The words of a header that must be its unit, and whether the header says that the pressure is gauge."""
-    words = _words(column.rpartition(_CHOSEN)[2])
+    _, _, users_name = column.rpartition(_CHOSEN)  # the whole header, unless the column was chosen
+    words = _words(users_name)
     if _CHOSEN in column:  # a chosen column can have any name, so only the words of a unit count
         words = [word for word in words if _UNIT.fullmatch(word) or word in _GAUGE | _ABSOLUTE | _GAUGE_NAMES]
     unit_words = [word for word in words if word not in _NO_PART_OF_UNIT]

@@ -80,7 +80,8 @@ def read_facilities(
     places = lonlat_of(table, f"{KINDS[kind]}s")
     left_out = why_left_out(table)
     statuses = statuses_of_rows(table, OPERATING, reading.status_words, monitor)
-    rate_names = _capacity_names(table, STATED_MAXIMA[f"{kind}.{_RATES[kind][0]}"], _RATES[kind])
+    rate_field, *_ = _RATES[kind]
+    rate_names = _capacity_names(table, STATED_MAXIMA[f"{kind}.{rate_field}"], _RATES[kind])
     capacity = _read_gas_field(table, rate_names, reading, monitor, rate=True)
     stock_names = _STOCKS if kind == "storage" else ()
 

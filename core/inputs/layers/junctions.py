@@ -24,7 +24,7 @@ Junctions = dict[str, Point]  # by id, in longitude and latitude
 _AT = ("junction", "junction_id", "node", "node_id")
 _FROM = ("from", "from_junction", "from_node", "from_id", "node1", "start_node", "start", "source")
 _TO = ("to", "to_junction", "to_node", "to_id", "node2", "end_node", "end", "target")
-_PIPE_IDS = ID_NAMES[:3]  # those that are meant to be a pipe's own, unlike the id of a project
+_PIPE_IDS = ("source_id", "id", "pipe_id")  # the ids that must be unique, which that of a project need not be
 
 # The columns of junction ids that this module adds to a table.
 START = f"{PRIVATE}start"  # where a pipe starts

@@ -29,6 +29,8 @@ _LONG_NAMES = {
 # How a spreadsheet names a dimension that runs across it or down it.
 _AXIS = re.compile(r"(TIME|GEO|PARTNER|NRG_BAL|SIEC|UNIT|FREQ)(?:_PERIOD)?( \((Labels|Codes)\))?")
 PERIOD = re.compile(r"(?P<year>\d{4})(?:[-M](?P<month>0[1-9]|1[0-2]))?")  # "2023", "2023-01" or "2023M01"
+_TITLE_ROWS = 3  # at the top of a sheet, in which the dataset is named
+_LEADING_CELLS = 12  # of a row; one of data fills at least two of them
 _LEADING_SHEETS = 2  # a summary and a structure come before the first sheet of figures, and no more
 
 Observation = dict[str, Any]  # the dimensions, `value` and `where`
@@ -65,7 +67,7 @@ def _read_any_form(sheet: Sheet, head: Head) -> Iterator[Observation] | None:
 
 
 def _refuse_exports(sheet: Sheet, head: Head) -> None:
-    titles = "\n".join(chain([sheet.name], *head[:3]))
+    titles = "\n".join(chain([sheet.name], *head[:_TITLE_ROWS]))
     if re.search(r"nrg_te_|^Exports of", titles, re.I | re.M):
         raise InputError(f"{sheet.name} holds Eurostat's exports. Download the imports, nrg_ti_gas.")
 
@@ -88,7 +90,7 @@ def _header_code(header: str) -> str:
 def _data_rows(sheet: Sheet, header_at: int) -> Iterator[tuple[str, list[Any]]]:
     """Yields each row under the header as its location, for messages, and its cells. Notes of one cell are skipped."""
     for number, row in enumerate(sheet.rows[header_at + 1 :], header_at + 2):
-        filled_cells = sum(bool(text_of(cell)) for cell in row[:12])
+        filled_cells = sum(bool(text_of(cell)) for cell in row[:_LEADING_CELLS])
         if filled_cells > 1:
             yield f"{sheet.name}, row {number}", row
 

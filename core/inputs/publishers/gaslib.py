@@ -303,7 +303,8 @@ def _parse_xml(content: bytes, name: str) -> list[_Element]:
 
     def start_element(tag: str, attributes: dict[str, str]) -> None:
         line = parser.CurrentLineNumber
-        element = _Element(tag.rpartition(":")[2], attributes, [], f"{name}, line {line}", line)
+        _, _, without_namespace = tag.rpartition(":")
+        element = _Element(without_namespace, attributes, [], f"{name}, line {line}", line)
         elements.append(element)
         if open_elements:
             open_elements[-1].children.append(element)

@@ -47,8 +47,9 @@ def read_curve(choice: str, reading: Reading, monitor: Monitor) -> FloatArray:
         raise table.error(incomplete[0], "a figure is missing. Fill it in, or delete the row.")
 
     curve = np.array([fills, shares])[:, np.argsort(fills)]
-    has_repeated_fill = (np.diff(curve[0]) == 0).any()
-    rises_as_it_empties = (np.diff(curve[1]) < 0).any()
+    sorted_fills, sorted_shares = curve
+    has_repeated_fill = (np.diff(sorted_fills) == 0).any()
+    rises_as_it_empties = (np.diff(sorted_shares) < 0).any()
     if len(table) < 2 or has_repeated_fill or rises_as_it_empties:
         raise InputError(
             f"{table.name} needs two fill levels or more, each once, and a rate that does not rise as the site empties."
