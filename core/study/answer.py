@@ -25,12 +25,12 @@ class Answer:
     Changes are in the gas that meets demand. A removed country has no change: its demand has gone with it.
 
     A place may want more or less than in the baseline: where demand is scaled, or where a new pipe first reaches it.
-    What it loses is then the rise in its shortage. But one that gets less than it had, and still wants, has lost at
-    least that, however much its demand has fallen.
+    What it loses is then the rise in its shortage. But its loss is never less than the gas that it had, still wants
+    and no longer gets, however much its demand has fallen.
     """
 
     solution: Solution  # of the scenario
-    baseline: Solution | None  # unknown for paths that come without those of their baseline
+    baseline: Solution | None  # None if it is not known, as when stored paths come without their baseline's
 
     @cached_property
     def countries(self) -> pd.DataFrame:
@@ -39,9 +39,9 @@ class Answer:
         return self._countries_with_change(self.solution.met_by_country, base_met)
 
     def countries_at(self, end: str) -> pd.DataFrame:
-        """Returns the countries with their change at one end, cooperative or not, from the baseline at that end.
+        """Returns the countries with their change from the baseline, if both are cooperative or both are not.
 
-        `end` is the field that holds the gas which each gets there.
+        `end` chooses which. It is the field of the gas that is delivered in that case: "if_shared" or "own_first".
         """
         base_met = None if self.baseline is None else self.baseline.countries.set_index("country")[end]
         return self._countries_with_change(self.solution.countries.set_index("country")[end], base_met)
@@ -188,10 +188,10 @@ class Answer:
 def change_in_gas(
     met: FloatArray, demand: FloatArray, base_met: FloatArray | float, base_demand: FloatArray | float
 ) -> tuple[FloatArray, FloatArray]:
-    """Returns the gas against which each place is measured, and its gain on that, by the rule that `Answer` states.
+    """Returns each place's reference volume, and `met` less that volume, which is negative for a loss.
 
-    `met` is the gas that meets its `demand`. `base_met` and `base_demand` are the same in the baseline. All are in
-    one unit.
+    The reference is the baseline's gas, adjusted for a change in demand by the rule that `Answer` states. `met` is the
+    gas that meets `demand`. `base_met` and `base_demand` are the same in the baseline. All are in one unit.
     """
     noise = _NOISE * np.fmax(demand, base_demand)
     # With this much it would be just as short as in the baseline.

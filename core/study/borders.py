@@ -99,7 +99,7 @@ def border_flows(disrupted: DisruptedNetwork, flows: Flows) -> pd.DataFrame:
 def _facility_flows(disrupted: DisruptedNetwork, flows: Flows) -> pd.DataFrame:
     """Each facility's `capacity` and `flow`, in mcm/y.
 
-    Contracts know only nodes. There, a country's supply points at a node share evenly what its contracts take from it.
+    Contracts give flows by node only, so a country's working supply points at one node share its flow evenly.
     """
     if "facilities" in flows.tables:
         return flows.tables["facilities"]

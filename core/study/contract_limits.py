@@ -1,4 +1,7 @@
-"""What the user gave and the paper's contracts do not heed."""
+"""Warnings of the inputs and options that the contract model ignores.
+
+A deal is gas that one exporter is to deliver to one importer. The table `deals` splits each by source and sink.
+"""
 
 from __future__ import annotations
 
@@ -83,7 +86,7 @@ def supply_limits(balance: Balance, disrupted: DisruptedNetwork) -> dict[str, fl
 
 
 def _working_facilities(disrupted: DisruptedNetwork) -> pd.DataFrame:
-    """The facilities that still work, with their `node`, the share and `capacity` that are `left`, and a `label`."""
+    """The facilities that still work, with their `node`, the share `left`, the `capacity` left, and a `label`."""
     facilities = disrupted.network.facilities
     share_left = disrupted.facility_share
     labels = [

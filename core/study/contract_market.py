@@ -1,4 +1,7 @@
-"""From a scenario to the market of the contract model, and the warnings that its deals call for."""
+"""From a scenario to the market of the contract model, and the warnings that its deals call for.
+
+A deal is gas that one exporter is to deliver to one importer. The table `deals` splits each by source and sink.
+"""
 
 from __future__ import annotations
 

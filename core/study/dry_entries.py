@@ -1,4 +1,7 @@
-"""Entries that count in the N-1 figure although next to no gas lies behind them."""
+"""Entries that count in the N-1 figure although next to no gas lies behind them.
+
+An entry is an interconnection point that leads into a country. One with next to no gas behind it is called dry.
+"""
 
 from __future__ import annotations
 
@@ -17,9 +20,10 @@ DRY_SHARE = 0.1  # of an entry's capacity: with less gas than this behind it, it
 
 
 def dry_entries(solution: Solution, grid: Grid, inlets: Sequence[Inlet]) -> set[tuple[str, str]]:
-    """Returns the pairs of origin and country whose border could not be filled to a tenth.
+    """Returns the dry borders, as pairs of the origin's code and the importing country's.
 
-    It carries less than that in the run, and the other countries could not send more without going short themselves.
+    A border is dry if it carries less than DRY_SHARE of its capacity in the run, and the other countries could not
+    send that much without going short themselves.
     """
     idle_borders = _idle_borders(solution, inlets)
     zones = solution.region.network.zones(solution.scenario.future)
@@ -54,7 +58,10 @@ def _idle_borders(solution: Solution, inlets: Sequence[Inlet]) -> dict[str, dict
 
 
 def _spare_outside(grid: Grid, is_inside: BoolArray) -> tuple[Edges, FloatArray]:
-    """The capacity and each node's gas that are to spare outside a country, once all others are served without it."""
+    """The spare capacity of each edge and the spare gas of each node outside a country, in mcm/y.
+
+    They are what is left once the other countries are served, as far as they can be without it.
+    """
     is_outside = ~is_inside
     edges = grid.open_edges.only(is_outside[grid.tail] & is_outside[grid.head])
     excess = (grid.gas - grid.demand) * is_outside

@@ -1,4 +1,8 @@
-"""Fitting a study's network: its borders before people are placed on it, and the links within them after."""
+"""Fitting a study's network: its borders before people are placed on it, and the links within them after.
+
+The basis of a fit is a checksum (a digest) of the inputs of each step. The links store it, so that no step is taken
+twice. To raise a link is to increase its capacity. A way is a link or a facility by which gas enters a zone.
+"""
 
 from __future__ import annotations
 
@@ -33,13 +37,13 @@ _MAXIMUM_WARNINGS = 5  # of borders that could not be placed; the rest are only 
 
 @dataclass(frozen=True, repr=False)
 class Fit:
-    """A fit between its steps. Each is taken only if the links do not show that it was taken on the same basis."""
+    """A fit in progress. A step is skipped if the links show that it was already taken with the same inputs."""
 
     draft: Draft  # the network as far as it is fitted
     borders: Sequence[Border]  # the published capacities
-    edits: pd.DataFrame  # the user's own sizes, which stand aside while the fit is made
+    edits: pd.DataFrame  # the capacities that the user edited, which are taken out for the fit and then put back
     done: Basis  # what the links are fitted to by now
-    is_trusted: bool = False  # whether links with no record are taken for fitted to this demand
+    is_trusted: bool = False  # whether the links were fitted with no basis stored, and are accepted as they are
 
 
 def fit_borders(
@@ -152,7 +156,7 @@ def stores_digest(network: Network) -> str:
 
 
 def _demand_digest(region: Region, balance: Balance) -> str:
-    """A digest of today's sources and demand. No plan is in it, so drawing or building something never fits again."""
+    """A digest of today's sources and demand. Planned projects are left out, so that adding one starts no new fit."""
     network = region.network
     is_source = network.facilities_in(future=False) & (network.facilities["kind"] != "storage")
     rows = _sizes_and_places(network.facilities[is_source], "capacity")
@@ -228,7 +232,7 @@ def _has_capacity(network: Network, kind: str) -> pd.Series:
 
 
 def _facilities_as_ways(fit: Fit, kind: str) -> pd.DataFrame:
-    """The facilities of a kind, as ways into their zones."""
+    """Today's facilities of a kind that have a capacity, as ways `from` that kind `to` a zone, with an `end` node."""
     network = fit.draft.network
     nodes = network.facility_nodes
     columns = {"from": kind, "to": fit.draft.zones[nodes], "end": nodes}

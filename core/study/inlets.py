@@ -1,4 +1,7 @@
-"""The ways by which gas enters each country's network, as the Regulation counts them."""
+"""The ways by which gas enters each country's network, as the Regulation counts them.
+
+`ways` are rows of `borders.crossings`: one for each direction in which a link or an entry point crosses a border.
+"""
 
 from __future__ import annotations
 
@@ -24,12 +27,12 @@ _TERMS = {"supply": "production", "storage": "withdrawal", "lng": "sendout"}  # 
 
 
 class Inlet(NamedTuple):
-    """An interconnection point, a facility, or production that has no place."""
+    """An interconnection point, a facility, or the production of a country beyond what its supply points take."""
 
     country: str  # that the gas enters
     term: str  # of the N-1 formula: "entry", "production", "withdrawal" or "sendout"
     size: float  # its capacity, in mcm/y
-    assets: tuple[int, ...]  # of the grid, the largest first; production that has no place is no single asset
+    assets: tuple[int, ...]  # their numbers in the grid, the largest first; none for production with no supply point
     origin: str = ""  # the country that an entry comes from
 
 
@@ -62,7 +65,7 @@ def inlets_of(question: Question) -> list[Inlet]:
 
 
 def _interconnection_points(question: Question, ways: pd.DataFrame) -> Iterator[Inlet]:
-    """Pipes and entry points from one country are one inlet if they join the same nodes or lie close together."""
+    """Yields an inlet for each interconnection point: the crossings of a border that are parallel or lie close."""
     network = question.region.network
     graph = question.disrupted.graph
 
@@ -97,7 +100,7 @@ def _importing_ways(question: Question, ways: pd.DataFrame) -> pd.DataFrame:
     has_facility = np.isin(np.arange(graph.size), network.facility_nodes)
     hangs_from = zone_across_fragment(graph.tail, graph.head, zones, has_facility)
     start = np.where(ways["as_drawn"], network.tail[ways["link"]], network.head[ways["link"]])
-    # Gas that comes back from a fragment just over the border is the country's own.
+    # Gas is the country's own if it comes back from a small piece of network abroad that only this country feeds.
     comes_back = (ways["link"] >= 0) & (hangs_from[start] == ways["to"])
     return ways[(ways["capacity"] > 0) & ~comes_back]
 

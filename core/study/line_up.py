@@ -38,8 +38,8 @@ def default_scenarios(study: Study, monitor: Monitor | None = None) -> list[Scen
 def main_losses(study: Study, with_plans: bool, monitor: Monitor) -> list[Scenario]:
     """Returns the baseline, and the loss of each main source. `with_plans` counts those that are only planned.
 
-    These are the paper's removals that apply and, where those are not the main suppliers, each exporter's. An
-    operator's sources are its supply points and terminals.
+    These are the paper's removals that apply. If those cover less than half of all exports, every exporter is removed
+    in turn too. A study with customers and no people loses its supply points and terminals in turn instead.
     """
     network = study.region.network
     facilities = network.facilities[network.facilities_in(with_plans)]

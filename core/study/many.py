@@ -56,7 +56,7 @@ def run_many(variants: Sequence[Variant], executor: Executor | None, monitor: Mo
 
 
 def run_all(variants: Sequence[Variant], executor: Executor | None, monitor: Monitor) -> list[Solution]:
-    """Returns each variant's solution, or raises the first error. It is for a curve, which a gap would falsify."""
+    """Returns each variant's solution, or raises the first error. Use it where no run may be missing, as in a plot."""
     solutions = []
     for outcome in run_many(variants, executor, monitor):
         if isinstance(outcome, Exception):
@@ -102,7 +102,7 @@ def pass_on_warnings(solutions: Sequence[Solution], monitor: Monitor) -> None:
 
 
 def _kind_of(text: str) -> str:
-    """Warnings are of one kind if they agree up to their first colon, but for their numbers."""
+    """The key by which warnings are grouped: the text before the first colon, without its numbers."""
     without_numbers = re.sub(r"[\d,.]+", "", text)
     return without_numbers.partition(":")[0]
 

@@ -1,4 +1,8 @@
-"""The N-1 figure of Regulation (EU) 2017/1938, Annex II, beside the worst loss that the simulation finds."""
+"""The N-1 figure of Regulation (EU) 2017/1938, Annex II, beside the worst loss that the simulation finds.
+
+An inlet is a way for gas into a country: an interconnection point (an entry), a facility, or production with no supply
+point. An entry is dry if next to no gas lies behind it: see `dry_entries.py`.
+"""
 
 from __future__ import annotations
 
@@ -44,7 +48,7 @@ _EXCEPTED_STATES = ("LU", "SE", "SI")  # by Article 5
 _TERMS = ("entry", "production", "withdrawal", "sendout")  # of the formula
 
 AssetGroup = tuple[int, ...]  # assets of the grid that fail at once
-Missed = Callable[[AssetGroup, str], float]  # what the country of this code misses when they fail, in mcm/y
+Missed = Callable[[AssetGroup, str], float]  # the gas that the country of this code loses when they fail, in mcm/y
 
 
 def n_minus_one(
@@ -103,14 +107,14 @@ def _assets_by_country(assets: pd.DataFrame) -> dict[str, list[int]]:
 
 
 def _n1_percent(inlets: list[Inlet], peak_demand: float) -> float:
-    """The N-1 figure. Production that has no place is no single asset, and so is never the largest."""
+    """The N-1 figure in percent. Production with no supply point is no single asset, and so is never the largest."""
     total = sum(inlet.size for inlet in inlets)
     largest = max((inlet.size for inlet in inlets if inlet.assets), default=0.0)
     return 100 * float(ratio(total - largest, peak_demand))
 
 
 def _largest_inlet(inlets: list[Inlet], code: str, missed: Missed) -> Inlet | None:
-    """Of equally large ones, the one whose loss hurts the country most."""
+    """The largest inlet that can fail, or None. Of equally large ones, that whose loss costs the country most gas."""
     candidates = [inlet for inlet in inlets if inlet.assets]
     return max(candidates, key=lambda inlet: (inlet.size, missed(inlet.assets, code)), default=None)
 

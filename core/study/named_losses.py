@@ -150,7 +150,7 @@ def _have_name(assets: pd.DataFrame, name: str) -> BoolArray:
 
 
 def _called_after_towns(assets: pd.DataFrame, text: str, monitor: Monitor) -> BoolArray:
-    """Whether this text is the whole of each asset's made-up name, but for case and punctuation."""
+    """Whether each asset's name was made up from towns, and is this text but for case and punctuation."""
     is_made_up = assets["shown_name"] != assets["name"]
     key = squash(text)
     fitting = [name for name in set(assets["shown_name"][is_made_up]) if squash(name) == key]
@@ -187,7 +187,7 @@ def _assets_at_place(
     """Whether each asset is meant by a loss that states a place.
 
     The asset is found by the user's own id or by its name, and else by its place. Row numbers shift, so they only
-    tell twins apart. Of several candidates, the nearest are meant.
+    tell apart assets at the same place. Of several candidates, the nearest are meant.
     """
     kind, _, id_or_name = loss.what.partition(" ")
     km = _km_to_assets(network, assets, kind, np.array([loss.place]))

@@ -16,7 +16,7 @@ from ..inputs.columns.headers import squash
 def rejoined(texts: Sequence[str], names: Collection[str], bare: Callable[[str], str] = str) -> Iterator[str]:
     """Yields the items of a list, with those joined again that are one name with a semicolon in it.
 
-    `bare` takes from a text what follows its name, such as "by 50%".
+    `bare` returns a text without what follows the name in it, such as "by 50%".
     """
     by_parts = {tuple(part.strip() for part in name.split(";")): name for name in names if ";" in name}
     start = 0
@@ -69,7 +69,7 @@ def _fitting(text: str, names: list[str], narrowed: Callable[[list[str]], list[s
 
 
 def _has_numbers_of(name: str, text: str) -> bool:
-    """Punctuation matters between digits: "Line 1.1" is not "Line 11", and nor is "Line 1"."""
+    """Whether every number in the text is also in the name, so that "Line 1.1" and "Line 1" do not fit "Line 11"."""
     return set(_numbers(text)) <= set(_numbers(name))
 
 
@@ -82,7 +82,7 @@ def _in_one_case(text: str) -> str:
 
 
 def _warn_of_twins(text: str, names: Collection[str], flag: str, monitor: Monitor) -> None:
-    """Untidy data may spell one pipe in two ways."""
+    """Warns of other names that differ from this one only in case or punctuation, and so may be the same pipe."""
     twins = [name for name in names if name != text and squash(name) == squash(text)]
     twins = [f'"{name}"' for name in sorted(twins) if _numbers(name) == _numbers(text)]
     if twins:

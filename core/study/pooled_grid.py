@@ -1,4 +1,8 @@
-"""From a scenario to the bare grid of pooled supply."""
+"""From a scenario to the bare grid of pooled supply.
+
+A pool is a country's production, or its LNG imports, which may enter at any of several places. The merit order is that
+in which gas is used: piped, then shipped, then stored.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +32,7 @@ _MERITS = {"supply": PIPED, "lng": SHIPPED, "storage": STORED}  # each kind's pl
 
 
 class _Source(NamedTuple):
-    """A node beyond the network's own."""
+    """A node that is added to the network's own to hold gas: a facility, a tank, a pool or the market for LNG."""
 
     origin: str  # of its gas: a country's code, LNG or STORAGE
     owner: str  # the country whose embargo holds its gas
@@ -59,7 +63,7 @@ class _Sources:
         self.lng_node: int | None = None  # that of the market for LNG, if it limits the terminals
         self._disrupted = disrupted
         self._first_node = disrupted.graph.size
-        # What can enter at each facility, in mcm/y. A storage site gets its gas once the days are known.
+        # What can enter at each facility, in mcm/y. A storage site gets its gas once the crisis's length is known.
         is_storage = (disrupted.network.facilities["kind"] == "storage").to_numpy(bool)
         self._outlets = supply.capacity * disrupted.facility_share * ~is_storage
 
@@ -76,7 +80,7 @@ class _Sources:
         return node
 
     def _add_facilities(self, supply: Supply) -> None:
-        """A facility that draws on a pool has no gas of its own."""
+        """Adds a source for each facility, which feeds its node. One that draws on a pool has no gas of its own."""
         network = self._disrupted.network
         in_a_pool = {facility for pool in supply.pools for facility in pool.facilities.tolist()}
         facilities = zip(network.facilities["kind"], network.facilities["country"], network.facility_nodes)
@@ -88,13 +92,13 @@ class _Sources:
             self.feeds.append(_Feed(node, fed_node, outlet))
 
     def _add_tanks(self) -> None:
-        """A tank lies behind its terminal's send-out. Like a storage site, it gets its gas once the days are known."""
+        """Adds a source for each tank, which feeds its terminal. It gets its gas once the crisis's length is known."""
         for terminal in np.flatnonzero(tank_stocks(self._disrupted.network)).tolist():
             node = self._add(_Source(LNG, "", STORED, 0.0))
             self.feeds.append(_Feed(node, self._first_node + terminal, 0.0))
 
     def _add_pools(self, supply: Supply) -> None:
-        """A pool feeds its facilities and, if its gas may enter anywhere, the nodes of its country."""
+        """Adds a source for each pool. It feeds its facilities and, if it may enter anywhere, its country's nodes."""
         has_capacity = self._disrupted.network.facilities["capacity"].notna().to_numpy()
         for pool in supply.pools:
             if pool.country in self._disrupted.scenario.remove:
@@ -112,7 +116,7 @@ class _Sources:
                     self.feeds.append(_Feed(node, entry_node, pool.volume))
 
     def _add_lng_market(self, lng_limit: float) -> None:
-        """If the limit binds, one node holds all LNG, and passes each source of LNG at most what that had."""
+        """If the limit binds, moves all LNG to one new source, which feeds each former one up to its old volume."""
         lng_volumes = {
             self._first_node + position: source.volume
             for position, source in enumerate(self.nodes)
@@ -228,7 +232,10 @@ def _is_between_countries(grid: Grid, node_owners: Array) -> BoolArray:
 
 
 def _entry_nodes(disrupted: DisruptedNetwork, code: str) -> IntArray:
-    """The nodes at which production with no place may enter. A plan that taps a border pipe makes no new one."""
+    """The nodes of a country at which production with no supply point may enter.
+
+    A node that a planned pipe makes on a cross-border pipe is left out, unless the country has no node today.
+    """
     network = disrupted.network
     is_inside = network.node_countries == code
     has_nodes_today = (is_inside & network.nodes_in(future=False)).any()
@@ -293,7 +300,7 @@ def _storage(disrupted: DisruptedNetwork, stores: pd.DataFrame) -> Storage:
 
 
 def _watched_countries(disrupted: DisruptedNetwork, supply: Supply, demand: FloatArray) -> Array:
-    """The country of each node that counts for the days until that country is short, else "".
+    """For each node, its country if it counts towards the days that storage covers for that country, else "".
 
     A piece of network with no source even when nothing is lost is a gap in the data. It would make its country
     short from the first day in every scenario, so it counts only if the country has nothing else.

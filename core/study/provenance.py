@@ -1,4 +1,7 @@
-"""Where gas comes from and what limits it, as short texts that fit a field and a map tip."""
+"""Where gas comes from and what limits it, as short texts that fit a field and a map tip.
+
+An edge stands for all the parallel pipes between two nodes.
+"""
 
 from __future__ import annotations
 

@@ -42,8 +42,8 @@ class Question:
     """A scenario applied to a study's network. `solve` finds its flows, and `finish` makes a solution of those."""
 
     region: Region
-    trade: pd.DataFrame | None  # a row for each deal, with its volume in mcm/y
-    balance: Balance  # without the countries that only plans which are not built would reach
+    trade: pd.DataFrame | None  # a row for each exporter and importer, with the volume in mcm/y
+    balance: Balance  # without the countries that only an unbuilt planned project would connect
     disrupted: DisruptedNetwork  # what the scenario leaves of the network
     options: Options
     monitor: Monitor  # collects the warnings for the solution
@@ -71,8 +71,8 @@ class Question:
     def pooled(self, minimum_factors: Mapping[str, float] | None = None) -> PooledModel:
         """Returns the model of one day of pooled supply, with its embargo, protected demand and cooperation.
 
-        A winter gives in `minimum_factors` each country's lowest factor on its demand, for on that day a country off
-        the network exports most.
+        For a winter, `minimum_factors` holds each country's lowest daily factor on demand. A country off the network
+        exports what it does not burn, so its supply is sized for that day.
         """
         pooling = self.options[Pooling]
         demand = self.demand(pooling.peak_day)

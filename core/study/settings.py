@@ -95,6 +95,6 @@ def pools_supply(options: Options) -> bool:
 
 
 def settled(options: Options) -> Options:
-    """Returns the options with the capacity rule and the prefactor that hold under their model."""
+    """Returns the options with the defaults of CAPACITY_RULE and PREFACTOR filled in, which depend on the model."""
     sizing = options[Sizing].settled(pools_supply(options))
     return options.changed(**asdict(sizing))

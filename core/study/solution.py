@@ -56,7 +56,7 @@ class Solution:
 
     @property
     def served(self) -> float:
-        """The delivered gas over the demand. Elastic flows can make it more than 1."""
+        """The delivered gas over the demand. It can exceed 1 under contracts that are not capped at demand."""
         return self.delivered / self.demand if self.demand else 0.0
 
     @property
@@ -161,7 +161,7 @@ class Solution:
         )
         areas = self._with_curtailment(areas, peoples_part_by_area)
         if "prot_short" in areas:
-            # Customers may have a protected share of their own, so the people's part is what theirs leaves.
+            # Customers may have a protected share of their own, so the people's part is the total less theirs.
             protected_short = self.flows.tables["shortfalls"]["prot_short"].to_numpy()
             peoples_short = np.maximum(protected_short - self._customers_by_node("prot_short"), 0)
             areas["prot_short"] = np.where(is_removed, 0.0, area_shares @ (peoples_short * serves_people))
@@ -277,7 +277,7 @@ class Solution:
 
     @cached_property
     def _peoples_share(self) -> FloatArray:
-        """The share of each node's demand that is no customer's."""
+        """The share of each node's demand that comes from the population, and not from the layer of customers."""
         demand = self.flows.deliveries.demand
         peoples_demand = demand - self._customers_by_node("demand")
         is_beyond_rounding = peoples_demand > 1e-12 * demand
@@ -285,7 +285,7 @@ class Solution:
 
     @cached_property
     def _unplaced_by_area(self) -> FloatArray:
-        """Each area's part of the demand of a country that has no sink."""
+        """Each area's part of its country's demand in mcm/y, if that country has no sink, and else 0."""
         country_demand = self.region.areas["country"].map(self.flows.deliveries.unplaced).fillna(0.0)
         return country_demand.to_numpy(float) * self.region.shares_of_countries
 
