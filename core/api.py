@@ -32,7 +32,7 @@ class Result:
         self.warnings = solution.warnings
         self.demand = solution.demand  # mcm/y, without that of removed countries
         self.delivered = solution.delivered  # mcm/y
-        self.served = solution.served  # delivered over demand; elastic flows can make it more than 1
+        self.served = solution.served  # delivered over demand; it can exceed 1 under contracts without `cap_demand`
         self.gap = solution.gap  # the solver's duality gap, or NaN if it reports none
         self.met = solution.met  # the share of the demand that is met place by place, from 0 to 1
         self.lost = answer.lost  # mcm/y that met demand in the baseline, and no longer does
@@ -80,11 +80,11 @@ class Study:
 
     def __init__(self, built: study.Study) -> None:
         self._built = built
-        # A row for each deal, with its volume in mcm/y. It is empty if no trade was given.
+        # A row for each exporter and importer, with the volume in mcm/y. It is empty if no trade was given.
         self.trade = pd.DataFrame(columns=["exporter", "importer", "volume"]) if built.trade is None else built.trade
         self.problems = built.problems  # a row for each flaw that was found in the inputs
         self.warnings = built.warnings  # from building the study
-        self.credit = built.credit  # who is owed for the data
+        self.credit = built.credit  # the publishers to credit for the data
 
     @property
     def balance(self) -> pd.DataFrame:

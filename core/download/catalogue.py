@@ -11,8 +11,8 @@ class Dataset(NamedTuple):
 
     address: str  # the publisher's URL
     credit: str  # the line for credits.txt
-    files: dict[str, str]  # each file to write, with how its name ends in the archive; "" if it comes bare
-    years: int = 0  # how many back to ask for, where all would be too large a request
+    files: dict[str, str]  # by file to write, how its name ends in the zip; "" if the download is no zip
+    years: int = 0  # how many past years to ask for, where all would be too large a request; 0 for all
 
     def url(self, mirror: str) -> str:
         """Returns the address to fetch, at the mirror if one is given. It asks for only the last `years`, if set."""

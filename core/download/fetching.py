@@ -85,7 +85,7 @@ def _unpack(archive: Path, wanted: dict[str, str], scratch: Path, monitor: Monit
 
 
 def _unpack_table(archive: Path, target: Path, monitor: Monitor) -> None:
-    """Writes a table of Eurostat's, which comes bare or gzipped. Its first cell names the dimension "geo"."""
+    """Writes a table of Eurostat's, which may be gzipped. Its first cell names the dimension "geo"."""
     with gzip.open(archive) if is_gzipped(archive) else archive.open("rb") as file:
         first_cell = file.readline(10_000).partition(b"\t")[0]
         if b"geo" not in first_cell:

@@ -121,7 +121,7 @@ def open_raster(path: Path) -> Raster:
 
 
 def _read_file(path: Path, layer: str, role: str, monitor: Monitor) -> Table:
-    """Returns the named layer, or else that which fits the role. Layers that are only folders are merged."""
+    """Returns the named layer, or else that which fits the role. The folders of a KML file are merged into one."""
     name = f"{path.name} ({layer})" if layer else path.name
     source, layer = ogr_source(path, layer, role)
     warn_of_skipped(path, monitor)

@@ -141,9 +141,10 @@ def corridors(solution: Solution) -> pd.DataFrame:
 def describe_corridors(
     solution: Solution, corridor_edges: Sequence[Sequence[int]], starts: IntArray, ends: IntArray
 ) -> pd.DataFrame:
-    """Returns a row for each of these runs of edges, with its name, its route, its links and the gas that it carries.
+    """Returns a row for each corridor, with its name, its route, its links and the gas that it carries, in mcm/y.
 
-    `starts` and `ends` are the nodes at which the gas enters and leaves each.
+    A corridor is given by its edges, each of which is all the parallel pipes between two nodes. `starts` and `ends` are
+    the nodes at which the gas enters and leaves each corridor.
     """
     links = solution.region.network.links
     link_edge = solution.disrupted.graph.link_edge

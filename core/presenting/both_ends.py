@@ -1,6 +1,7 @@
-"""Who goes short if countries cooperate, and who if they do not. How a shortage is shared is a choice, and no finding.
+"""Who goes short if countries cooperate, and who if they do not. These two cases are called the ends.
 
-Countries are named by the share that they lack. By volume, the largest would head every crisis.
+Both are told, since cooperation is an assumption and not a result. Countries are ranked by the share of gas that they
+lack. By volume, the largest would head every crisis.
 """
 
 from __future__ import annotations
@@ -54,7 +55,7 @@ class BothEnds:
     basis: str  # what the shares are of: "gas" or "demand"
     figure: Callable[[float], str]  # gives a volume as text, without its unit
     unit: str
-    baseline: Solution | None = None  # which tells whose gas each had
+    baseline: Solution | None = None  # for the origins of each country's gas before the loss
 
     @property
     def is_anyone_hit(self) -> bool:

@@ -35,7 +35,7 @@ class Brief:
     table: pd.DataFrame = field(default_factory=pd.DataFrame)  # the worst first, with few columns and a geometry
     aliases: Mapping[str, str] = field(default_factory=lambda: ALIASES)  # the heading of each column, with its unit
     sketch: Callable[[], Sketch] | None = None  # makes the map, when one is wanted
-    scenario: Scenario | None = None  # on top of which a question is asked
+    scenario: Scenario | None = None  # the one shown, to which a "what if" in the explorer adds its changes
     findings: Sequence[str] = ()  # if they are not those of the run
 
     def over(self, days: float) -> Brief:

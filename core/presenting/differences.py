@@ -13,7 +13,7 @@ from .prices import times
 
 Row = Mapping[str, Any]  # a country or a customer: its values by field, with None where one is empty
 
-MARKET = "cut_off"  # the measure of a market, in which the price changes before anyone is short
+MARKET = "cut_off"  # the field that measures a shortage in a market, where prices rise before anyone is short
 # The field that measures a shortage over a winter, under random failures, in a market, and in a steady state.
 _MEASURES = ("unserved", "shortfall", MARKET, "met")
 

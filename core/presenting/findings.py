@@ -128,7 +128,7 @@ def _gain_sentence(answer: Answer, losses: LossTable) -> str:
 
 
 def _off_network_findings(answer: Answer) -> Iterator[str]:
-    """A country that no pipe reaches lacks all that it wants from the network, which need not be all that it burns."""
+    """Yields, under pooled supply, which countries no pipe reaches. Their demand is net of their own production."""
     solution = answer.solution
     is_off_network = answer.remaining["country"].isin(list(solution.flows.deliveries.unplaced))
     if pools_supply(solution.options) and is_off_network.any():
@@ -137,7 +137,7 @@ def _off_network_findings(answer: Answer) -> Iterator[str]:
 
 
 def _substitute_findings(answer: Answer) -> Iterator[str]:
-    """Which sources step in. Under pooled supply the loss rests on what those are taken to give."""
+    """Yields, under pooled supply, which sources give more than in the baseline, and if LNG is taken as unlimited."""
     solution = answer.solution
     if answer.baseline is None or not pools_supply(solution.options):
         return
@@ -196,7 +196,8 @@ def _lng_market_findings(solution: Solution) -> Iterator[str]:
 def _throughput_findings(answer: Answer) -> Iterator[str]:
     """Yields the change in total throughput, which is the paper's measure, if it differs from the gas lost.
 
-    Removed countries and elastic flows make it differ. A scenario that scales demand yields nothing.
+    Removed countries make it differ, and so do contract flows that are not capped at demand (elastic flows). A
+    scenario that scales demand yields nothing.
     """
     figures = answer.summary_figures()
     also_counted = []

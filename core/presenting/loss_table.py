@@ -91,7 +91,7 @@ class LossTable:
         return ends if ends.is_anyone_hit else None
 
     def _end(self, countries: pd.DataFrame, field: str) -> End:
-        """What these countries lose or lack at the end whose gas is in this field."""
+        """What these countries lose or lack, in mcm/y and as a share. `field` is COOPERATIVE or NON_COOPERATIVE."""
         if self.is_of_a_baseline:
             short = countries["demand"] - countries[field]
             short = short.where(short > NOISE_SHARE * countries["demand"], 0.0)
@@ -183,7 +183,7 @@ class LossTable:
     def _cut_off_names(self) -> list[str]:
         """Whole countries first, then customers, then the cities and other parts of the countries not yet named."""
         answer = self.answer
-        # A country off the network had none of its gas to be cut off from, however its shortage grows.
+        # A country off the network never had gas from it, so it is not cut off, however its shortage grows.
         off_network = list(answer.solution.flows.deliveries.unplaced)
         on_network = answer.remaining[~answer.remaining["country"].isin(off_network)]
         countries = _newly_without_gas(on_network) if self._names_countries else on_network.iloc[:0]

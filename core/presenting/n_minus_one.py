@@ -189,7 +189,7 @@ def _names_with_figures(countries: pd.DataFrame) -> str:
 
 
 def in_mid_sentence(names: str) -> str:
-    """Returns the text with a small letter for the one place of a study that has no countries."""
+    """Returns the text with "The network" in lower case. That is the one zone of a study with no countries."""
     return names.replace("The network", "the network")
 
 

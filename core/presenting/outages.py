@@ -52,7 +52,7 @@ def with_series(outages: pd.DataFrame, inlets: IntArray, outlets: IntArray) -> p
     upstream = numbered.assign(node=outlets)[loses_gas]
     downstream = numbered.assign(node=inlets)[loses_gas]
     pairs = upstream.merge(downstream, on=["effect", "node"], suffixes=("_upstream", "_downstream"))
-    # Where twins meet the next pipe, none of them is in series with it.
+    # Where parallel pipes with the same effect meet the next pipe, none of them is in series with it.
     pairs = pairs.drop_duplicates(["effect", "node"], keep=False)
 
     series = components(pairs["row_upstream"].to_numpy(), pairs["row_downstream"].to_numpy(), len(outages))

@@ -94,7 +94,7 @@ class Outputs:
     sections: Sections = lambda *_: ()  # those of the report that follow the brief
     caveats: Sequence[str] = (NO_PRESSURE,)
     banner: str = ""  # what its maps must say on their face
-    is_anyone_short: bool | None = None  # where the run has solved nothing else
+    is_anyone_short: bool | None = None  # for the warnings of options that have no effect; None if it is not known
     record: RunRecord = field(default_factory=RunRecord)  # the briefs and their circumstances, for a project
 
     def summary_text(self) -> str:

@@ -30,7 +30,7 @@ class Shading(NamedTuple):
     field: str  # the one whose value picks the class
     classes: Classes  # from the best to the worst
     empty: str  # the legend's label for places where the field is empty
-    offset: float = 0  # added to the field, it gives a change: a percentage on a map always says what is lacking
+    offset: float = 0  # added to the field for labels, so that 60% of demand met is shown as "-40%"
 
     def label(self, name_field: str) -> str:
         """Returns the QGIS expression for a label such as "PL -40%", which is NULL where the change is too small."""

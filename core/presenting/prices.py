@@ -13,7 +13,7 @@ def times(price: float) -> str:
 
 
 def range_of(price: float, low: float, high: float, between: str = " to ") -> str:
-    """Returns a range such as "1.6 to 4.1". It takes in the price too, whose elasticity may lie beyond the usual."""
+    """Returns a range such as "1.6 to 4.1", widened to include `price`, which an unusual elasticity puts outside."""
     return f"{times(min(price, low))}{between}{times(max(price, high))}"
 
 

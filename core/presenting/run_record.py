@@ -29,7 +29,7 @@ class BriefRecord:
 
 @dataclass(frozen=True)
 class RunRecord:
-    """It is empty for layers that the command line wrote."""
+    """A run's findings, parameters and origin. It is empty for layers that the command line wrote."""
 
     # What was found
     title: str = ""

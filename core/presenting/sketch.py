@@ -27,7 +27,7 @@ class SketchLayer(NamedTuple):
     shapes: Array  # geometries in longitude and latitude
     colour: str  # as SVG takes it
     mm: Any = 0.2  # a width or a diameter: one for all shapes, or an array with one for each
-    pattern: str = ""  # hatched or dotted for a fill, dashed or cased for a line
+    pattern: str = ""  # hatched or dotted for a fill; dashed, or cased (with a dark edge), for a line
 
 
 class Sketch(NamedTuple):

@@ -15,7 +15,7 @@ _NOTICEABLE = 1e-4  # a smaller share of the demand is not worth a sentence
 def extra_supply(solution: Solution, baseline: Solution) -> pd.Series:
     """Returns the mcm/y that each origin gives beyond the baseline, where that is noticeable, the greatest first."""
     extra = solution.by_origin.sub(baseline.by_origin, fill_value=0)
-    # A country that a project first reaches burnt its own gas before too, off the network.
+    # A country that a project newly connects already burnt its own gas off the network, so that is no extra supply.
     unscaled_demand = solution.countries.set_index("country")["demand"] / solution.scenario.demand_factor
     baseline_demand = baseline.countries.set_index("country")["demand"]
     burnt_before = unscaled_demand.sub(baseline_demand, fill_value=0)
@@ -25,7 +25,7 @@ def extra_supply(solution: Solution, baseline: Solution) -> pd.Series:
 
 
 def rerouted(solution: Solution, baseline: Solution) -> float:
-    """Returns the gas of the baseline that came through what the scenario loses, and no longer can.
+    """Returns the baseline's flow, in mcm/y, that no longer fits through the pipes and facilities that are hit.
 
     Links in series carry the same gas, so only what leaves the lost part of the network is counted.
     """

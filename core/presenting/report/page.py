@@ -19,7 +19,7 @@ from ..fields import ALIASES
 from ..units import unit
 from .svg_map import Atlas
 
-# A function that gives the HTML of further sections, from the atlas of the page's map (None if it has no map).
+# A function that gives the HTML of further sections. It takes the `Atlas` that draws the page's maps, or None.
 Sections = Callable[[Any, Monitor], Iterable[str]]
 _MAX_BRIEF_ROWS = 60  # in the table of the brief
 _RUN_NAME = re.compile(r"(<title>|<h1><span>)[^<]*?(?=</title>|</span>)")  # with the tag that opens it as group 1

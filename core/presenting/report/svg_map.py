@@ -150,7 +150,7 @@ class Atlas:
         return f'<g class="marks" fill="{layer.colour}">{circles}</g>'
 
     def _line_elements(self, layer: SketchLayer, widths: FloatArray, widening: float) -> list[str]:
-        """One path for all lines of the same whole width. Cased lines are first drawn wider, in the dark colour."""
+        """One path for all lines of the same rounded width. "cased" lines get a dark edge: a wider line below them."""
         path_data = self._line_data(layer.shapes)
         whole_widths = np.round(widths, 0).clip(1)
         strokes = []

@@ -73,7 +73,7 @@ class Viewport:
         ]
 
     def _overlaps_frame(self, xy: IntArray, starts: IntArray) -> BoolArray:
-        """Whether the bounding box of each line does. `starts` are the rows of the lines' first vertices."""
+        """Whether each line's bounding box overlaps the frame. `starts` are the rows of the lines' first vertices."""
         box_low = np.minimum.reduceat(xy, starts)
         box_high = np.maximum.reduceat(xy, starts)
         return np.asarray(((box_high > 0) & (box_low < self.size)).all(axis=1))
