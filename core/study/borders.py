@@ -109,7 +109,7 @@ def _facility_flows(disrupted: DisruptedNetwork, flows: Flows) -> pd.DataFrame:
     taken_at_node = np.array([taken.get(key, 0.0) for key in zip(facilities["country"], facilities["node"])])
     is_working = (facilities["kind"] == "supply") & (facilities["left"] > 0)
     points_at_node = is_working.groupby([facilities["country"], facilities["node"]]).transform("sum")
-    flow = ratio(taken_at_node * is_working, points_at_node, 0.0)
+    flow = ratio(np.where(is_working, taken_at_node, 0.0), points_at_node, 0.0)
     return pd.DataFrame({"capacity": facilities["capacity"] * facilities["left"], "flow": flow})
 
 

@@ -64,7 +64,7 @@ def _spare_outside(grid: Grid, is_inside: BoolArray) -> tuple[Edges, FloatArray]
     """
     is_outside = ~is_inside
     edges = grid.open_edges.only(is_outside[grid.tail] & is_outside[grid.head])
-    excess = (grid.gas - grid.demand) * is_outside
+    excess = np.where(is_outside, grid.gas - grid.demand, 0.0)
     flow, _ = max_flow(edges, excess)
     spare_gas = np.maximum(excess + edges.inflow(flow, len(excess)), 0)
     return edges.residual(flow), spare_gas

@@ -47,7 +47,7 @@ def named_losses(network: Network, scenario: Scenario, monitor: Monitor) -> Lost
     first_station = first_facility + len(network.facilities)
     for border in cast("list[LostBorder]", scenario.lost_borders):
         crosses = _crosses_border(network, list(border.pair), future)
-        lost[:first_station] = np.maximum(lost[:first_station], border.share * crosses)
+        lost[:first_station] = np.maximum(lost[:first_station], np.where(crosses, border.share, 0.0))
     return LostShares(lost[:first_facility], lost[first_facility:first_station], lost[first_station:])
 
 
@@ -73,7 +73,7 @@ def _lost_by_name(network: Network, texts: Sequence[str], is_built: BoolArray, m
         is_meant = _assets_meant(network, assets, loss, monitor)
         if is_meant.any() and not is_built[is_meant].any():
             monitor.warn(f'"{loss.what}" {ONLY_PLANNED}')
-        lost = np.maximum(lost, loss.share * is_meant)
+        lost = np.maximum(lost, np.where(is_meant, loss.share, 0.0))
     return lost
 
 

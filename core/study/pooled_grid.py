@@ -65,7 +65,7 @@ class _Sources:
         self._first_node = disrupted.graph.size
         # What can enter at each facility, in mcm/y. A storage site gets its gas once the crisis's length is known.
         is_storage = (disrupted.network.facilities["kind"] == "storage").to_numpy(bool)
-        self._outlets = supply.capacity * disrupted.facility_share * ~is_storage
+        self._outlets = np.where(is_storage, 0.0, supply.capacity * disrupted.facility_share)
 
         self._add_facilities(supply)
         self._add_tanks()

@@ -114,7 +114,8 @@ class Question:
         """Returns the demand without that of the countries that are removed."""
         removed = self.disrupted.scenario.remove
         off_network_factors = {code: 0.0 if code in removed else 1.0 for code in demand.off_network}
-        return demand.scaled(~self.disrupted.removed_nodes, off_network_factors)
+        node_factors = np.where(self.disrupted.removed_nodes, 0.0, 1.0)
+        return demand.scaled(node_factors, off_network_factors)
 
     @cached_property
     def place_mapping(self) -> PlaceMapping:

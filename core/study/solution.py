@@ -150,7 +150,7 @@ class Solution:
 
         demand = self.area_demand
         delivered_to_people = deliveries.delivered - self._customers_by_node("delivered")
-        delivered = area_shares @ (delivered_to_people * serves_people)
+        delivered = area_shares @ np.where(serves_people, delivered_to_people, 0.0)
         cut_off = peoples_part_by_area(deliveries.cut_off) + self._unplaced_by_area
         is_removed = self.region.areas["country"].isin(self.scenario.remove).to_numpy()
         areas = self.region.areas.assign(
@@ -164,7 +164,7 @@ class Solution:
             # Customers may have a protected share of their own, so the people's part is the total less theirs.
             protected_short = self.flows.tables["shortfalls"]["prot_short"].to_numpy()
             peoples_short = np.maximum(protected_short - self._customers_by_node("prot_short"), 0)
-            areas["prot_short"] = np.where(is_removed, 0.0, area_shares @ (peoples_short * serves_people))
+            areas["prot_short"] = np.where(is_removed, 0.0, area_shares @ np.where(serves_people, peoples_short, 0.0))
         return areas
 
     @cached_property
@@ -179,7 +179,8 @@ class Solution:
         demand = volumes["demand"].to_numpy()
         delivered = volumes["delivered"].to_numpy()
         is_cut_off = self.flows.deliveries.cut_off[node] > 0
-        columns = _delivery_columns(demand, delivered, demand * is_cut_off, self.disrupted.removed_nodes[node])
+        cut_off = np.where(is_cut_off, demand, 0.0)
+        columns = _delivery_columns(demand, delivered, cut_off, self.disrupted.removed_nodes[node])
 
         shortage = demand - delivered
         is_short = (shortage > _NOISE * demand) & (columns["status"] != "removed")
@@ -192,7 +193,7 @@ class Solution:
             limited_by=self._limiting_links(provenance.limits[node]),
             curtailed=shortage * is_short,
             limit=np.where(is_short, cause, "").astype(object),
-            prot_short=volumes["prot_short"] * is_short,
+            prot_short=volumes["prot_short"].where(is_short, 0.0),
         )
 
     @cached_property
@@ -335,14 +336,14 @@ class Solution:
         shortfalls = self.flows.tables["shortfalls"]
         deliveries = self.flows.deliveries
         remains = (places["status"] != "removed").to_numpy()
-        curtailed = np.maximum(places["demand"] - places["delivered"], 0).to_numpy() * remains
+        curtailed = np.where(remains, np.maximum(places["demand"] - places["delivered"], 0), 0.0)
         protected_short = by_place(shortfalls["prot_short"].to_numpy())
         short_by_pipes = by_place(shortfalls["by_pipes"].to_numpy())
         # Demand that has no node at all is in `curtailed` but not in this, so it counts as lacking a pipe.
         short_by_supply = by_place(deliveries.demand - deliveries.delivered) - short_by_pipes
         cause = np.where(short_by_supply > curtailed / 2, "supply", "pipes")
         limit = np.where(curtailed > _NOISE * places["demand"], cause, "").astype(object)
-        return places.assign(curtailed=curtailed, limit=limit, prot_short=protected_short * remains)
+        return places.assign(curtailed=curtailed, limit=limit, prot_short=np.where(remains, protected_short, 0.0))
 
 
 def _delivery_columns(
