@@ -26,7 +26,8 @@ class Dataset(NamedTuple):
     def name(self) -> str:
         """The file name in the address, under which a mirror holds it."""
         path = self.address.partition("?")[0]
-        return path.rpartition("/")[2]
+        _, _, file_name = path.rpartition("/")
+        return file_name
 
 
 def _shapefile(role: str) -> dict[str, str]:

@@ -230,7 +230,7 @@ def _km_to_assets(network: Network, assets: pd.DataFrame, kind: str, place: Floa
         near = network.lines.contacts(place, _SEARCH_KM)
         km[near.line] = near.km
     elif len(assets) > link_count:
-        points = compat.coordinates(assets["geometry"][link_count:].tolist())[0]
+        points, _ = compat.coordinates(assets["geometry"][link_count:].tolist())
         km[link_count:] = geodesy.distance_km(np.repeat(place, len(points), axis=0), points)
     return km
 

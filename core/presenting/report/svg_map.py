@@ -142,7 +142,7 @@ class Atlas:
         return [f'<g class="fills" fill="{paint}">{references}</g>' for paint in _paints(layer)]
 
     def _mark_element(self, layer: SketchLayer, diameters: FloatArray) -> str:
-        lonlat = compat.coordinates(list(layer.shapes))[0]
+        lonlat, _ = compat.coordinates(list(layer.shapes))
         centres = self._viewport.on_page(lonlat).tolist()
         circles = "".join(
             f'<circle cx="{x}" cy="{y}" r="{diameter / 2:.0f}"/>' for (x, y), diameter in zip(centres, diameters)

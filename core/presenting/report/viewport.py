@@ -25,10 +25,12 @@ class Viewport:
         outlier_share = 0.003 if len(lonlat) > 1000 else 0.0
         low, high = np.quantile(self._on_plane(lonlat), [outlier_share, 1 - outlier_share], axis=0)
         extent = np.maximum(high - low, 1e-6)
-        size = _PADDING * np.maximum(extent, [extent[1], _MINIMUM_HEIGHT * extent[0]])
+        extent_x, extent_y = extent
+        size = _PADDING * np.maximum(extent, [extent_y, _MINIMUM_HEIGHT * extent_x])
+        frame_width, frame_height = size
         self._top_left = (low + high + size * [-1, 1]) / 2  # on the plane
-        self._scale = WIDTH / size[0]  # units of the drawing for each radius of the Earth
-        self.height = round(size[1] * self._scale)  # in units of the drawing
+        self._scale = WIDTH / frame_width  # units of the drawing for each radius of the Earth
+        self.height = round(frame_height * self._scale)  # in units of the drawing
 
     @property
     def size(self) -> IntArray:
