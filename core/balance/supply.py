@@ -54,7 +54,7 @@ class Supply:
         """Returns the most that each country can give of its own gas, in mcm/y. `sites` are all the facilities."""
         is_supply_point = (sites["kind"] == "supply").to_numpy()
         own_gas: dict[str, float] = defaultdict(float)
-        for code, volume in zip(sites["country"], self.deliverable() * is_supply_point):
+        for code, volume in zip(sites["country"], np.where(is_supply_point, self.deliverable(), 0.0)):
             own_gas[code] += volume
         for pool in self.pools:
             own_gas[pool.country] += self.unplaced(pool)

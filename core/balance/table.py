@@ -99,7 +99,7 @@ def with_customers(
     That comes out of the country's consumption, and the rest is for its people. A country that is not `peopled` has
     nowhere to put the rest, and so consumes just what its customers take.
     """
-    demand_today = customers["demand"] * (customers["status"] == OPERATING)
+    demand_today = customers["demand"].where(customers["status"] == OPERATING, 0)
     taken_by_country = demand_today.groupby(customers["country"]).sum()
     updated = dict(balance)
     for code, taken in taken_by_country.items():

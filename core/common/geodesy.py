@@ -91,7 +91,7 @@ def densify(xy: FloatArray, owner: IntArray, longest: float) -> tuple[FloatArray
     # The step from each vertex to the next of its line, which is zero at the line's end.
     is_same_line = owner[1:] == owner[:-1]
     step = np.zeros_like(xy)
-    step[:-1] = np.diff(xy, axis=0) * is_same_line[:, None]
+    step[:-1] = np.where(is_same_line[:, None], np.diff(xy, axis=0), 0.0)
     length = np.hypot(step[:, 0], step[:, 1])
     piece_counts = np.maximum(np.ceil(length / longest), 1).astype(int)
     vertex, piece = expand(piece_counts)

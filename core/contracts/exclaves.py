@@ -48,11 +48,11 @@ def exclave_warnings(
     imports = sum_by(path_importer, demand, len(importers))
 
     for part_number in np.unique(source_part[source_part > 0]):
-        imports_from_part = sum_by(path_importer, demand * (path_part == part_number), len(importers))
+        imports_from_part = sum_by(path_importer, np.where(path_part == part_number, demand, 0.0), len(importers))
         shares = imports_from_part / imports
         is_worth_a_warning = shares >= _WORTH_A_WARNING
         # Of the importers with a large enough share, the one with the largest volume is named.
-        most_affected = np.argmax(imports_from_part * is_worth_a_warning)
+        most_affected = np.argmax(np.where(is_worth_a_warning, imports_from_part, 0.0))
         if not is_worth_a_warning[most_affected]:
             continue
         part = parts[part_number]

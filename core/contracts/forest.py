@@ -75,7 +75,7 @@ class Forest(Incidence):
     def load_along(self, flows: FloatArray) -> FloatArray:
         """Returns the part of each edge's load that runs from its lower node to its higher, in the flows' unit."""
         runs_along = self._node[self._parent] < self._node
-        return self._sum_by_edge(self._carried(flows) * runs_along)
+        return self._sum_by_edge(np.where(runs_along, self._carried(flows), 0.0))
 
     def along(self, values: Array, combine: np.ufunc = np.add) -> Array:
         root_value = values.dtype.type(0)

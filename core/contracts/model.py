@@ -123,7 +123,7 @@ def _deliveries(table: pd.DataFrame, flows: FloatArray, node_count: int) -> Deli
     return Deliveries(
         demand=by_node(demand),
         delivered=by_node(flows),
-        cut_off=by_node(demand * is_cut_off),
+        cut_off=by_node(np.where(is_cut_off, demand, 0.0)),
         unplaced=table[~has_sink].groupby("importer", observed=True)["demand"].sum().to_dict(),
     )
 

@@ -82,7 +82,7 @@ class Outlines:
         width_to_right = np.clip(columns + 1 - (x_start + x_end) / 2, 0, 1)
         # So along its row, the coverage steps up once at its own cell and once more at the next.
         self._step_at_cell = bit_height * width_to_right
-        self._step_at_next = bit_height * (x_start < width) - self._step_at_cell
+        self._step_at_next = np.where(x_start < width, bit_height, 0.0) - self._step_at_cell
         # Cells are numbered row by row, with a spare column that takes the step after the last cell.
         self._cell = (pieces.row[piece].astype(int) - row) * (width + 1) + columns
         self._zone = edges.zone[pieces.edge[piece]]

@@ -31,7 +31,7 @@ class Incidence(ABC):
 
     def loads_by(self, group: IntArray, flows: FloatArray, group_count: int) -> FloatArray:
         """Returns the load on each link (rows) from each group of paths (columns)."""
-        return np.column_stack([self.load(flows * (group == number)) for number in range(group_count)])
+        return np.column_stack([self.load(np.where(group == number, flows, 0.0)) for number in range(group_count)])
 
     def worst_links(self, badness: FloatArray) -> IntArray:
         """Returns for each path its link with the highest badness, or -1 if it has no link."""

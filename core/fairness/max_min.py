@@ -26,7 +26,7 @@ def max_min(sharing: Sharing, monitor: Monitor) -> Allocation:
     while is_rising.any():
         monitor.step(1 - is_rising.sum() / len(sharing.paths))
         room = np.maximum(sharing.capacity - incidence.load(flows), 0)
-        level = ratio(room, incidence.load(weights * is_rising), np.inf)
+        level = ratio(room, incidence.load(np.where(is_rising, weights, 0.0)), np.inf)
 
         rising_paths = np.flatnonzero(is_rising)
         tightest_link = incidence.worst_links(-level)[rising_paths]

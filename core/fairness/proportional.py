@@ -40,7 +40,7 @@ def proportional(sharing: Sharing, monitor: Monitor) -> Allocation:
 
     allocation = sharing.answer(flows, prices)
     # By complementary slackness, only a full link has a price.
-    prices = _spread_over_series(prices * allocation.bottlenecks, sharing.series, sharing.capacity)
+    prices = _spread_over_series(np.where(allocation.bottlenecks, prices, 0.0), sharing.series, sharing.capacity)
     gap = _checked_gap(sharing, allocation.flows, prices)
     monitor.step(1)
     return replace(allocation, prices=prices, gap=gap)
@@ -63,7 +63,7 @@ def _checked_gap(sharing: Sharing, flows: FloatArray, prices: FloatArray) -> flo
 def _forecast_full_links(sharing: Sharing, monitor: Monitor) -> BoolArray:
     """Returns for each link whether it is likely to fill, from a few cheap rounds in which prices follow the load."""
     narrowest = sharing.narrowest
-    prices = sharing.price_scale() * narrowest
+    prices = np.where(narrowest, sharing.price_scale(), 0.0)
     for _ in range(_FORECAST_ROUNDS):
         monitor.check()
         utilisation = sharing.utilisation(sharing.flows_at(prices))
@@ -107,4 +107,4 @@ def _spread_over_series(prices: FloatArray, series: IntArray, capacity: FloatArr
     minimum_capacity = capacity[argmin_by(series, capacity)]
     is_narrowest = capacity <= minimum_capacity[series] * (1 + 1e-12)
     even_price = sum_by(series, prices, series_count) / sum_by(series, is_narrowest, series_count)
-    return is_narrowest * even_price[series]
+    return np.where(is_narrowest, even_price[series], 0.0)

@@ -198,7 +198,7 @@ def _initial_capacity(network: Network, tail: IntArray, head: IntArray) -> Float
 
     An end with no pipe does not count.
     """
-    operating_capacity = network.links["capacity"].to_numpy(float) * network.links_in(future=False)
+    operating_capacity = np.where(network.links_in(future=False), network.links["capacity"].to_numpy(float), 0.0)
     widest = np.zeros(len(network.nodes))
     np.maximum.at(widest, network.tail, operating_capacity)
     np.maximum.at(widest, network.head, operating_capacity)

@@ -53,7 +53,7 @@ class Raising:
         grid = self._grid
         everywhere = np.ones(len(grid.demand), dtype=bool)
         for merit in np.unique(grid.merit):
-            supply = grid.supply * (grid.merit <= merit)
+            supply = np.where(grid.merit <= merit, grid.supply, 0.0)
             self._reinforce(replace(grid, supply=supply), everywhere, reason)
 
     def serve_evenly(self, grid: Grid, reason: str) -> None:
@@ -123,7 +123,7 @@ class Raising:
         capacities = self._draft.capacities
         raised = np.flatnonzero((pipe >= 0) & (self._added[pipe] > 0))
         is_open = capacities[:, raised] > 0
-        capacities[:, raised] += self._added[pipe[raised]] * is_open
+        capacities[:, raised] += np.where(is_open, self._added[pipe[raised]], 0.0)
         reasons = {link: " ".join(self._reasons[pipe[link]]) for link in raised.tolist()}
         self._draft.resize(capacities, reasons)
 
@@ -174,7 +174,7 @@ class Raising:
             return 0.0
 
         # The gas that there is: what would arrive if every node of these zones asked for the border's capacity.
-        demand_everywhere = self._nodes_within(zones, with_sources=False) * capacity
+        demand_everywhere = np.where(self._nodes_within(zones, with_sources=False), capacity, 0.0)
         subgrid, _ = _subgrid(replace(grid, demand=demand_everywhere), is_inside)
         return min(subgrid.most_delivered(), capacity) - delivered
 
@@ -191,7 +191,7 @@ class Raising:
         exits = crossings[is_listed & crossings["from"].isin(zones) & leads_elsewhere & (crossings["start"] >= 0)]
 
         is_inside = self._nodes_within(zones, with_sources=False)
-        demand = (self._grid.demand + self._capacity_by_node(exits, "start")) * is_inside
+        demand = np.where(is_inside, self._grid.demand + self._capacity_by_node(exits, "start"), 0.0)
         grid = replace(self._grid, supply=self._capacity_by_node(inlets, "end"), demand=demand)
         wanted = min(grid.supply.sum(), grid.demand.sum())
         return wanted - self._reinforce(grid, is_inside, reason)
@@ -218,8 +218,8 @@ class Raising:
     def _with_additions(self, grid: Grid) -> Grid:
         """The grid with what has been added so far, in each direction that an asset allows."""
         edge, forward, backward = grid.assets
-        forward = forward + self._added * (forward > 0)
-        backward = backward + self._added * (backward > 0)
+        forward = np.where(forward > 0, forward + self._added, forward)
+        backward = np.where(backward > 0, backward + self._added, backward)
         return replace(grid, assets=Assets(edge, forward, backward))
 
     def _capacity_by_node(self, crossings: pd.DataFrame, node_field: str) -> FloatArray:

@@ -71,7 +71,8 @@ def limiting_cuts(grid: Grid, shares: FairShares, flow: FloatArray, pipe_count: 
 
         # A node's shortfall is put down to the first tier in which pipes limit it.
         is_newly_limited = is_short & ~by_pipes & np.isin(zone, limited_zone)
-        limits += _spread_shortfall(zone, shortfall * is_newly_limited, limited_zone, limiting, np.abs(flow))
+        limited_shortfall = np.where(is_newly_limited, shortfall, 0.0)
+        limits += _spread_shortfall(zone, limited_shortfall, limited_zone, limiting, np.abs(flow))
         by_pipes |= is_newly_limited
         is_cut[limiting] = flow[limiting] != 0
 
@@ -81,7 +82,7 @@ def limiting_cuts(grid: Grid, shares: FairShares, flow: FloatArray, pipe_count: 
 
     # The multipliers of proportional fairness: the slope of demand * log(delivered) is 1 / level.
     node_price = ratio(1, shares.levels[-1], 0.0)
-    price = np.abs(node_price[edges.tail] - node_price[edges.head]) * is_cut
+    price = np.where(is_cut, np.abs(node_price[edges.tail] - node_price[edges.head]), 0.0)
     corridors = corridors_of(grid, shares.delivered, flow, is_cut, pipe_count)
     return Cuts(corridors, price[:pipe_count], by_pipes, limits[:, :pipe_count])
 
@@ -126,7 +127,7 @@ def _level_of_gas(edges: Edges, zone: IntArray, level: FloatArray, has_gas: Bool
     group = components(tail_zone[joins_empty_zones], head_zone[joins_empty_zones], zone_count)
     best_level_around = np.zeros(zone_count)
     for near_zone, far_zone in ((tail_zone, head_zone), (head_zone, tail_zone)):
-        np.maximum.at(best_level_around, group[near_zone], zone_level[far_zone] * ~is_empty[far_zone])
+        np.maximum.at(best_level_around, group[near_zone], np.where(is_empty[far_zone], 0.0, zone_level[far_zone]))
     return np.where(is_empty[zone], best_level_around[group[zone]], level)
 
 

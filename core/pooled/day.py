@@ -69,7 +69,9 @@ def solve_day(grid: Grid, stocks: Stocks, only_if_whole: bool = False) -> Day | 
     is_free = np.ones(len(spare), dtype=bool)
     for home in grid.homes:
         is_free &= ~home.sources
-    injected, taken = _inject(dispatch, grid, spare * is_free, stocks.inlet, room * is_free[stocks.node])
+    free_spare = np.where(is_free, spare, 0.0)
+    free_room = np.where(is_free[stocks.node], room, 0.0)
+    injected, taken = _inject(dispatch, grid, free_spare, stocks.inlet, free_room)
     injected_at_home, taken_at_home = _inject_at_home(grid, dispatch.flow, spare, stocks, room)
     return Day(delivered, given + taken + taken_at_home, injected + injected_at_home)
 
@@ -145,7 +147,7 @@ def _dispatched(grid: Grid, edges: Edges, stocks: Stocks) -> _Dispatch:
     dispatch = _Dispatch(edges, np.zeros(len(edges.tail)), unmet, _NOISE * grid.ample / 2)
     supply = np.minimum(grid.free_supply, grid.ample)
     for merit in (PIPED, SHIPPED):
-        dispatch.push(supply * (grid.merit == merit))
+        dispatch.push(np.where(grid.merit == merit, supply, 0.0))
     for is_drawn in (~stocks.is_tank, stocks.is_tank):
         nodes = stocks.node[is_drawn]
         _withdraw(dispatch, nodes, stocks.turn[is_drawn], supply[nodes])
@@ -158,7 +160,7 @@ def _withdraw(dispatch: _Dispatch, node: IntArray, turn: IntArray, rate: FloatAr
     head = dispatch.edges.head
     size = len(dispatch.unmet)
     for attempt in range(_ROUNDS):
-        offer = np.maximum(rate - dispatch.given[node], 0) * dispatch.is_needy[node]
+        offer = np.where(dispatch.is_needy[node], np.maximum(rate - dispatch.given[node], 0), 0.0)
         if min(offer.sum(), dispatch.unmet.sum()) <= dispatch.noise:
             break
         if attempt < _ROUNDS - 1:
@@ -188,7 +190,7 @@ def _given_at_home(grid: Grid) -> FloatArray:
     given = np.zeros(len(grid.supply))
     for home, domestic in zip(grid.homes, grid.at_home):
         outflow = -grid.built.inflow(domestic.flow, len(given))
-        given += np.maximum(outflow, 0) * home.sources
+        given += np.where(home.sources, np.maximum(outflow, 0), 0.0)
     return np.minimum(given, grid.supply)
 
 
@@ -202,7 +204,7 @@ def _inject(
     wanted = sum_by(inlet, room, len(spare))
     filling = _Dispatch(dispatch.edges, dispatch.flow, wanted, dispatch.noise)
     for merit in (PIPED, SHIPPED):
-        filling.push(spare * (grid.merit == merit))
+        filling.push(np.where(grid.merit == merit, spare, 0.0))
     dispatch.flow = filling.flow
     share_filled = ratio(wanted - filling.unmet, wanted, 0.0)
     return room * share_filled[inlet], filling.given
@@ -227,8 +229,9 @@ def _inject_at_home(
                 edges = left_by(edges, other_flow)
         no_demand = np.zeros(len(spare))
         dispatch = _Dispatch(home.own_edges(edges), domestic_flows[number], no_demand, _NOISE * grid.ample / 2)
-        home_room = room * home.sources[stocks.node]
-        home_injected, home_given = _inject(dispatch, grid, spare * home.sources, stocks.inlet, home_room)
+        home_spare = np.where(home.sources, spare, 0.0)
+        home_room = np.where(home.sources[stocks.node], room, 0.0)
+        home_injected, home_given = _inject(dispatch, grid, home_spare, stocks.inlet, home_room)
         domestic_flows[number] = dispatch.flow
         injected = injected + home_injected
         given = given + home_given

@@ -37,7 +37,9 @@ class EmbargoedCountry(NamedTuple):
     def own_edges(self, edges: Edges) -> Edges:
         """Returns the edges with no capacity on those that this country's gas may not use."""
         is_inside = self.passable[edges.tail] & self.passable[edges.head]
-        return edges._replace(forward=edges.forward * is_inside, backward=edges.backward * is_inside)
+        forward = np.where(is_inside, edges.forward, 0.0)
+        backward = np.where(is_inside, edges.backward, 0.0)
+        return edges._replace(forward=forward, backward=backward)
 
 
 class DomesticFlow(NamedTuple):
@@ -79,7 +81,7 @@ def use_at_home(
     """
     demand = tiers[-1]
     is_embargoed = np.any([home.sources for home in homes], axis=0)
-    free_gas = supply * ~is_embargoed
+    free_gas = np.where(is_embargoed, 0.0, supply)
 
     def serve_in_turn(allowances: Sequence[_Allowance]) -> tuple[list[DomesticFlow], Edges]:
         """Returns what each country brings to its sinks, and the room that is left for the free gas."""
@@ -90,7 +92,8 @@ def use_at_home(
                 forward=np.minimum(room.forward, allowance.edges.forward),
                 backward=np.minimum(room.backward, allowance.edges.backward),
             )
-            domestic = _domestic_flow(home.own_edges(allowed), routes, supply * home.sources, merit, allowance.tiers)
+            own_gas = np.where(home.sources, supply, 0.0)
+            domestic = _domestic_flow(home.own_edges(allowed), routes, own_gas, merit, allowance.tiers)
             domestic_flows.append(domestic)
             room = left_by(room, domestic.flow)
         return domestic_flows, room
@@ -101,7 +104,7 @@ def use_at_home(
         unmet = np.maximum(demand - delivered, 0)
         return float(delivered.sum()) + most_delivered(room, free_gas, unmet)
 
-    unrestricted = [_Allowance([tier * home.sinks for tier in tiers], edges) for home in homes]
+    unrestricted = [_Allowance([np.where(home.sinks, tier, 0.0) for tier in tiers], edges) for home in homes]
     greedy_flows, room = serve_in_turn(unrestricted)
     if len(homes) == 1 and not _is_in_the_way(greedy_flows[0], edges, free_gas):
         return greedy_flows
@@ -213,7 +216,9 @@ def _joint_allowances(
     block_sizes = [arc_count, node_count, node_count]
     for home in homes:
         inside = home.own_edges(edges)
-        upper_bounds += [inside.forward, inside.backward, demand * home.sinks, supply * home.sources]
+        own_demand = np.where(home.sinks, demand, 0.0)
+        own_gas = np.where(home.sources, supply, 0.0)
+        upper_bounds += [inside.forward, inside.backward, own_demand, own_gas]
         costs.append(np.repeat([_ARC_COST, -(1 + _DOMESTIC_BONUS), 0], block_sizes))
     upper_bounds += [edges.forward, edges.backward, demand, free_gas]
     costs.append(np.repeat([_ARC_COST, -1.0, 0], block_sizes))

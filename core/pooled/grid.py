@@ -115,7 +115,7 @@ class Grid:
         """The supply of each node that is under no embargo, in mcm/y."""
         supply = self.supply
         for home in self.homes:
-            supply = supply * ~home.sources
+            supply = np.where(home.sources, 0.0, supply)
         return supply
 
     @cached_property
@@ -176,9 +176,9 @@ class Grid:
         """Returns the grid with only these sources and sinks, and no country that holds gas back."""
         return replace(
             self,
-            supply=self.supply * sources,
-            demand=self.demand * sinks,
-            protected=self.protected * sinks,
+            supply=np.where(sources, self.supply, 0.0),
+            demand=np.where(sinks, self.demand, 0.0),
+            protected=np.where(sinks, self.protected, 0.0),
             homes=(),
             exporters=(),
             crosses=None,

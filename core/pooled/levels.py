@@ -98,8 +98,8 @@ def _even_levels(
     is_at_floor = demand <= 0
     level = old_level
     while True:
-        gas_to_share = part_gas - sum_by(part, floor * is_at_floor, 0)
-        sharing_demand = sum_by(part, demand * ~is_at_floor, 0)
+        gas_to_share = part_gas - sum_by(part, np.where(is_at_floor, floor, 0.0), 0)
+        sharing_demand = sum_by(part, np.where(is_at_floor, 0.0, demand), 0)
         even_level = ratio(gas_to_share, sharing_demand)[part]
         level = np.where(np.isnan(even_level), level, np.clip(even_level, 0, 1))
         is_below_floor = ~is_at_floor & (level * demand < floor * WHOLE)

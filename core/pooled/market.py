@@ -64,9 +64,9 @@ class Market:
 
         is_world = self._is_lng_node
         gas = np.where(is_world, self.lng.world + self.lng.at(1.0), grid.gas)
-        kept_abroad = is_world * (gas - lng_at_cap)
+        kept_abroad = np.where(is_world, gas - lng_at_cap, 0.0)
         kept_at_home = np.maximum(grid.home_delivered - refilled, 0)
-        tiers = [kept_abroad + kept_at_home, demand + is_world * self.lng.world]
+        tiers = [kept_abroad + kept_at_home, demand + np.where(is_world, self.lng.world, 0.0)]
         shares = share_by_levels(grid.edges, gas - refilled, tiers, monitor)
 
         share_wanted = _within_cap(ratio(shares.delivered, demand, 1.0), level_at_cap)

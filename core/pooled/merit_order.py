@@ -51,10 +51,10 @@ def drawn_flow(
     is_cargo = edges.tail == lng_node
     is_market = np.arange(len(supply)) == lng_node
     sendout = sum_by(edges.head[is_cargo], edges.forward[is_cargo], len(supply))
-    ashore = edges._replace(forward=edges.forward * ~is_cargo)
+    ashore = edges._replace(forward=np.where(is_cargo, 0.0, edges.forward))
     terminals_last = (sendout > 0).astype(int)
-    given = even_draw(ashore, given * ~is_market + sendout, terminals_last, delivered)
-    flow = _shortest_flow(ashore, routes, supply * ~is_market + sendout, given, delivered)
+    given = even_draw(ashore, np.where(is_market, 0.0, given) + sendout, terminals_last, delivered)
+    flow = _shortest_flow(ashore, routes, np.where(is_market, 0.0, supply) + sendout, given, delivered)
     landed = np.maximum(-edges.inflow(flow, len(supply)), 0)
     return np.where(is_cargo, landed[edges.head], flow)
 
@@ -68,7 +68,7 @@ def _shortest_flow(
     cost_step = routes.length_km.sum() + 1
     edge, piece = expand(np.where(routes.evenly, _PIECES, 1))
     capacity_share = np.where(routes.evenly, 1 / _PIECES, 1)[edge]
-    cost = routes.length_km[edge] + routes.evenly[edge] * cost_step * (piece + 0.5)
+    cost = routes.length_km[edge] + np.where(routes.evenly[edge], cost_step * (piece + 0.5), 0.0)
 
     # The reserve is dearer than a way over the last piece of every such edge, so it is used only where it must be.
     reserve = supply_arcs(np.minimum(supply - given, _RESERVE * delivered.sum()))
@@ -94,5 +94,5 @@ def even_draw(edges: Edges, supply: FloatArray, merit: IntArray, delivered: Floa
     reversed_edges = edges._replace(forward=edges.backward, backward=edges.forward)
     finite_supply = np.minimum(supply, 1e9 * delivered.sum())
     ranks = np.unique(merit[finite_supply > 0])
-    tiers = [finite_supply * (merit <= rank) for rank in ranks]
+    tiers = [np.where(merit <= rank, finite_supply, 0.0) for rank in ranks]
     return share_by_levels(reversed_edges, delivered, tiers, Monitor()).delivered

@@ -94,7 +94,7 @@ class PooledModel:
         is_used = link_flow > 0
         links = {
             "flow": link_flow,
-            "price": graph.on_links(cuts.price) * is_used,
+            "price": np.where(is_used, graph.on_links(cuts.price), 0.0),
             **self._blame_by_link(enlarged, reliefs, is_used),
         }
 
@@ -125,7 +125,7 @@ class PooledModel:
         network_flow = flow[: len(graph.tail)]
         link_flow = graph.split_by_direction(network_flow)
         runs_as_drawn = graph.on_links(network_flow) * graph.link_sign > 0
-        return link_flow, link_flow * runs_as_drawn
+        return link_flow, np.where(runs_as_drawn, link_flow, 0.0)
 
     def _with_whole_lines(self, corridor: Corridor) -> Corridor:
         """Returns the edges of all lines of the input that have a part in this corridor, in order of their numbers.
@@ -152,8 +152,8 @@ class PooledModel:
             added[edge], moved[edge] = reliefs[edges]
         return {
             "bottleneck": np.isin(graph.link_edge, list(enlarged)) & is_used,
-            "would_add": graph.on_links(added) * is_used,
-            "would_move": graph.on_links(moved) * is_used,
+            "would_add": np.where(is_used, graph.on_links(added), 0.0),
+            "would_move": np.where(is_used, graph.on_links(moved), 0.0),
         }
 
     def _corridor_table(
@@ -193,7 +193,7 @@ class PooledModel:
         node_count = self.graph.size
         demand = grid.demand[:node_count]
         is_reached = grid.open_edges.reached_from(np.flatnonzero(grid.gas > 0), len(grid.gas))
-        cut_off = demand * ~is_reached[:node_count]
+        cut_off = np.where(is_reached[:node_count], 0.0, demand)
         return Deliveries(demand, delivered, cut_off, self.demand.unplaced)
 
     def tables(self, delivered: FloatArray, by_pipes: BoolArray, flow: FloatArray) -> dict[str, pd.DataFrame]:
@@ -204,7 +204,7 @@ class PooledModel:
         grid = self.grid
         node_count = self.graph.size
         shortfalls = {
-            "by_pipes": (grid.demand[:node_count] - delivered) * by_pipes,
+            "by_pipes": np.where(by_pipes, grid.demand[:node_count] - delivered, 0.0),
             "prot_short": np.maximum(grid.protected[:node_count] - delivered, 0),
         }
         facilities = {
@@ -284,7 +284,7 @@ class PooledModel:
         """
         grid = self.grid
         size = len(delivered)
-        fed_in = np.maximum(delivered - grid.edges.inflow(flow, size), 0) * (grid.supply > 0)
+        fed_in = np.where(grid.supply > 0, np.maximum(delivered - grid.edges.inflow(flow, size), 0), 0.0)
         upstream = np.where(flow > 0, grid.tail, grid.head)
         downstream = np.where(flow > 0, grid.head, grid.tail)
         arriving = sparse.csr_matrix((np.abs(flow), (downstream, upstream)), shape=(size, size))
@@ -292,7 +292,7 @@ class PooledModel:
         per_throughput = ratio(1, throughput, 0.0)
 
         is_origin = self.origins[:, None] == np.array(origin_names, dtype=object)
-        fed_share = is_origin * (fed_in * per_throughput)[:, None]
+        fed_share = np.where(is_origin, (fed_in * per_throughput)[:, None], 0.0)
         # Without a little damping, gas that a station drives in a circle would make the system singular.
         arriving_share = sparse.diags(per_throughput * (1 - 1e-14)) @ arriving
         system = sparse.eye(size) - arriving_share

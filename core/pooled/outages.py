@@ -154,7 +154,7 @@ class Outages:
         flow = self.baseline.flow[edges]
         overflows = np.maximum(flow - forward_left, -flow - backward_left)
         # An edge that can still carry its flow is left out of all detours.
-        return_rooms = (forward_left + backward_left) * (overflows > 0)
+        return_rooms = np.where(overflows > 0, forward_left + backward_left, 0.0)
         arcs = [self._arc_of(edge) for edge in edges]
         with residual.trying(dict(zip(arcs, return_rooms.tolist()))):
             stranded = (residual.reroute(arc, overflow) for arc, overflow in zip(arcs, overflows.tolist()))

@@ -46,7 +46,7 @@ def withheld(edges: Edges, crosses: BoolArray, gas: FloatArray, tiers: Sequence[
     delivered = np.clip(gas + edges.inflow(flow, len(gas)), 0, demand)
     # A sink that gas reaches over fewer borders than the maximum is served in full by every such flow. So its demand
     # goes before all tiers.
-    served_in_full = demand * (potential < maximum_crossings)
+    served_in_full = np.where(potential < maximum_crossings, demand, 0.0)
     fair_tiers = [served_in_full, *(np.maximum(tier, served_in_full) for tier in tiers)]
     fair = share_by_levels(_admissible_edges(edges, crosses, flow, potential), delivered, fair_tiers, Monitor())
     flow = flow + fair.flow

@@ -31,8 +31,8 @@ def minimum_additions(grid: Grid, cost: FloatArray) -> FloatArray:
 def _with_additions(grid: Grid, added: FloatArray) -> Grid:
     """Returns the grid with this capacity added to each asset, in the directions that it allows."""
     edge, forward, backward = grid.assets
-    forward = forward + added * (forward > 0)
-    backward = backward + added * (backward > 0)
+    forward = np.where(forward > 0, forward + added, forward)
+    backward = np.where(backward > 0, backward + added, backward)
     return replace(grid, assets=Assets(edge, forward, backward))
 
 
@@ -124,7 +124,7 @@ def _additions_for_all_commodities(grid: Grid, cost: FloatArray) -> FloatArray:
     totals = sparse.csr_matrix([is_protected, is_delivered]) @ joint_use
     targets = np.array([maximum_protected, maximum_total]) * (1 - 1e-12)
 
-    upper = np.concatenate([*commodity_bounds, grid.ample * can_grow]) / unit
+    upper = np.concatenate([*commodity_bounds, np.where(can_grow, grid.ample, 0.0)]) / unit
     solution = linprog(
         np.r_[np.zeros(over_commodities.shape[1]), np.where(can_grow, cost, 0.0)],
         A_ub=sparse.vstack([joint_use, -totals]),
@@ -149,8 +149,10 @@ def _commodity_bounds(grid: Grid, widest: Edges) -> list[FloatArray]:
     bounds = []
     for home in grid.homes:
         inside = home.own_edges(widest)
-        at_nodes = [grid.protected * home.sinks, unprotected * home.sinks, supply * home.sources]
-        bounds.append(np.concatenate([inside.forward, inside.backward, *at_nodes]))
+        own_protected = np.where(home.sinks, grid.protected, 0.0)
+        own_unprotected = np.where(home.sinks, unprotected, 0.0)
+        own_gas = np.where(home.sources, supply, 0.0)
+        bounds.append(np.concatenate([inside.forward, inside.backward, own_protected, own_unprotected, own_gas]))
     free_gas = np.minimum(grid.free_supply, grid.ample)
     bounds.append(np.concatenate([widest.forward, widest.backward, grid.protected, unprotected, free_gas]))
     return bounds

@@ -109,7 +109,7 @@ class Winter:
 
             node_factors = country_factors[self.place_mapping.node_country]
             if only_if_whole:
-                node_factors = node_factors * self.counts
+                node_factors = np.where(self.counts, node_factors, 0.0)
             demand = regime.demand.scaled(node_factors, dict(zip(self.place_mapping.codes, country_factors)))
             within_reach = np.maximum(stock - stranded, 0)
             stocks, rates = self._stores_on_a_morning(within_reach, regime.store_share)

@@ -100,7 +100,7 @@ def with_valves_open(pipework: Pipework, state: State) -> State:
         return state
 
     # The other devices keep their flows. The rest of the gas finds its own way through pipes and open devices.
-    passed_before = state.passed * is_wide_open
+    passed_before = np.where(is_wide_open, state.passed, 0.0)
     passed_by_others = state.passed - passed_before
     injection = _injection(pipework, state.flow, passed_before)
     for _ in range(_MAX_CLOSING_ROUNDS):
@@ -220,7 +220,7 @@ def find_bottlenecks(pipework: Pipework, state: State, is_short: BoolArray) -> t
     for node in np.flatnonzero(is_holding)[:_MAX_TRACED_NODES].tolist():
         leads_to_node = reachable_nodes(arc_ends, arc_starts, node, pipework.size)  # the arcs are followed backwards
         is_on_the_way = leads_to_node[downstream] & has_drop
-        is_blamed |= _takes_most_of_the_fall(drops * is_on_the_way)
+        is_blamed |= _takes_most_of_the_fall(np.where(is_on_the_way, drops, 0.0))
     return is_blamed, is_holding
 
 

@@ -178,10 +178,10 @@ class Pipework:
         bar = np.sqrt(state.squares)
         # Since a² - b² = (a - b)(a + b), an error in the squares over the sum of the pressures is one in bar.
         error_in_squares = np.abs(state.squares[tail] - state.squares[head] - self.drops(state.flow))
-        pipe_errors = error_in_squares / (bar[tail] + bar[head])
-        forward_errors = (bar[devices.head] - devices.forward * bar[devices.tail]) * (state.passed > 0)
-        backward_errors = (bar[devices.tail] - devices.backward * bar[devices.head]) * (state.passed < 0)
-        errors = np.r_[pipe_errors * self.is_open, forward_errors, backward_errors]
+        pipe_errors = np.where(self.is_open, error_in_squares / (bar[tail] + bar[head]), 0.0)
+        forward_errors = np.where(state.passed > 0, bar[devices.head] - devices.forward * bar[devices.tail], 0.0)
+        backward_errors = np.where(state.passed < 0, bar[devices.tail] - devices.backward * bar[devices.head], 0.0)
+        errors = np.r_[pipe_errors, forward_errors, backward_errors]
         return errors, np.r_[tail, devices.head, devices.tail]
 
     def attainable_squares(self) -> FloatArray:
@@ -201,7 +201,7 @@ class Pipework:
 
         # As in Bellman and Ford's method, each round follows the arcs from the nodes that rose in the round before.
         has_risen = self.supply > 0
-        highest = self.max_squares * has_risen
+        highest = np.where(has_risen, self.max_squares, 0.0)
         while has_risen.any():
             arcs = np.flatnonzero(has_risen[starts])
             before = highest.copy()

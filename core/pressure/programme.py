@@ -65,7 +65,7 @@ def next_step(
 
     values = solution.x
     unit = programme.flow_unit
-    new_flow = flow * pipework.is_open
+    new_flow = np.where(pipework.is_open, flow, 0.0)
     new_flow[pipework.is_open] += (values[increase] - values[decrease]) * unit
 
     is_working = directions != 0

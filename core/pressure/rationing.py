@@ -48,7 +48,7 @@ def ration(pipework: Pipework, equally: bool, monitor: Monitor, intact_state: St
     pipework = replace(
         pipework,
         min_squares=np.where(can_be_served, pipework.min_squares, atmospheric),
-        tiers=[tier * can_be_served for tier in pipework.tiers],
+        tiers=[np.where(can_be_served, tier, 0.0) for tier in pipework.tiers],
     )
     target = unhindered if can_be_served.all() else _unhindered_deliveries(pipework)
 
@@ -112,7 +112,8 @@ def _level_shares(pipework: Pipework, aim: Aim, best: Step, monitor: Monitor) ->
 
         best = raised._replace(has_settled=best.has_settled)
         lowest_share = worth / wanted
-        aim = aim._replace(floor=np.maximum(aim.floor, _NEARLY_ALL * lowest_share * aim.ceiling * rising))
+        at_lowest_share = np.where(rising, _NEARLY_ALL * lowest_share * aim.ceiling, 0.0)
+        aim = aim._replace(floor=np.maximum(aim.floor, at_lowest_share))
         holds_share_back = rising & (raised.share_prices > 1e-4)
         if lowest_share >= _NEARLY_ALL or not holds_share_back.any():
             break
@@ -194,8 +195,9 @@ def _unlimited_edges(pipework: Pipework) -> Edges:
     ample = 2 * pipework.tiers[-1].sum()
     tail: IntArray = np.r_[pipes.tail, devices.tail, feeds.tail]
     head: IntArray = np.r_[pipes.head, devices.head, feeds.head]
-    along = np.r_[ample * pipework.is_open, ample * (devices.forward > 0), np.minimum(feeds.capacity, ample)]
-    against = np.r_[ample * pipework.is_open, ample * (devices.backward > 0), np.zeros(len(feeds.tail))]
+    pipe_room = np.where(pipework.is_open, ample, 0.0)
+    along = np.r_[pipe_room, np.where(devices.forward > 0, ample, 0.0), np.minimum(feeds.capacity, ample)]
+    against = np.r_[pipe_room, np.where(devices.backward > 0, ample, 0.0), np.zeros(len(feeds.tail))]
 
     # An edge runs from its lower node to its higher, and one number stands for that pair.
     joins_two_nodes = tail != head

@@ -27,7 +27,7 @@ def improve(pipework: Pipework, aim: Aim, start: State, enough: float, monitor: 
     no_gain = _NO_GAIN * demand
     free_rounds, rounds = _ROUNDS_IF_DENSE if pipework.is_dense else _ROUNDS
 
-    flow = start.flow * pipework.is_open
+    flow = np.where(pipework.is_open, start.flow, 0.0)
     move_limit = _first_move_limits(pipework)
     last_move = np.zeros(len(flow))
     directions = _first_directions(pipework, start)
