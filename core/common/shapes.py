@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from shapely.affinity import scale, translate
@@ -21,6 +22,15 @@ _MAP_WIDTH_DEGREES = 359.7  # a step as long as this may also run along the top 
 _COARSE_DEGREES = 0.2  # between the vertices of an outline, when finding the stretches that are near a point
 _FINE_DEGREES = 0.01  # and on those stretches: about a kilometre
 _AREA_STEP_DEGREES = 0.1  # an edge this short is nearly the same as a geodesic
+
+
+class Rings(NamedTuple):
+    """The outlines of some shapes, with those of their holes."""
+
+    vertices: FloatArray  # a row of longitude and latitude for each
+    ring_of_vertex: IntArray
+    shape_of_ring: IntArray  # a position among the shapes
+    is_hole: BoolArray  # by ring
 
 
 def parts(shape: BaseGeometry | None, kind: str) -> list[BaseGeometry]:
@@ -76,8 +86,8 @@ def widened(shape: BaseGeometry, km: float) -> BaseGeometry:
     return within_world(scale(buffered, 1 / squeeze, 1, origin=(0, 0)))
 
 
-def rings(shapes: Sequence[BaseGeometry]) -> tuple[FloatArray, IntArray, IntArray, BoolArray]:
-    """Returns all outlines as four arrays: the vertices, each vertex's ring, each ring's shape, and which are holes."""
+def rings(shapes: Sequence[BaseGeometry]) -> Rings:
+    """Returns the outer ring and the holes of every polygon in these shapes."""
     outlines = []
     shape_of_ring = []
     is_hole = []
@@ -88,7 +98,7 @@ def rings(shapes: Sequence[BaseGeometry]) -> tuple[FloatArray, IntArray, IntArra
                 shape_of_ring.append(position)
                 is_hole.append(number > 0)
     vertices, ring_of_vertex = compat.coordinates(outlines)
-    return vertices, ring_of_vertex, np.array(shape_of_ring, dtype=int), np.array(is_hole, dtype=bool)
+    return Rings(vertices, ring_of_vertex, np.array(shape_of_ring, dtype=int), np.array(is_hole, dtype=bool))
 
 
 def locate(lonlat: FloatArray, areas: Sequence[BaseGeometry], reach_km: float) -> IntArray:

@@ -67,7 +67,7 @@ class FeaturePeople:
             )
 
         self.name = table.name
-        self.points = compat.coordinates(points)[0]  # a row of longitude and latitude for each
+        self.points, _ = compat.coordinates(points)  # a row of longitude and latitude for each
         self.point_names = point_names  # "" where the layer has none
         self._point_people = np.array(point_people)
         self._polygons = polygons  # each with its number of people
@@ -80,18 +80,21 @@ class FeaturePeople:
     def count(self, zones: Sequence[BaseGeometry], others: Sequence[BaseGeometry], monitor: Monitor) -> FloatArray:
         """Returns the number of people in each zone. The zones and the `others` together are all the land."""
         land = [*zones, *others]
-        people, offshore = self._spread_polygons(land, monitor)
-        points = np.vstack([self.points, offshore[:, :2]])
-        point_people = np.r_[self._point_people, offshore[:, 2]]
+        people, offshore_places, offshore_people = self._spread_polygons(land, monitor)
+        points = np.vstack([self.points, *offshore_places])
+        point_people = np.r_[self._point_people, offshore_people]
         zone = shapes.locate(points, land, self._coast_km)
         is_located = zone >= 0
         people += sum_by(zone[is_located], point_people[is_located], len(land))
         return people[: len(zones)]
 
-    def _spread_polygons(self, land: Sequence[BaseGeometry], monitor: Monitor) -> tuple[FloatArray, FloatArray]:
-        """The polygons' people in each area of land, and rows of longitude, latitude and people for those with none."""
+    def _spread_polygons(
+        self, land: Sequence[BaseGeometry], monitor: Monitor
+    ) -> tuple[FloatArray, list[FloatArray], list[float]]:
+        """The polygons' people in each area of land, then a place and the people of each polygon that is on no land."""
         people = np.zeros(len(land))
-        offshore = [np.empty((0, 3))]
+        offshore_places = []
+        offshore_people = []
         index = compat.BoxIndex(land)
         prepared = [prep(zone) for zone in land]
         for done, (polygon, polygon_people) in enumerate(self._polygons):
@@ -104,14 +107,15 @@ class FeaturePeople:
             overlap_km2 = np.array([_rough_km2(overlap) for overlap in overlaps])
             land_km2 = overlap_km2.sum()
             if land_km2 == 0:
-                offshore.append(np.array([[*shapes.a_point_of(polygon), polygon_people]]))
+                offshore_places.append(shapes.a_point_of(polygon))
+                offshore_people.append(polygon_people)
                 continue
             # A large polygon that barely touches the land lies in a country that the layer lacks.
             polygon_km2 = _rough_km2(polygon)
             is_mostly_abroad = land_km2 < _MIN_SHARE_ON_LAND * polygon_km2 and polygon_km2 > self._coast_km**2
             inhabited_km2 = polygon_km2 if is_mostly_abroad else land_km2
             people[zones] += polygon_people * overlap_km2 / inhabited_km2
-        return people, np.vstack(offshore)
+        return people, offshore_places, offshore_people
 
 
 def _read_population(table: Table, settings: PopulationSettings, reading: Reading, monitor: Monitor) -> FloatArray:

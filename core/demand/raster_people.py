@@ -10,7 +10,7 @@ from shapely.geometry import box
 from shapely.geometry.base import BaseGeometry
 
 from ..common import geodesy, limits, shapes
-from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
+from ..common.arrays import BoolArray, FloatArray, ratio, sum_by
 from ..common.feedback import Monitor
 from ..inputs.sources import Raster
 from .coverage import OutlineEdges, Outlines
@@ -190,7 +190,7 @@ class RasterPeople:
         rows, columns = np.nonzero(is_landless & (cell_people > 0))
         side = max(1, int(_CLUMP_KM / self._cell_km.max()))  # in cells
         square = rows // side * cell_people.shape[1] + columns // side
-        clump: IntArray = np.unique(square, return_inverse=True)[1]
+        _, clump = np.unique(square, return_inverse=True)
         people = cell_people[rows, columns]
         clump_people = sum_by(clump, people, 0)
         mean_column = ratio(sum_by(clump, people * (columns + window.column + 0.5), 0), clump_people)
@@ -202,12 +202,13 @@ class RasterPeople:
 
         Outlines are coarser than rasters, so those go to the nearest land.
         """
-        places = self._to_lonlat(clumps[:, :2])
+        columns, rows, clump_people = clumps.T
+        places = self._to_lonlat(np.column_stack([columns, rows]))
         is_placed = ~np.isnan(places[:, 0])
         if not is_placed.any() or not self._coast_km:
             return np.zeros(len(land))
         places = places[is_placed]
-        people = clumps[is_placed, 2]
+        people = clump_people[is_placed]
         reach_km = self._coast_km + float(np.hypot(*self._cell_km)) / 2
         zone = shapes.nearest_area(places, land, reach_km)
         # Where people go on beyond that reach, this is no coast: the neighbour is missing from the layer.

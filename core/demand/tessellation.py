@@ -224,7 +224,7 @@ def _nearest_place(shape: BaseGeometry, places: FloatArray) -> int:
     inside = np.flatnonzero(compat.covers_points(shape, places))
     if len(inside):
         return int(inside[0])
-    vertices = shapes.rings([shape])[0]
+    vertices = shapes.rings([shape]).vertices
     nearest, km = geodesy.nearest(vertices, places)
     return int(nearest[np.argmin(km)])
 

@@ -32,8 +32,8 @@ class _Stereographic:
 
     def to_plane(self, lonlat: FloatArray) -> FloatArray:
         """Returns a row of x (east) and y (north) for each place."""
-        local = _unit_vectors(lonlat) @ self._axes.T
-        return 2 * local[:, :2] / (1 + local[:, 2:])
+        east, north, up = (_unit_vectors(lonlat) @ self._axes.T).T
+        return np.column_stack([2 * east / (1 + up), 2 * north / (1 + up)])
 
     def to_lonlat(self, xy: FloatArray) -> FloatArray:
         """Returns the place of each point of the plane, with a longitude within 180 degrees of the centre's."""
@@ -101,7 +101,8 @@ def within_reach(land: BaseGeometry, places: FloatArray, reach_km: float) -> tup
 
 def _outline_points(land: BaseGeometry) -> FloatArray:
     vertices, ring, _, _ = shapes.rings([land])
-    return geodesy.densify(vertices, ring, _OUTLINE_STEP_DEGREES)[0]
+    points, _ = geodesy.densify(vertices, ring, _OUTLINE_STEP_DEGREES)
+    return points
 
 
 def _bounded_cells(sites: FloatArray, hull: BaseGeometry) -> list[FloatArray]:

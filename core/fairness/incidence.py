@@ -63,7 +63,8 @@ class Incidence(ABC):
         path_marks = np.zeros((2, self.shape[1]))
         path_marks[:, paths] = np.random.default_rng(0).integers(1, mark_limit, (2, len(paths)))
         # As one complex number, both sums are compared at once.
-        link_hashes = self.load(path_marks[0]) + 1j * self.load(path_marks[1])
+        first_marks, second_marks = path_marks
+        link_hashes = self.load(first_marks) + 1j * self.load(second_marks)
         _, label = np.unique(link_hashes, return_inverse=True)
         return label
 

@@ -69,9 +69,10 @@ def _add_border_link(draft: Draft, pair: tuple[str, str], ends: FloatArray) -> N
             draft.add_node(place, code)
     present = np.flatnonzero(draft.network.nodes_in(future=False))
     nearest, _ = geodesy.nearest(ends, draft.network.node_lonlat[present])
-    tail = present[nearest[:1]]
-    head = present[nearest[1:]]
-    draft.add_links(tail, head, [" – ".join(pair)], [f"No pipe crossed from {pair[0]} to {pair[1]}."])
+    tail, head = present[nearest]
+    origin, target = pair
+    reason = f"No pipe crossed from {origin} to {target}."
+    draft.add_links(np.array([tail]), np.array([head]), [f"{origin} – {target}"], [reason])
 
 
 def _nearest_ends(draft: Draft, pair: tuple[str, str], countries: Countries) -> FloatArray | None:
@@ -118,7 +119,8 @@ def _why_too_far(ends: FloatArray, pair: tuple[str, str], countries: Countries) 
     if countries.shapes[origin].distance(countries.shapes[target]) < _TOUCHING_DEGREES:
         return ""
     line = LineString(ends)
-    km = float(geodesy.distance_km(ends[:1], ends[1:])[0])
+    start, end = ends
+    km = geodesy.distance_km(np.array([start]), np.array([end])).item()
     too_far = f"they lie far apart ({km:,.0f} km)"
     if km > _MAX_LINK_KM:
         return too_far
@@ -253,7 +255,11 @@ def _published_capacities(network: Network, zones: Array, borders: Sequence[Bord
     connected = set(zip(network.links["from_zone"], network.links["to_zone"]))
     connected |= {(target, origin) for origin, target in connected}
     connected |= set(zip(network.facilities["country"], zones[network.facility_nodes].tolist()))
-    closed = {pair: 0.0 for pair in connected if pair[0] != pair[1] and set(pair) <= listed_countries}
+    closed = {
+        (origin, target): 0.0
+        for origin, target in connected
+        if origin != target and {origin, target} <= listed_countries
+    }
     return dict(sorted((closed | listed).items()))
 
 

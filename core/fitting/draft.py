@@ -158,12 +158,14 @@ class Draft:
         change = np.select([is_added, is_closed, is_raised], [ADDED, CLOSED, RAISED], LOWERED)
         links = links.assign(cap_source=np.where(is_changed, np.char.add("fit_", change), links["cap_source"]))
 
+        along_before, against_before = before
+        along_after, against_after = after
         link_changes = links.rename(columns={"from_zone": "from", "to_zone": "to"}).assign(
             change=change,
-            before=before[0],
-            after=after[0],
-            back_was=before[1],
-            back_is=after[1],
+            before=along_before,
+            after=along_after,
+            back_was=against_before,
+            back_is=against_after,
             reason=[" ".join(self._reasons.get(link, ())) for link in range(len(links))],
         )
         records = [*link_changes[is_changed].to_dict("records"), *self._notes]

@@ -57,7 +57,8 @@ def recorded_basis(network: Network) -> Basis | None:
     if not len(texts):
         return None
     commonest = texts.mode().iloc[0]
-    return Basis(*commonest.split()[:3])
+    digests = commonest.split()
+    return Basis(*digests[: len(Basis._fields)])
 
 
 def without_edits(network: Network) -> tuple[Network, pd.DataFrame]:

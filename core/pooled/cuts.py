@@ -81,7 +81,7 @@ def limiting_cuts(grid: Grid, shares: FairShares, flow: FloatArray, pipe_count: 
         by_pipes |= (shortfall > 0) & (shares.delivered <= 0)  # gas is to spare, and no pipe leads here
 
     # The multipliers of proportional fairness: the slope of demand * log(delivered) is 1 / level.
-    node_price = ratio(1, shares.levels[-1], 0.0)
+    node_price = ratio(1, shares.final_level, 0.0)
     price = np.where(is_cut, np.abs(node_price[edges.tail] - node_price[edges.head]), 0.0)
     corridors = corridors_of(grid, shares.delivered, flow, is_cut, pipe_count)
     return Cuts(corridors, price[:pipe_count], by_pipes, limits[:, :pipe_count])

@@ -249,8 +249,7 @@ def _joint_allowances(
     by_commodity = np.maximum(solution.x, 0).reshape(commodity_count, -1)
     allowances = []
     for variables in by_commodity[:-1] * unit:
-        along = variables[:edge_count]
-        against = variables[edge_count:arc_count]
-        delivered = np.minimum(variables[arc_count : arc_count + node_count], demand)
+        along, against, delivered, _supplied = np.split(variables, np.cumsum([edge_count, edge_count, node_count]))
+        delivered = np.minimum(delivered, demand)
         allowances.append(_Allowance([delivered], Edges(edges.tail, edges.head, along, against)))
     return allowances

@@ -28,6 +28,11 @@ class FairShares(NamedTuple):
     flow: FloatArray  # by edge, positive from tail to head
     levels: list[FloatArray]  # for each tier, the share of it that each node can get; infinite with gas to spare
 
+    @property
+    def final_level(self) -> FloatArray:
+        """Each node's level in the last tier, which is its whole demand."""
+        return self.levels[-1]
+
 
 def share_by_levels(edges: Edges, gas: FloatArray, tiers: Sequence[FloatArray], monitor: Monitor) -> FairShares:
     """Returns the deliveries that raise the lowest served share first, with their flow and their levels.

@@ -42,8 +42,10 @@ def delivered_after_change(
     lumped_edges = _edges_of_lumps(edges, block, block[first_node], 2 * change)
     lumped_tiers = [sum_by(lump, tier, lump_count) for tier in tiers]
     shares = share_by_levels(lumped_edges, sum_by(lump, available, lump_count), lumped_tiers, Monitor())
-    served_share = ratio(shares.delivered, lumped_tiers[-1], 0.0)
-    return served_share[lump] * tiers[-1]
+    demand = tiers[-1]
+    lumped_demand = lumped_tiers[-1]
+    served_share = ratio(shares.delivered, lumped_demand, 0.0)
+    return served_share[lump] * demand
 
 
 def _edges_of_lumps(edges: Edges, node_block: IntArray, lump_block: IntArray, ample: float) -> Edges:

@@ -70,9 +70,9 @@ class Market:
         shares = share_by_levels(grid.edges, gas - refilled, tiers, monitor)
 
         share_wanted = _within_cap(ratio(shares.delivered, demand, 1.0), level_at_cap)
-        level = _within_cap(shares.levels[-1], level_at_cap)
+        level = _within_cap(shares.final_level, level_at_cap)
         # The gas of a country under embargo is never dearer there than what it can import.
-        alone = [grid.alone(home).solve(monitor).levels[-1] for home in grid.homes if grid.at_home]
+        alone = [grid.alone(home).solve(monitor).final_level for home in grid.homes if grid.at_home]
         domestic_levels = [np.maximum(_within_cap(each, level_at_cap), level) for each in alone]
         lng = self.lng.at(1.0 if grid.lng_node is None else float(level[grid.lng_node]))
         return Clearing(share_wanted, price_at(share_wanted, elasticity), level, domestic_levels, refilled, lng)

@@ -89,7 +89,7 @@ def max_flow(edges: Edges, excess: FloatArray) -> tuple[FloatArray, BoolArray]:
         if flow_bound <= 0:
             unit = unit / 2**_BITS if np.isfinite(unit) else 0.0
             break
-        exponent = np.frexp(flow_bound)[1]
+        _, exponent = np.frexp(flow_bound)
         unit = 2.0 ** max(exponent - _BITS, _MINIMUM_EXPONENT)
         room_in_units = (np.minimum(room[order], unit * (2**_BITS - 1)) / unit).astype(np.int32)
         matrix = sparse.csr_matrix((room_in_units, indices, indptr), shape=(size, size))

@@ -81,8 +81,7 @@ def _shortest_flow(
         reserve._replace(cost=reserve.cost + reserve_cost),
     )
     arc_flow = cheapest(arcs, delivered)
-    along = arc_flow[: len(edge)]
-    against = arc_flow[len(edge) : 2 * len(edge)]
+    along, against, _supplied = np.split(arc_flow, [len(edge), 2 * len(edge)])
     return sum_by(edge, along - against, len(edges.tail))
 
 

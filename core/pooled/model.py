@@ -184,7 +184,9 @@ class PooledModel:
         at_other_end = delivered
         if self.border_edges.any() and (delivered < self.grid.demand * WHOLE).any():
             at_other_end = self.other_end.solve(monitor).delivered
-        own_end, other_end = ENDS if self.grid.crosses is None else ENDS[::-1]
+        own_end, other_end = (
+            (COOPERATIVE, NON_COOPERATIVE) if self.grid.crosses is None else (NON_COOPERATIVE, COOPERATIVE)
+        )
         return pd.DataFrame({own_end: delivered[:node_count], other_end: at_other_end[:node_count]})
 
     def deliveries(self, delivered: FloatArray) -> Deliveries:

@@ -172,7 +172,7 @@ class Outages:
         nodes = residual.upstream(far_end)
         missed = sum_by(self.group[nodes], self._missed_at(nodes, residual, stranded), self._group_count)
         # If the near end had gas to spare already, it can reach no sink that is short.
-        if self.baseline.levels[-1][near_end] == np.inf:
+        if self.baseline.final_level[near_end] == np.inf:
             return stranded, missed
         return residual.offer(near_end, stranded), missed
 

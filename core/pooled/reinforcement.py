@@ -81,7 +81,8 @@ def _additions_for_free_gas(grid: Grid, cost: FloatArray) -> FloatArray:
         supply_arcs(np.append(gas, [0, 0])),
     )
     flow = cheapest(arcs, intake)
-    added = np.maximum(flow[:asset_count], flow[asset_count : 2 * asset_count])
+    added_forward, added_backward, _ = np.split(flow, [asset_count, 2 * asset_count])
+    added = np.maximum(added_forward, added_backward)
     return np.where(added > 1e-11 * maximum_total, added, 0.0)
 
 

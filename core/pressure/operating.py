@@ -82,7 +82,8 @@ def _shifted_squares(
     solution = linprog(cost, matrix, right_side, bounds=np.column_stack([lower, upper]), method="highs")
     if not solution.success:
         return squares
-    return squares + solution.x[piece]
+    piece_shift, _rises = np.split(solution.x, [piece_count])
+    return squares + piece_shift[piece]
 
 
 def with_valves_open(pipework: Pipework, state: State) -> State:
@@ -142,10 +143,10 @@ def _flows_through_open_devices(
     head = np.r_[pipes.head, devices.head[is_wide_open]]
     resistance = np.r_[pipes.resistance, np.full(is_wide_open.sum(), slight_resistance)]
     arc_flow = pipe_flow(tail, head, resistance, injection).flow
+    in_open_pipes, device_flow = np.split(arc_flow, [pipe_count])
 
     flow = np.zeros(len(pipework.pipes.tail))
-    flow[pipework.is_open] = arc_flow[:pipe_count]
-    device_flow = arc_flow[pipe_count:]
+    flow[pipework.is_open] = in_open_pipes
     passed = np.zeros(len(devices.tail))
     passed[is_wide_open] = np.where(np.abs(device_flow) > 1e-9 * pipework.flow_scale, device_flow, 0.0)
     return flow, passed
@@ -176,7 +177,8 @@ def throttled(pipework: Pipework, state: State) -> State | None:
     if not solution.success:
         return None
 
-    kept_share = np.sqrt(max(solution.x[-1], 0))
+    kept_share_squared = solution.x[piece_count]
+    kept_share = np.sqrt(max(kept_share_squared, 0))
     flow = np.zeros(len(pipework.pipes.tail))
     flow[pipework.is_open] = uncut.flow
     cut_state = State(

@@ -101,9 +101,14 @@ class Pipework:
         return len(self.supply)
 
     @property
+    def demand(self) -> FloatArray:
+        """The whole demand of each node, in mcm/d."""
+        return self.tiers[-1]
+
+    @property
     def flow_scale(self) -> float:
         """A flow to measure others by, in mcm/d: all the demand, or 1 if there is none."""
-        return float(self.tiers[-1].sum()) or 1.0
+        return float(self.demand.sum()) or 1.0
 
     @property
     def is_open(self) -> BoolArray:
@@ -157,7 +162,7 @@ class Pipework:
         highest = np.zeros(self.size)
         np.maximum.at(highest, piece, self.max_squares)
         lowest = np.full(self.size, np.inf)
-        np.minimum.at(lowest, piece, np.where(self.tiers[-1] > 0, self.min_squares, np.inf))
+        np.minimum.at(lowest, piece, np.where(self.demand > 0, self.min_squares, np.inf))
         lowest = np.where(lowest < highest, lowest, 0.0)
         return lowest[piece], highest[piece]
 

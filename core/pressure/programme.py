@@ -254,10 +254,10 @@ class _Rows:
 
     def put(self, rows: IntArray, columns: IntArray, coefficients: FloatArray | float) -> None:
         """Adds entries to the matrix. The three arguments are broadcast against each other."""
-        entries = np.broadcast_arrays(rows, columns, coefficients)
-        self._rows.append(entries[0])
-        self._columns.append(entries[1])
-        self._coefficients.append(entries[2])
+        entry_rows, entry_columns, entry_values = np.broadcast_arrays(rows, columns, coefficients)
+        self._rows.append(entry_rows)
+        self._columns.append(entry_columns)
+        self._coefficients.append(entry_values)
 
     def system(self, column_count: int) -> tuple[sparse.csr_matrix, FloatArray]:
         """Returns the matrix and its right side."""

@@ -175,11 +175,11 @@ def _free_flowing(pipework: Pipework, delivered: FloatArray) -> State:
     arc_flow = np.zeros(len(tail))
     arc_flow[is_used] = pipe_flow(tail[is_used], head[is_used], resistance[is_used], given - delivered).flow
 
+    in_open_pipes, passed, fed = np.split(arc_flow, [first_device, first_feed])
     flow = np.zeros(len(pipework.pipes.tail))
-    flow[pipework.is_open] = arc_flow[:first_device]
-    passed = arc_flow[first_device:first_feed]
+    flow[pipework.is_open] = in_open_pipes
     passed = np.where(passed == 0, 1e-9, passed)  # a trickle, so that the search does not start with it shut
-    return State(flow, passed, arc_flow[first_feed:], pipework.max_squares, delivered)
+    return State(flow, passed, fed, pipework.max_squares, delivered)
 
 
 def _unhindered_deliveries(pipework: Pipework) -> FloatArray:
@@ -192,7 +192,7 @@ def _unlimited_edges(pipework: Pipework) -> Edges:
     pipes = pipework.pipes
     devices = pipework.devices
     feeds = pipework.feeds
-    ample = 2 * pipework.tiers[-1].sum()
+    ample = 2 * pipework.demand.sum()
     tail: IntArray = np.r_[pipes.tail, devices.tail, feeds.tail]
     head: IntArray = np.r_[pipes.head, devices.head, feeds.head]
     pipe_room = np.where(pipework.is_open, ample, 0.0)
