@@ -24,7 +24,7 @@ class Customers(NamedTuple):
 
 
 class OffNetwork(NamedTuple):
-    """A country that the network does not reach. It burns its own production, and wants or gives the difference."""
+    """A country that the network does not reach. Its production covers its own consumption first."""
 
     consumption: float  # mcm/y
     production: float  # mcm/y
@@ -79,7 +79,7 @@ def pooled_demand(
     protected: float,
     headroom: float,
 ) -> Demand:
-    """Returns each country's consumption times its factor, shared among its sinks by their people.
+    """Returns the demand in mcm/y: each country's consumption times its factor, shared among its sinks by population.
 
     What stated customers take is left for `add_customers`. `sinks` has each country's nodes, and `people` is by node.
     `protected` is the protected share of a country that states none.

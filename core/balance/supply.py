@@ -117,7 +117,7 @@ def _sites_in_service(network: Network, future: bool) -> pd.DataFrame:
 def _lng_pools(
     terminals: pd.DataFrame, balance: Balance, headroom: float, name: Callable[[str], str], monitor: Monitor
 ) -> list[Pool]:
-    """Terminals that state no send-out share what their country's other terminals leave of its LNG imports."""
+    """A pool for each country's terminals that state no send-out: the LNG imports that its others cannot take."""
     pools = []
     for code, without_sendout in terminals[terminals["capacity"].isna()].groupby("country"):
         imports = balance.get(code, CountryBalance()).lng_imports * headroom
@@ -142,9 +142,9 @@ def _lng_pools(
 def _production_pool(
     code: str, country: CountryBalance, volume: float, points: pd.DataFrame, has_nodes: bool
 ) -> Pool | None:
-    """The pool of a country that can give `volume` mcm/y and has these supply points, if it needs one.
+    """The pool of a country that can give `volume` mcm/y and has these supply points, or None if it needs none.
 
-    A stated production limits the points. Their stated capacities win over an inferred one.
+    A stated production limits what the points give. An inferred production does not, if they state capacities.
     """
     has_point_at_home = (points["today"] & (points["zone"] == code)).any()
     anywhere = has_nodes and not has_point_at_home

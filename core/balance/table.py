@@ -21,7 +21,7 @@ INFERRED = "inferred"  # it follows from the trade, by the equation of the balan
 UNKNOWN = "unknown"
 
 _DISAGREEMENT = 0.1  # figures that should agree get a warning if they differ by more than this share
-_ROUNDING = 1e-6  # a share of what customers take, within which that equals their country's consumption
+_ROUNDING = 1e-6  # relative difference up to which the customers' demand equals their country's consumption
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class CountryBalance:
     lng_imports: float = 0.0  # mcm/y
     customers: float = 0.0  # the part of the consumption that stated customers take, in mcm/y
     protected: float | None = None  # the protected share of the demand, from 0 to 1
-    peak: float | None = None  # a day of exceptional demand, over an average one
+    peak: float | None = None  # the demand of a peak day, divided by that of an average day
     fill: float | None = None  # how full its storage is when a winter starts, from 0 to 1
     future_only: bool = False  # it is studied only because a planned pipe reaches it
 
@@ -49,7 +49,10 @@ class CountryBalance:
         return self.consumption_basis == STATED
 
     def can_give(self, headroom: float) -> float:
-        """Returns its production in mcm/y. Where that is inferred, the headroom scales the part that it exports."""
+        """Returns the most that it can produce, in mcm/y.
+
+        That is its production. If the production is inferred, the net exports in it are multiplied by `headroom`.
+        """
         exported = max(self.exports - self.imports, 0) if self.production_basis == INFERRED else 0.0
         return self.production + (headroom - 1) * exported
 

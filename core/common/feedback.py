@@ -82,5 +82,5 @@ class Monitor:
             self.feedback.warn(text)
 
     def overall(self, fraction: float) -> float:
-        """Returns the share of the whole run that is done when this share of the stage is."""
+        """Returns the progress of the whole run, from 0 to 1, given the progress within this stage."""
         return self.start + (self.end - self.start) * fraction

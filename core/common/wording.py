@@ -43,7 +43,7 @@ def amount(volume: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Returns a share from 0 to 1 as a percentage to a tenth, and never as none or all when it is not."""
+    """Returns a share from 0 to 1 as in "12.3%", with "under 0.1%" or "over 99.9%" for what only rounds to 0 or 1."""
     text = f"{share:.1%}"
     if text == "0.0%" and share > 1e-7:
         return "under 0.1%"
@@ -53,7 +53,7 @@ def percent(share: float) -> str:
 
 
 def rounded_share(share: float) -> str:
-    """Returns a share from 0 to 1 in whole percent, or more finely where a part would look like none or all."""
+    """Returns a share from 0 to 1 as in "12%". Under 2%, or between 99% and 100%, it is worded as by `percent`."""
     is_all = share > 1 - 1e-7
     if 0.02 <= share <= 0.99 or is_all:
         return f"{share:.0%}"

@@ -46,7 +46,7 @@ class Contracts:
 
     table: pd.DataFrame
     routes: Incidence  # of the graph's edges and the routed paths
-    load_along: Callable[[FloatArray], FloatArray]  # from the paths' flows to what runs along each edge, tail to head
+    load_along: Callable[[FloatArray], FloatArray]  # given the paths' flows, each edge's flow from tail to head
 
     @property
     def routed(self) -> IntArray:

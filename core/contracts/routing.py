@@ -1,4 +1,7 @@
-"""Congestion-aware routing, by one shortest-path tree for each source."""
+"""Congestion-aware routing, by one shortest-path tree for each source.
+
+The searches run on the "core" of `pruning.py`: the graph without its dead ends.
+"""
 
 from __future__ import annotations
 
@@ -58,7 +61,7 @@ def _reroute(core: Core, searches: Sequence[_Search], alpha: float, sweeps: int,
     for search in searches:
         congestion.add(search.tree.edges, search.carried)
 
-    calm_turns = 0  # since a path last moved, with that turn; once all sources have had one, nothing can change
+    calm_turns = 0  # counted from the last turn that moved a path; after one for each source, no path can move
     for turn in range(sweeps * len(searches)):
         monitor.step(1 - 0.7 ** (turn / len(searches)))
         search = searches[turn % len(searches)]

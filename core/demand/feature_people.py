@@ -74,7 +74,7 @@ class FeaturePeople:
         self._coast_km = coast_km
 
     def covers(self, lonlat: FloatArray) -> BoolArray:
-        """Returns true for every place: unlike a raster, a layer has no edge beyond which it is known to be silent."""
+        """Returns true for every place: unlike a raster, a layer has no extent outside which data is missing."""
         return np.ones(len(lonlat), dtype=bool)
 
     def count(self, zones: Sequence[BaseGeometry], others: Sequence[BaseGeometry], monitor: Monitor) -> FloatArray:

@@ -32,7 +32,7 @@ class _Window(NamedTuple):
 
 
 class RasterPeople:
-    """Counts the people of a raster. A cell's are spread evenly over its land, so that none is lost at a coast."""
+    """Counts the people of a raster. Those of a cell are spread over its land, so that none is lost at a coast."""
 
     def __init__(self, raster: Raster, density: bool, coast_km: float) -> None:
         self.name = raster.name

@@ -142,7 +142,10 @@ def _nodes_by_country(
 
 
 def _reach_by_country(countries: Countries, settings: PopulationSettings) -> dict[str, float]:
-    """How far from its nodes each country is served, in km. Its own figure takes the place of the default alone."""
+    """How far from its nodes each country is served, in km.
+
+    A country's own figure is used only while the setting `remote_km` is at its default.
+    """
     reach_km = dict.fromkeys(countries.shapes, settings.remote_km)
     if settings.remote_km == PopulationSettings().remote_km:
         reach_km.update(countries.reach_km)

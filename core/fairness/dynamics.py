@@ -27,7 +27,7 @@ _MAXIMUM_PACE = 0.5
 _SLOW_DOWN = 0.7  # the factor on the pace after a path has had to turn round
 _SPEED_UP = 1.05  # the factor on it otherwise
 
-_EARLY_ROUNDS = 20  # so many are all traced, and tested for rest
+_EARLY_ROUNDS = 20  # each of the first rounds is recorded in the trace, and tested for convergence
 _TRACE_INTERVAL = 10  # after those, only one round in so many is, and the last
 
 

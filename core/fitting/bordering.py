@@ -76,9 +76,10 @@ def _add_border_link(draft: Draft, pair: tuple[str, str], ends: FloatArray) -> N
 
 
 def _nearest_ends(draft: Draft, pair: tuple[str, str], countries: Countries) -> FloatArray | None:
-    """The places of the nearest nodes of the two zones' main pieces that a pipe could join, else of the nearest.
+    """The two ends of a new link between these zones, as rows of longitude and latitude, or None if one has no place.
 
-    A country with no node would get one just inside its outline. None if there is no place for one of the ends.
+    They are the nearest pair of nodes that a straight pipe could join or, failing that, the nearest pair. Only the
+    largest connected part of each zone counts. A country with no node would get one just inside its outline.
     """
     zones = draft.zones
     origin, target = pair
@@ -179,9 +180,10 @@ def set_border_capacities(draft: Draft, borders: Sequence[Border], monitor: Moni
 
 
 def _weights(this_way: FloatArray, either_way: FloatArray) -> FloatArray:
-    """By what the pipes of a border share its capacity, given their own in its direction and in the better one.
+    """The weights by which the pipes of a border share its published capacity.
 
-    Pipes that run this way carry it. If none does, the published figure shows that they can.
+    They are the pipes' capacities in the border's direction, `this_way`. If all of those are 0, the published figure
+    shows that gas can flow that way after all, so each pipe counts with its larger capacity, `either_way`.
     """
     if this_way.any():
         return this_way
@@ -246,7 +248,7 @@ def differing_borders(network: Network, borders: Sequence[Border], among: BoolAr
 
 
 def _published_capacities(network: Network, zones: Array, borders: Sequence[Border]) -> dict[tuple[str, str], float]:
-    """In mcm/y, by origin and target in sorted order.
+    """The published capacity of each border in mcm/y, by origin and target in sorted order.
 
     A direction that is not listed has 0, if something crosses there between two countries of the table.
     """

@@ -29,7 +29,7 @@ _ROUNDING = 1e-7  # relative difference up to which two capacities are the same
 # The layer of changes. Its capacities are in mcm/y.
 _CHANGE_FIELDS: dict[str, Any] = {
     "change": object,  # one of KINDS
-    "link_id": "Int64",  # empty for a change that is no link's
+    "link_id": "Int64",  # empty for a change that is not to a link
     "name": object,
     "from": object,  # the zone at the start
     "to": object,  # the zone at the end
@@ -50,7 +50,7 @@ class Draft:
         self._original_capacities = capacities_by_direction(network)
         self._zones: Array | None = None
         self._reasons: dict[int, list[str]] = defaultdict(list)  # by row of the links
-        self._notes: list[dict[str, object]] = []  # the changes that are no link's
+        self._notes: list[dict[str, object]] = []  # the changes that are not to a link
 
     @property
     def capacities(self) -> FloatArray:
@@ -127,7 +127,7 @@ class Draft:
         reason: str,
         line: BaseGeometry | None = None,
     ) -> None:
-        """Records a change that is no link's: from one zone to another, with the mcm/y before and after."""
+        """Records a change that is not to a link. It has two zones, from and to, and the mcm/y before and after."""
         origin, target = zones
         before, after = capacities
         self._notes.append(
@@ -196,9 +196,9 @@ def differs(new: FloatArray, old: FloatArray) -> Array:
 
 
 def _initial_capacity(network: Network, tail: IntArray, head: IntArray) -> FloatArray:
-    """An added link is at first as wide as the narrower of the widest pipes at its two ends, and at least 1 mcm/y.
+    """The capacity with which each added link starts, in mcm/y and at least 1.
 
-    An end with no pipe does not count.
+    Of the largest pipe at each of its two ends, it takes the smaller capacity. An end with no pipe does not count.
     """
     operating_capacity = np.where(network.links_in(future=False), network.links["capacity"].to_numpy(float), 0.0)
     widest = np.zeros(len(network.nodes))

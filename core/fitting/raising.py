@@ -1,4 +1,7 @@
-"""Raising the links within zones until the demand is served and each border and terminal can be used."""
+"""Raising the capacity of links within zones until the demand is served and each border and terminal can be used.
+
+An "asset" is a pipe of the pooled `Grid`, or an edge by which a source feeds it.
+"""
 
 from __future__ import annotations
 
@@ -108,7 +111,7 @@ class Raising:
             self._reinforce_downstream(sites, crossings, reason)
 
     def serve_with_stores(self, stores: pd.DataFrame) -> None:
-        """Raises links until the storage sites make up what the other sources lack, as on the figures of a cold day.
+        """Raises links until the storage sites can serve the demand that the other sources leave, as on a cold day.
 
         Each site can be used on its own by now, but their gas may need the pipes that the other sources fill.
         """
@@ -228,7 +231,7 @@ class Raising:
         return sum_by(nodes, crossings["capacity"].to_numpy(float), len(self._grid.demand))
 
     def _nodes_within(self, zones: set[str], with_sources: bool) -> BoolArray:
-        """Whether each node of the grid is in these zones. `with_sources` says so for all the nodes of sources."""
+        """Whether each node of the grid is in these zones. The nodes of sources are all in if `with_sources`."""
         source_count = len(self._grid.demand) - len(self._zones)
         return np.r_[np.isin(self._zones, list(zones)), np.full(source_count, with_sources)]
 

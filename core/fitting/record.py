@@ -36,7 +36,7 @@ def digest(rows: Iterable[Iterable[object]]) -> str:
 
 
 def _cell_text(cell: object) -> str:
-    """Numbers count to five digits, which any reader gives alike."""
+    """A cell as text. A number keeps five significant digits, so that rounding in a file does not change a digest."""
     return f"{cell:.5g}" if isinstance(cell, float) else str(cell)
 
 

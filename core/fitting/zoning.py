@@ -1,4 +1,7 @@
-"""Giving each node a zone, and making each zone one piece."""
+"""Giving each node a zone, and making each zone one piece.
+
+A "piece" is a set of nodes that links within their zone join. A zone's largest is its main piece; the rest are loose.
+"""
 
 from __future__ import annotations
 

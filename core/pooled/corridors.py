@@ -18,7 +18,7 @@ from .levels import WHOLE
 from .lumping import delivered_after_change, kinds_of
 from .max_flow import Edges
 
-_NOISE = 1e-9  # of the grid's ample capacity: smaller volumes are rounding
+_NOISE = 1e-9  # of `Grid.ample`, which is about twice the demand: smaller volumes are rounding
 _FIRST_BOUND = 0.05  # on the gas that a larger corridor would move, as a share of what it carries
 _BOUND_GROWTH = 4  # the next bound is this times the answer that broke the last
 
@@ -29,7 +29,7 @@ class Relief(NamedTuple):
     """What would change if a corridor had no limit."""
 
     added: float  # the rise in all deliveries
-    moved: float  # where that is nothing, the gas that would go from the better served to the worse
+    moved: float  # if nothing is added, the gas that would shift from better served sinks to worse served ones
 
 
 def corridors_of(
@@ -149,10 +149,10 @@ def _changes_what_is_kept(grid: Grid, corridor: IntArray) -> bool:
 def _moved_on_lumps(
     grid: Grid, wider_edges: Edges, delivered: FloatArray, flow: FloatArray, kind: IntArray, carried: float
 ) -> float:
-    """Returns the gas that goes to the worse served on these wider edges, of a corridor that has `carried` so much.
+    """Returns the mcm/y that shift to worse served sinks on these wider edges. `carried` is the corridor's flow now.
 
-    Most corridors would move little, and the smaller the change, the more of the network can be lumped. So a small
-    bound is tried first. An answer within its bound is exact.
+    Most corridors would move little, and the smaller the change, the more nodes `lumping.py` can merge. So a small
+    bound on the change is tried first. An answer within its bound is exact.
     """
     residual = wider_edges.residual(flow)
     available = grid.gas + residual.inflow(flow, len(delivered))

@@ -1,4 +1,7 @@
-"""What keeps each short sink from getting more: the minimum cuts between the levels of service."""
+"""What keeps each short sink from getting more: the minimum cuts between the levels of service.
+
+As in `levels.py`, a "tier" is a demand by node with one priority, and a "level" is the share of it that a node can get.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +29,7 @@ class Cuts(NamedTuple):
 
     corridors: dict[int, Corridor]  # of each edge of the network that is full and holds a sink back
     price: FloatArray  # by edge of the network: the difference in 1 / level between its ends, or 0 if it is in no cut
-    by_pipes: BoolArray  # by node: whether more pipe would help it, or only more gas
+    by_pipes: BoolArray  # by node: true if more pipe capacity would help it, and not only more gas
     limits: sparse.csr_matrix  # each node's (rows) shortfall in mcm/y, spread over the edges (columns) that limit it
 
     def joined(self, other: Cuts, holds_for: BoolArray) -> Cuts:
@@ -103,7 +106,7 @@ def cut_of_the_total(grid: Grid, shares: FairShares, flow: FloatArray, pipe_coun
 
 
 def _is_not_withheld(grid: Grid, flow: FloatArray) -> BoolArray:
-    """Returns for each edge whether all its capacity is on offer. A border that is held back on is no narrow pipe."""
+    """Returns for each edge whether no country withholds any of its capacity. Only then can it be a bottleneck."""
     offered = grid.edges
     physical = grid.open_edges
     is_offered_along = offered.forward >= physical.forward * WHOLE

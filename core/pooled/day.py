@@ -1,6 +1,7 @@
-"""One day of a winter. Who gets what is the grid's own answer; this adds which stores give it, and what is injected.
+"""One day of a winter. `Grid.solve` decides the deliveries; this adds what each store withdraws and injects.
 
-A store is a storage site or the tank of a terminal. Rates are in mcm/y.
+A store is a storage site or the tank of a terminal. Its turn is its place in the order of withdrawal. A node's merit is
+its place in the merit order: piped gas, then LNG, then stores. Rates are in mcm/y.
 """
 
 from __future__ import annotations
@@ -155,7 +156,11 @@ def _dispatched(grid: Grid, edges: Edges, stocks: Stocks) -> _Dispatch:
 
 
 def _withdraw(dispatch: _Dispatch, node: IntArray, turn: IntArray, rate: FloatArray) -> None:
-    """In each part that is short, the first stores in turn offer what it lacks. If pipes bar some, others follow."""
+    """Adds withdrawals from these stores to the dispatch, each at no more than its `rate`.
+
+    In each connected part of the network that is short, stores are drawn on in their turn until they cover what it
+    lacks. If full pipes hold some of that gas back, later stores follow.
+    """
     tail = dispatch.edges.tail
     head = dispatch.edges.head
     size = len(dispatch.unmet)
@@ -171,7 +176,10 @@ def _withdraw(dispatch: _Dispatch, node: IntArray, turn: IntArray, rate: FloatAr
 
 
 def _offers_in_turn(part: IntArray, turn: IntArray, rate: FloatArray, lacking: FloatArray) -> FloatArray:
-    """Returns what each store offers, until its part lacks nothing. Stores of one turn share by their rates."""
+    """Returns the mcm/y that each store offers to cover what its `part` of the network is `lacking`.
+
+    Earlier turns go first, and stores of one turn share by their rates.
+    """
     # One number sorts them by part, and within that by turn.
     turn_count = turn.max() + 1
     keys, tier = np.unique(part.astype(np.int64) * turn_count + turn, return_inverse=True)

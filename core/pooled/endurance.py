@@ -67,9 +67,10 @@ def days_until_short(grid: Grid, storage: Storage, group: IntArray, group_count:
 
 
 def _short_sinks(grid: Grid, start_flow: FloatArray) -> BoolArray:
-    """Returns for each node whether fair sharing would leave it short, from at most one maximum flow for each tier.
+    """Returns for each node whether fair sharing would leave it short, without working out by how much.
 
-    All that lie behind the minimum cut share the shortage, except those that an earlier tier served in full.
+    It takes at most one maximum flow for each of `Grid.tiers`, the demands that are met in turn. All nodes behind the
+    minimum cut share the shortage, except those that an earlier tier served in full.
     """
     edges = grid.edges
     size = len(grid.demand)

@@ -120,7 +120,10 @@ class Grid:
 
     @cached_property
     def gas(self) -> FloatArray:
-        """What each node has, in mcm/y. Gas under embargo lies at its sinks already, where the first tier holds it."""
+        """The gas that each node starts with, in mcm/y.
+
+        Gas under embargo counts at the sinks that it is delivered to. The first of the `tiers` keeps it there.
+        """
         return np.minimum(self.free_supply, self.ample) + self.home_delivered
 
     @cached_property
@@ -185,7 +188,7 @@ class Grid:
         )
 
     def drawn(self, shared: FairShares) -> FloatArray:
-        """Returns the flow of free gas that is shown for these deliveries, by edge and in mcm/y."""
+        """Returns the flow of free gas for these deliveries, by edge and in mcm/y: in merit order, by shortest ways."""
         # A node within rounding of its full demand counts as fully served, so route only the gas that reaches it.
         routed = np.minimum(shared.delivered, self._available(shared.flow))
         free_delivered = np.maximum(routed - self.home_delivered, 0)

@@ -1,4 +1,7 @@
-"""Sharing a change on a smaller network, in which places that can pass all of it to each other are one."""
+"""Fair sharing after a small change, made faster by merging the nodes between which no pipe can limit that change.
+
+As in `levels.py`, a "tier" is a demand by node with one priority, and a "level" is the share of it that a node can get.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,7 @@ def kinds_of(tiers: Sequence[FloatArray]) -> IntArray:
 def delivered_after_change(
     edges: Edges, available: FloatArray, change: float, tiers: Sequence[FloatArray], kind: IntArray
 ) -> FloatArray:
-    """Returns what each node gets, in mcm/y, once all have shared the gas anew that is `available` at each.
+    """Returns what each node gets, in mcm/y, when the gas that is `available` at the nodes is shared fairly again.
 
     `edges` is the residual network of a flow that was fair before, and that has to move by no more than `change`. An
     edge with that much room both ways limits nothing, and can be contracted. The nodes that such edges join are a
@@ -49,7 +52,11 @@ def delivered_after_change(
 
 
 def _edges_of_lumps(edges: Edges, node_block: IntArray, lump_block: IntArray, ample: float) -> Edges:
-    """The first lump of each block is its hub. It takes over the block's edges, and has ample ones to its lumps."""
+    """Returns the edges between the lumps.
+
+    The first lump of each block is its hub. It takes over the block's edges, and is joined to the block's other lumps
+    by edges of the capacity `ample`.
+    """
     lump_count = len(lump_block)
     hub = np.searchsorted(lump_block, np.arange(node_block.max() + 1))  # lumps are sorted by block
     spoke_room = np.full(lump_count, ample)

@@ -39,7 +39,7 @@ class Clearing(NamedTuple):
 
     share_wanted: FloatArray  # what a sink still wants at its price, as a share from 0 to 1
     price: FloatArray  # that a sink pays
-    level: FloatArray  # at which gas that is under no embargo clears there, whether or not it has a sink
+    level: FloatArray  # the share wanted at the node's price of gas under no embargo, even if it has no sink
     domestic_levels: list[FloatArray]  # the same for the gas of each country under embargo
     refilled: FloatArray  # what goes into storage
     lng: float  # on offer at the price of LNG
@@ -78,7 +78,7 @@ class Market:
         return Clearing(share_wanted, price_at(share_wanted, elasticity), level, domestic_levels, refilled, lng)
 
     def _refilled(self, level_at_cap: float, monitor: Monitor) -> FloatArray:
-        """Returns what each node gets for storage: what is left once all have what they want even at the cap."""
+        """Returns the mcm/y that each node gets for storage, after the demand that remains at the price cap."""
         if not self.refill.any():
             return self.refill
         at_cap = self.grid.demand * level_at_cap

@@ -62,7 +62,7 @@ def drawn_flow(
 def _shortest_flow(
     edges: Edges, routes: Routes, supply: FloatArray, given: FloatArray, delivered: FloatArray
 ) -> FloatArray:
-    """Returns the cheapest flow on each edge that takes what each node has `given` of its supply to the deliveries."""
+    """Returns the flow on each edge that makes the deliveries at minimum cost. `given` is what each node supplies."""
     # An edge that is filled evenly becomes parallel pieces, each dearer than the last by more than any route is long.
     # That cost is convex, so a minimum-cost flow fills the pieces in order, and kilometres only break ties.
     cost_step = routes.length_km.sum() + 1
@@ -88,7 +88,7 @@ def _shortest_flow(
 def even_draw(edges: Edges, supply: FloatArray, merit: IntArray, delivered: FloatArray) -> FloatArray:
     """Returns what each node gives of its supply for these deliveries, in their unit.
 
-    This is fair sharing run backwards: the sinks share their demand among the sources, with a tier for each merit.
+    This is fair sharing run backwards: the sinks share their demand among the sources, one merit after another.
     """
     reversed_edges = edges._replace(forward=edges.backward, backward=edges.forward)
     finite_supply = np.minimum(supply, 1e9 * delivered.sum())

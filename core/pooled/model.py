@@ -1,4 +1,8 @@
-"""One scenario under pooled supply: share the gas, draw its flows, and say what limits them."""
+"""One scenario under pooled supply: share the gas, find its flows, and say what limits them.
+
+"Free gas" is gas under no embargo. A "corridor" is a bottleneck with the full pipes in series with it, and its "relief"
+is what it would add to the deliveries, or move between sinks, if it had no limit.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +28,7 @@ from .grid import Grid
 from .levels import WHOLE, FairShares
 
 STORAGE = "storage"  # the name of stored gas as an origin, beside the countries and LNG
-# The two ends of who goes short, as the fields that hold the gas which a place gets.
+# The fields for the gas that a place gets at the two extremes, or "ends": if countries cooperate, and if they do not.
 COOPERATIVE = "if_shared"
 NON_COOPERATIVE = "own_first"
 ENDS = (COOPERATIVE, NON_COOPERATIVE)
@@ -32,7 +36,7 @@ ENDS = (COOPERATIVE, NON_COOPERATIVE)
 
 @dataclass(frozen=True, repr=False)
 class PooledModel:
-    """A scenario's grid, with what it takes to tell its solution in terms of the network.
+    """A scenario's grid, with what is needed to report its solution by link, node and facility.
 
     The assets of the grid are the graph's pipes, then the facilities, then their tanks, then the pools' edges.
     """

@@ -3,6 +3,8 @@
 An asset whose flow the rest of its edge can carry costs nothing. Otherwise that flow is rerouted. What finds no way
 is missed by the nodes that could still send gas to the far end, and by no others, so only those share it anew. Part
 of it may go to sinks that were short on the near side: that is diverted, and the rest is lost.
+
+An asset is a pipe, or the outlet of a source. Its near end is where its gas enters, and its far end where that leaves.
 """
 
 from __future__ import annotations
@@ -22,9 +24,9 @@ from .lumping import delivered_after_change, kinds_of
 from .max_flow import Edges
 from .rerouting import Residual
 
-# Both are shares of the grid's ample capacity, which goes with its demand.
+# Both are shares of `Grid.ample`, which is about twice the demand.
 _NOISE = 1e-12  # a smaller flow is rounding
-_MINIMUM_LOSS = 1e-9  # a smaller loss is told as none
+_MINIMUM_LOSS = 1e-9  # a smaller loss is reported as 0
 
 
 class Losses(NamedTuple):
@@ -43,7 +45,11 @@ class Outages:
     group: IntArray  # of each node, such as its country, by which the missed gas is summed
 
     def may_matter(self) -> BoolArray:
-        """Returns for each asset whether it has flow that the rest of its edge cannot carry, or a country's own gas."""
+        """Returns for each asset whether its outage could change any delivery.
+
+        It could if the asset carries gas under embargo, or if the rest of its edge cannot take over its flow. That goes
+        for the baseline's flow, and for that from each net exporter's sources to its own sinks.
+        """
         has_overflow = self._overflow() > _NOISE * self.grid.ample
         is_needed_at_home = [own.may_matter() for own in self._of_exporters]
         return np.any([has_overflow, self._carries_embargoed_gas(), *is_needed_at_home], axis=0)
@@ -95,7 +101,7 @@ class Outages:
 
     @cached_property
     def _of_exporters(self) -> list[Outages]:
-        """The outages of the grid that holds only its own sources and sinks, for each net exporter."""
+        """For each net exporter, the outages of a grid with only that country's sources and sinks."""
         one_group = np.zeros_like(self.group)
         solved = zip(self.grid.grids_of_exporters, self.grid.kept_by_exporters)
         return [Outages(own_grid, kept, one_group) for own_grid, kept in solved]
@@ -167,7 +173,7 @@ class Outages:
         return 2 * int(edge) + 1
 
     def _cost_of_stranded_gas(self, residual: Residual, arc: int, stranded: float) -> tuple[float, FloatArray]:
-        """Returns the gas lost and what each group misses when so much finds no way round this arc."""
+        """Returns the mcm/y lost in all, and missed by each group, when `stranded` finds no way round this arc."""
         near_end, far_end = residual.ends(arc)
         nodes = residual.upstream(far_end)
         missed = sum_by(self.group[nodes], self._missed_at(nodes, residual, stranded), self._group_count)
@@ -177,7 +183,7 @@ class Outages:
         return residual.offer(near_end, stranded), missed
 
     def _missed_at(self, nodes: IntArray, residual: Residual, stranded: float) -> FloatArray:
-        """Returns what each of these nodes misses when they share the loss of the gas that the first no longer gets."""
+        """Returns the mcm/y that each of these nodes misses when the first gets `stranded` less, and all share that."""
         before = self.baseline.delivered[nodes]
         if before.sum() - stranded <= _NOISE * self.grid.ample:
             return before

@@ -33,8 +33,8 @@ class _FewestCrossings(NamedTuple):
 def withheld(edges: Edges, crosses: BoolArray, gas: FloatArray, tiers: Sequence[FloatArray]) -> Edges:
     """Returns the edges with their border capacities lowered, so that ordinary fair sharing puts each country first.
 
-    `crosses` marks the edges that cross a border. Nothing leaves the nodes that could send gas to a short sink of their
-    own, and no more enters them than is theirs.
+    `crosses` marks the edges that cross a border. `tiers` are demands by node, in order of priority. At a node that
+    could send gas to a short sink of its own country, each border edge is limited to its non-cooperative flow.
     """
     demand = tiers[-1]
     noise = _NOISE * demand.sum()
@@ -72,7 +72,10 @@ def _reaches_at_home(residual: Edges, crosses: BoolArray, sinks: IntArray, size:
 
 
 def _fewest_crossings(edges: Edges, crosses: BoolArray, excess: FloatArray, noise: float) -> _FewestCrossings:
-    """Fills all the cheapest ways by one maximum flow, raises the potentials to open the next cheapest, and repeats."""
+    """Returns a maximum flow that crosses the fewest borders.
+
+    One maximum flow fills all the cheapest ways. The potentials are then raised to open the next cheapest, and so on.
+    """
     size = len(excess)
     cost = crosses.astype(float)
     starts = np.r_[edges.tail, edges.head].astype(np.int32)

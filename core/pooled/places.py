@@ -1,4 +1,4 @@
-"""From what the nodes get to what each area, country and customer lacks. Every analysis tells it in this way."""
+"""Turning the deliveries to nodes into the demand and the curtailment of each area, country and customer."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _NOISE = 1e-7  # of a place's demand: what the solvers' rounding can move
 class ByPlace(NamedTuple):
     """A volume for each row of three layers, in the unit of the demand that it comes from."""
 
-    areas: FloatArray  # only what is their people's, and no customer's
+    areas: FloatArray  # the volume of their population, without that of stated customers
     countries: FloatArray  # people and customers together
     customers: FloatArray
 

@@ -1,4 +1,7 @@
-"""The minimum added capacity times length that serves all the demand that can be served."""
+"""The minimum added capacity times length that serves all the demand that can be served.
+
+"Free gas" is gas under no embargo. An "ample" capacity is one that no flow can fill.
+"""
 
 from __future__ import annotations
 
@@ -37,7 +40,7 @@ def _with_additions(grid: Grid, added: FloatArray) -> Grid:
 
 
 def _additions_for_free_gas(grid: Grid, cost: FloatArray) -> FloatArray:
-    """Returns the additions by which all protected demand that any pipes could serve is served, and the most in all.
+    """Returns the mcm/y to add to each asset so that free gas serves the most protected demand, and the most in all.
 
     This is a minimum-cost flow. The capacity that is there costs nothing, and beside each asset runs an ample arc at
     the cost of raising it. The flow on that arc is the addition.
@@ -62,7 +65,7 @@ def _additions_for_free_gas(grid: Grid, cost: FloatArray) -> FloatArray:
     maximum_total = most_delivered(widest, gas, demand)
     maximum_protected = most_delivered(widest, gas, protected)
 
-    # Sinks pass what they take to two more nodes, which must get these totals. Who gets it is the sharing's affair.
+    # Sinks pass what they take to two more nodes, which must get these totals. Which sink gets it is left open.
     nodes = np.arange(node_count)
     protected_collector = np.full(node_count, node_count)
     unprotected_collector = np.full(node_count, node_count + 1)

@@ -65,7 +65,7 @@ class WinterDay(NamedTuple):
     withdrawn: FloatArray  # by storage site, in mcm/y
     injected: FloatArray  # by storage site, in mcm/y
     stock: FloatArray  # by storage site at the end of the day, in mcm
-    stranded: FloatArray  # the part of that which is out of reach, in what is lost of a site, in mcm
+    stranded: FloatArray  # the part of that stock which an outage of its site puts out of reach, in mcm
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,7 +78,7 @@ class Winter:
     factors: FloatArray  # on the demand of each day (rows) and country (columns)
     stores: Stores
     curve: FloatArray  # two rows: fills from 0 to 1, and the share of its withdrawal rate that a site has at each
-    origins: int  # the number of sources by which the supply is told
+    origins: int  # the number of sources that the supply is broken down by
     counts: BoolArray  # the nodes that some source could reach
 
     @property

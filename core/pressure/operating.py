@@ -1,4 +1,8 @@
-"""The pressures at which given flows are run, and the pipes that use them up."""
+"""The operating pressures for given flows, and the pipes in which most of the pressure is lost.
+
+A "square" is a squared absolute pressure, in bar². A "piece" is a set of nodes that pipes join. A "device" is a
+compressor, regulator or valve.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,7 @@ from .pipework import DirectedDevices, Pipework, State
 _BLAMED_SHARE = 0.8  # of the fall in the squares on the way to a node, which the blamed pipes take together
 _MAX_TRACED_NODES = 200  # from which the way is traced back
 _MAX_CLOSING_ROUNDS = 6  # of shutting the devices through which gas would flow the wrong way
-_ALLOWED_MISFIT = 0.1  # as a share of the pressure that counts as nothing
+_ALLOWED_MISFIT = 0.1  # the error in an equation, as a share of `Pipework.negligible_bar`
 
 
 def as_operated(pipework: Pipework, state: State, spares_compression: bool = True) -> State:
@@ -153,7 +157,7 @@ def _flows_through_open_devices(
 
 
 def throttled(pipework: Pipework, state: State) -> State | None:
-    """Returns a state that holds exactly: these injections, all cut by the minimum that keeps every limit. Or None.
+    """Returns the state with all flows scaled down just enough to keep every pressure limit, or None if that fails.
 
     The falls in the squares go with the square of the share of the flow that is kept, so finding it is one small
     linear programme. Its variables are the square at the first node of each piece, and then that share, squared.
@@ -253,7 +257,7 @@ def _throughput(pipework: Pipework, state: State) -> FloatArray:
 def _with_idle_pieces_at_rest(
     pipework: Pipework, squares: FloatArray, piece: IntArray, is_idle: BoolArray
 ) -> FloatArray:
-    """The squares, where a piece in which nothing flows has what its devices let through without compressing."""
+    """The squares, with each piece that has no flow at the pressure that reaches it without compression."""
     tail, head, forward, backward = pipework.devices
     inlets = np.r_[tail[forward > 0], head[backward > 0]]
     outlets = np.r_[head[forward > 0], tail[backward > 0]]

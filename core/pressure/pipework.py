@@ -66,7 +66,7 @@ class DirectedDevices(NamedTuple):
 
 
 class Feeds(NamedTuple):
-    """One-way arcs that bring gas to the network, and know no pressure."""
+    """One-way arcs that bring gas to the network. They have a capacity, and no equation of pressure."""
 
     tail: IntArray  # the node that the gas comes from
     head: IntArray  # the node that it goes to
@@ -143,7 +143,7 @@ class Pipework:
 
     @cached_property
     def negligible_bar(self) -> FloatArray:
-        """For each node, the bar that count as nothing: the tolerance, or less where its pipes span only millibars."""
+        """For each node, the negligible difference of pressure in bar: TOLERANCE, or less in low-pressure pipes."""
         lowest, highest = self._range_of_squares()
         return np.clip(_NEGLIGIBLE_SHARE * (np.sqrt(highest) - np.sqrt(lowest)), 1e-7, TOLERANCE)
 
@@ -167,7 +167,7 @@ class Pipework:
         return lowest[piece], highest[piece]
 
     def residual(self, state: State) -> float:
-        """Returns the most, in bar, by which a pipe or a device breaks its true equation."""
+        """Returns the largest error, in bar, in the nonlinear equation of a pipe or the maximum ratio of a device."""
         errors, _ = self._errors(state)
         return float(errors.max(initial=0.0))
 

@@ -1,4 +1,7 @@
-"""One linear programme of the search: the pipes are linear about the last flows, and each device keeps one way."""
+"""One linear programme of the search: the pipes are linear about the last flows, and each device keeps one way.
+
+A "square" is a squared absolute pressure, in bar². A "device" is a compressor, regulator or valve.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,7 @@ _PASSING_COST = 1e-6  # of passing gas through a device
 
 
 class Aim(NamedTuple):
-    """What is maximised: all deliveries or, if some nodes are rising, the lowest share served among those."""
+    """What is maximised: the total delivered or, if `rising` is given, the lowest share served among those nodes."""
 
     floor: FloatArray  # the minimum delivery at each node, in mcm/d
     ceiling: FloatArray  # the maximum delivery at each node, in mcm/d

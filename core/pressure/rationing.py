@@ -1,4 +1,8 @@
-"""Who gets how much: protected demand first, and then the most gas or equal shares."""
+"""Who gets how much: protected demand first, and then the most gas or equal shares.
+
+A "tier" is a demand by node with one priority. A "device" is a compressor, regulator or valve. A search has "settled"
+if it ended because it had nothing more to gain.
+"""
 
 from __future__ import annotations
 
@@ -95,7 +99,10 @@ def _deliver_more(pipework: Pipework, aim: Aim, best: Step, enough: float, monit
 
 
 def _level_shares(pipework: Pipework, aim: Aim, best: Step, monitor: Monitor) -> Step:
-    """Raises the lowest share, keeps those that hold it back where they are, and goes on with the others."""
+    """Returns the step with the most even shares served that the search finds.
+
+    It raises the lowest share, fixes that as the floor of the nodes that limit it, and repeats with the others.
+    """
     rising = aim.ceiling > aim.floor / _NEARLY_ALL * (1 + 1e-9)
     max_levels = _MAX_LEVELS_IF_LARGE if pipework.is_large else _MAX_LEVELS
     for _ in range(max_levels):

@@ -1,4 +1,7 @@
-"""Improving a state by successive linear programmes. The problem is not convex, so the result is a local best."""
+"""Improving a state by successive linear programmes. The problem is not convex, so the result is a local best.
+
+A pipe's "move limit" is the most that its flow may change in one round. A "device" is a compressor, regulator or valve.
+"""
 
 from __future__ import annotations
 
@@ -13,15 +16,16 @@ from .programme import Aim, Step, next_step
 _ROUNDS = (100, 120)  # the rounds before all move limits shrink, and the rounds in all
 _ROUNDS_IF_DENSE = (6, 10)  # the same two counts for a network with many loops
 _PATIENCE = 5  # the rounds without gain that end the search, while an idle device could still try another way
-_MAX_MISFIT = 1 / 50  # of what counts as nothing, so that the errors along a chain of pipes stay small too
+_MAX_MISFIT = 1 / 50  # of `Pipework.negligible_bar`, so that the errors along a chain of pipes stay small too
 _NO_GAIN = 1e-6  # as a share of the demand
 
 
 def improve(pipework: Pipework, aim: Aim, start: State, enough: float, monitor: Monitor) -> Step | None:
-    """Returns the best step whose true equations hold, or None. `enough` is a worth that cannot be beaten, in mcm/d.
+    """Returns the best step that satisfies the nonlinear equations, or None if none is found.
 
-    A pipe's move limit halves when its flow turns back, and grows while it runs on. Once the free rounds are used up,
-    all move limits shrink, and failing that all flows are cut, which ends in a state that holds but might be bettered.
+    The search stops early if the objective, `Aim.worth`, reaches `enough`, in mcm/d. A pipe's move limit halves when
+    its flow turns back, and grows while it runs on. In the last rounds all move limits shrink. If the equations still
+    do not hold, all flows are scaled down until they do, which gives a state that is valid but might be bettered.
     """
     demand = pipework.flow_scale
     no_gain = _NO_GAIN * demand
@@ -92,14 +96,14 @@ def improve(pipework: Pipework, aim: Aim, start: State, enough: float, monitor: 
 
 
 def _first_move_limits(pipework: Pipework) -> FloatArray:
-    """Half the flow at which each pipe would use up all the pressure, and at most half the demand."""
+    """In mcm/d, half the flow at which each pipe would use up all the pressure, and at most half the demand."""
     available_drop = pipework.max_squares.max() * pipework.relative_range[pipework.pipes.tail]
     max_flow = np.sqrt(available_drop / pipework.pipes.resistance)
     return np.minimum(max_flow, pipework.flow_scale) / 2
 
 
 def _next_move_limits(move_limit: FloatArray, move: FloatArray, last_move: FloatArray) -> FloatArray:
-    """Halved where a flow turns back, and half as large again where it runs on into its limit."""
+    """The new move limits: half the move where a flow turns back, and 1.5 times as large where it runs into them."""
     turns_back = move * last_move < 0
     runs_on = (move * last_move > 0) & (np.abs(move) >= 0.99 * move_limit)
     halved = np.minimum(move_limit, np.abs(move)) / 2
@@ -108,7 +112,7 @@ def _next_move_limits(move_limit: FloatArray, move: FloatArray, last_move: Float
 
 
 def _first_directions(pipework: Pipework, start: State) -> IntArray:
-    """Each device works as it does at the start. It is shut if it is idle there, or if that way is barred."""
+    """Each device's direction of flow at the start: 1 forward, -1 backward, and 0 if it is idle or barred that way."""
     directions = np.zeros(len(start.passed), dtype=int)
     directions[(start.passed > 0) & (pipework.devices.forward > 0)] = 1
     directions[(start.passed < 0) & (pipework.devices.backward > 0)] = -1
@@ -118,9 +122,11 @@ def _first_directions(pipework: Pipework, start: State) -> IntArray:
 def _next_directions(
     pipework: Pipework, step: Step, directions: IntArray, idle_ones_rest: bool, is_bold: bool
 ) -> IntArray:
-    """A device in use keeps its way if its pressures allow it. An idle one rests, or tries a way that they allow.
+    """Each device's direction for the next round: 1 forward, -1 backward, and 0 shut.
 
-    A bold try goes to where gas is worth more, whatever the pressures: they may be low only because nothing pulls.
+    A device in use keeps its direction if its pressures allow that. An idle one tries a direction that they allow,
+    unless `idle_ones_rest`. With `is_bold` it may also open towards a much higher shadow price of gas, whatever the
+    pressures: they may be low only because no gas is drawn there.
     """
     tail, head, forward, backward = pipework.devices
     passed = step.state.passed
