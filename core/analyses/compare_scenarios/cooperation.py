@@ -81,7 +81,7 @@ def _arriving_imports(
     deals = deals.rename_axis(["importer", "exporter"]).rename("volume").reset_index()
     backed_share = backed_shares(deals, production.to_dict()).reindex(origins, fill_value=1.0)
     is_foreign = node_countries[:, None] != np.array(origins, dtype=object)
-    return sold * backed_share.to_numpy() * is_foreign
+    return np.where(is_foreign, sold * backed_share.to_numpy(), 0.0)
 
 
 def _landed_lng(question: Question, bought: FloatArray) -> FloatArray:
@@ -90,7 +90,8 @@ def _landed_lng(question: Question, bought: FloatArray) -> FloatArray:
     facilities = network.facilities
     share_left = question.disrupted.facility_share
     supply = question.supply(Monitor())
-    terminal_sendout = supply.deliverable() * share_left * (facilities["kind"] == "lng")
+    is_terminal = facilities["kind"] == "lng"
+    terminal_sendout = pd.Series(np.where(is_terminal, supply.deliverable() * share_left, 0.0), facilities.index)
     wanted = _sum_by_country(bought, network.node_countries)
     sendout = terminal_sendout.groupby(facilities["country"]).sum().reindex(wanted.index, fill_value=0.0)
     landed_share = np.minimum(ratio(sendout, wanted, 0.0), 1)

@@ -45,7 +45,7 @@ def remaining_flexibility(question: Question, grid: Grid, codes: pd.Series, moni
     for done, code in enumerate(codes):
         monitor.step(done / len(codes))
         is_in_country = node_countries == code
-        demand = grid.demand * is_in_country
+        demand = np.where(is_in_country, grid.demand, 0.0)
         extra_flow, _ = max_flow(residual, spare - demand)
         extra_gas = np.clip(spare + residual.inflow(extra_flow, size), 0, demand).sum()
         shortage = (demand - solved.delivered)[is_in_country].sum()

@@ -148,7 +148,7 @@ def _with_market(places: pd.DataFrame, volumes: dict[str, FloatArray]) -> pd.Dat
     """The places with the columns of a market, from their rows of `Prices._by_place`."""
     wanted = volumes["wanted"]
     demand = places["demand"].to_numpy(float)
-    short_anyway = (demand - wanted) * (places["status"] != "removed").to_numpy(bool)
+    short_anyway = np.where(places["status"] == "removed", 0.0, demand - wanted)
     return places[[name for name in _KEPT if name in places]].assign(
         # Rounded, so that a mean of equal prices is that price.
         **{name: ratio(volumes[name], wanted).round(9) for name in PRICES},
@@ -187,7 +187,7 @@ def _flows(setup: MarketSetup, clearing: Clearing, elasticity: float, monitor: M
     spreads = _spreads(model, flows, [price_at(level, elasticity) for level in levels])
     edge_spread = (spreads["price_to"] - spreads["price_from"]).reindex(range(len(graph.tail)), fill_value=0.0)
     link_flow, as_drawn = model.link_flows(flow)
-    spread = graph.on_links(edge_spread.to_numpy(float)) * (link_flow > 0)
+    spread = np.where(link_flow > 0, graph.on_links(edge_spread.to_numpy(float)), 0.0)
 
     at_price = setup.wanted.scaled(clearing.share_wanted[: graph.size], {})
     burnt = np.clip((shares.delivered - clearing.refilled)[: graph.size], 0, at_price.total)
@@ -198,7 +198,7 @@ def _flows(setup: MarketSetup, clearing: Clearing, elasticity: float, monitor: M
     provenance = provenance._replace(at_nodes=provenance.at_nodes * share_burnt[: graph.size, None])
     deliveries = model.deliveries(burnt)
     demand = setup.model.demand
-    deliveries = deliveries._replace(demand=demand.total, cut_off=demand.total * (deliveries.cut_off > 0))
+    deliveries = deliveries._replace(demand=demand.total, cut_off=np.where(deliveries.cut_off > 0, demand.total, 0.0))
     return Flows(
         deliveries=deliveries,
         links={"flow": link_flow, "spread": spread, "bottleneck": spread > 0},

@@ -84,7 +84,8 @@ def _with_refill(question: Question, model: PooledModel, grid: Grid, volume: flo
         return grid, refill
     facilities = question.region.network.facilities
     is_storage = (facilities["kind"] == "storage").to_numpy(bool)
-    working_gas = facilities["stock"].fillna(0.0).to_numpy(float) * question.disrupted.facility_share * is_storage
+    stock_left = facilities["stock"].fillna(0.0).to_numpy(float) * question.disrupted.facility_share
+    working_gas = np.where(is_storage, stock_left, 0.0)
     if not working_gas.any():
         question.monitor.warn(
             "There is no storage site with working gas, so REFILL is spread over the sinks by their demand. Give a "

@@ -39,8 +39,9 @@ def build_arcs(
 
     # A compressor compresses as it is drawn, unless gas can only go the other way.
     max_ratio = _link_ratios(disrupted, sizes, settings)
-    forward = goes_along * max_ratio * is_left
-    backward = goes_against * np.where(goes_along, 1.0, max_ratio) * is_left
+    forward = np.where(goes_along & is_left, max_ratio, 0.0)
+    ratio_against = np.where(goes_along, 1.0, max_ratio)
+    backward = np.where(goes_against & is_left, ratio_against, 0.0)
 
     # The ends of the links are numbered: all tails, and then all heads.
     end_nodes = np.r_[network.tail, network.head]

@@ -86,7 +86,8 @@ class Assembly:
         short_head = head[self.short_pipe_arcs]
         is_merged = np.isin(np.arange(node_count), np.r_[short_tail, short_head])
         equal_resistance = np.ones(len(self.short_pipe_arcs))
-        flow[self.short_pipe_arcs] = pipe_flow(short_tail, short_head, equal_resistance, surplus * is_merged).flow
+        merged_surplus = np.where(is_merged, surplus, 0.0)
+        flow[self.short_pipe_arcs] = pipe_flow(short_tail, short_head, equal_resistance, merged_surplus).flow
 
         noise = 1e-7 * self.pipework.flow_scale * DAYS_A_YEAR
         return np.where(np.abs(flow) > noise, flow, 0.0)
@@ -100,7 +101,7 @@ def assemble(
     Its arrays are in one order whatever is lost, and whichever way a pipe was drawn.
     """
     grid = model.grid
-    share_left = disrupted.link_share * (disrupted.graph.link_pipe >= 0)
+    share_left = np.where(disrupted.graph.link_pipe >= 0, disrupted.link_share, 0.0)
     is_left = share_left > 0
     _warn_of_partly_lost_devices(disrupted, sizes, share_left, monitor)
     arcs = build_arcs(disrupted, sizes, settings, is_left, len(grid.demand))
@@ -148,7 +149,7 @@ def assemble(
     _, general_max = general_limits(settings)
     stated = stated_limits(disrupted, arcs, is_left, sizes, general_max)
     stated = stated.assign(node=merged_node[stated["node"]])
-    is_sink = merged_per_day(grid.demand * _is_not_removed(disrupted, model)) > 0
+    is_sink = merged_per_day(np.where(_is_not_removed(disrupted, model), grid.demand, 0.0)) > 0
     limits = node_limits(stated, is_sink, settings)
 
     pipework = Pipework(
@@ -197,4 +198,4 @@ def _supply(model: PooledModel) -> FloatArray:
     given_at_home = np.zeros(node_count)
     for use in grid.at_home:
         given_at_home += np.maximum(use.delivered - grid.built.inflow(use.flow, node_count), 0)
-    return np.minimum(grid.free_supply, grid.ample) + given_at_home * (grid.supply > 0)
+    return np.minimum(grid.free_supply, grid.ample) + np.where(grid.supply > 0, given_at_home, 0.0)

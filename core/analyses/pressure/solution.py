@@ -84,7 +84,7 @@ class PressureSolution:
         node_count = model.graph.size
         demand = model.grid.demand[:node_count]
         delivered = self._delivered[:node_count]
-        unreached = demand * np.isnan(self.bar[:node_count])
+        unreached = np.where(np.isnan(self.bar[:node_count]), demand, 0.0)
         edge_flow = self._edge_flow()
         no_limits = sparse.csr_matrix((len(self._delivered), len(model.graph.tail)))
         flows = Flows(

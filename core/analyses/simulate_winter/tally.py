@@ -67,7 +67,9 @@ def tally_winter(winter: Winter, demand_cut: float, monitor: Monitor) -> Tally:
     unserved = _daily_volumes([places.shortage(day.demand, day.delivered) for day in days])
     protected = _daily_volumes([places.protected_shortage(day.demand, day.delivered) for day in days])
     # This is the shortage that would remain if every node that a source can reach were served in full.
-    sourceless = _daily_volumes([places.shortage(day.demand, day.demand.total * winter.counts) for day in days])
+    sourceless = _daily_volumes(
+        [places.shortage(day.demand, np.where(winter.counts, day.demand.total, 0.0)) for day in days]
+    )
 
     areas = DailyVolumes(
         demand=demand.areas,

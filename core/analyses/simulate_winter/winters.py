@@ -71,7 +71,7 @@ class WinterResult:
         """A row for each country that has any demand, with its totals in mcm. The index is its column in a tally."""
         countries = self.countries_at(self.end_shown)
         baseline = self.baseline.countries
-        short_anyway = baseline.unserved[:, countries.index] * ~self._days_removed(countries)
+        short_anyway = np.where(self._days_removed(countries), 0.0, baseline.unserved[:, countries.index])
         countries = countries.assign(anyway=short_anyway.sum(axis=0))
         for end in ENDS:
             at_end = self.countries_at(end)
@@ -182,7 +182,7 @@ class WinterResult:
         delivered = daily.demand - daily.unserved
         baseline_delivered = baseline.demand - baseline.unserved
         _, daily_gain = change_in_gas(delivered, daily.demand, baseline_delivered, baseline.demand)
-        gain = (daily_gain * ~days_removed).sum(axis=0)
+        gain = np.where(days_removed, 0.0, daily_gain).sum(axis=0)
         is_noise = np.abs(gain) <= 1e-7 * daily.demand.sum(axis=0)
         is_always_removed = days_removed.all(axis=0)
         baseline_totals = baseline.totals()
