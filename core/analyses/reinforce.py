@@ -95,7 +95,7 @@ def reinforce(study: Study, scenario: Scenario, monitor: Monitor) -> Reinforceme
     # The grid has further nodes after those of the network, which are left out here like those of removed countries.
     extra_nodes = len(grid.demand) - model.graph.size
     remains = np.pad(~question.disrupted.removed_nodes, (0, extra_nodes))
-    protected_demand = (grid.protected * remains).sum()
+    protected_demand = np.where(remains, grid.protected, 0.0).sum()
     protected_served = replace(grid, demand=grid.protected).most_delivered()
     served_before = float(ratio(grid.most_delivered(), after.solution.demand, 1.0))
     return Reinforcement(links, served_before, protected_demand - protected_served, after)
@@ -136,15 +136,16 @@ def _with_additions(links: pd.DataFrame, added: FloatArray) -> pd.DataFrame:
         cap_source=links["cap_source"].mask(added > 0, REINFORCED),
     )
     if "cap_back" in links:
-        links["cap_back"] += added * (links["cap_back"] > 0)
+        links["cap_back"] += np.where(links["cap_back"] > 0, added, 0.0)
     return links
 
 
 def _outputs(reinforcement: Reinforcement) -> Outputs:
     links = reinforcement.links
     after = reinforcement.after
-    # The links with their additions take the place of the links with their flows, which come first.
-    layers = [Layer(LINKS, links, _added_style(links)), *flow_layers(after, by_area=True)[1:]]
+    # The links with their additions take the place of the links with their flows.
+    other_layers = [layer for layer in flow_layers(after, by_area=True) if layer.kind is not LINKS]
+    layers = [Layer(LINKS, links, _added_style(links)), *other_layers]
     added_by_pipe = reinforcement.added_by_pipe
     figures = {
         "served_before": reinforcement.served_before,

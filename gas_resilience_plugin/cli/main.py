@@ -70,7 +70,8 @@ def _run_analysis(flags: dict[str, Any], monitor: Monitor) -> list[str]:
     study_paths = {role: path for role, path in files.items() if role in analysis.inputs}
     other_paths = {role: path for role, path in files.items() if role not in analysis.inputs}
     out_folder = Path(flags["out"])
-    check_folder(out_folder, [split_layer_name(path)[0] for path in files.values()], analysis)
+    input_paths = [path for path, _ in map(split_layer_name, files.values())]
+    check_folder(out_folder, input_paths, analysis)
 
     with executor_for(flags.get("jobs", 1), flags.get("scheduler", "")) as executor:
         reading = options[Reading]

@@ -123,8 +123,8 @@ def check_tables_folder(folder: Path, inputs: Iterable[str]) -> None:
 
     The tables have names such as trade.csv, which inputs have too.
     """
-    input_paths = [split_layer_name(location)[0] for location in inputs if location]
-    for path in input_paths:
+    input_places = [split_layer_name(location) for location in inputs if location]
+    for path, _ in input_places:
         if path.suffix.lower() == ".csv" and path.resolve().parent == folder.resolve():
             raise OutputError(tr("{} holds inputs, which the tables could overwrite. Choose another.").format(folder))
     nearest_existing = next(each for each in (folder, *folder.resolve().parents) if each.exists())
@@ -197,7 +197,10 @@ def _rescued(copy: Path, path: Path) -> Path:
 def _parse(value: Any, context: QgsProcessingContext) -> Destination:
     """Returns the destination that the value of an output parameter names."""
     sink = value.sink if isinstance(value, QgsProcessingOutputLayerDefinition) else value
-    text = sink.valueAsString(context.expressionContext())[0] if isinstance(sink, QgsProperty) else str(sink)
+    if isinstance(sink, QgsProperty):
+        text, _ = sink.valueAsString(context.expressionContext())
+    else:
+        text = str(sink)
     if match := _TABLE.match(text):
         quoted_path, table = match.groups()
         return Destination(value, Path(quoted_path.replace("\\'", "'")).resolve(), table)

@@ -30,7 +30,7 @@ _GEOMETRY_TYPES = {
 }
 _FIELD_TYPES = {"i": ogr.OFTInteger64, "f": ogr.OFTReal}  # by numpy's kind; any other is text
 _Blobs = dict[tuple[int, str], tuple[Any, bytes]]  # by the id of a shape, which is kept alive beside its blob
-_LAST_BLOBS: list[_Blobs] = [{}]  # those of the last package, since the next question has the same shapes
+_LAST_BLOBS: _Blobs = {}  # those of the last package, since the next question has the same shapes
 
 
 def write_package(path: Path, layers: Sequence[Layer]) -> dict[str, str]:
@@ -45,12 +45,13 @@ def write_package(path: Path, layers: Sequence[Layer]) -> dict[str, str]:
             for layer, columns in zip(layers, columns_by_layer):
                 cells = dict(zip(columns, cells_of(columns)))
                 if layer.kind.geometry:
-                    cells[GEOMETRY_COLUMN] = _geometry_cells(layer, _LAST_BLOBS[0], blobs)
+                    cells[GEOMETRY_COLUMN] = _geometry_cells(layer, _LAST_BLOBS, blobs)
                 insert_columns(package, layer.name, cells)
             store_styles(package, styles)
     except (sqlite3.Error, RuntimeError, AttributeError) as error:  # GDAL either raises or gives None
         raise cannot_write(path, error) from error
-    _LAST_BLOBS[0] = blobs
+    _LAST_BLOBS.clear()
+    _LAST_BLOBS.update(blobs)
     return {layer.name: f"{path}|layername={layer.name}" for layer in layers}
 
 

@@ -159,7 +159,8 @@ def add_pipe(line: QgsGeometry, form: PipeForm, run: Run, store: Store) -> tuple
         layer = _add_drawn_layer(store)
     feature = QgsFeature(layer.fields())
     name = writable(form.name.text())
-    _, shown_per_mcm = run.record.units[0]
+    rate_unit, _ = run.record.units
+    _, shown_per_mcm = rate_unit
     feature.setGeometry(line)
     feature["name"] = name
     # In the form, zero stands for "Not stated".

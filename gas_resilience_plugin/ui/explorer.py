@@ -21,6 +21,7 @@ from .inspecting import describe_click
 from .panel import Panel
 from .print_layout import add_layout
 from .runs import Row, Run
+from .scenario_list import scenario_name
 from .widgets import reported
 
 # The positions of the panel's tabs.
@@ -59,7 +60,7 @@ class Explorer(QgsDockWidget):
             (panel.runs.changed, self._show_run),
             (panel.losers.changed, self._show_findings),
             (panel.losers.chosen, lambda bounds: self._go_to(QgsGeometry.fromRect(QgsRectangle(*bounds)))),
-            (panel.scenarios.currentItemChanged, lambda item, _: self.show_scenario(item.text(1))),
+            (panel.scenarios.currentItemChanged, lambda item, _: self.show_scenario(scenario_name(item))),
             (panel.change.clicked, lambda wanted: self.run.show_change(wanted)),
             (panel.heat_map.chosen, self._go_to_country),
             (panel.compare.clicked, self._compare),

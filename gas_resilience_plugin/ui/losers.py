@@ -251,7 +251,7 @@ def _places(run: Run, kind: str, scenario: str) -> list[Row]:
         row = row_of(feature)
         row["bounds"] = _bounds_of_largest_part(feature.geometry())
         if kind == "customers":
-            longitude, latitude = row["bounds"][:2]
+            longitude, latitude, _, _ = row["bounds"]  # of a point, so its corners are the same
             row["place"] = (round(longitude, 7), round(latitude, 7))
         rows.append(row)
     return rows

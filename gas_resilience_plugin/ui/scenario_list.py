@@ -44,6 +44,11 @@ class ScenarioList(QTreeWidget):
         self.blockSignals(False)
 
 
+def scenario_name(item: QTreeWidgetItem) -> str:
+    """Returns the name of the scenario in this row of the list."""
+    return str(item.text(_NAME))
+
+
 def _item(run: Run, number: int, row: Row) -> QTreeWidgetItem:
     lost = row.get("lost")
     share = row.get("rel_lost")

@@ -213,12 +213,12 @@ def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | No
         if errors:
             failures.append((scenario, _error_text(errors[0])))
             continue
-        solutions = [run for run in runs if isinstance(run, Solution)]
-        results.append(solutions[0])
-        if len(solutions) > 1:
-            pooled, by_contracts = solutions
-            contracts[scenario.name] = under_contracts(study, pooled, by_contracts)
-            _add_contract_warnings(pooled, by_contracts)
+        solution, *contract_runs = [run for run in runs if isinstance(run, Solution)]
+        results.append(solution)
+        if contract_runs:
+            (by_contracts,) = contract_runs
+            contracts[scenario.name] = under_contracts(study, solution, by_contracts)
+            _add_contract_warnings(solution, by_contracts)
 
     if not results:
         _, first_error = failures[0]

@@ -84,12 +84,15 @@ def _limits_of_links(disrupted: DisruptedNetwork, arcs: Arcs, is_left: BoolArray
     network = disrupted.network
     link_count = len(is_left)
     limits_only_outlet = np.isin(sizes.device, [REGULATOR, COMPRESSOR])
-    is_reversed = network.way_shares[0] == 0
+    share_as_drawn, _ = network.way_shares
+    is_reversed = share_as_drawn == 0
 
     # A check valve shields nothing, so a limit that holds behind it holds at its junction too.
     is_check_valve = arcs.station[link_count:] < 0
     across_check_valve = np.arange(max(arcs.tail.max(), arcs.head.max()) + 1)
-    across_check_valve[arcs.head[link_count:][is_check_valve]] = arcs.tail[link_count:][is_check_valve]
+    junctions = arcs.tail[link_count:]
+    link_ends = arcs.head[link_count:]
+    across_check_valve[link_ends[is_check_valve]] = junctions[is_check_valve]
 
     parts = []
     for ends, is_inlet in ((arcs.tail[:link_count], ~is_reversed), (arcs.head[:link_count], is_reversed)):

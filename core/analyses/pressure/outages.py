@@ -117,11 +117,12 @@ def _effect(intact: PressureSolution, intact_by_place: FloatArray, outcome: _Out
     fall = solution.delivered - delivered.sum()
     diverted = missed.sum() - max(fall, 0)
     noise = 1e-4 * solution.demand
+    (losers,) = losers_texts(missed[np.newaxis], place_names)
     return _Effect(
         lost=fall if fall > noise else 0.0,
         diverted=diverted if diverted > noise else 0.0,
         served=delivered.sum() / solution.demand,
-        losers=losers_texts(missed[None], place_names)[0],
+        losers=losers,
         settled=outcome.has_settled,
     )
 
