@@ -49,6 +49,12 @@ def cartesian(lonlat: FloatArray) -> FloatArray:
     return np.column_stack([x, y, z])
 
 
+def width_km(places: FloatArray) -> float:
+    """Returns the diagonal of the box that holds these places, in Earth-centred coordinates."""
+    extent = np.ptp(cartesian(places), axis=0)
+    return float(np.linalg.norm(extent))
+
+
 def nearest(places: FloatArray, candidates: FloatArray) -> tuple[IntArray, FloatArray]:
     """Returns, for each place, the position of the nearest candidate and the distance to it in km."""
     tree = cKDTree(cartesian(candidates))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..common import compat
+from ..common import compat, geodesy
 from ..common.arrays import BoolArray, FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
@@ -26,7 +26,6 @@ from .joining import join_lines
 from .junctions import Pieces, length_shares
 from .lines import Lines
 from .model import FIT_RECORD, FITTED_FIELDS, PRESSURE_FIELDS, SOURCE_NAME, link_fields
-from .placing import width_km
 from .problems import Problems
 from .repeats import report_repeats
 from .settings import Joining, NetworkSettings, Sizing
@@ -161,7 +160,7 @@ def _scaled_to_network(joining: Joining, inputs: Inputs, lines: Lines, monitor: 
     if inputs.demand is None:
         return joining
     defaults = Joining()
-    network_km = width_km(lines.xy)
+    network_km = geodesy.width_km(lines.xy)
     if joining.tie_km == defaults.tie_km:
         joining = replace(joining, tie_km=min(joining.tie_km, round(_TIE_OF_WIDTH * network_km, 3)))
     metres = 1000 * _TOLERANCE_OF_WIDTH * network_km

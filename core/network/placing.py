@@ -143,7 +143,7 @@ def _fields_to_keep(sites: pd.DataFrame) -> list[str]:
 
 def report_far(sites: pd.DataFrame, node_places: FloatArray, problems: Problems, monitor: Monitor) -> None:
     """Reports the facilities or customers that were moved far to reach a pipe, for a network of this size."""
-    far_km = _FAR_OF_WIDTH * width_km(node_places)
+    far_km = _FAR_OF_WIDTH * geodesy.width_km(node_places)
     far = sites[sites["moved_km"] > far_km]
     texts = [
         f"it was moved {km:.3g} km to reach a pipe. Draw its own pipe, if that is not the right one."
@@ -153,9 +153,3 @@ def report_far(sites: pd.DataFrame, node_places: FloatArray, problems: Problems,
     if len(far):
         names = far["name"].mask(far["name"] == "", far["where"])
         monitor.warn(f"Moved over {far_km:.2g} km to reach a pipe: {listing(names, 4)}. See the problems layer.")
-
-
-def width_km(places: FloatArray) -> float:
-    """Returns the diagonal of the box that holds these places, in Earth-centred coordinates."""
-    extent = np.ptp(geodesy.cartesian(places), axis=0)
-    return float(np.linalg.norm(extent))

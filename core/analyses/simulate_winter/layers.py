@@ -10,7 +10,6 @@ import pandas as pd
 
 from ...common import compat, geodesy
 from ...common.arrays import ratio
-from ...network.placing import width_km
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, Layer, LayerKind, table_layer
@@ -165,7 +164,7 @@ def _fill_rules(outline: str) -> list[Rule]:
 
 def _simplified(winter: WinterResult, places: pd.DataFrame, tolerance: float) -> pd.DataFrame:
     """The places with simpler outlines. The tolerance is a share of the network's width."""
-    degrees = tolerance * width_km(winter.region.network.node_lonlat) / geodesy.KM_PER_DEGREE
+    degrees = tolerance * geodesy.width_km(winter.region.network.node_lonlat) / geodesy.KM_PER_DEGREE
     shapes = [shape.simplify(degrees) if shape else shape for shape in places["geometry"]]
     return places.assign(geometry=compat.geometry_column(shapes))
 
