@@ -14,7 +14,7 @@ from .arrays import BoolArray, FloatArray, IntArray, expand
 
 GEOD = Geod(ellps="WGS84")
 KM_PER_DEGREE = 111.32  # on the equator, where a degree of longitude is longest
-_RADIUS_KM = 6371.0  # of the Earth as a sphere
+RADIUS_KM = 6371.0  # of the Earth as a sphere
 
 
 def wrap(degrees: FloatArray) -> FloatArray:
@@ -69,8 +69,8 @@ def nearest_within(places: FloatArray, candidates: FloatArray, reach_km: float) 
     """
     tree = cKDTree(cartesian(candidates), balanced_tree=False, compact_nodes=False)
     # The tree measures straight through the Earth, so the reach along its surface becomes a chord.
-    half_angle = min(reach_km / (2 * _RADIUS_KM), np.pi / 2)
-    chord_km = 2 * _RADIUS_KM * np.sin(half_angle)
+    half_angle = min(reach_km / (2 * RADIUS_KM), np.pi / 2)
+    chord_km = 2 * RADIUS_KM * np.sin(half_angle)
     km, index = tree.query(cartesian(places), distance_upper_bound=chord_km)
     return np.where(np.isfinite(km), index, -1)
 

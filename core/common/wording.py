@@ -42,6 +42,17 @@ def amount(volume: float) -> str:
     return "0"
 
 
+def distance(km: float) -> str:
+    """Returns a length in the unit that suits it, such as "4.2 cm", "35 m", "1.5 km" or "1,200 km"."""
+    if km >= 99.95:
+        return f"{km:,.0f} km"
+    if km >= 0.9995:
+        return f"{km:.1f} km"
+    if km >= 0.000995 or km == 0:
+        return f"{amount(km * 1000)} m"
+    return f"{amount(km * 1e5)} cm"
+
+
 def percent(share: float) -> str:
     """Returns a share from 0 to 1 as in "12.3%", with "under 0.1%" or "over 99.9%" for what only rounds to 0 or 1."""
     text = f"{share:.1%}"

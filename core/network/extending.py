@@ -7,19 +7,21 @@ import pandas as pd
 
 from ..common import compat
 from ..common.arrays import FloatArray
+from ..common.feedback import Monitor
 from .junctions import Pieces
 from .lines import Lines
 from .model import SOURCE_NAME
 from .planned import attach_planned
 from .problems import Problems
-from .settings import Joining
 from .zones import with_zones_of_parts
 
 # The columns that hold where supply is pooled, and those that they then stand in for.
 SIZES_FOR_POOLING = {"pooled_capacity": "capacity", "pooled_cap_source": "cap_source"}
 
 
-def with_plans(links: pd.DataFrame, plans: Pieces, joining: Joining, problems: Problems) -> pd.DataFrame:
+def with_plans(
+    links: pd.DataFrame, plans: Pieces, tolerance_km: float, tie_km: float, problems: Problems, monitor: Monitor
+) -> pd.DataFrame:
     """Returns the links and, after them, the plans joined to them, all with the columns of SIZES_FOR_POOLING too.
 
     A link that a plan cuts stays one pipe today, and its last part keeps its id.
@@ -28,7 +30,7 @@ def with_plans(links: pd.DataFrame, plans: Pieces, joining: Joining, problems: P
     places = np.zeros((stored.end_nodes.max() + 1, 2))  # by node id
     places[stored.end_nodes] = stored.ends
     plans = Pieces(plans.frame.assign(parent=-1, diam_in=plans.frame["diameter"]), plans.lines)
-    pieces, places = attach_planned(stored, places, plans, joining, problems)
+    pieces, places = attach_planned(stored, places, plans, tolerance_km, tie_km, problems, monitor)
 
     is_loop = (pieces.tail == pieces.head) & (pieces.frame["parent"] < 0).to_numpy(bool)
     text = "both ends are at one node, so it carries nothing and is left out."
@@ -41,6 +43,8 @@ def _as_pieces(links: pd.DataFrame) -> Pieces:
     lines = Lines.of(links["geometry"].tolist())
     pooled_sizes = {name: links[field] for name, field in SIZES_FOR_POOLING.items()}
     frame = links.assign(tail=links["from_node"], head=links["to_node"], parent=np.arange(len(links)), **pooled_sizes)
+    if "where" not in frame:
+        frame["where"] = "link " + links["link_id"].astype(str)  # for messages
     return Pieces(frame, lines)
 
 

@@ -11,47 +11,75 @@ from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..inputs.columns.statuses import OPERATING, PLANNED
+from .as_drawn import join_as_drawn, open_rings
+from .crossings import NO_CROSSINGS, find_crossings, join_at
+from .gaps import GapRule, close_gaps, hubs, loose_ends
 from .islands import report_islands
-from .junctions import Pieces, cluster, split_at
+from .junctions import Pieces
 from .planned import attach_planned
 from .problems import Problems
 from .settings import Joining
 from .thinning import dispensable
 
 
-def join_lines(pieces: Pieces, joining: Joining, problems: Problems, monitor: Monitor) -> tuple[Pieces, FloatArray]:
+def join_lines(
+    pieces: Pieces, closed: Pieces, joining: Joining, tolerance_km: float, problems: Problems, monitor: Monitor
+) -> tuple[Pieces, FloatArray]:
     """Returns the pieces joined at nodes, and each node's longitude and latitude.
 
     Pipes that name their junctions are joined by those names, and others by place. Plans that name none come last, so
-    that they move no node of today.
+    that they move no node of today. `closed` are the lines that are retired or not for gas.
     """
     names_junctions = (pieces.frame["start"] != "").to_numpy(bool)
     is_joined_later = (pieces.frame["status"] == PLANNED).to_numpy() & ~names_junctions
     joined = pieces.only(~is_joined_later)
+    plans = pieces.only(is_joined_later)
+    left_out = closed + plans
     if names_junctions.any():
-        end_nodes = pd.factorize(joined.frame[["start", "end"]].to_numpy(object).ravel())[0]
-        _, first_end = np.unique(end_nodes, return_index=True)
-        places = joined.ends[first_end]
-        joined = _drop_loops_and_thin(joined.with_nodes(end_nodes), PLANNED, joining, problems)
+        joined, places = _join_by_names(joined)
+        joined = _drop_loops_and_thin(joined, PLANNED, joining, problems)
     else:
-        tolerance_km = joining.tolerance / 1000
-        end_nodes, places = cluster(joined.ends, tolerance_km)
-        joined = split_at(joined.with_nodes(end_nodes), joined.ends, end_nodes, tolerance_km)
+        rule = GapRule(tolerance_km, closes_all=joining.tolerance is not None, left_out=left_out.lines)
+        joined, places = _join_by_place(joined, rule, joining.join_crossings, problems, monitor)
     joined = _drop_loops_and_thin(joined, OPERATING, joining, problems)
     if not len(joined):
         raise InputError(
-            f"{pieces.frame['where'][0]} and all after it: every pipe is a loop or too thin. Lower TOLERANCE "
-            "or LEAST_DIAMETER, and check the layer's coordinate reference system."
+            f"{pieces.frame['where'][0]} and all after it: every pipe is a loop or too thin. Lower LEAST_DIAMETER, "
+            "and check the layer's coordinate reference system."
         )
     monitor.step(0.5)
-    report_islands(joined, places, problems, monitor)
+    crossings = NO_CROSSINGS if names_junctions.any() else find_crossings(joined, len(places))
+    report_islands(joined, places, crossings, left_out, problems, monitor)
 
     # The parts into which a plan cuts a piece all keep its `span`. That of the plans stays -1.
     joined = replace(joined, frame=joined.frame.assign(span=np.arange(len(joined))))
-    if is_joined_later.any():
-        joined, places = attach_planned(joined, places, pieces.only(is_joined_later), joining, problems)
+    if len(plans):
+        joined, places = attach_planned(joined, places, plans, tolerance_km, joining.tie_km, problems, monitor)
         joined = _drop_loops_and_thin(joined, PLANNED, joining, problems)
     return joined, places
+
+
+def _join_by_names(pieces: Pieces) -> tuple[Pieces, FloatArray]:
+    end_nodes, _ = pd.factorize(pieces.frame[["start", "end"]].to_numpy(object).ravel())
+    _, first_end = np.unique(end_nodes, return_index=True)
+    return pieces.with_nodes(end_nodes), pieces.ends[first_end]
+
+
+def _join_by_place(
+    pieces: Pieces, rule: GapRule, joins_crossings: bool, problems: Problems, monitor: Monitor
+) -> tuple[Pieces, FloatArray]:
+    """First what was drawn, and only then what may have been meant."""
+    pieces, places = join_as_drawn(pieces, rule.tolerance_km)
+    pieces, places = close_gaps(pieces, places, loose_ends(pieces), rule, problems, monitor)
+    pieces, places = close_gaps(pieces, places, hubs(pieces), rule._replace(at_hubs=True), problems, monitor)
+    if joins_crossings:
+        crossings = find_crossings(pieces, len(places))
+        rows = pieces.frame.iloc[crossings.lines[:, 0]]
+        others = pieces.frame["where"].iloc[crossings.lines[:, 1]]
+        texts = [f"it was joined to {other} where they cross." for other in others]
+        problems.add_rows("crossing_joined", rows, crossings.places, texts)
+        pieces, places = join_at(crossings, pieces, places)
+    return open_rings(pieces, places)
 
 
 def _drop_loops_and_thin(pieces: Pieces, status: str, joining: Joining, problems: Problems) -> Pieces:

@@ -1,4 +1,4 @@
-"""Joining lines: ends that meet become nodes, and a node that meets a line splits it."""
+"""Pieces of pipe between nodes: grouping their ends, and cutting them."""
 
 from __future__ import annotations
 
@@ -28,6 +28,8 @@ class Pieces:
     def __add__(self, other: Pieces) -> Pieces:
         if not len(other):
             return self
+        if not len(self):
+            return other
         return Pieces(pd.concat([self.frame, other.frame], ignore_index=True), self.lines + other.lines)
 
     @property
@@ -66,16 +68,28 @@ def components(tail: IntArray, head: IntArray, size: int) -> IntArray:
     return connected_components(graph, directed=False)[1]
 
 
+def place_numbers(lonlat: FloatArray) -> IntArray:
+    """Returns a number from 0 for each row, in order of appearance. Identical places have the same."""
+    lon, lat = _on_the_map(lonlat).T
+    numbers, _ = pd.factorize(lon + 1j * lat)  # as complex numbers, identical places are found by hashing
+    return numbers
+
+
+def _on_the_map(lonlat: FloatArray) -> FloatArray:
+    """The places with longitudes over -180 and up to 180, so that each has one spelling."""
+    lonlat = geodesy.wrapped(lonlat)
+    lonlat[lonlat[:, 0] == -180, 0] = 180
+    return lonlat
+
+
 def cluster(ends: FloatArray, tolerance_km: float) -> tuple[IntArray, FloatArray]:
     """Returns each end's node, and each node's longitude and latitude.
 
-    Ends that a chain of steps within the tolerance connects are one node (single-linkage clustering). It lies at the
-    end that is nearest to their centre.
+    Ends that a chain of steps within the tolerance connects are one node (single-linkage clustering), so this is only
+    for distances that are mere rounding. The node lies at the end that is nearest to their centre.
     """
-    ends = geodesy.wrapped(ends)
-    ends[ends[:, 0] == -180, 0] = 180
-    # As complex numbers, identical ends are found by hashing.
-    place_of_end = pd.factorize(ends[:, 0] + 1j * ends[:, 1])[0]
+    ends = _on_the_map(ends)
+    place_of_end = place_numbers(ends)
     _, first_end = np.unique(place_of_end, return_index=True)
     places = ends[first_end]
     if tolerance_km == 0 or not len(places):
@@ -83,6 +97,8 @@ def cluster(ends: FloatArray, tolerance_km: float) -> tuple[IntArray, FloatArray
 
     xyz = geodesy.cartesian(places)
     pairs = cKDTree(xyz).query_pairs(tolerance_km, output_type="ndarray")
+    if not len(pairs):
+        return place_of_end, places
     node_of_place = components(pairs[:, 0], pairs[:, 1], len(places))
     node_of_end = node_of_place[place_of_end]
     node_count = int(node_of_place.max()) + 1
@@ -96,14 +112,6 @@ def cluster(ends: FloatArray, tolerance_km: float) -> tuple[IntArray, FloatArray
     return node_of_end, places[from_west[most_central]]
 
 
-def split_at(pieces: Pieces, places: FloatArray, nodes: IntArray, tolerance_km: float) -> Pieces:
-    """Splits each line at the places that come within the tolerance of it. `nodes` has the node of each place."""
-    if tolerance_km == 0:
-        return pieces
-    contacts = pieces.lines.contacts(places, tolerance_km)
-    return split(pieces, contacts._replace(place=nodes[contacts.place]))
-
-
 def split(pieces: Pieces, cuts: Contacts) -> Pieces:
     """Splits lines at these positions. `cuts.place` is the node that each cut becomes.
 
@@ -115,12 +123,16 @@ def split(pieces: Pieces, cuts: Contacts) -> Pieces:
         return pieces
     node_and_line = cuts.place * len(pieces) + cuts.line
     cuts = cuts.only(argmin_by(node_and_line, cuts.km))
+    return cut_at(pieces, cuts.line, cuts.position, cuts.place)
 
+
+def cut_at(pieces: Pieces, cut_line: IntArray, cut_position: FloatArray, cut_node: IntArray) -> Pieces:
+    """Returns the pieces cut at each of these positions, where the parts meet at these nodes."""
     # Sort all starts, cuts and ends along their lines. Each two neighbours on one line then bound a part.
     all_lines = np.arange(len(pieces))
-    line = np.r_[all_lines, cuts.line, all_lines]
-    position = np.r_[pieces.lines.first, cuts.position, pieces.lines.last]
-    node = np.r_[pieces.tail, cuts.place, pieces.head]
+    line = np.r_[all_lines, cut_line, all_lines]
+    position = np.r_[pieces.lines.first, cut_position, pieces.lines.last]
+    node = np.r_[pieces.tail, cut_node, pieces.head]
     order = np.lexsort((position, line))
     is_same_line = np.diff(line[order]) == 0
     start = order[:-1][is_same_line]

@@ -26,6 +26,11 @@ class Contacts(NamedTuple):
     position: FloatArray  # a vertex number, plus the fraction of the way to the next
     km: FloatArray  # from the place to that position
 
+    @classmethod
+    def of(cls, several: Sequence[Contacts]) -> Contacts:
+        """Returns the rows of all these, one after the other."""
+        return cls._make(np.concatenate(field) for field in zip(*several))
+
     def only(self, keep: BoolArray | IntArray) -> Contacts:
         """Returns the contacts that a mask or an array of rows selects."""
         return Contacts(self.place[keep], self.line[keep], self.position[keep], self.km[keep])
@@ -33,6 +38,17 @@ class Contacts(NamedTuple):
     def nearest(self) -> Contacts:
         """Returns the nearest contact of each place, in order of place."""
         return self.only(argmin_by(self.place, np.round(self.km, 9)))
+
+
+class _Probes(NamedTuple):
+    """Points that are spread along the segments, since a k-d tree holds only points.
+
+    Every point of a segment is within half a spacing of a probe, so a search that is wider by that much misses none.
+    """
+
+    tree: cKDTree  # of their Earth-centred coordinates
+    vertex: IntArray  # the first vertex of each one's segment
+    spacing_km: float
 
 
 @dataclass(frozen=True)
@@ -105,6 +121,16 @@ class Lines:
         """Returns longitude and latitude of each line's middle, by its count of vertices and not by length."""
         return self.at((self.first + self.last) / 2)
 
+    def km_from_start(self, contacts: Contacts) -> FloatArray:
+        """Returns how far along its line each contact lies."""
+        chainage = np.interp(contacts.position, np.arange(len(self.xy)), self.chainage)
+        return chainage - self.chainage[self.first[contacts.line]]
+
+    def km_to_nearer_end(self, contacts: Contacts) -> FloatArray:
+        """Returns how far each contact lies from the nearer end of its line, measured along it."""
+        from_start_km = self.km_from_start(contacts)
+        return np.minimum(from_start_km, self.km[contacts.line] - from_start_km)
+
     def with_ends(self, starts: FloatArray, ends: FloatArray) -> Lines:
         """Returns the lines with their first and last vertices moved to these places."""
         xy = self.xy.copy()
@@ -123,28 +149,55 @@ class Lines:
         place_and_line = in_reach.place * len(self) + in_reach.line
         return in_reach.only(argmin_by(place_and_line, in_reach.km))
 
-    def _segments_near(self, places: FloatArray, reach_km: float) -> tuple[IntArray, IntArray]:
-        """Pairs of a place and the first vertex of a segment that may be within reach of it.
+    def segment_pairs(self, is_sought: BoolArray) -> tuple[IntArray, IntArray]:
+        """Returns pairs of a segment of a sought line and any segment that may cross it, each by its first vertex."""
+        if not is_sought.any():
+            return np.empty(0, int), np.empty(0, int)
+        probes = self._probes(0)
+        sought = np.flatnonzero(is_sought[self.owner[probes.vertex]])
+        sought_tree = cKDTree(probes.tree.data[sought])
+        pairs = sought_tree.sparse_distance_matrix(probes.tree, 1.02 * probes.spacing_km, output_type="ndarray")
+        vertex_pairs = np.unique(probes.vertex[sought[pairs["i"]]] * len(self.xy) + probes.vertex[pairs["j"]])
+        return np.divmod(vertex_pairs, len(self.xy))
 
-        A k-d tree holds only points, so probes are spread along each segment. Every point of it is within half a
-        spacing of a probe, and so a search that is wider by that much misses no segment.
-        """
+    def _segments_near(self, places: FloatArray, reach_km: float) -> tuple[IntArray, IntArray]:
+        """Pairs of a place and the first vertex of a segment that may be within reach of it."""
+        probes = self._probes(reach_km)
+        place_tree = cKDTree(geodesy.cartesian(places))
+        search_km = reach_km + 0.51 * probes.spacing_km
+        pairs = place_tree.sparse_distance_matrix(probes.tree, search_km, output_type="ndarray")
+        place_and_vertex = np.unique(pairs["i"] * len(self.xy) + probes.vertex[pairs["j"]])
+        return np.divmod(place_and_vertex, len(self.xy))
+
+    def _probes(self, reach_km: float) -> _Probes:
+        """Probes for a search within this reach. The closest are kept, since most searches use those."""
+        if reach_km <= self._closest_spacing_km:
+            return self._closest_probes
+        return self._spread_probes(reach_km)
+
+    @cached_property
+    def _closest_probes(self) -> _Probes:
+        return self._spread_probes(self._closest_spacing_km)
+
+    @cached_property
+    def _closest_spacing_km(self) -> float:
+        _, segment_km = self._segments
+        usual_spacing_km = min(_PROBE_SPACING_KM, segment_km.mean() / 2)
+        return float(max(usual_spacing_km, segment_km.sum() / _MAX_PROBES, 1e-6))
+
+    @cached_property
+    def _segments(self) -> tuple[IntArray, FloatArray]:
+        """The first vertex of each segment, and a length in km that is never too short."""
         starts = np.flatnonzero(np.diff(self.owner) == 0)
         steps = self.xy[starts + 1] - self.xy[starts]
-        segment_km = np.hypot(steps[:, 0], steps[:, 1]) * geodesy.KM_PER_DEGREE  # never too short
-        usual_spacing_km = min(_PROBE_SPACING_KM, segment_km.mean() / 2)
-        spacing_km = max(usual_spacing_km, reach_km, segment_km.sum() / _MAX_PROBES, 1e-6)
+        return starts, np.hypot(steps[:, 0], steps[:, 1]) * geodesy.KM_PER_DEGREE
 
+    def _spread_probes(self, spacing_km: float) -> _Probes:
+        starts, segment_km = self._segments
         probe_counts = np.maximum(np.ceil(segment_km / spacing_km), 1).astype(int)
-        probe_segment, nth = expand(probe_counts)
-        probes = geodesy.cartesian(self.at(starts[probe_segment] + (nth + 0.5) / probe_counts[probe_segment]))
-
-        place_tree = cKDTree(geodesy.cartesian(places))
-        probe_tree = cKDTree(probes, balanced_tree=False)
-        pairs = place_tree.sparse_distance_matrix(probe_tree, reach_km + 0.51 * spacing_km, output_type="ndarray")
-        place_and_segment = np.unique(pairs["i"] * len(starts) + probe_segment[pairs["j"]])
-        place, segment = np.divmod(place_and_segment, len(starts))
-        return place, starts[segment]
+        segment, nth = expand(probe_counts)
+        xyz = geodesy.cartesian(self.at(starts[segment] + (nth + 0.5) / probe_counts[segment]))
+        return _Probes(cKDTree(xyz, balanced_tree=False), starts[segment], spacing_km)
 
     def _nearest_positions(self, places: FloatArray, vertex: IntArray) -> FloatArray:
         """For each place, the nearest position on the segment that starts at its `vertex`.

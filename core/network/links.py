@@ -12,7 +12,7 @@ from ..common import compat, geodesy
 from ..common.arrays import BoolArray, FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
-from ..common.wording import count
+from ..common.wording import count, distance
 from ..inputs.columns.statuses import CLOSED, OPERATING, PLANNED
 from ..inputs.layers.hardware import read_pipe_hardware
 from ..inputs.layers.junctions import Junctions, between_junctions
@@ -26,14 +26,14 @@ from .joining import join_lines
 from .junctions import Pieces, length_shares
 from .lines import Lines
 from .model import FIT_RECORD, FITTED_FIELDS, PRESSURE_FIELDS, SOURCE_NAME, link_fields
+from .numbering import link_ids, node_ids, stored_ids
 from .problems import Problems
 from .repeats import report_repeats
 from .settings import Joining, NetworkSettings, Sizing
 from .stored import is_stored, is_unedited, read_links, stored_frame
 from .zones import with_zones_of_parts
 
-_TOLERANCE_OF_WIDTH = 2e-4  # with customers, the default tolerance is at most this share of the network's width
-_TIE_OF_WIDTH = 0.01  # and the default reach of a loose planned end is at most this share
+_TIE_OF_WIDTH = 0.01  # with customers, the default reach of a loose planned end is at most this share of the width
 
 
 class Links(NamedTuple):
@@ -50,7 +50,8 @@ def build_links(
 ) -> Links:
     """Reads the pipes and the plans, and returns them joined into numbered links.
 
-    Links that an earlier run wrote are taken as they are, unless their lines were edited or thin pipes are to go.
+    Links that an earlier run wrote are taken as they are, unless their lines were edited, thin pipes are to go or
+    crossings are to be joined.
     """
     source = inputs.need("pipelines")
     if is_stored(source):
@@ -58,7 +59,7 @@ def build_links(
             monitor.info(f"{source.name} holds its planned pipes already, so {inputs.planned.name} is not added again.")
             inputs = replace(inputs, planned=None)
         monitor.info(f"{source.name} is a links layer of this plugin, so its own capacities are used.")
-        if not settings.joining.least_diameter and is_unedited(source):
+        if not (settings.joining.least_diameter or settings.joining.join_crossings) and is_unedited(source):
             return _stored_links(source, inputs, settings, problems, monitor)
         pipes = _stored_pipes(source, settings, monitor)
     else:
@@ -69,25 +70,29 @@ def build_links(
         pipes += plans
     monitor.step(0.3)
 
-    pieces = _sized_pieces(pipes, settings.sizing, problems, monitor)
+    pieces, closed = _sized_pieces(pipes, settings.sizing, problems, monitor)
     operating = pieces.only((pieces.frame["status"] == OPERATING).to_numpy(bool))
     if not is_stored(source):  # its repeats were reported when it was built
         report_repeats(operating, problems, monitor)
-    joining = _scaled_to_network(settings.joining, inputs, operating.lines, monitor)
-    pieces, places = join_lines(pieces, joining, problems, monitor)
+    network_km = geodesy.width_km(operating.lines.xy)
+    joining = replace(settings.joining, tie_km=_tie_km(settings.joining, inputs, network_km))
+    tolerance_km = joining.tolerance_km(network_km)
+    if joining.tolerance is None and not junctions:
+        monitor.info(f"For a network of this size the tolerance is {distance(tolerance_km)}. TOLERANCE sets another.")
+    pieces, places = join_lines(pieces, closed, joining, tolerance_km, problems, monitor)
 
     pooled_sizes = pd.DataFrame({name: pieces.frame[f"pooled_{name}"] for name in ("capacity", "cap_source")})
     links = _links_layer(pieces, places)
     junction_ids = _junction_node_ids(links, pieces) if junctions else {}
-    return Links(links, pooled_sizes, joining.tolerance / 1000, junction_ids)
+    return Links(links, pooled_sizes, tolerance_km, junction_ids)
 
 
 def _junction_node_ids(links: pd.DataFrame, pieces: Pieces) -> dict[str, int]:
     # A planned tie may have cut a pipe, whose first and last parts then have its junctions.
     pipes = links.assign(start=pieces.frame["start"], end=pieces.frame["end"]).groupby("span_id")
-    node_ids = dict(zip(pipes["start"].first(), pipes["from_node"].first()))
-    node_ids |= dict(zip(pipes["end"].last(), pipes["to_node"].last()))
-    return {name: node_id for name, node_id in node_ids.items() if name}
+    id_by_name = dict(zip(pipes["start"].first(), pipes["from_node"].first()))
+    id_by_name |= dict(zip(pipes["end"].last(), pipes["to_node"].last()))
+    return {name: node_id for name, node_id in id_by_name.items() if name}
 
 
 def _stored_links(
@@ -98,8 +103,8 @@ def _stored_links(
     if settings.for_pressure:
         links = links.join(_stored_hardware(source, settings.reading, monitor), "link_id")
     operating = Lines.of(links["geometry"][links["status"] == OPERATING].tolist())
-    joining = _scaled_to_network(settings.joining, inputs, operating, monitor.quiet())
-    tolerance_km = joining.tolerance / 1000
+    network_km = geodesy.width_km(operating.xy)
+    tolerance_km = settings.joining.tolerance_km(network_km)
     plan_layers = _planned_pipes(inputs, settings, monitor)
     if not plan_layers:
         return Links(links, None, tolerance_km, {})
@@ -108,12 +113,12 @@ def _stored_links(
     pipes = _stored_pipes(source, settings, monitor.quiet())
     for layer in plan_layers:
         pipes += layer
-    pieces = _sized_pieces(pipes, settings.sizing, problems, monitor)
+    pieces, _ = _sized_pieces(pipes, settings.sizing, problems, monitor)
     plans = pieces.only(pieces.frame["parent"].isna().to_numpy(bool))
     if not len(plans):
         return Links(links, None, tolerance_km, {})
 
-    links = with_plans(links, plans, joining, problems)
+    links = with_plans(links, plans, tolerance_km, _tie_km(settings.joining, inputs, network_km), problems, monitor)
     pooled_sizes = links[list(SIZES_FOR_POOLING)].rename(columns=SIZES_FOR_POOLING)
     return Links(links.drop(columns=list(SIZES_FOR_POOLING)), pooled_sizes, tolerance_km, {})
 
@@ -130,6 +135,8 @@ def _stored_pipes(source: Table, settings: NetworkSettings, monitor: Monitor) ->
         pipes.frame[SOURCE_NAME] = source.texts(SOURCE_NAME)
     pipes.frame["stored_source"] = source.texts("cap_source")
     pipes.frame["parent"] = np.arange(len(source))
+    for name, ids in stored_ids(source).items():
+        pipes.frame[name] = ids
     return pipes
 
 
@@ -146,32 +153,21 @@ def _planned_pipes(inputs: Inputs, settings: NetworkSettings, monitor: Monitor) 
 def _stored_hardware(table: Table, reading: Reading, monitor: Monitor) -> pd.DataFrame:
     """The fields of a links layer that only pressure needs, indexed by `link_id`."""
     where = [table.where(row) for row in range(len(table))]
-    link_ids = stored_frame(table, {"link_id": int}, "")["link_id"]
+    ids = stored_frame(table, {"link_id": int}, "")["link_id"]
     parallel = parallel_counts(table, None, reading, monitor)
     hardware = read_pipe_hardware(table, reading, monitor)
-    return pd.DataFrame({**hardware, "parallel": parallel, "where": where}).set_axis(link_ids)
+    return pd.DataFrame({**hardware, "parallel": parallel, "where": where}).set_axis(ids)
 
 
-def _scaled_to_network(joining: Joining, inputs: Inputs, lines: Lines, monitor: Monitor) -> Joining:
-    """The settings with their default distances shrunk to the network's width, if there is a layer of customers.
-
-    The defaults suit a continent, and would join the streets of a town.
-    """
-    if inputs.demand is None:
-        return joining
-    defaults = Joining()
-    network_km = geodesy.width_km(lines.xy)
-    if joining.tie_km == defaults.tie_km:
-        joining = replace(joining, tie_km=min(joining.tie_km, round(_TIE_OF_WIDTH * network_km, 3)))
-    metres = 1000 * _TOLERANCE_OF_WIDTH * network_km
-    if joining.tolerance != defaults.tolerance or metres >= joining.tolerance:
-        return joining
-    monitor.info(f"For a network of this size, ends within {metres:.2g} m are joined. TOLERANCE sets another distance.")
-    return replace(joining, tolerance=metres)
+def _tie_km(joining: Joining, inputs: Inputs, network_km: float) -> float:
+    """The reach of a loose planned end. With customers its default shrinks, as it would tie any street of a town."""
+    if inputs.demand is None or joining.tie_km != Joining().tie_km:
+        return joining.tie_km
+    return min(joining.tie_km, round(_TIE_OF_WIDTH * network_km, 3))
 
 
-def _sized_pieces(pipes: PipeLayer, sizing: Sizing, problems: Problems, monitor: Monitor) -> Pieces:
-    """One piece for each line of each usable pipe, with its capacity and length."""
+def _sized_pieces(pipes: PipeLayer, sizing: Sizing, problems: Problems, monitor: Monitor) -> tuple[Pieces, Pieces]:
+    """One piece for each line of each usable pipe, with its capacity and length, and one for each line left out."""
     pipe_of_line = np.repeat(np.arange(len(pipes.frame)), [len(parts) for parts in pipes.lines])
     lines = Lines.of([line for parts in pipes.lines for line in parts])
     places = np.full((len(pipes.frame), 2), np.nan)  # where a problem with each pipe is shown
@@ -188,13 +184,15 @@ def _sized_pieces(pipes: PipeLayer, sizing: Sizing, problems: Problems, monitor:
         for name in ("cap_source", "pooled_cap_source"):
             frame[name] = frame[name].mask(keeps_source, frame["stored_source"])
 
-    is_usable_line = is_usable[pipe_of_line]
-    lines = lines.only(is_usable_line)
-    pipe_of_line = pipe_of_line[is_usable_line]
-    frame = frame.loc[pipe_of_line].reset_index(drop=True)
-    stated_km = frame["length_km"].to_numpy() * length_shares(lines.km, pipe_of_line)
+    stated_km = pipes.frame["length_km"].to_numpy()[pipe_of_line] * length_shares(lines.km, pipe_of_line)
     length_km = np.where(np.isnan(stated_km), lines.km, stated_km)
-    return Pieces(frame.assign(length_km=length_km, span=-1), lines)
+
+    def pieces_of(rows: pd.DataFrame, is_wanted: BoolArray) -> Pieces:
+        rows = rows.loc[pipe_of_line[is_wanted]].reset_index(drop=True)
+        return Pieces(rows.assign(length_km=length_km[is_wanted], span=-1), lines.only(is_wanted))
+
+    is_usable_line = is_usable[pipe_of_line]
+    return pieces_of(frame, is_usable_line), pieces_of(pipes.frame, ~is_usable_line)
 
 
 def _leave_out_unusable(pipes: pd.DataFrame, places: FloatArray, problems: Problems, monitor: Monitor) -> BoolArray:
@@ -217,16 +215,16 @@ def _leave_out_unusable(pipes: pd.DataFrame, places: FloatArray, problems: Probl
 
 
 def _links_layer(pieces: Pieces, places: FloatArray) -> pd.DataFrame:
-    """Links and their nodes numbered from 1, with each line's ends moved onto its nodes."""
+    """The links with their ids and those of their nodes, and with each line's ends moved onto its nodes."""
     frame = pieces.frame
-    _, end_nodes = np.unique(pieces.end_nodes, return_inverse=True)
+    end_ids = node_ids(pieces)
     span = frame["span"].to_numpy()
     starts_pipe = np.r_[True, np.diff(span) != 0] | (span < 0)
     lines = pieces.lines.with_ends(places[pieces.tail], places[pieces.head])
     links = frame.assign(
-        link_id=np.arange(1, len(frame) + 1),
-        from_node=end_nodes[::2] + 1,
-        to_node=end_nodes[1::2] + 1,
+        link_id=link_ids(pieces),
+        from_node=end_ids[::2],
+        to_node=end_ids[1::2],
         span_id=np.cumsum(starts_pipe),
         diam_in=frame["diameter"],
         geometry=compat.lines(lines.xy, lines.owner),

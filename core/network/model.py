@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..common import compat
+from ..common import compat, geodesy
 from ..common.arrays import Array, BoolArray, FloatArray, IntArray, ratio
 from ..inputs.columns.directions import BACKWARD, FORWARD
 from ..inputs.columns.statuses import OPERATING, PLANNED
@@ -99,6 +99,11 @@ class Network:
     def node_lonlat(self) -> FloatArray:
         """A row of longitude and latitude for each node."""
         return compat.coordinates(self.nodes["geometry"].tolist())[0]
+
+    @cached_property
+    def width_km(self) -> float:
+        """The width of the present network, which sets the scale of the distances that are not given."""
+        return geodesy.width_km(self.node_lonlat[self.nodes_in(future=False)])
 
     @cached_property
     def lines(self) -> Lines:

@@ -2,90 +2,119 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..common import geodesy
-from ..common.arrays import FloatArray, IntArray, argmin_by
+from ..common.arrays import FloatArray, IntArray
+from ..common.feedback import Monitor
+from ..common.wording import distance
 from ..inputs.columns.statuses import OPERATING
-from .junctions import Pieces, cluster, split, split_at
+from .as_drawn import TOUCH_KM, cut_at_vertices, junction_vertices, nodes_at_ends, open_rings, split_where_touched
+from .gaps import GapRule, close_gaps, loose_ends
+from .junctions import Pieces, cluster, split
 from .lines import Contacts, Lines
 from .problems import Problems
-from .settings import Joining
 
 _SAME_PLACE_KM = 1e-6  # points this close are one, whatever the tolerance
 
 
 def attach_planned(
-    operating: Pieces, places: FloatArray, planned: Pieces, joining: Joining, problems: Problems
+    operating: Pieces,
+    places: FloatArray,
+    planned: Pieces,
+    tolerance_km: float,
+    tie_km: float,
+    problems: Problems,
+    monitor: Monitor,
 ) -> tuple[Pieces, FloatArray]:
     """Returns the operating pieces with the planned ones joined to them, and each node's longitude and latitude.
 
-    Planned pipes often come from another survey, so an end that meets nothing is tied to the nearest operating pipe.
-    `operating` may hold plans that are joined already. A new one can start on those, but is never tied to them.
+    Planned pipes often come from another survey. So every gap within the tolerance is closed, and an end that still
+    meets nothing is tied to the nearest operating pipe within `tie_km`. `operating` may hold plans that are joined
+    already. A new one can start on those, but is never tied to them.
     """
-    tolerance_km = joining.tolerance / 1000
-    first_new_node = len(places)
-    old_nodes = np.unique(operating.end_nodes)
-    end_nodes, places = _snap_to_nodes(planned.ends, places, old_nodes, tolerance_km, tolerance_km)
-    planned = planned.with_nodes(end_nodes)
+    operating, planned, places = _join_as_drawn(operating, places, planned, tolerance_km)
+    operating, planned, places = _close_gaps(operating, places, planned, tolerance_km, problems, monitor)
+    planned, places = open_rings(planned, places)
+    return _tie_loose_ends(operating, places, planned, tolerance_km, tie_km, problems)
 
-    # Any node splits a planned line that it meets, and a new node splits an operating line too.
-    all_places = np.vstack([places[old_nodes], planned.ends])
-    all_nodes = np.r_[old_nodes, planned.end_nodes]
-    planned = split_at(planned, all_places, all_nodes, tolerance_km)
-    is_new = planned.end_nodes >= first_new_node
-    operating = split_at(operating, planned.ends[is_new], planned.end_nodes[is_new], tolerance_km)
-    return _tie_loose_ends(operating, places, planned, joining, problems)
+
+def _join_as_drawn(
+    operating: Pieces, places: FloatArray, planned: Pieces, tolerance_km: float
+) -> tuple[Pieces, Pieces, FloatArray]:
+    """The operating pieces, the planned ones and the places, with the junctions that were drawn on the plans."""
+    vertices = junction_vertices(planned.lines + operating.lines)
+    planned = cut_at_vertices(planned, vertices[vertices < len(planned.lines.xy)])
+    end_nodes, end_places = nodes_at_ends(planned, tolerance_km)
+    reach_km = max(min(TOUCH_KM, tolerance_km), _SAME_PLACE_KM)
+    nodes, places = _snap_to_nodes(end_places, places, operating, reach_km)
+    planned = planned.with_nodes(nodes[end_nodes])
+
+    reach_km = max(tolerance_km, _SAME_PLACE_KM)
+    both = operating + planned
+    planned = split_where_touched(planned, np.unique(both.end_nodes), both, places, reach_km)
+    new_nodes = np.setdiff1d(planned.end_nodes, operating.end_nodes)
+    operating = split_where_touched(operating, new_nodes, planned, places, reach_km)
+    return operating, planned, places
+
+
+def _close_gaps(
+    operating: Pieces, places: FloatArray, planned: Pieces, tolerance_km: float, problems: Problems, monitor: Monitor
+) -> tuple[Pieces, Pieces, FloatArray]:
+    """The same with the gaps closed. A planned line bends to an operating loose end, since that must not move."""
+    both = operating + planned
+    both = replace(both, frame=both.frame.assign(is_new=np.arange(len(both)) >= len(operating)))
+    rule = GapRule(tolerance_km, closes_all=True)
+    both, places = close_gaps(both, places, _loose_planned_nodes(planned, operating), rule, problems, monitor)
+    is_new = both.frame["is_new"].to_numpy(bool)
+    dead_ends = np.intersect1d(loose_ends(both), operating.end_nodes)
+
+    planned = both.only(is_new)
+    contacts = planned.lines.contacts(places[dead_ends], tolerance_km)
+    contacts = contacts._replace(place=dead_ends[contacts.place])
+    planned = split(planned, contacts.only(planned.lines.km_to_nearer_end(contacts) > tolerance_km))
+    return both.only(~is_new), planned, places
 
 
 def _tie_loose_ends(
-    operating: Pieces, places: FloatArray, planned: Pieces, joining: Joining, problems: Problems
+    operating: Pieces, places: FloatArray, planned: Pieces, tolerance_km: float, tie_km: float, problems: Problems
 ) -> tuple[Pieces, FloatArray]:
     """All pieces and all places, with a tie from each loose end to its foot: the nearest point of an operating pipe."""
-    loose_ends = _loose_ends(planned, operating)
-    contacts = operating.lines.contacts(places[planned.end_nodes[loose_ends]], joining.tie_km)
+    is_loop = np.repeat(planned.tail == planned.head, 2)
+    ends = np.flatnonzero(np.isin(planned.end_nodes, _loose_planned_nodes(planned, operating)) & ~is_loop)
+    contacts = operating.lines.contacts(places[planned.end_nodes[ends]], tie_km)
     is_operating = (operating.frame["status"] == OPERATING).to_numpy(bool)
     contacts = contacts.only(is_operating[contacts.line])
     nearest = contacts.nearest()
 
-    untied_ends = np.delete(loose_ends, nearest.place)
-    text = f"this planned end is over {joining.tie_km:g} km from any operating pipe. Extend it if it joins one."
+    untied_ends = np.delete(ends, nearest.place)
+    text = f"this planned end is over {tie_km:g} km from any operating pipe. Extend it if it joins one."
     problems.add_rows("loose_planned_end", planned.frame.iloc[untied_ends // 2], planned.ends[untied_ends], text)
     if not len(nearest.place):
         return operating + planned, places
 
-    tolerance_km = joining.tolerance / 1000
-    feet = operating.lines.at(nearest.position)
-    old_nodes = np.unique(operating.end_nodes)
-    foot_nodes, places = _snap_to_nodes(feet, places, old_nodes, tolerance_km, max(tolerance_km, _SAME_PLACE_KM))
-    ties = _ties(planned, loose_ends[nearest.place], foot_nodes, places, problems)
-    operating = split(operating, _cuts_at_feet(contacts, nearest, foot_nodes, operating))
+    foot_of_end, feet = cluster(operating.lines.at(nearest.position), TOUCH_KM)
+    foot_nodes, places = _snap_to_nodes(feet, places, operating, max(tolerance_km, _SAME_PLACE_KM))
+    ties = _ties(planned, ends[nearest.place], foot_nodes[foot_of_end], places, problems)
+    operating = split(operating, _cuts_at_feet(contacts, nearest, foot_nodes[foot_of_end], operating))
     return operating + planned + ties, places
 
 
 def _snap_to_nodes(
-    points: FloatArray, places: FloatArray, old_nodes: IntArray, tolerance_km: float, reach_km: float
+    points: FloatArray, places: FloatArray, operating: Pieces, reach_km: float
 ) -> tuple[IntArray, FloatArray]:
-    """Each point's node, and `places` with one more row for each group of points within the tolerance of each other.
-
-    A group takes the nearest of `old_nodes` if that is within reach, and otherwise is a new node.
-    """
-    group, group_places = cluster(points, tolerance_km)
+    """Each point's node, which is the nearest operating one in reach or else its own, and `places` with the points."""
+    old_nodes = np.unique(operating.end_nodes)
     nearest_old, km = geodesy.nearest(points, places[old_nodes])
-    closest_point = argmin_by(group, km)
-    new_nodes = len(places) + np.arange(len(closest_point))
-    group_node = np.where(km[closest_point] <= reach_km, old_nodes[nearest_old[closest_point]], new_nodes)
-    return group_node[group], np.vstack([places, group_places])
+    own_nodes = len(places) + np.arange(len(points))
+    return np.where(km <= reach_km, old_nodes[nearest_old], own_nodes), np.vstack([places, points])
 
 
-def _loose_ends(planned: Pieces, operating: Pieces) -> IntArray:
-    """The rows of `planned.ends` at nodes that touch no operating pipe and lead to just one other node."""
-    node = planned.end_nodes
-    far_node = np.column_stack([planned.head, planned.tail]).ravel()
-    is_loop = node == far_node
-    distinct_pairs = np.unique(np.c_[node, far_node][~is_loop], axis=0)
-    neighbour_count = np.bincount(distinct_pairs[:, 0], minlength=node.max() + 1)
-    return np.flatnonzero(~is_loop & (neighbour_count[node] == 1) & ~np.isin(node, operating.end_nodes))
+def _loose_planned_nodes(planned: Pieces, operating: Pieces) -> IntArray:
+    """The loose ends of the plans that touch no operating pipe."""
+    return np.setdiff1d(loose_ends(planned), operating.end_nodes)
 
 
 def _cuts_at_feet(contacts: Contacts, nearest: Contacts, foot_nodes: IntArray, operating: Pieces) -> Contacts:
@@ -107,6 +136,6 @@ def _ties(planned: Pieces, ends: IntArray, foot_nodes: IntArray, places: FloatAr
 
     frame = planned.frame.iloc[ends // 2].reset_index(drop=True)
     frame = frame.assign(tail=tail, head=head, length_km=lines.km, span=-1)
-    texts = [f"this planned end was tied to an operating pipe {km:.1f} km away. Check the place." for km in lines.km]
+    texts = [f"this planned end was tied to an operating pipe {distance(km)} away. Check the place." for km in lines.km]
     problems.add_rows("tied", frame, places[loose_nodes], texts)
     return Pieces(frame, lines).only(tail != head)

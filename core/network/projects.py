@@ -62,7 +62,9 @@ def with_only_projects(network: Network, built: BuiltProjects, joining: Joining)
     places = compat.coordinates(sites["geometry"].iloc[stranded].tolist())[0]
     is_within_a_pipe = network.span_ends[0] != np.arange(len(network.nodes))  # by node
     old_node = network.facility_nodes[stranded]
-    is_on_its_node = geodesy.distance_km(places, network.node_lonlat[old_node]) <= joining.tolerance / 1000
+    is_on_its_node = geodesy.distance_km(places, network.node_lonlat[old_node]) <= joining.tolerance_km(
+        network.width_km
+    )
     is_on_unbuilt_pipe = is_on_its_node & ~is_within_a_pipe[old_node]
     new_node, km = _nearest_join(network, places, built_nodes, np.flatnonzero(is_within_a_pipe))
     can_join = (km <= joining.facility_km) & ~is_on_unbuilt_pipe

@@ -13,17 +13,24 @@ from ..inputs.sources import Source
 # The paper's is fitted to its total trade. 1.4 is a pipe from 70 to 45 bar over 150 km.
 PREFACTORS = {"paper": 0.56, "stated": 1.4}
 
+MAX_DEFAULT_TOLERANCE_KM = 0.1
+_TOLERANCE_OF_WIDTH = 2e-4  # the default tolerance is at most this share of the network's width
+
 
 @dataclass(frozen=True)
 class Joining(Settings):
     """How lines are joined to each other, and points to lines."""
 
     # fmt: off
-    tolerance: float = setting(
-        100.0, "Joining tolerance (m)",
-        "An end this close to another end or line is joined to it. 0 joins identical ends only. With customers, the "
-        "default shrinks to a 5,000th of the network's width.",
-        maximum=50_000)
+    tolerance: float | None = setting(
+        None, "Joining tolerance (m)",
+        "A loose end this close to another line is joined to it. 0 joins identical vertices only. If left out, it is a "
+        "5,000th of the network's width and at most 100 m, and joins only lines that are not connected within 20 km.",
+        maximum=50_000, optional=True)
+    join_crossings: bool = setting(
+        False, "Join separate parts where their lines cross",
+        "Lines that cross with no vertex in common are otherwise taken to pass over each other.", optional=True,
+        needs=("crossings",))
     least_diameter: float = setting(
         0.0, "Minimum diameter (in)",
         "Drop thinner pipes, except those that hold the rest together. The paper uses 15.", needs=("diameters",))
@@ -35,6 +42,12 @@ class Joining(Settings):
         50.0, "Reach of a customer, terminal, supply point or storage site (km)",
         "It is joined to the nearest pipe within this distance.")
     # fmt: on
+
+    def tolerance_km(self, network_km: float) -> float:
+        """Returns the tolerance that was given, or else the default for a network of this width."""
+        if self.tolerance is not None:
+            return self.tolerance / 1000
+        return min(MAX_DEFAULT_TOLERANCE_KM, _TOLERANCE_OF_WIDTH * network_km)
 
 
 @dataclass(frozen=True)

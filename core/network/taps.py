@@ -48,7 +48,7 @@ def tap(links: pd.DataFrame, places: FloatArray, reach_km: FloatArray, step_km: 
     west_id = np.where(is_westward, end_ids[:, 1], end_ids[:, 0])
     east_id = np.where(is_westward, end_ids[:, 0], end_ids[:, 1])
     line_km = lines.km[contacts.line]
-    from_start_km = _km_from_start(lines, contacts)
+    from_start_km = lines.km_from_start(contacts)
     from_west_km = np.where(is_westward[contacts.line], line_km - from_start_km, from_start_km)
     is_at_end = np.minimum(from_west_km, line_km - from_west_km) <= step_km
 
@@ -80,11 +80,6 @@ def _is_drawn_westward(lines: Lines) -> BoolArray:
     return ends < starts
 
 
-def _km_from_start(lines: Lines, contacts: Contacts) -> FloatArray:
-    chainage = np.interp(contacts.position, np.arange(len(lines.xy)), lines.chainage)
-    return chainage - lines.chainage[lines.first[contacts.line]]
-
-
 def _position_at_km(lines: Lines, line: IntArray, from_start_km: FloatArray) -> FloatArray:
     chainage = lines.chainage[lines.first[line]] + from_start_km
     return np.interp(chainage, lines.chainage, np.arange(len(lines.xy)))
@@ -114,7 +109,7 @@ def _nearest_contacts(lines: Lines, is_usable: BoolArray, places: FloatArray, re
         waiting = np.delete(waiting, settled.place)
         waiting = waiting[reach_km[waiting] > radius_km]
         radius_km = 3 * radius_km
-    contacts = Contacts._make(np.concatenate(field) for field in zip(*rounds))
+    contacts = Contacts.of(rounds)
     contacts = contacts.only(contacts.km <= reach_km[contacts.place])
 
     # From the numbering of the usable lines back to that of all.

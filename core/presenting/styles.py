@@ -254,7 +254,7 @@ def _problem_mark(rank: int) -> Symbol:
     """The worse the kind of problem, the larger and darker its mark. The worst kind has rank 0."""
     if rank < 5:
         return marker(RED, 3.2, "diamond", level=2)
-    if rank < 10:
+    if rank < 12:
         return marker(ORANGE, 2.2, level=1)
     return marker(GREY, 1.4)
 

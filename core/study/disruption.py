@@ -21,6 +21,7 @@ from ..inputs.scenarios.scenario import Scenario
 from ..network.graph import Graph
 from ..network.model import BuiltProjects, Network
 from ..network.projects import project_names, rows_of_projects, station_project_names
+from ..network.settings import MAX_DEFAULT_TOLERANCE_KM, Joining
 from .named_losses import ONLY_PLANNED, named_losses
 from .names import name_meant, rejoined
 
@@ -56,12 +57,11 @@ class DisruptedNetwork:
 
 
 def apply_scenario(
-    network: Network, countries: Countries, scenario: Scenario, transit_km: float, touch_metres: float, monitor: Monitor
+    network: Network, countries: Countries, scenario: Scenario, transit_km: float, joining: Joining, monitor: Monitor
 ) -> DisruptedNetwork:
     """Returns what the scenario leaves of the network. Where several losses hit one asset, the largest holds.
 
-    A pipe that runs more than `transit_km` through a removed country is lost. An outage that is drawn as a point or a
-    line reaches `touch_metres`.
+    A pipe that runs more than `transit_km` through a removed country is lost.
     """
     future = scenario.future
     is_built = network.links_in(future)
@@ -75,7 +75,7 @@ def apply_scenario(
         facility_share[network.facilities["kind"] == "lng"] = 0
 
     for number, outage in enumerate(scenario.outages, 1):
-        hit_links, hit_facilities = touched(network, outage.geometry, touch_metres)
+        hit_links, hit_facilities = touched(network, outage.geometry, joining)
         link_share[hit_links] = np.minimum(link_share[hit_links], 1 - outage.share)
         facility_share[hit_facilities] = np.minimum(facility_share[hit_facilities], 1 - outage.share)
         if not len(hit_links) and not len(hit_facilities):
@@ -105,14 +105,23 @@ def projects_named(network: Network, texts: Sequence[str], monitor: Monitor) -> 
     return rows_of_projects(network, projects)
 
 
-def touched(network: Network, shape: BaseGeometry, touch_metres: float) -> tuple[IntArray, IntArray]:
+def touched(network: Network, shape: BaseGeometry, joining: Joining) -> tuple[IntArray, IntArray]:
     """Returns the rows of the links and of the facilities that a shape touches.
 
-    A point or a line reaches `touch_metres`.
+    A point or a line reaches as far as the tolerance. If that was not given and it finds nothing, its reach is doubled
+    until it does, up to 100 m. So a click in a town hits the nearest main, and not the whole block.
     """
-    if not shape.area:
-        reach_km = max(touch_metres / 1000, _MINIMUM_REACH_KM)
-        shape = shapes.widened(shape, reach_km)
+    if shape.area:
+        return _intersected(network, shape)
+    reach_km = max(joining.tolerance_km(network.width_km), _MINIMUM_REACH_KM)
+    while True:
+        links, facilities = _intersected(network, shapes.widened(shape, reach_km))
+        if len(links) or len(facilities) or joining.tolerance is not None or reach_km >= MAX_DEFAULT_TOLERANCE_KM:
+            return links, facilities
+        reach_km = min(2 * reach_km, MAX_DEFAULT_TOLERANCE_KM)
+
+
+def _intersected(network: Network, shape: BaseGeometry) -> tuple[IntArray, IntArray]:
     prepared = prep(shape)
     links = [link for link, line in _lines_near(network, shape) if prepared.intersects(line)]
     points: Sequence[BaseGeometry] = network.facilities["geometry"].tolist()

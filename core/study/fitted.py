@@ -26,6 +26,7 @@ from ..inputs.layers.countries import Countries
 from ..inputs.scenarios.scenario import Scenario
 from ..inputs.tables.borders import Border
 from ..network.model import Network
+from ..network.settings import Joining
 from .borders import crossings
 from .disruption import apply_scenario
 from .pooled_grid import pooled_model
@@ -184,7 +185,7 @@ def _start_raising(fit: Fit, region: Region, balance: Balance, monitor: Monitor)
     """Sets up the raising of today's network for an average day. Also returns each way across its borders."""
     network = region.network
     quiet = monitor.quiet()
-    intact = apply_scenario(network, region.countries, Scenario(), transit_km=0, touch_metres=0, monitor=quiet)
+    intact = apply_scenario(network, region.countries, Scenario(), transit_km=0, joining=Joining(), monitor=quiet)
 
     future = False
     protected_share = 0.0

@@ -127,6 +127,10 @@ def _has_loose_ends(run: Run) -> bool:
     return run.study is None or run.study.problems["kind"].isin(["tied", "loose_planned_end"]).any()
 
 
+def _has_joined_crossings(run: Run) -> bool:
+    return run.study is None or (run.study.problems["kind"] == "crossing_joined").any()
+
+
 @_needs_study
 def _has_several_zones(run: Run, network: Network, balance: Balance) -> bool:
     codes = {*network.node_countries, *network.facilities["country"]} - {""}
@@ -274,6 +278,7 @@ _NEEDS = {
     "unsized_pipes": _Need(_has_unsized_pipes, ": the pipelines state sizes, and those are used."),
     "estimates": _Need(_estimates_capacities, ": no capacity is worked out from a diameter."),
     "loose_ends": _Need(_has_loose_ends, ": no planned pipe has a loose end that is still to be tied."),
+    "crossings": _Need(_has_joined_crossings, ": no lines of separate parts cross."),
     "removal": _Need(_removes_a_country, ": no country is removed."),
     "contracts": _Need(_runs_contracts, ": it is an option of contracts, and supply is pooled."),
     "rerouting": _Need(_reroutes, ": with an ALPHA of 0 no path is rerouted."),

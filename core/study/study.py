@@ -171,8 +171,7 @@ class Study:
             warn_of_lng(network, scenario, options[Pooling], monitor)
 
         transit_km = options[Removal].transit_km
-        touch_metres = options[Joining].tolerance
-        disrupted = apply_scenario(network, region.countries, scenario, transit_km, touch_metres, monitor)
+        disrupted = apply_scenario(network, region.countries, scenario, transit_km, options[Joining], monitor)
         reached = _countries_reached(network, scenario.future)
         balance = {
             code: country for code, country in self.balance.items() if code in reached or not country.future_only

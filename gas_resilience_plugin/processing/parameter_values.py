@@ -34,7 +34,17 @@ def chosen_options(
         if setting.choices and value.isdecimal() and int(value) < len(setting.choices):
             value = setting.choices[int(value)]
         values[name] = default if value == "" else value
+    if _holds_former_default_tolerance(parameters, values):
+        values["tolerance"] = None
     return options_of(**values)
+
+
+def _holds_former_default_tolerance(parameters: dict[str, Any], values: dict[str, Any]) -> bool:
+    """Whether a model, a batch or a run of release 0.1 or 0.2 has its default of 100 m spelled out.
+
+    That was no choice of the user's. Those hold every parameter of their time, and so TIE_KM but no JOIN_CROSSINGS.
+    """
+    return values.get("tolerance") == 100 and "TIE_KM" in parameters and "JOIN_CROSSINGS" not in parameters
 
 
 def chosen_scenario(

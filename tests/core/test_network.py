@@ -97,7 +97,7 @@ def test_countries_and_terminals_have_a_reach():
         ([pipe((0, 0), (1, 0), capacity=1), pipe((1, 0), (2, 0), capacity=-4)], r"feature 2: .*negative \(-4\)"),
         ([pipe((0, 0), (1, 0), status="maybe")], 'feature 1: the status "maybe"'),
         ([pipe((0, 0), (1, 0), direction="north")], 'feature 1: the direction "north"'),
-        ([(LineString([(0, 0), (METRE, 0)]), {})], "every pipe is a loop"),
+        ([(LineString([(0, 0), (0, 0)]), {})], "every pipe is a loop"),
     ],
 )
 def test_bad_pipelines(pipes, message):

@@ -8,6 +8,7 @@ import surface
 from in_qgis import Log, column, is_red, render, run
 from qgis.core import QgsProcessingModelAlgorithm, QgsVectorLayer
 from surface import RELEASES, missing, pinned
+from worlds import pipe, write_layer
 
 from gas_resilience_plugin.ui import what_if
 from gas_resilience_plugin.ui.print_layout import add_layout
@@ -66,3 +67,13 @@ def test_its_models_run(release, name):
     results = processing.run(model, given, feedback=Log())
     (links,) = [layer for key, layer in results.items() if key.lower().endswith("links")]
     assert column(links, "flow")[:2] == pytest.approx([900, 200])
+
+
+def test_its_default_tolerance_of_100_m_is_no_choice_of_the_users(release, tmp_path):
+    """Its models and batches spell out every parameter. The gap here is 50 m, in a network of 2 km."""
+    pipes = [pipe((0, 0), (0.01, 0), capacity=1), pipe((0.01045, 0), (0.02, 0), capacity=1)]
+    given = {"PIPELINES": write_layer(tmp_path / "town.geojson", pipes)}
+    defaults = pinned(release, "algorithms")["gasresilience:buildnetwork"]["parameters"]
+    stored = {name: about["default"] for name, about in defaults.items() if about["type"] == "number"}
+    assert run("buildnetwork", **given | stored | {"TOLERANCE": 100})["OUTPUT_NODES"].featureCount() == 4
+    assert run("buildnetwork", **given, TOLERANCE=100)["OUTPUT_NODES"].featureCount() == 3

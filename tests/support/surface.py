@@ -48,16 +48,19 @@ def pinned(release, name):
     text = (release / f"{name}.json").read_text("utf-8")
     # PREFACTOR may now be left out, which under contracts still means 0.56.
     found = json.loads(text.replace('"default": 0.56', '"default": null'))
-    # So may FILL. It then means the stated fill, which a default of 1 used to override.
-    return _with_optional_fill(found)
+    return _with_optional_defaults(found)
 
 
-def _with_optional_fill(value, key=""):
+# FILL may be left out, and then means the stated fill. TOLERANCE then follows the network's scale.
+_FORMER_DEFAULTS = {"--fill": 1, "FILL": 1, "--tolerance": 100, "TOLERANCE": 100}
+
+
+def _with_optional_defaults(value, key=""):
     if not isinstance(value, dict):
         return value
-    if key in ("--fill", "FILL") and value.get("default") == 1:
+    if key in _FORMER_DEFAULTS and value.get("default") == _FORMER_DEFAULTS[key]:
         return value | {"default": None}
-    return {name: _with_optional_fill(each, name) for name, each in value.items()}
+    return {name: _with_optional_defaults(each, name) for name, each in value.items()}
 
 
 def missing(promised, found, where=""):

@@ -82,7 +82,7 @@ def _failure_chances(question: Question) -> FloatArray:
 
 def _hazard(question: Question, model: PooledModel, where: str, probability: float, outage: Outage) -> Hazard:
     """One row of the hazard layer, with the assets of the grid that it touches."""
-    links, facilities = touched(question.region.network, outage.geometry, question.options[Joining].tolerance)
+    links, facilities = touched(question.region.network, outage.geometry, question.options[Joining])
     if not len(links) and not len(facilities):
         question.monitor.warn(f"{where} touches no pipe or facility. Check its place.")
     pipes = np.unique(model.graph.link_pipe[links])
