@@ -56,7 +56,7 @@ class Table:
         self.used.add(column or "")
         if column is None:
             return [""] * len(self)
-        return [text_of(value) for value in self.frame[column]]
+        return [text_of(value) for value in self.frame[column].tolist()]
 
     def shapes(self, what: str) -> Sequence[BaseGeometry | None]:
         """Returns the shape of each row, and refuses a table with none. `what` says what it should hold."""

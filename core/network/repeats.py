@@ -27,14 +27,16 @@ def report_repeats(pieces: Pieces, problems: Problems, monitor: Monitor) -> None
         return
 
     places = pieces.lines.middles()
+    wheres = frame["where"].tolist()
+    source_ids = frame["source_id"].tolist()
     messages = []
     for later, earlier, relation, remedy in repeats:
-        where = frame["where"][later]
-        other = frame["where"][earlier]
+        where = wheres[later]
+        other = wheres[earlier]
         if other == where:
             other = "another of its own parts"
         message = f"{where} {relation} {other}, so their capacities add up. {remedy}"
-        problems.add("repeated", message, places[later], frame["source_id"][later])
+        problems.add("repeated", message, places[later], source_ids[later])
         messages.append(message)
     monitor.warn(f"{count(len(repeats), 'pipe')} may be listed twice: see the problems layer. {messages[0]}")
 

@@ -90,9 +90,12 @@ def _read_entries(table: Table, column: str, unit: str, flaws: dict[int, str] | 
     texts = table.texts(column)
     entries = _Entries(rows=[], numerals=[], mm_per_unit=[])
     errors = {}
+    diameters_of_text = {}  # few sizes are in use, so each is split once
     for position, text in enumerate(texts):
         try:
-            diameters = _split_cell(table, position, column, text.casefold())
+            if text not in diameters_of_text:
+                diameters_of_text[text] = _split_cell(table, position, column, text.casefold())
+            diameters = diameters_of_text[text]
             units = [cell_unit or unit or row_units[position] for _, cell_unit in diameters]
             mm_per_unit = [_mm_per_unit(name, table.where(position)) for name in units]
         except InputError as error:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from numbers import Real
 from typing import Any, Callable
 
@@ -64,7 +65,7 @@ def parse_numbers(
     numbers = np.full(len(cells), np.nan)
     # For the cells that hold a number as text, by position: that text, and its value under each decimal mark.
     texts: dict[int, str] = {}
-    candidates: dict[int, dict[str, float]] = {}
+    candidates: dict[int, Mapping[str, float]] = {}
     for position, cell in enumerate(cells):
         if isinstance(cell, Real) and not isinstance(cell, bool):
             numbers[position] = float(cell)
@@ -109,7 +110,8 @@ def _without_footnote(cell: Any) -> str:
     return _FOOTNOTE.sub("", text_of(cell).casefold())
 
 
-def _values_by_mark(text: str, never_thousands: bool) -> dict[str, float]:
+@lru_cache(maxsize=4096)  # sizes repeat a lot
+def _values_by_mark(text: str, never_thousands: bool) -> Mapping[str, float]:
     """The value under each decimal mark with which the text is a number: "1,234" is 1234 or 1.234."""
     text = text.replace("−", "-").lstrip("'")  # a spreadsheet marks a cell as text with a leading apostrophe
     text = _GROUPING_GAP.sub(" ", text)
@@ -124,7 +126,7 @@ def _values_by_mark(text: str, never_thousands: bool) -> dict[str, float]:
 
 
 def _decimal_mark(
-    texts: dict[int, str], candidates: dict[int, dict[str, float]], where: Callable[[int], str], dot_is_decimal: bool
+    texts: dict[int, str], candidates: dict[int, Mapping[str, float]], where: Callable[[int], str], dot_is_decimal: bool
 ) -> str:
     """The decimal mark of a column, "point" or "comma". The first cell that fits only one of them settles it."""
     for values in candidates.values():
