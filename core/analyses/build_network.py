@@ -46,7 +46,8 @@ ANALYSIS = Analysis(
     help=(
         "Turns untidy pipelines into nodes and links, and lists what is wrong with them.\n"
         "Lines are joined where an end meets a line, or where they share a vertex. The tolerance closes gaps at "
-        "loose ends. Lines that only cross are not joined. Terminals, supply points and storage go to the nearest node.\n"
+        "loose ends. Lines that only cross are not joined. Terminals, supply points and storage go to the "
+        "nearest node.\n"
         "Only pipelines are needed. The problems layer is ranked by what each problem cuts off: mend rank 1 first."
     ),
     work=work,

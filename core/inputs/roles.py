@@ -46,9 +46,6 @@ def role(label: str, **about: Any) -> Any:
 
 # fmt: off
 OTHER_ROLES = {
-    "compressors": Role(
-        "Compressor stations", fields=f"ratio device id name status junction {PLACE_FIELDS} max_bar",
-        layer_words="compressors compressor stations", geometries=(POINT, TABLE), match_rank=3),
     "profile": Role(
         "Demand profile, for a winter", fields="country date month factor consumption",
         layer_words="profile", geometries=(TABLE,), match_rank=14, depth=14),

@@ -168,6 +168,11 @@ class Inputs:
         "Junctions, for pipes that name their ends", fields=f"id {PLACE_FIELDS} min_bar max_bar",
         layer_words="junctions junction", geometries=(POINT, TABLE),
         match_rank=2, is_rare=True, shapes_network=True)
+    compressors: Source | None = role(
+        "Compressor stations, valves and regulators",
+        fields=f"ratio device id name status junction {PLACE_FIELDS} max_bar",
+        layer_words="compressors compressor stations", geometries=(POINT, TABLE),
+        match_rank=3, is_rare=True, shapes_network=True)
     drawn: Source | None = role("More planned pipelines, as the explorer draws them", is_rare=True)
     # fmt: on
 

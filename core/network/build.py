@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..common import compat, geodesy
-from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.arrays import BoolArray, FloatArray
+from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count
 from ..inputs.columns.headers import ID_NAMES
@@ -18,9 +19,10 @@ from ..inputs.formats.sheets import has_column
 from ..inputs.layers.countries import WHOLE_NETWORK, Countries
 from ..inputs.layers.customers import read_customers
 from ..inputs.layers.facilities import KINDS, read_facilities
-from ..inputs.layers.hardware import read_stations
+from ..inputs.layers.hardware import read_shut_valves, read_stations
 from ..inputs.layers.junctions import Junctions, at_junctions, read_junction_limits, read_junctions
 from ..inputs.scenarios.losses import PIPE, STATION
+from ..inputs.settings import Reading
 from ..inputs.sources import Inputs, Source
 from .coasts import with_countries
 from .customers import place_customers
@@ -29,6 +31,7 @@ from .model import Network
 from .placing import place_facilities, report_far
 from .problems import Problems
 from .settings import NetworkSettings
+from .shut_valves import with_valves_shut
 from .stations import REACH_IN_TOLERANCES, place_stations
 from .stored import is_stored, nodes_of
 from .taps import NODE_PREFERENCE, Tapped, tap
@@ -40,7 +43,8 @@ class _PointLayers(NamedTuple):
     """The inputs that are points, as they were read and before they are put on nodes."""
 
     customers: pd.DataFrame | None
-    stations: pd.DataFrame | None  # compressors, valves and regulators
+    stations: pd.DataFrame | None  # compressors, valves and regulators, for pressure
+    shut_valves: pd.DataFrame | None  # those valves and regulators that are closed, for every model
     facilities: list[pd.DataFrame]  # one frame for each kind that is given
 
 
@@ -58,6 +62,8 @@ def build_network(
     untapped = build_links(inputs, junctions, settings, problems, monitor)
 
     station_km = REACH_IN_TOLERANCES * max(untapped.tolerance_km, _ON_PIPE_KM)
+    if points.shut_valves is not None:
+        untapped = with_valves_shut(untapped, points.shut_valves, station_km, problems, monitor)
     tapping = []
     customer_count = 0
     if points.customers is not None:
@@ -65,9 +71,10 @@ def build_network(
         customer_count = len(points.customers)
     if points.stations is not None:
         tapping.append((points.stations, station_km))
-    links, parents, tap_node_ids = _tap_pipes(untapped, tapping, points.facilities, people, joining.facility_km)
+    tapped = _tap_pipes(untapped, tapping, points.facilities, people, joining.facility_km)
+    links = tapped.links
     # One node id for each row of `tapping`, in its order.
-    customer_node_ids, station_node_ids = np.split(tap_node_ids, [customer_count])
+    customer_node_ids, station_node_ids = np.split(tapped.node_ids, [customer_count])
     monitor.step(0.7)
 
     nodes = _with_junctions(nodes_of(links), untapped.junctions, inputs, settings, monitor)
@@ -80,7 +87,7 @@ def build_network(
         _with_roles(nodes, facilities),
         links,
         facilities,
-        pooled_sizes=_pooled_sizes_of_parts(untapped, parents),
+        pooled_sizes=untapped.after(tapped).pooled_sizes,
         unread_stocks=_unread_stocks(points.facilities),
     )
 
@@ -123,13 +130,31 @@ def _read_points(
     if "demand" in sources:
         customers = read_customers(sources.pop("demand"), reading, monitor, settings.year, settings.for_pressure)
     stations = None
-    if settings.stations is not None:
-        stations = read_stations(located(settings.stations), reading, monitor)
+    shut_valves = None
+    if inputs.compressors is not None:
+        if settings.for_pressure:
+            stations = read_stations(located(inputs.compressors), reading, monitor)
+        shut_valves = _read_shut_valves(inputs.compressors, located, reading, monitor)
     facilities = [
         read_facilities(source, kind, countries.codes, reading, monitor, settings.for_winter, settings.for_pressure)
         for kind, source in sources.items()
     ]
-    return _PointLayers(customers, stations, facilities)
+    return _PointLayers(customers, stations, shut_valves, facilities)
+
+
+def _read_shut_valves(
+    source: Source, located: Callable[[Source], Source], reading: Reading, monitor: Monitor
+) -> pd.DataFrame | None:
+    """The closed valves among the stations, or None if there are none.
+
+    Only pressure cannot do without that layer, so elsewhere an error in it stops no run.
+    """
+    try:
+        valves = read_shut_valves(located(source), reading)
+    except InputError as error:
+        monitor.warn(f"{error} Until then, any closed valve in it is not heeded.")
+        return None
+    return valves if len(valves) else None
 
 
 def _tap_pipes(
@@ -166,9 +191,8 @@ def _tap_pipes(
         places.append(people)
         reaches_km.append(np.full(len(people), _ON_PIPE_KM))
         is_planned.append(np.zeros(len(people), dtype=bool))
-    tapped = tap(
-        links.frame, np.vstack(places), np.concatenate(reaches_km), links.tolerance_km, np.concatenate(is_planned)
-    )
+    step_km = max(links.tolerance_km, _ON_PIPE_KM)
+    tapped = tap(links.frame, np.vstack(places), np.concatenate(reaches_km), step_km, np.concatenate(is_planned))
 
     junction_names = [name for layer, _ in tapping for name in layer["junction"]]
     junction_ids = np.array([links.junctions.get(name, -1) for name in junction_names], dtype=int)
@@ -205,13 +229,6 @@ def _with_roles(nodes: pd.DataFrame, facilities: pd.DataFrame) -> pd.DataFrame:
     return nodes.assign(role=role)
 
 
-def _pooled_sizes_of_parts(untapped: Links, parents: IntArray) -> pd.DataFrame | None:
-    """Each part of a tapped link has the size of the link that it was cut from."""
-    if untapped.pooled_sizes is None:
-        return None
-    return untapped.pooled_sizes.iloc[parents].reset_index(drop=True)
-
-
 def _unread_stocks(facility_layers: list[pd.DataFrame]) -> tuple[tuple[str, str], ...]:
     """Pairs of a kind of facility and the reason why its fill or tank cannot be read."""
     return tuple((layer["kind"].iloc[0], layer["unread"].iloc[0]) for layer in facility_layers if "unread" in layer)
@@ -219,7 +236,7 @@ def _unread_stocks(facility_layers: list[pd.DataFrame]) -> tuple[tuple[str, str]
 
 def _kinds_with_id_field(inputs: Inputs, settings: NetworkSettings) -> frozenset[str]:
     """The kinds of asset whose `source_id` comes from a field, and is not a row number."""
-    sources = {PIPE: inputs.pipelines, STATION: settings.stations, **{kind: getattr(inputs, kind) for kind in KINDS}}
+    sources = {PIPE: inputs.pipelines, STATION: inputs.compressors, **{kind: getattr(inputs, kind) for kind in KINDS}}
     kinds = {kind for kind, source in sources.items() if source is not None and has_column(source, ID_NAMES)}
     if settings.fields.id_field:
         kinds.add(PIPE)

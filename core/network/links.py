@@ -31,18 +31,26 @@ from .problems import Problems
 from .repeats import report_repeats
 from .settings import Joining, NetworkSettings, Sizing
 from .stored import is_stored, is_unedited, read_links, stored_frame
+from .taps import Tapped
 from .zones import with_zones_of_parts
 
 _TIE_OF_WIDTH = 0.01  # with customers, the default reach of a loose planned end is at most this share of the width
 
 
 class Links(NamedTuple):
-    """The links before any customer or facility taps them."""
+    """The links, with what is known of how they were joined."""
 
     frame: pd.DataFrame  # the links layer
     pooled_sizes: pd.DataFrame | None  # their `capacity` and `cap_source` where supply is pooled
     tolerance_km: float  # the joining tolerance in use
     junctions: dict[str, int]  # the node id of each named junction
+
+    def after(self, tapped: Tapped) -> Links:
+        """Returns the links as they were tapped. Each part has the pooled size of the link that it was cut from."""
+        if self.pooled_sizes is None:
+            return self._replace(frame=tapped.links)
+        pooled_sizes = self.pooled_sizes.iloc[tapped.parents].reset_index(drop=True)
+        return self._replace(frame=tapped.links, pooled_sizes=pooled_sizes)
 
 
 def build_links(

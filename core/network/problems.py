@@ -31,6 +31,7 @@ KINDS = {
     "crossing_joined": "Crossing joined",
     "tied": "Planned end tied",
     "no_country": "Node in no country",
+    "shut_valve": "Closed valve",
     "loop": "Loop dropped",
     "thin": "Under the minimum diameter",
     "closed": "Cancelled or retired",

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from ..common.settings import Settings, setting
 from ..inputs.settings import PipeFields, Reading
-from ..inputs.sources import Source
 
 # For each capacity rule, the mcm/y of a pipe of one inch.
 # The paper's is fitted to its total trade. 1.4 is a pipe from 70 to 45 bar over 150 km.
@@ -89,4 +88,3 @@ class NetworkSettings(NamedTuple):
     year: int = 0  # of the customers' volumes
     for_winter: bool = False  # whether what only a winter needs of the facilities is read
     for_pressure: bool = False  # whether pressure limits and hardware are read
-    stations: Source | None = None  # compressors and the like, as points

@@ -16,7 +16,6 @@ from .zones import with_zones_of_parts
 
 NODE_PREFERENCE = 1.5  # a facility stays at a node unless that is this many times as far as a pipe
 _FIRST_REACH_KM = 0.03  # the search for the nearest pipe starts with this radius
-_MIN_STEP_KM = 0.001  # taps on one pipe lie at least this far apart
 
 
 class Tapped(NamedTuple):
@@ -39,7 +38,6 @@ def tap(links: pd.DataFrame, places: FloatArray, reach_km: FloatArray, step_km: 
     contacts = _nearest_contacts(lines, is_operating, places, reach_km)
     if not len(contacts.place):
         return Tapped(links, np.arange(len(links)), node_ids)
-    step_km = max(step_km, _MIN_STEP_KM)
     end_ids = links[["from_node", "to_node"]].to_numpy(int)
     first_new_id = end_ids.max() + 1
 

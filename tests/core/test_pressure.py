@@ -21,8 +21,8 @@ def world(pipes, *sinks, **source):
 
 
 def run(given, scenario=None, stations=None, **options):
-    layers = {"compressors": stations} if stations else None
-    return job("pressure", given, scenario, layers, **({"min_pressure": "45"} | options))
+    more = {"compressors": stations} if stations else {}
+    return job("pressure", given | more, scenario, **({"min_pressure": "45"} | options))
 
 
 def got(found):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
+from ...analysis import FLOW_NUMBERS, Analysis, Request
 from ...inputs.scenarios.scenario import Scenario
 from ...network.settings import Sizing
 from ...presenting.maps import problems_layer
@@ -22,12 +22,6 @@ from .settings import Hydraulics
 from .solution import solve
 from .styles import ALIASES
 
-COMPRESSORS = LayerInput(
-    "compressors",
-    "Compressor stations",
-    'Points on pipes, with a "ratio". A field "device" can make one a valve or a regulator.',
-    from_folder=True,
-)
 _UNSETTLED = "Not final: the search did not settle"  # opens the warning, and is the banner of the maps
 
 
@@ -74,8 +68,7 @@ def work(request: Request) -> Outputs:
 def _study_for_pressure(request: Request) -> Study:
     """Builds the network with its stations and devices, and notes it in the request."""
     monitor = request.monitor
-    stations = request.layers.get("compressors")
-    study = build_study(request.inputs, request.options, monitor.part(0, 0.1), for_pressure=True, stations=stations)
+    study = build_study(request.inputs, request.options, monitor.part(0, 0.1), for_pressure=True)
     request.built.append(study)
     if request.options[Pooling].days:
         return study.fitted_for_storage(monitor)
@@ -105,7 +98,7 @@ ANALYSIS = Analysis(
     ),
     work=work,
     command="pressure",
-    more_inputs=(COMPRESSORS,),
+    needs=("compressors",),
     stages=(*BUILDING, Removal, Pooling, Hydraulics, MapSettings),
     layers=(LINKS, NODES, STATIONS, CUSTOMERS, FACILITIES, COUNTRIES, LAND, OUTAGES, PROBLEMS),
     numbers={**FLOW_NUMBERS, "residual": "Maximum error of an equation (bar)"},

@@ -85,11 +85,11 @@ def _stations(disrupted: DisruptedNetwork, settings: Hydraulics) -> tuple[IntArr
     if stations is None:
         return station_at_node, np.zeros(0)
 
-    # A compressor that is lost is bypassed. A valve or a regulator that is lost, or closed, is shut.
+    # A compressor that is lost is bypassed. A valve or a regulator that is lost is shut.
     share_left = disrupted.station_share
     intact_ratio = stations["ratio"].fillna(settings.station_ratio).to_numpy(float)
     compressor_ratio = 1 + (intact_ratio - 1) * np.nan_to_num(share_left)
-    is_open = ~stations["is_shut"].to_numpy(bool) & (share_left > 0)
+    is_open = share_left > 0
     is_compressor = (stations["kind"] == COMPRESSOR).to_numpy(bool)
     max_ratio = np.where(is_compressor, compressor_ratio, is_open)
 

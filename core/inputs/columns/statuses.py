@@ -26,14 +26,15 @@ STATUS_NAMES = ("status", "pipe_status", "lifecycle")  # the usual headers of th
 _WORDS = {  # squashed, and separated by spaces
     OPERATING: "operating operational operation inoperation inservice active existing built inuse open "
     "present commissioned functional online live existente enoperacion emoperacao operacao operativo enservicio "
-    "inbetrieb betrieb enservice enexploitation inesercizio esistente inbedrijf ativo activo",
+    "inbetrieb betrieb enservice enexploitation inesercizio esistente inbedrijf ativo activo "
+    "normallyopen offen",
     PLANNED: "planned proposed construction underconstruction inconstruction preconstruction future "
     "announced permitted approved fid prefid project projected indevelopment speculative discovered underdevelopment "
     "development beingbuilt geplant planung imbau inbau projete enprojet enconstruction planejado planeado "
     "proyectado emconstrucao enconstruccion inprogetto incostruzione",
     CLOSED: "closed cancelled canceled shelved retired mothballed idle idled decommissioned abandoned "
     "disused inactive suspended dismantled outofservice shutin notinuse removed stillgelegt ausserbetrieb "
-    "horsservice desativado inativo fueradeservicio dismesso",
+    "horsservice desativado inativo fueradeservicio dismesso shut normallyclosed geschlossen",
 }
 _STATUSES = {word: status for status, words in _WORDS.items() for word in words.split()}
 # Squashed headers that can only mean the stage of an asset's life, unlike "survey status" or "valve status".

@@ -43,6 +43,7 @@ _PIPE_WORDS = ("", "pipe")
 
 # What the fields may be called, in order of preference.
 _DEVICE_NAMES = ("device", "element", "kind", "type")
+_VALVE_STATUS_NAMES = ("valve_status", "valve_state", "valve_position", "normal_position", "normal_status")
 _RATIO_NAMES = ("ratio", "max_ratio", "pressure_ratio", "compression_ratio")
 
 
@@ -105,25 +106,12 @@ def _roughness_unit_in_mm(table: Table, column: str | None, monitor: Monitor) ->
 def read_stations(source: Source, reading: Reading, monitor: Monitor) -> pd.DataFrame:
     """Returns a row for each device that is known by its place. It is a compressor, unless a field says otherwise.
 
-    A closed compressor lets gas pass. Any other closed device blocks it, and so must stay in the network: its status
-    becomes operating, and `is_shut` is set.
+    A closed compressor lets gas pass. Any other closed device parts the network, and stays in it to be shown: it is
+    given as operating.
     """
     table = as_layer(source, reading)
-    places = lonlat_of(table, "compressor stations")
-    devices = read_devices(table)
-    stations = pd.DataFrame(
-        {
-            "kind": np.where(devices == "", COMPRESSOR, devices).astype(object),
-            "source_id": source_ids(table, find_column(table.frame, ID_NAMES)),
-            "name": table.texts(find_column(table.frame, NAME_NAMES)),
-            "where": [table.where(position) for position in range(len(table))],
-            "status": read_statuses(table, find_column(table.frame, STATUS_NAMES), OPERATING, reading.status_words),
-            "junction": junction_ids(table, AT),
-            "ratio": _read_compression_ratios(table, reading),
-            **read_limits(table, reading, monitor, (MAX_PRESSURE_FIELD,)),
-            "lon": places[:, 0],
-            "lat": places[:, 1],
-        }
+    stations = _read_places_and_statuses(table, reading).assign(
+        ratio=_read_compression_ratios(table, reading), **read_limits(table, reading, monitor, (MAX_PRESSURE_FIELD,))
     )
     is_passive = stations["kind"] != COMPRESSOR
     is_closed = stations["status"] == CLOSED
@@ -138,8 +126,31 @@ def read_stations(source: Source, reading: Reading, monitor: Monitor) -> pd.Data
             f"{table.name}: gas passes {count(closed_compressors, 'closed compressor')} without being compressed."
         )
     report_reading(table, monitor)
-    is_shut = is_closed & is_passive
-    return stations.assign(is_shut=is_shut, status=stations["status"].mask(is_shut, OPERATING))
+    return stations.assign(status=stations["status"].mask(is_closed & is_passive, OPERATING))
+
+
+def read_shut_valves(source: Source, reading: Reading) -> pd.DataFrame:
+    """Returns a row for each valve or regulator among the stations that is closed."""
+    stations = _read_places_and_statuses(as_layer(source, reading), reading)
+    return stations[(stations["kind"] != COMPRESSOR) & (stations["status"] == CLOSED)].reset_index(drop=True)
+
+
+def _read_places_and_statuses(table: Table, reading: Reading) -> pd.DataFrame:
+    places = lonlat_of(table, "compressor stations")
+    devices = read_devices(table)
+    status_column = find_column(table.frame, (*STATUS_NAMES, *_VALVE_STATUS_NAMES))
+    return pd.DataFrame(
+        {
+            "kind": np.where(devices == "", COMPRESSOR, devices).astype(object),
+            "source_id": source_ids(table, find_column(table.frame, ID_NAMES)),
+            "name": table.texts(find_column(table.frame, NAME_NAMES)),
+            "where": [table.where(position) for position in range(len(table))],
+            "status": read_statuses(table, status_column, OPERATING, reading.status_words),
+            "junction": junction_ids(table, AT),
+            "lon": places[:, 0],
+            "lat": places[:, 1],
+        }
+    )
 
 
 def _read_compression_ratios(table: Table, reading: Reading) -> FloatArray:
