@@ -66,6 +66,26 @@ def eurostat_balances(
     return Stated(consumption=consumption, production=production, where=dict(zip(volumes["geo"], volumes["where"])))
 
 
+def monthly_consumption(observations: pd.DataFrame, name: str, codes: CountryCodes, reading: Reading) -> pd.DataFrame:
+    """Returns a row for each country and month, with `geo`, `year`, `month` and the inland consumption as `mcm`."""
+    remedy = 'Download nrg_cb_gasm for natural gas, with "Inland consumption - observed".'
+    if not is_balance(observations):
+        raise InputError(f"{name} is not one of Eurostat's balances. {remedy}")
+    observations = _of_countries(_of_gas_items(observations, name), name, codes)
+    observations = _once_each(_with_years(observations))
+    observations = observations[observations["is_monthly"] & (observations["item"] != _PRODUCTION)]
+    if observations.empty:
+        raise InputError(f"{name} has no consumption by the month. {remedy}")
+    figures = in_mcm(observations, name, "", reading)
+    figures = figures.assign(
+        year=figures["year"].astype(int),
+        month=figures["time"].str[-2:].astype(int),
+        is_calculated=figures["item"] == _CALCULATED,
+    )
+    best_first = figures.sort_values(["is_calculated", "is_energy", "unit"], kind="stable")
+    return best_first.drop_duplicates(["geo", "year", "month"])
+
+
 def _of_gas_items(observations: pd.DataFrame, name: str) -> pd.DataFrame:
     """The figures of natural gas that are one of the `_ITEMS`, with that as `item`."""
     item_of_text = {

@@ -23,6 +23,8 @@ from ..columns.numbers import read_numbers
 from ..columns.quantities import not_negative, read_gas
 from ..columns.units import DAYS_A_YEAR, gas_unit
 from ..formats.sheets import table_of_figures
+from ..publishers.eurostat_files import read_observations
+from ..publishers.eurostat_profile import eurostat_profile
 from ..settings import Reading
 from ..sources import Source, Table, text_of
 
@@ -62,6 +64,10 @@ def read_profile(
     A table of volumes is divided by `consumption`, in mcm/y, and is not scaled to add up to it. Countries that consume
     nothing are left out. A table that names no country gives one profile, under EVERYWHERE.
     """
+    observations = read_observations(source, monitor)
+    if observations is not None:
+        return eurostat_profile(observations, source.name, codes, days, consumption, reading, monitor)
+
     table = table_of_figures(source, _is_header, _WANTED, monitor)
     country_column = _country_column(table, codes)
     table = _without_totals(table, country_column, codes)
