@@ -252,6 +252,9 @@ class Analysis:
         is_pooled = self._is_pooled(request.options)
         run = Run(request.options, is_pooled, given_roles, study, request.asked, outputs.is_anyone_short)
         new_warnings = list(idle_options(self.stages, run, self.ignores))
+        for export in (request.inputs.agsi, request.inputs.alsi):
+            if export is not None and self.group == "steps" and study is None:
+                new_warnings.append(f"{export.name} has no effect on this step. Give it to the analysis itself.")
         if request.is_future_set and request.changes.build:
             new_warnings.append(FUTURE_WITH_BUILD)
         for text in new_warnings:

@@ -123,13 +123,14 @@ def load_study(
     `data` is a folder whose files are named after the inputs, and `case="europe"` a built-in one. Keywords give single
     inputs, such as `trade="2021.csv"`, and options, such as `tolerance=250`. With no input at all the sample is used.
     """
-    from .files.reading import open_inputs  # needs libraries that QGIS does not ship
+    from .files.reading import open_inputs, paths_with_updates  # needs libraries that QGIS does not ship
 
     files = {name: settings.pop(name, None) for name in INPUT_NAMES}
     options = options_of(**settings)
     monitor = Monitor.of(feedback)
     folder = folder_of(data, files, monitor, case)
     paths = choose_inputs(folder, files, monitor)
+    paths = paths_with_updates(paths, INPUT_NAMES, folder, "", options[Reading])
     inputs = open_inputs(paths, options[Reading], monitor)
     built = study.build_study(inputs, options, monitor)
     return Study(replace(built, credit=credit_of(paths.values())))

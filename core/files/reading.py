@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, Callable
 
@@ -26,6 +26,7 @@ from ..inputs.formats.workbooks import read_workbook
 from ..inputs.publishers.gaslib import is_gaslib, read_gaslib
 from ..inputs.settings import Reading
 from ..inputs.sources import BEND_METRES, Inputs, Raster, Source, Table, check_degrees, no_crs
+from ..inputs.updates import with_updates_apart
 
 _SURELY_FEW_BYTES = 50_000_000  # GeoJSON up to this size is read without counting its features first
 _MAX_READER_WARNINGS = 3  # that are passed on, for each file
@@ -33,6 +34,17 @@ _ANY_GEOMETRY_WITH_Z = 2**31  # GDAL's code for the type of such a layer
 
 # pyogrio refuses such a layer only for want of a name for its type. It reads the features well.
 getattr(getattr(pyogrio, "_geometry", None), "GEOMETRY_TYPES", {}).setdefault(_ANY_GEOMETRY_WITH_Z, "Unknown")
+
+
+def paths_with_updates(
+    paths: Mapping[str, Any], roles: Collection[str], data: str | Path | None, case: str, reading: Reading
+) -> dict[str, Any]:
+    """Returns the paths by role, with the tables that update an input set apart. See `with_updates_apart`."""
+
+    def read(path: Any, role: str) -> Source:
+        return _open(str(path), role, reading, Monitor())
+
+    return with_updates_apart(paths, roles, data, case, hold=lambda path, _: path, location_of=str, read=read)
 
 
 def open_inputs(paths: Mapping[str, Any], reading: Reading, monitor: Monitor) -> Inputs:

@@ -175,6 +175,9 @@ class Inputs:
         match_rank=3, is_rare=True, shapes_network=True)
     drawn: Source | None = role("More planned pipelines, as the explorer draws them", is_rare=True)
     # fmt: on
+    # GIE's exports, which update the storage sites and the terminals. They have no flags: see `updates.py`.
+    agsi: Source | None = None
+    alsi: Source | None = None
 
     def need(self, name: str) -> Any:
         """Returns the input of this name, and refuses to go on without it."""
@@ -184,7 +187,7 @@ class Inputs:
         return value
 
 
-STUDY_ROLES: dict[str, Role] = {each.name: each.metadata["role"] for each in fields(Inputs)}
+STUDY_ROLES: dict[str, Role] = {each.name: each.metadata["role"] for each in fields(Inputs) if each.metadata}
 ROLES = STUDY_ROLES | OTHER_ROLES
 
 

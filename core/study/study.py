@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from ..demand.towns import with_link_names
 from ..inputs.columns.country_codes import LNG
 from ..inputs.columns.statuses import OPERATING
 from ..inputs.layers.countries import Countries, no_countries, read_countries
+from ..inputs.publishers.gie_update import updated_facilities
 from ..inputs.scenarios.scenario import Scenario
 from ..inputs.settings import CountryLayer, PipeFields, Reading, TradeTable
 from ..inputs.sources import Inputs
@@ -204,12 +206,14 @@ def build_study(
     monitor: Monitor,
     needs_demand: bool = True,
     fit_again: bool = False,
+    start: date | None = None,
     **purpose: Any,
 ) -> Study:
     """Reads the inputs, builds the network, places the people on it, and returns the study.
 
     If a table of borders is given, the network is fitted to it. `fit_again` does so even if its links are fitted
-    already. `purpose` is what NetworkSettings has for a winter, or for pressure.
+    already. `start` is the gas day to take from GIE's exports. `purpose` is what NetworkSettings has for a winter, or
+    for pressure.
     """
     check_inputs(inputs, needs_demand=needs_demand)
     reading = options[Reading]
@@ -226,6 +230,10 @@ def build_study(
     people_points = people.points if isinstance(people, FeaturePeople) else None
     network, problems = build_network(inputs, countries, settings, monitor.part(0.05, 0.3), people_points)
     network = with_link_names(network, inputs, people, reading, monitor)
+    sites = updated_facilities(
+        network.facilities, inputs, countries.codes, start, settings.for_winter, reading, monitor
+    )
+    network = replace(network, facilities=sites)
 
     fit = None
     if borders:

@@ -16,11 +16,12 @@ from ..core.analysis import Request
 from ..core.common.feedback import Monitor
 from ..core.common.settings import declared
 from ..core.download.fetching import download
-from ..core.files.reading import open_inputs, open_source
+from ..core.files.reading import open_inputs, open_source, paths_with_updates
 from ..core.files.writing import check_folder, write_outputs
 from ..core.inputs.cases import copy_case
 from ..core.inputs.folder import credit_of, split_layer_name
 from ..core.inputs.settings import Reading
+from ..core.inputs.updates import EXPORTS
 from .commands import chosen, parser
 from .console import Console
 from .executors import executor_for
@@ -67,8 +68,9 @@ def _run_analysis(flags: dict[str, Any], monitor: Monitor) -> list[str]:
     if not flags.get("scenarios"):
         flags["scenarios"] = analysis.scenarios_of(flags["case"], changes)
     files = analysis.files(flags["data"], flags, monitor, flags["case"])
-    study_paths = {role: path for role, path in files.items() if role in analysis.inputs}
-    other_paths = {role: path for role, path in files.items() if role not in analysis.inputs}
+    files = paths_with_updates(files, analysis.inputs, flags["data"], flags["case"], options[Reading])
+    study_paths = {role: path for role, path in files.items() if role in (*analysis.inputs, *EXPORTS)}
+    other_paths = {role: path for role, path in files.items() if role not in study_paths}
     out_folder = Path(flags["out"])
     input_paths = [path for path, _ in map(split_layer_name, files.values())]
     check_folder(out_folder, input_paths, analysis)

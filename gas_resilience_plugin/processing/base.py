@@ -32,6 +32,7 @@ from ..core.inputs.folder import credit_of
 from ..core.inputs.publishers.gaslib import companion_inputs
 from ..core.inputs.settings import Reading
 from ..core.inputs.sources import Inputs
+from ..core.inputs.updates import EXPORTS, with_updates_apart
 from ..core.presenting.outputs import Outputs, csv_text
 from ..core.presenting.run_record import RunRecord
 from ..core.study.study import Study
@@ -147,7 +148,7 @@ class AnalysisAlgorithm(Described):
         monitor = Monitor(Relay(feedback or QgsProcessingFeedback()))
         with as_processing_errors():
             options = chosen_options(self, self.analysis, parameters, context)
-            held = self._all_inputs(parameters, context, monitor)
+            held = self._all_inputs(parameters, context, options[Reading], monitor)
             locations = [layer.location for layer in held.values()]
             targets = self._check_targets(parameters, locations, context, monitor)
             request = Request(
@@ -192,7 +193,9 @@ class AnalysisAlgorithm(Described):
             return parameters | {"SCENARIOS": table}
         return parameters
 
-    def _all_inputs(self, parameters: Values, context: QgsProcessingContext, monitor: Monitor) -> dict[str, Held]:
+    def _all_inputs(
+        self, parameters: Values, context: QgsProcessingContext, reading: Reading, monitor: Monitor
+    ) -> dict[str, Held]:
         """Returns the chosen layers by role, with the files that a folder, a case or a GasLib network adds."""
         folder = self.parameterAsFile(parameters, "DATA", context)
         case = declare.chosen_case(self, parameters, context)
@@ -201,7 +204,15 @@ class AnalysisAlgorithm(Described):
         if folder or case or not is_any_chosen:
             paths = self.analysis.files(folder, self._held, monitor, case) | paths
         added = {role: hold_file(path, role, context) for role, path in paths.items() if role not in self._held}
-        return added | self._held
+        return with_updates_apart(
+            added | self._held,
+            self.analysis.inputs,
+            folder,
+            case,
+            hold=lambda path, role: hold_file(path, role, context),
+            location_of=lambda layer: layer.location,
+            read=lambda layer, _: layer.read(reading, monitor.quiet()),
+        )
 
     def _check_targets(
         self, parameters: Values, input_locations: list[str], context: QgsProcessingContext, monitor: Monitor
@@ -224,7 +235,7 @@ class AnalysisAlgorithm(Described):
 
         `earlier_checksums` are those of the run that the explorer asks from.
         """
-        stamps = {role: layer.stamp for role, layer in held.items() if role in self.analysis.inputs}
+        stamps = {role: layer.stamp for role, layer in held.items() if role in (*self.analysis.inputs, *EXPORTS)}
         may_reuse = bool(earlier_checksums) and not self.analysis.builds_alone
         what_if = self.analysis.asked_by(request.options)
         inputs, input_checksums, built = _recall_or_read(request, held, stamps, may_reuse, bool(what_if))

@@ -13,6 +13,7 @@ from ...inputs.scenarios.scenario import Scenario
 from ...inputs.settings import Reading
 from ...inputs.tables.curves import read_curve
 from ...inputs.tables.profiles import EVERYWHERE, read_profile
+from ...inputs.updates import USUAL_PROFILE
 from ...presenting.maps import facilities_layer, plain_links_layer, summary_header
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.settings import DisplayUnit
@@ -20,7 +21,7 @@ from ...presenting.units import rate_figure, unit
 from ...study.settings import BUILDING, Pooling, Removal
 from ...study.study import Study, build_study
 from .brief import winter_brief
-from .calendar import Calendar, calendar_of
+from .calendar import Calendar, calendar_of, given_start
 from .findings import findings_of_all_winters
 from .layers import ALIASES, COUNTRY_DAYS, CUSTOMER_DAYS, DAYS, STORES, WINTERS, winter_layers
 from .settings import Season
@@ -43,7 +44,7 @@ def work(request: Request) -> Outputs:
     curve = read_curve(season.curve, options[Reading], monitor)
     scenarios = _scenarios(request)
 
-    study = build_study(request.inputs, options, monitor.part(0, 0.1), for_winter=True)
+    study = build_study(request.inputs, options, monitor.part(0, 0.1), start=given_start(season), for_winter=True)
     request.built.append(study)
     study = study.fitted_for_storage(monitor)
     calendar = calendar_of(season, study.region.network.facilities, monitor)
@@ -83,6 +84,14 @@ def _demand_profile(request: Request, study: Study, calendar: Calendar) -> dict[
     consumption = {code: balance.consumption for code, balance in study.balance.items()}
     reading = request.options[Reading]
     profile = read_profile(request.layers["profile"], codes, calendar.days, consumption, reading, monitor)
+    lacking = {code: volume for code, volume in consumption.items() if volume and code not in profile}
+    if lacking and USUAL_PROFILE in request.layers:
+        source = request.layers[USUAL_PROFILE]
+        usual = read_profile(source, codes, calendar.days, consumption, reading, monitor.quiet())
+        kept = [code for code in lacking if code in usual or EVERYWHERE in usual]
+        profile |= {code: usual[code if code in usual else EVERYWHERE] for code in kept}
+        if kept:
+            monitor.warn(f"Eurostat's table lacks {listing(map(codes.name, kept), 20)}, where {source.name} stays.")
     flat = [code for code, volume in consumption.items() if volume and code not in profile]
     if flat and EVERYWHERE not in profile:
         monitor.warn(f"The profile lacks {listing(map(codes.name, flat), 20)}, whose demand is flat.")

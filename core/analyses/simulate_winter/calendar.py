@@ -34,15 +34,15 @@ def calendar_of(season: Season, sites: pd.DataFrame, monitor: Monitor) -> Calend
     return Calendar(days, in_crisis, is_cold)
 
 
+def given_start(season: Season) -> date | None:
+    """Returns START as a date, or None if it is not set."""
+    return _read_date(season.start, "START") if season.start else None
+
+
 def _first_date(season: Season, sites: pd.DataFrame, monitor: Monitor) -> date:
     """START, else the date of the stocks, else 1 October of this year."""
     stock_date = _latest_fill_date(sites)
-    if season.start:
-        start = _read_date(season.start, "START")
-    elif stock_date:
-        start = stock_date
-    else:
-        start = date(date.today().year, 10, 1)
+    start = given_start(season) or stock_date or date(date.today().year, 10, 1)
     if stock_date and stock_date != start and season.fill is None:
         monitor.warn(
             f"The stocks are those of {stock_date}, and the winter starts with them on {start}. Set FILL for another "

@@ -22,6 +22,8 @@ from ..layers.countries import PROTECTED_NAMES
 from ..layers.stated import FILL_NAMES, VOLUMES, Stated, by_country
 from ..publishers.eurostat_balances import eurostat_balances, is_balance
 from ..publishers.eurostat_files import read_observations
+from ..publishers.gie import agsi_balances
+from ..publishers.gie_columns import AGSI, platform_of
 from ..settings import Reading
 from ..sources import Source, Table
 
@@ -51,6 +53,8 @@ def read_balances(source: Source, codes: CountryCodes, year: int, reading: Readi
 
     Of several years, `year` is read, or the latest if that is 0. Several rows of one country are its parts.
     """
+    if platform_of(source) == AGSI:
+        return agsi_balances(source, codes, reading, monitor)
     observations = read_observations(source, monitor)
     if observations is not None and is_balance(observations):
         return eurostat_balances(observations, source.name, codes, year, reading, monitor)
