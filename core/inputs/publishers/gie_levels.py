@@ -21,7 +21,7 @@ _UNTOLD = ""  # an operator or a site
 EIC_NAMES = ("eic", "eic_code", "facility_eic", "facility_code")
 EIC = re.compile(r"\d\d[A-Z][A-Z0-9-]{13}")  # an Energy Identification Code; its third letter is X for a company
 _TYPES = {
-    **dict.fromkeys(("eu", "noneu", "ne", "ai", "additionalinformation"), TOTAL),
+    **dict.fromkeys(("total", "eu", "noneu", "ne", "ai", "additionalinformation"), TOTAL),
     "country": COUNTRY,
     **dict.fromkeys(("company", "operator", "sso", "lso"), OPERATOR),
     **dict.fromkeys(("facility", "site", "terminal"), SITE),
@@ -103,7 +103,7 @@ def _level_of_name(name: str, codes: CountryCodes) -> str:
     code = codes.find(name)
     if code is None or code == LNG:
         # A company may well be called "Total ...".
-        is_total = squash(name) == "total" or (is_total_or_group(name, codes) and not squash(name).startswith("total"))
+        is_total = is_total_or_group(name, codes) and not squash(name).startswith("total")
         return TOTAL if is_total or _TYPES.get(squash(name)) == TOTAL else _UNTOLD
     # NAM is a Dutch operator, and not Namibia.
     is_initials = len(squash(name.partition("(")[0])) == 3 and not codes.exactly(code)

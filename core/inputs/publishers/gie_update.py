@@ -135,7 +135,7 @@ def _report_rows(
     countries = sorted({*export.totals.index, *unmatched["country"]} - {*sites["country"], ""})
     left_out = [*map(codes.name, countries), *unmatched["name"][unmatched["country"] == ""]]
     if left_out:
-        monitor.warn(f"{export.name}: not used, with no {noun} in the layer, is the rest of {listing(left_out, 20)}.")
+        monitor.warn(f"{export.name}: left out, with no {noun} in the layer, is {listing(left_out, 20)}.")
 
 
 def _report_sites(export: Export, old: pd.DataFrame, spread: Spread, codes: CountryCodes, monitor: Monitor) -> None:
@@ -189,7 +189,7 @@ def _totals_in_words(sites: pd.DataFrame, platform: str) -> str:
         sendout = amount(sites["capacity"].sum() / DAYS_A_YEAR)
         return f": {sendout} mcm/d of send-out capacity, and {amount(sites['tank'].sum())} mcm in their tanks"
     gas = (sites["fill"].clip(upper=1.0) * sites["stock"]).sum()
-    return f": they hold {amount(gas)} mcm, of {amount(sites['stock'].sum())} mcm of working gas"
+    return f": {amount(gas)} mcm in stock, of {amount(sites['stock'].sum())} mcm of working gas"
 
 
 def _labels(sites: pd.DataFrame) -> list[str]:
