@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from .errors import Cancelled
 
@@ -37,6 +38,14 @@ class _Quiet(Feedback):
         return self._wrapped.is_cancelled()
 
 
+class ColumnReading(NamedTuple):
+    """How one column of an input was read."""
+
+    layer: str
+    column: str
+    how: str  # such as "the diameter, in mm", or "" if it was not used
+
+
 @dataclass(frozen=True)
 class Monitor:
     """One stage's share of the progress bar. It also keeps the warnings for the result."""
@@ -45,6 +54,7 @@ class Monitor:
     start: float = 0.0  # the share of the whole run, from 0 to 1, that is done when the stage starts
     end: float = 1.0  # and when it ends
     warnings: list[str] = field(default_factory=list)  # each once; the parts of a stage share this list
+    columns: list[ColumnReading] = field(default_factory=list)  # of the layers read so far; the parts share it too
 
     @classmethod
     def of(cls, feedback: Feedback | Monitor | None) -> Monitor:
@@ -59,7 +69,7 @@ class Monitor:
 
     def quiet(self) -> Monitor:
         """Returns a monitor that logs nothing and keeps its warnings, for the caller to pass on as it sees fit."""
-        return replace(self, feedback=_Quiet(self.feedback), warnings=[])
+        return replace(self, feedback=_Quiet(self.feedback), warnings=[], columns=[])
 
     def step(self, fraction: float) -> None:
         """Reports progress within the stage, from 0 to 1, and stops here if the user has cancelled."""

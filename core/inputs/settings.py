@@ -20,6 +20,9 @@ class Reading(Settings):
     calorific_value: float = setting(
         11.0, "Gross calorific value (kWh per cubic metre)", "Turns energy into volume.",
         minimum=1, maximum=20)
+    gas_density: float | None = setting(
+        None, "Density of the gas at 0 °C (kg/m³)", "Turns kilograms into volume. If left out, 0.78.",
+        minimum=0.05, maximum=3, optional=True)
     fields: str = setting(
         "", "Fields of any input",
         'For those that are not found by name, as in "demand.demand=Vazao [m3/d]; lng.name=Site". The unit is '

@@ -32,6 +32,8 @@ class Table:
     is_shapefile: bool = False  # then even a name that looks whole may have been cut
     notes: tuple[str, ...] = ()  # the titles and footnotes of a sheet
     used: set[str] = field(default_factory=set, compare=False)  # the columns that have been read
+    meanings: dict[str, str] = field(default_factory=dict, compare=False)  # by column, what it was taken for
+    units: dict[str, str] = field(default_factory=dict, compare=False)  # by column, the unit that it was read in
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -57,6 +59,14 @@ class Table:
         if column is None:
             return [""] * len(self)
         return [text_of(value) for value in self.frame[column].tolist()]
+
+    def note(self, column: str | None, meaning: str = "", unit: str = "") -> str | None:
+        """Returns the column, if any, and notes for the check of the inputs what it is taken for, or in which unit."""
+        if column and meaning:
+            self.meanings[column] = meaning
+        if column and unit:
+            self.units[column] = unit
+        return column
 
     def shapes(self, what: str) -> Sequence[BaseGeometry | None]:
         """Returns the shape of each row, and refuses a table with none. `what` says what it should hold."""

@@ -13,6 +13,7 @@ from ..common.arrays import BoolArray, FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count
+from ..inputs.columns.cubic_metres import in_one_kind_of_cubic_metre
 from ..inputs.columns.headers import ID_NAMES
 from ..inputs.columns.statuses import CLOSED, PLANNED
 from ..inputs.formats.sheets import has_column
@@ -58,8 +59,9 @@ def build_network(
     problems = Problems()
     joining = settings.joining
     junctions = {} if inputs.junctions is None else read_junctions(inputs.junctions, settings.reading)
-    points = _read_points(inputs, junctions, countries, settings, monitor)
-    untapped = build_links(inputs, junctions, settings, problems, monitor)
+    with in_one_kind_of_cubic_metre() as cubic_metre:
+        points = _read_points(inputs, junctions, countries, settings, monitor)
+        untapped = build_links(inputs, junctions, settings, problems, monitor)
 
     station_km = REACH_IN_TOLERANCES * max(untapped.tolerance_km, _ON_PIPE_KM)
     if points.shut_valves is not None:
@@ -88,6 +90,7 @@ def build_network(
         links,
         facilities,
         pooled_sizes=untapped.after(tapped).pooled_sizes,
+        cubic_metre=cubic_metre.kind,
         unread_stocks=_unread_stocks(points.facilities),
     )
 

@@ -94,6 +94,7 @@ class Network:
     is_stored: bool = False  # whether its links came from a links layer, with their capacities
     built: BuiltProjects | None = None  # the plans in its future; None for all
     unread_stocks: tuple[tuple[str, str], ...] = ()  # a kind of facility, and why its fill or tank cannot be read
+    cubic_metre: str = ""  # whether its volumes are standard or normal, if any input says
 
     @cached_property
     def node_lonlat(self) -> FloatArray:

@@ -20,6 +20,7 @@ from ..demand.settings import PopulationSettings
 from ..demand.tessellation import read_people, tessellate, unpeopled
 from ..demand.towns import with_link_names
 from ..inputs.columns.country_codes import LNG
+from ..inputs.columns.cubic_metres import in_one_kind_of_cubic_metre
 from ..inputs.columns.statuses import OPERATING
 from ..inputs.layers.countries import Countries, no_countries, read_countries
 from ..inputs.publishers.gie_update import updated_facilities
@@ -200,6 +201,7 @@ class Study:
         return self.options.changed(**changes)
 
 
+@in_one_kind_of_cubic_metre()
 def build_study(
     inputs: Inputs,
     options: Options,

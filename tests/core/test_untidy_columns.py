@@ -36,6 +36,8 @@ THERM = 29.3071  # kWh
         ("capacity (Mth/d)", 365 * THERM / 11),
         ("Mth", THERM / 11),
         ("Mt/h", 1360 * 8760),
+        ("mdot (kg/s)", 31.536 / 0.78),
+        ("kg/h", 8760e-6 / 0.78),
     ],
 )
 def test_units_of_the_trade(header, mcm_a_year):
@@ -200,3 +202,108 @@ def test_the_fill_of_agsis_table_of_countries():
     text = "Status;Name;Full (%);Consumption (TWh)\nE;EU;50;33\nC;Austria;40;11\nC;Non-EU;0;0\n"
     stated = read_balances(sheet_of(text), CountryCodes(), 0, Reading(), Monitor())
     assert (stated.fill, stated.consumption) == ({"AT": 0.4}, {"AT": pytest.approx(1000)})
+
+
+@pytest.mark.parametrize(
+    ("unit", "kind"),
+    [
+        *(
+            (unit, "standard")
+            for unit in ("Sm3/h", "scmh", "MSm³/d", "standard m3 per day", "m3(st)/h", "MMscfd", "Smc/g")
+        ),
+        *((unit, "normal") for unit in ("Nm3/h", "m³(n)/h", "normal cubic metres", "kNm3/h", "kg/s")),
+        *((unit, "") for unit in ("m3/s", "m3/h", "mcm/d", "million m3", "GWh/d", "m3 LNG", "bn m3", "m3 per sec")),
+    ],
+)
+def test_a_unit_knows_its_kind_of_cubic_metre(unit, kind):
+    assert gas_unit(unit, 11).cubic_metre == kind
+
+
+def street(supply, demand, **fields):
+    return {
+        "pipelines": [pipe((0, 0), (0.1, 0), diameter_mm=100, **fields)],
+        "supply": [site(0, 0, **supply)],
+        "demand": [site(0.1, 0, **demand)],
+    }
+
+
+@pytest.mark.parametrize(
+    ("given_in", "wanted_in", "met"),
+    [("Sm3", "Nm3", 273.15 / 288.15), ("Nm3", "Sm3", 1), ("Sm3", "Sm3", 1), ("Sm3", "m3", 1), ("m3", "Nm3", 1)],
+)
+def test_a_study_that_mixes_cubic_metres_converts_them(given_in, wanted_in, met):
+    log = Log()
+    found = job(
+        "securityofsupply", street({f"capacity ({given_in}/h)": 1000}, {f"demand ({wanted_in}/h)": 1000}), log=log
+    )
+    assert (found["summary"]["met"], found["summary"]["demand"]) == pytest.approx((met, 8.76))
+    assert any("multiplied by" in text for text in log.warnings) == ({given_in, wanted_in} == {"Sm3", "Nm3"})
+
+
+def test_one_mass_of_gas_has_one_pressure_and_velocity_in_any_unit():
+    demands = {"Nm3/h": 3600, "m3/h": 3600, "Sm3/h": 3600 * 288.15 / 273.15, "kg/s": 0.7}
+    results = []
+    for unit, number in demands.items():
+        world = street({"capacity": 100}, {f"demand ({unit})": number})
+        found = job("pressure", world, max_pressure="16", min_pressure="2", gas_density=0.7)
+        results.append((found["nodes"]["pressure"].min(), found["links"]["velocity"][0]))
+    assert results[0][0] < 15 and all(result == pytest.approx(results[0]) for result in results)
+
+
+def two_pipes(name, values, log, **fields):
+    rows = [pipe((0, at), (1, at), **{name: value} | fields) for at, value in enumerate(values)]
+    return read_pipes(layer("pipes", rows), PipeFields(), Reading(), Monitor.of(log)).frame
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "second"),
+    [
+        ("TRANSPORTS", ["Natural Gas", "CRUDE OIL"], "closed"),
+        ("stoff", ["Erdgas", "Wasserstoff"], "closed"),
+        ("Abandoned", ["No", "Yes"], "closed"),
+        ("is_planned", [0, 1], "planned"),
+    ],
+)
+def test_a_plain_column_of_products_or_flags_is_heeded(name, values, second):
+    log = Log()
+    assert two_pipes(name, values, log, capacity=1)["status"].tolist() == ["operating", second]
+    assert not [text for text in log.warnings if "not read" in text]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "fields"),
+    [
+        ("former_use", ["Gas", "Oil"], {}),
+        ("class", ["Trunk", "Oil"], {}),
+        ("checked", [True, False], {}),
+        ("live_flag2", ["Y", "N"], {}),
+        ("x", ["GWh/d", "mcm/d"], {}),
+        ("in_service", [True, False], {"status": "operating"}),
+        ("phase", ["Operating", "Proposed"], {"status": "operating"}),
+    ],
+)
+def test_one_whose_meaning_is_not_gets_a_warning_that_names_it(name, values, fields):
+    log = Log()
+    assert two_pipes(name, values, log, capacity=1, **fields)["status"].tolist() == ["operating"] * 2
+    assert [text for text in log.warnings if f'"{name}"' in text and "not read" in text]
+
+
+@pytest.mark.parametrize(
+    ("name", "values"), [("owner", ["Shell Oil", "Wales Gas"]), ("state", ["IN", "MT"]), ("steel", ["yes", "yes"])]
+)
+def test_other_columns_get_none(name, values):
+    log = Log()
+    assert two_pipes(name, values, log, capacity=1)["status"].tolist() == ["operating"] * 2 and not log.warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "fields", "result", "expected"),
+    [
+        ("UOM", ["mcm/d", "bcm/y"], {"capacity": 2}, "recognised", [730, 2000]),
+        ("CAP_U", ["mcm/d", "bcm/y"], {"capacity": 2}, "recognised", [730, 2000]),
+        ("Einheit", ["in", "cm"], {"diameter": 25.4}, "diameter", [25.4, 10]),
+        ("Length Units", ["Miles", "m"], {"length": 1000, "capacity": 1}, "length_km", [1609.344, 1]),
+    ],
+)
+def test_a_column_of_units_is_found_by_its_values(name, values, fields, result, expected):
+    assert two_pipes(name, values, Log(), **fields)[result].tolist() == pytest.approx(expected)

@@ -11,8 +11,10 @@ from ...common.arrays import Array, BoolArray, FloatArray
 from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ...common.wording import count, listing
+from ...inputs.columns.cubic_metres import KELVIN, NORMAL
 from ...inputs.columns.units import MM_PER_INCH
 from ...inputs.layers.hardware import COMPRESSOR, SHORT_PIPE
+from ...network.model import Network
 from ...network.settings import Sizing
 from ...pressure.friction import Gas, resistance
 from ...study.region import Region
@@ -39,7 +41,7 @@ def sizes_of(region: Region, settings: Hydraulics, sizing: Sizing, monitor: Moni
     Raises InputError for a pipe that has no diameter, or a roughness that cannot be right.
     """
     links = region.network.links
-    gas = _gas(links, settings)
+    gas = _gas(region.network, settings)
     length_km = links["length_km"].to_numpy(float)
     device = links["device"].fillna("").to_numpy(object)
     device = np.where((device == "") & (length_km < _NO_LENGTH_KM), SHORT_PIPE, device)
@@ -59,14 +61,20 @@ def sizes_of(region: Region, settings: Hydraulics, sizing: Sizing, monitor: Moni
     return Sizes(gas, device, diameter_m, parallel, joint_resistance)
 
 
-def _gas(links: pd.DataFrame, settings: Hydraulics) -> Gas:
+def _gas(network: Network, settings: Hydraulics) -> Gas:
     """The gas, with the temperature and density of the settings, else the mean of the links', else the default."""
     default = Gas()
+    links = network.links
     stated_kelvin = links["kelvin"].mean()
     stated_density = links["density"].mean()
     kelvin = stated_kelvin if stated_kelvin > 0 else default.kelvin
     density = stated_density if stated_density > 0 else default.density
-    return Gas(settings.compressibility, settings.gas_kelvin or kelvin, settings.gas_density or density)
+    return Gas(
+        settings.compressibility,
+        settings.gas_kelvin or kelvin,
+        settings.gas_density or density,
+        KELVIN[network.cubic_metre or NORMAL],
+    )
 
 
 def _diameters_in_inches(links: pd.DataFrame, is_pipe: BoolArray, sizing: Sizing, monitor: Monitor) -> FloatArray:

@@ -35,6 +35,7 @@ class Hydraulics(Settings):
         None, "Temperature of the gas (K)", "If left out, that of a GasLib file, else 283.15.",
         minimum=200, maximum=400)
     gas_density: float | None = setting(
-        None, "Density of the gas at 0 °C (kg/m³)", "If left out, that of a GasLib file, else 0.78.",
+        None, "Density of the gas at 0 °C (kg/m³)",
+        "For friction, and to turn kilograms into volume. If left out, that of a GasLib file, else 0.78.",
         minimum=0.05, maximum=3)
     # fmt: on

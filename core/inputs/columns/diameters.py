@@ -16,6 +16,7 @@ from ..sources import Table
 from .flaws import are_few
 from .headers import SHAPEFILE_LETTERS, find_column, unit_column
 from .numbers import MISSING, is_number, parse_numbers
+from .passed_over import unit_column_by_values
 from .units import MM_PER_INCH, length_unit
 
 _MIN_MM = 5.0  # no pipe is narrower
@@ -74,6 +75,7 @@ def read_diameters(
         mm_per_unit[lacks_unit] = _column_mm_per_unit(table, column, values[lacks_unit], monitor)
     elif rows:
         monitor.info(f'{table.name}: "{column}" is read in {unit or "the unit that each row states"}.')
+        table.note(column, unit=unit or "the unit that each row states")
     millimetres = values * mm_per_unit
 
     is_usable = _check_plausible(table, rows, millimetres, is_given, monitor)
@@ -86,7 +88,10 @@ def read_diameters(
 
 def _read_entries(table: Table, column: str, unit: str, flaws: dict[int, str] | None) -> _Entries:
     """Splits each cell into its diameters. Bad cells go to `flaws` if it is given and they are few, else they raise."""
-    row_units = table.texts(unit_column(table, column) or find_column(table.frame, _UNIT_COLUMNS))
+    units_column = unit_column(table, column) or find_column(table.frame, _UNIT_COLUMNS)
+    if not (units_column or unit or length_unit(column)):
+        units_column = unit_column_by_values(table, column, of_gas=False)
+    row_units = table.texts(table.note(units_column, f'the unit of "{column}"'))
     texts = table.texts(column)
     entries = _Entries(rows=[], numerals=[], mm_per_unit=[])
     errors = {}
@@ -162,6 +167,7 @@ def _column_mm_per_unit(table: Table, column: str, bare_values: FloatArray, moni
         is_cut_mm = name == "m" and may_be_cut and median > _MAX_METRES
         if not is_cut_mm:
             monitor.info(f'{table.name}: "{column}" is read as {name}.')
+            table.note(column, unit=name)
             return millimetres
 
     ending = column.casefold()[-2:]
@@ -171,6 +177,7 @@ def _column_mm_per_unit(table: Table, column: str, bare_values: FloatArray, moni
     else:
         name = _guess_unit(median)
         say = monitor.warn
+    table.note(column, unit=f"{name}, which is a guess")
     values = count(len(bare_values), "value")
     say(f'{table.name}: "{column}" is read as {name} for {values} with no unit. If that is wrong, set DIAMETER_UNIT.')
     return _mm_per_unit(name, table.name)

@@ -8,10 +8,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ...common.feedback import Monitor
+from ...common.feedback import ColumnReading, Monitor
 from ...common.wording import count, listing
 from ..sources import Table
-from .headers import PRIVATE, unused_columns
+from .headers import PRIVATE, unused_columns, user_columns
+from .passed_over import warn_of_passed_over
 
 _FLAW_COLUMN = f"{PRIVATE}flaw"
 
@@ -39,11 +40,23 @@ def are_few(bad: int, filled: int) -> bool:
 
 
 def report_reading(table: Table, monitor: Monitor) -> None:
-    """Warns of the first flaw of a layer that has been read, and logs the columns that played no part."""
+    """Warns of the first flaw of a layer that has been read, and tells how each column was read."""
     flawed = [(position, text) for position, text in enumerate(flaws_of(table)) if text]
     if flawed:
         position, text = flawed[0]
         more = f" The problems layer lists {count(len(flawed) - 1, 'other')}." if len(flawed) > 1 else ""
         monitor.warn(f"{table.where(position)}: {text}{more}")
+    warn_of_passed_over(table, monitor)
+    readings = [ColumnReading(table.name, column, _how_read(table, column)) for column in user_columns(table.frame)]
+    monitor.columns.extend(reading for reading in readings if reading not in monitor.columns)
+    if meanings := [f'"{column}" for {meaning}' for column, meaning in table.meanings.items() if column in table.used]:
+        monitor.info(f"{table.name}: taken are {listing(meanings, 40)}.")
     if unused := unused_columns(table):
         monitor.info(f"{table.name}: not used are the columns {listing(unused, 40)}.")
+
+
+def _how_read(table: Table, column: str) -> str:
+    if column not in table.used:
+        return ""
+    meaning = table.meanings.get(column, "what its name says")
+    return f"{meaning}, in {table.units[column]}" if column in table.units else meaning

@@ -14,8 +14,10 @@ from ...common.feedback import Monitor
 from ...common.wording import listing
 from ..settings import Reading
 from ..sources import Table
+from .cubic_metres import to_kind_of_study
 from .headers import SHAPEFILE_LETTERS, find_column, is_cut, squash, unit_column
 from .numbers import read_numbers
+from .passed_over import unit_column_by_values
 from .units import GasUnit, gas_unit, seems_unit
 
 UNIT_EXAMPLES = "mcm/y, bcm/y, mcm/d, GWh/d, TWh, TJ or Mt"
@@ -57,28 +59,47 @@ def read_gas(
     header_unit = None if unit else _header_unit(table, column, full_names, reading, monitor)
     units_column = unit_column(table, column)
     if not units_column and not header_unit:
-        units_column = find_column(table.frame, ["unit", "units"])
+        units_column = find_column(table.frame, ["unit", "units"]) or unit_column_by_values(table, column, of_gas=True)
 
     if units_column and not unit:
         monitor.info(f'{table.name}: "{column}" is read in the units of "{units_column}".')
-        return _convert_by_row(table, numbers, units_column, header_unit, reading, rate)
+        table.note(column, unit=f'the units of "{units_column}"')
+        table.note(units_column, f'the unit of "{column}"')
+        return _convert_by_row(table, numbers, units_column, header_unit, reading, rate, monitor)
 
     common_unit = given_unit(unit, reading) if unit else header_unit
     if common_unit is None:
         common_unit = _noted_unit(table, column, reading, monitor)
     monitor.info(f'{table.name}: "{column}" is read as {_describe_unit(common_unit, rate)}.')
-    factor = common_unit.factor(rate) if common_unit else 1.0
-    return numbers * factor
+    table.note(column, unit=_describe_unit(common_unit, rate))
+    if common_unit is None:
+        return numbers
+    kind_factor = to_kind_of_study(common_unit.cubic_metre, f'{table.name}, "{column}"', monitor)
+    return numbers * (common_unit.factor(rate) * kind_factor)
+
+
+def _unit_in(text: str, reading: Reading) -> GasUnit | None:
+    return gas_unit(text, reading.calorific_value, reading.gas_density)
 
 
 def _convert_by_row(
-    table: Table, numbers: FloatArray, units_column: str, header_unit: GasUnit | None, reading: Reading, rate: bool
+    table: Table,
+    numbers: FloatArray,
+    units_column: str,
+    header_unit: GasUnit | None,
+    reading: Reading,
+    rate: bool,
+    monitor: Monitor,
 ) -> FloatArray:
     """The numbers in mcm/y or mcm, each by its row's unit, or the header's where that is empty. A 0 needs no unit."""
     texts = table.texts(units_column)
-    unit_by_text = {text: gas_unit(text, reading.calorific_value) for text in set(texts)}
+    unit_by_text = {text: _unit_in(text, reading) for text in set(texts)}
     unit_by_text[""] = header_unit
-    factor_by_text = {text: unit.factor(rate) for text, unit in unit_by_text.items() if unit}
+    factor_by_text = {}
+    for text in sorted(set(texts)):  # sorted, so that the order of the rows does not decide the kind of cubic metre
+        if unit := unit_by_text[text]:
+            kind_factor = to_kind_of_study(unit.cubic_metre, f'{table.name}, "{units_column}"', monitor)
+            factor_by_text[text] = unit.factor(rate) * kind_factor
     factors = np.array([factor_by_text.get(text, np.nan) for text in texts])
     unknown = np.flatnonzero(np.isnan(factors) & (numbers > 0))
     if len(unknown):
@@ -99,7 +120,7 @@ def _describe_unit(unit: GasUnit | None, rate: bool) -> str:
 
 def given_unit(text: str, reading: Reading) -> GasUnit:
     """Returns the unit of gas that a text names, and raises if it is not understood."""
-    unit = gas_unit(text, reading.calorific_value)
+    unit = _unit_in(text, reading)
     if unit is None:
         raise InputError(f'"{text}" is not a known unit of gas. Use one such as {UNIT_EXAMPLES}.')
     return unit
@@ -125,7 +146,7 @@ def _noted_unit(table: Table, column: str, reading: Reading, monitor: Monitor) -
     """The one unit in a sheet's titles and footnotes. They may be about something else, so it gets a warning."""
     noted_by_factor = {}  # so that two spellings of a unit count as one
     for note in table.notes:
-        if unit := gas_unit(note, reading.calorific_value):
+        if unit := _unit_in(note, reading):
             noted_by_factor[unit.factor()] = (note, unit)
     noted = list(noted_by_factor.values())
     if not noted:
@@ -150,9 +171,9 @@ def _header_unit(
         uncut_names = [name for name in full_names if is_cut(column, name) and gas_unit(name, 1)]
     if len(uncut_names) == 1:
         monitor.warn(f'{table.name}: "{column}" is taken to be "{uncut_names[0]}", cut to ten letters.')
-        return gas_unit(uncut_names[0], reading.calorific_value)
+        return _unit_in(uncut_names[0], reading)
 
-    unit = gas_unit(column, reading.calorific_value)
+    unit = _unit_in(column, reading)
     is_unknown = unit is None and _hints_at_unit(column)
     ends_in_cut_unit = len(column) == SHAPEFILE_LETTERS and _CUT_UNIT.search(column.lower())
     if is_unknown or ends_in_cut_unit or len(uncut_names) > 1:

@@ -7,8 +7,6 @@ from __future__ import annotations
 
 import re
 
-from pandas.api.types import is_numeric_dtype
-
 from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ...common.wording import listing
@@ -16,6 +14,7 @@ from ..sources import Table, text_of
 from .flaws import are_few
 from .headers import chosen_column, squash, unused_columns
 from .numbers import MISSING
+from .passed_over import keyword_columns
 from .quantities import NO, YES
 
 OPERATING = "operating"
@@ -42,8 +41,12 @@ _PLAIN_HEADER = re.compile(
     r"(op|oper|operating|operational|operation|current|asset|pipeline|line|project|service|lifecycle|facility)"
     r"(status|state|stage)(desc)?|status(desc|name|text)|estado|statut|stato|situacao|betriebsstatus|betriebszustand"
 )
-_FLAG_HEADER = re.compile(r"(is)?(inservice|inuse|inoperation|active|operational|operating)")  # of true or false
-_MAX_DISTINCT = 40  # texts in a column that may be a status
+# Squashed headers of true or false, with the status that true means. False then means the other of the pair.
+_FLAG_HEADERS = {
+    re.compile(r"(is)?(inservice|inuse|inoperation|active|operational|operating)(flag|yn)?"): (OPERATING, CLOSED),
+    re.compile(r"(is)?(abandoned|retired|decommissioned|closed|inactive|outofservice)(flag|yn)?"): (CLOSED, ""),
+    re.compile(r"(is)?(planned|proposed|underconstruction)(flag|yn)?"): (PLANNED, ""),
+}
 _REMARK = re.compile(r"\(.*\)")  # as in "Operating (since 2019)"
 
 
@@ -52,47 +55,64 @@ def statuses_of_rows(table: Table, default: str, mapped: str, monitor: Monitor, 
 
     Any other column that would put a row out of operation gets a warning.
     """
-    column = chosen_column(table, chosen, STATUS_NAMES)
-    if column or chosen:
-        return read_statuses(table, column, default, mapped)
+    column = table.note(chosen_column(table, chosen, STATUS_NAMES), "the status")
+    statuses = read_statuses(table, column, default, mapped)
+    if chosen:
+        return statuses
 
     user_statuses = _parse_status_words(mapped)
-    readings = {name: _as_statuses(table, name, default, user_statuses) for name in unused_columns(table)}
+    flags = [name for name in unused_columns(table) if _flag_statuses(name)]
+    candidates = dict.fromkeys([*keyword_columns(table), *flags])
+    readings = {name: _as_statuses(table, name, default, user_statuses) for name in candidates}
     telling = {name: found for name, found in readings.items() if {PLANNED, CLOSED} & (set(found) - {default})}
     plain = [name for name, found in telling.items() if all(found) and _has_plain_header(name)]
-    if len(plain) == 1:
+    if not column and len(plain) == 1:
         table.used.add(plain[0])
+        table.note(plain[0], "the status")
         monitor.info(f'{table.name}: "{plain[0]}" is read as the status.')
-        return telling[plain[0]]
+        statuses = telling.pop(plain[0])
     for name, found in telling.items():
-        filled = sum(text_of(cell).casefold() not in MISSING for cell in table.frame[name])
-        if _has_plain_header(name) or are_few(found.count(""), filled):
-            position = next(row for row, status in enumerate(found) if status not in ("", OPERATING, default))
+        _warn_if_it_differs(table, name, found, statuses, monitor)
+    return statuses
+
+
+def _warn_if_it_differs(table: Table, name: str, found: list[str], statuses: list[str], monitor: Monitor) -> None:
+    """Warns of the first row that an unread column of statuses would close, or make a plan of."""
+    cells = [text_of(cell) for cell in table.frame[name].tolist()]
+    is_filled = [cell.casefold() not in MISSING for cell in cells]
+    if not (_has_plain_header(name) or are_few(found.count(""), sum(is_filled))):
+        return
+    for position, (said, status) in enumerate(zip(found, statuses)):
+        if is_filled[position] and said in (PLANNED, CLOSED) and status not in (said, CLOSED):
             monitor.warn(
-                f'{table.where(position)}: "{name}" says "{text_of(table.frame[name].iloc[position])}", and is not '
-                f"read. All rows count as {default}. If it is the status, choose it as that field."
+                f'{table.where(position)}: "{name}" says "{cells[position]}", and is not read. The row counts as '
+                f"{status}. If it is the status, choose it as that field."
             )
-    return [default] * len(table)
+            return
 
 
 def _has_plain_header(name: str) -> bool:
-    return bool(_PLAIN_HEADER.fullmatch(squash(name)) or _FLAG_HEADER.fullmatch(squash(name)))
+    return bool(_PLAIN_HEADER.fullmatch(squash(name)) or _flag_statuses(name))
+
+
+def _flag_statuses(name: str) -> tuple[str, str] | None:
+    """What true and false mean under this header, where "" is the default. None if it is no such header."""
+    return next((pair for header, pair in _FLAG_HEADERS.items() if header.fullmatch(squash(name))), None)
 
 
 def _as_statuses(table: Table, name: str, default: str, user_statuses: dict[str, str]) -> list[str]:
-    """What each cell of a column would mean as a status, or "". It is empty for a column that cannot be one."""
-    cells = table.frame[name]
-    is_flag = bool(_FLAG_HEADER.fullmatch(squash(name)))
-    if is_numeric_dtype(cells) and not is_flag:
-        return []
-    texts = [text_of(cell) for cell in cells]
+    """What each cell of a column would mean as a status, or ""."""
+    texts = [text_of(cell) for cell in table.frame[name].tolist()]
+    return _statuses_of_texts(texts, name, default, user_statuses)
+
+
+def _statuses_of_texts(texts: list[str], column: str, default: str, user_statuses: dict[str, str]) -> list[str]:
     distinct = set(texts)
-    if len(distinct) > _MAX_DISTINCT:
-        return []
     status_by_text = {text: user_statuses.get(squash(text)) or status_of(text, default) for text in distinct}
-    if is_flag:
-        status_by_text |= {text: OPERATING for text in distinct if text.casefold() in YES}
-        status_by_text |= {text: CLOSED for text in distinct if text.casefold() in NO}
+    if pair := _flag_statuses(column):
+        if_true, if_false = pair
+        status_by_text |= {text: if_true for text in distinct if text.casefold() in YES}
+        status_by_text |= {text: if_false or default for text in distinct if text.casefold() in NO}
     return [status_by_text[text] for text in texts]
 
 
@@ -102,9 +122,8 @@ def read_statuses(table: Table, column: str | None, default: str, mapped: str = 
     `mapped` is the user's own words, as in "Ativo=operating; Em estudo=planned".
     """
     texts = table.texts(column)
-    user_statuses = _parse_status_words(mapped)
-    status_by_text = {text: user_statuses.get(squash(text)) or status_of(text, default) for text in set(texts)}
-    unknown = [text for text in dict.fromkeys(texts) if not status_by_text[text]]
+    statuses = _statuses_of_texts(texts, column or "", default, _parse_status_words(mapped))
+    unknown = list(dict.fromkeys(text for text, status in zip(texts, statuses) if not status))
     if unknown:
         words = listing((f'"{text}"' for text in unknown), 40)
         raise table.error(
@@ -112,7 +131,7 @@ def read_statuses(table: Table, column: str | None, default: str, mapped: str = 
             f'the status {words} in "{column}" is not understood. Say which of '
             f'operating, planned and closed each is in STATUS_WORDS, as in "{unknown[0]}=planned".',
         )
-    return [status_by_text[text] for text in texts]
+    return statuses
 
 
 def _parse_status_words(mapped: str) -> dict[str, str]:

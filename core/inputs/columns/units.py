@@ -10,7 +10,10 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from .cubic_metres import NORMAL, STANDARD
+
 DAYS_A_YEAR = 365.0
+GAS_DENSITY = 0.78  # kg in a normal cubic metre, where none is given
 MM_PER_INCH = 25.4
 _MCM_PER_CUBIC_FOOT = 0.028316846592e-6
 _MCM_PER_MT_LNG = 1360.0  # mcm of gas in a million tonnes of LNG
@@ -59,6 +62,7 @@ _ENERGIES = {  # in gigawatt hours
     **dict.fromkeys(("terajoule", "terajoules", "tjgcv"), 1 / 3.6),
     **dict.fromkeys(("gigawatthour", "gigawatthours"), 1.0),
 }
+_MASSES = {"kg": 1e-6}  # in million kilograms
 _ENGLISH_PERIODS = {  # how many there are in a year
     **dict.fromkeys(("y", "yr", "year", "a", "annum", "annual", "yearly"), 1.0),
     **dict.fromkeys(("d", "day", "daily"), DAYS_A_YEAR),
@@ -91,12 +95,17 @@ _RATES = {
     "cfd": ("ft3", "d"),
 }
 # The longest first, so that "Mth" is a million therms and not megatonnes an hour.
-_AMOUNTS = tuple(sorted((*_VOLUMES, *_ENERGIES, *_RATES), key=len, reverse=True))
+_AMOUNTS = tuple(sorted((*_VOLUMES, *_ENERGIES, *_MASSES, *_RATES), key=len, reverse=True))
 _PER = ("per", "pro", "par", "por", "al", "je")
 _NET = ("ncv", "lhv", "pci", "hu")  # an energy is at the net calorific value
 _GROSS = ("gcv", "hhv", "pcs", "ho")
 _LIQUID = ("lng", "gnl", "liquid", "liq")  # a volume is of LNG
 _QUALIFIERS = ("n", "s", "st", "norm", "normal", "standard", "of", "gas", *_GROSS, *_NET, *_LIQUID)
+# How a volume says that it is standard or normal: in its own symbol, by a word before it, or by one after it.
+_KIND_OF_CUBIC_METRE = {
+    STANDARD: re.compile(r"standard|sm3|scm|smc|cf|cubicfeet|ft3|mmpc|m3 ?st?\b"),
+    NORMAL: re.compile(r"norm|\b[kmg]?nm3|ncm|m3 ?n\b"),
+}
 _LENGTHS = {  # in millimetres
     **dict.fromkeys(("mm", "dn", "millimetres", "millimeters"), 1.0),
     **dict.fromkeys(("cm", "centimetres", "centimeters"), 10.0),
@@ -136,6 +145,7 @@ class GasUnit(NamedTuple):
     text: str  # as messages show it, such as "million m3 per day"
     mcm: float  # the size of its amount, in mcm
     per_year: float | None  # how many of its periods there are in a year; None where no period is stated
+    cubic_metre: str = ""  # STANDARD or NORMAL, if it says which
 
     def factor(self, rate: bool = True) -> float:
         """Returns the factor from this unit to mcm/y, or to mcm for a stock. A rate with no period is yearly."""
@@ -148,6 +158,7 @@ class _WrittenUnit(NamedTuple):
     """The parts of a unit as they stand in a header, here in "Send-out million m3 of LNG/day 2021"."""
 
     phrase: str  # "millionm3oflngperday"
+    spaced: str  # "million m3 of lng per day"
     multiple: str | None  # "million"
     amount: str  # "m3"
     qualifiers: str  # "oflng"
@@ -156,10 +167,11 @@ class _WrittenUnit(NamedTuple):
     after: list[str]  # "2021"
 
 
-def gas_unit(text: str, calorific_value: float) -> GasUnit | None:
+def gas_unit(text: str, calorific_value: float, density: float | None = None) -> GasUnit | None:
     """Returns the unit named anywhere in a header such as "CapacityBcm/y" or "Daily volume (GWh)".
 
-    Returns None if there is none, or if it is not understood whole. The calorific value is gross, in kWh/m³.
+    Returns None if there is none, or if it is not understood whole. The calorific value is gross, in kWh/m³. The
+    density, for a unit of mass, is in kg per normal cubic metre.
     """
     written = _find_unit(_words(text))
     if written is None:
@@ -174,7 +186,7 @@ def gas_unit(text: str, calorific_value: float) -> GasUnit | None:
     if written.amount in _RATES:
         amount, period = _RATES[written.amount]
         written = written._replace(amount=amount, period=period)
-    return _to_gas_unit(written, calorific_value)
+    return _to_gas_unit(written, calorific_value, density or GAS_DENSITY)
 
 
 def _find_unit(words: list[str]) -> _WrittenUnit | None:
@@ -183,6 +195,7 @@ def _find_unit(words: list[str]) -> _WrittenUnit | None:
         if match := _GAS_UNIT.fullmatch(phrase):
             return _WrittenUnit(
                 phrase=phrase,
+                spaced=" ".join(words[start:end]),
                 multiple=match["multiple"],
                 amount=match["amount"],
                 qualifiers=match["qualifiers"],
@@ -208,6 +221,8 @@ def _has_unread_part(written: _WrittenUnit) -> bool:
     if written.period and written.amount in _RATES:  # "MW/d"
         return True
     if has_period and written.after[:1] == ["per"] and not _PERIODS.keys().isdisjoint(written.after[1:2]):  # "kWh/h/y"
+        return True
+    if written.amount in _MASSES and written.after[:1] == ["per"]:  # "kg/m3"
         return True
     if written.phrase.startswith("km3"):  # cubic kilometres, or thousands of cubic metres
         return True
@@ -256,11 +271,16 @@ def _detached_multiples(written: _WrittenUnit) -> list[str]:
     return [word for word in written.before + written.after if word in _MULTIPLES and len(word) > 3]
 
 
-def _to_gas_unit(written: _WrittenUnit, calorific_value: float) -> GasUnit:
+def _to_gas_unit(written: _WrittenUnit, calorific_value: float, density: float) -> GasUnit:
     """Works out the unit's size, and the text by which messages say how it was read."""
     notes = {written.qualifiers.removeprefix("of"), *written.after}
     text = written.amount
-    if written.amount in _ENERGIES:
+    kind = ""
+    if written.amount in _MASSES:
+        mcm = _MASSES[written.amount] / density
+        kind = NORMAL
+        text += f" of {density:g} to the normal m3"
+    elif written.amount in _ENERGIES:
         mcm = _ENERGIES[written.amount] / calorific_value  # kWh/m³ is also GWh/mcm
         said = {*notes, *written.before}
         # Statistics give tonnes of oil equivalent at the net calorific value.
@@ -270,6 +290,7 @@ def _to_gas_unit(written: _WrittenUnit, calorific_value: float) -> GasUnit:
             text += " net"
     else:
         mcm = _VOLUMES[written.amount]
+        kind = next((kind for kind, pattern in _KIND_OF_CUBIC_METRE.items() if pattern.search(written.spaced)), "")
         # Standard and normal cubic metres are always of gas.
         if written.amount in ("m3", *_CUBIC_METRE_WORDS) and any(word in _LIQUID for word in notes):
             mcm *= _GAS_PER_LIQUID
@@ -278,8 +299,8 @@ def _to_gas_unit(written: _WrittenUnit, calorific_value: float) -> GasUnit:
         mcm *= _MULTIPLES[written.multiple]
         text = f"{written.multiple} {text}"
     if not written.period:
-        return GasUnit(text, mcm, None)
-    return GasUnit(f"{text} per {written.period}", mcm, _PERIODS[written.period])
+        return GasUnit(text, mcm, None, kind)
+    return GasUnit(f"{text} per {written.period}", mcm, _PERIODS[written.period], kind)
 
 
 def seems_unit(text: str) -> bool:
@@ -322,6 +343,12 @@ def length_unit(text: str) -> tuple[str, float] | None:
 def is_unit(squashed: str) -> bool:
     """Returns whether a squashed text, such as "mcmd" or "inkm", is a unit of gas or of length and nothing else."""
     return bool(_GAS_UNIT.fullmatch(squashed)) or squashed in _LENGTHS or squashed.removeprefix("in") in _LENGTHS
+
+
+def is_unit_alone(text: str, of_gas: bool) -> bool:
+    """Returns whether a cell holds a unit and nothing else: one of gas, or else one of length."""
+    joined = "".join(_words(_INCH_MARK.sub(" in ", text)))
+    return bool(_GAS_UNIT.fullmatch(joined)) if of_gas else joined in _LENGTHS
 
 
 def _words(text: str) -> list[str]:

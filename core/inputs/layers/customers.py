@@ -40,7 +40,7 @@ def read_customers(
     table = as_layer(source, reading)
     log_notes(table, monitor)
     places = lonlat_of(table, "customers")
-    demand_column = find_column(table.frame, _VOLUMES)
+    demand_column = table.note(find_column(table.frame, _VOLUMES), "the demand")
     if demand_column is None:
         raise InputError(f'{table.name} has no field "demand". Add it, or choose it in FIELDS as demand.demand=NAME.')
     if _has_row_for_each_year(table, places):
@@ -49,7 +49,7 @@ def read_customers(
 
     demand = _read_demand(table, demand_column, reading, monitor)
     ids = _read_ids(table, monitor)
-    names = table.texts(find_column(table.frame, _NAMES))
+    names = table.texts(table.note(find_column(table.frame, _NAMES), "the name"))
     columns = {
         "source_id": ids,
         "name": [name or f"Customer {source_id}" for name, source_id in zip(names, ids)],
@@ -88,7 +88,7 @@ def _read_demand(table: Table, column: str, reading: Reading, monitor: Monitor) 
 
 def _read_ids(table: Table, monitor: Monitor) -> list[str]:
     """Each customer's id, with a warning of the first that is used twice."""
-    ids = source_ids(table, find_column(table.frame, ID_NAMES))
+    ids = source_ids(table, table.note(find_column(table.frame, ID_NAMES), "the id"))
     repeats = np.flatnonzero(pd.Series(ids).duplicated())
     if len(repeats):
         first = repeats[0]
@@ -98,7 +98,7 @@ def _read_ids(table: Table, monitor: Monitor) -> list[str]:
 
 def _read_protected_shares(table: Table, reading: Reading) -> FloatArray:
     """The share of each customer's demand that is protected, or NaN. A cell holds a share, or yes or no."""
-    column = find_column(table.frame, PROTECTED_NAMES)
+    column = table.note(find_column(table.frame, PROTECTED_NAMES), "the protected share")
     if column is None:
         return np.full(len(table), np.nan)
     # "1" stays a number, since under a header in percent it means 1%.

@@ -11,6 +11,7 @@ from ...common.feedback import Monitor
 from ...common.wording import listing
 from ..columns.headers import find_column, squash, unused_columns
 from ..columns.numbers import MISSING, is_number, read_numbers
+from ..columns.passed_over import keyword_columns
 from ..publishers.marks import leave_out
 from ..settings import Reading
 from ..sources import Table
@@ -33,6 +34,10 @@ _OTHER_PRODUCT = re.compile(
     r"jet|refined|ethane|ethylene|propane|butane|hydrogen|wasserstoff|h2|co2|carbon dioxide|ammonia|nitrogen|oxygen|"
     r"water|brine|steam|sewage|chemicals?|methanol|glycol)\b"
 )
+_PRODUCT_FILLER = re.compile(
+    r"\b(natural|naturel|naturale|nat|dry|wet|sweet|sour|raw|sales|fuel|heavy|light|products?|gas|pipe(line)?|line|and)\b"
+)
+_NOT_TODAYS_PRODUCT = re.compile("former|previous|prev|old|orig|future|planned|convert|cross|near|adjacent|parallel")
 _BLEND = re.compile("blend|ready|mix")  # as in "hydrogen-ready gas"
 _LIST_SEPARATOR = re.compile(r"[,;/+&]|\b(?:and|or|with|und)\b")
 _ABOUT_THE_ROUTE = re.compile(r"cross|under|off.?shore|sub|deep|shallow", re.IGNORECASE)  # as in "Water crossing"
@@ -72,7 +77,7 @@ def only_gas(table: Table, monitor: Monitor) -> Table:
 
     A product that is not known is taken for gas, with a warning. With no column of products, one of types is read.
     """
-    products = product_column(table)
+    products = product_column(table) or _product_column_by_values(table, monitor)
     unknown = sorted(text for text in set(table.texts(products)) if _is_unknown_product(text))
     if unknown:
         monitor.warn(
@@ -82,12 +87,40 @@ def only_gas(table: Table, monitor: Monitor) -> Table:
     column = products or find_column(table.frame, _KINDS)
     if not column:
         return table
-    texts = table.texts(column)
+    texts = table.texts(table.note(column, "what it carries"))
     other_products = {text for text in set(texts) if is_other_product(text)}
     if not products:
         other_products = {text for text in other_products if not _ABOUT_THE_ROUTE.search(text)}
     reasons = [f"for {text.casefold()}" if text in other_products else "" for text in texts]
     return leave_out(table, reasons, monitor)
+
+
+def _product_column_by_values(table: Table, monitor: Monitor) -> str | None:
+    """The one unused column whose cells are all products, with gas among them. Any other with some gets a warning."""
+    plain = []
+    doubtful = {}
+    for name, counts in keyword_columns(table).items():
+        products = [text for text in counts if _is_product_alone(text)]
+        others = [text for text in products if is_other_product(text)]
+        if not others or name == find_column(table.frame, _KINDS):
+            continue
+        if len(others) < len(products) == len(counts) and not _NOT_TODAYS_PRODUCT.search(squash(name)):
+            plain.append(name)
+        doubtful[name] = others[0]
+    column = plain[0] if len(plain) == 1 else None
+    for name in sorted(doubtful.keys() - {column}):
+        monitor.warn(
+            f'{table.name}: "{name}" says "{doubtful[name]}", and is not read. If that is what a pipe carries, choose '
+            f"it in FIELDS, as in pipelines.product={name}."
+        )
+    return column
+
+
+def _is_product_alone(text: str) -> bool:
+    """Whether a text is the name of a product and no more, unlike "Shell Oil" or "Gas Works Road"."""
+    words = _as_words(text)
+    rest = _PRODUCT_FILLER.sub("", _OTHER_PRODUCT.sub("", _GAS.sub("", words)))
+    return bool(_GAS.search(words) or _OTHER_PRODUCT.search(words)) and not squash(rest)
 
 
 def _is_unknown_product(text: str) -> bool:
@@ -127,7 +160,7 @@ def parallel_counts(table: Table, diameters: str | None, reading: Reading, monit
     counts = np.array([float(match[1]) if match else 1.0 for match in matches])
 
     column = find_column(table.frame, _COUNTS)
-    stated = _read_counts(table, column, reading)
+    stated = _read_counts(table, table.note(column, "the number of parallel pipes"), reading)
     if stated is not None:
         counts = np.where(stated >= 1, stated, counts)
     else:

@@ -17,7 +17,7 @@ from ...common.feedback import Monitor
 from ..columns.diameters import read_diameters
 from ..columns.directions import DIRECTION_NAMES, read_directions
 from ..columns.flaws import are_few, flaws_of, report_reading, with_flaws
-from ..columns.headers import ID_NAMES, NAME_NAMES, NO_FIELD, chosen_column, find_column
+from ..columns.headers import ID_NAMES, NAME_NAMES, NO_FIELD, chosen_column, find_column, unit_column
 from ..columns.numbers import is_number, read_numbers
 from ..columns.quantities import not_negative, read_gas
 from ..columns.statuses import CLOSED, OPERATING, PLANNED, statuses_of_rows
@@ -84,17 +84,18 @@ def read_pipes(
         table = _leave_out_built_pipes(table, statuses, monitor)
         statuses = [CLOSED if status == CLOSED else PLANNED for status in statuses]
 
+    direction_column = table.note(chosen_column(table, fields.direction_field, DIRECTION_NAMES), "the direction")
     flaws: dict[int, str] = {}  # by position; the readers of lengths and diameters add to it
     frame = pd.DataFrame(
         {
-            "source_id": source_ids(table, chosen_column(table, fields.id_field, ID_NAMES)),
-            "name": table.texts(find_column(table.frame, NAME_NAMES)),
+            "source_id": source_ids(table, table.note(chosen_column(table, fields.id_field, ID_NAMES), "the id")),
+            "name": table.texts(table.note(find_column(table.frame, NAME_NAMES), "the name")),
             "where": [table.where(position) for position in range(len(table))],
             "left_out": why_left_out(table),
             "start": junction_ids(table, START),
             "end": junction_ids(table, END),
             "status": statuses,
-            "direction": read_directions(table, chosen_column(table, fields.direction_field, DIRECTION_NAMES)),
+            "direction": read_directions(table, direction_column),
             "length_km": _read_lengths(table, fields.length_field, reading, monitor, flaws),
         }
     )
@@ -166,7 +167,7 @@ def _fill_in_diameters(
     If the diameters cannot be read, the error is returned and not raised, since capacities may make up for them.
     """
     diameter_error = None
-    column = chosen_column(table, fields.diameter_field, _DIAMETERS)
+    column = table.note(chosen_column(table, fields.diameter_field, _DIAMETERS), "the diameter")
     if column:
         try:
             frame["diameter"] = read_diameters(table, column, fields.diameter_unit, reading, monitor, flaws)
@@ -181,7 +182,7 @@ def _fill_in_capacities(
     frame: pd.DataFrame, table: Table, fields: PipeFields, planned: bool, reading: Reading, monitor: Monitor
 ) -> None:
     """Sets `chosen` in the frame from the field that the user chose, or else `recognised` from one of a usual name."""
-    column = chosen_column(table, fields.capacity_field)
+    column = table.note(chosen_column(table, fields.capacity_field), "the capacity")
     if column:
         # Where the header is not what the user wrote, a Shapefile may have cut it short.
         full_names = _CAPACITIES if column == fields.capacity_field else [fields.capacity_field]
@@ -189,7 +190,7 @@ def _fill_in_capacities(
         frame["capacity_estimated"] = is_estimated(table, column)
         return
 
-    column = find_column(table.frame, _CAPACITIES)
+    column = table.note(find_column(table.frame, _CAPACITIES), "the capacity")
     if column and fields.capacity_field != NO_FIELD:
         unit = "" if planned else fields.capacity_unit
         has_diameter = frame["diameter"].notna().to_numpy()
@@ -237,20 +238,40 @@ def _read_lengths(
     table: Table, chosen_field: str, reading: Reading, monitor: Monitor, flaws: dict[int, str]
 ) -> FloatArray:
     """Each pipe's stated length in km, or NaN where its line is to be measured."""
-    column = chosen_column(table, chosen_field, _LENGTHS)
+    column = table.note(chosen_column(table, chosen_field, _LENGTHS), "the length")
     unit = length_unit(column) if column else None
-    if column is None or not (unit or chosen_field):
+    units_column = unit_column(table, column) if column else None
+    if column is None or not (unit or units_column or chosen_field):
         # A bare "length" is often in degrees or metres, left by some earlier tool.
         unused = f' "{column}" states no unit; choose it as LENGTH_FIELD if it is in km.' if column else ""
         monitor.info(f"{table.name}: lengths are measured on the ellipsoid.{unused}")
         return np.full(len(table), np.nan)
 
+    mm_per_unit: float | FloatArray
     unit_name, mm_per_unit = unit or ("km", _MM_PER_KM)
+    if units_column:
+        unit_name = f'the units of "{units_column}"'
+        mm_per_unit = _mm_per_unit_of_rows(table, units_column, mm_per_unit if unit else np.nan)
+        table.note(units_column, f'the unit of "{column}"')
+    table.note(column, unit=unit_name)
     monitor.info(f'{table.name}: "{column}" is read as {unit_name}.')
     table = _without_bad_lengths(table, column, flaws)
     lengths = not_negative(table, column, read_numbers(table, column, reading))
     kilometres = lengths * (mm_per_unit / _MM_PER_KM)
     return np.where(kilometres > 0, kilometres, np.nan)
+
+
+def _mm_per_unit_of_rows(table: Table, units_column: str, if_empty: float) -> FloatArray:
+    """The size of each row's unit of length. A row whose unit is NaN has its line measured."""
+    sizes = {"": if_empty}
+    texts = table.texts(units_column)
+    for position, text in enumerate(texts):
+        if text not in sizes:
+            unit = length_unit(text)
+            if unit is None:
+                raise table.error(position, f'"{units_column}" is "{text}". Use m, km, ft or mi.')
+            _, sizes[text] = unit
+    return np.array([sizes[text] for text in texts])
 
 
 def _without_bad_lengths(table: Table, column: str, flaws: dict[int, str]) -> Table:
