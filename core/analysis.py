@@ -28,8 +28,10 @@ from .inputs.sources import Inputs, Source
 from .network.projects import project_names
 from .presenting.briefing import SAMPLE_BANNER, Circumstances
 from .presenting.findings import FLOW_NOTES
+from .presenting.guessed_sizes import with_guess_stated
+from .presenting.input_check import check_sentences
 from .presenting.maps import summary_header
-from .presenting.outputs import Layer, LayerKind, Outputs
+from .presenting.outputs import LINKS, Layer, LayerKind, Outputs
 from .presenting.qml import with_banner
 from .presenting.report.page import page
 from .presenting.run_record import RunRecord
@@ -123,6 +125,8 @@ class Request:
         else:
             study = build_study(self.inputs, self.options, monitor.part(0, share))
             self.built.append(replace(study, credit=self.credit))
+            for sentence in check_sentences(study.region.network):
+                monitor.info(sentence)
             monitor = monitor.part(share, 1)
         study = replace(self.built[0], options=self.options)
         if self.options[Pooling].days and (pools_supply(self.options) or not contracts):
@@ -232,6 +236,7 @@ class Analysis:
         with showing_gas_in(request.options[MapSettings].show_unit, request.options[Reading]), crisis_lasting(days):
             outputs = self.work(replace(request, monitor=request.monitor.part(0, 0.9)))
             outputs = self._with_idle_options(request, outputs)
+            outputs = self._with_guessed_sizes(request, outputs)
             if days:
                 outputs = replace(outputs, briefs=[brief.over(days) for brief in outputs.briefs])
             about = request.circumstances(self.stages, outputs)
@@ -261,6 +266,13 @@ class Analysis:
             request.monitor.warn(text)
         warnings = [*outputs.summary["warnings"], *new_warnings]
         return replace(outputs, summary=outputs.summary | {"warnings": warnings})
+
+    def _with_guessed_sizes(self, request: Request, outputs: Outputs) -> Outputs:
+        """Returns the outputs with the doubt in their sentences, if they are results on mostly guessed capacities."""
+        if request.built:
+            return with_guess_stated(outputs, request.built[0].region.network.links)
+        links = [layer.frame for layer in outputs.layers if layer.kind is LINKS and "flow" in layer.frame]
+        return with_guess_stated(outputs, links[0]) if links else outputs  # a step has no study
 
     def _is_pooled(self, options: Options) -> bool:
         return self.group == "pooled" or pools_supply(options)

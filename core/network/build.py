@@ -15,7 +15,7 @@ from ..common.feedback import Monitor
 from ..common.wording import count
 from ..inputs.columns.cubic_metres import in_one_kind_of_cubic_metre
 from ..inputs.columns.headers import ID_NAMES
-from ..inputs.columns.statuses import CLOSED, PLANNED
+from ..inputs.columns.statuses import CLOSED, OPERATING, PLANNED
 from ..inputs.formats.sheets import has_column
 from ..inputs.layers.countries import WHOLE_NETWORK, Countries
 from ..inputs.layers.customers import read_customers
@@ -27,6 +27,7 @@ from ..inputs.settings import Reading
 from ..inputs.sources import Inputs, Source
 from .coasts import with_countries
 from .customers import place_customers
+from .ledger import PIPES
 from .links import Links, build_links
 from .model import Network
 from .placing import place_facilities, report_far
@@ -49,6 +50,14 @@ class _PointLayers(NamedTuple):
     facilities: list[pd.DataFrame]  # one frame for each kind that is given
 
 
+class Joined(NamedTuple):
+    """All the inputs of a network as they were read, with the pipes joined and no point on them yet."""
+
+    links: Links
+    points: _PointLayers
+    cubic_metre: str  # the kind in which their volumes are, or ""
+
+
 def build_network(
     inputs: Inputs, countries: Countries, settings: NetworkSettings, monitor: Monitor, people: FloatArray | None = None
 ) -> tuple[Network, pd.DataFrame]:
@@ -57,15 +66,42 @@ def build_network(
     `people` are places, as rows of longitude and latitude, that get a node only if they lie on a pipe.
     """
     problems = Problems()
-    joining = settings.joining
+    joined = join_network(inputs, countries, settings, problems, monitor)
+    network = place_points(joined, inputs, countries, settings, problems, monitor, people)
+    return network, problems.layer()
+
+
+def join_network(
+    inputs: Inputs, countries: Countries, settings: NetworkSettings, problems: Problems, monitor: Monitor
+) -> Joined:
+    """Reads the inputs, joins the pipes, and parts them at the closed valves."""
     junctions = {} if inputs.junctions is None else read_junctions(inputs.junctions, settings.reading)
     with in_one_kind_of_cubic_metre() as cubic_metre:
         points = _read_points(inputs, junctions, countries, settings, monitor)
-        untapped = build_links(inputs, junctions, settings, problems, monitor)
-
-    station_km = REACH_IN_TOLERANCES * max(untapped.tolerance_km, _ON_PIPE_KM)
+        links = build_links(inputs, junctions, settings, problems, monitor)
     if points.shut_valves is not None:
-        untapped = with_valves_shut(untapped, points.shut_valves, station_km, problems, monitor)
+        links = with_valves_shut(links, points.shut_valves, _station_km(links), problems, monitor)
+    problems.ledger.went_out(PIPES, links.frame["length_km"], links.frame["status"] == OPERATING)
+    return Joined(links, points, cubic_metre.kind)
+
+
+def _station_km(links: Links) -> float:
+    return REACH_IN_TOLERANCES * max(links.tolerance_km, _ON_PIPE_KM)
+
+
+def place_points(
+    joined: Joined,
+    inputs: Inputs,
+    countries: Countries,
+    settings: NetworkSettings,
+    problems: Problems,
+    monitor: Monitor,
+    people: FloatArray | None = None,
+) -> Network:
+    """Returns the network with its countries, and with its facilities, customers and stations on nodes."""
+    untapped, points, cubic_metre = joined
+    joining = settings.joining
+    station_km = _station_km(untapped)
     tapping = []
     customer_count = 0
     if points.customers is not None:
@@ -90,7 +126,7 @@ def build_network(
         links,
         facilities,
         pooled_sizes=untapped.after(tapped).pooled_sizes,
-        cubic_metre=cubic_metre.kind,
+        cubic_metre=cubic_metre,
         unread_stocks=_unread_stocks(points.facilities),
     )
 
@@ -112,7 +148,7 @@ def build_network(
     network = replace(network, is_stored=is_stored(inputs.need("pipelines")), customers=customers, own_ids=own_ids)
     if inputs.supply is not None:
         network = replace(network, supply_name=inputs.supply.name)
-    return network, problems.layer()
+    return replace(network, accounts=problems.ledger.accounts)
 
 
 def _read_points(
@@ -123,15 +159,17 @@ def _read_points(
     def located(source: Source) -> Source:
         return at_junctions(source, junctions, reading) if junctions else source
 
-    sources = {}
-    for kind in (*KINDS, "demand"):
-        source = getattr(inputs, kind)
-        if source is not None:
-            sources[kind] = located(source)
+    def customers_of(source: Source) -> pd.DataFrame | None:
+        try:
+            return read_customers(located(source), reading, monitor, settings.year, settings.for_pressure)
+        except InputError as error:
+            if not settings.checks_customers:
+                raise
+            monitor.warn(f"{error} The customers are not checked.")
+            return None
 
-    customers = None
-    if "demand" in sources:
-        customers = read_customers(sources.pop("demand"), reading, monitor, settings.year, settings.for_pressure)
+    sources = {kind: located(getattr(inputs, kind)) for kind in KINDS if getattr(inputs, kind) is not None}
+    customers = None if inputs.demand is None else customers_of(inputs.demand)
     stations = None
     shut_valves = None
     if inputs.compressors is not None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..common.arrays import Array, FloatArray
+from ..common.arrays import Array, FloatArray, ratio
 from ..common.feedback import Monitor
 from ..common.wording import count
 from ..inputs.columns.statuses import OPERATING
@@ -55,6 +55,16 @@ def with_capacity(pipes: pd.DataFrame, sizing: Sizing, monitor: Monitor) -> pd.D
         pooled_capacity=pooled.capacity,
         pooled_cap_source=pooled.source,
     )
+
+
+def guessed_share(links: pd.DataFrame) -> float:
+    """Returns the share of the operating pipes' capacity, from 0 to 1, that rests on neither a diameter nor a figure.
+
+    Each counts by its length too, so that it does not matter into how many links a pipe is cut.
+    """
+    pipes = links[(links["status"] == OPERATING) & (links["cap_source"] != DEVICE)]
+    capacity_km = pipes["cap_built" if "cap_built" in pipes else "capacity"] * pipes["length_km"]
+    return float(ratio(capacity_km[pipes["cap_source"].isin(GUESSED)].sum(), capacity_km.sum(), 0.0))
 
 
 def _capacities(pipes: pd.DataFrame, sizing: Sizing) -> _Capacities:

@@ -13,6 +13,7 @@ from ..common.wording import amount, count
 from ..inputs.columns.pressures import MAX_PRESSURE_FIELD, MIN_PRESSURE_FIELD
 from ..inputs.columns.statuses import CLOSED, PLANNED
 from .junctions import components
+from .ledger import CUSTOMERS
 from .model import Network
 from .problems import Problems
 
@@ -28,6 +29,7 @@ def place_customers(
     """
     places = customers[["lon", "lat"]].to_numpy(float)
     node = _customer_nodes(customers, places, node_ids, network, reach_km)
+    problems.ledger.came_in(CUSTOMERS, customers["demand"])
     is_kept = _leave_out_unusable(customers, places, node, reach_km, problems, monitor)
     if not is_kept.any():
         raise InputError(
@@ -42,6 +44,7 @@ def place_customers(
         moved_km=geodesy.distance_km(places, network.node_lonlat[node]),
         geometry=compat.points(places),
     )
+    problems.ledger.went_out(CUSTOMERS, placed["demand"], placed["status"] != PLANNED)
     _report_without_source(placed, places, node, network, problems)
     pressure_limits = placed.columns.intersection([MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD])
     return placed[[*_FIELDS, *pressure_limits]].reset_index(drop=True)
@@ -73,16 +76,22 @@ def _leave_out_unusable(
     """Reports each unusable customer under the first reason that applies, and returns which customers are kept."""
     too_far = f"is over {reach_km:g} km from any pipe, and left out. Move it, or raise FACILITY_KM."
     reasons = (
-        ("closed", customers["status"] == CLOSED, "is closed, and left out."),
-        ("bad_cell", customers["demand"].isna(), "has no volume, and is left out. Fill it in."),
-        ("no_geometry", customers["lon"].isna(), "has no place, and is left out. Give it coordinates."),
-        ("unplaced_facility", node < 0, too_far),
+        ("closed", customers["status"] == CLOSED, "closed", "is closed, and left out."),
+        ("bad_cell", customers["demand"].isna(), "with no volume", "has no volume, and is left out. Fill it in."),
+        (
+            "no_geometry",
+            customers["lon"].isna(),
+            "with no place",
+            "has no place, and is left out. Give it coordinates.",
+        ),
+        ("unplaced_facility", node < 0, "too far from any pipe", too_far),
     )
     is_kept = np.ones(len(customers), dtype=bool)
-    for kind, applies, text in reasons:
+    for kind, applies, reason, text in reasons:
         is_left_out = np.asarray(applies) & is_kept
         left_out = customers[is_left_out]
         problems.add_rows(kind, left_out, places[is_left_out], f"the customer {text}")
+        problems.ledger.left_out(CUSTOMERS, reason, left_out["demand"])
         if len(left_out) and kind != "closed":
             _warn_of_left_out(left_out, text, monitor)
         is_kept &= ~is_left_out

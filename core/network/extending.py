@@ -33,8 +33,7 @@ def with_plans(
     pieces, places = attach_planned(stored, places, plans, tolerance_km, tie_km, problems, monitor)
 
     is_loop = (pieces.tail == pieces.head) & (pieces.frame["parent"] < 0).to_numpy(bool)
-    text = "both ends are at one node, so it carries nothing and is left out."
-    problems.add_rows("loop", pieces.frame[is_loop], pieces.lines.middles()[is_loop], text)
+    problems.add_loops(pieces.only(is_loop))
     return _as_links(pieces.only(~is_loop), places, links)
 
 

@@ -16,6 +16,7 @@ from .crossings import NO_CROSSINGS, find_crossings, join_at
 from .gaps import GapRule, close_gaps, hubs, loose_ends
 from .islands import report_islands
 from .junctions import Pieces
+from .ledger import PIPES
 from .planned import attach_planned
 from .problems import Problems
 from .settings import Joining
@@ -85,8 +86,8 @@ def _join_by_place(
 def _drop_loops_and_thin(pieces: Pieces, status: str, joining: Joining, problems: Problems) -> Pieces:
     """Drops and reports the loops and the dispensable thin pipes of one status."""
     is_loop = (pieces.tail == pieces.head) & (pieces.frame["status"] == status).to_numpy()
-    text = "both ends are at one node, so it carries nothing and is left out."
-    problems.add_rows("loop", pieces.frame[is_loop], pieces.lines.middles()[is_loop], text)
+    if is_loop.any():
+        problems.add_loops(pieces.only(is_loop))
     pieces = pieces.only(~is_loop)
 
     frame = pieces.frame
@@ -96,4 +97,5 @@ def _drop_loops_and_thin(pieces: Pieces, status: str, joining: Joining, problems
     is_dropped = dispensable(pieces, is_thin)
     text = f"left out, being thinner than {joining.least_diameter:g} in."
     problems.add_rows("thin", frame[is_dropped], pieces.lines.middles()[is_dropped], text)
+    problems.ledger.left_out(PIPES, "under the minimum diameter", frame["length_km"][is_dropped])
     return pieces.only(~is_dropped)

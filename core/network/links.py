@@ -13,7 +13,7 @@ from ..common.arrays import BoolArray, FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count, distance
-from ..inputs.columns.statuses import CLOSED, OPERATING, PLANNED
+from ..inputs.columns.statuses import CLOSED, OPERATING, PLANNED, read_statuses
 from ..inputs.layers.hardware import read_pipe_hardware
 from ..inputs.layers.junctions import Junctions, between_junctions
 from ..inputs.layers.meaning import parallel_counts
@@ -24,6 +24,7 @@ from .capacity import GUESSED, with_capacity
 from .extending import SIZES_FOR_POOLING, with_plans
 from .joining import join_lines
 from .junctions import Pieces, length_shares
+from .ledger import PIPES, Ledger
 from .lines import Lines
 from .model import FIT_RECORD, FITTED_FIELDS, PRESSURE_FIELDS, SOURCE_NAME, link_fields
 from .numbering import link_ids, node_ids, stored_ids
@@ -79,6 +80,7 @@ def build_links(
     monitor.step(0.3)
 
     pieces, closed = _sized_pieces(pipes, settings.sizing, problems, monitor)
+    _enter_lines(pieces, closed, pipes, problems.ledger)
     operating = pieces.only((pieces.frame["status"] == OPERATING).to_numpy(bool))
     if not is_stored(source):  # its repeats were reported when it was built
         report_repeats(operating, problems, monitor)
@@ -95,6 +97,14 @@ def build_links(
     return Links(links, pooled_sizes, tolerance_km, junction_ids)
 
 
+def _enter_lines(usable: Pieces, closed: Pieces, pipes: PipeLayer, ledger: Ledger) -> None:
+    """Enters the lines that were read in the ledger, with those that are closed, and the rows that have no line."""
+    stated_km = pipes.frame["length_km"][[not parts for parts in pipes.lines]]
+    ledger.came_in(PIPES, pd.Series(np.r_[usable.frame["length_km"], closed.frame["length_km"], stated_km]))
+    ledger.left_out_as_unused(PIPES, closed.frame, "length_km")
+    ledger.left_out(PIPES, "not drawn", stated_km)
+
+
 def _junction_node_ids(links: pd.DataFrame, pieces: Pieces) -> dict[str, int]:
     # A planned tie may have cut a pipe, whose first and last parts then have its junctions.
     pipes = links.assign(start=pieces.frame["start"], end=pieces.frame["end"]).groupby("span_id")
@@ -108,6 +118,10 @@ def _stored_links(
 ) -> Links:
     """The links of an unedited links layer, with any new plans joined to them."""
     links = read_links(source, monitor)
+    stored_km = stored_frame(source, {"length_km": float}, "")["length_km"]
+    problems.ledger.came_in(PIPES, stored_km)
+    is_closed = np.array(read_statuses(source, "status", OPERATING)) == CLOSED
+    problems.ledger.left_out(PIPES, "closed or retired", stored_km[is_closed])
     if settings.for_pressure:
         links = links.join(_stored_hardware(source, settings.reading, monitor), "link_id")
     operating = Lines.of(links["geometry"][links["status"] == OPERATING].tolist())
@@ -121,8 +135,9 @@ def _stored_links(
     pipes = _stored_pipes(source, settings, monitor.quiet())
     for layer in plan_layers:
         pipes += layer
-    pieces, _ = _sized_pieces(pipes, settings.sizing, problems, monitor)
+    pieces, closed = _sized_pieces(pipes, settings.sizing, problems, monitor)
     plans = pieces.only(pieces.frame["parent"].isna().to_numpy(bool))
+    _enter_lines(plans, closed.only(closed.frame["parent"].isna().to_numpy(bool)), pipes, problems.ledger)
     if not len(plans):
         return Links(links, None, tolerance_km, {})
 

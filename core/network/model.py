@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from ..common import compat, geodesy
 from ..common.arrays import Array, BoolArray, FloatArray, IntArray, ratio
 from ..inputs.columns.directions import BACKWARD, FORWARD
 from ..inputs.columns.statuses import OPERATING, PLANNED
+from .ledger import Account
 from .lines import Lines
 from .zones import nearest_land
 
@@ -95,6 +97,7 @@ class Network:
     built: BuiltProjects | None = None  # the plans in its future; None for all
     unread_stocks: tuple[tuple[str, str], ...] = ()  # a kind of facility, and why its fill or tank cannot be read
     cubic_metre: str = ""  # whether its volumes are standard or normal, if any input says
+    accounts: Mapping[str, Account] = field(default_factory=dict)  # of what came in and went out, by subject
 
     @cached_property
     def node_lonlat(self) -> FloatArray:
@@ -279,8 +282,8 @@ class Network:
     def _find_zones(self, future: bool) -> Array:
         land = np.where(self.nodes_in(future), self.node_countries, "").astype(object)
         if "to_zone" in self.links:
-            for end_nodes, field in ((self.tail, "from_zone"), (self.head, "to_zone")):
-                fitted_zone = self.links[field].to_numpy(object)
+            for end_nodes, name in ((self.tail, "from_zone"), (self.head, "to_zone")):
+                fitted_zone = self.links[name].to_numpy(object)
                 has_zone = fitted_zone != ""
                 land[end_nodes[has_zone]] = fitted_zone[has_zone]
         if future:

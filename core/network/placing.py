@@ -16,6 +16,7 @@ from ..inputs.columns.pressures import MAX_PRESSURE_FIELD, MIN_PRESSURE_FIELD
 from ..inputs.columns.statuses import CLOSED, OPERATING
 from ..inputs.layers.countries import Countries
 from ..inputs.layers.facilities import KINDS
+from .ledger import Ledger
 from .model import FACILITY_FIELDS, Network, sites_by_place
 from .problems import Problems
 from .settings import Joining
@@ -47,7 +48,8 @@ def place_facilities(
     """
     if not layers:
         return empty_facilities()
-    sites = _leave_out_unusable(pd.concat(layers, ignore_index=True), problems, monitor)
+    all_sites = pd.concat(layers, ignore_index=True)
+    sites = _leave_out_unusable(all_sites, problems, monitor)
     places = sites[["lon", "lat"]].to_numpy(float)
     node_places = compat.coordinates(nodes["geometry"].tolist())[0]
     node, nearest_km, is_present = _choose_nodes(sites, places, nodes, node_places, joining.facility_km)
@@ -68,9 +70,24 @@ def place_facilities(
         geometry=compat.points(places),
     )
     sites = sites[~is_too_far]
+    _enter_sites(all_sites, sites, problems.ledger)
     report_far(sites, node_places, problems, monitor)
     sites = sites.assign(asset_id=np.arange(1, len(sites) + 1))
     return sites_by_place(sites[_fields_to_keep(sites)])
+
+
+def _enter_sites(all_sites: pd.DataFrame, placed: pd.DataFrame, ledger: Ledger) -> None:
+    """Enters each kind of facility in the ledger, with the reason for each that was not placed."""
+    for kind, sites in all_sites.groupby("kind"):
+        ledger.came_in(kind, sites["capacity"])
+        is_closed = sites["status"] == CLOSED
+        has_no_place = sites["lon"].isna() & ~is_closed
+        is_too_far = ~sites.index.isin(placed.index) & ~is_closed & ~has_no_place
+        ledger.left_out_as_unused(kind, sites[is_closed], "capacity")
+        ledger.left_out(kind, "with no place", sites["capacity"][has_no_place])
+        ledger.left_out(kind, "too far from any pipe", sites["capacity"][is_too_far])
+        kept = placed[placed["kind"] == kind]
+        ledger.went_out(kind, kept["capacity"], kept["status"] == OPERATING)
 
 
 def _leave_out_unusable(sites: pd.DataFrame, problems: Problems, monitor: Monitor) -> pd.DataFrame:

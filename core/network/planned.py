@@ -14,6 +14,7 @@ from ..inputs.columns.statuses import OPERATING
 from .as_drawn import TOUCH_KM, cut_at_vertices, junction_vertices, nodes_at_ends, open_rings, split_where_touched
 from .gaps import GapRule, close_gaps, loose_ends
 from .junctions import Pieces, cluster, split
+from .ledger import PIPES
 from .lines import Contacts, Lines
 from .problems import Problems
 
@@ -138,4 +139,5 @@ def _ties(planned: Pieces, ends: IntArray, foot_nodes: IntArray, places: FloatAr
     frame = frame.assign(tail=tail, head=head, length_km=lines.km, span=-1)
     texts = [f"this planned end was tied to an operating pipe {distance(km)} away. Check the place." for km in lines.km]
     problems.add_rows("tied", frame, places[loose_nodes], texts)
+    problems.ledger.added(PIPES, "to tie planned ends", frame["length_km"][tail != head])
     return Pieces(frame, lines).only(tail != head)

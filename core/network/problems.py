@@ -12,6 +12,8 @@ from shapely.geometry import Point
 
 from ..common import compat, geodesy
 from ..common.arrays import FloatArray
+from .junctions import Pieces
+from .ledger import PIPES, Ledger
 
 # Among problems that cut off the same, the earlier kind ranks higher.
 KINDS = {
@@ -50,9 +52,10 @@ class _Problem(NamedTuple):
 
 
 class Problems:
-    """Collects the problems that are found while a network is built."""
+    """Collects the problems that are found while a network is built, and in its `ledger` what they amount to."""
 
     def __init__(self) -> None:
+        self.ledger = Ledger()
         self._problems: list[_Problem] = []
 
     def add(
@@ -75,6 +78,12 @@ class Problems:
         self.add_rows("closed", rows[~has_other_use], places[~has_other_use], text)
         texts = [f"left out: {why}." for why in rows["left_out"][has_other_use]]
         self.add_rows("other_use", rows[has_other_use], places[has_other_use], texts)
+
+    def add_loops(self, loops: Pieces) -> None:
+        """Adds a problem for each piece that is dropped since both its ends are at one node."""
+        text = "both ends are at one node, so it carries nothing and is left out."
+        self.add_rows("loop", loops.frame, loops.lines.middles(), text)
+        self.ledger.left_out(PIPES, "with both ends at one place", loops.frame["length_km"])
 
     def summary(self) -> str:
         """Returns the count of each kind, as in "capacity assumed: 3; loop dropped: 1", or "" if there are none."""

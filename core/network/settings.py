@@ -88,3 +88,4 @@ class NetworkSettings(NamedTuple):
     year: int = 0  # of the customers' volumes
     for_winter: bool = False  # whether what only a winter needs of the facilities is read
     for_pressure: bool = False  # whether pressure limits and hardware are read
+    checks_customers: bool = False  # whether they are read only to check them, so that no error in them stops the run

@@ -25,6 +25,7 @@ from qgis.PyQt.QtWidgets import (
 from ..core.inputs.cases import CASES
 from ..core.inputs.chosen_fields import CHOOSABLE
 from ..core.inputs.sources import ROLES
+from ..core.presenting.input_check import CHECK
 from ..core.presenting.units import UNITS
 from ..translation import tr
 from .background import Background, Log, algorithm_of
@@ -140,16 +141,23 @@ class StudySetup(QDialog):
             )
         elif not self._background.is_busy:
             self.reading.setPlainText(tr("Reading…"))
-            self._background.run(algorithm_of("securityofsupply"), parameters, lambda _, __, log: self._show(log))
+            # With no demand yet, there is only a network to check.
+            has_demand = parameters.keys() & {"DEMAND", "POPULATION", "CASE"}
+            algorithm = algorithm_of("securityofsupply" if has_demand else "buildnetwork")
+            self._background.run(algorithm, parameters, lambda _, __, log: self._show(log))
 
     def _show(self, log: Log) -> None:
-        """Shows each message under the layer that it opens with. The rest come last, or first if there are errors."""
+        """Shows the check of the inputs, and then each message under the layer that it opens with.
+
+        The rest come last, or first if there are errors.
+        """
         if log.isCanceled():
             return
         messages = [_Message(text, "#b00000") for text in log.errors]
         messages += [_Message(text, "#8a6d1d") for text in log.warnings]
-        messages += [_Message(text, "") for text in log.notes]
-        sections = []
+        messages += [_Message(text, "") for text in log.notes if not text.startswith(CHECK)]
+        check = [_Message(text.removeprefix(CHECK), "") for text in log.notes if text.startswith(CHECK)]
+        sections = [_section(tr("Check of the inputs"), check)] if check else []
         for box in self.layers.values():
             layer = box.currentLayer()
             if layer is None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...analysis import FLOW_NUMBERS, Analysis, Request
 from ...inputs.scenarios.scenario import Scenario
 from ...network.settings import Sizing
+from ...presenting.input_check import check_sentences
 from ...presenting.maps import problems_layer
 from ...presenting.outages import OUTAGES
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Outputs
@@ -70,6 +71,8 @@ def _study_for_pressure(request: Request) -> Study:
     monitor = request.monitor
     study = build_study(request.inputs, request.options, monitor.part(0, 0.1), for_pressure=True)
     request.built.append(study)
+    for sentence in check_sentences(study.region.network):
+        monitor.info(sentence)
     if request.options[Pooling].days:
         return study.fitted_for_storage(monitor)
     return study
