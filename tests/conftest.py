@@ -27,3 +27,13 @@ def published():
 @pytest.fixture(scope="session")
 def gaslib():
     return _reference("gaslib")
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return _reference("cases")
+
+
+@pytest.fixture(scope="session")
+def hydraulics():
+    return _reference("hydraulics")

@@ -29,7 +29,7 @@ from .lines import Lines
 from .model import FIT_RECORD, FITTED_FIELDS, PRESSURE_FIELDS, SOURCE_NAME, link_fields
 from .numbering import link_ids, node_ids, stored_ids
 from .problems import Problems
-from .repeats import report_repeats
+from .repeats import report_repeats, without_copies
 from .settings import Joining, NetworkSettings, Sizing
 from .stored import is_stored, is_unedited, read_links, stored_frame
 from .taps import Tapped
@@ -81,8 +81,10 @@ def build_links(
 
     pieces, closed = _sized_pieces(pipes, settings.sizing, problems, monitor)
     _enter_lines(pieces, closed, pipes, problems.ledger)
+    if not is_stored(source):  # the repeats of a links layer were dealt with when it was built
+        pieces = without_copies(pieces, problems, monitor)
     operating = pieces.only((pieces.frame["status"] == OPERATING).to_numpy(bool))
-    if not is_stored(source):  # its repeats were reported when it was built
+    if not is_stored(source):
         report_repeats(operating, problems, monitor)
     network_km = geodesy.width_km(operating.lines.xy)
     joining = replace(settings.joining, tie_km=_tie_km(settings.joining, inputs, network_km))

@@ -7,15 +7,52 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ..common.arrays import FloatArray
 from ..common.feedback import Monitor
 from ..common.wording import count
 from ..inputs.columns.directions import BACKWARD, BOTH, FORWARD
 from .junctions import Pieces
+from .ledger import PIPES
 from .problems import Problems
 
 _REVERSED = {BOTH: BOTH, FORWARD: BACKWARD, BACKWARD: FORWARD}
+_COPIED_FIELDS = ["source_id", "name", "status", "direction", "capacity", "pooled_capacity"]
 _SAME_LINE = "Delete one, unless they are twin pipes."
 _BOTH_WAYS = 'If each row is one direction of a pipe, give both a "direction" of "forward".'
+
+
+def without_copies(pieces: Pieces, problems: Problems, monitor: Monitor) -> Pieces:
+    """Returns the pieces without those that copy another row: its line, its id, its name, its status and its size."""
+    frame = pieces.frame
+    has_twin_id = frame["source_id"].duplicated(keep=False).to_numpy() & (frame["start"] == "").to_numpy(bool)
+    if not has_twin_id.any():
+        return pieces
+    lines = pieces.lines
+    rows = frame.loc[has_twin_id, ["where", *_COPIED_FIELDS]]
+    rows["line"] = [
+        _either_way(lines.xy[lines.first[row] : lines.last[row] + 1], way) for row, way in rows["direction"].items()
+    ]
+    first_where = rows.groupby(["line", *_COPIED_FIELDS], dropna=False)["where"].transform("first")
+    is_copy = np.zeros(len(frame), dtype=bool)
+    is_copy[has_twin_id] = rows["where"] != first_where
+    if not is_copy.any():
+        return pieces
+
+    copies = pieces.only(is_copy)
+    remedy = "If they are twin pipes, give each its own id."
+    originals = first_where[is_copy[has_twin_id]]
+    texts = [f"left out, having the same id, size and line as {where}. {remedy}" for where in originals]
+    problems.add_rows("repeated", copies.frame, copies.lines.middles(), texts)
+    problems.ledger.left_out(PIPES, "listed twice", copies.frame["length_km"])
+    monitor.warn(f"{count(len(copies), 'pipe')} listed twice. {copies.frame['where'][0]} is {texts[0]}")
+    return pieces.only(~is_copy)
+
+
+def _either_way(vertices: FloatArray, direction: str) -> bytes:
+    """A key for a line, which for a two-way pipe is the same whichever way it is drawn."""
+    if direction != BOTH:
+        return vertices.tobytes()
+    return min(vertices.tobytes(), vertices[::-1].tobytes())
 
 
 def report_repeats(pieces: Pieces, problems: Problems, monitor: Monitor) -> None:

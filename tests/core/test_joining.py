@@ -6,13 +6,11 @@ import pandas as pd
 import pytest
 from pyproj import Geod
 from shapely.geometry import LineString
-from surface import RELEASES
 from worlds import Log, by, fed_back, job, pipe, sheet_of, site
 
 from gas_resilience_plugin.core.inputs.scenarios.scenario import Outage, Scenario
 
 METRE = 1 / 111_320  # in degrees, on the equator
-SCHUTTERWALD = RELEASES[0].parents[3] / "shared" / "hydraulics" / "schutterwald"
 
 
 def main(*places, **fields):
@@ -295,12 +293,10 @@ def test_a_tolerance_mends_a_shaky_drawing_whatever_the_order_of_its_rows(seed):
     )
 
 
-@pytest.mark.skipif(not SCHUTTERWALD.is_dir(), reason="the shared data is absent")
-def test_schutterwald_as_lines_is_the_network_of_its_tables():
-    tables = {
-        name: (SCHUTTERWALD / f"{name}.csv").read_text() for name in ("junctions", "pipelines", "supply", "demand")
-    }
-    frames = {name: pd.read_csv(SCHUTTERWALD / f"{name}.csv", dtype=str) for name in tables}
+def test_schutterwald_as_lines_is_the_network_of_its_tables(hydraulics):
+    folder = hydraulics / "schutterwald"
+    tables = {name: (folder / f"{name}.csv").read_text() for name in ("junctions", "pipelines", "supply", "demand")}
+    frames = {name: pd.read_csv(folder / f"{name}.csv", dtype=str) for name in tables}
     place = {row.id: (float(row.lon), float(row.lat)) for row in frames["junctions"].itertuples()}
     drawn = {
         name: [site(*place[row.pop("junction")], **row) for row in frames[name].to_dict("records")]

@@ -2,7 +2,7 @@
 
 import pytest
 from shapely.geometry import MultiLineString
-from worlds import Log, analysed, pipe, sheet_of
+from worlds import Log, analysed, job, pipe, sheet_of, site
 
 LINE = ((0, 0), (1, 0.5), (2, 0))
 
@@ -58,3 +58,31 @@ def test_rows_between_the_same_junctions(rows, expected):
         assert relation in message
         assert "row 2" in message
         assert "row 3" in message
+
+
+def delivered(**world):
+    ends = {"supply": [site(0, 0, capacity=900)], "demand": [site(2, 0, demand=900)]}
+    return job("securityofsupply", ends | world)["summary"]["delivered"]
+
+
+@pytest.mark.parametrize(
+    ("line", "fields", "expected"),
+    [(LINE, {}, 10), (LINE[::-1], {}, 10), (LINE, {"id": "P2"}, 20), (LINE, {"capacity": 30}, 40), (LINE[::2], {}, 20)],
+)
+def test_only_a_copy_of_a_row_is_left_out(line, fields, expected):
+    first = {"id": "P1", "capacity": 10}
+    assert delivered(pipelines=[pipe(*LINE, **first), pipe(*line, **first | fields)]) == expected
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("from,to,capacity\nA,B,10\nB,A,500", 10),
+        ("from,to,capacity\nA,B,10\nA,B,500", 510),
+        ("id,from,to,capacity\n1,A,B,10\n2,B,A,500", 510),
+        ("name,from,to,capacity\nOld,A,B,10\nNew,B,A,500", 510),
+        ("from,to,capacity,direction\nA,B,10,both\nB,A,500,both", 510),
+    ],
+)
+def test_a_row_for_each_direction_is_one_pipe(table, expected):
+    assert delivered(pipelines=sheet_of(table), junctions=sheet_of("id,lon,lat\nA,0,0\nB,2,0")) == expected

@@ -15,7 +15,7 @@ from ...common.arrays import BoolArray, FloatArray
 from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ..columns.diameters import read_diameters
-from ..columns.directions import DIRECTION_NAMES, read_directions
+from ..columns.directions import DIRECTION_NAMES, FORWARD, read_directions
 from ..columns.flaws import are_few, flaws_of, report_reading, with_flaws
 from ..columns.headers import ID_NAMES, NAME_NAMES, NO_FIELD, chosen_column, find_column, unit_column
 from ..columns.numbers import is_number, read_numbers
@@ -111,10 +111,30 @@ def read_pipes(
     diameter_error = _fill_in_diameters(frame, table, fields, reading, monitor, flaws)
     _fill_in_capacities(frame, table, fields, planned, reading, monitor)
     _check_sizes(frame, table, diameter_error, monitor)
+    if not (direction_column or fields.direction_field or chosen_column(table, fields.id_field, ID_NAMES)):
+        frame["direction"] = _directions_of_pairs(frame, monitor)
 
     table = with_flaws(table, flaws)
     report_reading(table, monitor)
     return PipeLayer(frame.assign(flaw=flaws_of(table)), lines)
+
+
+def _directions_of_pairs(frame: pd.DataFrame, monitor: Monitor) -> pd.Series:
+    """Each row's direction, in a table with no ids and no directions.
+
+    One row from A to B and one from B to A, which differ in nothing but a capacity, are the two ways of one pipe.
+    """
+    is_capacity_alone = (frame["start"] != "") & frame["diameter"].isna() & (frame["status"] == OPERATING)
+    rows = frame[is_capacity_alone & (frame["chosen"].notna() | frame["recognised"].notna())]
+    rows = rows.drop_duplicates(["start", "end"], keep=False)
+    ways = dict(zip(zip(rows["start"], rows["end"], rows["name"]), rows.index))
+    paired = [row for (start, end, name), row in ways.items() if start != end and (end, start, name) in ways]
+    if len(paired):
+        monitor.warn(
+            f"{frame['where'][paired[0]]}: its pair of junctions is listed twice, once each way. The {len(paired)} "
+            "rows like that are each read as one direction. If they are twin pipes, give each an id."
+        )
+    return frame["direction"].mask(frame.index.isin(paired), FORWARD)
 
 
 def _read_lines(table: Table) -> list[list[BaseGeometry]]:
