@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,10 @@ _DIAMETER = re.compile(
     r"(?P<unit>\D*)"
 )
 _MIXED_FRACTION = re.compile(r"(\d+) (\d+)/([1-9]\d?)")  # 8 5/8
+_INCH_FRACTION = re.compile(
+    r"(?<![\d/.,])(?:(\d+) ?- ?)?(1(?=/[248])|3(?=/[48])|[57](?=/8))/([248])(?![\d/.,])"
+)  # 1-1/4
+_FRACTION_SIGN = re.compile(r"(\d*) ?([¼½¾⅛⅜⅝⅞])")
 _COMMA_LIST = re.compile(r"\d{2,4}(,\d{2,4}){2,}")  # 500,700,900: no diameter has two marks for thousands
 
 
@@ -123,7 +128,8 @@ def _split_cell(table: Table, position: int, column: str, text: str) -> list[tup
     """Each number in a cell, with its unit or "". A unit written once holds for the whole list."""
     if text in MISSING or text == "-":
         return []
-    text = _MIXED_FRACTION.sub(_as_decimal, text)
+    text = _FRACTION_SIGN.sub(lambda sign: f"{int(sign[1] or 0) + unicodedata.numeric(sign[2]):.4f}", text)
+    text = _INCH_FRACTION.sub(_as_decimal, _MIXED_FRACTION.sub(_as_decimal, text))
     if _COMMA_LIST.fullmatch(text):
         text = text.replace(",", ";")
     items = _SEPARATOR.split(text)
@@ -143,7 +149,7 @@ def _split_cell(table: Table, position: int, column: str, text: str) -> list[tup
 
 def _as_decimal(mixed_fraction: re.Match[str]) -> str:
     whole, numerator, denominator = mixed_fraction.groups()
-    return f"{int(whole) + int(numerator) / int(denominator):.4f}"
+    return f"{int(whole or 0) + int(numerator) / int(denominator):.4f}"
 
 
 def _mm_per_unit(unit: str, where: str) -> float:

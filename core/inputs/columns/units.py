@@ -31,7 +31,7 @@ _MULTIPLES = {**dict.fromkeys(_THOUSAND, 1e3), **dict.fromkeys(_MILLION, 1e6), *
 _EXPONENT_WORDS = {"3": "thousand", "6": "million", "9": "billion"}
 _CUBIC_METRE_WORDS = ("cubicmetres", "cubicmeters", "cubicmetre", "cubicmeter")
 _VOLUMES = {  # in million cubic metres
-    **dict.fromkeys(("m3", "sm3", "nm3", "scm", "smc", "ncm", *_CUBIC_METRE_WORDS), 1e-6),
+    **dict.fromkeys(("m3", "sm3", "stm3", "nm3", "scm", "smc", "ncm", *_CUBIC_METRE_WORDS), 1e-6),
     "dam3": 1e-3,
     **dict.fromkeys(("mcm", "mm3", "msm3", "mnm3", "mscm", "mmcm", "mmscm", "hm3"), 1.0),
     **dict.fromkeys(("bcm", "bscm", "gm3", "gsm3"), 1e3),
@@ -103,13 +103,13 @@ _LIQUID = ("lng", "gnl", "liquid", "liq")  # a volume is of LNG
 _QUALIFIERS = ("n", "s", "st", "norm", "normal", "standard", "of", "gas", *_GROSS, *_NET, *_LIQUID)
 # How a volume says that it is standard or normal: in its own symbol, by a word before it, or by one after it.
 _KIND_OF_CUBIC_METRE = {
-    STANDARD: re.compile(r"standard|sm3|scm|smc|cf|cubicfeet|ft3|mmpc|m3 ?st?\b"),
+    STANDARD: re.compile(r"standard|st?m3|scm|smc|cf|cubicfeet|ft3|mmpc|m3 ?st?\b"),
     NORMAL: re.compile(r"norm|\b[kmg]?nm3|ncm|m3 ?n\b"),
 }
 _LENGTHS = {  # in millimetres
     **dict.fromkeys(("mm", "dn", "millimetres", "millimeters"), 1.0),
     **dict.fromkeys(("cm", "centimetres", "centimeters"), 10.0),
-    **dict.fromkeys(("in", "inch", "inches"), MM_PER_INCH),
+    **dict.fromkeys(("in", "inch", "inches", "pol", "polegadas", "pulgadas", "zoll"), MM_PER_INCH),
     **dict.fromkeys(("m", "metres", "meters", "metre", "meter"), 1e3),
     **dict.fromkeys(("km", "kilometres", "kilometers"), 1e6),
     **dict.fromkeys(("mi", "mile", "miles"), 1_609_344.0),
