@@ -14,6 +14,7 @@ from ..inputs.columns.statuses import OPERATING
 from .settings import Sizing
 
 GUESSED = ("median", "default")  # the `cap_source` of a pipe with neither a diameter nor a capacity
+MOSTLY_GUESSED = 0.5  # above this `guessed_share`, no shortage is stated without it
 DEVICE = "device"  # the `cap_source` of a valve or a station of no stated size
 
 # For each capacity rule, where a capacity is taken from. The first that a pipe has wins.
@@ -60,11 +61,13 @@ def with_capacity(pipes: pd.DataFrame, sizing: Sizing, monitor: Monitor) -> pd.D
 def guessed_share(links: pd.DataFrame) -> float:
     """Returns the share of the operating pipes' capacity, from 0 to 1, that rests on neither a diameter nor a figure.
 
-    Each counts by its length too, so that it does not matter into how many links a pipe is cut.
+    Each counts by its length too, so that it does not matter into how many links a pipe is cut. Where the
+    guess is small, the share of the length is the larger, and is returned: such pipes are the likely bottlenecks.
     """
     pipes = links[(links["status"] == OPERATING) & (links["cap_source"] != DEVICE)]
     capacity_km = pipes["cap_built" if "cap_built" in pipes else "capacity"] * pipes["length_km"]
-    return float(ratio(capacity_km[pipes["cap_source"].isin(GUESSED)].sum(), capacity_km.sum(), 0.0))
+    is_guessed = pipes["cap_source"].isin(GUESSED)
+    return max(float(ratio(km[is_guessed].sum(), km.sum(), 0.0)) for km in (capacity_km, pipes["length_km"]))
 
 
 def _capacities(pipes: pd.DataFrame, sizing: Sizing) -> _Capacities:

@@ -9,16 +9,14 @@ from dataclasses import replace
 import pandas as pd
 
 from ..common.wording import rounded_share
-from ..network.capacity import guessed_share
+from ..network.capacity import MOSTLY_GUESSED, guessed_share
 from .outputs import Outputs
 
-_MOST = 0.5  # of the capacity
 _BANNER = "Most capacities are guessed: quote only who is cut off"
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z\d])")
-_RESTS_ON_SIZES = re.compile(
-    r"\b(short\w*|los[est]\w*|lack\w*|curtail\w*|met|(un)?served|bottlenecks?|prices?|N-1|deficit|brings?|add\w*"
-    r"|cut(?! off))\b"
-)
+# A full stop after a short word with a capital, as in "St. John" or "No. 2", ends no sentence.
+_SENTENCE_END = re.compile(r"(?<=\.)(?<!\b[A-Z]\.)(?<!\b[A-Z][a-z]\.)(?<!\b[A-Z][a-z]{2}\.) (?=[A-Z\d])")
+_RESULT = re.compile(r"\d|\b(short\w*|los[est]\w*|lack\w*|curtail\w*|met|served|bottlenecks?|prices?|dearest)\b")
+_NO_RESULT = re.compile(r"^(There is no|Tried on|The market is assumed|Supply is pooled|Flows )|^\D* cut off\D*$")
 
 
 def with_guess_stated(outputs: Outputs, links: pd.DataFrame) -> Outputs:
@@ -27,7 +25,7 @@ def with_guess_stated(outputs: Outputs, links: pd.DataFrame) -> Outputs:
     Then the headlines, the findings and the maps say so, and a last finding points to what needs no sizes.
     """
     share = guessed_share(links)
-    if share <= _MOST:
+    if share <= MOSTLY_GUESSED:
         return outputs
     doubt = f"{rounded_share(share)} of the pipes' capacity is a guess"
     advice = (
@@ -48,7 +46,7 @@ def with_guess_stated(outputs: Outputs, links: pd.DataFrame) -> Outputs:
 def _with_doubt(finding: str, doubt: str) -> str:
     sentences = []
     for sentence in _SENTENCE_END.split(finding):
-        if _RESTS_ON_SIZES.search(sentence):
+        if _RESULT.search(sentence) and not _NO_RESULT.search(sentence):
             sentence = f"{sentence.removesuffix('.')} (but {doubt})."
         sentences.append(sentence)
     return " ".join(sentences)

@@ -9,6 +9,7 @@ import pandas as pd
 from ..balance.table import Balance
 from ..common.feedback import Monitor
 from ..common.wording import amount, listing, percent
+from ..network.capacity import MOSTLY_GUESSED, guessed_share
 from .settings import Pooling, pools_supply
 from .solution import Solution
 
@@ -24,7 +25,11 @@ def warn_of_short_baseline(baseline: Solution, balance: Balance, monitor: Monito
     if baseline.demand and baseline.met < 1 - _NOISE:
         causes = _causes_under_pooling(baseline, balance) if pools_supply(baseline.options) else [_FIXED_ROUTES]
         share = percent(1 - baseline.met)
-        monitor.warn(f"Even with nothing lost, {share} of the demand is not met. {' '.join(causes)}")
+        opening = f"Even with nothing lost, {share} of the demand is not met"
+        if guessed_share(baseline.region.network.links) > MOSTLY_GUESSED:
+            monitor.warn(f"{opening}, but most of the pipes' capacity is a guess. Give them diameters or capacities.")
+        else:
+            monitor.warn(f"{opening}. {' '.join(causes)}")
 
 
 def _warn_of_unreached_customers(baseline: Solution, monitor: Monitor) -> None:
@@ -36,7 +41,7 @@ def _warn_of_unreached_customers(baseline: Solution, monitor: Monitor) -> None:
     if len(unreached):
         monitor.warn(
             f"{unreached['where'].iloc[0]}: no source reaches {listing(unreached['name'], 4)}. Close the gap in their "
-            "pipes, check which way those run, or add a supply point."
+            "pipes, check which way those run and their valves, or add a supply point."
         )
 
 

@@ -79,7 +79,7 @@ def unsized():
 def test_no_shortage_on_guessed_capacities_stands_alone(name):
     made = analysed(name, unsized(), Scenario(demand_factor=1.2))
     sentences = re.split(r"(?<=\.) ", " ".join(made.findings[:-1]))
-    on_shortage = [text for text in sentences if re.search("short|lost|lacks|price", text)]
+    on_shortage = [text for text in sentences if re.search("short|lost|lacks|costs", text)]
     assert on_shortage and all("100% of the pipes' capacity is a guess" in text for text in on_shortage)
     assert "cut off" in made.findings[-1] and "guessed" in made.briefs[0].headline
     assert "quote only who is cut off" in made.report and "guessed" in made.record.banner
@@ -87,3 +87,15 @@ def test_no_shortage_on_guessed_capacities_stands_alone(name):
 
 def test_a_few_guesses_leave_the_sentences_alone():
     assert "guess" not in " ".join(job("securityofsupply", untidy())["findings"])
+
+
+def test_a_long_guess_is_not_hidden_by_its_own_smallness_and_names_stay_whole():
+    sizes = [((0, 0), (0.03, 0), 1000), ((0.03, 0), (1, 0), None), ((0, 0), (0, 0.001), 50), ((0, 0), (0, -0.001), 50)]
+    world = {
+        "pipelines": [pipe(start, end, diameter_mm=mm) for start, end, mm in sizes],
+        "supply": [site(0, 0, capacity=900)],
+        "demand": [site(1, 0, name="St. John No. 2", demand=500)],
+    }
+    first = job("securityofsupply", world, log=(log := Log()))["findings"][0]
+    assert "St. John No. 2" in first and first.endswith("(but 97% of the pipes' capacity is a guess).")
+    assert all("guess" in text for text in log.warnings if "not met" in text)
