@@ -307,3 +307,39 @@ def test_other_columns_get_none(name, values):
 )
 def test_a_column_of_units_is_found_by_its_values(name, values, fields, result, expected):
     assert two_pipes(name, values, Log(), **fields)[result].tolist() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("cell", "inches"),
+    [
+        ('3/4"', 0.75),
+        ("5/8 inch", 0.625),
+        ('1-1/4"', 1.25),
+        ('1½"', 1.5),
+        ('8 5/8"', 8.625),
+        ('6/8"', 8),
+        ('32-48"', 48),
+    ],
+)
+def test_fractions_of_an_inch(cell, inches):
+    assert two_pipes("diameter", [cell], Log())["diameter"].tolist() == pytest.approx([inches])
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "second"),
+    [
+        ("currentStatus_href", [f"http://example.org/codelist/{word}" for word in ("functional", "disused")], "closed"),
+        ("OP_STATUS", ["Active", "Abandoned in place"], "closed"),
+        ("LIFECYCLESTATUS", ["In Service", "Proposed Install"], "planned"),
+        ("etat_serv", ["En service", "Abandonné"], "closed"),
+        ("OP_STATUS", ["Active", "Proposed abandonment"], "warned"),
+        ("STATUS_CD", ["I", "B"], "warned"),
+        ("ENABLED", [1, 0], "warned"),
+        ("ABANDON_DATE", [None, "2019-01-01"], "warned"),
+        ("TEST_FLUID", ["Gas", "Water"], "operating"),
+    ],
+)
+def test_statuses_as_operators_write_them(name, values, second):
+    log = Log()
+    status = two_pipes(name, values, log, capacity=1)["status"][1]
+    assert ("warned" if any(f'"{name}"' in text for text in log.warnings) else status) == second

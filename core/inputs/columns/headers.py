@@ -26,8 +26,29 @@ STATED_MAXIMA = {
         "dtrs",
     ),
     "supply.capacity": ("production_capacity", "technical_capacity", "entry_capacity", "max_capacity"),
-    "storage.withdrawal": ("withdrawal_capacity", "max_withdrawal", "maximum_withdrawal", "max_withdrawal_rate"),
-    "storage.injection": ("injection_capacity", "max_injection", "maximum_injection", "max_injection_rate"),
+    "storage.withdrawal": (
+        "withdrawal_capacity",
+        "max_withdrawal",
+        "maximum_withdrawal",
+        "max_withdrawal_rate",
+        "withdrawal_cap",
+        "withdr_cap",
+        "withdrawal_max",
+        "withdrawal_rate_max",
+        "technical_withdrawal",
+        "max_deliverability",
+        "maxdeliv",
+    ),
+    "storage.injection": (
+        "injection_capacity",
+        "max_injection",
+        "maximum_injection",
+        "max_injection_rate",
+        "injection_cap",
+        "injection_max",
+        "injection_rate_max",
+        "technical_injection",
+    ),
 }
 SHAPEFILE_LETTERS = 10  # a Shapefile cuts the name of a field to this length
 PRIVATE = "\0"  # opens the name of a column that we added, and that no search may find

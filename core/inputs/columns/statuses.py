@@ -36,15 +36,25 @@ _WORDS = {  # squashed, and separated by spaces
     "horsservice desativado inativo fueradeservicio dismesso shut normallyclosed geschlossen",
 }
 _STATUSES = {word: status for status, words in _WORDS.items() for word in words.split()}
+# Parts of a longer phrase that leave no doubt, as in "Permanently abandoned", unless it also has a word of doubt.
+_STEMS = {
+    OPERATING: re.compile(r"^fullycapable"),
+    PLANNED: re.compile(r"^propos|^previst[oa]s?$|^indicativ[oa]$"),
+    CLOSED: re.compile(r"abandon|decommissioned|disused|desativad|discontinued|^dead$"),
+}
+_DOUBT = re.compile(r"\b(not|non|no|un\w+|to be|part\w*|pending|propos\w*.*(abandon|remov|retir|decomm))|[,;/]")
+_STATUS_LIKE_HEADER = re.compile(r"status|stat(cd|code)?$|situacao|^etat|lifecycle|^enabled$")
+_END_DATE_HEADER = re.compile(r"(abandon|retire|decommission)\w*(date|dt|year)|(date|year)(abandon|retire)\w*")
 # Squashed headers that can only mean the stage of an asset's life, unlike "survey status" or "valve status".
 _PLAIN_HEADER = re.compile(
-    r"(op|oper|operating|operational|operation|current|asset|pipeline|line|project|service|lifecycle|facility)"
-    r"(status|state|stage)(desc)?|status(desc|name|text)|estado|statut|stato|situacao|betriebsstatus|betriebszustand"
+    r"(op|oper|operating|operational|operation|current|asset|pipe|pipeline|line|project|service|lifecycle|facility)"
+    r"(status|stat|state|stage)(desc|href)?|etatserv(ice)?|status(desc|name|text)"
+    r"|estado|statut|stato|situacao|betriebsstatus|betriebszustand"
 )
 # Squashed headers of true or false, with the status that true means. False then means the other of the pair.
 _FLAG_HEADERS = {
     re.compile(r"(is)?(inservice|inuse|inoperation|active|operational|operating)(flag|yn)?"): (OPERATING, CLOSED),
-    re.compile(r"(is)?(abandoned|retired|decommissioned|closed|inactive|outofservice)(flag|yn)?"): (CLOSED, ""),
+    re.compile(r"(is)?(abandoned|disused|retired|decommissioned|closed|inactive|outofservice)(flag|yn)?"): (CLOSED, ""),
     re.compile(r"(is)?(planned|proposed|underconstruction)(flag|yn)?"): (PLANNED, ""),
 }
 _REMARK = re.compile(r"\(.*\)")  # as in "Operating (since 2019)"
@@ -73,7 +83,25 @@ def statuses_of_rows(table: Table, default: str, mapped: str, monitor: Monitor, 
         statuses = telling.pop(plain[0])
     for name, found in telling.items():
         _warn_if_it_differs(table, name, found, statuses, monitor)
+    if not column:
+        _warn_of_unknown_codes(table, {name: found for name, found in readings.items() if name not in telling}, monitor)
     return statuses
+
+
+def _warn_of_unknown_codes(table: Table, readings: dict[str, list[str]], monitor: Monitor) -> None:
+    """Warns of unread columns that seem to tell the rows in use from others, by words or dates that are not known."""
+    for name in unused_columns(table):
+        is_status_like = _STATUS_LIKE_HEADER.search(squash(name)) or _END_DATE_HEADER.fullmatch(squash(name))
+        if not (is_status_like or name in readings):
+            continue
+        texts = [text_of(cell) for cell in table.frame[name].tolist()]
+        unknown = sorted({text for text in texts if not status_of(text, OPERATING)})
+        operating_count = sum(status_of(text, "") == OPERATING for text in texts)
+        if unknown and len(set(texts)) > 1 and (is_status_like or 2 * operating_count >= len(texts)):
+            monitor.warn(
+                f'{table.name}: "{name}" says {listing(unknown, 4)}, and is not read. If it is the status, choose it '
+                "as that field, and explain its words in STATUS_WORDS."
+            )
 
 
 def _warn_if_it_differs(table: Table, name: str, found: list[str], statuses: list[str], monitor: Monitor) -> None:
@@ -154,4 +182,10 @@ def status_of(text: str, default: str) -> str:
     """Returns the status that a cell names, the default if it is empty, or "" if it is not understood."""
     if text.casefold() in MISSING:
         return default
-    return _STATUSES.get(squash(_REMARK.sub("", text)), "")
+    if text.startswith("http"):  # INSPIRE's code lists
+        text = text.rpartition("/")[2]
+    word = squash(_REMARK.sub("", text))
+    if word in _STATUSES:
+        return _STATUSES[word]
+    found = [status for status, stems in _STEMS.items() if stems.search(word)]
+    return found[0] if len(found) == 1 and not _DOUBT.search(text.casefold()) else ""

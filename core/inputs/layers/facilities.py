@@ -84,11 +84,13 @@ def read_facilities(
     rate_names = _capacity_names(table, STATED_MAXIMA[f"{kind}.{rate_field}"], _RATES[kind])
     capacity = _read_gas_field(table, rate_names, reading, monitor, rate=True)
     stock_names = _STOCKS if kind == "storage" else ()
+    table.note(find_column(table.frame, rate_names), "the capacity")
+    table.note(find_column(table.frame, stock_names), "the working gas")
 
     columns = {
         "kind": kind,
-        "source_id": source_ids(table, find_column(table.frame, ID_NAMES)),
-        "name": table.texts(find_column(table.frame, NAME_NAMES)),
+        "source_id": source_ids(table, table.note(find_column(table.frame, ID_NAMES), "the id")),
+        "name": table.texts(table.note(find_column(table.frame, NAME_NAMES), "the name")),
         "where": [table.where(position) for position in range(len(table))],
         "left_out": left_out,
         "junction": junction_ids(table, AT),

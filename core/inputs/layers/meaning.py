@@ -19,7 +19,7 @@ from ..sources import Table
 # What the fields may be called, in order of preference.
 _PRODUCTS = ("commodity", "product", "fuel", "substance", "medium", "fluid", "content", "contents", "product_type",
              "fuel_type", "cmdty_desc", "produkt", "produit", "produto", "producto", "prodotto", "commodity1",
-             "product1", "commodity_type", "product_name")  # fmt: skip
+             "product1", "commodity_type", "product_name", "substance1", "tipo_duto")  # fmt: skip
 _KINDS = ("type", "pipe_type", "pipeline_type", "category", "service", "use", "usage", "tipo", "typ")
 _USES = ("facility_type", "terminal_type", "import_export", "function", "direction", "activity", "role", *_KINDS)
 _COUNTS = ("parallel", "n_parallel", "num_parallel", "parallel_pipes", "parallel_lines", "strings", "num_pipes",
@@ -32,15 +32,16 @@ _GAS = re.compile(
 _OTHER_PRODUCT = re.compile(
     r"\b(oil|crude|petrol\w*|petróleo|p[eé]trole|(erd|roh)?öl|[oó]leo\w*|ngls?|lpg|glp|hvl|liquids?|condensate|diesel|gasoline|"
     r"jet|refined|ethane|ethylene|propane|butane|hydrogen|wasserstoff|h2|co2|carbon dioxide|ammonia|nitrogen|oxygen|"
-    r"water|brine|steam|sewage|chemicals?|methanol|glycol)\b"
+    r"poliduto|water|brine|steam|sewage|chemicals?|methanol|glycol)\b"
 )
 _PRODUCT_FILLER = re.compile(
     r"\b(natural|naturel|naturale|nat|dry|wet|sweet|sour|raw|sales|fuel|heavy|light|products?|gas|pipe(line)?|line|and)\b"
 )
-_NOT_TODAYS_PRODUCT = re.compile("former|previous|prev|old|orig|future|planned|convert|cross|near|adjacent|parallel")
+_NOT_TODAYS_PRODUCT = re.compile("former|prev|old|orig|future|planned|convert|near|adjacent|parallel")
+_ABOUT_SOMETHING_ELSE = re.compile("test|purge|field|cross|coat|pig")  # headers, as in "TEST_FLUID"
 _BLEND = re.compile("blend|ready|mix")  # as in "hydrogen-ready gas"
 _LIST_SEPARATOR = re.compile(r"[,;/+&]|\b(?:and|or|with|und)\b")
-_ABOUT_THE_ROUTE = re.compile(r"cross|under|off.?shore|sub|deep|shallow", re.IGNORECASE)  # as in "Water crossing"
+_ABOUT_THE_ROUTE = re.compile(r"cross|industr|under|off.?shore|sub|deep|shallow", re.IGNORECASE)  # "Water crossing"
 
 # Words for the way that gas goes at a terminal or a point.
 _EXPORT = re.compile(r"export|liquef(action|ier)")
@@ -77,7 +78,9 @@ def only_gas(table: Table, monitor: Monitor) -> Table:
 
     A product that is not known is taken for gas, with a warning. With no column of products, one of types is read.
     """
-    products = product_column(table) or _product_column_by_values(table, monitor)
+    products = product_column(table)
+    if not any(table.texts(products)):
+        products = _product_column_by_values(table, monitor)
     unknown = sorted(text for text in set(table.texts(products)) if _is_unknown_product(text))
     if unknown:
         monitor.warn(
@@ -102,12 +105,14 @@ def _product_column_by_values(table: Table, monitor: Monitor) -> str | None:
     for name, counts in keyword_columns(table).items():
         products = [text for text in counts if _is_product_alone(text)]
         others = [text for text in products if is_other_product(text)]
-        if not others or name == find_column(table.frame, _KINDS):
+        if not others or _ABOUT_SOMETHING_ELSE.search(squash(name)) or name == find_column(table.frame, _KINDS):
             continue
         if len(others) < len(products) == len(counts) and not _NOT_TODAYS_PRODUCT.search(squash(name)):
             plain.append(name)
         doubtful[name] = others[0]
     column = plain[0] if len(plain) == 1 else None
+    if column:
+        monitor.warn(f'{table.name}: "{column}" is read as what each pipe carries. If it is not, remove the column.')
     for name in sorted(doubtful.keys() - {column}):
         monitor.warn(
             f'{table.name}: "{name}" says "{doubtful[name]}", and is not read. If that is what a pipe carries, choose '
