@@ -36,6 +36,7 @@ from .settings import NetworkSettings
 from .shut_valves import with_valves_shut
 from .stations import REACH_IN_TOLERANCES, place_stations
 from .stored import is_stored, nodes_of
+from .stranded import report_stranded
 from .taps import NODE_PREFERENCE, Tapped, tap
 
 _ON_PIPE_KM = 0.001  # a place this close to a pipe lies on it
@@ -79,8 +80,13 @@ def join_network(
     with in_one_kind_of_cubic_metre() as cubic_metre:
         points = _read_points(inputs, junctions, countries, settings, monitor)
         links = build_links(inputs, junctions, settings, problems, monitor)
+    site_layers = [layer for layer in (points.customers, *points.facilities) if layer is not None]
+    if links.closed is not None and len(links.closed):
+        for sites in site_layers:
+            report_stranded(sites, links.closed, links.frame, problems, monitor)
     if points.shut_valves is not None:
-        links = with_valves_shut(links, points.shut_valves, _station_km(links), problems, monitor)
+        site_places = np.vstack([np.empty((0, 2)), *(layer[["lon", "lat"]].dropna() for layer in site_layers)])
+        links = with_valves_shut(links, points.shut_valves, site_places, _station_km(links), problems, monitor)
     problems.ledger.went_out(PIPES, links.frame["length_km"], links.frame["status"] == OPERATING)
     return Joined(links, points, cubic_metre.kind)
 
@@ -191,7 +197,7 @@ def _read_shut_valves(
     Only pressure cannot do without that layer, so elsewhere an error in it stops no run.
     """
     try:
-        valves = read_shut_valves(located(source), reading)
+        valves = read_shut_valves(located(source), reading, monitor)
     except InputError as error:
         monitor.warn(f"{error} Until then, any closed valve in it is not heeded.")
         return None

@@ -51,7 +51,10 @@ def report_islands(
             advice = f"{gap} {left_out.frame['where'][left_out_at[spot]]} ends here, but carries no gas today."
         elif island in crossing_of_part:
             place = crossing_of_part[island]
-            advice = "It crosses a larger part here. If the two are joined in fact, set JOIN_CROSSINGS."
+            advice = (
+                "It crosses a larger part here. If the two are joined in fact, close the gap with a vertex in both, "
+                "or set JOIN_CROSSINGS."
+            )
         pipe = pieces.frame.iloc[piece_at_node[spot]]
         text = f"{pipe['where']}: {distance(part_km[island])} of pipe are cut off from the main network. {advice}"
         problems.add("disconnected", text, place, pipe["source_id"], km=part_km[island])

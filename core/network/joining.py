@@ -17,6 +17,7 @@ from .gaps import GapRule, close_gaps, hubs, loose_ends
 from .islands import report_islands
 from .junctions import Pieces
 from .ledger import PIPES
+from .numbering import edited_nodes
 from .planned import attach_planned
 from .problems import Problems
 from .settings import Joining
@@ -71,8 +72,11 @@ def _join_by_place(
 ) -> tuple[Pieces, FloatArray]:
     """First what was drawn, and only then what may have been meant."""
     pieces, places = join_as_drawn(pieces, rule.tolerance_km)
-    pieces, places = close_gaps(pieces, places, loose_ends(pieces), rule, problems, monitor)
-    pieces, places = close_gaps(pieces, places, hubs(pieces), rule._replace(at_hubs=True), problems, monitor)
+    for find_ends, at_hubs in ((loose_ends, False), (hubs, True)):
+        ends = find_ends(pieces)
+        if not rule.closes_all:
+            ends = np.intersect1d(ends, edited_nodes(pieces))
+        pieces, places = close_gaps(pieces, places, ends, rule._replace(at_hubs=at_hubs), problems, monitor)
     if joins_crossings:
         crossings = find_crossings(pieces, len(places))
         rows = pieces.frame.iloc[crossings.lines[:, 0]]

@@ -15,6 +15,7 @@ from ..common import compat, geodesy
 from ..common.arrays import BoolArray, FloatArray, IntArray, argmin_by, expand, ratio
 
 _PROBE_SPACING_KM = 5.0  # probes lie at most this far apart, unless the reach or their number calls for more
+_STRAY_SHARE = 0.01
 _MAX_PROBES = 2e6  # roughly; each segment has at least one
 
 
@@ -94,6 +95,22 @@ class Lines:
     def km(self) -> FloatArray:
         """The length of each line."""
         return self.chainage[self.last] - self.chainage[self.first]
+
+    @property
+    def width_km(self) -> float:
+        """The diagonal of the box that holds the lines, but for a hundredth of their length on each side.
+
+        So a stray line far away does not make a town the size of a country.
+        """
+        step_km = np.diff(self.chainage)
+        vertex_km = np.r_[step_km, 0] + np.r_[0, step_km]
+        extents = []
+        for axis in geodesy.cartesian(self.xy).T:
+            order = np.argsort(axis)
+            passed_km = np.cumsum(vertex_km[order])
+            low, high = np.searchsorted(passed_km, passed_km[-1] * np.array([_STRAY_SHARE, 1 - _STRAY_SHARE]))
+            extents.append(axis[order[high]] - axis[order[low]])
+        return float(np.linalg.norm(extents))
 
     def unwrapped(self) -> Lines:
         """Returns the lines with longitudes that run on past 180 where a line crosses the antimeridian."""

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..common import compat, geodesy
+from ..common import compat
 from ..common.arrays import BoolArray, FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count, distance
 from ..inputs.columns.statuses import CLOSED, OPERATING, PLANNED, read_statuses
-from ..inputs.layers.hardware import read_pipe_hardware
+from ..inputs.layers.hardware import REGULATOR, VALVE, read_pipe_hardware
 from ..inputs.layers.junctions import Junctions, between_junctions
 from ..inputs.layers.meaning import parallel_counts
 from ..inputs.layers.pipelines import PipeLayer, read_pipes
@@ -45,6 +45,7 @@ class Links(NamedTuple):
     pooled_sizes: pd.DataFrame | None  # their `capacity` and `cap_source` where supply is pooled
     tolerance_km: float  # the joining tolerance in use
     junctions: dict[str, int]  # the node id of each named junction
+    closed: Pieces | None = None  # the lines that were left out as retired or not for gas
 
     def after(self, tapped: Tapped) -> Links:
         """Returns the links as they were tapped. Each part has the pooled size of the link that it was cut from."""
@@ -84,19 +85,19 @@ def build_links(
     if not is_stored(source):  # the repeats of a links layer were dealt with when it was built
         pieces = without_copies(pieces, problems, monitor)
     operating = pieces.only((pieces.frame["status"] == OPERATING).to_numpy(bool))
-    if not is_stored(source):
-        report_repeats(operating, problems, monitor)
-    network_km = geodesy.width_km(operating.lines.xy)
+    network_km = operating.lines.width_km
     joining = replace(settings.joining, tie_km=_tie_km(settings.joining, inputs, network_km))
     tolerance_km = joining.tolerance_km(network_km)
     if joining.tolerance is None and not junctions:
         monitor.info(f"For a network of this size the tolerance is {distance(tolerance_km)}. TOLERANCE sets another.")
     pieces, places = join_lines(pieces, closed, joining, tolerance_km, problems, monitor)
+    if not is_stored(source):
+        report_repeats(pieces.only((pieces.frame["status"] == OPERATING).to_numpy(bool)), problems, monitor)
 
     pooled_sizes = pd.DataFrame({name: pieces.frame[f"pooled_{name}"] for name in ("capacity", "cap_source")})
     links = _links_layer(pieces, places)
     junction_ids = _junction_node_ids(links, pieces) if junctions else {}
-    return Links(links, pooled_sizes, tolerance_km, junction_ids)
+    return Links(links, pooled_sizes, tolerance_km, junction_ids, closed)
 
 
 def _enter_lines(usable: Pieces, closed: Pieces, pipes: PipeLayer, ledger: Ledger) -> None:
@@ -127,7 +128,7 @@ def _stored_links(
     if settings.for_pressure:
         links = links.join(_stored_hardware(source, settings.reading, monitor), "link_id")
     operating = Lines.of(links["geometry"][links["status"] == OPERATING].tolist())
-    network_km = geodesy.width_km(operating.xy)
+    network_km = operating.width_km
     tolerance_km = settings.joining.tolerance_km(network_km)
     plan_layers = _planned_pipes(inputs, settings, monitor)
     if not plan_layers:
@@ -197,9 +198,14 @@ def _sized_pieces(pipes: PipeLayer, sizing: Sizing, problems: Problems, monitor:
     lines = Lines.of([line for parts in pipes.lines for line in parts])
     places = np.full((len(pipes.frame), 2), np.nan)  # where a problem with each pipe is shown
     places[pipe_of_line] = lines.middles()
-    is_usable = _leave_out_unusable(pipes.frame, places, problems, monitor)
+    is_shut = _is_shut_valve(pipes.frame) & ~np.isnan(places[:, 0])
+    problems.add_rows("shut_valve", pipes.frame[is_shut], places[is_shut], "it is closed, so no gas passes here.")
+    rows = pipes.frame.assign(status=pipes.frame["status"].mask(is_shut, OPERATING))
+    is_usable = _leave_out_unusable(rows, places, problems, monitor)
 
-    frame = with_capacity(pipes.frame[is_usable], sizing, monitor)
+    frame = with_capacity(rows[is_usable], sizing, monitor)
+    frame.loc[is_shut[is_usable], ["capacity", "pooled_capacity"]] = 0.0
+    frame.loc[is_shut[is_usable], ["cap_source", "pooled_cap_source"]] = CLOSED
     guessed = frame[frame["cap_source"].isin(GUESSED)]
     text = "its size is assumed. Give it a diameter or a capacity."
     problems.add_rows("guessed_capacity", guessed, places[guessed.index], text)
@@ -218,6 +224,11 @@ def _sized_pieces(pipes: PipeLayer, sizing: Sizing, problems: Problems, monitor:
 
     is_usable_line = is_usable[pipe_of_line]
     return pieces_of(frame, is_usable_line), pieces_of(pipes.frame, ~is_usable_line)
+
+
+def _is_shut_valve(pipes: pd.DataFrame) -> BoolArray:
+    """A closed valve stays as a link of no capacity. Without it, a source at its far end would join the pipe behind."""
+    return (pipes["device"].isin([VALVE, REGULATOR]) & (pipes["status"] == CLOSED)).to_numpy(bool)
 
 
 def _leave_out_unusable(pipes: pd.DataFrame, places: FloatArray, problems: Problems, monitor: Monitor) -> BoolArray:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..common import compat, geodesy
+from ..common import compat
 from ..common.arrays import Array, BoolArray, FloatArray, IntArray, ratio
 from ..inputs.columns.directions import BACKWARD, FORWARD
 from ..inputs.columns.statuses import OPERATING, PLANNED
@@ -107,7 +107,7 @@ class Network:
     @cached_property
     def width_km(self) -> float:
         """The width of the present network, which sets the scale of the distances that are not given."""
-        return geodesy.width_km(self.node_lonlat[self.nodes_in(future=False)])
+        return self.lines.only(self.links_in(future=False)).width_km
 
     @cached_property
     def lines(self) -> Lines:

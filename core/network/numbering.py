@@ -39,10 +39,7 @@ def node_ids(pieces: Pieces) -> IntArray:
     if "stored_link_id" not in frame:
         return node + 1
 
-    # Only the outer ends of a link that was cut are those that it had.
-    at_start = frame["stored_from_node"].mask(frame["parent"].duplicated(keep="first"))
-    at_end = frame["stored_to_node"].mask(frame["parent"].duplicated(keep="last"))
-    claims = pd.DataFrame({"node": node, "id": np.column_stack([at_start, at_end]).ravel()}).dropna()
+    claims = pd.DataFrame({"node": node, "id": _stored_end_ids(frame)}).dropna()
     by_count = claims.groupby(["id", "node"]).size().sort_values(ascending=False, kind="stable")
     winners = by_count.index.to_frame(index=False).drop_duplicates("id").drop_duplicates("node")
     ids = np.full(node.max() + 1, np.nan)
@@ -55,3 +52,26 @@ def _filled(ids: FloatArray, highest: float) -> IntArray:
     is_new = np.isnan(ids)
     new_ids = np.nan_to_num(highest) + np.cumsum(is_new)
     return np.where(is_new, new_ids, ids).astype(int)
+
+
+def edited_nodes(pieces: Pieces) -> IntArray:
+    """Returns the nodes at which a gap may be new: all of them, unless the pieces come from a links layer.
+
+    There they are the nodes of lines that were added or split, and those that an edit has pulled apart. Any other gap
+    was left open when the layer was built, perhaps for a closed valve.
+    """
+    frame = pieces.frame
+    if "stored_link_id" not in frame:
+        return np.unique(pieces.end_nodes)
+    rows_with_id = frame["parent"].groupby(frame["stored_link_id"]).transform("nunique")
+    is_new = np.repeat((rows_with_id != 1).to_numpy(bool), 2)
+    stored_id = pd.Series(_stored_end_ids(frame))
+    is_pulled_apart = pd.Series(pieces.end_nodes).groupby(stored_id).transform("nunique") > 1
+    return np.unique(pieces.end_nodes[is_new | is_pulled_apart.to_numpy(bool)])
+
+
+def _stored_end_ids(frame: pd.DataFrame) -> FloatArray:
+    """The node id that each end had, or NaN. Only the outer ends of a link that was cut had any."""
+    at_start = frame["stored_from_node"].mask(frame["parent"].duplicated(keep="first"))
+    at_end = frame["stored_to_node"].mask(frame["parent"].duplicated(keep="last"))
+    return np.column_stack([at_start, at_end]).ravel()

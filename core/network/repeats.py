@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from ..common import geodesy
 from ..common.arrays import FloatArray
 from ..common.feedback import Monitor
 from ..common.wording import count
@@ -17,6 +19,7 @@ from .problems import Problems
 
 _REVERSED = {BOTH: BOTH, FORWARD: BACKWARD, BACKWARD: FORWARD}
 _COPIED_FIELDS = ["source_id", "name", "status", "direction", "capacity", "pooled_capacity"]
+_SAME_ROUTE_KM = 1e-4  # two links between the same nodes are one route if their lengths and middles are this close
 _SAME_LINE = "Delete one, unless they are twin pipes."
 _BOTH_WAYS = 'If each row is one direction of a pipe, give both a "direction" of "forward".'
 
@@ -79,27 +82,32 @@ def report_repeats(pieces: Pieces, problems: Problems, monitor: Monitor) -> None
 
 
 def _same_lines(pieces: Pieces) -> Iterator[tuple[int, int]]:
-    """Pairs of a piece and an earlier one with the same vertices, in either order, and a direction of flow in common.
+    """Pairs of a joined piece and an earlier one along the same route, with a direction of flow in common.
 
     Between named junctions, parallel pipes are usual and may have no lines of their own, so those are passed over.
     """
     lines = pieces.lines
-    directions = pieces.frame["direction"].tolist()
-    is_joined_by_place = (pieces.frame["start"] == "").to_numpy(bool)
-    # Only lines with the same middle between their ends need comparing.
-    end_sums = pd.DataFrame(lines.xy[lines.first] + lines.xy[lines.last])
-    seen: dict[bytes, list[tuple[int, str]]] = {}
-    for piece in np.flatnonzero(is_joined_by_place & end_sums.duplicated(keep=False).to_numpy()).tolist():
-        vertices = lines.xy[lines.first[piece] : lines.last[piece] + 1]
-        drawn = vertices.tobytes()
-        reverse = vertices[::-1].tobytes()
-        direction = directions[piece] if drawn <= reverse else _REVERSED[directions[piece]]
-        alike = seen.setdefault(min(drawn, reverse), [])
-        for earlier, earlier_direction in alike:
-            if direction == earlier_direction or BOTH in (direction, earlier_direction):
-                yield piece, earlier
+    frame = pieces.frame
+    ends = pd.DataFrame({"low": np.minimum(pieces.tail, pieces.head), "high": np.maximum(pieces.tail, pieces.head)})
+    rows = np.flatnonzero(ends.duplicated(keep=False).to_numpy() & (frame["start"] == "").to_numpy(bool))
+    km = lines.km
+    halfway = np.interp(lines.chainage[lines.first] + km / 2, lines.chainage, np.arange(len(lines.xy)))
+    middles = geodesy.cartesian(lines.at(halfway)).tolist()
+    directions = frame["direction"].where(pieces.tail < pieces.head, frame["direction"].map(_REVERSED)).tolist()
+    wheres = frame["where"].tolist()
+
+    seen: dict[tuple[int, int], list[int]] = {}
+    reported = set()  # other lines may have cut the two rows into many pieces
+    for piece, low, high in zip(rows.tolist(), ends["low"].to_numpy()[rows], ends["high"].to_numpy()[rows]):
+        for earlier in seen.setdefault((low, high), []):
+            apart_km = max(abs(km[piece] - km[earlier]), math.dist(middles[piece], middles[earlier]))
+            shares_way = directions[piece] == directions[earlier] or BOTH in (directions[piece], directions[earlier])
+            if apart_km < _SAME_ROUTE_KM and shares_way:
+                if (wheres[piece], wheres[earlier]) not in reported:
+                    yield piece, earlier
+                reported.add((wheres[piece], wheres[earlier]))
                 break
-        alike.append((piece, direction))
+        seen[low, high].append(piece)
 
 
 def _listed_both_ways(frame: pd.DataFrame) -> Iterator[tuple[int, int]]:

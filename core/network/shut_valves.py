@@ -5,35 +5,80 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..common import compat
-from ..common.arrays import BoolArray, IntArray
+from ..common import compat, geodesy
+from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.feedback import Monitor
 from ..common.wording import count, distance, listing
+from ..inputs.columns.statuses import OPERATING
+from .junctions import Pieces
 from .lines import Lines
 from .links import Links
 from .problems import Problems
+from .stranded import line_under, operating_lines
 from .taps import tap
 
-_STEP_KM = (
-    5e-5  # a valve this close to the end of its pipe is at that node, and each side is drawn this far short of it
-)
+_STEP_KM = 5e-5  # a valve this close to the end of its pipe is at that node; each side is drawn this far short of it
+_AT_SITE_KM = 2e-4  # a valve this close to a customer or a source has been snapped to it
 
 
 def with_valves_shut(
-    links: Links, valves: pd.DataFrame, reach_km: float, problems: Problems, monitor: Monitor
+    links: Links, valves: pd.DataFrame, site_places: FloatArray, reach_km: float, problems: Problems, monitor: Monitor
 ) -> Links:
-    """Returns the links with no way through any of these valves. Each shuts the nearest operating pipe within reach.
+    """Returns the links with no way through any of these valves. Each shuts the nearest pipe within reach.
 
     Every link that meets a valve gets a node of its own there, so that a stored links layer keeps the valve shut too.
+    `site_places` are those of the customers and facilities.
     """
+    valves = valves[~_is_on_unused_line(valves, links, reach_km)]
     places = valves[["lon", "lat"]].to_numpy(float)
     named_ids = np.array([links.junctions.get(name, -1) for name in valves["junction"]], dtype=int)
-    needs_tap = (named_ids < 0) & ~np.isnan(places[:, 0])
-    is_planned = np.zeros(len(valves), dtype=bool)
-    tapped = tap(links.frame, np.nan_to_num(places), np.where(needs_tap, reach_km, 0.0), _STEP_KM, is_planned)
+    has_place = ~np.isnan(places[:, 0])
+    places = np.nan_to_num(places)
+    has_site = has_place & geodesy.within(places, site_places, _AT_SITE_KM)
+    is_before_site, places = _moved_off_dead_ends(places, has_site, links.frame)
+    named_ids[is_before_site] = -1
+
+    reaches_km = np.where((named_ids < 0) & has_place, reach_km, 0.0)
+    tapped = tap(links.frame, places, reaches_km, _STEP_KM, is_planned=np.zeros(len(valves), dtype=bool))
     node_ids = np.where(named_ids >= 0, named_ids, tapped.node_ids)
     _report(valves, node_ids, tapped.links, reach_km, problems, monitor)
+    doubtful = valves["where"][has_site & ~is_before_site & (node_ids >= 0)]
+    if len(doubtful):
+        monitor.warn(f"{doubtful.iloc[0]}: a customer or a source lies on this closed valve. Move it to its own side.")
     return links.after(tapped._replace(links=_parted(tapped.links, node_ids[node_ids >= 0])))
+
+
+def _is_on_unused_line(valves: pd.DataFrame, links: Links, reach_km: float) -> BoolArray:
+    """Whether a valve is nearer to a closed or planned line than to a live one. It then shuts nothing today."""
+    plans = links.frame[links.frame["status"] != OPERATING]
+    unused = Pieces(pd.DataFrame({"where": ["a plan"] * len(plans)}), Lines.of(plans["geometry"].tolist()))
+    if links.closed is not None:
+        unused += links.closed
+    places = valves[["lon", "lat"]].to_numpy(float)
+    return line_under(places, unused, operating_lines(links.frame), reach_km) != ""
+
+
+def _moved_off_dead_ends(places: FloatArray, has_site: BoolArray, links: pd.DataFrame) -> tuple[BoolArray, FloatArray]:
+    """Which valves lie with a site at the end of its own pipe, and the places with those moved a little into that."""
+    operating = links[links["status"] == OPERATING]
+    lines = operating_lines(links)
+    is_dead_end = ~pd.Series(np.r_[operating["from_node"], operating["to_node"]]).duplicated(keep=False).to_numpy()
+    if not is_dead_end.any():
+        return np.zeros(len(places), dtype=bool), places
+    vertex = np.r_[lines.first, lines.last][is_dead_end]
+    inward = np.r_[lines.first + 1, lines.last - 1][is_dead_end]
+    end = geodesy.nearest_within(places, lines.xy[vertex], 2 * _STEP_KM)
+    is_moved = has_site & (end >= 0)
+    moved = places.copy()
+    moved[is_moved] = _towards(lines, vertex[end[is_moved]], inward[end[is_moved]], 5 * _STEP_KM)
+    return is_moved, moved
+
+
+def _towards(lines: Lines, vertex: IntArray, neighbour: IntArray, km: float) -> FloatArray:
+    """The places this far from each vertex towards its neighbour, or a quarter of the way if that is less."""
+    step_km = np.abs(lines.chainage[neighbour] - lines.chainage[vertex])
+    share = km / np.maximum(step_km, 4 * km)
+    return lines.xy[vertex] + share[:, None] * (lines.xy[neighbour] - lines.xy[vertex])
 
 
 def _parted(links: pd.DataFrame, node_ids: IntArray) -> pd.DataFrame:
@@ -51,10 +96,8 @@ def _parted(links: pd.DataFrame, node_ids: IntArray) -> pd.DataFrame:
     end_ids[needs_id] = end_ids.max() + np.arange(1, len(needs_id) + 1)
 
     # With the sides a little apart, whatever goes to the nearest node finds its own side.
-    step_km = np.abs(lines.chainage[inward[ends]] - lines.chainage[vertex[ends]])
-    share = _STEP_KM / np.maximum(step_km, 4 * _STEP_KM)
     xy = lines.xy.copy()
-    xy[vertex[ends]] += share[:, None] * (xy[inward[ends]] - xy[vertex[ends]])
+    xy[vertex[ends]] = _towards(lines, vertex[ends], inward[ends], _STEP_KM)
     from_node, to_node = np.split(end_ids, 2)
     return links.assign(from_node=from_node, to_node=to_node, geometry=compat.lines(xy, lines.owner))
 

@@ -126,6 +126,10 @@ def test_the_default_follows_the_scale_in_every_algorithm(width, gap, joined):
     assert delivered(pipes, (0, 0), (width, 0)) == 100 * joined
 
 
+def test_a_stray_line_does_not_change_the_scale():
+    assert parts(built([main((0, 0), (500, 0)), main((520, 0), (1100, 0)), main((6e5, 0), (6e5 + 10, 0))])) == 3
+
+
 def test_gaps_are_not_closed_in_a_chain():
     pipes = [main((80 * at, 0), (1e5 * (at - 2.5), 1e6)) for at in range(6)]
     found = built(pipes, tolerance=100)

@@ -86,3 +86,8 @@ def test_only_a_copy_of_a_row_is_left_out(line, fields, expected):
 )
 def test_a_row_for_each_direction_is_one_pipe(table, expected):
     assert delivered(pipelines=sheet_of(table), junctions=sheet_of("id,lon,lat\nA,0,0\nB,2,0")) == expected
+
+
+@pytest.mark.parametrize("others", [[((0, 0), (0.5, 0), (2, 0))], [((0, 0), (1, 0)), ((2, 0), (1, 0))]])
+def test_the_same_route_with_other_vertices_or_in_segments(others):
+    assert len(repeats(pipelines=[pipe((0, 0), (2, 0)), *(pipe(*line) for line in others)])) == len(others)

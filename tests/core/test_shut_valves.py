@@ -1,7 +1,10 @@
 """A closed valve holds in every analysis."""
 
+import pandas as pd
 import pytest
 from worlds import Log, by, fed_back, job, pipe, sheet_of, site, three_countries, without
+
+from gas_resilience_plugin.core.common import compat
 
 METRE = 1 / 111_320
 
@@ -77,3 +80,57 @@ def test_one_that_cannot_be_heeded_gets_a_warning(valve, warning):
     log = Log()
     assert len(served("securityofsupply", town(valve), log)) == 3
     assert any(warning in text for text in log.warnings)
+
+
+def main(*more_pipes, **more):
+    """10 km from a gate to a customer."""
+    pipes = [pipe((0, 0), (0.1, 0), capacity=100), *more_pipes]
+    return {"pipelines": pipes, "supply": [site(0, 0, capacity=99)], "demand": [site(0.1, 0, demand=10)]} | more
+
+
+def delivered(world, log=None):
+    return job("securityofsupply", world, log=log)["summary"]["delivered"]
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        ({"device": "valve", "status": "In Service", "normal_position": "Closed"}, 0),
+        ({"device": "valve", "normal_position": "Closed", "current_position": "Open"}, 10),
+        ({"device": "valve", "opened": False}, 0),
+        ({"device": "Ball valve", "position": "closed"}, 0),
+        ({"type": "Ball valve", "status": "closed"}, 0),
+        ({"device": "valve", "status": "removed"}, 10),
+    ],
+)
+def test_the_ways_to_say_that_it_is_closed(fields, expected):
+    assert delivered(main(compressors=[site(0.05, 0, **fields)])) == expected
+
+
+@pytest.mark.parametrize("why", [{"status": "abandoned"}, {"status": "planned"}, {"product": "oil"}])
+def test_one_on_an_unused_spur_leaves_the_main_open(why):
+    spur = pipe((0.05, 0), (0.05, 0.01), capacity=1, **why)
+    assert delivered(main(spur, compressors=[site(0.05, 3 * METRE, device="valve", status="closed")])) == 10
+
+
+@pytest.mark.parametrize("lon", [0, 0.1])
+def test_one_at_a_source_or_a_customer_shuts_that_off(lon):
+    assert delivered(main(compressors=[site(lon, 0, device="valve", status="closed")])) == 0
+    end = (lon, 2 * METRE)
+    world = main(pipe((lon, 0), end, device="valve", status="closed"))
+    moved = {"supply": [site(*end, capacity=99)]} if lon == 0 else {"demand": [site(*end, demand=10)]}
+    assert delivered(world | moved) == 0
+
+
+def test_a_customer_on_an_abandoned_service_gets_a_warning():
+    log = Log()
+    delivered(main(pipe((0.05, 0), (0.05, 0.001), status="abandoned"), demand=[site(0.05, 0.001, demand=1)]), log)
+    assert any("lies on pipelines, feature 2, which carries no gas" in text for text in log.warnings)
+
+
+def test_a_line_that_is_added_to_a_links_layer_opens_no_valve_and_has_its_own_gap_closed():
+    links = job("buildnetwork", main(compressors=[site(0.05, 0, device="valve", status="closed")]))["links"]
+    added = links.iloc[:1].assign(link_id=None, from_node=None, to_node=None, span_id=None)
+    added["geometry"] = compat.geometry_column([pipe((0.02, METRE), (0.02, 0.02))[0]])
+    world = main(demand=[site(0.1, 0, demand=10), site(0.02, 0.02, demand=3)])
+    assert delivered(fed_back(world, pd.concat([links, added], ignore_index=True))) == 3

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array, FloatArray
+from ...common.arrays import Array, BoolArray, FloatArray
 from ...common.feedback import Monitor
 from ...common.wording import count
 from ..columns.flaws import report_reading
 from ..columns.headers import ID_NAMES, NAME_NAMES, find_column, squash
 from ..columns.numbers import read_numbers
 from ..columns.pressures import MAX_PRESSURE_FIELD, read_limits
-from ..columns.quantities import not_negative
+from ..columns.quantities import NO, YES, not_negative
 from ..columns.statuses import CLOSED, OPERATING, STATUS_NAMES, read_statuses
 from ..columns.units import length_unit
 from ..formats.sheets import as_layer, lonlat_of
@@ -43,7 +44,24 @@ _PIPE_WORDS = ("", "pipe")
 
 # What the fields may be called, in order of preference.
 _DEVICE_NAMES = ("device", "element", "kind", "type")
-_VALVE_STATUS_NAMES = ("valve_status", "valve_state", "valve_position", "normal_position", "normal_status")
+_POSITION_NAMES = ("current_position", "present_position", "present_status", "position", "valve_position",
+                   "valve_status", "valve_state", "state", "normal_position", "normal_status")  # fmt: skip
+_FLAG_NAMES = {"closed": YES, "is_closed": YES, "shut": YES, "open": NO, "is_open": NO, "opened": NO}  # when shut
+_SHUT_WORDS = {
+    "closed",
+    "close",
+    "shut",
+    "normallyclosed",
+    "geschlossen",
+    "zu",
+    "ferme",
+    "fermee",
+    "fechada",
+    "cerrada",
+}
+_OPEN_WORDS = {"open", "opened", "normallyopen", "offen", "auf", "ouvert", "ouverte", "aberta", "abierta"}
+_GONE_WORDS = {"removed", "dismantled"}
+_VALVE_WORD = re.compile(r"valve|valvula|valvola|vanne|schieber|armatur|^(ball|plug|butterfly)$")
 _RATIO_NAMES = ("ratio", "max_ratio", "pressure_ratio", "compression_ratio")
 
 
@@ -59,6 +77,7 @@ def read_devices(table: Table) -> Array:
         words = [squash(str(cell)) if isinstance(cell, str) else "" for cell in table.frame[column]]
         if squash(column) == "device":
             _check_device_words(table, column, words)
+            words = [VALVE if word not in _DEVICE_OF_WORD and _VALVE_WORD.search(word) else word for word in words]
         if any(word in _DEVICE_OF_WORD for word in words):
             table.used.add(column)
             return np.array([_DEVICE_OF_WORD.get(word, "") for word in words], dtype=object)
@@ -67,7 +86,7 @@ def read_devices(table: Table) -> Array:
 
 def _check_device_words(table: Table, column: str, words: list[str]) -> None:
     for position, word in enumerate(words):
-        if word not in _DEVICE_OF_WORD and word not in _PIPE_WORDS:
+        if word not in _DEVICE_OF_WORD and word not in _PIPE_WORDS and not _VALVE_WORD.search(word):
             text = table.texts(column)[position]
             raise table.error(
                 position, f'the device "{text}" is not known. Use compressor, valve, regulator or short pipe.'
@@ -120,37 +139,56 @@ def read_stations(source: Source, reading: Reading, monitor: Monitor) -> pd.Data
         raise table.error(
             passive_with_limit[0], 'a point has no inlet and outlet. Give the "max_bar" to the pipes behind it.'
         )
-    closed_compressors = int((is_closed & ~is_passive).sum())
-    if closed_compressors:
-        monitor.warn(
-            f"{table.name}: gas passes {count(closed_compressors, 'closed compressor')} without being compressed."
-        )
     report_reading(table, monitor)
     return stations.assign(status=stations["status"].mask(is_closed & is_passive, OPERATING))
 
 
-def read_shut_valves(source: Source, reading: Reading) -> pd.DataFrame:
-    """Returns a row for each valve or regulator among the stations that is closed."""
-    stations = _read_places_and_statuses(as_layer(source, reading), reading)
+def read_shut_valves(source: Source, reading: Reading, monitor: Monitor) -> pd.DataFrame:
+    """Returns a row for each valve or regulator among the stations that is closed, and warns of closed compressors."""
+    table = as_layer(source, reading)
+    stations = _read_places_and_statuses(table, reading)
+    if passed := int(((stations["kind"] == COMPRESSOR) & (stations["status"] == CLOSED)).sum()):
+        monitor.warn(
+            f"{table.name}: gas passes {count(passed, 'closed compressor')} without being compressed. If that is a "
+            'valve, say so in a field "device".'
+        )
     return stations[(stations["kind"] != COMPRESSOR) & (stations["status"] == CLOSED)].reset_index(drop=True)
 
 
 def _read_places_and_statuses(table: Table, reading: Reading) -> pd.DataFrame:
     places = lonlat_of(table, "compressor stations")
     devices = read_devices(table)
-    status_column = find_column(table.frame, (*STATUS_NAMES, *_VALVE_STATUS_NAMES))
+    for name in _DEVICE_NAMES:  # such as "Ball valve"
+        words = map(squash, table.texts(find_column(table.frame, [name])))
+        devices[np.array([bool(_VALVE_WORD.search(word)) for word in words]) & (devices == "")] = VALVE
     return pd.DataFrame(
         {
             "kind": np.where(devices == "", COMPRESSOR, devices).astype(object),
             "source_id": source_ids(table, find_column(table.frame, ID_NAMES)),
             "name": table.texts(find_column(table.frame, NAME_NAMES)),
             "where": [table.where(position) for position in range(len(table))],
-            "status": read_statuses(table, status_column, OPERATING, reading.status_words),
+            "status": _read_station_statuses(table, devices != COMPRESSOR, reading),
             "junction": junction_ids(table, AT),
             "lon": places[:, 0],
             "lat": places[:, 1],
         }
     )
+
+
+def _read_station_statuses(table: Table, may_be_valve: BoolArray, reading: Reading) -> Array:
+    """Each row's status. A valve in service is closed if its position says so, and one that was removed is not."""
+    status_column = find_column(table.frame, STATUS_NAMES)
+    statuses = np.array(read_statuses(table, status_column, OPERATING, reading.status_words), dtype=object)
+    is_shut = np.zeros(len(table), dtype=bool)
+    is_known = np.zeros(len(table), dtype=bool)
+    for name in (*_POSITION_NAMES, *_FLAG_NAMES):  # the first that says anything counts
+        words = np.array([squash(text) for text in table.texts(find_column(table.frame, [name]))])
+        is_shut |= np.isin(words, list(_FLAG_NAMES.get(name, _SHUT_WORDS))) & ~is_known
+        is_known |= np.isin(words, list(_SHUT_WORDS | _OPEN_WORDS))
+    statuses[may_be_valve & is_shut & (statuses == OPERATING)] = CLOSED
+    is_gone = np.isin([squash(text) for text in table.texts(status_column)], list(_GONE_WORDS))
+    statuses[may_be_valve & is_gone] = OPERATING
+    return statuses
 
 
 def _read_compression_ratios(table: Table, reading: Reading) -> FloatArray:
