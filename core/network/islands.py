@@ -23,8 +23,8 @@ def report_islands(
 ) -> None:
     """Adds one problem for each island, at the spot to mend, and one for each of the `crossings`.
 
-    That spot is where a line that was `left_out` ends on it, else where it crosses a larger part, else its narrowest
-    gap to one.
+    That spot is its narrowest gap to a larger part, where a line that was `left_out` may end, or else where it crosses
+    one.
     """
     part = components(pieces.tail, pieces.head, len(places))
     part_km = sum_by(part[pieces.tail], pieces.frame["length_km"].to_numpy(float), len(places))
@@ -41,14 +41,15 @@ def report_islands(
     left_out_at = _left_out_at(places[island_nodes], left_out)
     crossing_of_part = _report_crossings(crossings, pieces, part, part_km, node_rank, problems)
 
-    spots = argmin_by(part[island_nodes], np.where(left_out_at >= 0, -1 / (1 + gap_km), gap_km))
+    spots = argmin_by(part[island_nodes], gap_km)
     for spot in spots:
         island = part[island_nodes[spot]]
         place = places[island_nodes[spot]]
         gap = f"A larger part is {distance(gap_km[spot])} from this end."
         advice = f"{gap} If the two are joined in fact, close the gap or raise TOLERANCE."
         if left_out_at[spot] >= 0:
-            advice = f"{gap} {left_out.frame['where'][left_out_at[spot]]} ends here, but carries no gas today."
+            unused = left_out.frame["where"][left_out_at[spot]]
+            advice = f"{gap} {unused} ends here, but carries no gas today. If another pipe does, close the gap."
         elif island in crossing_of_part:
             place = crossing_of_part[island]
             advice = (
