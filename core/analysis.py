@@ -24,7 +24,7 @@ from .inputs.folder import (
 from .inputs.scenarios.scenario import FUTURE_WITH_BUILD, Scenario
 from .inputs.scenarios.scenario_table import one_scenario, read_scenarios
 from .inputs.settings import Reading
-from .inputs.sources import Inputs, Source
+from .inputs.sources import Inputs
 from .network.projects import project_names
 from .presenting.briefing import SAMPLE_BANNER, Circumstances
 from .presenting.findings import FLOW_NOTES
@@ -86,7 +86,7 @@ class Request:
     options: Options
     monitor: Monitor
     changes: Scenario = field(default_factory=Scenario)  # those given as flags or parameters
-    layers: Mapping[str, Source] = field(default_factory=dict)  # outages, scenarios and the layers of earlier steps
+    layers: Mapping[str, Any] = field(default_factory=dict)  # outages, scenarios, a raster, layers of earlier steps
     executor: Executor | None = None  # for sweeps; None runs them in this process
     credit: str = ""  # who is to be credited for the inputs
     wants_report: bool = True

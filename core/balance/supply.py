@@ -15,9 +15,11 @@ from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import amount, count, listing
 from ..inputs.columns.country_codes import LNG
+from ..inputs.columns.pressures import SET_PRESSURE_FIELD
 from ..network.model import Network
 from .table import STATED, Balance, CountryBalance
 
+_AMPLE_FACTOR = 1e3  # on all the consumption: more than any peak or scenario makes of it
 _FAR_BELOW = 0.5  # supply points that can give less than this share of what is expected of them get a warning
 
 
@@ -100,6 +102,9 @@ def pooled_supply(
     capacity = sites["capacity"].reindex(network.facilities.index).to_numpy(float, copy=True)
     for pool in pools:  # a facility that states no capacity can take its whole pool
         capacity[pool.facilities] = np.nan_to_num(capacity[pool.facilities], nan=pool.volume)
+    if SET_PRESSURE_FIELD in network.facilities:  # it is read for pressure, which then limits what a source gives
+        is_unlimited = np.isnan(capacity) & network.facilities.index.isin(supply_points.index)
+        capacity[is_unlimited] = _AMPLE_FACTOR * sum(country.consumption for country in balance.values())
     _check_capacities(network.supply_name, supply_points, capacity)
     _warn_of_entry_places(network.supply_name, supply_points, pools, name, monitor)
     return Supply(np.nan_to_num(capacity), pools)
@@ -202,7 +207,8 @@ def _warn_of_entry_places(
     layer: str, supply_points: pd.DataFrame, pools: list[Pool], name: Callable[[str], str], monitor: Monitor
 ) -> None:
     """Warns of points with no capacity, and of production that can enter nowhere or anywhere."""
-    without_capacity = int(supply_points["capacity"].isna().sum())
+    in_pools = [row for pool in pools for row in pool.facilities.tolist()]
+    without_capacity = int((supply_points["capacity"].isna() & supply_points.index.isin(in_pools)).sum())
     if without_capacity:
         monitor.warn(
             f"{layer}: no capacity is given for {count(without_capacity, 'supply point')}, so they share what their "

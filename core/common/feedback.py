@@ -44,6 +44,7 @@ class ColumnReading(NamedTuple):
     layer: str
     column: str
     how: str  # such as "the diameter, in mm", or "" if it was not used
+    unit: str = ""  # the unit in that
 
 
 @dataclass(frozen=True)

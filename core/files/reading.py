@@ -25,7 +25,7 @@ from ..inputs.formats.text_files import is_text_file, read_text_file
 from ..inputs.formats.workbooks import read_workbook
 from ..inputs.publishers.gaslib import is_gaslib, read_gaslib
 from ..inputs.settings import Reading
-from ..inputs.sources import BEND_METRES, Inputs, Raster, Source, Table, check_degrees, no_crs
+from ..inputs.sources import BEND_METRES, RASTER_ROLES, Inputs, Raster, Source, Table, check_degrees, no_crs
 from ..inputs.updates import with_updates_apart
 
 _SURELY_FEW_BYTES = 50_000_000  # GeoJSON up to this size is read without counting its features first
@@ -52,11 +52,15 @@ def open_inputs(paths: Mapping[str, Any], reading: Reading, monitor: Monitor) ->
     opened: dict[str, Any] = {}
     for role, path in paths.items():
         monitor.check()
-        if role == "population" and Path(path).suffix.lower() in RASTER_SUFFIXES:
-            opened[role] = open_raster(Path(path))
-        else:
-            opened[role] = open_source(str(path), role, reading, monitor)
+        opened[role] = open_input(path, role, reading, monitor)
     return Inputs(**opened)
+
+
+def open_input(path: Any, role: str, reading: Reading, monitor: Monitor) -> Source | Raster:
+    """Returns the raster in a file if the role can be one, and else its table or workbook."""
+    if role in RASTER_ROLES and Path(path).suffix.lower() in RASTER_SUFFIXES:
+        return open_raster(Path(path))
+    return open_source(str(path), role, reading, monitor)
 
 
 def open_source(location: str, role: str, reading: Reading, monitor: Monitor) -> Source:
@@ -152,19 +156,24 @@ def _read_file(path: Path, layer: str, role: str, monitor: Monitor) -> Table:
 
 def _read_layer(path: str, layer: str, role: str, name: str) -> Table:
     meta, ids, blobs, columns = pyogrio.raw.read(
-        path, layer=layer or None, force_2d=True, return_fids=True, datetime_as_string=True
+        path, layer=layer or None, force_2d=role != "pipelines", return_fids=True, datetime_as_string=True
     )
     limits.check_layer(role, len(ids), name)
     frame = pd.DataFrame(dict(zip(meta["fields"], columns)), index=ids)
     shapes = [] if blobs is None else compat.from_wkb(blobs)
     if len(ids) and all(shape is None for shape in shapes):
         return Table(name, frame)
+    with_z = None
     if len(ids):
-        shapes = _in_degrees(shapes, _crs(meta["crs"], name))
-    return check_degrees(Table(name, frame, shapes, is_shapefile=is_shapefile(path)))
+        crs = _crs(meta["crs"], name)
+        column = compat.geometry_column(shapes)
+        if shapely.has_z(column).any():
+            with_z = _in_degrees([shape if shape is not None and shape.has_z else None for shape in shapes], crs, True)
+        shapes = _in_degrees(list(shapely.force_2d(column)), crs)
+    return check_degrees(Table(name, frame, shapes, is_shapefile=is_shapefile(path), with_z=with_z))
 
 
-def _in_degrees(shapes: list[Any], crs: pyproj.CRS) -> list[Any]:
+def _in_degrees(shapes: list[Any], crs: pyproj.CRS, has_z: bool = False) -> list[Any]:
     """Returns the shapes in longitude and latitude. Projected lines first get vertices, so that they can bend."""
     if crs.equals("EPSG:4326", ignore_axis_order=True):
         return shapes
@@ -175,7 +184,7 @@ def _in_degrees(shapes: list[Any], crs: pyproj.CRS) -> list[Any]:
         # Adding vertices to a line that runs to some wild coordinate would take all the memory.
         if farthest_metres < 1e8:
             column = shapely.segmentize(column, BEND_METRES / metres_per_unit)
-    return list(shapely.transform(column, _transform(crs, "EPSG:4326")))
+    return list(shapely.transform(column, _transform(crs, "EPSG:4326"), include_z=has_z))
 
 
 def _crs(text: str | None, name: str) -> pyproj.CRS:
@@ -187,11 +196,11 @@ def _crs(text: str | None, name: str) -> pyproj.CRS:
 
 
 def _transform(source: Any, target: Any) -> Callable[[FloatArray], FloatArray]:
-    """Returns a function that takes rows of x and y from one CRS to the other."""
+    """Returns a function that takes rows of x and y from one CRS to the other. Any Z stays as it is."""
     transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
 
     def apply(xy: FloatArray) -> FloatArray:
         x, y = transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist())
-        return np.column_stack((x, y)).reshape(-1, 2)
+        return np.column_stack((x, y, xy[:, 2:]))
 
     return apply

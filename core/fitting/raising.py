@@ -15,13 +15,13 @@ from ..common.arrays import Array, BoolArray, FloatArray, sum_by
 from ..common.feedback import Monitor
 from ..common.wording import amount
 from ..inputs.tables.borders import Border
+from ..network.capacity import STATED
 from ..network.graph import Graph
 from ..pooled.grid import Assets, Grid
 from ..pooled.merit_order import even_draw
 from ..pooled.reinforcement import minimum_additions
 from .draft import NOT_PLACED, Draft
 
-_STATED_SOURCES = ("field", "recognised")  # the `cap_source` of a capacity that the data states
 _STATED_COST_FACTOR = 1e3  # how much dearer it is to raise such a link, so that estimates are raised first
 _ENOUGH = 1 - 1e-6  # a flow of this share of what is wanted counts as all of it
 _WORTH_TELLING = 0.01  # a border is reported if more than this share of its capacity stays unusable
@@ -136,7 +136,7 @@ class Raising:
         graph = self._graph
         along, against = self._draft.capacities
         can_grow = [self._can_grow(*link) for link in zip(links["from_zone"], links["to_zone"], along, against)]
-        factor = np.where(links["cap_source"].isin(_STATED_SOURCES), _STATED_COST_FACTOR, 1)
+        factor = np.where(links["cap_source"].isin(STATED), _STATED_COST_FACTOR, 1)
         link_cost = np.where(can_grow, np.maximum(links["length_km"], 0.001) * factor, np.inf)
 
         is_live = graph.link_pipe >= 0

@@ -9,7 +9,7 @@ from typing import Any
 from ..common.errors import InputError
 from ..common.wording import listing
 from .columns.headers import NO_FIELD, PRIVATE, STATED_MAXIMA, find_column, is_cut, squash
-from .columns.pressures import MAX_PRESSURE_FIELD, MIN_PRESSURE_FIELD
+from .columns.pressures import MAX_PRESSURE_FIELD, MIN_PRESSURE_FIELD, SET_PRESSURE_FIELD
 from .columns.units import length_unit, seems_unit
 from .formats.sheets import HEADER_WITHIN, sheets_of
 from .scenarios.scenario import SCENARIO_FIELDS
@@ -93,7 +93,7 @@ def _possible_header_rows(source: Table | Workbook) -> list[list[Any]]:
 
 def _name_for_reader(field: str, winning_name: str, old_name: str, typed_name: str, unit: str) -> str:
     """Returns the new name of a chosen column, with its unit: `unit`, or else one within the name that was typed."""
-    if field in (MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD):  # its old name may say that it is gauge
+    if field in (MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD):  # its old name may say that it is gauge
         min_or_max = field.removesuffix("_bar")
         return f"{min_or_max}_pressure (chosen {old_name} {unit})"
     if not unit and (seems_unit(typed_name) or length_unit(typed_name)):

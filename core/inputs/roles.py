@@ -18,9 +18,10 @@ RASTER = "raster"
 
 # The fields that several roles share, separated by spaces.
 PLACE_FIELDS = "lon lat wkt"
-SITE_FIELDS = f"id name status junction {PLACE_FIELDS} min_bar max_bar"
+SITE_FIELDS = f"id name status junction {PLACE_FIELDS} min_bar max_bar height"
 PIPE_FIELDS = (
-    "id name diameter capacity length status direction product parallel from to wkt device ratio roughness max_bar"
+    "id name diameter capacity length status direction product parallel from to wkt device ratio roughness max_bar "
+    "set_bar inner_diameter"
 )
 
 
@@ -46,6 +47,7 @@ def role(label: str, **about: Any) -> Any:
 
 # fmt: off
 OTHER_ROLES = {
+    "elevation": Role(geometries=(RASTER,)),
     "profile": Role(
         "Demand profile, for a winter", fields="country date month factor consumption",
         layer_words="profile", geometries=(TABLE,), match_rank=14, depth=14),

@@ -31,6 +31,7 @@ class Table:
     dot_is_decimal: bool = True  # False where the dot in 1.234 may separate thousands
     is_shapefile: bool = False  # then even a name that looks whole may have been cut
     notes: tuple[str, ...] = ()  # the titles and footnotes of a sheet
+    with_z: Sequence[BaseGeometry | None] | None = None  # the pipes' lines before their heights were dropped, if any
     used: set[str] = field(default_factory=set, compare=False)  # the columns that have been read
     meanings: dict[str, str] = field(default_factory=dict, compare=False)  # by column, what it was taken for
     units: dict[str, str] = field(default_factory=dict, compare=False)  # by column, the unit that it was read in
@@ -163,7 +164,7 @@ class Inputs:
         layer_words="lng terminals", geometries=(POINT, POLYGON, TABLE),
         match_rank=4, depth=1, is_rare=True, shapes_network=True)
     supply: Source | None = role(
-        "Supply points", fields=f"capacity country {SITE_FIELDS}",
+        "Supply points", fields=f"capacity country set_bar {SITE_FIELDS}",
         layer_words="supply entry entries sources production", geometries=(POINT, POLYGON, TABLE),
         match_rank=6, depth=2, shapes_network=True)
     storage: Source | None = role(
@@ -175,13 +176,13 @@ class Inputs:
         layer_words="demand customers consumers offtakes exits", geometries=(POINT, POLYGON, TABLE),
         match_rank=7, depth=0)
     junctions: Source | None = role(
-        "Junctions, for pipes that name their ends", fields=f"id {PLACE_FIELDS} min_bar max_bar",
+        "Junctions, for pipes that name their ends", fields=f"id {PLACE_FIELDS} min_bar max_bar height",
         layer_words="junctions junction", geometries=(POINT, TABLE),
         match_rank=2, is_rare=True, shapes_network=True)
     compressors: Source | None = role(
         "Compressor stations, valves and regulators",
-        fields=f"ratio device id name status junction {PLACE_FIELDS} max_bar",
-        layer_words="compressors compressor stations", geometries=(POINT, TABLE),
+        fields=f"ratio device id name status junction {PLACE_FIELDS} max_bar set_bar capacity height",
+        layer_words="compressors compressor stations regulators", geometries=(POINT, TABLE),
         match_rank=3, is_rare=True, shapes_network=True)
     drawn: Source | None = role("More planned pipelines, as the explorer draws them", is_rare=True)
     # fmt: on
@@ -199,6 +200,7 @@ class Inputs:
 
 STUDY_ROLES: dict[str, Role] = {each.name: each.metadata["role"] for each in fields(Inputs) if each.metadata}
 ROLES = STUDY_ROLES | OTHER_ROLES
+RASTER_ROLES = [name for name, about in ROLES.items() if RASTER in about.geometries]
 
 
 def text_of(value: Any) -> str:

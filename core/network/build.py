@@ -20,11 +20,11 @@ from ..inputs.formats.sheets import has_column
 from ..inputs.layers.countries import WHOLE_NETWORK, Countries
 from ..inputs.layers.customers import read_customers
 from ..inputs.layers.facilities import KINDS, read_facilities
-from ..inputs.layers.hardware import read_shut_valves, read_stations
+from ..inputs.layers.hardware import COMPRESSOR, read_shut_valves, read_stations
 from ..inputs.layers.junctions import Junctions, at_junctions, read_junction_limits, read_junctions
 from ..inputs.scenarios.losses import PIPE, STATION
 from ..inputs.settings import Reading
-from ..inputs.sources import Inputs, Source
+from ..inputs.sources import Inputs, Source, Table
 from .coasts import with_countries
 from .customers import place_customers
 from .ledger import PIPES
@@ -33,7 +33,7 @@ from .model import Network
 from .placing import place_facilities, report_far
 from .problems import Problems
 from .settings import NetworkSettings
-from .shut_valves import with_valves_shut
+from .shut_valves import VALVE_STEP_KM, with_valves_shut
 from .stations import REACH_IN_TOLERANCES, place_stations
 from .stored import is_stored, nodes_of
 from .stranded import report_stranded
@@ -87,8 +87,18 @@ def join_network(
     if points.shut_valves is not None:
         site_places = np.vstack([np.empty((0, 2)), *(layer[["lon", "lat"]].dropna() for layer in site_layers)])
         links = with_valves_shut(links, points.shut_valves, site_places, _station_km(links), problems, monitor)
+    if points.stations is not None:
+        links = _with_nodes_at_valves(links, points.stations)
     problems.ledger.went_out(PIPES, links.frame["length_km"], links.frame["status"] == OPERATING)
     return Joined(links, points, cubic_metre.kind)
+
+
+def _with_nodes_at_valves(links: Links, stations: pd.DataFrame) -> Links:
+    """The links with a node at each valve and regulator, however near a junction it is. Those sit beside tees."""
+    valves = stations[stations["kind"] != COMPRESSOR]
+    places, reach_km = _places_to_tap(valves, _station_km(links), links.junctions)
+    is_planned = (valves["status"] == PLANNED).to_numpy(bool)
+    return links.after(tap(links.frame, places, reach_km, 2 * VALVE_STEP_KM, is_planned))
 
 
 def _station_km(links: Links) -> float:
@@ -178,7 +188,8 @@ def _read_points(
     customers = None if inputs.demand is None else customers_of(inputs.demand)
     stations = None
     shut_valves = None
-    if inputs.compressors is not None:
+    is_empty = isinstance(inputs.compressors, Table) and not len(inputs.compressors)  # as its template is
+    if inputs.compressors is not None and not is_empty:
         if settings.for_pressure:
             stations = read_stations(located(inputs.compressors), reading, monitor)
         shut_valves = _read_shut_valves(inputs.compressors, located, reading, monitor)

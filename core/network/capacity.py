@@ -14,6 +14,7 @@ from ..inputs.columns.statuses import OPERATING
 from .settings import Sizing
 
 GUESSED = ("median", "default")  # the `cap_source` of a pipe with neither a diameter nor a capacity
+STATED = ("field", "recognised")  # that of a pipe whose capacity the data states
 MOSTLY_GUESSED = 0.5  # above this `guessed_share`, no shortage is stated without it
 DEVICE = "device"  # the `cap_source` of a valve or a station of no stated size
 

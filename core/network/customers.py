@@ -46,7 +46,7 @@ def place_customers(
     )
     problems.ledger.went_out(CUSTOMERS, placed["demand"], placed["status"] != PLANNED)
     _report_without_source(placed, places, node, network, problems)
-    pressure_limits = placed.columns.intersection([MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD])
+    pressure_limits = placed.columns.intersection([MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD, "height"])
     return placed[[*_FIELDS, *pressure_limits]].reset_index(drop=True)
 
 

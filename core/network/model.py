@@ -47,7 +47,18 @@ FIT_RECORD = {
     "fit_basis": str,  # a digest of what the fit rested on
 }
 # What links also have if they are read for pressure.
-PRESSURE_FIELDS = ("device", "ratio", "rough_mm", "kelvin", "density", "max_bar", "parallel", "where")
+PRESSURE_FIELDS = (
+    "device",
+    "ratio",
+    "rough_mm",
+    "kelvin",
+    "density",
+    "max_bar",
+    "set_bar",
+    "bypass",
+    "parallel",
+    "where",
+)
 FACILITY_FIELDS = {
     "asset_id": int,
     "kind": str,  # "supply", "lng" or "storage"

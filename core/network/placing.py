@@ -12,7 +12,7 @@ from ..common import compat, geodesy
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.feedback import Monitor
 from ..common.wording import count, listing
-from ..inputs.columns.pressures import MAX_PRESSURE_FIELD, MIN_PRESSURE_FIELD
+from ..inputs.columns.pressures import MAX_PRESSURE_FIELD, MIN_PRESSURE_FIELD, SET_PRESSURE_FIELD
 from ..inputs.columns.statuses import CLOSED, OPERATING
 from ..inputs.layers.countries import Countries
 from ..inputs.layers.facilities import KINDS
@@ -150,11 +150,11 @@ def _report_out_of_reach(
 def _fields_to_keep(sites: pd.DataFrame) -> list[str]:
     """The usual fields, those of stocks that any site fills in, and the pressure limits if they were read."""
     fields = list(FACILITY_FIELDS)
-    for name in ("injection", "fill", "fill_date", "depth", "tank"):
+    for name in ("injection", "fill", "fill_date", "depth", "tank", "height"):
         if name in sites and (sites[name].dropna() != "").any():
             fields.append(name)
     if MAX_PRESSURE_FIELD in sites:
-        fields += [MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD, "where"]
+        fields += [MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD, "where"]
     return [*fields, "moved_km", "geometry"]
 
 

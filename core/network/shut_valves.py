@@ -17,7 +17,7 @@ from .problems import Problems
 from .stranded import line_under, operating_lines
 from .taps import tap
 
-_STEP_KM = 5e-5  # a valve this close to the end of its pipe is at that node; each side is drawn this far short of it
+VALVE_STEP_KM = 5e-5  # a valve this close to the end of its pipe is at that node; each side ends this far before it
 _AT_SITE_KM = 2e-4  # a valve this close to a customer or a source has been snapped to it
 
 
@@ -39,7 +39,7 @@ def with_valves_shut(
     named_ids[is_before_site] = -1
 
     reaches_km = np.where((named_ids < 0) & has_place, reach_km, 0.0)
-    tapped = tap(links.frame, places, reaches_km, _STEP_KM, is_planned=np.zeros(len(valves), dtype=bool))
+    tapped = tap(links.frame, places, reaches_km, VALVE_STEP_KM, is_planned=np.zeros(len(valves), dtype=bool))
     node_ids = np.where(named_ids >= 0, named_ids, tapped.node_ids)
     _report(valves, node_ids, tapped.links, reach_km, problems, monitor)
     doubtful = valves["where"][has_site & ~is_before_site & (node_ids >= 0)]
@@ -67,10 +67,10 @@ def _moved_off_dead_ends(places: FloatArray, has_site: BoolArray, links: pd.Data
         return np.zeros(len(places), dtype=bool), places
     vertex = np.r_[lines.first, lines.last][is_dead_end]
     inward = np.r_[lines.first + 1, lines.last - 1][is_dead_end]
-    end = geodesy.nearest_within(places, lines.xy[vertex], 2 * _STEP_KM)
+    end = geodesy.nearest_within(places, lines.xy[vertex], 2 * VALVE_STEP_KM)
     is_moved = has_site & (end >= 0)
     moved = places.copy()
-    moved[is_moved] = _towards(lines, vertex[end[is_moved]], inward[end[is_moved]], 5 * _STEP_KM)
+    moved[is_moved] = _towards(lines, vertex[end[is_moved]], inward[end[is_moved]], 5 * VALVE_STEP_KM)
     return is_moved, moved
 
 
@@ -97,7 +97,7 @@ def _parted(links: pd.DataFrame, node_ids: IntArray) -> pd.DataFrame:
 
     # With the sides a little apart, whatever goes to the nearest node finds its own side.
     xy = lines.xy.copy()
-    xy[vertex[ends]] = _towards(lines, vertex[ends], inward[ends], _STEP_KM)
+    xy[vertex[ends]] = _towards(lines, vertex[ends], inward[ends], VALVE_STEP_KM)
     from_node, to_node = np.split(end_ids, 2)
     return links.assign(from_node=from_node, to_node=to_node, geometry=compat.lines(xy, lines.owner))
 

@@ -114,7 +114,7 @@ def accounts_table(network: Network) -> pd.DataFrame:
 
 def check_sections(network: Network, columns: Sequence[ColumnReading]) -> Iterator[str]:
     """Yields the report's sections on how each column was read, and on the pieces of the network."""
-    rows = [(layer, column, how or "not used") for layer, column, how in columns]
+    rows = [(layer, column, how or "not used") for layer, column, how, _ in columns]
     if rows:
         explanation = "To take another column, or to give a unit, use FIELDS."
         readings = pd.DataFrame(rows, columns=["Layer", "Column", "Read as"])

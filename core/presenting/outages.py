@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..common import compat
 from ..common.arrays import Array, FloatArray, IntArray
 from ..common.wording import count, listing
 from ..inputs.layers.facilities import KINDS
@@ -99,7 +100,7 @@ def _only_diverting(outages: pd.DataFrame) -> pd.DataFrame:
 
 def asset_name(row: Any) -> str:
     """Returns an asset's kind, id and name, as in "link 12 (Yamal)". With no name, its id in the input stands in."""
-    kind = KINDS.get(row.kind, "link")
+    kind = KINDS.get(row.kind, row.kind)
     name = row.name or f"id {row.source_id}"
     return f"{kind} {row.asset_id} ({name})"
 
@@ -201,8 +202,8 @@ def _loss_layers(region: Region, outages: pd.DataFrame) -> Iterator[SketchLayer]
     pipes = costly[costly["kind"] == "link"]
     facilities = costly[costly["kind"] != "link"]
     # Among the outages a facility is a line, and a mark needs its point.
-    points = region.network.facilities.set_index("asset_id")["geometry"]
-    facilities = facilities.assign(geometry=points.reindex(facilities["asset_id"]).to_numpy())
+    starts = np.array([spur.coords[0] for spur in facilities["geometry"]]).reshape(-1, 2)
+    facilities = facilities.assign(geometry=compat.points(starts))
     classes = loss_classes(outages["lost"].max())[::-1]
 
     yield plain_pipes(region, "None")

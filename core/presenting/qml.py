@@ -118,10 +118,17 @@ def with_arrow(symbol: Symbol, colour: str, level: int, **computed: str) -> Symb
     return Symbol("line", (*symbol.layers, arrow))
 
 
+class TipLine(NamedTuple):
+    """A line of a map tip that shows an expression, and not a field as it is."""
+
+    label: str
+    expression: str
+
+
 def document(
     rules: Sequence[Rule],
     frame: pd.DataFrame,
-    tip: Sequence[str] = (),
+    tip: Sequence[str | TipLine] = (),
     label: str = "",
     heading: str = "",
     aliases: Mapping[str, str] = ALIASES,
@@ -130,7 +137,7 @@ def document(
 ) -> str:
     """Returns the QML of a rule-based style for the layer that holds `frame`, with the aliases of its fields.
 
-    `tip` names the fields of the map tip, `label` is the expression of the labels, and `heading` is for legends.
+    `tip` has the fields or lines of the map tip, `label` is the expression of the labels, and `heading` is for legends.
     `on_lines` says that the labelled features are lines. `period` names the fields with a feature's first and last
     day, for the Temporal Controller.
     """
@@ -253,11 +260,13 @@ def _field_aliases(frame: pd.DataFrame, aliases: Mapping[str, str]) -> str:
     return _tag("aliases", *tags)
 
 
-def _map_tip(frame: pd.DataFrame, fields: Sequence[str], aliases: Mapping[str, str]) -> str:
+def _map_tip(frame: pd.DataFrame, fields: Sequence[str | TipLine], aliases: Mapping[str, str]) -> str:
     """A line for each of these fields that the layer has."""
     lines = []
     for name in fields:
-        if name in frame:
+        if isinstance(name, TipLine):
+            lines.append(f"{name.label}: <b>[% {name.expression} %]</b>")
+        elif name in frame:
             alias = aliases[name]
             lines.append(f"{alias_in_shown_unit(alias)}: <b>[% {_tip_value(name, alias, frame[name])} %]</b>")
     return _tag("mapTip", _escape("<br>".join(lines)), enabled=1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Callable, NamedTuple, Union
 
 import numpy as np
 from scipy import sparse
@@ -24,7 +24,18 @@ class PipeFlow(NamedTuple):
     squares: FloatArray  # each node's squared pressure, less that of the first node of its connected piece
 
 
-def pipe_flow(tail: IntArray, head: IntArray, resistance: FloatArray, injection: FloatArray) -> PipeFlow:
+# From the flows, what stands for |q| in K q |q|, and the power of the flow with which that fall grows.
+Law = Callable[[FloatArray], tuple[FloatArray, Union[FloatArray, float]]]
+
+
+def turbulent(flow: FloatArray) -> tuple[FloatArray, float]:
+    """The law of fully turbulent flow."""
+    return np.abs(flow), 2.0
+
+
+def pipe_flow(
+    tail: IntArray, head: IntArray, resistance: FloatArray, injection: FloatArray, law: Law = turbulent
+) -> PipeFlow:
     """Returns the flows and squared pressures that result when each node puts its `injection` into the pipes.
 
     The flows minimise the convex sum of K |q|³ / 3, by Newton's method on the sparse Laplacian. Each step is one
@@ -39,9 +50,13 @@ def pipe_flow(tail: IntArray, head: IntArray, resistance: FloatArray, injection:
         return PipeFlow(np.zeros(len(tail)), np.zeros(size))
     laplacian = _Laplacian(tail, head, is_free)
 
+    def fall(flow: FloatArray) -> FloatArray:
+        size, _ = law(flow)
+        return resistance * flow * size
+
     def newton_step(flow: FloatArray, slope: FloatArray) -> PipeFlow:
         """Solves the network in which each pipe's law is a straight line of this slope through its present flow."""
-        flow_at_no_drop = flow - resistance * flow * np.abs(flow) / slope
+        flow_at_no_drop = flow - fall(flow) / slope
         imbalance = injection - sum_by(tail, flow_at_no_drop, size) + sum_by(head, flow_at_no_drop, size)
         squares = laplacian.solve(1 / slope, imbalance)
         return PipeFlow(flow_at_no_drop + (squares[tail] - squares[head]) / slope, squares)
@@ -52,16 +67,17 @@ def pipe_flow(tail: IntArray, head: IntArray, resistance: FloatArray, injection:
     # A slope of √K gives a start that is right already for pipes side by side.
     flow = newton_step(np.zeros(len(tail)), np.sqrt(resistance)).flow
     for _ in range(_MAX_NEWTON_STEPS):
-        slope = 2 * resistance * np.abs(flow)
+        flow_size, power = law(flow)
+        slope = power * resistance * flow_size
         trial = newton_step(flow, np.maximum(slope, _MIN_SLOPE * slope.max()))
-        error = resistance * trial.flow * np.abs(trial.flow) - trial.squares[tail] + trial.squares[head]
+        error = fall(trial.flow) - trial.squares[tail] + trial.squares[head]
         if np.abs(error).max() <= _TOLERANCE * np.ptp(trial.squares):
             return trial
 
-        # Backtracking: the step is halved until the friction no longer rises.
+        # Backtracking: the step is halved until the friction no longer rises. No other law has such a simple sum.
         change = trial.flow - flow
         max_friction = friction(flow) * (1 + 1e-7)
-        while friction(flow + change) > max_friction:
+        while law is turbulent and friction(flow + change) > max_friction:
             change /= 2
         flow = flow + change
     raise ConvergenceError("The flows in the pipes did not settle. Look for diameters or lengths that are far off.")
@@ -94,3 +110,32 @@ class _Laplacian:
         potential = np.zeros(len(right_side))
         potential[self._is_free] = factors.solve(right_side[self._is_free])
         return potential
+
+
+def fitted_potentials(tail: IntArray, head: IntArray, rise: FloatArray, weights: FloatArray, size: int) -> FloatArray:
+    """Returns a value for each node such that they rise along each arc by `rise`, as nearly as loops allow.
+
+    It is the weighted least-squares fit, with 0 at the first node of each connected piece.
+    """
+    _, first_nodes = np.unique(components(tail, head, size), return_index=True)
+    is_free = ~np.isin(np.arange(size), first_nodes)
+    if not is_free.any():
+        return np.zeros(size)
+    pull = sum_by(head, weights * rise, size) - sum_by(tail, weights * rise, size)
+    return _Laplacian(tail, head, is_free).solve(weights, pull)
+
+
+def interpolated(tail: IntArray, head: IntArray, weights: FloatArray, values: FloatArray) -> FloatArray:
+    """Returns the values of the nodes, with each NaN replaced by the weighted mean of its neighbours.
+
+    With weights of 1 over the length, that is linear along a pipe. A piece with no value gets the mean of all.
+    """
+    piece = components(tail, head, len(values))
+    is_known = np.isfinite(values)
+    values = np.where(np.isin(piece, piece[is_known]), values, values[is_known].mean())
+    is_free = np.isnan(values)
+    if not is_free.any():
+        return values
+    known = np.nan_to_num(values)
+    pull = sum_by(tail, weights * known[head], len(values)) + sum_by(head, weights * known[tail], len(values))
+    return known + _Laplacian(tail, head, is_free).solve(weights, pull)

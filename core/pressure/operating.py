@@ -13,12 +13,13 @@ from scipy.optimize import linprog
 from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..network.junctions import components
 from ..pooled.max_flow import reachable_nodes
-from .flow import pipe_flow
+from .flow import PipeFlow, pipe_flow
 from .pipework import DirectedDevices, Pipework, State
 
 _BLAMED_SHARE = 0.8  # of the fall in the squares on the way to a node, which the blamed pipes take together
 _MAX_TRACED_NODES = 200  # from which the way is traced back
 _MAX_CLOSING_ROUNDS = 6  # of shutting the devices through which gas would flow the wrong way
+_FRICTION_ROUNDS = 6
 _ALLOWED_MISFIT = 0.1  # the error in an equation, as a share of `Pipework.negligible_bar`
 
 
@@ -52,7 +53,7 @@ def _shifted_squares(
 
     The variables of the linear programme are the shift of each piece, and then the rise across each device.
     """
-    inlet, outlet, max_ratio = devices
+    inlet, outlet, max_ratio, set_square, _ = devices
     piece_count = piece.max() + 1
     device_count = len(inlet)
 
@@ -60,6 +61,7 @@ def _shifted_squares(
     np.maximum.at(min_shift, piece, pipework.min_squares - squares)
     max_shift = np.full(piece_count, np.inf)
     np.minimum.at(max_shift, piece, pipework.max_squares - squares)
+    np.minimum.at(max_shift, piece[outlet], set_square - squares[outlet])
     lower = np.r_[min_shift, np.zeros(device_count)]
     upper = np.r_[max_shift, np.full(device_count, np.inf)]
 
@@ -96,11 +98,12 @@ def with_valves_open(pipework: Pipework, state: State) -> State:
     The search throttles them at will, which would show pressures lower than anyone would run. If not all can then be
     served as before, the state is returned as it is.
     """
-    tail, head, forward, backward = pipework.devices
+    tail, head, forward, backward, forward_set, backward_set, capacity = pipework.devices
     bar = np.sqrt(state.squares)
     is_compressing = np.sign(state.passed) * (bar[head] - bar[tail]) > pipework.negligible_bar[head]
     has_one_maximum = pipework.max_squares[tail] == pipework.max_squares[head]
     is_wide_open = (forward + backward > 0) & ~is_compressing & has_one_maximum & (tail != head)
+    is_wide_open &= np.isinf(np.minimum(np.minimum(forward_set, backward_set), capacity))
     if not (is_wide_open.any() and pipework.is_open.any()):
         return state
 
@@ -145,8 +148,7 @@ def _flows_through_open_devices(
     slight_resistance = 1e-5 * np.sort(pipes.resistance)[pipe_count // 4]
     tail = np.r_[pipes.tail, devices.tail[is_wide_open]]
     head = np.r_[pipes.head, devices.head[is_wide_open]]
-    resistance = np.r_[pipes.resistance, np.full(is_wide_open.sum(), slight_resistance)]
-    arc_flow = pipe_flow(tail, head, resistance, injection).flow
+    arc_flow = _flow_by_law(pipework, tail, head, np.full(is_wide_open.sum(), slight_resistance), injection).flow
     in_open_pipes, device_flow = np.split(arc_flow, [pipe_count])
 
     flow = np.zeros(len(pipework.pipes.tail))
@@ -156,15 +158,42 @@ def _flows_through_open_devices(
     return flow, passed
 
 
+def _flow_by_law(
+    pipework: Pipework, tail: IntArray, head: IntArray, other_resistance: FloatArray, injection: FloatArray
+) -> PipeFlow:
+    """The flows in arcs of which the first are the open pipes, whose friction goes by their flows."""
+    resistance = np.r_[pipework.pipes.resistance[pipework.is_open], other_resistance]
+    if pipework.friction is None:
+        return pipe_flow(tail, head, resistance, injection)
+    friction = pipework.friction.only(pipework.is_open)
+
+    def law(flow: FloatArray) -> tuple[FloatArray, FloatArray]:
+        in_pipes, in_others = np.split(flow, [len(flow) - len(other_resistance)])
+        size, power = friction.law(in_pipes)
+        return np.r_[size, np.abs(in_others)], np.r_[power, np.full(len(in_others), 2.0)]
+
+    return pipe_flow(tail, head, resistance, injection, law)
+
+
 def throttled(pipework: Pipework, state: State) -> State | None:
-    """Returns the state with all flows scaled down just enough to keep every pressure limit, or None if that fails.
+    """Returns the state with all flows scaled down just enough to keep every pressure limit, or None if that fails."""
+    for _ in range(1 if pipework.friction is None else _FRICTION_ROUNDS):  # slower gas has more friction
+        cut_state = _scaled_down(pipework, state)
+        if cut_state is None or pipework.misfit(cut_state) <= _ALLOWED_MISFIT:
+            return cut_state
+        state = cut_state
+    return None
+
+
+def _scaled_down(pipework: Pipework, state: State) -> State | None:
+    """The state with all flows scaled down, at the friction factors of its flows as they are.
 
     The falls in the squares go with the square of the share of the flow that is kept, so finding it is one small
     linear programme. Its variables are the square at the first node of each piece, and then that share, squared.
     """
-    inlet, outlet, max_ratio = _devices_in_use(pipework, state)
-    tail, head, resistance = pipework.pipes.only(pipework.is_open)
-    uncut = pipe_flow(tail, head, resistance, pipework.injection(state.flow))
+    inlet, outlet, max_ratio, _, _ = _devices_in_use(pipework, state)
+    tail, head, _ = pipework.pipes.only(pipework.is_open)
+    uncut = _flow_by_law(pipework, tail, head, np.zeros(0), pipework.injection(state.flow))
     piece = components(tail, head, pipework.size)
     piece_count = piece.max() + 1
 
@@ -174,7 +203,7 @@ def throttled(pipework: Pipework, state: State) -> State | None:
     blocks = [to_squares, -to_squares]
     if len(inlet):
         blocks.append(to_squares[outlet] - sparse.diags(max_ratio**2) @ to_squares[inlet])
-    right_side = np.r_[pipework.max_squares, -pipework.min_squares, np.zeros(len(inlet))]
+    right_side = np.r_[pipework.max_squares_in(state), -pipework.min_squares, np.zeros(len(inlet))]
     cost = np.r_[np.zeros(piece_count), -1]
     bounds = [(None, None)] * piece_count + [(0, 1)]
     solution = linprog(cost, sparse.vstack(blocks), right_side, bounds=bounds)
@@ -185,16 +214,13 @@ def throttled(pipework: Pipework, state: State) -> State | None:
     kept_share = np.sqrt(max(kept_share_squared, 0))
     flow = np.zeros(len(pipework.pipes.tail))
     flow[pipework.is_open] = uncut.flow
-    cut_state = State(
+    return State(
         flow=kept_share * flow,
         passed=kept_share * state.passed,
         fed=kept_share * state.fed,
         squares=np.clip(to_squares @ solution.x, pipework.min_squares, pipework.max_squares),
         delivered=kept_share * state.delivered,
     )
-    if pipework.misfit(cut_state) <= _ALLOWED_MISFIT:
-        return cut_state
-    return None
 
 
 def find_bottlenecks(pipework: Pipework, state: State, is_short: BoolArray) -> tuple[BoolArray, BoolArray]:
@@ -205,7 +231,7 @@ def find_bottlenecks(pipework: Pipework, state: State, is_short: BoolArray) -> t
     """
     tail, head, _ = pipework.pipes
     is_open = pipework.is_open
-    inlet, outlet, max_ratio = _devices_in_use(pipework, state)
+    inlet, outlet, max_ratio, _, _ = _devices_in_use(pipework, state)
     highest_bar = np.sqrt(as_operated(pipework, state, spares_compression=False).squares)
 
     part = components(np.r_[tail[is_open], inlet], np.r_[head[is_open], outlet], pipework.size)
@@ -258,7 +284,8 @@ def _with_idle_pieces_at_rest(
     pipework: Pipework, squares: FloatArray, piece: IntArray, is_idle: BoolArray
 ) -> FloatArray:
     """The squares, with each piece that has no flow at the pressure that reaches it without compression."""
-    tail, head, forward, backward = pipework.devices
+    tail, head, forward, backward, forward_set, backward_set, _ = pipework.devices
+    set_squares = np.r_[forward_set[forward > 0], backward_set[backward > 0]]
     inlets = np.r_[tail[forward > 0], head[backward > 0]]
     outlets = np.r_[head[forward > 0], tail[backward > 0]]
     piece_count = piece.max() + 1
@@ -272,7 +299,7 @@ def _with_idle_pieces_at_rest(
     while has_risen:
         before = level.copy()
         node_squares = np.where(is_idle, before[piece], squares)
-        np.maximum.at(level, piece[outlets], node_squares[inlets])
+        np.maximum.at(level, piece[outlets], np.minimum(node_squares[inlets], set_squares))
         level = np.minimum(level, max_level)
         has_risen = bool((level > before).any())
     return np.where(is_idle, level[piece], squares)

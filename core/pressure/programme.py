@@ -109,13 +109,13 @@ class _Programme:
     def add_pipes(self, move_limit: FloatArray) -> tuple[IntArray, IntArray]:
         """Adds the law of each open pipe. Returns the columns by which its flow goes up, and those for down.
 
-        The law is the tangent at the last flow q: square at tail - square at head = K q |q| + 2 K |q| * move.
+        The law is the tangent at the last flow q: square at tail - square at head = its fall + its slope * move.
         """
         pipework = self._pipework
         equalities = self._equalities
         open_pipes = np.flatnonzero(pipework.is_open)
-        tail, head, resistance = pipework.pipes.only(open_pipes)
-        last_flow = np.abs(self._flow[open_pipes])
+        tail, head, _ = pipework.pipes.only(open_pipes)
+        slope = pipework.slopes(self._flow)[open_pipes]
         row_scale = 1 / pipework.relative_range[tail]  # so that slack is as dear in millibars as in bars
 
         law_rows = equalities.add(row_scale * pipework.drops(self._flow)[open_pipes])
@@ -126,7 +126,7 @@ class _Programme:
             move = self._columns.add(_MOVE_COST, 0.0, move_limit[open_pipes] / self.flow_unit)
             equalities.put(self.balance_rows[head], move, sign)
             equalities.put(self.balance_rows[tail], move, -sign)
-            equalities.put(law_rows, move, -sign * row_scale * 2 * resistance * last_flow * self.flow_unit)
+            equalities.put(law_rows, move, -sign * row_scale * slope * self.flow_unit)
             slack = self._columns.add_unbounded(_SLACK_COST, len(open_pipes))
             equalities.put(law_rows, slack, sign)
             move_columns.append(move)
@@ -137,10 +137,10 @@ class _Programme:
         """Adds the devices that are not shut. Returns the columns of the gas that they pass."""
         inequalities = self._inequalities
         squares = self.square_columns
-        inlet, outlet, max_ratio = self._pipework.devices.directed(directions != 0, directions)
+        inlet, outlet, max_ratio, set_square, capacity = self._pipework.devices.directed(directions != 0, directions)
         device_count = len(inlet)
 
-        passed = self._columns.add(_PASSING_COST, 0.0, np.full(device_count, 10 * _SCALED_DEMAND))
+        passed = self._columns.add(_PASSING_COST, 0.0, np.minimum(capacity / self.flow_unit, 10 * _SCALED_DEMAND))
         self._equalities.put(self.balance_rows[outlet], passed, 1.0)
         self._equalities.put(self.balance_rows[inlet], passed, -1.0)
 
@@ -151,6 +151,12 @@ class _Programme:
         inequalities.put(ratio_rows, squares[inlet], -(max_ratio**2) / relative_range)
         slack = self._columns.add_unbounded(_SLACK_COST, device_count)
         inequalities.put(ratio_rows, slack, -1.0)
+
+        # Nor is it above the set point.
+        is_set = np.isfinite(set_square)
+        set_rows = inequalities.add(set_square[is_set] / relative_range[is_set])
+        inequalities.put(set_rows, squares[outlet[is_set]], 1 / relative_range[is_set])
+        inequalities.put(set_rows, slack[is_set], -1.0)
 
         # A rise across a compressor costs a little, so that none compresses without need.
         is_compressor = max_ratio > 1

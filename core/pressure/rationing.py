@@ -20,12 +20,16 @@ from ..pooled.levels import share_by_levels
 from ..pooled.max_flow import Edges
 from ..pooled.merit_order import even_draw
 from .flow import pipe_flow
+from .operating import as_operated, with_valves_open
 from .pipework import TOLERANCE, Pipework, State
 from .programme import Aim, Step
 from .search import improve
+from .simulation import simulate
 
 _MAX_LEVELS = 8  # how often the lowest share is raised
 _MAX_LEVELS_IF_LARGE = 2
+_MAX_RELIEFS = 3  # how often the search is repeated without what holds the pressure back for nothing
+_CHAIN_MISFIT = 0.2  # of `Pipework.negligible_bar`: what the errors of the search add up to along a chain of pipes
 _NEARLY_ALL = 1 - 1e-6  # the share that counts as all, and that a later stage must keep of an earlier one's gain
 
 
@@ -37,6 +41,8 @@ class Rationed(NamedTuple):
     unhindered: FloatArray  # what each node would get if pressure were no limit, in mcm/d
     is_live: BoolArray  # the nodes that a source reaches
     has_settled: bool  # whether the search had nothing more to gain
+    unrationed: State | None = None  # that which the network takes if nobody holds back, whatever the limits
+    is_unrationed: bool = False  # whether that keeps the limits, and so is the state
 
 
 def ration(pipework: Pipework, equally: bool, monitor: Monitor, intact_state: State | None = None) -> Rationed:
@@ -46,30 +52,132 @@ def ration(pipework: Pipework, equally: bool, monitor: Monitor, intact_state: St
     ConvergenceError if it finds no state whose equations hold.
     """
     unhindered = _unhindered_deliveries(pipework)
-    attainable = pipework.attainable_squares()
-    can_be_served = attainable >= pipework.min_squares * (1 - 1e-12)
-    atmospheric = np.minimum(ATMOSPHERE**2, pipework.max_squares)
-    pipework = replace(
-        pipework,
-        min_squares=np.where(can_be_served, pipework.min_squares, atmospheric),
-        tiers=[np.where(can_be_served, tier, 0.0) for tier in pipework.tiers],
-    )
-    target = unhindered if can_be_served.all() else _unhindered_deliveries(pipework)
+    is_live = pipework.attainable_squares > 0
+    servable = _within_reach_of_pressure(pipework)
+    target = unhindered if servable is pipework else _unhindered_deliveries(servable)
 
     # If all that unlimited pipes would bring can be brought, nothing is better or fairer.
+    unrationed = simulate(servable, target, intact_state)
+    if unrationed is not None:
+        served = servable.with_tiers(servable.tiers_served(target))
+        if (state := _within_limits(served, unrationed)) is not None:
+            return Rationed(served, state, unhindered, is_live, True, unrationed, is_unrationed=True)
+
+    # Under the law of fully turbulent flow, with no set points, that state is no better a start than the usual ones.
+    is_plain = pipework.friction is None and not pipework.has_set_points
+    starts = [intact_state] if is_plain else [unrationed, intact_state]
+    best = _search(servable, target, starts, equally, monitor.part(0, 0.7))
+    for round_number in range(_MAX_RELIEFS):
+        progress = monitor.part(0.7 + 0.1 * round_number, 0.8 + 0.1 * round_number)
+        relieved = _relieved(servable, target, best, equally, progress)
+        if relieved is None:
+            break
+        servable, best = relieved
+    return Rationed(servable, best.state, unhindered, is_live, best.has_settled, unrationed)
+
+
+def as_run(rationed: Rationed) -> State:
+    """Returns the state as an operator would run it: sources at their pressures, and no needless compression.
+
+    The search throttles sources and devices at will. If the same gas cannot be served without that, only as many valves
+    are opened as can be.
+    """
+    pipework = rationed.pipework
+    if rationed.is_unrationed:
+        return rationed.state
+    state = as_operated(pipework, rationed.state)
+    natural = _natural_state(pipework, state)
+    return as_operated(pipework, with_valves_open(pipework, state) if natural is None else natural)
+
+
+def _natural_state(pipework: Pipework, state: State) -> State | None:
+    """The state that the network takes by itself with the same deliveries and compression, if it keeps the limits."""
+    natural = simulate(pipework, state.delivered, state, compressing=state)
+    return None if natural is None else _within_limits(pipework, natural, _CHAIN_MISFIT)
+
+
+def _within_limits(pipework: Pipework, state: State, misfit: float = 1e-3) -> State | None:
+    """The state, if no node is beyond a limit by more than this share of `Pipework.negligible_bar`."""
+    squares = np.clip(state.squares, pipework.min_squares, pipework.max_squares)
+    beyond_bar = np.abs(np.sqrt(np.maximum(state.squares, 0)) - np.sqrt(squares))
+    if (beyond_bar > misfit * pipework.negligible_bar).any():
+        return None
+    return state._replace(squares=squares)
+
+
+def _within_reach_of_pressure(pipework: Pipework) -> Pipework:
+    """The pipework without the demands and the minima that no source could meet, even if no gas flowed."""
+    attainable = pipework.attainable_squares
+    minima = np.array([*pipework.idle_min_squares, pipework.min_squares])
+    met_count = (attainable >= minima * (1 - 1e-12)).sum(axis=0)
+    if (met_count == len(minima)).all():
+        return pipework
+    servable = pipework.with_tiers(np.maximum(met_count - 1, 0))
+    lowest = np.minimum(ATMOSPHERE**2, np.where(attainable > 0, attainable, pipework.max_squares))
+    min_squares = np.where(met_count > 0, servable.min_squares, lowest)
+    idle_minima = [np.minimum(idle, min_squares) for idle in servable.idle_min_squares]
+    return replace(servable, min_squares=min_squares, idle_min_squares=idle_minima)
+
+
+def _search(
+    pipework: Pipework, target: FloatArray, starts: list[State | None], equally: bool, monitor: Monitor
+) -> Step:
+    """The best step from these states and the usual starts, first for the most gas and then tier by tier."""
     aim = Aim(floor=np.zeros(pipework.size), ceiling=target)
-    starts = _starting_states(pipework, target, intact_state)
-    best = _best_from_starts(pipework, aim, starts, monitor.part(0, 0.5))
+    best = _best_from_starts(pipework, aim, _starting_states(pipework, target, starts), monitor.part(0, 0.5))
     misses_target = best.state.delivered.sum() < _NEARLY_ALL * target.sum()
     if misses_target and (best.has_settled or not pipework.is_dense):
         best = _serve_by_tiers(pipework, target, best, equally, monitor.part(0.5, 1))
-    return Rationed(pipework, best.state, unhindered, attainable > 0, best.has_settled)
+    return best
+
+
+def _relieved(
+    pipework: Pipework, target: FloatArray, best: Step, equally: bool, monitor: Monitor
+) -> tuple[Pipework, Step] | None:
+    """The pipework and a better step, if something holds the pressure back that need not. Else None.
+
+    That is the minimum of a customer who gets nothing, or a set point whose device could as well be shut.
+    """
+    state = best.state
+    if not best.has_settled or state.delivered.sum() >= _NEARLY_ALL * target.sum():
+        return None
+    without_idle = pipework.with_tiers(pipework.tiers_served(state.delivered))
+    is_at_minimum = np.sqrt(state.squares) <= np.sqrt(pipework.min_squares) + pipework.negligible_bar
+    is_idle_holder = is_at_minimum & (without_idle.min_squares < pipework.min_squares)
+    # Behind a customer who is served and at the same minimum, an idle one holds nothing back.
+    served_minima = without_idle.min_squares[is_at_minimum & (state.delivered > 0)]
+    is_idle_holder &= ~np.isin(pipework.min_squares, served_minima)
+
+    start = state
+    if is_idle_holder.any():
+        tier_counts = np.where(is_idle_holder, pipework.tiers_served(state.delivered), len(pipework.tiers))
+        pipework = pipework.with_tiers(tier_counts)
+    else:
+        natural = _natural_state(pipework, as_operated(pipework, state)) if pipework.has_set_points else None
+        if natural is None or np.array_equal(pipework.max_squares_in(natural), pipework.max_squares_in(state)):
+            return None
+        start = natural
+    try:
+        found = _search(pipework, _unhindered_deliveries(pipework), [start], equally, monitor)
+    except ConvergenceError:
+        return None
+    return (pipework, found) if _serves_more(pipework, found.state, state) else None
+
+
+def _serves_more(pipework: Pipework, state: State, other: State) -> bool:
+    """Whether the state serves notably more than the other, in the first tier in which they differ."""
+    for tier in pipework.tiers:
+        gain = np.minimum(state.delivered, tier).sum() - np.minimum(other.delivered, tier).sum()
+        if abs(gain) > 1e-4 * tier.sum():
+            return bool(gain > 0)
+    return False
 
 
 def _serve_by_tiers(pipework: Pipework, target: FloatArray, best: Step, equally: bool, monitor: Monitor) -> Step:
     """Serves each tier of demand in turn, and keeps what it gets as the floor for the next.
 
     Under "most gas" too the shares are levelled, as far as that costs no gas. Else ties would fall by chance.
+    On a large network that takes too long, and is left out.
     """
     has_several_tiers = len(pipework.tiers) > 1
     floor = np.zeros(pipework.size)
@@ -83,7 +191,7 @@ def _serve_by_tiers(pipework: Pipework, target: FloatArray, best: Step, equally:
 
         delivered = np.minimum(best.state.delivered, aim.ceiling).sum()
         is_short = delivered < _NEARLY_ALL * aim.ceiling.sum()
-        if is_short and (equally or best.has_settled):
+        if is_short and (equally or (best.has_settled and not pipework.is_large)):
             min_total = 0.0 if equally else delivered * (1 - 1e-9)
             best = _level_shares(pipework, aim._replace(min_total=min_total), best, monitor)
         floor = _NEARLY_ALL * np.minimum(best.state.delivered, aim.ceiling)
@@ -151,10 +259,9 @@ def _best_from_starts(pipework: Pipework, aim: Aim, starts: Iterator[State], mon
     return best
 
 
-def _starting_states(pipework: Pipework, target: FloatArray, intact_state: State | None) -> Iterator[State]:
+def _starting_states(pipework: Pipework, target: FloatArray, given: list[State | None]) -> Iterator[State]:
     """The states from which to search, each worked out only when it is asked for."""
-    if intact_state is not None:
-        yield intact_state
+    yield from (state for state in given if state is not None)
     yield _free_flowing(pipework, target)
     yield _free_flowing(pipework, target / 4)
 
@@ -195,7 +302,7 @@ def _unhindered_deliveries(pipework: Pipework) -> FloatArray:
 
 
 def _unlimited_edges(pipework: Pipework) -> Edges:
-    """The network as one edge for each pair of nodes, with room for all the demand in each pipe and device."""
+    """The network as one edge for each pair of nodes, with room for all the demand but for stated capacities."""
     pipes = pipework.pipes
     devices = pipework.devices
     feeds = pipework.feeds
@@ -203,8 +310,9 @@ def _unlimited_edges(pipework: Pipework) -> Edges:
     tail: IntArray = np.r_[pipes.tail, devices.tail, feeds.tail]
     head: IntArray = np.r_[pipes.head, devices.head, feeds.head]
     pipe_room = np.where(pipework.is_open, ample, 0.0)
-    along = np.r_[pipe_room, np.where(devices.forward > 0, ample, 0.0), np.minimum(feeds.capacity, ample)]
-    against = np.r_[pipe_room, np.where(devices.backward > 0, ample, 0.0), np.zeros(len(feeds.tail))]
+    device_room = np.minimum(devices.capacity, ample)
+    along = np.r_[pipe_room, np.where(devices.forward > 0, device_room, 0.0), np.minimum(feeds.capacity, ample)]
+    against = np.r_[pipe_room, np.where(devices.backward > 0, device_room, 0.0), np.zeros(len(feeds.tail))]
 
     # An edge runs from its lower node to its higher, and one number stands for that pair.
     joins_two_nodes = tail != head

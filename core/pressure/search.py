@@ -40,6 +40,7 @@ def improve(pipework: Pipework, aim: Aim, start: State, enough: float, monitor: 
     last: Step | None = None
     last_worth = np.inf
     calm_rounds = 0  # the steady rounds since the last gain
+    stuck_rounds = 0
 
     for round_number in range(rounds):
         monitor.step(round_number / rounds)
@@ -75,6 +76,10 @@ def improve(pipework: Pipework, aim: Aim, start: State, enough: float, monitor: 
             break
 
         move = step.state.flow - flow
+        # To keep a total and raise a share too, the programme may go on paying to break the law.
+        stuck_rounds = stuck_rounds + 1 if aim.min_total and is_steady and not equations_hold else 0
+        if stuck_rounds >= _PATIENCE:
+            break
         move_limit = _next_move_limits(move_limit, move, last_move)
         last_move = np.where(np.abs(move) > 1e-12 * demand, move, last_move)
         flow = step.state.flow
@@ -87,7 +92,7 @@ def improve(pipework: Pipework, aim: Aim, start: State, enough: float, monitor: 
 
     if best is not None:
         return best._replace(has_settled=calm_rounds > 0)
-    if last is None or aim.floor.any():  # to cut all flows could take a delivery below its floor
+    if last is None or aim.floor.any() or aim.min_total:  # to cut all flows could take deliveries below those
         return None
     cut_state = throttled(pipework, last.state)
     if cut_state is None:
@@ -128,12 +133,13 @@ def _next_directions(
     unless `idle_ones_rest`. With `is_bold` it may also open towards a much higher shadow price of gas, whatever the
     pressures: they may be low only because no gas is drawn there.
     """
-    tail, head, forward, backward = pipework.devices
+    tail, head, forward, backward, forward_set, backward_set, _ = pipework.devices
     passed = step.state.passed
     bar = np.sqrt(step.state.squares)
     needed_bar = bar - _MAX_MISFIT * pipework.negligible_bar
-    may_go_forward = forward * bar[tail] >= needed_bar[head]
-    may_go_backward = backward * bar[head] >= needed_bar[tail]
+    most_forward, most_backward = pipework.most_brought_bar(bar)
+    may_go_forward = most_forward >= needed_bar[head]
+    may_go_backward = most_backward >= needed_bar[tail]
 
     may_go_on = np.where(passed > 0, may_go_forward, may_go_backward)
     if_in_use = np.where(may_go_on, directions, 0)
@@ -142,8 +148,8 @@ def _next_directions(
 
     pull = step.prices[head] - step.prices[tail]
     if is_bold:
-        may_go_forward |= (forward > 0) & (pull > 0.5)
-        may_go_backward |= (backward > 0) & (pull < -0.5)
+        may_go_forward |= (forward > 0) & (pull > 0.5) & (np.sqrt(forward_set) >= needed_bar[head])
+        may_go_backward |= (backward > 0) & (pull < -0.5) & (np.sqrt(backward_set) >= needed_bar[tail])
     # Where both ways are possible, it follows the price of gas. With no pull, it tries what it has not just tried.
     untried = np.where(directions == 0, 1, -directions)
     preferred = np.where(np.abs(pull) > 1e-6, np.sign(pull), untried).astype(int)

@@ -17,6 +17,7 @@ from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..inputs.columns.country_codes import LNG
 from ..inputs.layers.countries import Countries
+from ..inputs.layers.hardware import COMPRESSOR, REGULATOR
 from ..inputs.scenarios.scenario import Scenario
 from ..network.graph import Graph
 from ..network.model import BuiltProjects, Network
@@ -39,6 +40,7 @@ class DisruptedNetwork:
     facility_share: FloatArray  # what is left of each facility, from 0 to 1
     built: BoolArray  # the links that are there before anything is lost
     station_share: FloatArray | float = 1.0  # what is left of each station, from 0 to 1, and NaN if it is not built
+    device_share: FloatArray | float = 1.0  # what is left of the work of each link that is bypassed when it trips
 
     @cached_property
     def graph(self) -> Graph:
@@ -74,6 +76,8 @@ def apply_scenario(
     if LNG in scenario.remove or LNG in scenario.embargo:
         facility_share[network.facilities["kind"] == "lng"] = 0
 
+    before_trips = link_share.copy()
+
     for number, outage in enumerate(scenario.outages, 1):
         hit_links, hit_facilities = touched(network, outage.geometry, joining)
         link_share[hit_links] = np.minimum(link_share[hit_links], 1 - outage.share)
@@ -90,11 +94,23 @@ def apply_scenario(
     link_share = np.minimum(link_share, 1 - lost.links)
     facility_share = np.minimum(facility_share, 1 - lost.facilities)
     station_share = np.where(network.stations_in(future), 1 - lost.stations, np.nan)
+    has_bypass = _has_bypass(network.links)
+    device_share = np.where(has_bypass, link_share, 1.0)
+    link_share = np.where(has_bypass, before_trips, link_share)
 
     if future and not network.has_plans and network.stations is None:
         monitor.warn("Nothing is planned, so the future network is the present one. Give planned pipelines.")
     capacity = network.links["capacity"].to_numpy(float) * link_share
-    return DisruptedNetwork(network, scenario, capacity, link_share, facility_share, is_built, station_share)
+    return DisruptedNetwork(
+        network, scenario, capacity, link_share, facility_share, is_built, station_share, device_share
+    )
+
+
+def _has_bypass(links: pd.DataFrame) -> BoolArray:
+    """Whether gas passes each link when it trips. Links say what device they are only if they are read for pressure."""
+    if "bypass" not in links:
+        return np.zeros(len(links), dtype=bool)
+    return ((links["device"] == COMPRESSOR) | ((links["device"] == REGULATOR) & (links["bypass"] == 1))).to_numpy(bool)
 
 
 def projects_named(network: Network, texts: Sequence[str], monitor: Monitor) -> BuiltProjects:

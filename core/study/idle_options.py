@@ -305,5 +305,6 @@ _NEEDS = {
     "days": _Need(_has_days, ": storage takes part only if DAYS is set."),
     "storage": _Need(_has_storage, ": there is no storage site with working gas on the network."),
     "least_cut": _Need(_seeks_minimum_cut, " on any figure, since SKIP_LEAST_CUT is set."),
+    "reynolds": _Need(lambda run: run.options.by_name()["friction"] != "rough", ": FRICTION is rough."),
     "compressors": _Need(_has_compressor_without_ratio, ": there is no compressor without a ratio of its own."),
 }

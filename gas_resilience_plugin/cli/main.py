@@ -16,7 +16,7 @@ from ..core.analysis import Request
 from ..core.common.feedback import Monitor
 from ..core.common.settings import declared
 from ..core.download.fetching import download
-from ..core.files.reading import open_inputs, open_source, paths_with_updates
+from ..core.files.reading import open_input, open_inputs, paths_with_updates
 from ..core.files.writing import check_folder, write_outputs
 from ..core.inputs.cases import copy_case
 from ..core.inputs.folder import credit_of, split_layer_name
@@ -82,7 +82,7 @@ def _run_analysis(flags: dict[str, Any], monitor: Monitor) -> list[str]:
             options=options,
             monitor=monitor.part(0.05, 0.95),
             changes=changes,
-            layers={role: open_source(path, role, reading, monitor) for role, path in other_paths.items()},
+            layers={role: open_input(path, role, reading, monitor) for role, path in other_paths.items()},
             executor=executor,
             credit=credit_of(study_paths.values()),
             wants_report=not flags["no_report"],

@@ -18,7 +18,7 @@ from ..core.inputs.formats.text_files import is_text_file, read_text_file
 from ..core.inputs.formats.workbooks import check_workbook, chosen_sheets, read_workbook
 from ..core.inputs.publishers.gaslib import is_gaslib, read_gaslib
 from ..core.inputs.settings import Reading
-from ..core.inputs.sources import Raster, Sheet, Source, Table, Workbook
+from ..core.inputs.sources import RASTER_ROLES, Raster, Sheet, Source, Table, Workbook
 from ..translation import tr
 from .rasters_in import read_raster
 from .vectors_in import read_table
@@ -45,7 +45,7 @@ def open_file(
         if find_spec("openpyxl"):
             return read_workbook(path, layer_name)
         return _workbook_by_ogr(path, layer_name)
-    if role == "population" and suffix in RASTER_SUFFIXES:
+    if role in RASTER_ROLES and suffix in RASTER_SUFFIXES:
         raster = _valid(QgsRasterLayer(str(path), path.name, "gdal", QgsRasterLayer.LayerOptions(False)), path)
         return read_raster(raster.dataProvider().clone(), raster.crs(), path.name, context)
     return _open_vector_file(path, layer_name, role, context, monitor)

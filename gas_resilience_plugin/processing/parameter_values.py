@@ -14,6 +14,9 @@ from ..core.inputs.scenarios.scenario import SCENARIO_FIELDS, Kind, link_ids
 from ..core.inputs.scenarios.scenario_rows import from_row
 from ..tags import SCENARIO
 
+# These were no choice of the user's, and are now worked out for each network.
+_FORMER_DEFAULTS = {"tolerance": 100, "compressibility": 0.88}
+
 
 def chosen_options(
     algorithm: QgsProcessingAlgorithm, analysis: Analysis, parameters: dict[str, Any], context: QgsProcessingContext
@@ -34,17 +37,14 @@ def chosen_options(
         if setting.choices and value.isdecimal() and int(value) < len(setting.choices):
             value = setting.choices[int(value)]
         values[name] = default if value == "" else value
-    if _holds_former_default_tolerance(parameters, values):
-        values["tolerance"] = None
+    if _is_from_earlier_release(parameters):
+        values |= {name: None for name, default in _FORMER_DEFAULTS.items() if values.get(name) == default}
     return options_of(**values)
 
 
-def _holds_former_default_tolerance(parameters: dict[str, Any], values: dict[str, Any]) -> bool:
-    """Whether a model, a batch or a run of release 0.1 or 0.2 has its default of 100 m spelled out.
-
-    That was no choice of the user's. Those hold every parameter of their time, and so TIE_KM but no JOIN_CROSSINGS.
-    """
-    return values.get("tolerance") == 100 and "TIE_KM" in parameters and "JOIN_CROSSINGS" not in parameters
+def _is_from_earlier_release(parameters: dict[str, Any]) -> bool:
+    """Whether they are of a model, a batch or a run of release 0.1 or 0.2, which spell out all their defaults."""
+    return "TIE_KM" in parameters and "JOIN_CROSSINGS" not in parameters
 
 
 def chosen_scenario(

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
@@ -84,6 +85,9 @@ def raw_inputs(names: Collection[str], needed: Collection[str]) -> Iterator[Para
 
 def layer_input(layer: LayerInput) -> Parameter:
     """Returns the parameter for a layer that an analysis takes beside the inputs of a study."""
+    if layer.geometry == RASTER:
+        raster = QgsProcessingParameterRasterLayer(layer.name.upper(), tr(layer.label), optional=layer.optional)
+        return described(raster, tr(layer.help))
     kinds = [_LAYER_TYPES[layer.geometry]]
     source = QgsProcessingParameterFeatureSource(layer.name.upper(), tr(layer.label), kinds, optional=layer.optional)
     return described(source, tr(layer.help))
@@ -167,6 +171,8 @@ def _number_option(name: str, label: str, default: float | None, setting: Settin
     # Unless it is optional, a dialog fills in a number that has no default with its minimum.
     number = QgsProcessingParameterNumber(name, label, kind, default, setting.optional or default is None)
     number.setMinimum(setting.minimum if setting.minimum >= 1e-6 else 0)  # the dialog shows six decimals
+    if default and default < 1e-4:
+        number.setMetadata({"widget_wrapper": {"decimals": 8}})
     if math.isfinite(setting.maximum):
         number.setMaximum(setting.maximum)
     return number

@@ -59,13 +59,17 @@ def read_table(
     if crs.isGeographic():
         metres_per_unit = 0  # its lines need no more vertices
     blobs = []
+    blobs_with_z = []
     for feature_id, geometry in zip(ids, geometries):
         try:
+            if geometry.type() == QgsWkbTypes.GeometryType.LineGeometry and QgsWkbTypes.hasZ(geometry.wkbType()):
+                blobs_with_z.append(_wkb(QgsGeometry(geometry), transform, metres_per_unit, keeps_z=True))
             blobs.append(None if geometry.isNull() else _wkb(geometry, transform, metres_per_unit))
         except QgsCsException as error:
             text = tr("{name}, feature {id}: it is not on the Earth in this layer's CRS. Assign the right one.")
             raise InputError(text.format(name=name, id=feature_id)) from error
-    return check_degrees(Table(name, frame, compat.from_wkb(blobs), is_shapefile=is_shapefile(location)))
+    with_z = compat.from_wkb(blobs_with_z) if blobs_with_z else None
+    return check_degrees(Table(name, frame, compat.from_wkb(blobs), is_shapefile=is_shapefile(location), with_z=with_z))
 
 
 def _read_features(source: Any, monitor: Monitor) -> tuple[list[int], list[list[Any]], list[QgsGeometry]]:
@@ -86,13 +90,16 @@ def _read_features(source: Any, monitor: Monitor) -> tuple[list[int], list[list[
     return ids, rows, geometries
 
 
-def _wkb(geometry: QgsGeometry, transform: QgsCoordinateTransform | None, metres_per_unit: float) -> bytes:
-    """Returns a geometry as WKB in longitude and latitude, with straight segments and in two dimensions."""
+def _wkb(
+    geometry: QgsGeometry, transform: QgsCoordinateTransform | None, metres_per_unit: float, keeps_z: bool = False
+) -> bytes:
+    """Returns a geometry as WKB in longitude and latitude, with straight segments and flat unless it `keeps_z`."""
     if QgsWkbTypes.isCurvedType(geometry.wkbType()):
         geometry.convertToStraightSegment()
     if geometry.constGet().is3D() or geometry.constGet().isMeasure():
-        geometry.get().dropZValue()
         geometry.get().dropMValue()
+        if not keeps_z:
+            geometry.get().dropZValue()
     if transform is not None:
         box = geometry.boundingBox()
         extent_metres = max(box.width(), box.height()) * metres_per_unit

@@ -6,9 +6,11 @@ from worlds import Log, analysed, by, job, operator, pipe, site, three_countries
 
 from gas_resilience_plugin.core import Cancelled, ConvergenceError, InputError, Scenario
 from gas_resilience_plugin.core.pressure import search
-from gas_resilience_plugin.core.pressure.friction import Gas, resistance
+from gas_resilience_plugin.core.pressure.friction import resistance
+from gas_resilience_plugin.core.pressure.gas import Gas
 
 DAY, K = 365, 2.23575  # K is that of 100 km of 900 mm
+ROUGH_LAW = {"friction": "rough", "compressibility": 0.88}
 
 
 def trunk(start, end, km=100, **fields):
@@ -22,7 +24,7 @@ def world(pipes, *sinks, **source):
 
 def run(given, scenario=None, stations=None, **options):
     more = {"compressors": stations} if stations else {}
-    return job("pressure", given | more, scenario, **({"min_pressure": "45"} | options))
+    return job("pressure", given | more, scenario, **({"min_pressure": "45"} | ROUGH_LAW | options))
 
 
 def got(found):
@@ -109,7 +111,8 @@ def test_half_a_pipe_carries_half_and_is_set_beside_the_baseline():
 def test_a_ranking_equals_the_losses_one_by_one():
     limits = {"max_pressure": "25", "min_pressure": "20"}
     for row in run(operator(), rank_outages=True, **limits)["outages"].itertuples():
-        alone = run(operator(), Scenario(lost_links=[row.asset_id]), **limits)["summary"]
+        scenario = Scenario(lost_links=[row.asset_id]) if row.kind == "link" else Scenario(lost_facilities=[row.name])
+        alone = run(operator(), scenario, **limits)["summary"]
         assert row.served == pytest.approx(alone["served"], abs=1e-4)
 
 
@@ -206,7 +209,7 @@ def test_limits_that_no_state_can_keep_give_no_map():
 
 def test_a_search_that_is_cut_short_gives_a_true_state_and_says_so_on_its_map(monkeypatch):
     monkeypatch.setattr(search, "_ROUNDS", (1, 1))
-    made = analysed("pressure", world([trunk(0, 1)], (1, 50)), min_pressure="45")
+    made = analysed("pressure", world([trunk(0, 1)], (1, 50)), min_pressure="45", **ROUGH_LAW)
     assert 20 < made.summary["delivered"] / DAY < 35.87 and made.summary["residual"] < 1e-6
     assert not made.summary["settled"] and "Not final" in made.report and "Not final" in made.layers[0].style
 

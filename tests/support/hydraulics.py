@@ -6,7 +6,8 @@ from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.publishers.gaslib import companion_inputs, read_gaslib
 from gas_resilience_plugin.core.network.junctions import components
 from gas_resilience_plugin.core.pressure.flow import pipe_flow
-from gas_resilience_plugin.core.pressure.friction import Gas, resistance
+from gas_resilience_plugin.core.pressure.friction import resistance
+from gas_resilience_plugin.core.pressure.gas import Gas
 
 GAS, ATMOSPHERE = Gas(), 1.01325
 

@@ -51,14 +51,16 @@ def pinned(release, name):
     return _with_optional_defaults(found)
 
 
-# FILL may be left out, and then means the stated fill. TOLERANCE then follows the network's scale.
-_FORMER_DEFAULTS = {"--fill": 1, "FILL": 1, "--tolerance": 100, "TOLERANCE": 100}
+# FILL may be left out, and then means the stated fill. TOLERANCE then follows the network's scale, and
+# COMPRESSIBILITY the pressure.
+_FORMER_DEFAULTS = {"fill": 1, "tolerance": 100, "compressibility": 0.88}
 
 
 def _with_optional_defaults(value, key=""):
     if not isinstance(value, dict):
         return value
-    if key in _FORMER_DEFAULTS and value.get("default") == _FORMER_DEFAULTS[key]:
+    name = key.removeprefix("--").lower()
+    if name in _FORMER_DEFAULTS and value.get("default") == _FORMER_DEFAULTS[name]:
         return value | {"default": None}
     return {name: _with_optional_defaults(each, name) for name, each in value.items()}
 

@@ -173,7 +173,7 @@ def by(frame, key, field):
 
 def analysed(name, world, scenario=None, layers=None, log=None, report=True, **options):
     """What an analysis makes of a world. `layers` are its further inputs, such as scenarios."""
-    layers = {role: layer(role, features) for role, features in (layers or {}).items()}
+    layers = {role: layer(role, each) if isinstance(each, list) else each for role, each in (layers or {}).items()}
     chosen, changes = options_of(**options), scenario or Scenario()
     return ANALYSES[name].run(Request(inputs_of(world), chosen, Monitor.of(log), changes, layers, wants_report=report))
 

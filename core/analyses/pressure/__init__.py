@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...analysis import FLOW_NUMBERS, Analysis, Request
+from ...analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
+from ...common.arrays import FloatArray
+from ...common.errors import InputError
+from ...inputs.roles import RASTER
 from ...inputs.scenarios.scenario import Scenario
+from ...inputs.settings import Reading
+from ...inputs.sources import Raster
 from ...network.settings import Sizing
 from ...presenting.input_check import check_sentences
 from ...presenting.maps import problems_layer
@@ -15,14 +20,24 @@ from ...presenting.settings import MapSettings
 from ...study.answer import Answer
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from ...study.study import Study, build_study
+from .heights import node_heights
 from .layers import STATIONS, pressure_outputs
 from .limits import general_limits
-from .outages import rank_pipes
+from .outages import rank_assets
 from .pipes import MEANS_LITTLE, sizes_of
 from .settings import Hydraulics
+from .shown import ShownPressure
 from .solution import solve
 from .styles import ALIASES
+from .validity import doubts
 
+ELEVATION = LayerInput(
+    "elevation",
+    "Elevation raster",
+    "Heights in metres, for the nodes whose junction states none. It wins over the Z of the lines.",
+    geometry=RASTER,
+    from_folder=True,
+)
 _UNSETTLED = "Not final: the search did not settle"  # opens the warning, and is the banner of the maps
 
 
@@ -35,7 +50,7 @@ def work(request: Request) -> Outputs:
     study = _study_for_pressure(request)
     options = POOLED | {"cooperation": "shared"}
     question = study.ask(scenario, monitor, options)
-    sizes = sizes_of(question.region, settings, question.options[Sizing], monitor)
+    sizes = sizes_of(question.region, settings, question.options[Sizing], _heights(request, study), monitor)
 
     # The baseline and the scenario each have half of this part of the progress bar.
     progress_when_solved = 0.2 if settings.rank_outages else 0.95
@@ -56,10 +71,14 @@ def work(request: Request) -> Outputs:
 
     outages = None
     if settings.rank_outages:
-        outages = rank_pipes(solved, request.executor, monitor.part(progress_when_solved, 0.95))
+        outages = rank_assets(solved, request.executor, monitor.part(progress_when_solved, 0.95))
     by_capacity = study.run(scenario, feedback=monitor.part(0.95, 1).quiet(), **options)
     answer = Answer(solved.solution, baseline.solution)
-    outputs = pressure_outputs(answer, solved, by_capacity, outages)
+    outside_model = doubts(solved)
+    for text in outside_model:
+        monitor.warn(text)
+    shown = ShownPressure.as_given(settings, monitor.columns)
+    outputs = pressure_outputs(answer, solved, baseline, by_capacity, outages, shown, is_proved=not outside_model)
     if outages is None:
         outputs = replace(outputs, is_anyone_short=answer.is_anyone_short)
     banner = _banner(has_settled, monitor.warnings)
@@ -78,6 +97,22 @@ def _study_for_pressure(request: Request) -> Study:
     return study
 
 
+def _heights(request: Request, study: Study) -> FloatArray | None:
+    """Each node's height in metres, or None if there are none, or if the law that was asked for knows none."""
+    settings = request.options[Hydraulics]
+    monitor = request.monitor
+    raster = request.layers.get(ELEVATION.name)
+    if raster is not None and not isinstance(raster, Raster):
+        raise InputError(f"{raster.name} is no raster. Give ELEVATION as a GeoTIFF of heights in metres.")
+    is_level_law = settings.friction == "rough" and settings.compressibility is not None and raster is None
+    reading_monitor = monitor.quiet() if is_level_law else monitor
+    heights = node_heights(study.region.network, request.inputs, raster, request.options[Reading], reading_monitor)
+    if heights is None or not is_level_law:
+        return heights
+    monitor.warn("The heights are not used: FRICTION rough with a stated COMPRESSIBILITY is the law of level pipes.")
+    return None
+
+
 def _banner(has_settled: bool, warnings: list[str]) -> str:
     """The warning that is printed on the maps, or "" if none is needed."""
     if not has_settled:
@@ -93,8 +128,10 @@ ANALYSIS = Analysis(
     help=(
         "The pressure at each node, and who goes short because the gas cannot be pushed that far.\n"
         "It is for an operator's own network: every pipe needs its diameter, and stated capacities of pipes play no "
-        'part. Give compressors as points, or as rows of the pipelines with a field "device". A GasLib .net can be '
-        "given as the pipelines.\n"
+        'part. Give compressors and regulators as points, or as rows of the pipelines with a field "device". A '
+        "GasLib .net can be given as the pipelines.\n"
+        'For a town, set the minimum pressure as in "20 mbarg", and give each source its pressure. Heights come from '
+        "junctions, a raster, the Z of the lines, or a field of the points.\n"
         "Pipes are coloured by pressure, and red where they use it up on the way to those who are short. A compressor "
         "runs only where it is needed.\n"
         'What is served is proved by the equations. "Short" means that no better state was found.'
@@ -102,6 +139,7 @@ ANALYSIS = Analysis(
     work=work,
     command="pressure",
     needs=("compressors",),
+    more_inputs=(ELEVATION,),
     stages=(*BUILDING, Removal, Pooling, Hydraulics, MapSettings),
     layers=(LINKS, NODES, STATIONS, CUSTOMERS, FACILITIES, COUNTRIES, LAND, OUTAGES, PROBLEMS),
     numbers={**FLOW_NUMBERS, "residual": "Maximum error of an equation (bar)"},

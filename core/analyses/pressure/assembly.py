@@ -11,20 +11,25 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ...common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
 from ...common.feedback import Monitor
-from ...common.wording import listing
+from ...common.wording import count, listing
+from ...inputs.columns.pressures import ATMOSPHERE, MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD
 from ...inputs.columns.units import DAYS_A_YEAR
 from ...inputs.layers.hardware import SHORT_PIPE
 from ...network.junctions import components
+from ...network.model import Network
 from ...pooled.model import PooledModel
 from ...pressure.flow import pipe_flow
 from ...pressure.pipework import Devices, Feeds, HydraulicPipes, Pipework, State
+from ...pressure.squares import Squares
 from ...study.disruption import DisruptedNetwork
 from .arcs import Arcs, build_arcs
-from .limits import general_limits, node_limits, stated_limits, worst_contradiction
+from .limits import Limits, general_limits, node_limits, set_point_warnings, stated_limits, worst_contradiction
 from .pipes import Sizes
+from .pressurising import InBar, pressurise, with_real_ratios
 from .settings import Hydraulics
 
 
@@ -46,6 +51,9 @@ class Assembly:
     grid_feeds: Feeds  # between the nodes before merging, with capacities in mcm/y
     tiers: list[FloatArray]  # of demand at the nodes of the grid, in mcm/y; the last is all of it
     contradiction: str  # a sentence on the limits that contradict each other most, for a search that fails, or ""
+    limits: Limits  # of the nodes of the pipework, in bar absolute
+    squares: Squares  # between those and the pipework's
+    stated_devices: Devices  # those of the pipework, with their ratios as they were stated
 
     def delivered(self, merged_delivered: FloatArray) -> FloatArray:
         """Returns the mcm/y at each node of the grid, from the mcm/d at each node of the pipework.
@@ -74,7 +82,7 @@ class Assembly:
         node_count = len(self.merged_node)
         flow = np.zeros(len(tail))
         flow[self.pipe_arcs] = state.flow * DAYS_A_YEAR
-        flow[self.device_arcs] = state.passed * DAYS_A_YEAR
+        flow[self.device_arcs] = state.passed[: len(self.device_arcs)] * DAYS_A_YEAR  # the rest are at sources
         flow *= self.arc_sign
 
         # The pipework has no short pipes. They carry whatever the other arcs leave over at their nodes.
@@ -103,8 +111,8 @@ def assemble(
     grid = model.grid
     share_left = np.where(disrupted.graph.link_pipe >= 0, disrupted.link_share, 0.0)
     is_left = share_left > 0
-    _warn_of_partly_lost_devices(disrupted, sizes, share_left, monitor)
     arcs = build_arcs(disrupted, sizes, settings, is_left, len(grid.demand))
+    _warn_of_partly_lost_devices(disrupted, sizes, arcs, share_left, monitor)
 
     # The arcs that follow the links are all devices.
     padding = (0, len(arcs.tail) - len(share_left))
@@ -124,16 +132,17 @@ def assemble(
     pipe_arcs = order[is_pipe[order]]
     device_arcs = order[is_device[order]]
     pipes = HydraulicPipes(
-        tail=merged_node[lower_node[pipe_arcs]],
-        head=merged_node[higher_node[pipe_arcs]],
-        # Flow goes with 1 / √K, so that half a pipe carries half at the same pressures.
-        resistance=ratio(sizes.resistance[pipe_arcs], share_left[pipe_arcs] ** 2, np.inf),
+        merged_node[lower_node[pipe_arcs]], merged_node[higher_node[pipe_arcs]], sizes.resistance[pipe_arcs]
     )
+    no_set_points = np.full(len(device_arcs), np.inf)  # `pressurise` gives them
     devices = Devices(
         tail=merged_node[lower_node[device_arcs]],
         head=merged_node[higher_node[device_arcs]],
         forward=np.where(is_as_drawn, arcs.forward, arcs.backward)[device_arcs],
         backward=np.where(is_as_drawn, arcs.backward, arcs.forward)[device_arcs],
+        forward_set=no_set_points,
+        backward_set=no_set_points,
+        capacity=arcs.capacity[device_arcs] / DAYS_A_YEAR,
     )
 
     # The feeds are the edges of the grid that follow those of the network.
@@ -141,28 +150,35 @@ def assemble(
     edges = grid.built
     grid_feeds = Feeds(edges.tail[first_feed:], edges.head[first_feed:], edges.forward[first_feed:])
     feeds = Feeds(merged_node[grid_feeds.tail], merged_node[grid_feeds.head], grid_feeds.capacity / DAYS_A_YEAR)
+    merged_count = merged_node.max() + 1
 
     def merged_per_day(mcm_a_year: FloatArray) -> FloatArray:
-        return sum_by(merged_node[: len(mcm_a_year)], mcm_a_year, merged_node.max() + 1) / DAYS_A_YEAR
+        return sum_by(merged_node[: len(mcm_a_year)], mcm_a_year, merged_count) / DAYS_A_YEAR
 
-    supply = _supply(model)
-    _, general_max = general_limits(settings)
-    stated = stated_limits(disrupted, arcs, is_left, sizes, general_max)
-    stated = stated.assign(node=merged_node[stated["node"]])
+    unset = np.zeros(merged_count)
+    tiers = [merged_per_day(tier) for tier in grid.tiers]
+    friction = sizes.friction and sizes.friction.only(pipe_arcs)
+    bare = Pipework(pipes, devices, feeds, unset, unset, merged_per_day(_supply(model)), tiers, [], friction)
+    bare = bare.with_pipes_left(share_left[pipe_arcs])
+
     is_sink = merged_per_day(np.where(_is_not_removed(disrupted, model), grid.demand, 0.0)) > 0
-    limits = node_limits(stated, is_sink, settings)
-
-    pipework = Pipework(
-        pipes,
-        devices,
-        feeds,
-        min_squares=limits.min_bar**2,
-        max_squares=limits.max_bar**2,
-        supply=merged_per_day(supply),
-        tiers=[merged_per_day(tier) for tier in grid.tiers],
+    stated, limits, source_bar = _limits(disrupted, model, sizes, settings, arcs, merged_node, is_sink, monitor)
+    sets_head = (arcs.sets_tail != is_as_drawn)[device_arcs]
+    set_bar = arcs.set_bar[device_arcs]
+    in_bar = InBar(
+        limits,
+        forward_set_bar=np.where(sets_head, set_bar, np.nan),
+        backward_set_bar=np.where(sets_head, np.nan, set_bar),
+        source_bar=source_bar,
+        height_m=_merged_heights(sizes.height_m, arcs, merged_node),
     )
+    pipework, squares = pressurise(bare, in_bar, sizes.gas)
+    if settings.min_pressure == Hydraulics().min_pressure:
+        limits = _without_absurd_minimum(limits, squares.bar(pipework.attainable_squares)[:merged_count], monitor)
+        if limits is not in_bar.limits:
+            pipework, squares = pressurise(bare, in_bar._replace(limits=limits), sizes.gas)
     return Assembly(
-        pipework,
+        with_real_ratios(pipework, pipework.devices, sizes.gas),
         arcs,
         merged_node,
         pipe_arcs,
@@ -171,14 +187,96 @@ def assemble(
         arc_sign=np.where(is_as_drawn, 1, -1),
         grid_feeds=grid_feeds,
         tiers=grid.tiers,
-        contradiction=worst_contradiction(stated, limits, pipes),
+        contradiction=worst_contradiction(stated, limits, bare.pipes),
+        limits=limits,
+        squares=squares,
+        stated_devices=pipework.devices,
     )
 
 
+def _limits(
+    disrupted: DisruptedNetwork,
+    model: PooledModel,
+    sizes: Sizes,
+    settings: Hydraulics,
+    arcs: Arcs,
+    merged_node: IntArray,
+    is_sink: BoolArray,
+    monitor: Monitor,
+) -> tuple[pd.DataFrame, Limits, FloatArray]:
+    """The limits as they are stated and by node, and by feed the pressure of its source, or NaN, in bar absolute."""
+    network = disrupted.network
+    general_min, general_max = general_limits(settings)
+    facilities = network.facilities.reindex(columns=[SET_PRESSURE_FIELD, "where"]).assign(node=network.facility_nodes)
+    sources = facilities[disrupted.facility_share > 0].dropna()
+    # The default is no limit that the user knows of, so it gives way to a source that is higher.
+    network_max = general_max
+    if settings.max_pressure == Hydraulics().max_pressure:
+        network_max = max([general_max, *sources[SET_PRESSURE_FIELD]])
+
+    customers = model.demand.customers
+    is_protected = np.zeros(0, dtype=bool) if customers is None else customers.protected > 0
+    stated = stated_limits(disrupted, arcs, disrupted.graph.link_pipe >= 0, sizes, is_protected, network_max)
+    stated = stated.assign(node=merged_node[stated["node"]])
+    set_points = pd.concat([sources, _device_set_points(network, arcs)], ignore_index=True)
+    set_points = set_points.assign(node=merged_node[set_points["node"].to_numpy(int)])
+    limits = node_limits(stated, set_points, is_sink, general_min, network_max)
+    for text in set_point_warnings(stated, set_points, limits):
+        monitor.warn(text)
+
+    # The first feeds are those of the facilities. One with no set point holds the maximum of its node.
+    heads = model.grid.built.head[len(disrupted.graph.tail) :]
+    has_own_max = np.isin(merged_node[heads], stated["node"][stated[MAX_PRESSURE_FIELD].notna()])
+    source_bar = np.where(has_own_max, limits.max_bar[merged_node[heads]], general_max)
+    own_bar = np.pad(
+        facilities[SET_PRESSURE_FIELD].to_numpy(float), (0, len(heads) - len(facilities)), constant_values=np.nan
+    )
+    source_bar = np.where(np.isnan(own_bar), source_bar, own_bar)
+    return stated, limits, np.where(heads < model.graph.size, source_bar, np.nan)
+
+
+def _device_set_points(network: Network, arcs: Arcs) -> pd.DataFrame:
+    """A row for each arc that has a set point, with the node at its outlet and where it stands in its layer."""
+    link_count = len(network.links)
+    where = np.r_[network.links["where"].to_numpy(object), np.full(len(arcs.tail) - link_count, "", dtype=object)]
+    if network.stations is not None:
+        where = np.where(arcs.station >= 0, network.stations["where"].reindex(arcs.station).to_numpy(object), where)
+    outlets = np.where(arcs.sets_tail, arcs.tail, arcs.head)
+    return pd.DataFrame({SET_PRESSURE_FIELD: arcs.set_bar, "where": where, "node": outlets}).dropna()
+
+
+def _without_absurd_minimum(limits: Limits, resting_bar: FloatArray, monitor: Monitor) -> Limits:
+    """The limits without the default minimum, which is for transmission, at the sinks that are fed below it."""
+    is_fed_lower = limits.has_general_min & (resting_bar > ATMOSPHERE) & (resting_bar <= limits.min_bar)
+    if not is_fed_lower.any():
+        return limits
+    monitor.warn(
+        f"No minimum pressure is stated for {count(is_fed_lower.sum(), 'node')} with demand, where gas is fed at "
+        "less than the default MIN_PRESSURE. Any pressure above the atmosphere then counts as enough. Set "
+        'MIN_PRESSURE, as in "20 mbarg", or give the customers a "min_barg".'
+    )
+    return limits._replace(
+        min_bar=np.where(is_fed_lower, ATMOSPHERE, limits.min_bar),
+        protected_min_bar=np.where(is_fed_lower, ATMOSPHERE, limits.protected_min_bar),
+    )
+
+
+def _merged_heights(height_m: FloatArray | None, arcs: Arcs, merged_node: IntArray) -> FloatArray | None:
+    """The height of each node of the pipework, from those of the network's nodes. That of a source's own is 0."""
+    if height_m is None:
+        return None
+    heights = np.zeros(len(merged_node))
+    heights[: len(height_m)] = height_m
+    heights[arcs.head[len(arcs.head) - len(arcs.at_node) :]] = height_m[arcs.at_node]
+    return sum_by(merged_node, heights, 0) / np.bincount(merged_node)
+
+
 def _warn_of_partly_lost_devices(
-    disrupted: DisruptedNetwork, sizes: Sizes, share_left: FloatArray, monitor: Monitor
+    disrupted: DisruptedNetwork, sizes: Sizes, arcs: Arcs, share_left: FloatArray, monitor: Monitor
 ) -> None:
-    is_partly_lost = (share_left > 0) & (share_left < 1) & (sizes.device != "")
+    is_partly_lost = (
+        (share_left > 0) & (share_left < 1) & (sizes.device != "") & np.isinf(arcs.capacity[: len(share_left)])
+    )
     if ids := disrupted.network.links["source_id"][is_partly_lost].tolist():
         monitor.warn(f"A valve, station or short pipe has no size to lose a part of, so {listing(ids)} stays whole.")
 

@@ -4,25 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from ...common.wording import count, listing, percent
+from ...inputs.columns.pressures import ATMOSPHERE
 from ...presenting.findings import baseline_sentence, further_loss_findings, loss_against_baseline
 from ...presenting.outages import distinct_losses, moved_shortage_findings, outage_sentence
 from ...presenting.units import gas_figure, gas_figure_unit
 from ...study.answer import Answer
+from .shown import ShownPressure
 from .solution import COMPRESSING_RATIO, PressureSolution
 
 NOTABLE_DIFFERENCE = 0.01  # between the two models, as a share of a place's demand
 
 
 def pressure_findings(
-    answer: Answer, solved: PressureSolution, differing: pd.DataFrame, met_by_capacity: float
+    answer: Answer,
+    solved: PressureSolution,
+    customers: pd.DataFrame | None,
+    differing: pd.DataFrame,
+    met_by_capacity: float,
+    shown: ShownPressure,
+    is_proved: bool,
 ) -> Iterator[str]:
     """Yields sentences on who is short and why, on how the network is run, and on how far to trust that.
 
     `differing` holds the places that get notably more or less under the capacity model, and `met_by_capacity` is the
-    share of the demand that this model meets, from 0 to 1.
+    share of the demand that this model meets, from 0 to 1. Nothing `is_proved` outside what the model describes.
     """
     solution = answer.solution
     if answer.baseline is solution:
@@ -39,62 +48,98 @@ def pressure_findings(
             f"Of the {gas_figure(shortage)} {gas_figure_unit()} that are short, {gas_figure(held_back)} are for want "
             "of pressure."
         )
-        yield from _causes_of_shortage(solved)
-    elif shortage > 1e-4 * solution.demand:
+        yield from _causes_of_shortage(solved, shown)
+    is_short = shortage > 1e-4 * solution.demand
+    full_regulators = solved.stations[solved.stations["flow"] >= solved.stations["capacity"] * (1 - 1e-4)]
+    if is_short and len(full_regulators):
+        names = full_regulators["name"].mask(full_regulators["name"] == "", full_regulators["source_id"])
+        yield f"No more gas can pass {listing(names, 4)}: the capacity of the regulator is used up."
+    elif is_short and not is_any_held_back:
         yield "Pressure holds nothing back: those who are short lack supply, or any pipe to it."
 
-    yield from _pressures_at_sinks(solved)
+    yield from _pressures_at_sinks(solved, shown)
+    if customers is not None:
+        yield from _low_point_findings(customers, shown)
     yield from _compressors_in_use(solved.stations)
     yield _beside_capacity_model(solution.met, met_by_capacity, differing)
 
-    accuracy = f"The equations hold to {max(solved.residual, 1e-9):.1g} bar, so what is served can be served."
+    accuracy = f"The equations hold to {max(solved.residual, 1e-9):.1g} bar"
+    if is_proved:
+        accuracy += ", so what is served can be served."
+    else:
+        accuracy += ", but that proves nothing here: see the warnings."
     if is_any_held_back:
         accuracy += ' "Short" means that no better state was found.'
     yield accuracy
 
 
+def low_points(customers: pd.DataFrame) -> pd.DataFrame:
+    """Returns the customers with demand and pressure, first those least above their minimum for their tier."""
+    reached = customers[(customers["demand"] > 0) & customers["pressure"].notna()]
+    margin = (reached["pressure"] - reached["min_bar"]) / np.maximum(reached["pressure"] - ATMOSPHERE, 1e-9)
+    return reached.iloc[np.lexsort((reached["pressure"], margin.round(6)))]
+
+
+def _low_point_findings(customers: pd.DataFrame, shown: ShownPressure) -> Iterator[str]:
+    """Who is nearest to the minimum or, if some are held back, who would be under it without that."""
+    lowest = low_points(customers)
+    too_low = lowest[lowest["full_bar"] < lowest["min_bar"] - 1e-6].sort_values("full_bar", kind="stable")
+    if len(too_low):
+        worst = too_low.iloc[0]
+        reading = shown.text(worst["full_bar"]) if worst["full_bar"] > ATMOSPHERE else "no pressure at all"
+        yield (
+            f"If nobody were curtailed, {count(len(too_low), 'customer')} would be under the minimum pressure, and "
+            f"{worst['name']} would have {reading}."
+        )
+    elif len(lowest) > 1:
+        worst = lowest.iloc[0]
+        minimum = shown.text(worst["min_bar"])
+        yield f"Nearest to its minimum of {minimum} is {worst['name']}, at {shown.text(worst['pressure'])}."
+
+
 def outage_findings(outages: pd.DataFrame) -> Iterator[str]:
     """Yields sentences on a ranking of outages: how many cost gas, and the three worst that differ."""
-    yield f"Of {count(len(outages), 'pipe')} lost in turn, {(outages['lost'] > 0).sum():,} cost gas."
+    yield f"Of {count(len(outages), 'asset')} lost in turn, {(outages['lost'] > 0).sum():,} cost gas."
     yield from moved_shortage_findings(outages)
     for outage in distinct_losses(outages).head(3).itertuples():
         yield outage_sentence(outage)
 
 
-def _causes_of_shortage(solved: PressureSolution) -> Iterator[str]:
+def _causes_of_shortage(solved: PressureSolution, shown: ShownPressure) -> Iterator[str]:
     """The pipes that use up the pressure, and the customers whose minimum pressure holds gas back or is not reached."""
     blamed = solved.links[solved.links["bottleneck"]].sort_values("drop", ascending=False, kind="stable")
     if len(blamed):
         pipes = []
         for link in blamed.itertuples():
             name = link.name or f"link {link.link_id}"
-            pipes.append(f"{name} ({link.drop:.3g} bar)")
+            pipes.append(f"{name} ({shown.fall(link.drop, link.from_bar)})")
         yield f"The pressure is used up in {listing(pipes, 4)}."
 
     customers = solved.solution.customers
     if customers is None:
         return
-    is_holding = solved.is_holding[solved.solution.region.network.customer_nodes]
-    if names := listing(customers["name"][is_holding], 4):
+    nodes = solved.solution.region.network.customer_nodes
+    is_out_of_reach = solved.is_out_of_reach[nodes] & (customers["demand"] > 0).to_numpy(bool)
+    if names := listing(customers["name"][solved.is_holding[nodes] & ~is_out_of_reach], 4):
         yield f"More gas would take the pressure below the minimum at {names}."
-    nodes = solved.nodes.set_index("node_id").reindex(customers["node_id"])  # a planned one's node may not be there
-    is_below_minimum = (nodes["pressure"] < nodes["min_bar"] - 1e-6).to_numpy(bool) & (customers["demand"] > 0)
-    if names := listing(customers["name"][is_below_minimum], 4):
+    if names := listing(customers["name"][is_out_of_reach], 4):
         yield f"No source or station can bring the minimum pressure to {names}, even if no gas flows."
+    min_bar = solved.assembly.limits.min_bar[solved.assembly.merged_node[nodes]]
+    is_shut_off = (solved.bar[nodes] < min_bar - 1e-4) & (customers["delivered"] == 0).to_numpy(bool)
+    if names := listing(customers["name"][is_shut_off & ~is_out_of_reach], 4):
+        yield f"The minimum pressure is given up at {names}, so that others get more."
 
 
-def _pressures_at_sinks(solved: PressureSolution) -> Iterator[str]:
+def _pressures_at_sinks(solved: PressureSolution, shown: ShownPressure) -> Iterator[str]:
     nodes = solved.nodes
     sink_bar = nodes["pressure"][(nodes["delivered"] > 0) & nodes["pressure"].notna()]
     if not len(sink_bar):
         return
-    lowest = f"{sink_bar.min():.4g}"
-    highest = f"{sink_bar.max():.4g}"
-    pressures = f"Gas is taken at {lowest} bar" if lowest == highest else f"Gas is taken at {lowest} to {highest} bar"
+    pressures = f"Gas is taken at {shown.span(sink_bar.min(), sink_bar.max())}"
     if nodes["at_least"].any():
         pressures += f", and {count(nodes['at_least'].sum(), 'node is', 'nodes are')} at the minimum pressure"
     max_velocity = solved.links["velocity"].fillna(0).max()
-    yield f"{pressures}. It flows at up to {max_velocity:.3g} m/s."
+    yield f"{pressures}. It flows at up to {max_velocity:,.1f} m/s."
 
 
 def _compressors_in_use(stations: pd.DataFrame) -> Iterator[str]:

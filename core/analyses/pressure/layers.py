@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...inputs.columns.pressures import ATMOSPHERE
 from ...presenting import places, styles
 from ...presenting.answer_brief import brief_of, shaded_places, shading_of
 from ...presenting.briefing import Brief
@@ -19,7 +20,9 @@ from ...presenting.report.page import section, table
 from ...presenting.settings import MapSettings
 from ...presenting.sketch import LINE, MARK, Sketch, by_class, uniform_layer
 from ...study.answer import Answer
-from .findings import NOTABLE_DIFFERENCE, outage_findings, pressure_findings
+from .findings import NOTABLE_DIFFERENCE, low_points, outage_findings, pressure_findings
+from .pipes import Sizes
+from .shown import ShownPressure
 from .solution import COMPRESSING_RATIO, PressureSolution
 from .styles import (
     ALIASES,
@@ -27,6 +30,7 @@ from .styles import (
     BOTTLENECK_LABEL,
     COMPRESSING_LABEL,
     MIN_WIDTH_MM,
+    legend_heading,
     link_style,
     node_style,
     pressure_classes,
@@ -35,14 +39,20 @@ from .styles import (
 
 STATIONS = LayerKind("stations", "Stations", "Point", 8)
 _MAX_TABLE_ROWS = 30  # in the report
-_CAVEAT = (
-    "The flow is steady, isothermal and level. Height, linepack, compressor maps and fuel, and gas quality are left "
-    "out."
-)
+_CAVEAT = "The flow is steady and isothermal. Linepack, compressor maps and fuel, and gas quality are left out."
+_TIER_FACTOR = 4  # the gauge pressures of one tier lie within this factor of the usual one
+_MANY_CUSTOMERS = 100
+_LOWEST_ROWS = 10  # in the report's table of low points
 
 
 def pressure_outputs(
-    answer: Answer, solved: PressureSolution, by_capacity: Answer, outages: pd.DataFrame | None
+    answer: Answer,
+    solved: PressureSolution,
+    baseline: PressureSolution,
+    by_capacity: Answer,
+    outages: pd.DataFrame | None,
+    shown: ShownPressure,
+    is_proved: bool,
 ) -> Outputs:
     """Returns the layers, summary, findings and report of a run.
 
@@ -52,7 +62,7 @@ def pressure_outputs(
     solution = answer.solution
     network = solution.region.network
     shading = shading_of(answer)
-    classes = _classes_of(solved.nodes)
+    classes = _classes_of(baseline.nodes, shown)
     flow_per_mm = styles.width_scale(network, solution.options[MapSettings])
     countries = answer.countries.assign(by_cap=by_capacity.countries["delivered"].to_numpy())
     customers = _customers(answer, solved, by_capacity)
@@ -60,9 +70,9 @@ def pressure_outputs(
     facility_flow = solution.flows.tables["facilities"]["flow"].to_numpy()
 
     layers = [
-        Layer(LINKS, solved.links, link_style(solved.links, classes, flow_per_mm), visible=outages is None),
-        Layer(NODES, solved.nodes, node_style(solved.nodes, classes), visible=outages is None),
-        Layer(STATIONS, solved.stations, station_style(solved.stations)),
+        Layer(LINKS, solved.links, link_style(solved.links, classes, flow_per_mm, shown), visible=outages is None),
+        Layer(NODES, solved.nodes, node_style(solved.nodes, classes, shown), visible=outages is None),
+        Layer(STATIONS, solved.stations, station_style(solved.stations, shown)),
         facilities_layer(network, solution.scenario.future, not has_people, flow=facility_flow),
         Layer(COUNTRIES, countries, places.countries_style(countries, shading, aliases=ALIASES)),
         land_layer(solution),
@@ -72,43 +82,65 @@ def pressure_outputs(
 
     named_places = countries if customers is None or has_people else customers
     differing = _where_models_differ(named_places)
-    findings = list(pressure_findings(answer, solved, differing, by_capacity.solution.met))
+    findings = list(pressure_findings(answer, solved, customers, differing, by_capacity.solution.met, shown, is_proved))
     summary = answer.summary() | {
         "capacity_served": by_capacity.solution.served,
         "differs_in": differing["name"].tolist(),
     }
-    brief: Brief = replace(brief_of(answer), sketch=lambda: _sketch(answer, solved, classes, flow_per_mm))
+    brief: Brief = replace(
+        brief_of(answer), sketch=lambda: _sketch(answer, solved, customers, classes, flow_per_mm, shown)
+    )
     if outages is not None:
         layers.append(Layer(OUTAGES, outages, outage_style(outages, ALIASES)))
         brief = ranking_brief(answer, outages)
         findings = [*outage_findings(outages), *findings]
         summary |= {"assets": len(outages), "most_lost": outages["lost"].max()}
 
-    gas = solved.sizes.gas
     return Outputs(
         brief.name,
         layers,
         summary,
         findings,
         briefs=[brief],
-        sections=lambda *_: _sections(solved, differing),
-        caveats=[_CAVEAT, f"The gas is at {gas.kelvin:.5g} K, and weighs {gas.density:.3g} kg/m³."],
+        sections=lambda *_: _sections(solved, customers, differing, shown),
+        caveats=_caveats(solved.sizes),
     )
 
 
-def _classes_of(nodes: pd.DataFrame) -> Classes:
-    """Classes of pressure from the lowest minimum of a sink, or of any node if none is one, to the median maximum."""
-    is_sink = nodes["demand"] > 0
-    minima = nodes["min_bar"][is_sink] if is_sink.any() else nodes["min_bar"]
-    return pressure_classes(minima.min(), nodes["max_bar"].quantile(0.5, "higher"))
+def _caveats(sizes: Sizes) -> list[str]:
+    caveats = [_CAVEAT, f"The gas is at {sizes.gas.kelvin:.5g} K, and weighs {sizes.gas.density:.3g} kg/m³."]
+    if sizes.height_m is None:
+        caveats.append("The network is taken to be level.")
+    return caveats
+
+
+def _classes_of(nodes: pd.DataFrame, shown: ShownPressure) -> Classes:
+    """Classes of pressure for the tier of most sinks. They go by the baseline's nodes, so that scenarios share them.
+
+    They reach down to the minimum, unless the baseline uses so little of that range that all would look alike.
+    """
+    sinks = nodes[(nodes["demand"] > 0) & nodes["pressure"].notna()]
+    if sinks.empty:
+        return pressure_classes(nodes["min_bar"].min(), nodes["max_bar"].quantile(0.5, "higher"), shown)
+    gauge = nodes["pressure"] - ATMOSPHERE
+    usual_gauge = gauge[sinks.index].quantile(0.5, "lower")
+    in_tier = nodes[gauge.between(usual_gauge / _TIER_FACTOR, usual_gauge * _TIER_FACTOR) | (gauge == usual_gauge)]
+    top = in_tier["pressure"].max()
+    lowest = in_tier["pressure"].min()
+    bottom = min(in_tier["min_bar"][in_tier["demand"] > 0].min(), lowest)
+    is_narrow = 0 < top - lowest < (top - bottom) / 5
+    return pressure_classes(lowest if is_narrow else bottom, top, shown)
 
 
 def _customers(answer: Answer, solved: PressureSolution, by_capacity: Answer) -> pd.DataFrame | None:
     """The customers, if there are any, with their pressure and what the capacity model gives them."""
     if answer.customers is None or by_capacity.customers is None:
         return None
+    nodes = answer.solution.region.network.customer_nodes
     customers = answer.customers.assign(
-        pressure=solved.bar[answer.solution.region.network.customer_nodes],
+        pressure=solved.bar[nodes],
+        min_bar=solved.assembly.limits.min_bar[solved.assembly.merged_node[nodes]],
+        full_bar=np.nan if solved.unrationed_bar is None else solved.unrationed_bar[nodes],
         by_cap=by_capacity.customers["delivered"].to_numpy(),
     )
     is_limited_by_pipes = customers["status"].eq("ok") & customers["limit"].eq("pipes")
@@ -123,11 +155,23 @@ def _where_models_differ(named_places: pd.DataFrame) -> pd.DataFrame:
     return named_places.loc[notable.sort_values(ascending=False, kind="stable").index]
 
 
-def _sketch(answer: Answer, solved: PressureSolution, classes: Classes, flow_per_mm: float) -> Sketch:
+def _sketch(
+    answer: Answer,
+    solved: PressureSolution,
+    customers: pd.DataFrame | None,
+    classes: Classes,
+    flow_per_mm: float,
+    shown: ShownPressure,
+) -> Sketch:
     """The map of the brief, with its layers from the bottom up."""
     links = solved.links
     nodes = solved.nodes
     fills, marks, labels = shaded_places(answer.countries, answer.customers, shading_of(answer))
+    if customers is not None:
+        lowest = low_points(customers).head(1)
+        labels = [*zip(lowest["geometry"], lowest["pressure"].map(shown.text)), *labels]
+        if (customers["met"] > 0.999).all() and len(customers) > _MANY_CUSTOMERS:
+            marks = []  # they would hide the pipes, and say nothing
     width_mm = np.maximum(links["flow"].to_numpy() / flow_per_mm, MIN_WIDTH_MM)
     is_blamed = links["bottleneck"].to_numpy(bool)
     unreached = links[links["pressure"].isna() & (links["capacity"] > 0)]
@@ -146,15 +190,21 @@ def _sketch(answer: Answer, solved: PressureSolution, classes: Classes, flow_per
         *marks,
         uniform_layer(MARK, COMPRESSING_LABEL, compressing, styles.GREEN, 2.6),
     ]
-    return Sketch(answer.solution.region, "Pressure, absolute", drawn, labels, flow_per_mm)
+    return Sketch(answer.solution.region, legend_heading(shown), drawn, labels, flow_per_mm)
 
 
-def _sections(solved: PressureSolution, differing: pd.DataFrame) -> Iterator[str]:
+def _sections(
+    solved: PressureSolution, customers: pd.DataFrame | None, differing: pd.DataFrame, shown: ShownPressure
+) -> Iterator[str]:
     """The tables of the report, as HTML. One that has no rows is left out."""
     blamed = solved.links[solved.links["bottleneck"]].sort_values("drop", ascending=False, kind="stable")
     at_minimum = solved.nodes[solved.nodes["at_least"]]
     compressors = solved.stations[solved.stations["kind"] == "compressor"]
+    regulators = solved.stations[solved.stations["kind"] == "regulator"]
+    lowest = pd.DataFrame() if customers is None else low_points(customers).head(_LOWEST_ROWS)
     tables = {
+        "Customers nearest to their minimum pressure": lowest.filter(["name", "pressure", "min_bar", "delivered"]),
+        "Regulators": regulators[["name", "source_id", "inlet_bar", "outlet_bar", "set_bar", "flow", "capacity"]],
         "Which pipes are to blame": blamed[["link_id", "source_id", "name", "flow", "from_bar", "to_bar", "velocity"]],
         "Nodes at their minimum pressure": at_minimum.filter(["node_id", "junction", "pressure", "min_bar", "demand"]),
         "Stations": compressors[["name", "source_id", "lift", "inlet_bar", "outlet_bar", "flow"]],
@@ -162,4 +212,7 @@ def _sections(solved: PressureSolution, differing: pd.DataFrame) -> Iterator[str
     }
     for title, rows in tables.items():
         if len(rows):
-            yield section(title, "", table(rows, ALIASES, _MAX_TABLE_ROWS))
+            fields = [name for name in rows if name == "pressure" or name.endswith("_bar")]
+            rows = rows.assign(**{name: rows[name].map(shown.text) for name in fields})
+            aliases = ALIASES | {name: ALIASES[name].partition(" (")[0] for name in fields}
+            yield section(title, "", table(rows, aliases, _MAX_TABLE_ROWS))

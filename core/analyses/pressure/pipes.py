@@ -16,7 +16,8 @@ from ...inputs.columns.units import MM_PER_INCH
 from ...inputs.layers.hardware import COMPRESSOR, SHORT_PIPE
 from ...network.model import Network
 from ...network.settings import Sizing
-from ...pressure.friction import Gas, resistance
+from ...pressure.friction import Friction, resistance
+from ...pressure.gas import Gas
 from ...study.region import Region
 from .settings import Hydraulics
 
@@ -33,9 +34,13 @@ class Sizes(NamedTuple):
     diameter_m: FloatArray
     parallel: FloatArray  # the number of pipes side by side
     resistance: FloatArray  # of all its parallel pipes together, in bar² per (mcm/d)²
+    friction: Friction | None  # None for fully turbulent flow
+    height_m: FloatArray | None  # by node; None if the network is level
 
 
-def sizes_of(region: Region, settings: Hydraulics, sizing: Sizing, monitor: Monitor) -> Sizes:
+def sizes_of(
+    region: Region, settings: Hydraulics, sizing: Sizing, height_m: FloatArray | None, monitor: Monitor
+) -> Sizes:
     """Returns the size and friction of each link, and warns if the data is too coarse for a pressure model.
 
     Raises InputError for a pipe that has no diameter, or a roughness that cannot be right.
@@ -47,6 +52,7 @@ def sizes_of(region: Region, settings: Hydraulics, sizing: Sizing, monitor: Moni
     device = np.where((device == "") & (length_km < _NO_LENGTH_KM), SHORT_PIPE, device)
     is_pipe = device == ""
     diameter_m = _diameters_in_inches(links, is_pipe, sizing, monitor) * MM_PER_INCH / 1000
+    diameter_m = np.where(diameter_m > 0, diameter_m, 1.0)  # that of a link with no capacity, which carries nothing
 
     roughness_mm = links["rough_mm"].where(links["rough_mm"] > 0, settings.roughness).to_numpy(float)
     is_too_rough = is_pipe & (roughness_mm > 50 * diameter_m)  # 50 mm to the metre is a twentieth
@@ -58,7 +64,8 @@ def sizes_of(region: Region, settings: Hydraulics, sizing: Sizing, monitor: Moni
     _warn_of_open_data(region, device, monitor)
     # Each of n pipes side by side carries 1 / n of the flow, and the drop goes with the square of that.
     joint_resistance = resistance(length_km, diameter_m, roughness_mm, gas) / parallel**2
-    return Sizes(gas, device, diameter_m, parallel, joint_resistance)
+    friction = None if settings.friction == "rough" else Friction.of(diameter_m, roughness_mm, parallel, gas)
+    return Sizes(gas, device, diameter_m, parallel, joint_resistance, friction, height_m)
 
 
 def _gas(network: Network, settings: Hydraulics) -> Gas:
@@ -74,6 +81,7 @@ def _gas(network: Network, settings: Hydraulics) -> Gas:
         settings.gas_kelvin or kelvin,
         settings.gas_density or density,
         KELVIN[network.cubic_metre or NORMAL],
+        settings.viscosity,
     )
 
 

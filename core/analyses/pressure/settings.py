@@ -14,7 +14,7 @@ class Hydraulics(Settings):
     # fmt: off
     max_pressure: str = setting(
         "70", "Maximum pressure (bar absolute, or as in 69 barg)",
-        'It holds wherever no "max_bar" does. Sources give gas at up to this.', advanced=False)
+        'It holds wherever no "max_bar" does. A source that states no pressure holds this.', advanced=False)
     min_pressure: str = setting(
         "30", "Minimum pressure where gas is taken", 'It holds wherever no "min_bar" does.', advanced=False)
     rationing: str = setting(
@@ -23,14 +23,25 @@ class Hydraulics(Settings):
         "first, and delivers less. Protected demand comes before either.",
         choices=("most_gas", "equal_shares"), advanced=False, needs=("shortage",))
     rank_outages: bool = setting(
-        False, "Rank the outages of the pipes too", "Each pipe is lost in turn, on top of the scenario.",
+        False, "Rank the outages too",
+        "Each pipe, regulator, station and source is lost in turn, on top of the scenario.",
         advanced=False)
     station_ratio: float = setting(
         2.0, "Maximum compression ratio", 'Outlet pressure over inlet pressure, where no "ratio" is stated.',
         minimum=1, maximum=100, needs=("compressors",))
     roughness: float = setting(
         0.012, "Roughness (mm)", 'For the pipes that have no "roughness_mm".', minimum=1e-6, maximum=10)
-    compressibility: float = setting(0.88, "Compressibility factor", "Z, for all pressures.", minimum=0.2, maximum=1.5)
+    friction: str = setting(
+        "colebrook", "Friction",
+        "colebrook goes by the Reynolds number. rough is for fully turbulent flow, and understates the fall in small "
+        "pipes. With a stated compressibility, rough is the law of release 0.2, which knows no heights.",
+        choices=("colebrook", "rough"), optional=True)
+    viscosity: float = setting(
+        1.1e-5, "Viscosity of the gas (Pa s)", "For the Reynolds number.", minimum=1e-6, maximum=1e-4, optional=True,
+        needs=("reynolds",))
+    compressibility: float | None = setting(
+        None, "Compressibility factor", "Z, for all pressures. If left out, it goes by the pressure, after Papay.",
+        minimum=0.2, maximum=1.5, optional=True)
     gas_kelvin: float | None = setting(
         None, "Temperature of the gas (K)", "If left out, that of a GasLib file, else 283.15.",
         minimum=200, maximum=400)

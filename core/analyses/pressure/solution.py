@@ -25,16 +25,18 @@ from ...inputs.scenarios.losses import PIPE, STATION
 from ...network.flows import Deliveries, Flows
 from ...pooled.model import PooledModel
 from ...pressure.friction import velocity
-from ...pressure.operating import as_operated, find_bottlenecks, with_valves_open
+from ...pressure.operating import find_bottlenecks
 from ...pressure.pipework import State
-from ...pressure.rationing import Rationed, ration
+from ...pressure.rationing import Rationed, as_run, ration
 from ...study.question import Question
 from ...study.solution import Solution
 from .assembly import Assembly, assemble
 from .pipes import Sizes
+from .pressurising import with_real_ratios
 from .settings import Hydraulics
 
 COMPRESSING_RATIO = 1.0005  # a station counts as compressing if the ratio that it uses is above this
+_MAX_RATIO_ROUNDS = 3
 _STATION_FIELDS = [
     "kind",
     "source_id",
@@ -44,6 +46,8 @@ _STATION_FIELDS = [
     "inlet_bar",
     "outlet_bar",
     "flow",
+    "set_bar",
+    "capacity",
     "lost_as",
     "geometry",
 ]
@@ -73,8 +77,24 @@ class PressureSolution:
     @cached_property
     def bar(self) -> FloatArray:
         """The absolute pressure at each node of the assembly, and NaN where no source reaches."""
-        merged_bar = np.where(self.rationed.is_live, np.sqrt(self.state.squares), np.nan)
-        return merged_bar[self.assembly.merged_node]
+        return self._bar_of(self.state)
+
+    @cached_property
+    def unrationed_bar(self) -> FloatArray | None:
+        """The same if everyone drew all that the supply allows, with 0 where the pipes cannot carry that at all.
+
+        It is None if that cannot be told, as where compressors are needed.
+        """
+        unrationed = self.rationed.unrationed
+        devices = self.assembly.pipework.devices
+        has_compressor = (np.maximum(devices.forward, devices.backward) > 1).any()
+        if unrationed is None or (has_compressor and not self.rationed.is_unrationed):
+            return None
+        return self._bar_of(unrationed)
+
+    def _bar_of(self, state: State) -> FloatArray:
+        merged_bar = np.where(state.squares > 0, self.assembly.squares.bar(np.maximum(state.squares, 0)), 0.0)
+        return np.where(self.rationed.is_live, merged_bar, np.nan)[self.assembly.merged_node]
 
     @cached_property
     def solution(self) -> Solution:
@@ -113,7 +133,9 @@ class PressureSolution:
         to_bar = np.where(is_left, self.bar[arcs.head[: self._link_count]], np.nan)
         # The gas is fastest at the end with the lower pressure.
         mcm_a_day_per_pipe = np.abs(self._link_flow) / DAYS_A_YEAR / sizes.parallel
-        max_velocity = velocity(mcm_a_day_per_pipe, sizes.diameter_m, np.minimum(from_bar, to_bar), sizes.gas)
+        thinner_bar = self.assembly.squares.thinner_bar[self.assembly.merged_node[arcs.tail[: self._link_count]]]
+        true_bar = np.minimum(from_bar, to_bar) - thinner_bar
+        max_velocity = velocity(mcm_a_day_per_pipe, sizes.diameter_m, true_bar, sizes.gas)
         hydraulics = pd.DataFrame(
             {
                 "device": sizes.device,
@@ -136,10 +158,12 @@ class PressureSolution:
         node_index = self.question.region.network.node_index(nodes["node_id"])
         merged_node = self.assembly.merged_node[node_index]
         bar = self.bar[node_index]
-        min_bar = np.sqrt(pipework.min_squares)[merged_node]
-        max_bar = np.sqrt(pipework.max_squares)[merged_node]
+        min_bar = self.assembly.limits.min_bar[merged_node]
+        max_bar = self.assembly.limits.max_bar[merged_node]
         is_at_minimum = bar <= min_bar + pipework.negligible_bar[merged_node]
         columns = {"pressure": bar, MIN_PRESSURE_FIELD: min_bar, MAX_PRESSURE_FIELD: max_bar, "at_least": is_at_minimum}
+        if self.sizes.height_m is not None:
+            columns["height"] = self.sizes.height_m[node_index]
         return nodes.drop(columns="where", errors="ignore").assign(**columns)
 
     @cached_property
@@ -163,6 +187,13 @@ class PressureSolution:
         return self._delivered < self._unhindered * (1 - 1e-4)
 
     @property
+    def is_out_of_reach(self) -> BoolArray:
+        """For each node of the assembly, whether gas reaches it, but not at its minimum pressure even at rest."""
+        pipework = self.assembly.pipework
+        attainable = pipework.attainable_squares
+        return ((attainable > 0) & (attainable < pipework.min_squares * (1 - 1e-12)))[self.assembly.merged_node]
+
+    @property
     def is_holding(self) -> BoolArray:
         """For each node of the assembly, whether its minimum pressure holds gas back."""
         return self._bottlenecks.is_holding
@@ -180,6 +211,8 @@ class PressureSolution:
                 "outlet_bar": np.where(flow >= 0, head_bar, tail_bar),
                 "flow": np.abs(flow),
                 "ratio": np.maximum(arcs.forward, arcs.backward)[: self._link_count],
+                "set_bar": arcs.set_bar[: self._link_count],
+                "capacity": np.where(np.isinf(arcs.capacity), np.nan, arcs.capacity)[: self._link_count],
             }
         )
         middles = compat.points(network.lines.middles())
@@ -267,15 +300,21 @@ def solve(
     assembly = assemble(question.disrupted, model, sizes, settings, question.monitor)
 
     start = None
-    if baseline is not None and len(baseline.assembly.device_arcs) == len(assembly.device_arcs):
+    if baseline is not None and len(baseline.state.passed) == len(assembly.pipework.devices.tail):
         start = baseline.state
     equally = settings.rationing == "equal_shares"
-    try:
-        rationed = ration(assembly.pipework, equally, monitor, start)
-    except ConvergenceError as error:
-        raise ConvergenceError(f"{error} {assembly.contradiction}".strip()) from error
+    for _ in range(_MAX_RATIO_ROUNDS):
+        try:
+            rationed = ration(assembly.pipework, equally, monitor, start)
+        except ConvergenceError as error:
+            raise ConvergenceError(f"{error} {assembly.contradiction}".strip()) from error
+        state = as_run(rationed)
 
-    state = as_operated(rationed.pipework, rationed.state)
-    state = with_valves_open(rationed.pipework, state)
-    state = as_operated(rationed.pipework, state)  # opening the valves has changed the flows
+        # A compressor's ratio in squares depends a little on its pressure, which is only now known.
+        corrected = with_real_ratios(assembly.pipework, assembly.stated_devices, sizes.gas, state.squares)
+        if corrected.misfit(state) <= max(assembly.pipework.misfit(state), 1):
+            break
+        assembly = replace(assembly, pipework=corrected)
+        start = state
+        monitor = monitor.part(1, 1)
     return PressureSolution(question, model, sizes, assembly, rationed, state)

@@ -9,7 +9,8 @@ from ...presenting import styles
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.places import Classes, within
-from ...presenting.qml import Rule, document, line, marker
+from ...presenting.qml import Rule, TipLine, document, line, marker
+from .shown import ShownPressure
 from .solution import COMPRESSING_RATIO
 
 ALIASES = SHARED_ALIASES | {
@@ -22,6 +23,10 @@ ALIASES = SHARED_ALIASES | {
     "min_bar": "Minimum pressure (bar)",
     "max_bar": "Maximum pressure (bar)",
     "at_least": "At its minimum pressure",
+    "set_bar": "Set point (bar)",
+    "full_bar": "Pressure if all demand is drawn (bar)",
+    "height": "Height (m)",
+    "bypass": "Has a bypass",
     "device": "Device",
     "rough_mm": "Stated roughness (mm)",
     "parallel": "Pipes side by side",
@@ -45,32 +50,39 @@ MIN_WIDTH_MM = 0.45  # of a link, however little it carries
 _BLUES = ("#bdd7e7", "#85bcdb", "#4f9bcb", "#2171b5", "#08306b")  # after ColorBrewer's Blues
 
 
-def pressure_classes(min_bar: float, max_bar: float) -> Classes:
-    """Returns up to five classes of pressure, from the highest down.
-
-    They are round steps over what the limits allow, so that the scenarios of one network share them.
-    """
-    span = max_bar - min_bar
-    power_of_ten = 10.0 ** np.floor(np.log10(max(span, 1e-3) / 5))
+def pressure_classes(min_bar: float, max_bar: float, shown: ShownPressure) -> Classes:
+    """Returns up to five classes over this range, from the highest down, in round steps of the unit that is shown."""
+    unit = shown.unit_for(max_bar)
+    top = unit.figure(max_bar)
+    span = top - unit.figure(min_bar)
+    power_of_ten = 10.0 ** np.floor(np.log10(max(span, 1e-4 / unit.factor) / 5))
     round_steps = power_of_ten * np.array([1, 2, 2.5, 5, 10, 20])
     step = round_steps[np.argmax(round_steps >= span / 5.5)]  # the smallest with which five or so cover the span
 
     # Four breaks lie under the maximum, and the last of them by over a quarter of a step.
-    steps_to_top = np.ceil(max_bar / step - 0.25)
+    steps_to_top = np.ceil(top / step - 0.25)
     candidates = (steps_to_top - np.arange(4, 0, -1)) * step
-    breaks = candidates[candidates > 0].tolist()
+    breaks = candidates[candidates > 0].tolist() or [step]
     labels = [
-        f"Under {breaks[0]:g} bar",
-        *(f"{low:g} to {high:g}" for low, high in zip(breaks, breaks[1:])),
-        f"{breaks[-1]:g} or more",
+        f"Under {breaks[0]:.8g} {unit.name}",
+        *(f"{low:.8g} to {high:.8g}" for low, high in zip(breaks, breaks[1:])),
+        f"{breaks[-1]:.8g} or more",
     ]
-    lower_bounds = [-np.inf, *breaks]
-    upper_bounds = [*breaks, np.inf]
+    breaks_bar = [each * unit.factor + unit.offset for each in breaks]
     colours = _BLUES[-len(labels) :]
-    return list(zip(labels, lower_bounds, upper_bounds, colours))[::-1]
+    return list(zip(labels, [-np.inf, *breaks_bar], [*breaks_bar, np.inf], colours))[::-1]
 
 
-def link_style(links: pd.DataFrame, classes: Classes, flow_per_mm: float) -> str:
+def legend_heading(shown: ShownPressure) -> str:
+    """Returns the heading of the classes of pressure."""
+    return "Pressure, gauge" if shown.units[0].offset else "Pressure, absolute"
+
+
+def _pressure_lines(shown: ShownPressure, *fields: str) -> list[TipLine]:
+    return [TipLine(ALIASES[field].partition(" (")[0], shown.expression(field)) for field in fields]
+
+
+def link_style(links: pd.DataFrame, classes: Classes, flow_per_mm: float, shown: ShownPressure) -> str:
     """Returns the QML that draws links as wide as their flow, blue by pressure, and red where they use it up."""
     red_arrow = styles.arrowed(styles.RED, flow_per_mm, 4, MIN_WIDTH_MM)
     rules = [Rule(BOTTLENECK_LABEL, '"bottleneck" = 1', styles.cased(red_arrow, flow_per_mm, MIN_WIDTH_MM))]
@@ -82,24 +94,39 @@ def link_style(links: pd.DataFrame, classes: Classes, flow_per_mm: float) -> str
         Rule("Lost", '"capacity" = 0 AND "cap_built" > 0', line("#000000", 0.3, 1, "dash")),
         *styles.width_key(flow_per_mm, styles.DARK),
     ]
-    tip = ("name", "link_id", "source_id", "device", "flow", "from_bar", "to_bar", "velocity")
-    return document(rules, links, tip, heading="Pressure, absolute", aliases=ALIASES)
+    tip: tuple[str | TipLine, ...] = (
+        "name",
+        "link_id",
+        "source_id",
+        "device",
+        "flow",
+        *_pressure_lines(shown, "from_bar", "to_bar"),
+        "velocity",
+    )
+    return document(rules, links, tip, heading=legend_heading(shown), aliases=ALIASES)
 
 
-def node_style(nodes: pd.DataFrame, classes: Classes) -> str:
+def node_style(nodes: pd.DataFrame, classes: Classes, shown: ShownPressure) -> str:
     """Returns the QML that colours nodes by pressure, and puts a diamond on those that are at their minimum."""
     # At a sink the diamond is larger than the customer's mark, which lies over it.
+    lowest_id = nodes["node_id"].iloc[np.argmin(nodes["pressure"].where(nodes["demand"] > 0).fillna(np.inf))]
     sink_mm = 8 if len(nodes) < 50 else 5
     diamond = marker("#000000", 4.2, "diamond", 1, size=f'if("demand" > 0, {sink_mm}, 3)')
     rules = [Rule(AT_MINIMUM_LABEL, '"at_least" = 1', diamond)]
     for _, low, high, colour in classes:
         rules.append(Rule("", within('"pressure"', low, high), marker(colour, 1.1)))
-    tip = ("node_id", "junction", "pressure", "min_bar", "max_bar")
-    label = """if("at_least" = 1 OR "role" IN ('supply', 'lng'), format_number("pressure", 1) || ' bar', NULL)"""
+    tip: tuple[str | TipLine, ...] = (
+        "node_id",
+        "junction",
+        *_pressure_lines(shown, "pressure", "min_bar", "max_bar"),
+        "height",
+    )
+    is_labelled = f"""("at_least" = 1 AND "demand" > 0) OR "role" IN ('supply', 'lng') OR "node_id" = {lowest_id}"""
+    label = f"if({is_labelled}, {shown.expression('pressure')}, NULL)"
     return document(rules, nodes, tip, label, "Nodes", ALIASES)
 
 
-def station_style(stations: pd.DataFrame) -> str:
+def station_style(stations: pd.DataFrame, shown: ShownPressure) -> str:
     """Returns the QML that draws a station green, with its compression ratio beside it, if it compresses."""
     is_compressing = f'"lift" > {COMPRESSING_RATIO}'
     is_idle_compressor = f'"lift" <= {COMPRESSING_RATIO} AND "kind" = \'compressor\''
@@ -108,6 +135,12 @@ def station_style(stations: pd.DataFrame) -> str:
         Rule(_NOT_COMPRESSING_LABEL, is_idle_compressor, marker("#ffffff", 2.4, "pentagon", 1)),
         Rule("Valve or regulator", "\"kind\" <> 'compressor'", marker(styles.GREY, 1.6, "square")),
     ]
-    tip = ("name", "kind", "lift", "inlet_bar", "outlet_bar", "flow")
+    tip: tuple[str | TipLine, ...] = (
+        "name",
+        "kind",
+        "lift",
+        *_pressure_lines(shown, "inlet_bar", "outlet_bar"),
+        "flow",
+    )
     label = f"""if({is_compressing}, '×' || format_number("lift", 2), NULL)"""
     return document(rules, stations, tip, label, "Stations", ALIASES)

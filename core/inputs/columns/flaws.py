@@ -47,7 +47,10 @@ def report_reading(table: Table, monitor: Monitor) -> None:
         more = f" The problems layer lists {count(len(flawed) - 1, 'other')}." if len(flawed) > 1 else ""
         monitor.warn(f"{table.where(position)}: {text}{more}")
     warn_of_passed_over(table, monitor)
-    readings = [ColumnReading(table.name, column, _how_read(table, column)) for column in user_columns(table.frame)]
+    readings = [
+        ColumnReading(table.name, column, _how_read(table, column), table.units.get(column, ""))
+        for column in user_columns(table.frame)
+    ]
     monitor.columns.extend(reading for reading in readings if reading not in monitor.columns)
     if meanings := [f'"{column}" for {meaning}' for column, meaning in table.meanings.items() if column in table.used]:
         monitor.info(f"{table.name}: taken are {listing(meanings, 40)}.")

@@ -19,6 +19,8 @@ from .numbers import DASHES, MISSING, parse_numbers
 ATMOSPHERE = 1.01325  # bar
 MIN_PRESSURE_FIELD = "min_bar"  # the field of the minimum pressure
 MAX_PRESSURE_FIELD = "max_bar"  # the field of the maximum pressure
+SET_PRESSURE_FIELD = "set_bar"  # the field of the pressure that a source or a regulator holds
+_LOWEST_BAR = 1.0  # absolute: the atmosphere, as people round it
 _MAX_PLAUSIBLE_BAR = 1000
 _BAR_PER_UNIT = {"bar": 1.0, "mbar": 1e-3, "pa": 1e-5, "kpa": 1e-2, "mpa": 10.0, "psi": 0.0689475729}
 
@@ -29,6 +31,7 @@ _GAUGE_NAMES = {"maop", "mop"}  # the codes define these as gauge
 _BOUND_WORDS = {
     MIN_PRESSURE_FIELD: {"min", "minimum", "least", "pmin"},
     MAX_PRESSURE_FIELD: {"max", "maximum", "greatest", "pmax", *_GAUGE_NAMES},
+    SET_PRESSURE_FIELD: {"set", "setpoint", "outlet", "out", "downstream"},
 }
 _PRESSURE_WORDS = {"pmin", "pmax", "pressure", "press", "pressu", "pres", "druck", "pression", "pressao", *_GAUGE_NAMES}
 _FILLERS = {"in", "delivery", "operating", "allowed", "allowable", "contract", "outlet", "entry", "exit"}
@@ -36,8 +39,15 @@ _NO_PART_OF_UNIT = {
     "p",
     *_BOUND_WORDS[MIN_PRESSURE_FIELD],
     *_BOUND_WORDS[MAX_PRESSURE_FIELD],
+    *_BOUND_WORDS[SET_PRESSURE_FIELD],
+    "point",
     *_PRESSURE_WORDS,
     *_FILLERS,
+}
+_MEANINGS = {
+    MIN_PRESSURE_FIELD: "the minimum pressure",
+    MAX_PRESSURE_FIELD: "the maximum pressure",
+    SET_PRESSURE_FIELD: "the set point",
 }
 _CHOSEN = "(chosen"  # `chosen_fields.py` renames a column to "min_pressure (chosen NAME UNIT)"
 
@@ -48,34 +58,67 @@ _WORD = re.compile(r"[^\W\d_]+")  # letters only
 _REMEDY = "Use bar, barg, kPa, MPa or psi, with a g for gauge."
 
 
-class _Conversion(NamedTuple):
+class PressureUnit(NamedTuple):
     """How a number becomes bar absolute: it is multiplied by the factor, and then the offset is added."""
 
+    name: str  # as it is shown
     factor: float  # bar in one unit
     offset: float  # in bar: the atmosphere for a gauge pressure, else 0
 
+    def figure(self, bar: float) -> float:
+        """Returns an absolute pressure in this unit."""
+        return (bar - self.offset) / self.factor
 
-def pressure_of(text: str, name: str) -> float:
-    """Returns the value of the option `name` in bar absolute. It is written as "69 barg", or "70" for bar absolute."""
+
+_SPELLINGS = {"pa": "Pa", "kpa": "kPa", "mpa": "MPa"}
+_ABSOLUTE_UNITS = {key: PressureUnit(_SPELLINGS.get(key, key), bar, 0.0) for key, bar in _BAR_PER_UNIT.items()}
+_GAUGE_UNITS = {key: PressureUnit(f"{unit.name}g", unit.factor, ATMOSPHERE) for key, unit in _ABSOLUTE_UNITS.items()}
+PRESSURE_UNITS = {unit.name: unit for unit in (*_ABSOLUTE_UNITS.values(), *_GAUGE_UNITS.values())}
+
+
+def unit_of_option(text: str, name: str = "") -> PressureUnit:
+    """Returns the unit of the option `name`, which is written as "69 barg", or "70" for bar absolute."""
     match = _NUMBER_AND_UNIT.fullmatch(text.strip())
     if not match:
         raise InputError(f'{name} is "{text}". Give a pressure such as 70, or 69 barg.')
-    factor, offset = _conversion(_words(match["unit"]) or ["bar"], name)
-    number = parse_numbers([match["numeral"]], lambda _: name)[0]
-    bar = number * factor + offset
-    if not bar > 0:
-        raise InputError(f'{name} is "{text}". Give a pressure above 0 bar absolute.')
+    return _conversion(_words(match["unit"]) or ["bar"], name)
+
+
+def pressure_of(text: str, name: str) -> float:
+    """Returns the value of the option `name` in bar absolute."""
+    unit = unit_of_option(text, name)
+    numeral, _ = _split_cell(text.strip())
+    (number,) = parse_numbers([numeral], lambda _: name)
+    bar = number * unit.factor + unit.offset
+    if not bar >= _LOWEST_BAR:
+        raise InputError(f'{name} is "{text}", {_under_atmosphere(number, unit)}')
     return float(bar)
 
 
-def read_limits(
-    table: Table, reading: Reading, monitor: Monitor, bounds: tuple[str, ...] = (MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD)
-) -> dict[str, FloatArray]:
-    """Returns each row's minimum and maximum pressure in bar absolute, or NaN, by the name of the bound.
+def _under_atmosphere(number: float, unit: PressureUnit) -> str:
+    """The rest of a message about a pressure that is under the atmosphere."""
+    remedy = "Correct it." if unit.offset or number < 0 else f'For a gauge pressure, write "{number:g} {unit.name}g".'
+    return f"which is under the atmosphere, where no gas network runs. {remedy}"
 
-    `bounds` may leave out the minimum. A column that seems to hold pressures but is not used gets a warning.
+
+def read_limits(
+    table: Table,
+    reading: Reading,
+    monitor: Monitor,
+    bounds: tuple[str, ...] = (MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD),
+    plain_is_set: bool = False,
+) -> dict[str, FloatArray]:
+    """Returns each row's pressures in bar absolute, or NaN, for these of the minimum, the maximum and the set point.
+
+    With `plain_is_set`, a column that is just a "pressure" is the set point. Any other that seems to hold pressures but
+    is not used gets a warning.
     """
-    limits = {bound: _read_pressures(table, _bound_column(table, bound), reading, monitor) for bound in bounds}
+    limits = {}
+    for bound in bounds:
+        column = _bound_column(table, bound)
+        if column is None and plain_is_set and bound == SET_PRESSURE_FIELD:
+            column = next((name for name in unused_columns(table) if _is_plain_pressure(_words(name))), None)
+        limits[bound] = _read_pressures(table, table.note(column, _MEANINGS[bound]), reading, monitor)
     crossed = np.flatnonzero(limits.get(MIN_PRESSURE_FIELD, np.nan) > limits[MAX_PRESSURE_FIELD])
     if len(crossed):
         position = crossed[0]
@@ -93,13 +136,21 @@ def read_limits(
     return limits
 
 
+def _is_plain_pressure(words: list[str]) -> bool:
+    """Whether a header is only a word for pressure and a unit, as "p_barg" is."""
+    units = [word for word in words if _UNIT.fullmatch(word)]
+    rest = set(words) - set(units) - _GAUGE - _ABSOLUTE
+    return bool(units) and rest <= {"p", *_PRESSURE_WORDS, *_FILLERS}
+
+
 def _bound_column(table: Table, bound: str) -> str | None:
     """The one column that holds this bound, or None. A column that the user chose wins."""
     candidates = []
     for name in user_columns(table.frame):
         words = _words(name)
         holds_units = name.lower().endswith(("unit", "units"))
-        if not holds_units and _BOUND_WORDS[bound] & set(words) and _is_pressure(words):
+        is_a_limit = bound == SET_PRESSURE_FIELD and name in table.used  # such as "max_outlet_bar"
+        if not holds_units and not is_a_limit and _BOUND_WORDS[bound] & set(words) and _is_pressure(words):
             candidates.append(name)
     min_or_max = bound.removesuffix("_bar")
     chosen = [name for name in candidates if name.startswith(f"{min_or_max}_pressure {_CHOSEN}")]
@@ -124,22 +175,29 @@ def _read_pressures(table: Table, column: str | None, reading: Reading, monitor:
     units_column = unit_column(table, column) or find_column(table.frame, ["pressure_unit", "pressure_units"])
     row_units = table.texts(units_column)
     numerals = []
-    factors = np.ones(len(table))
-    offsets = np.zeros(len(table))
+    units = [PRESSURE_UNITS["bar"]] * len(table)
     for position, text in enumerate(table.texts(column)):
         if text.casefold() in MISSING or text in DASHES:
             numerals.append("")
             continue
         numeral, cell_unit = _split_cell(text)
         numerals.append(numeral)
-        unit = _words(cell_unit) or _words(row_units[position]) or header_unit
-        factors[position], offsets[position] = _conversion(unit, where(position), is_gauge)
-    bar = parse_numbers(numerals, where, reading.decimal, table.dot_is_decimal) * factors + offsets
+        unit_words = _words(cell_unit) or _words(row_units[position]) or header_unit
+        units[position] = _conversion(unit_words, where(position), is_gauge)
+    numbers = parse_numbers(numerals, where, reading.decimal, table.dot_is_decimal)
+    offsets = np.array([unit.offset for unit in units])
+    bar = numbers * [unit.factor for unit in units] + offsets
 
     implausible = np.flatnonzero((bar < 0) | (bar > _MAX_PLAUSIBLE_BAR))
     if len(implausible):
         first = implausible[0]
         raise table.error(first, f'"{column}" comes to {bar[first]:g} bar. Correct it, or its unit.')
+    in_vacuum = np.flatnonzero((bar > 0) & (bar < _LOWEST_BAR))  # a minimum of 0 says that there is none
+    if len(in_vacuum):
+        first = in_vacuum[0]
+        raise table.error(first, f'"{column}" is {numbers[first]:g}, {_under_atmosphere(numbers[first], units[first])}')
+    if not np.isnan(bar).all():
+        table.note(column, unit=units[int(np.nanargmin(bar))].name)
     monitor.info(f'{table.name}: "{column}" is read as {_gauge_or_absolute(offsets[~np.isnan(bar)])}.')
     return bar
 
@@ -172,8 +230,8 @@ def _split_cell(text: str) -> tuple[str, str]:
     return text, ""
 
 
-def _conversion(words: list[str], where: str, is_gauge: bool = False) -> _Conversion:
-    """The conversion to bar absolute from the unit in these words. If they do not say, `is_gauge` decides on gauge."""
+def _conversion(words: list[str], where: str, is_gauge: bool = False) -> PressureUnit:
+    """The unit in these words. If they do not say, `is_gauge` decides on gauge."""
     if not words:
         raise InputError(
             f"{where}: the pressure has no unit. End the name of the field in one, as in min_bar, or give it in "
@@ -192,7 +250,7 @@ def _conversion(words: list[str], where: str, is_gauge: bool = False) -> _Conver
         raise InputError(f'{where}: "{" ".join(words)}" is not understood as a unit of pressure. {_REMEDY}')
     if marks:
         is_gauge = marks <= _GAUGE
-    return _Conversion(_BAR_PER_UNIT[units.pop()], ATMOSPHERE if is_gauge else 0.0)
+    return (_GAUGE_UNITS if is_gauge else _ABSOLUTE_UNITS)[units.pop()]
 
 
 def _is_pressure(words: list[str]) -> bool:

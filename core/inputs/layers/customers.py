@@ -12,6 +12,7 @@ from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ..columns.flaws import are_few, report_reading
 from ..columns.headers import ID_NAMES, NAME_NAMES, find_column
+from ..columns.heights import read_heights
 from ..columns.pressures import read_limits
 from ..columns.quantities import NO, YES, read_gas, read_shares
 from ..columns.statuses import OPERATING, statuses_of_rows
@@ -60,7 +61,7 @@ def read_customers(
         "protected": _read_protected_shares(table, reading),
     }
     if for_pressure:
-        columns.update(read_limits(table, reading, monitor))
+        columns.update(read_limits(table, reading, monitor) | read_heights(table, reading, monitor))
     columns["lon"] = places[:, 0]
     columns["lat"] = places[:, 1]
     report_reading(table, monitor)

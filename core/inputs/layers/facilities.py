@@ -15,7 +15,8 @@ from ...common.wording import listing
 from ..columns.country_codes import CountryCodes
 from ..columns.flaws import report_reading
 from ..columns.headers import ID_NAMES, NAME_NAMES, STATED_MAXIMA, find_column, is_cut
-from ..columns.pressures import read_limits
+from ..columns.heights import read_heights
+from ..columns.pressures import MAX_PRESSURE_FIELD, MIN_PRESSURE_FIELD, SET_PRESSURE_FIELD, read_limits
 from ..columns.quantities import read_gas, read_shares
 from ..columns.statuses import CLOSED, OPERATING, statuses_of_rows
 from ..columns.units import DAYS_A_YEAR
@@ -107,11 +108,18 @@ def read_facilities(
         columns["fill_date"] = table.texts(find_column(table.frame, ["fill_date"]))
         columns["depth"] = _read_depths(table, reading, monitor)
     if for_pressure:
-        columns.update(read_limits(table, reading, monitor))
+        columns.update(_read_pressures(table, reading, monitor) | read_heights(table, reading, monitor))
     columns["lon"] = places[:, 0]
     columns["lat"] = places[:, 1]
     report_reading(table, monitor)
     return pd.DataFrame(columns)
+
+
+def _read_pressures(table: Table, reading: Reading, monitor: Monitor) -> dict[str, FloatArray]:
+    """The limits, and the pressure that each source holds. With no set point, that is its maximum."""
+    bounds = (MIN_PRESSURE_FIELD, MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD)
+    pressures = read_limits(table, reading, monitor, bounds, plain_is_set=True)
+    return pressures | {SET_PRESSURE_FIELD: np.fmin(pressures[SET_PRESSURE_FIELD], pressures[MAX_PRESSURE_FIELD])}
 
 
 def _capacity_names(table: Table, maxima: Sequence[str], usual: Sequence[str]) -> Sequence[str]:

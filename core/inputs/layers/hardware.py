@@ -13,9 +13,10 @@ from ...common.feedback import Monitor
 from ...common.wording import count
 from ..columns.flaws import report_reading
 from ..columns.headers import ID_NAMES, NAME_NAMES, find_column, squash
+from ..columns.heights import read_heights
 from ..columns.numbers import read_numbers
-from ..columns.pressures import MAX_PRESSURE_FIELD, read_limits
-from ..columns.quantities import NO, YES, not_negative
+from ..columns.pressures import MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD, read_limits
+from ..columns.quantities import NO, YES, not_negative, read_gas
 from ..columns.statuses import CLOSED, OPERATING, STATUS_NAMES, read_statuses
 from ..columns.units import length_unit
 from ..formats.sheets import as_layer, lonlat_of
@@ -97,9 +98,10 @@ def read_pipe_hardware(table: Table, reading: Reading, monitor: Monitor) -> dict
     """Returns a column for each thing that the pressure model reads of a pipe, with NaN where it is not stated.
 
     They are the kind of `device`, its compression `ratio`, the roughness `rough_mm`, the gas's temperature `kelvin`
-    and its `density` in kg/m³, and the maximum pressure in bar absolute.
+    and its `density` in kg/m³, 1 for a `bypass`, and the maximum pressure and set point in bar absolute.
     """
     roughness_column = find_column(table.frame, ["roughness", "rough_mm"])
+    bypass_column = find_column(table.frame, ["bypass", "has_bypass"])
     mm_per_unit = _roughness_unit_in_mm(table, roughness_column, monitor)
     return {
         "device": read_devices(table),
@@ -107,7 +109,8 @@ def read_pipe_hardware(table: Table, reading: Reading, monitor: Monitor) -> dict
         "rough_mm": _read_non_negative(table, roughness_column, reading) * mm_per_unit,
         "kelvin": _read_non_negative(table, find_column(table.frame, ["gas_kelvin"]), reading),
         "density": _read_non_negative(table, find_column(table.frame, ["gas_density"]), reading),
-        **read_limits(table, reading, monitor, (MAX_PRESSURE_FIELD,)),
+        "bypass": np.array([text.casefold() in YES for text in table.texts(bypass_column)], dtype=float),
+        **read_limits(table, reading, monitor, (MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD)),
     }
 
 
@@ -129,16 +132,26 @@ def read_stations(source: Source, reading: Reading, monitor: Monitor) -> pd.Data
     given as operating.
     """
     table = as_layer(source, reading)
+    pressures = read_limits(table, reading, monitor, (MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD), plain_is_set=True)
+    capacity_column = table.note(find_column(table.frame, ["capacity"]), "a regulator's capacity")
     stations = _read_places_and_statuses(table, reading).assign(
-        ratio=_read_compression_ratios(table, reading), **read_limits(table, reading, monitor, (MAX_PRESSURE_FIELD,))
+        ratio=_read_compression_ratios(table, reading), **read_heights(table, reading, monitor)
     )
     is_passive = stations["kind"] != COMPRESSOR
+    is_regulator = (stations["kind"] == REGULATOR).to_numpy(bool)
     is_closed = stations["status"] == CLOSED
-    passive_with_limit = np.flatnonzero(is_passive & stations[MAX_PRESSURE_FIELD].notna())
-    if len(passive_with_limit):
+
+    outlet_bar = np.fmin(pressures[MAX_PRESSURE_FIELD], pressures[SET_PRESSURE_FIELD])
+    valves_with_limit = np.flatnonzero(is_passive & ~is_regulator & np.isfinite(outlet_bar))
+    if len(valves_with_limit):
         raise table.error(
-            passive_with_limit[0], 'a point has no inlet and outlet. Give the "max_bar" to the pipes behind it.'
+            valves_with_limit[0], 'a valve holds no pressure. Make its "device" regulator, or empty that.'
         )
+    stations[MAX_PRESSURE_FIELD] = np.where(is_regulator, np.nan, outlet_bar)
+    stations[SET_PRESSURE_FIELD] = np.where(is_regulator, outlet_bar, np.nan)
+    stations["capacity"] = np.nan
+    if capacity_column and is_regulator.any():
+        stations.loc[is_regulator, "capacity"] = read_gas(table.keep(is_regulator), capacity_column, reading, monitor)
     report_reading(table, monitor)
     return stations.assign(status=stations["status"].mask(is_closed & is_passive, OPERATING))
 

@@ -12,7 +12,9 @@ from shapely.geometry.base import BaseGeometry
 from ...common import shapes
 from ...common.errors import InputError
 from ...common.feedback import Monitor
+from ..columns.flaws import report_reading
 from ..columns.headers import ID_NAMES, PRIVATE, find_column
+from ..columns.heights import read_heights
 from ..columns.pressures import read_limits
 from ..formats.sheets import as_layer, has_place, only_table, with_geometry
 from ..settings import Reading
@@ -33,12 +35,14 @@ AT = f"{PRIVATE}at"  # where a site is connected
 
 
 def read_junction_limits(source: Source, reading: Reading, monitor: Monitor) -> pd.DataFrame:
-    """Returns each junction's minimum and maximum pressure in bar absolute, or NaN, indexed by its id."""
+    """Returns each junction's minimum and maximum pressure in bar absolute and any height in m, by its id."""
     table = as_layer(source, reading)
     limits = read_limits(table, reading, monitor)
     where = [table.where(position) for position in range(len(table))]
     ids = table.texts(_id_column(table))
-    return pd.DataFrame({**limits, "where": where}, index=ids)
+    columns = {**limits, **read_heights(table, reading, monitor), "where": where}
+    report_reading(table, monitor)
+    return pd.DataFrame(columns, index=ids)
 
 
 def _id_column(table: Table) -> str | None:

@@ -34,6 +34,8 @@ from .meaning import only_gas, parallel_counts, warn_of_classes
 _DIAMETERS = ("diameter", "diam", "dia", "dn", "pipe_diameter", "nominal_diameter", "durchmesser",
               "diametro", "diametre",
               "diameter_inches", "diameter_cm")  # fmt: skip
+_INNER_DIAMETERS = ("inner_diameter", "internal_diameter", "inside_diameter", "diameter_inner", "inner_diam", "bore",
+                    "innendurchmesser", "diametre_interieur", "diametro_interno", "d_inner")  # fmt: skip
 _CAPACITIES = ("capacity", "cap", "max_cap", "rated", "rated_capacity", "technical_capacity",
                "rated_mcm_per_day", "capacity_mcm_per_year", "capacity_mcm_per_day",
                "capacity_bcm_per_year", "CapacityBcm/y",
@@ -109,6 +111,8 @@ def read_pipes(
         frame["device"] = read_devices(table)
 
     diameter_error = _fill_in_diameters(frame, table, fields, reading, monitor, flaws)
+    if not fields.diameter_field and (for_pressure or frame["diameter"].isna().any()):
+        frame["diameter"] = _with_inner_diameters(frame["diameter"], table, for_pressure, reading, monitor, flaws)
     _fill_in_capacities(frame, table, fields, planned, reading, monitor)
     _check_sizes(frame, table, diameter_error, monitor)
     if not (direction_column or fields.direction_field or chosen_column(table, fields.id_field, ID_NAMES)):
@@ -196,6 +200,17 @@ def _fill_in_diameters(
         frame["diameter_estimated"] = is_estimated(table, column)
     frame["parallel"] = parallel_counts(table, column, reading, monitor)
     return diameter_error
+
+
+def _with_inner_diameters(
+    nominal: pd.Series, table: Table, inner_wins: bool, reading: Reading, monitor: Monitor, flaws: dict[int, str]
+) -> pd.Series:
+    """The diameters in inches. Friction goes by the inner one, and the rule for capacities by the nominal one."""
+    column = table.note(find_column(table.frame, _INNER_DIAMETERS), "the inner diameter")
+    if column is None or not any(table.texts(column)):
+        return nominal
+    inner = pd.Series(read_diameters(table, column, "", reading, monitor, flaws), nominal.index)
+    return inner.fillna(nominal) if inner_wins else nominal.fillna(inner)
 
 
 def _fill_in_capacities(

@@ -160,6 +160,7 @@ def _junction_table(name: str, elements: list[_Element], monitor: Monitor) -> Ta
             "id": node.text("id"),
             "min_bar": max(node.values("pressureMin", _TO_BAR_ABSOLUTE), default=None),
             "max_bar": min(node.values("pressureMax", _TO_BAR_ABSOLUTE), default=None),
+            "height_m": next((child.number("value") for child in node.children if child.tag == "height"), None),
         }
         for node in nodes
     ]
@@ -177,7 +178,7 @@ def _node_places(name: str, nodes: list[_Element], monitor: Monitor) -> list[Poi
 
 
 def _pipe_table(name: str, elements: list[_Element], monitor: Monitor) -> Table:
-    monitor.info(f"{name} is read as GasLib. Heights, limits of flow and the details of devices are not used.")
+    monitor.info(f"{name} is read as GasLib. Limits of flow and the details of devices are not used.")
     gas = _mean_gas([element for element in elements if element.tag == "source"])
     arcs = [element for element in elements if element.tag in _DEVICE_OF_ARC_TAG]
     return _as_table(name, arcs, [_arc_row(arc) | gas for arc in arcs])
@@ -198,7 +199,8 @@ def _arc_row(arc: _Element) -> dict[str, Any]:
     row = {"id": arc.text("id"), "name": arc.text("id"), "from": arc.text("from"), "to": arc.text("to")}
     if arc.tag != "pipe":
         direction = "forward" if arc.tag == "controlValve" else "both"
-        return row | {"device": _DEVICE_OF_ARC_TAG[arc.tag], "direction": direction}
+        has_bypass = arc.attributes.get("internalBypassRequired") == "1"
+        return row | {"device": _DEVICE_OF_ARC_TAG[arc.tag], "direction": direction, "bypass": has_bypass}
     length_mm = max(arc.values("length", _TO_MM), default=None)
     diameter_mm = max(arc.values("diameter", _TO_MM), default=None)
     roughness_mm = max(arc.values("roughness", _TO_MM), default=None)
