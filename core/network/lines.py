@@ -138,6 +138,10 @@ class Lines:
         """Returns longitude and latitude of each line's middle, by its count of vertices and not by length."""
         return self.at((self.first + self.last) / 2)
 
+    def halfway(self) -> FloatArray:
+        """Returns longitude and latitude of each line's middle by length, whichever way it is drawn."""
+        return self.at(np.interp(self.chainage[self.first] + self.km / 2, self.chainage, np.arange(len(self.xy))))
+
     def km_from_start(self, contacts: Contacts) -> FloatArray:
         """Returns how far along its line each contact lies."""
         chainage = np.interp(contacts.position, np.arange(len(self.xy)), self.chainage)

@@ -91,8 +91,7 @@ def _same_lines(pieces: Pieces) -> Iterator[tuple[int, int]]:
     ends = pd.DataFrame({"low": np.minimum(pieces.tail, pieces.head), "high": np.maximum(pieces.tail, pieces.head)})
     rows = np.flatnonzero(ends.duplicated(keep=False).to_numpy() & (frame["start"] == "").to_numpy(bool))
     km = lines.km
-    halfway = np.interp(lines.chainage[lines.first] + km / 2, lines.chainage, np.arange(len(lines.xy)))
-    middles = geodesy.cartesian(lines.at(halfway)).tolist()
+    middles = geodesy.cartesian(lines.halfway()).tolist()
     directions = frame["direction"].where(pieces.tail < pieces.head, frame["direction"].map(_REVERSED)).tolist()
     wheres = frame["where"].tolist()
 

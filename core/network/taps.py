@@ -50,8 +50,9 @@ def tap(links: pd.DataFrame, places: FloatArray, reach_km: FloatArray, step_km: 
     from_west_km = np.where(is_westward[contacts.line], line_km - from_start_km, from_start_km)
     is_at_end = np.minimum(from_west_km, line_km - from_west_km) <= step_km
 
-    # Pipes that are drawn on top of each other are one corridor, and are tapped together.
-    signature = np.column_stack([west_id, east_id, lines.km.round(6), is_operating])
+    # Pipes that are drawn on top of each other are one corridor, and are tapped together. The two halves of a ring
+    # may have the same ends and length too, but not the same middle.
+    signature = np.column_stack([west_id, east_id, lines.km.round(6), lines.halfway().round(6), is_operating])
     corridor = np.unique(signature, axis=0, return_inverse=True)[1].ravel()
     steps = np.round(from_west_km / step_km + 1e-6)
     corridor_and_steps = np.column_stack([corridor[contacts.line], steps])[~is_at_end].astype(int)

@@ -200,3 +200,10 @@ def test_an_empty_row_in_a_table_of_coordinates_is_no_crash():
 
     table = as_layer(Table("t", pd.DataFrame({"lon": [1, None], "lat": [2, None]})), Reading())
     assert [shape and shape.coords[0] for shape in table.geometry] == [(1, 2), None]
+
+
+def test_the_mirrored_halves_of_a_ring_are_tapped_apart():
+    halves = [pipe((0, 0), (0.01, side), (0.02, 0), capacity=9) for side in (0.01, -0.01)]
+    demand = [site(0.01, side, demand=1) for side in (0.01, -0.01)]
+    found = job("securityofsupply", {"pipelines": halves, "supply": [site(0, 0, capacity=9)], "demand": demand})
+    assert len(found["nodes"]) == 4 and found["customers"]["moved_km"].max() < 0.001
