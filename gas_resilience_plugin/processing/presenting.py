@@ -117,6 +117,8 @@ def present_inputs(paths: Mapping[str, str], group: str, context: QgsProcessingC
             continue
         details = QgsProcessingContext.LayerDetails(name, context.project(), f"OUTPUT_{name.upper()}")
         context.addLayerToLoadOnCompletion(path, details)
+        if styled:  # Processing opens a file without the style and the form that it holds
+            QgsProcessingUtils.mapLayerFromString(path, context).loadDefaultStyle()
         style = "" if styled else input_style(name)
         arrival = Arrival(path, name, style, visible=not role.is_hidden, depth=role.depth, group=group, run=run)
         present(arrival, context)
