@@ -126,7 +126,8 @@ def _roughness_unit_in_mm(table: Table, column: str | None, monitor: Monitor) ->
 
 
 def read_stations(source: Source, reading: Reading, monitor: Monitor) -> pd.DataFrame:
-    """Returns a row for each device that is known by its place. It is a compressor, unless a field says otherwise.
+    """Returns a row for each device that is known by its place. Unless a field says what it is, one with a set point
+    and no ratio is a regulator, and any other a compressor.
 
     A closed compressor lets gas pass. Any other closed device parts the network, and stays in it to be shown: it is
     given as operating.
@@ -137,6 +138,10 @@ def read_stations(source: Source, reading: Reading, monitor: Monitor) -> pd.Data
     stations = _read_places_and_statuses(table, reading).assign(
         ratio=_read_compression_ratios(table, reading), **read_heights(table, reading, monitor)
     )
+    only_holds_pressure = (
+        np.isfinite(pressures[SET_PRESSURE_FIELD]) & stations["ratio"].isna() & (read_devices(table) == "")
+    )
+    stations["kind"] = stations["kind"].mask(only_holds_pressure & (stations["kind"] == COMPRESSOR), REGULATOR)
     is_passive = stations["kind"] != COMPRESSOR
     is_regulator = (stations["kind"] == REGULATOR).to_numpy(bool)
     is_closed = stations["status"] == CLOSED
