@@ -183,7 +183,7 @@ class Inputs:
         "Compressor stations, valves and regulators",
         fields=f"ratio device id name status junction {PLACE_FIELDS} max_bar set_bar capacity height",
         layer_words="compressors compressor stations regulators", geometries=(POINT, TABLE),
-        match_rank=3, is_rare=True, shapes_network=True)
+        match_rank=3, depth=0, is_rare=True, shapes_network=True)
     drawn: Source | None = role("More planned pipelines, as the explorer draws them", is_rare=True)
     # fmt: on
     # GIE's exports, which update the storage sites and the terminals. They have no flags: see `updates.py`.

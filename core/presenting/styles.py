@@ -267,6 +267,7 @@ def input_style(name: str) -> str:
         "pipelines": line(DARK, 0.35),
         "planned": line(ORANGE, 0.35, style="dash"),
         "demand": marker(ORANGE, 2.4),
+        "compressors": marker(GREEN, 2.4, "square"),
         "countries": fill(PALE, BORDER),
         "urban": fill(BROWNS[2]),
         "scenarios": outage_zone,

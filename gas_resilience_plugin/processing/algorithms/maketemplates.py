@@ -39,9 +39,10 @@ class Algorithm(Described):
     TITLE = "Make template layers"
     GROUP = "data"
     HELP = (
-        "Makes empty layers of pipelines, supply points and customers, with their fields and lists of values.\n"
+        "Makes empty layers of pipelines, supply points, customers and stations, with their fields and lists of "
+        "values. A station is a regulator, a valve or a compressor.\n"
         "Draw in them, with snapping on, and give the layers or their folder to any analysis of pooled supply. A pipe "
-        "needs a capacity or a diameter."
+        "needs a capacity or a diameter, and a supply point a capacity. Pressures and heights are for Pressure alone."
     )
     IN_MENU = True
 
