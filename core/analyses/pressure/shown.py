@@ -31,14 +31,14 @@ class ShownPressure(NamedTuple):
 
     def unit_for(self, bar: float) -> PressureUnit:
         """Returns the smallest unit in which this absolute pressure is a short figure."""
-        return next((unit for unit in self.units if unit.figure(bar) < _LARGEST_FIGURE), self.units[-1])
+        return next((unit for unit in self.units if round(unit.figure(bar), 3) < _LARGEST_FIGURE), self.units[-1])
 
     def text(self, bar: float) -> str:
         """Returns an absolute pressure as in "48.7 mbarg", or "" for NaN."""
         if np.isnan(bar):
             return ""
         unit = self.unit_for(bar)
-        return f"{_figure(unit.figure(bar))} {unit.name}"
+        return f"{round(unit.figure(bar), _decimals(unit)) + 0.0:,.6g} {unit.name}"
 
     def span(self, low_bar: float, high_bar: float) -> str:
         """Returns a range as in "21.3 to 48.7 mbarg", or one pressure if both look the same."""
@@ -60,11 +60,11 @@ class ShownPressure(NamedTuple):
         for unit in self.units:
             figure = f'("{field}" - {unit.offset}) / {unit.factor}'
             is_short = "TRUE" if unit is self.units[-1] else f"{figure} < {_LARGEST_FIGURE}"
-            decimals = f"if(abs({figure}) < 10, 3, if(abs({figure}) < 100, 2, 1))"
-            cases.append(f"WHEN {is_short} THEN format_number({figure}, {decimals}) || ' {unit.name}'")
+            cases.append(f"WHEN {is_short} THEN to_string(round({figure}, {_decimals(unit)})) || ' {unit.name}'")
         return f"CASE {' '.join(cases)} END"
 
 
-def _figure(number: float) -> str:
-    """Four digits, but no more than a thousandth, and no exponent."""
-    return f"{number:,.0f}" if abs(number) >= 1000 else f"{round(number, 3) + 0.0:.4g}"
+def _decimals(unit: PressureUnit) -> int:
+    """Enough for a tenth of a millibar in a small unit, and for a millibar in a large one."""
+    least_bar = 1e-4 if unit.factor < 0.05 else 1e-3
+    return max(round(np.log10(unit.factor / least_bar)), 0)
