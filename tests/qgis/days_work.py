@@ -120,6 +120,7 @@ def the_study_is_proposed_read_and_run():
             ),
             60,
         )
+        assert dialog.reading.toPlainText().startswith("Check of the inputs\n6 lines with")
         dialog.buttons.button(OK).click()
 
     press_and_answer(panel.study.set_up, set_up)

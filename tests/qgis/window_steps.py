@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis import utils
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsExpression,
     QgsGeometry,
     QgsLayoutItemLabel,
     QgsProject,
@@ -284,6 +285,38 @@ def three_drawn_layers_tell_which_customers_go_short():
         layer.commitChanges()
 
 
+def a_drawn_town_shows_its_low_point():
+    """The tutorial in the manual's page on pressure."""
+    project.clear()
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))
+    run_dialog("maketemplates", UNIT=3, CRS="EPSG:25832", OUTPUT_FOLDER=tempfile.mkdtemp())
+    streets = {
+        "Feeder": ("500000 5500000, 501000 5500000", 150),
+        "High Street": ("501000 5500000, 501500 5500300, 502000 5500000", 150),
+        "Back Lane": ("501000 5500000, 501500 5499700, 502000 5500000", 100),
+        "Mill Road": ("502000 5500000, 502600 5499800", 80),
+    }
+    for name, (vertices, mm) in streets.items():
+        draw("pipelines", f"LINESTRING ({vertices})", name=name, diameter_mm=mm)
+    draw("supply", "POINT (500000 5500000)", name="Gate", pressure_barg=4, height_m=250)
+    draw("compressors", "POINT (500900 5500000)", name="Governor", outlet_barg=0.05, height_m=250)
+    draw("demand", "POINT (501500 5500310)", name="School", demand_m3_per_hour=150, min_mbarg=23, height_m=270)
+    draw("demand", "POINT (501500 5499690)", name="Estate", demand_m3_per_hour=80, min_mbarg=23, height_m=240)
+    draw("demand", "POINT (502600 5499800)", name="Mill", demand_m3_per_hour=60, min_mbarg=23, height_m=150)
+    for layer in project.mapLayers().values():
+        layer.commitChanges()
+    assert [station["device"] for station in project.mapLayersByName("compressors")[0].getFeatures()] == ["regulator"]
+    run_dialog("pressure", SHOW_UNIT=4)
+    pause()
+    findings = " ".join(explorer().run.record.findings)
+    assert "all 290 m³/h of demand are met" in findings and "Nearest to its minimum of 23 mbarg is Mill" in findings
+    assert not explorer().run.record.warnings and "compress" not in findings
+    nodes = explorer().run.layer("nodes")
+    context = nodes.createExpressionContext()
+    context.setFeature(min(nodes.getFeatures(), key=lambda node: node["pressure"]))
+    assert "<b>23 mbarg</b>" in QgsExpression.replaceExpressionText(nodes.mapTipTemplate(), context)
+
+
 def a_winter_that_is_opened_from_its_file_plays():
     project.clear()
     path = f"{tempfile.mkdtemp()}/stores.gpkg"
@@ -340,6 +373,7 @@ STEPS = [
     it_survives_a_reopened_project_and_a_reload,
     the_batch_dialog_names_and_styles_each_scenario,
     the_dialog_runs_as_it_opens,
+    a_drawn_town_shows_its_low_point,
     a_winter_that_is_opened_from_its_file_plays,
     three_drawn_layers_tell_which_customers_go_short,
     run_works_in_each_model_of_the_menu,

@@ -60,3 +60,27 @@ def their_solver(tail, head, km, metres, roughness, injection, first_bar):
         return net.res_junction["p_bar"].to_numpy() + ATMOSPHERE
 
     return solve
+
+
+def their_town(places, heights, ends, km, mm, m3_an_hour, gates, gas):
+    """Each node's gauge pressure by pandapipes with Colebrook. `gates` are the gauge pressures that some nodes hold."""
+    import pandapipes
+
+    # Its Z can only be a straight line in the pressure, so that is the tangent of ours at the gates' pressure.
+    bar = np.mean(list(gates.values())) + ATMOSPHERE
+    z_per_bar = float(gas.z(np.array(bar)) - gas.z(np.array(0.9 * bar))) / (0.1 * bar)
+    fluid = pandapipes.create_constant_fluid(
+        "gas", "gas", density=gas.density, viscosity=gas.viscosity, heat_capacity=2000, molar_mass=17,
+        der_compressibility=z_per_bar,
+    )  # fmt: skip
+    fluid.add_property(
+        "compressibility", pandapipes.FluidPropertyLinear(z_per_bar, float(gas.z(bar)) - z_per_bar * bar)
+    )
+    net = pandapipes.create_empty_network(fluid=fluid)
+    pandapipes.create_junctions(net, len(places), bar - ATMOSPHERE, gas.kelvin, height_m=heights)
+    pandapipes.create_pipes_from_parameters(net, *ends.T, km, inner_diameter_mm=mm, k_mm=0.1)
+    for node, barg in gates.items():
+        pandapipes.create_ext_grid(net, node, barg, gas.kelvin)
+    pandapipes.create_sinks(net, np.arange(len(places)), m3_an_hour / 3600 * gas.density)
+    pandapipes.pipeflow(net, friction_model="colebrook", max_iter_hyd=300, max_iter_colebrook=200)
+    return net.res_junction["p_bar"].to_numpy()
