@@ -2,12 +2,14 @@
 
 Sources, regulators, check valves and compressors are all controls. A control holds its outlet at its set point if its
 inlet and its capacity allow, is wide open if the inlet is lower, and stays shut if the outlet is higher. Pipes and
-controls are solved together by Newton's method (Todini and Pilati's gradient method, as in EPANET), and the controls
-change their modes between its steps. A "square" is a squared pressure, in bar².
+controls are solved together by Newton's method (Todini and Pilati's gradient method, as in EPANET). A step is
+taken only with modes that suit its own result: two regulators that hold one main at different pressures would pass
+any amount of gas round, and the next step could not recover. A "square" is a squared pressure, in bar².
 """
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +19,10 @@ from scipy.sparse.linalg import splu
 from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from .pipework import Pipework, State
 
-_SHUT, _WORKING, _FULL = 0, 1, 2  # the modes of a control
-_MAX_STEPS = 80
-_STEPS_FOR_EACH_MODE = 3  # before the controls look at the pressures, unless the pipes settle sooner
+_SHUT, _HOLDING, _WIDE_OPEN, _FULL = range(4)  # the modes of a control
+_MAX_STEPS = 60
+_MAX_MODE_CHANGES = 60  # within one step
+_MAX_UNSUITED_STEPS = 3  # for which no modes are found, before the simulation gives up
 _TOLERANCE = 1e-7  # of a pipe's law, as a share of the range of the squares where it lies
 # At its full flow a control lets its outlet sag by this share of that range. So controls at one pressure share by their
 # capacities, where nothing else tells them how.
@@ -35,7 +38,7 @@ class _Controls(NamedTuple):
     gain: FloatArray  # the outlet's square over the inlet's when it is wide open; NaN for a source, which has no inlet
     set_square: FloatArray  # infinite if it has no set point
     capacity: FloatArray  # mcm/d
-    is_two_way: BoolArray  # then it is a plain open valve, which is always working
+    is_two_way: BoolArray  # then it is a plain open valve, which is always wide open
     device: IntArray  # its row of the devices, or -1
     sign: FloatArray  # 1 if it works as that device is drawn, else -1
 
@@ -53,22 +56,17 @@ def simulate(
         return None
     controls = _controls(pipework, compressing)
     newton = _Newton(pipework, controls, delivered, start)
-    seen = set()
-    steps_in_mode = 0
-    for _ in range(_MAX_STEPS + 4 * min(len(controls.outlet), 30)):
-        if not newton.step():
+    unsuited_steps = 0
+    for _ in range(_MAX_STEPS):
+        try:
+            has_suitable_modes = newton.step()
+        except RuntimeError:  # the equations have no solution
             return None
-        steps_in_mode += 1
-        has_settled = newton.has_settled()
-        if not has_settled and steps_in_mode < _STEPS_FOR_EACH_MODE:
-            continue
-        modes = newton.next_modes(one_at_a_time=newton.modes.tobytes() in seen)
-        if (modes != newton.modes).any():
-            seen.add(newton.modes.tobytes())
-            newton.modes = modes
-            steps_in_mode = 0
-        elif has_settled:
+        if has_suitable_modes and newton.has_settled():
             return newton.state()
+        unsuited_steps += not has_suitable_modes
+        if unsuited_steps > _MAX_UNSUITED_STEPS:
+            break
     return None
 
 
@@ -135,8 +133,8 @@ class _Newton:
         self._droop = _DROOP * self._range[controls.outlet] / np.minimum(controls.capacity, 1e3 * pipework.flow_scale)
         self._is_live = pipework.is_open & (pipework.attainable_squares[pipework.pipes.tail] > 0)
 
-        self.modes: IntArray = np.full(len(controls.outlet), _WORKING)
         self._squares = pipework.attainable_squares.copy()
+        self._modes = self._working_modes(self._squares)
         self._passed = np.zeros(len(controls.outlet))
         self._flow = np.zeros(len(self._is_live)) if start is None else np.where(self._is_live, start.flow, 0.0)
         # With no flows to go by, the first step takes each pipe's slope at a flow that uses up a tenth of the range.
@@ -145,23 +143,41 @@ class _Newton:
             self._least_flow = np.sqrt(0.1 * self._range[pipework.pipes.tail] / pipework.pipes.resistance)
 
     def step(self) -> bool:
-        """Takes one step in the present modes. Returns false if the equations have no solution."""
+        """Takes one step, and returns whether it found modes that suit the result."""
+        tail, head, _ = self._pipework.pipes
+        slope = self._pipework.slopes(np.maximum(np.abs(self._flow), self._least_flow))
+        conductance = np.where(self._is_live, 1 / np.maximum(slope, self._least_slope), 0.0)
+        self._least_flow = np.full(len(self._flow), 1e-7 * self._pipework.flow_scale)
+        flow_at_old_squares = self._flow + conductance * self._pipe_errors()
+        surplus = self._surplus(flow_at_old_squares)
+
+        visits: Counter[bytes] = Counter()
+        for _ in range(_MAX_MODE_CHANGES):
+            square_change, passed_change = self._changes(conductance, surplus)
+            key = self._modes.tobytes()
+            modes = self._next_modes(self._squares + square_change, self._passed + passed_change, visits[key])
+            visits[key] += 1
+            is_suited = np.array_equal(modes, self._modes)
+            self._modes = modes
+            if is_suited:
+                break
+        self._squares = self._squares + square_change
+        self._passed = self._passed + passed_change
+        self._flow = flow_at_old_squares + conductance * (square_change[tail] - square_change[head])
+        return is_suited
+
+    def _changes(self, conductance: FloatArray, surplus: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The changes in the squares and in the flows of the controls, in the present modes, if pipes are linear."""
         pipework = self._pipework
         controls = self._controls
         size = pipework.size
         tail, head, _ = pipework.pipes
-        slope = pipework.slopes(np.maximum(np.abs(self._flow), self._least_flow))
-        conductance = np.where(self._is_live, 1 / np.maximum(slope, self._least_slope), 0.0)
-        self._least_flow = np.full(len(self._flow), 1e-7 * pipework.flow_scale)
-        flow_at_old_squares = self._flow + conductance * self._pipe_errors()
-
         # A slight leak keeps the equations of a zone solvable while all its controls are shut or full. Its pressure
         # then runs far down or up, which changes their modes.
         leak = 1e-7 * pipework.flow_scale / self._range / size
         nodes = np.arange(size)
         own = size + np.arange(len(controls.outlet))
-        is_working = self.modes == _WORKING
-        follows_inlet = is_working & self._is_wide_open()
+        is_working = self._is_working
         has_inlet = ~self._is_source
         entries = [
             (tail, tail, conductance),
@@ -173,22 +189,22 @@ class _Newton:
             (controls.inlet, own, has_inlet.astype(float)),
             (own, own, np.where(is_working, self._droop, 1.0)),
             (own, controls.outlet, is_working.astype(float)),
-            (own, controls.inlet, np.where(follows_inlet, -controls.gain, 0.0)),
+            (own, controls.inlet, np.where(self._modes == _WIDE_OPEN, -controls.gain, 0.0)),
         ]
         rows, columns, values = map(np.concatenate, zip(*entries))
         matrix = sparse.csc_matrix((values, (rows, columns)), shape=(size + len(own),) * 2)
 
-        fixed_flow = np.where(self.modes == _FULL, controls.capacity, 0.0)
-        control_errors = np.where(is_working, self._gap() - self._droop * self._passed, fixed_flow - self._passed)
-        try:
-            change = splu(matrix).solve(np.r_[self._surplus(flow_at_old_squares), control_errors])
-        except RuntimeError:
-            return False
-        square_change, passed_change = np.split(change, [size])
-        self._squares = self._squares + square_change
-        self._passed = self._passed + passed_change
-        self._flow = flow_at_old_squares + conductance * (square_change[tail] - square_change[head])
-        return bool(np.isfinite(change).all())
+        fixed_flow = np.where(self._modes == _FULL, controls.capacity, 0.0)
+        control_errors = np.where(is_working, self._sag(), fixed_flow - self._passed)
+        change = splu(matrix).solve(np.r_[surplus, control_errors])
+        if not np.isfinite(change).all():
+            raise RuntimeError("The equations are singular.")
+        return change[:size], change[size:]
+
+    @property
+    def _is_working(self) -> BoolArray:
+        """For each control, whether it sets the pressure at its outlet."""
+        return (self._modes == _HOLDING) | (self._modes == _WIDE_OPEN)
 
     @property
     def _least_slope(self) -> FloatArray:
@@ -208,47 +224,59 @@ class _Newton:
         by_controls = sum_by(controls.outlet, self._passed, size) - sum_by(controls.inlet, taken_in, size)
         return by_controls - self._pipework.injection(flow) - self._delivered
 
-    def _is_wide_open(self) -> BoolArray:
-        return self._controls.gain * self._squares[self._controls.inlet] < self._controls.set_square
-
-    def _gap(self) -> FloatArray:
-        """How far each control's outlet is under the square that it aims at."""
+    def _working_modes(self, squares: FloatArray) -> IntArray:
+        """The mode that each control has at these squares, if it is neither shut nor full."""
         controls = self._controls
-        aim = np.where(self._is_wide_open(), controls.gain * self._squares[controls.inlet], controls.set_square)
-        return aim - self._squares[controls.outlet]
+        return np.where(controls.gain * squares[controls.inlet] < controls.set_square, _WIDE_OPEN, _HOLDING)
+
+    def _gap(self, squares: FloatArray, modes: IntArray) -> FloatArray:
+        """How far each control's outlet is under the square that it aims at, if it works in these modes."""
+        controls = self._controls
+        aim = np.where(modes == _WIDE_OPEN, controls.gain * squares[controls.inlet], controls.set_square)
+        return aim - squares[controls.outlet]
+
+    def _sag(self) -> FloatArray:
+        """The error in the equation of each control that works, in bar²."""
+        return np.where(self._is_working, self._gap(self._squares, self._modes) - self._droop * self._passed, 0.0)
 
     def has_settled(self) -> bool:
         """Returns whether all equations hold in the present modes."""
         pipework = self._pipework
-        sag = np.where(self.modes == _WORKING, self._gap() - self._droop * self._passed, 0.0)
         # Far outside the limits, as when the demand cannot be met, the squares have no digits left for finer errors.
         allowed = _TOLERANCE * self._range + 1e-12 * np.abs(self._squares)
         return bool(
             (np.abs(self._pipe_errors()) <= allowed[pipework.pipes.tail]).all()
-            and (np.abs(sag) <= allowed[self._controls.outlet]).all()
+            and (np.abs(self._sag()) <= allowed[self._controls.outlet]).all()
             and np.abs(self._surplus(self._flow)).max() <= 1e-9 * pipework.flow_scale
         )
 
-    def next_modes(self, one_at_a_time: bool) -> IntArray:
-        """Returns the modes that the present flows and squares call for.
+    def _next_modes(self, squares: FloatArray, passed: FloatArray, visits: int) -> IntArray:
+        """The modes that these squares and flows of the controls call for.
 
-        Only the first kind of change that is called for is made, since each may remove the need for the next. Changing
-        `one_at_a_time` breaks a cycle.
+        Only the first kind of change that is called for is made, since each may remove the need for the next. Modes
+        that have had `visits` before are part of a cycle. Then one change is made, and at each visit another.
         """
         controls = self._controls
-        gap = self._gap()
+        working = self._working_modes(squares)
+        gap = self._gap(squares, working)
         noise = 1e-9 * self._range[controls.outlet]
-        is_working = (self.modes == _WORKING) & ~controls.is_two_way
-        runs_back = is_working & (self._passed < -1e-9 * self._pipework.flow_scale)
-        is_over = is_working & (self._passed > controls.capacity)
-        is_too_high = (self.modes == _FULL) & (gap < -noise)
-        is_too_low = (self.modes == _SHUT) & (gap > noise)
-        modes = self.modes.copy()
-        for is_called_for, mode in ((runs_back, _SHUT), (is_too_high | is_too_low, _WORKING), (is_over, _FULL)):
-            changing = np.flatnonzero(is_called_for)
-            if len(changing):
-                modes[changing[:1] if one_at_a_time else changing] = mode
-                break
+        can_shut = self._is_working & ~controls.is_two_way
+        runs_back = can_shut & (passed < -1e-9 * self._pipework.flow_scale)
+        aims_too_high = self._is_working & (self._gap(squares, self._modes) > gap + noise)
+        is_too_high = (self._modes == _FULL) & (gap < -noise)
+        is_too_low = (self._modes == _SHUT) & (gap > noise)
+        is_over = can_shut & (passed > controls.capacity)
+        kinds = [runs_back, aims_too_high, is_too_high | is_too_low, is_over]
+        called_for = np.select(kinds, [_SHUT, working, working, _FULL], self._modes)
+
+        calling = [np.flatnonzero(kind) for kind in kinds if kind.any()]
+        if not calling:
+            return self._modes
+        changing = calling[0]
+        if visits:
+            changing = np.take(np.concatenate(calling), [visits - 1], mode="wrap")
+        modes = self._modes.copy()
+        modes[changing] = called_for[changing]
         return modes
 
     def state(self) -> State:
