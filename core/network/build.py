@@ -98,7 +98,13 @@ def _with_nodes_at_valves(links: Links, stations: pd.DataFrame) -> Links:
     valves = stations[stations["kind"] != COMPRESSOR]
     places, reach_km = _places_to_tap(valves, _station_km(links), links.junctions)
     is_planned = (valves["status"] == PLANNED).to_numpy(bool)
-    return links.after(tap(links.frame, places, reach_km, 2 * VALVE_STEP_KM, is_planned))
+    tapped = tap(links.frame, places, reach_km, 2 * VALVE_STEP_KM, is_planned)
+    links = links.after(tapped)
+    is_left_over = tapped.node_ids < 0
+    if not is_left_over.any():
+        return links
+    reach_km = np.where(is_left_over, reach_km, 0.0)
+    return links.after(tap(links.frame, places, reach_km, 2 * VALVE_STEP_KM, is_planned, PLANNED))
 
 
 def _station_km(links: Links) -> float:

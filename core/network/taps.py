@@ -26,16 +26,23 @@ class Tapped(NamedTuple):
     node_ids: IntArray  # of each place, or -1 if no pipe is within its reach
 
 
-def tap(links: pd.DataFrame, places: FloatArray, reach_km: FloatArray, step_km: float, is_planned: BoolArray) -> Tapped:
-    """Joins each place to the nearest operating pipe within its own reach, and splits the pipe there.
+def tap(
+    links: pd.DataFrame,
+    places: FloatArray,
+    reach_km: FloatArray,
+    step_km: float,
+    is_planned: BoolArray,
+    status: str = OPERATING,
+) -> Tapped:
+    """Joins each place to the nearest pipe of this status within its own reach, and splits the pipe there.
 
     Taps lie a whole number of steps along it, and a place within one step of an end takes that end's node. The parts on
     both sides of a planned place stay one pipe today.
     """
     lines = Lines.of(links["geometry"].tolist())
-    is_operating = (links["status"] == OPERATING).to_numpy(bool)
+    is_usable = (links["status"] == status).to_numpy(bool)
     node_ids = np.full(len(places), -1)
-    contacts = _nearest_contacts(lines, is_operating, places, reach_km)
+    contacts = _nearest_contacts(lines, is_usable, places, reach_km)
     if not len(contacts.place):
         return Tapped(links, np.arange(len(links)), node_ids)
     end_ids = links[["from_node", "to_node"]].to_numpy(int)
@@ -52,7 +59,7 @@ def tap(links: pd.DataFrame, places: FloatArray, reach_km: FloatArray, step_km: 
 
     # Pipes that are drawn on top of each other are one corridor, and are tapped together. The two halves of a ring
     # may have the same ends and length too, but not the same middle.
-    signature = np.column_stack([west_id, east_id, lines.km.round(6), lines.halfway().round(6), is_operating])
+    signature = np.column_stack([west_id, east_id, lines.km.round(6), lines.halfway().round(6), is_usable])
     corridor = np.unique(signature, axis=0, return_inverse=True)[1].ravel()
     steps = np.round(from_west_km / step_km + 1e-6)
     corridor_and_steps = np.column_stack([corridor[contacts.line], steps])[~is_at_end].astype(int)
