@@ -57,7 +57,8 @@ def build_arcs(
     far_nodes = np.r_[network.head, network.tail]
     station_at_node, station_ratios = _stations(disrupted, settings)
 
-    # A regulator whose inlet is known has one arc, to a node at which all its outlets start.
+    # A regulator whose inlet is known has one arc, to a node at which all its outlets start. Those at one spot, such
+    # as duty and standby, share that node.
     outlets = regulator_outlets(network, disrupted.scenario.future)
     regulators = np.array(list(outlets), dtype=int)
     regulator_nodes = np.zeros(0, dtype=int)
@@ -65,7 +66,8 @@ def build_arcs(
         regulator_nodes = network.node_index(network.stations["node_id"])[regulators]
     station_at_node[regulator_nodes] = -1
     end_nodes = network_nodes.copy()
-    outlet_nodes = first_new_node + np.arange(len(regulators))
+    spots, spot_of_regulator = np.unique(regulator_nodes, return_inverse=True)
+    outlet_nodes = first_new_node + spot_of_regulator
     for ends, node in zip(outlets.values(), outlet_nodes):
         end_nodes[ends] = node
 
@@ -77,7 +79,7 @@ def build_arcs(
 
     junctions = end_nodes[detached]
     station = station_at_node[network_nodes[detached]]
-    new_nodes = first_new_node + len(regulators) + np.arange(len(detached))
+    new_nodes = first_new_node + len(spots) + np.arange(len(detached))
     end_nodes[detached] = new_nodes
     ratio_into_link = np.r_[station_ratios, 1.0][station]  # -1, a check valve with no station, picks the 1
     lets_gas_back = ~has_check_valve[detached] & (ratio_into_link > 0)
