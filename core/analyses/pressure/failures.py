@@ -23,7 +23,7 @@ class Failure(NamedTuple):
     """The rows of the pipework that one asset stands for."""
 
     pipes: IntArray = _NONE
-    share_left: float = 0.0  # of those pipes, which may be one line of several side by side
+    share_left: float = 0.0  # of those pipes or devices, which may be one of several side by side
     devices: IntArray = _NONE
     is_bypassed: bool = False  # whether those devices then let gas pass; else they are shut
     feeds: IntArray = _NONE
@@ -45,6 +45,8 @@ class Failure(NamedTuple):
                 backward_set=np.where(has_failed, np.inf, devices.backward_set),
                 capacity=np.where(has_failed, np.inf, devices.capacity),
             )
+        elif self.share_left:
+            devices = devices._replace(capacity=devices.capacity * np.where(has_failed, self.share_left, 1.0))
         else:
             devices = devices._replace(
                 forward=np.where(has_failed, 0.0, devices.forward), backward=np.where(has_failed, 0.0, devices.backward)
@@ -81,8 +83,11 @@ def _of_links(intact: PressureSolution) -> _Assets:
     for parts in pd.Series(np.flatnonzero(is_ranked)).groupby(graph.link_pipe[is_ranked]).agg(list):
         link = parts[0]
         first_links.append(link)
+        share_left = 1 - 1 / sizes.parallel[link]
         if sizes.device[link] == "":
-            failures.append(Failure(pipe_rows.get_indexer(parts), share_left=1 - 1 / sizes.parallel[link]))
+            failures.append(Failure(pipe_rows.get_indexer(parts), share_left))
+        elif sizes.device[link] == REGULATOR and share_left > 0:
+            failures.append(Failure(devices=device_rows.get_indexer(parts), share_left=share_left))
         else:
             is_bypassed = sizes.device[link] == COMPRESSOR or bool(links["bypass"].iloc[link] == 1)
             failures.append(Failure(devices=device_rows.get_indexer(parts), is_bypassed=is_bypassed))
