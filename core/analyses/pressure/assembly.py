@@ -18,7 +18,7 @@ from ...common.feedback import Monitor
 from ...common.wording import count, listing
 from ...inputs.columns.pressures import ATMOSPHERE, MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD
 from ...inputs.columns.units import DAYS_A_YEAR
-from ...inputs.layers.hardware import SHORT_PIPE
+from ...inputs.layers.hardware import COMPRESSOR, REGULATOR, SHORT_PIPE
 from ...network.junctions import components
 from ...network.model import Network
 from ...pooled.model import PooledModel
@@ -27,6 +27,7 @@ from ...pressure.pipework import Devices, Feeds, HydraulicPipes, Pipework, State
 from ...pressure.squares import Squares
 from ...study.disruption import DisruptedNetwork
 from .arcs import Arcs, build_arcs
+from .cautions import cautions, names_of
 from .limits import Limits, general_limits, node_limits, set_point_warnings, stated_limits, worst_contradiction
 from .pipes import Sizes
 from .pressurising import InBar, pressurise, with_real_ratios
@@ -112,7 +113,8 @@ def assemble(
     share_left = np.where(disrupted.graph.link_pipe >= 0, disrupted.link_share, 0.0)
     is_left = share_left > 0
     arcs = build_arcs(disrupted, sizes, settings, is_left, len(grid.demand))
-    _warn_of_partly_lost_devices(disrupted, sizes, arcs, share_left, monitor)
+    for text in cautions(disrupted, sizes, arcs, share_left):
+        monitor.warn(text)
 
     # The arcs that follow the links are all devices.
     padding = (0, len(arcs.tail) - len(share_left))
@@ -231,8 +233,35 @@ def _limits(
     own_bar = np.pad(
         facilities[SET_PRESSURE_FIELD].to_numpy(float), (0, len(heads) - len(facilities)), constant_values=np.nan
     )
+    if settings.max_pressure == Hydraulics().max_pressure:
+        is_unstated = (np.isnan(own_bar) & ~has_own_max)[: len(facilities)]
+        own_bar[: len(facilities)][is_unstated] = _town_pressures(network, sizes, arcs, is_unstated, monitor)
     source_bar = np.where(np.isnan(own_bar), source_bar, own_bar)
     return stated, limits, np.where(heads < model.graph.size, source_bar, np.nan)
+
+
+def _town_pressures(network: Network, sizes: Sizes, arcs: Arcs, is_unstated: BoolArray, monitor: Monitor) -> FloatArray:
+    """For each of these facilities, the highest set point of the zone that it feeds if that is a town's, else NaN.
+
+    The default maximum would put a street at 70 bar. Zones are those of the whole network, whatever is lost.
+    """
+    parts_zones = np.r_[np.isin(sizes.device, [REGULATOR, COMPRESSOR]), arcs.is_outlet_of_regulator]
+    parts_zones |= arcs.forward > 1
+    node_count = max(len(network.nodes), arcs.tail.max() + 1, arcs.head.max() + 1)
+    zone = components(arcs.tail[~parts_zones], arcs.head[~parts_zones], node_count)
+    source_bar = network.facilities.reindex(columns=[SET_PRESSURE_FIELD])[SET_PRESSURE_FIELD].to_numpy(float)
+    zone_bar = np.full(node_count, np.nan)
+    np.fmax.at(zone_bar, zone[network.facility_nodes], source_bar)
+    np.fmax.at(zone_bar, zone[np.where(arcs.sets_tail, arcs.tail, arcs.head)], arcs.set_bar)
+
+    bar = zone_bar[zone[network.facility_nodes[is_unstated]]]
+    is_in_town = bar < general_limits(Hydraulics())[0]
+    if names := listing(names_of(network.facilities)[is_unstated][is_in_town]):
+        monitor.warn(
+            f"No pressure is stated for {names}, which is taken to feed at the highest set point of its zone. Give it "
+            'a "pressure_barg".'
+        )
+    return np.where(is_in_town, bar, np.nan)
 
 
 def _device_set_points(network: Network, arcs: Arcs) -> pd.DataFrame:
@@ -269,16 +298,6 @@ def _merged_heights(height_m: FloatArray | None, arcs: Arcs, merged_node: IntArr
     heights[: len(height_m)] = height_m
     heights[arcs.head[len(arcs.head) - len(arcs.at_node) :]] = height_m[arcs.at_node]
     return sum_by(merged_node, heights, 0) / np.bincount(merged_node)
-
-
-def _warn_of_partly_lost_devices(
-    disrupted: DisruptedNetwork, sizes: Sizes, arcs: Arcs, share_left: FloatArray, monitor: Monitor
-) -> None:
-    is_partly_lost = (
-        (share_left > 0) & (share_left < 1) & (sizes.device != "") & np.isinf(arcs.capacity[: len(share_left)])
-    )
-    if ids := disrupted.network.links["source_id"][is_partly_lost].tolist():
-        monitor.warn(f"A valve, station or short pipe has no size to lose a part of, so {listing(ids)} stays whole.")
 
 
 def _is_not_removed(disrupted: DisruptedNetwork, model: PooledModel) -> BoolArray:
