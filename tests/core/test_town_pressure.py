@@ -333,6 +333,92 @@ STANET_GAS = {"gas_density": 0.84, "viscosity": 1.193e-5, "compressibility": 1}
 TOWN_GAS = {"gas_density": 0.73168, "viscosity": 1.07e-5}
 
 
+def point_regulator(at, barg, north=0, **fields):
+    return site(at / 100, north / 100, **{"device": "regulator", "outlet_barg": barg, "name": "Governor"} | fields)
+
+
+def test_a_standby_on_a_stronger_feeder_stays_shut():
+    pipes = [main(0, 1, 4, 80), main(1, 2, 6, 56), regulator(2, 5, 0.025), regulator(0, 5, 0.0225)]
+    found = run(pipes, [gate(0, 4)], [customer(5, 115)])
+    assert bar(found) == pytest.approx([AIR + 0.025], abs=1e-6)
+    assert (found["stations"]["flow"] * 1e6 / 8760).tolist() == pytest.approx([115, 0])
+
+
+def test_a_main_before_a_shut_regulator_stands_at_its_gates_pressure():
+    found = run([main(0, 1), regulator(1, 2, 0.022), main(2, 3)], [gate(0, 4), gate(3, 0.025)], [customer(3, 10)])
+    assert found["stations"]["inlet_bar"].tolist() == pytest.approx([AIR + 4])
+
+
+def test_a_plant_with_no_pressure_feeds_at_that_of_its_street():
+    log = Log()
+    plant = site(0.04, 0, capacity_m3_per_hour=500, name="Biogas")
+    pipes = [main(0, 1), regulator(1, 2, 0.025), main(2, 3), main(3, 4)]
+    found = run(pipes, [gate(0, 4), plant], [customer(3, 100)], log=log)
+    assert bar(found) == pytest.approx([end_bar(AIR + 0.025, 50, 1, 100)], abs=2e-5)
+    assert any("No pressure is stated for Biogas" in text for text in log.warnings)
+
+
+@pytest.mark.parametrize(("capacity", "barg"), [(600, 2.5), (2000, 4)])
+def test_two_regulators_at_one_spot_work_side_by_side(capacity, barg):
+    pair = [point_regulator(1, set_barg, capacity_m3_per_hour=capacity) for set_barg in (4, 2.5)]
+    found = run([main(0, 2, 2)], [gate(0, 16)], [customer(2, 900)], pair)
+    assert got(found) == pytest.approx([900])
+    assert bar(found) == pytest.approx([end_bar(AIR + barg, 900, 1, 100)], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("at", "lost", "warning"),
+    [
+        (2, "", "A customer lies at the very spot of Governor"),
+        (1, "", "Several pipes leave Governor"),
+        (0.5, "Governor by 50%", "no capacity to lose a part of at Governor"),
+        (0.5, "Gate by 50%", "no capacity to lose a part of at Gate"),
+    ],
+)
+def test_what_may_not_be_taken_as_it_was_meant_is_named(at, lost, warning):
+    log = Log()
+    pipes = [main(0, 1), main(1, 2), pipe((0.01, 0), (0.01, 0.01), diameter_mm=100)]
+    customers = [customer(2, 10), site(0.01, 0.01, demand_m3_per_hour=10)]
+    scenario = Scenario(lost_facilities=lost)
+    run(pipes, [gate(0, 4, name="Gate")], customers, [point_regulator(at, 0.025)], scenario, log)
+    assert sum(warning in text for text in log.warnings) == 1
+
+
+def test_a_planned_regulator_lies_on_its_planned_pipe():
+    new_main = pipe((0, 0), (0.02, 0.01), (0.03, 0), diameter_mm=100, status="planned")
+    stations = [point_regulator(1, 0.025), point_regulator(2, 0.03, north=1, status="planned")]
+    world = [main(0, 3), new_main], [gate(0, 4)], [customer(3, 1)], stations
+    assert bar(run(*world)) == pytest.approx([AIR + 0.025], abs=1e-4)
+    assert bar(run(*world, Scenario(future=True))) == pytest.approx([AIR + 0.03], abs=1e-4)
+
+
+def test_the_ranking_loses_one_run_of_a_twin_regulator():
+    pipes = [main(0, 1), regulator(1, 2, 4, name="Twin", parallel=2, capacity_m3_per_hour=600), main(2, 3)]
+    found = run(pipes, [gate(0, 16)], [customer(3, 500)], rank_outages=True)
+    assert found["outages"].set_index("name")["served"]["Twin"] == pytest.approx(300 / 500)
+
+
+def test_a_shortage_is_put_down_to_its_own_cause():
+    def findings(*world, **options):
+        return " ".join(run(*world, **options)["findings"])
+
+    backwards = [main(0, 1), regulator(2, 1, 0.025, name="Governor"), main(2, 3)]
+    assert "only the outlet of Governor" in findings(backwards, [gate(0, 4)], [customer(3, 10)])
+    halved = [point_regulator(1, 4, capacity_m3_per_hour=1000)], Scenario(lost_facilities="Governor by 50%")
+    assert "No more gas can pass Governor" in findings([main(0, 3)], [gate(0, 16)], [customer(3, 900)], *halved)
+    neighbours = [customer(1, 100, min_barg=5), customer(1, 100, min_barg=1, name="Bakery")]
+    assert "Bakery might get more" in findings([main(0, 1)], [gate(0, 4)], neighbours)
+
+
+def test_a_regulator_that_must_be_turned_down_is_named():
+    pipes = [main(0, 1, 10, 80), regulator(1, 2, 4, name="Duty"), main(2, 3), regulator(0, 3, 3)]
+    customers = [customer(1, 100, min_barg=15), customer(3, 2000)]
+    assert end_bar(AIR + 16, 2100, 10, 80) < AIR + 15
+    found = run(pipes, [gate(0, 16)], customers)
+    assert got(found) == pytest.approx([100, 2000])
+    assert any("needs Duty turned down" in text for text in found["findings"])
+
+
 def shared_network(folder, barg=None):
     texts = {name: (folder / f"{name}.csv").read_text() for name in ("junctions", "pipelines", "supply", "demand")}
     if barg:

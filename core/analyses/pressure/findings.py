@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from ...common.wording import count, listing, percent
-from ...inputs.columns.pressures import ATMOSPHERE
+from ...inputs.columns.pressures import ATMOSPHERE, MIN_PRESSURE_FIELD
+from ...inputs.layers.hardware import REGULATOR
 from ...presenting.findings import baseline_sentence, further_loss_findings, loss_against_baseline
 from ...presenting.outages import distinct_losses, moved_shortage_findings, outage_sentence
 from ...presenting.units import gas_figure, gas_figure_unit
 from ...study.answer import Answer
+from .cautions import names_of
 from .shown import ShownPressure
 from .solution import COMPRESSING_RATIO, PressureSolution
 
 NOTABLE_DIFFERENCE = 0.01  # between the two models, as a share of a place's demand
+_TURNED_DOWN = 0.02  # of a regulator's gauge pressure; less may come from the heights of its two ends
 
 
 def pressure_findings(
@@ -49,17 +52,25 @@ def pressure_findings(
             "of pressure."
         )
         yield from _causes_of_shortage(solved, shown)
+        if shortage - held_back > 1e-3 * shortage:
+            yield "The rest lacks supply, a pipe to it, or capacity at a regulator."
     is_short = shortage > 1e-4 * solution.demand
     full_regulators = solved.stations[solved.stations["flow"] >= solved.stations["capacity"] * (1 - 1e-4)]
     if is_short and len(full_regulators):
-        names = full_regulators["name"].mask(full_regulators["name"] == "", full_regulators["source_id"])
-        yield f"No more gas can pass {listing(names, 4)}: the capacity of the regulator is used up."
+        yield f"No more gas can pass {listing(names_of(full_regulators), 4)}: the capacity of the regulator is used up."
     elif is_short and not is_any_held_back:
         yield "Pressure holds nothing back: those who are short lack supply, or any pipe to it."
+    if is_short and answer.baseline is solution:
+        links = solution.region.network.links
+        if names := listing(names_of(links[solved.faces_backwards]), 4):
+            yield f"Gas reaches only the outlet of {names}. A regulator must be drawn from its inlet to its outlet."
+    if customers is not None:
+        yield from _shared_minima(solved, customers)
 
     yield from _pressures_at_sinks(solved, shown)
     if customers is not None:
         yield from _low_point_findings(customers, shown)
+    yield from _regulators_turned_down(solved)
     yield from _compressors_in_use(solved.stations)
     yield _beside_capacity_model(solution.met, met_by_capacity, differing)
 
@@ -130,16 +141,46 @@ def _causes_of_shortage(solved: PressureSolution, shown: ShownPressure) -> Itera
         yield f"The minimum pressure is given up at {names}, so that others get more."
 
 
+def _shared_minima(solved: PressureSolution, customers: pd.DataFrame) -> Iterator[str]:
+    """Customers who are held back at a node where another needs more pressure than they do."""
+    network = solved.solution.region.network
+    if network.customers is None:
+        return
+    nodes = network.customer_nodes
+    own_min_bar = network.customers.reindex(columns=[MIN_PRESSURE_FIELD])[MIN_PRESSURE_FIELD].to_numpy(float)
+    node_min_bar = solved.assembly.limits.min_bar[solved.assembly.merged_node[nodes]]
+    stated_by_others = pd.Series(own_min_bar).groupby(nodes).transform("max").to_numpy()
+    needs_less = (stated_by_others >= node_min_bar) & ~(own_min_bar >= stated_by_others)
+    is_short = (customers["delivered"] < customers["demand"]).to_numpy(bool)
+    if names := listing(customers["name"][needs_less & is_short & solved.is_held_back[nodes]], 4):
+        yield (
+            f"{names} might get more: customers at one node all get the highest minimum among them. Give the one "
+            "that needs more pressure a service pipe of its own."
+        )
+
+
 def _pressures_at_sinks(solved: PressureSolution, shown: ShownPressure) -> Iterator[str]:
     nodes = solved.nodes
     sink_bar = nodes["pressure"][(nodes["delivered"] > 0) & nodes["pressure"].notna()]
     if not len(sink_bar):
         return
     pressures = f"Gas is taken at {shown.span(sink_bar.min(), sink_bar.max())}"
-    if nodes["at_least"].any():
-        pressures += f", and {count(nodes['at_least'].sum(), 'node is', 'nodes are')} at the minimum pressure"
+    is_at_minimum = nodes["at_least"] & ((nodes["delivered"] > 0) | (nodes["demand"] == 0))
+    if is_at_minimum.any():
+        pressures += f", and {count(is_at_minimum.sum(), 'node is', 'nodes are')} at the minimum pressure"
     max_velocity = solved.links["velocity"].fillna(0).max()
     yield f"{pressures}. It flows at up to {max_velocity:,.1f} m/s."
+
+
+def _regulators_turned_down(solved: PressureSolution) -> Iterator[str]:
+    """The regulators that this state needs below their set points, which they would not be of their own accord."""
+    stations = solved.stations
+    regulators = stations[(stations["kind"] == REGULATOR) & (stations["ratio"] > 0)]
+    unhindered_bar = np.minimum(regulators["set_bar"], regulators["inlet_bar"])
+    is_lower = regulators["outlet_bar"] < unhindered_bar - _TURNED_DOWN * (unhindered_bar - ATMOSPHERE)
+    is_full = regulators["flow"] >= regulators["capacity"] * (1 - 1e-4)
+    if names := listing(names_of(regulators[is_lower & ~is_full]), 4):
+        yield f"This state needs {names} turned down or shut. At the set points, none was found that serves as much."
 
 
 def _compressors_in_use(stations: pd.DataFrame) -> Iterator[str]:

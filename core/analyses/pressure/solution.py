@@ -194,6 +194,14 @@ class PressureSolution:
         return ((attainable > 0) & (attainable < pipework.min_squares * (1 - 1e-12)))[self.assembly.merged_node]
 
     @property
+    def faces_backwards(self) -> BoolArray:
+        """For each link, whether it is a regulator with gas at its outlet and none at its inlet."""
+        is_dry = np.isnan(self.bar)
+        arcs = self.assembly.arcs
+        is_backwards = (is_dry[arcs.tail] & ~is_dry[arcs.head] & (arcs.forward > 0))[: self._link_count]
+        return is_backwards & (self.sizes.device == REGULATOR)
+
+    @property
     def is_holding(self) -> BoolArray:
         """For each node of the assembly, whether its minimum pressure holds gas back."""
         return self._bottlenecks.is_holding
@@ -224,18 +232,21 @@ class PressureSolution:
         """The stations that are points, with their pressures in bar absolute and their flow in mcm/y.
 
         Each has an arc into every link that meets it. Its outlet pressure is the highest among the arcs that it feeds.
+        A regulator whose inlet is known has one even while it is shut.
         """
         arcs = self.assembly.arcs
         outflow = np.maximum(self._arc_flow, 0)
+        is_outlet = (outflow > 0) | np.pad(arcs.is_outlet_of_regulator, (self._link_count, 0))
         by_arc = pd.DataFrame(
             {
                 "station": arcs.station,
                 "inlet_bar": self.bar[arcs.tail],
-                "outlet_bar": np.where(outflow > 0, self.bar[arcs.head], np.nan),
+                "outlet_bar": np.where(is_outlet, self.bar[arcs.head], np.nan),
                 "flow": outflow,
                 "ratio": np.maximum(arcs.forward, arcs.backward),
             }
         )
+        stations = stations.assign(capacity=stations["capacity"] * self.question.disrupted.station_share)
         by_station = by_arc[arcs.station >= 0].groupby("station")
         operation = by_station.agg({"inlet_bar": "max", "outlet_bar": "max", "flow": "sum", "ratio": "max"})
         return stations.drop(columns="ratio").join(operation).assign(lost_as=STATION)
