@@ -154,7 +154,18 @@ def operator():
         layer.rollBack()
 
 
-STEPS = [pictures, operator]  # what `real_window` runs inside QGIS
+def town():
+    """Takes the picture of the town that the page on pressure draws."""
+    from qgis.utils import iface
+
+    steps = runpy.run_path(str(ROOT / "tests" / "qgis" / "window_steps.py"))
+    steps["a_drawn_town_shows_its_low_point"]()
+    iface.mapCanvas().zoomByFactor(1.25)
+    steps["pause"](2)
+    save(iface.mapCanvas(), "town")
+
+
+STEPS = [pictures, operator, town]  # what `real_window` runs inside QGIS
 
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)
