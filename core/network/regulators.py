@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import BoolArray, FloatArray, IntArray
-from ...common.errors import InputError
-from ...inputs.columns.pressures import MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD
-from ...inputs.layers.hardware import REGULATOR
-from ...network.junctions import components
-from ...network.model import Network
+from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.errors import InputError
+from ..inputs.columns.pressures import MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD
+from ..inputs.layers.hardware import REGULATOR
+from .junctions import components
+from .model import Network
 
 _ASSUMED_BAR = 1e4  # of a source that states no pressure: above all that do
 
