@@ -21,6 +21,7 @@ from .inputs.folder import (
     folder_of,
     single_input_file,
 )
+from .inputs.roles import RASTER
 from .inputs.scenarios.scenario import FUTURE_WITH_BUILD, Scenario
 from .inputs.scenarios.scenario_table import one_scenario, read_scenarios
 from .inputs.settings import Reading
@@ -61,6 +62,13 @@ SCENARIOS = LayerInput(
     "scenarios",
     "Scenario table or layer",
     "A row for each: name, network, remove, embargo, and an outage as its geometry.",
+)
+ELEVATION = LayerInput(
+    "elevation",
+    "Elevation raster",
+    "Heights in metres, for the nodes whose junction states none. It wins over the Z of the lines.",
+    geometry=RASTER,
+    from_folder=True,
 )
 # The layers that the later steps of a step-by-step run take from the earlier ones.
 PREPARED = (

@@ -65,6 +65,7 @@ def test_each_package_imports_only_those_before_it():
         "pressure",
         "fitting",
         "study",
+        "hydraulics",
         "presenting",
         "analyses",
     ]

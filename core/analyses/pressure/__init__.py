@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
-from ...common.arrays import FloatArray
-from ...common.errors import InputError
-from ...inputs.roles import RASTER
+from ...analysis import ELEVATION, FLOW_NUMBERS, Analysis, Request
+from ...hydraulics.heights import heights_in_use
+from ...hydraulics.limits import general_limits
+from ...hydraulics.pipes import MEANS_LITTLE, sizes_of
+from ...hydraulics.settings import Hydraulics
+from ...hydraulics.solution import solve
+from ...hydraulics.validity import doubts
 from ...inputs.scenarios.scenario import Scenario
 from ...inputs.settings import Reading
-from ...inputs.sources import Raster
 from ...network.settings import Sizing
 from ...presenting.input_check import check_sentences
 from ...presenting.maps import problems_layer
@@ -20,24 +22,11 @@ from ...presenting.settings import MapSettings
 from ...study.answer import Answer
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from ...study.study import Study, build_study
-from .heights import node_heights
 from .layers import STATIONS, pressure_outputs
-from .limits import general_limits
 from .outages import rank_assets
-from .pipes import MEANS_LITTLE, sizes_of
-from .settings import Hydraulics
 from .shown import ShownPressure
-from .solution import solve
 from .styles import ALIASES
-from .validity import doubts
 
-ELEVATION = LayerInput(
-    "elevation",
-    "Elevation raster",
-    "Heights in metres, for the nodes whose junction states none. It wins over the Z of the lines.",
-    geometry=RASTER,
-    from_folder=True,
-)
 _UNSETTLED = "Not final: the search did not settle"  # opens the warning, and is the banner of the maps
 
 
@@ -50,7 +39,11 @@ def work(request: Request) -> Outputs:
     study = _study_for_pressure(request)
     options = POOLED | {"cooperation": "shared"}
     question = study.ask(scenario, monitor, options)
-    sizes = sizes_of(question.region, settings, question.options[Sizing], _heights(request, study), monitor)
+    elevation = request.layers.get(ELEVATION.name)
+    heights = heights_in_use(
+        study.region.network, request.inputs, elevation, settings, request.options[Reading], monitor
+    )
+    sizes = sizes_of(question.region, settings, question.options[Sizing], heights, monitor)
 
     # The baseline and the scenario each have half of this part of the progress bar.
     progress_when_solved = 0.2 if settings.rank_outages else 0.95
@@ -95,22 +88,6 @@ def _study_for_pressure(request: Request) -> Study:
     if request.options[Pooling].days:
         return study.fitted_for_storage(monitor)
     return study
-
-
-def _heights(request: Request, study: Study) -> FloatArray | None:
-    """Each node's height in metres, or None if there are none, or if the law that was asked for knows none."""
-    settings = request.options[Hydraulics]
-    monitor = request.monitor
-    raster = request.layers.get(ELEVATION.name)
-    if raster is not None and not isinstance(raster, Raster):
-        raise InputError(f"{raster.name} is no raster. Give ELEVATION as a GeoTIFF of heights in metres.")
-    is_level_law = settings.friction == "rough" and settings.compressibility is not None and raster is None
-    reading_monitor = monitor.quiet() if is_level_law else monitor
-    heights = node_heights(study.region.network, request.inputs, raster, request.options[Reading], reading_monitor)
-    if heights is None or not is_level_law:
-        return heights
-    monitor.warn("The heights are not used: FRICTION rough with a stated COMPRESSIBILITY is the law of level pipes.")
-    return None
 
 
 def _banner(has_settled: bool, warnings: list[str]) -> str:

@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...hydraulics.pipes import Sizes
+from ...hydraulics.solution import COMPRESSING_RATIO, PressureSolution
 from ...inputs.columns.pressures import ATMOSPHERE
 from ...presenting import places, styles
 from ...presenting.answer_brief import brief_of, shaded_places, shading_of
@@ -21,9 +23,7 @@ from ...presenting.settings import MapSettings
 from ...presenting.sketch import LINE, MARK, Sketch, by_class, uniform_layer
 from ...study.answer import Answer
 from .findings import NOTABLE_DIFFERENCE, low_points, outage_findings, pressure_findings
-from .pipes import Sizes
 from .shown import ShownPressure
-from .solution import COMPRESSING_RATIO, PressureSolution
 from .styles import (
     ALIASES,
     AT_MINIMUM_LABEL,

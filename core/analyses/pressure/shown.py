@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.feedback import ColumnReading
+from ...hydraulics.settings import Hydraulics
 from ...inputs.columns.pressures import PRESSURE_UNITS, PressureUnit, unit_of_option
-from .settings import Hydraulics
 
 _LARGEST_FIGURE = 1000  # above this, the next larger of the user's units is taken
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ...hydraulics.solution import COMPRESSING_RATIO
 from ...presenting import styles
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.places import Classes, within
 from ...presenting.qml import Rule, TipLine, document, line, marker
 from .shown import ShownPressure
-from .solution import COMPRESSING_RATIO
 
 ALIASES = SHARED_ALIASES | {
     "pressure": "Pressure (bar absolute)",

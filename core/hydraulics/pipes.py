@@ -7,18 +7,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array, BoolArray, FloatArray
-from ...common.errors import InputError
-from ...common.feedback import Monitor
-from ...common.wording import count, listing
-from ...inputs.columns.cubic_metres import KELVIN, NORMAL
-from ...inputs.columns.units import MM_PER_INCH
-from ...inputs.layers.hardware import COMPRESSOR, SHORT_PIPE
-from ...network.model import Network
-from ...network.settings import Sizing
-from ...pressure.friction import Friction, resistance
-from ...pressure.gas import Gas
-from ...study.region import Region
+from ..common.arrays import Array, BoolArray, FloatArray
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import count, listing
+from ..inputs.columns.cubic_metres import KELVIN, NORMAL
+from ..inputs.columns.units import MM_PER_INCH
+from ..inputs.layers.hardware import COMPRESSOR, SHORT_PIPE
+from ..network.model import Network
+from ..network.settings import Sizing
+from ..pressure.friction import Friction, resistance
+from ..pressure.gas import Gas
+from ..study.region import Region
 from .settings import Hydraulics
 
 MEANS_LITTLE = "This answer means little"  # opens the warning on open data, and the banner of its maps

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...common.wording import count
-from ...inputs.settings import Reading
-from ...pressure.gas import Gas
+from ..common.wording import count
+from ..inputs.settings import Reading
+from ..pressure.gas import Gas
 from .solution import PressureSolution
 
 _MAX_VELOCITY = 20.0  # m/s, which networks are designed to stay under

@@ -11,19 +11,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import BoolArray, FloatArray, IntArray
-from ...common.errors import InputError
-from ...inputs.columns.pressures import (
+from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.errors import InputError
+from ..inputs.columns.pressures import (
     ATMOSPHERE,
     MAX_PRESSURE_FIELD,
     MIN_PRESSURE_FIELD,
     SET_PRESSURE_FIELD,
     pressure_of,
 )
-from ...inputs.layers.hardware import COMPRESSOR, REGULATOR
-from ...network.junctions import components
-from ...pressure.pipework import HydraulicPipes
-from ...study.disruption import DisruptedNetwork
+from ..inputs.layers.hardware import COMPRESSOR, REGULATOR
+from ..network.junctions import components
+from ..pressure.pipework import HydraulicPipes
+from ..study.disruption import DisruptedNetwork
 from .arcs import Arcs
 from .pipes import Sizes
 from .settings import Hydraulics

@@ -14,22 +14,22 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...common import compat
-from ...common.arrays import BoolArray, FloatArray, ratio, sum_by
-from ...common.errors import ConvergenceError
-from ...common.feedback import Monitor
-from ...inputs.columns.pressures import MAX_PRESSURE_FIELD, MIN_PRESSURE_FIELD
-from ...inputs.columns.units import DAYS_A_YEAR
-from ...inputs.layers.hardware import COMPRESSOR, REGULATOR
-from ...inputs.scenarios.losses import PIPE, STATION
-from ...network.flows import Deliveries, Flows
-from ...pooled.model import PooledModel
-from ...pressure.friction import velocity
-from ...pressure.operating import find_bottlenecks
-from ...pressure.pipework import State
-from ...pressure.rationing import Rationed, as_run, ration
-from ...study.question import Question
-from ...study.solution import Solution
+from ..common import compat
+from ..common.arrays import BoolArray, FloatArray, ratio, sum_by
+from ..common.errors import ConvergenceError
+from ..common.feedback import Monitor
+from ..inputs.columns.pressures import MAX_PRESSURE_FIELD, MIN_PRESSURE_FIELD
+from ..inputs.columns.units import DAYS_A_YEAR
+from ..inputs.layers.hardware import COMPRESSOR, REGULATOR
+from ..inputs.scenarios.losses import PIPE, STATION
+from ..network.flows import Deliveries, Flows
+from ..pooled.model import PooledModel
+from ..pressure.friction import velocity
+from ..pressure.operating import find_bottlenecks
+from ..pressure.pipework import State
+from ..pressure.rationing import Rationed, as_run, ration
+from ..study.question import Question
+from ..study.solution import Solution
 from .assembly import Assembly, assemble
 from .pipes import Sizes
 from .pressurising import with_real_ratios

@@ -13,19 +13,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
-from ...common.feedback import Monitor
-from ...common.wording import count, listing
-from ...inputs.columns.pressures import ATMOSPHERE, MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD
-from ...inputs.columns.units import DAYS_A_YEAR
-from ...inputs.layers.hardware import COMPRESSOR, REGULATOR, SHORT_PIPE
-from ...network.junctions import components
-from ...network.model import Network
-from ...pooled.model import PooledModel
-from ...pressure.flow import pipe_flow
-from ...pressure.pipework import Devices, Feeds, HydraulicPipes, Pipework, State
-from ...pressure.squares import Squares
-from ...study.disruption import DisruptedNetwork
+from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
+from ..common.feedback import Monitor
+from ..common.wording import count, listing
+from ..inputs.columns.pressures import ATMOSPHERE, MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD
+from ..inputs.columns.units import DAYS_A_YEAR
+from ..inputs.layers.hardware import COMPRESSOR, REGULATOR, SHORT_PIPE
+from ..network.junctions import components
+from ..network.model import Network
+from ..pooled.model import PooledModel
+from ..pressure.flow import pipe_flow
+from ..pressure.pipework import Devices, Feeds, HydraulicPipes, Pipework, State
+from ..pressure.squares import Squares
+from ..study.disruption import DisruptedNetwork
 from .arcs import Arcs, build_arcs
 from .cautions import cautions, names_of
 from .limits import Limits, general_limits, node_limits, set_point_warnings, stated_limits, worst_contradiction

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import BoolArray, FloatArray
-from ...common.wording import listing
-from ...inputs.layers.hardware import COMPRESSOR
-from ...study.disruption import DisruptedNetwork
+from ..common.arrays import BoolArray, FloatArray
+from ..common.wording import listing
+from ..inputs.layers.hardware import COMPRESSOR
+from ..study.disruption import DisruptedNetwork
 from .arcs import Arcs
 from .pipes import Sizes
 

@@ -4,28 +4,48 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common import shapes
-from ...common.arrays import BoolArray, FloatArray, ratio
-from ...common.errors import InputError
-from ...common.feedback import Monitor
-from ...common.wording import count, listing
-from ...inputs.columns.heights import HEIGHT_FIELD, HIGHEST_M, LOWEST_M
-from ...inputs.formats.sheets import as_layer
-from ...inputs.settings import Reading
-from ...inputs.sources import Inputs, Raster, Table
-from ...network.lines import Lines
-from ...network.model import Network
-from ...pressure.flow import interpolated
+from ..common import shapes
+from ..common.arrays import BoolArray, FloatArray, ratio
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import count, listing
+from ..inputs.columns.heights import HEIGHT_FIELD, HIGHEST_M, LOWEST_M
+from ..inputs.formats.sheets import as_layer
+from ..inputs.settings import Reading
+from ..inputs.sources import Inputs, Raster, Source, Table
+from ..network.lines import Lines
+from ..network.model import Network
+from ..pressure.flow import interpolated
+from .settings import Hydraulics
 
 _ON_LINE_KM = 0.001  # a node that a closed gap has moved farther from its line gets the height of its neighbours
 _UNSURVEYED_M = 20.0  # where most lines are higher than this, a Z of 0 means that none was recorded
 _TILE = 1024  # the side of the windows in which a raster is read, in cells
 
 
-def node_heights(
+def heights_in_use(
+    network: Network,
+    inputs: Inputs,
+    raster: Raster | Source | None,
+    settings: Hydraulics,
+    reading: Reading,
+    monitor: Monitor,
+) -> FloatArray | None:
+    """Returns each node's height in metres, or None if there are none, or if the law that was asked for knows none."""
+    if raster is not None and not isinstance(raster, Raster):
+        raise InputError(f"{raster.name} is no raster. Give ELEVATION as a GeoTIFF of heights in metres.")
+    is_level_law = settings.friction == "rough" and settings.compressibility is not None and raster is None
+    heights = _node_heights(network, inputs, raster, reading, monitor.quiet() if is_level_law else monitor)
+    if heights is None or not is_level_law:
+        return heights
+    monitor.warn("The heights are not used: FRICTION rough with a stated COMPRESSIBILITY is the law of level pipes.")
+    return None
+
+
+def _node_heights(
     network: Network, inputs: Inputs, raster: Raster | None, reading: Reading, monitor: Monitor
 ) -> FloatArray | None:
-    """Returns each node's height in metres above sea level, or None if no input gives any."""
+    """Each node's height in metres above sea level, or None if no input gives any."""
     heights = network.nodes.reindex(columns=[HEIGHT_FIELD])[HEIGHT_FIELD].to_numpy(float, copy=True)
     counts = {"the junctions": int(np.isfinite(heights).sum())}
 

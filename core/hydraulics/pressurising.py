@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import FloatArray, IntArray
-from ...inputs.columns.pressures import ATMOSPHERE
-from ...pressure.gas import Gas
-from ...pressure.pipework import Devices, Pipework
-from ...pressure.squares import Squares
+from ..common.arrays import FloatArray, IntArray
+from ..inputs.columns.pressures import ATMOSPHERE
+from ..pressure.gas import Gas
+from ..pressure.pipework import Devices, Pipework
+from ..pressure.squares import Squares
 from .limits import Limits
 
 _SLACK_FIRMNESS = 1e-6  # of a device, beside 1 for a pipe

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import BoolArray, FloatArray, IntArray
-from ...inputs.columns.pressures import MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD
-from ...inputs.layers.hardware import COMPRESSOR, REGULATOR
-from ...network.capacity import STATED
-from ...network.regulators import regulator_outlets
-from ...study.disruption import DisruptedNetwork
+from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..inputs.columns.pressures import MAX_PRESSURE_FIELD, SET_PRESSURE_FIELD
+from ..inputs.layers.hardware import COMPRESSOR, REGULATOR
+from ..network.capacity import STATED
+from ..network.regulators import regulator_outlets
+from ..study.disruption import DisruptedNetwork
 from .pipes import Sizes
 from .settings import Hydraulics
 
