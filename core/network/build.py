@@ -154,9 +154,7 @@ def place_points(
 
     customers = None
     if points.customers is not None:
-        customers = place_customers(
-            points.customers, customer_node_ids, network, joining.facility_km, problems, monitor
-        )
+        customers = place_customers(points.customers, customer_node_ids, network, settings, problems, monitor)
         report_far(customers, network.node_lonlat, problems, monitor)
     if points.stations is not None:
         network = replace(network, stations=place_stations(points.stations, station_node_ids, network, station_km))
@@ -183,7 +181,9 @@ def _read_points(
 
     def customers_of(source: Source) -> pd.DataFrame | None:
         try:
-            return read_customers(located(source), reading, monitor, settings.year, settings.for_pressure)
+            return read_customers(
+                located(source), reading, monitor, settings.year, settings.for_pressure, settings.needs_sizes
+            )
         except InputError as error:
             if not settings.checks_customers:
                 raise

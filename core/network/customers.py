@@ -16,21 +16,27 @@ from .junctions import components
 from .ledger import CUSTOMERS
 from .model import Network
 from .problems import Problems
+from .settings import NetworkSettings
 
 _FIELDS = ["source_id", "name", "where", "node_id", "country", "status", "demand", "protected", "moved_km", "geometry"]
 
 
 def place_customers(
-    customers: pd.DataFrame, node_ids: IntArray, network: Network, reach_km: float, problems: Problems, monitor: Monitor
+    customers: pd.DataFrame,
+    node_ids: IntArray,
+    network: Network,
+    settings: NetworkSettings,
+    problems: Problems,
+    monitor: Monitor,
 ) -> pd.DataFrame:
     """Returns the customers that are on the network, each with its `node_id`, `country` and `moved_km`.
 
     `node_ids` has the id of each customer's tap, or -1 if it has none. Those left out are added to the problems.
     """
     places = customers[["lon", "lat"]].to_numpy(float)
-    node = _customer_nodes(customers, places, node_ids, network, reach_km)
+    node = _customer_nodes(customers, places, node_ids, network, settings.joining.facility_km)
     problems.ledger.came_in(CUSTOMERS, customers["demand"])
-    is_kept = _leave_out_unusable(customers, places, node, reach_km, problems, monitor)
+    is_kept = _leave_out_unusable(customers, places, node, settings, problems, monitor)
     if not is_kept.any():
         raise InputError(
             f"{customers['where'][0]} and all after it: no customer is on the network. Check the layer's CRS."
@@ -71,13 +77,20 @@ def _customer_nodes(
 
 
 def _leave_out_unusable(
-    customers: pd.DataFrame, places: FloatArray, node: IntArray, reach_km: float, problems: Problems, monitor: Monitor
+    customers: pd.DataFrame,
+    places: FloatArray,
+    node: IntArray,
+    settings: NetworkSettings,
+    problems: Problems,
+    monitor: Monitor,
 ) -> BoolArray:
     """Reports each unusable customer under the first reason that applies, and returns which customers are kept."""
+    reach_km = settings.joining.facility_km
+    lacks_volume = customers["demand"].isna() & settings.needs_sizes
     too_far = f"is over {reach_km:g} km from any pipe, and left out. Move it, or raise FACILITY_KM."
     reasons = (
         ("closed", customers["status"] == CLOSED, "closed", "is closed, and left out."),
-        ("bad_cell", customers["demand"].isna(), "with no volume", "has no volume, and is left out. Fill it in."),
+        ("bad_cell", lacks_volume, "with no volume", "has no volume, and is left out. Fill it in."),
         (
             "no_geometry",
             customers["lon"].isna(),

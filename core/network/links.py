@@ -30,7 +30,7 @@ from .model import FIT_RECORD, FITTED_FIELDS, PRESSURE_FIELDS, SOURCE_NAME, link
 from .numbering import link_ids, node_ids, stored_ids
 from .problems import Problems
 from .repeats import report_repeats, without_copies
-from .settings import Joining, NetworkSettings, Sizing
+from .settings import Joining, NetworkSettings
 from .stored import is_stored, is_unedited, read_links, stored_frame
 from .taps import Tapped
 from .zones import with_zones_of_parts
@@ -80,7 +80,7 @@ def build_links(
         pipes += plans
     monitor.step(0.3)
 
-    pieces, closed = _sized_pieces(pipes, settings.sizing, problems, monitor)
+    pieces, closed = _sized_pieces(pipes, settings, problems, monitor)
     _enter_lines(pieces, closed, pipes, problems.ledger)
     if not is_stored(source):  # the repeats of a links layer were dealt with when it was built
         pieces = without_copies(pieces, problems, monitor)
@@ -192,7 +192,9 @@ def _tie_km(joining: Joining, inputs: Inputs, network_km: float) -> float:
     return min(joining.tie_km, round(_TIE_OF_WIDTH * network_km, 3))
 
 
-def _sized_pieces(pipes: PipeLayer, sizing: Sizing, problems: Problems, monitor: Monitor) -> tuple[Pieces, Pieces]:
+def _sized_pieces(
+    pipes: PipeLayer, settings: NetworkSettings, problems: Problems, monitor: Monitor
+) -> tuple[Pieces, Pieces]:
     """One piece for each line of each usable pipe, with its capacity and length, and one for each line left out."""
     pipe_of_line = np.repeat(np.arange(len(pipes.frame)), [len(parts) for parts in pipes.lines])
     lines = Lines.of([line for parts in pipes.lines for line in parts])
@@ -203,10 +205,10 @@ def _sized_pieces(pipes: PipeLayer, sizing: Sizing, problems: Problems, monitor:
     rows = pipes.frame.assign(status=pipes.frame["status"].mask(is_shut, OPERATING))
     is_usable = _leave_out_unusable(rows, places, problems, monitor)
 
-    frame = with_capacity(rows[is_usable], sizing, monitor)
+    frame = with_capacity(rows[is_usable], settings.sizing, monitor if settings.needs_sizes else monitor.quiet())
     frame.loc[is_shut[is_usable], ["capacity", "pooled_capacity"]] = 0.0
     frame.loc[is_shut[is_usable], ["cap_source", "pooled_cap_source"]] = CLOSED
-    guessed = frame[frame["cap_source"].isin(GUESSED)]
+    guessed = frame[frame["cap_source"].isin(GUESSED) & settings.needs_sizes]
     text = "its size is assumed. Give it a diameter or a capacity."
     problems.add_rows("guessed_capacity", guessed, places[guessed.index], text)
     if "stored_source" in frame:

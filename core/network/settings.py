@@ -88,4 +88,5 @@ class NetworkSettings(NamedTuple):
     year: int = 0  # of the customers' volumes
     for_winter: bool = False  # whether what only a winter needs of the facilities is read
     for_pressure: bool = False  # whether pressure limits and hardware are read
+    needs_sizes: bool = True  # whether pipes are missed that have no size, and customers that have no volume
     checks_customers: bool = False  # whether they are read only to check them, so that no error in them stops the run

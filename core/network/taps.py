@@ -42,7 +42,7 @@ def tap(
     lines = Lines.of(links["geometry"].tolist())
     is_usable = (links["status"] == status).to_numpy(bool)
     node_ids = np.full(len(places), -1)
-    contacts = _nearest_contacts(lines, is_usable, places, reach_km)
+    contacts = nearest_contacts(lines, is_usable, places, reach_km)
     if not len(contacts.place):
         return Tapped(links, np.arange(len(links)), node_ids)
     end_ids = links[["from_node", "to_node"]].to_numpy(int)
@@ -99,8 +99,8 @@ def _lines_of_corridors(corridor_of_line: IntArray, corridor_of_tap: IntArray) -
     return tap_number, by_corridor[corridor_start + nth]
 
 
-def _nearest_contacts(lines: Lines, is_usable: BoolArray, places: FloatArray, reach_km: FloatArray) -> Contacts:
-    """The nearest usable line of each place that has one within its reach.
+def nearest_contacts(lines: Lines, is_usable: BoolArray, places: FloatArray, reach_km: FloatArray) -> Contacts:
+    """Returns the nearest usable line of each place that has one within its reach.
 
     The search widens only for places that it has not settled, which keeps it linear in a dense network.
     """

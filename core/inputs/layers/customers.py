@@ -31,24 +31,35 @@ _VOLUMES = ("demand", "consumption", "offtake", "volume", "load", "demand_mcm",
 
 
 def read_customers(
-    source: Source, reading: Reading, monitor: Monitor, year: int = 0, for_pressure: bool = False
+    source: Source,
+    reading: Reading,
+    monitor: Monitor,
+    year: int = 0,
+    for_pressure: bool = False,
+    needs_volumes: bool = True,
 ) -> pd.DataFrame:
     """Returns a row for each customer, with its place, status and figures.
 
     `demand` is in mcm/y and `protected` is a share from 0 to 1. Both are NaN where they are missing. The limits of
-    pressure are read only `for_pressure`.
+    pressure are read only `for_pressure`. Unless it `needs_volumes`, the layer may have none at all.
     """
     table = as_layer(source, reading)
     log_notes(table, monitor)
     places = lonlat_of(table, "customers")
     demand_column = table.note(find_column(table.frame, _VOLUMES), "the demand")
-    if demand_column is None:
+    if demand_column is None and needs_volumes:
         raise InputError(f'{table.name} has no field "demand". Add it, or choose it in FIELDS as demand.demand=NAME.')
-    if _has_row_for_each_year(table, places):
+    if demand_column and _has_row_for_each_year(table, places):
         table = one_year(table, [demand_column], year, monitor)
         places = lonlat_of(table, "customers")
 
-    demand = _read_demand(table, demand_column, reading, monitor)
+    demand = np.full(len(table), np.nan)
+    if demand_column:
+        demand = read_gas(table, demand_column, reading, monitor, full_names=_VOLUMES)
+    is_missing = np.isnan(demand)
+    if needs_volumes and not are_few(is_missing.sum(), len(table)):
+        remedy = f'"{demand_column}" is empty, as for most customers. Fill in their volumes.'
+        raise table.error(np.argmax(is_missing), remedy)
     ids = _read_ids(table, monitor)
     names = table.texts(table.note(find_column(table.frame, _NAMES), "the name"))
     columns = {
@@ -76,15 +87,6 @@ def _has_row_for_each_year(table: Table, places: FloatArray) -> bool:
     if not find_column(table.frame, YEAR_NAMES):
         return False
     return len(np.unique(places, axis=0)) < len(places)
-
-
-def _read_demand(table: Table, column: str, reading: Reading, monitor: Monitor) -> FloatArray:
-    """Each customer's demand in mcm/y. Some may be missing, but not most."""
-    demand = read_gas(table, column, reading, monitor, full_names=_VOLUMES)
-    is_missing = np.isnan(demand)
-    if not are_few(is_missing.sum(), len(table)):
-        raise table.error(np.argmax(is_missing), f'"{column}" is empty, as for most customers. Fill in their volumes.')
-    return demand
 
 
 def _read_ids(table: Table, monitor: Monitor) -> list[str]:

@@ -185,7 +185,7 @@ def _read_places_and_statuses(table: Table, reading: Reading) -> pd.DataFrame:
             "source_id": source_ids(table, find_column(table.frame, ID_NAMES)),
             "name": table.texts(find_column(table.frame, NAME_NAMES)),
             "where": [table.where(position) for position in range(len(table))],
-            "status": _read_station_statuses(table, devices != COMPRESSOR, reading),
+            "status": read_station_statuses(table, devices != COMPRESSOR, reading),
             "junction": junction_ids(table, AT),
             "lon": places[:, 0],
             "lat": places[:, 1],
@@ -193,8 +193,8 @@ def _read_places_and_statuses(table: Table, reading: Reading) -> pd.DataFrame:
     )
 
 
-def _read_station_statuses(table: Table, may_be_valve: BoolArray, reading: Reading) -> Array:
-    """Each row's status. A valve in service is closed if its position says so, and one that was removed is not."""
+def read_station_statuses(table: Table, may_be_valve: BoolArray, reading: Reading) -> Array:
+    """Returns each row's status. A valve in service is closed if its position says so. A removed one is not."""
     status_column = find_column(table.frame, STATUS_NAMES)
     statuses = np.array(read_statuses(table, status_column, OPERATING, reading.status_words), dtype=object)
     is_shut = np.zeros(len(table), dtype=bool)
@@ -204,9 +204,14 @@ def _read_station_statuses(table: Table, may_be_valve: BoolArray, reading: Readi
         is_shut |= np.isin(words, list(_FLAG_NAMES.get(name, _SHUT_WORDS))) & ~is_known
         is_known |= np.isin(words, list(_SHUT_WORDS | _OPEN_WORDS))
     statuses[may_be_valve & is_shut & (statuses == OPERATING)] = CLOSED
-    is_gone = np.isin([squash(text) for text in table.texts(status_column)], list(_GONE_WORDS))
-    statuses[may_be_valve & is_gone] = OPERATING
+    statuses[may_be_valve & is_removed(table)] = OPERATING
     return statuses
+
+
+def is_removed(table: Table) -> BoolArray:
+    """Returns for each row whether its status says that the device is no longer there."""
+    words = table.texts(find_column(table.frame, STATUS_NAMES))
+    return np.isin([squash(text) for text in words], list(_GONE_WORDS))
 
 
 def _read_compression_ratios(table: Table, reading: Reading) -> FloatArray:
