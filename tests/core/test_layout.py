@@ -57,6 +57,7 @@ def test_each_package_imports_only_those_before_it():
         "common",
         "inputs",
         "network",
+        "isolation",
         "demand",
         "balance",
         "fairness",

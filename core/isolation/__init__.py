@@ -1,0 +1,1 @@
+"""Which valves isolate a pipe, and who is then cut off. It needs no sizes."""

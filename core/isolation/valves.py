@@ -1,0 +1,162 @@
+"""Putting valves on the ends of links. A valve in mid-pipe splits its link.
+
+An "end" is the end of a link: the link's row if it is the start, and else that plus the number of links.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..common import compat, geodesy
+from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.errors import InputError
+from ..common.feedback import Monitor
+from ..common.wording import count, distance
+from ..inputs.columns.statuses import OPERATING
+from ..inputs.layers.hardware import VALVE
+from ..network.junctions import Pieces, cut_at
+from ..network.lines import Contacts
+from ..network.model import Network
+from ..network.shut_valves import VALVE_STEP_KM
+
+VALVE_FIELDS = ["source_id", "name", "where", "status", "stuck", "pipe", "junction", "lon", "lat"]
+
+
+class Valved(NamedTuple):
+    """A network in which every valve lies at the end of a link. The parts of a link keep its `link_id`."""
+
+    network: Network
+    valves: pd.DataFrame  # with VALVE_FIELDS, and each one's `end`, which is -1 if its pipe cannot be told
+
+
+def valves_of_network(network: Network, future: bool) -> pd.DataFrame:
+    """Returns the valves that are points among the stations, or rows of the pipelines, with VALVE_FIELDS."""
+    is_row = (network.links["device"] == VALVE).to_numpy(bool) & network.links_in(future)
+    rows = network.links[is_row].assign(pipe=network.links["source_id"][is_row])
+    rows = rows.assign(**dict(zip(("lon", "lat"), network.lines.halfway()[is_row].T)))
+    parts = [rows[~rows["where"].duplicated()]]
+    if network.stations is not None:
+        # A closed valve has parted the network already, and so lies at a dead end where nothing is drawn.
+        link_counts = np.bincount(np.r_[network.tail, network.head, network.customer_nodes, network.facility_nodes])
+        is_open = link_counts[network.node_index(network.stations["node_id"])] > 1
+        points = network.stations[(network.stations["kind"] == VALVE) & network.stations_in(future) & is_open]
+        places = compat.coordinates(points["geometry"].tolist())[0]
+        parts.append(points.assign(pipe="", lon=places[:, 0], lat=places[:, 1]))
+    valves = pd.concat([part.reindex(columns=VALVE_FIELDS) for part in parts if len(part)] or [rows])
+    valves = valves.reindex(columns=VALVE_FIELDS).reset_index(drop=True)
+    names = valves["name"].mask(valves["name"] == "", "Valve " + valves["source_id"].astype(str))
+    return valves.assign(name=names, status=OPERATING, stuck=False, junction="")
+
+
+def with_valves(network: Network, valves: pd.DataFrame, future: bool, reach_km: float, monitor: Monitor) -> Valved:
+    """Returns the network with each valve on the pipe that it names, or else on the nearest that is built.
+
+    Raises InputError if there is none within reach.
+    """
+    is_built = network.links_in(future)
+    contacts = _contacts(network, valves, is_built, reach_km)
+    lines = network.lines
+    from_start_km = lines.km_from_start(contacts)
+    line_km = lines.km[contacts.line]
+    is_at_end = np.minimum(from_start_km, line_km - from_start_km) <= 2 * VALVE_STEP_KM
+    is_at_head = 2 * from_start_km > line_km
+
+    # A junction that is named wins over the place.
+    named_node = _named_nodes(network, valves)
+    is_named = named_node >= 0
+    is_at_end |= is_named
+    is_at_head = np.where(is_named, network.head[contacts.line] == named_node, is_at_head)
+    node = np.where(is_at_head, network.head[contacts.line], network.tail[contacts.line])
+    link_counts = np.bincount(np.r_[network.tail[is_built], network.head[is_built]], minlength=len(network.nodes))
+    is_on_tee = is_at_end & (link_counts[node] > 2) & (valves["pipe"] == "").to_numpy(bool)
+    _warn_of_tees(valves[is_on_tee], monitor)
+
+    spots = np.column_stack([contacts.line, np.round(from_start_km / VALVE_STEP_KM)])[~is_at_end]
+    _, first_at_spot, spot = np.unique(spots, axis=0, return_index=True, return_inverse=True)
+    split, parent = _split(network, contacts.only(np.flatnonzero(~is_at_end)[first_at_spot]))
+
+    link_count = len(parent)
+    first_part = np.searchsorted(parent, contacts.line)
+    last_part = np.searchsorted(parent, contacts.line, side="right") - 1
+    end = np.where(is_at_head, link_count + last_part, first_part)
+    end_at_node = np.zeros(len(split.nodes), dtype=int)
+    end_at_node[split.tail] = np.arange(link_count)  # one link starts at each new node
+    end[~is_at_end] = end_at_node[len(network.nodes) + spot.ravel()]
+    places = valves[["lon", "lat"]].to_numpy(float)
+    lon, lat = np.where(np.isnan(places), geodesy.wrapped(lines.at(contacts.position)), places).T
+    return Valved(split, valves.assign(end=np.where(is_on_tee, -1, end), lon=lon, lat=lat))
+
+
+def _named_nodes(network: Network, valves: pd.DataFrame) -> IntArray:
+    """The row of the node of each valve's junction, or -1."""
+    if "junction" not in network.nodes:
+        return np.full(len(valves), -1)
+    node_of_junction = {name: row for row, name in enumerate(network.nodes["junction"]) if name}
+    return np.array([node_of_junction.get(name, -1) for name in valves["junction"]], dtype=int)
+
+
+def _contacts(network: Network, valves: pd.DataFrame, is_built: BoolArray, reach_km: float) -> Contacts:
+    """Where each valve lies on its link, in the order of the valves."""
+    places = valves[["lon", "lat"]].to_numpy(float)
+    named_node = _named_nodes(network, valves)
+    places = np.where(named_node[:, None] >= 0, network.node_lonlat[named_node], places)
+    if np.isnan(places).any():
+        where = valves["where"][np.isnan(places[:, 0])].iloc[0]
+        raise InputError(f'{where}: this valve has no place. Give it coordinates, or a "pipe" and a "junction".')
+
+    contacts = network.lines.contacts(places, reach_km)
+    pipe = valves["pipe"].to_numpy(object)[contacts.place]
+    links = network.links
+    is_named = (links["source_id"].to_numpy()[contacts.line] == pipe) | (
+        links["name"].to_numpy()[contacts.line] == pipe
+    )
+    node = named_node[contacts.place]
+    meets_junction = (node < 0) | (network.tail[contacts.line] == node) | (network.head[contacts.line] == node)
+    contacts = contacts.only(is_built[contacts.line] & ((pipe == "") | is_named) & meets_junction).nearest()
+    if len(contacts.place) < len(valves):
+        raise _on_no_pipe_error(valves.drop(index=contacts.place), reach_km)
+    return contacts
+
+
+def _on_no_pipe_error(astray: pd.DataFrame, reach_km: float) -> InputError:
+    valve = astray.iloc[0]
+    others = f" The same goes for {count(len(astray) - 1, 'other valve')}." if len(astray) > 1 else ""
+    if valve["pipe"]:
+        return InputError(
+            f"{valve['where']}: {valve['name']} is not on a pipe in service with the id or name {valve['pipe']}. "
+            f"Correct its pipe, its junction or its place.{others}"
+        )
+    return InputError(
+        f"{valve['where']}: {valve['name']} lies on no pipe in service, for none is within {distance(reach_km)}. Move "
+        f"it onto its pipe, filter it out, or raise TOLERANCE.{others}"
+    )
+
+
+def _warn_of_tees(valves: pd.DataFrame, monitor: Monitor) -> None:
+    if len(valves):
+        monitor.warn(
+            f"{valves['where'].iloc[0]}: {valves['name'].iloc[0]} lies where three or more pipes meet, so its pipe "
+            f'cannot be told. Move it onto that pipe, or name that in a field "pipe". Not used for this reason: '
+            f"{count(len(valves), 'valve')}."
+        )
+
+
+def _split(network: Network, cuts: Contacts) -> tuple[Network, IntArray]:
+    """The network with a new last node for each cut, and the row from which each of its links was cut."""
+    links = network.links
+    if not len(cuts.line):
+        return network, np.arange(len(links))
+    new_ids = network.nodes["node_id"].max() + 1 + np.arange(len(cuts.line))
+    frame = links.assign(tail=links["from_node"], head=links["to_node"], parent=np.arange(len(links)))
+    parts = cut_at(Pieces(frame, network.lines), cuts.line, cuts.position, new_ids)
+    geometry = compat.lines(parts.lines.xy, parts.lines.owner)
+    split_links = parts.frame[list(links)].assign(from_node=parts.tail, to_node=parts.head, geometry=geometry)
+
+    places: FloatArray = geodesy.wrapped(network.lines.at(cuts.position))
+    new_nodes = network.nodes.iloc[network.tail[cuts.line]].assign(node_id=new_ids, geometry=compat.points(places))
+    nodes = pd.concat([network.nodes, new_nodes], ignore_index=True)
+    return replace(network, nodes=nodes, links=split_links, pooled_sizes=None), parts.frame["parent"].to_numpy(int)
