@@ -75,7 +75,7 @@ $(PYPI)/ready: pyproject.toml | system
 # pandapipes would hold back pandas and scipy for all the other tests.
 $(HYDRAULICS)/ready: | system
 	$(SYSTEM_PYTHON) -m venv --clear .venv-hydraulics
-	$(HYDRAULICS)/pip install --quiet pandapipes pyproj shapely pytest hypothesis
+	$(HYDRAULICS)/pip install --quiet pandapipes wntr pyproj shapely pytest hypothesis
 	touch $@
 
 # pytest-qgis 2.1.0 is the last that supports QGIS 3.22.

@@ -84,7 +84,7 @@ def test_a_dead_end_brings_nothing_and_a_tiny_pipe_next_to_nothing(name, seed, c
     options = {"failure_rate": 0} if name == "hazardrisk" else {}
     before = figures(name, world, tmp_path / "before", scenario, **options)
     after = figures(name, world, tmp_path / "after", Scenario(build="New").added_to(scenario), **options)
-    keys = {"delivered", "unserved", "shortfall", "lost", "most_lost"} & set(before)
+    keys = {"delivered", "unserved", "shortfall", "lost", "most_lost", "cut_off"} & set(before)
     if name == "reinforce" and capacity:
         assert after["delivered"] >= before["delivered"] - 1e-3
         return

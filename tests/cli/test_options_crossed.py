@@ -27,6 +27,7 @@ TEXTS = {
     "cold_start": ["2"],
     "max_pressure": ["50"],
     "min_pressure": ["60"],
+    "stuck_valves": ["V1"],
     "substitutes": ["RU"],
     "dependents": ["1-12"],
     "betas": ["0.5"],

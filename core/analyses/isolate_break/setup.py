@@ -1,0 +1,183 @@
+"""From a request to its segments, and to the place of the break among them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...analysis import Request
+from ...common import geodesy
+from ...common.arrays import BoolArray, FloatArray, IntArray
+from ...common.errors import InputError
+from ...inputs.layers.countries import Countries
+from ...inputs.layers.junctions import read_junctions
+from ...inputs.layers.valves import read_valves
+from ...inputs.scenarios.scenario import Scenario
+from ...inputs.settings import Reading
+from ...isolation.graph import ends_of, vertices_of
+from ...isolation.segments import Segments
+from ...isolation.valves import valves_of_network, with_valves
+from ...network.build import build_network
+from ...network.model import Network
+from ...network.settings import Joining
+from ...network.shut_valves import VALVE_STEP_KM
+from ...network.stations import REACH_IN_TOLERANCES
+from ...presenting.input_check import check_sentences
+from ...study.disruption import apply_scenario, projects_named, touched
+from ...study.needs import check_inputs
+from ...study.stored import countries_if_any
+from ...study.study import Study, build_study, network_settings
+from .settings import Isolating
+
+_MIN_TOLERANCE_KM = 0.001
+
+
+@dataclass(frozen=True, repr=False)
+class Setup:
+    """A network in segments. For vertices and ends, see `isolation/segments.py`."""
+
+    scenario: Scenario
+    countries: Countries
+    network: Network  # with its links split at the valves
+    valves: pd.DataFrame  # each with its `end`
+    segments: Segments
+    customers: pd.DataFrame  # those of the scenario's network, each with its `vertex`
+    sources: pd.DataFrame  # the same for the facilities
+    broken: IntArray  # the vertices that the scenario breaks
+    problems: pd.DataFrame
+    study: Study | None  # of the network before its valves split it, if BEYOND needs one
+
+    @property
+    def link_vertices(self) -> IntArray:
+        """The vertex of each link."""
+        return len(self.network.nodes) + np.arange(len(self.network.links))
+
+    @property
+    def is_built(self) -> BoolArray:
+        """For each link, whether the scenario's network has it."""
+        return self.network.links_in(self.scenario.future)
+
+
+def set_up(request: Request) -> Setup:
+    """Reads the inputs, and puts valves, sources, customers and the break on the network."""
+    monitor = request.monitor
+    options = request.options
+    check_inputs(request.inputs, needs_demand=False)
+    asked = request.scenario()
+    future = asked.future
+    study = None
+    if options[Isolating].beyond == "none" or asked.is_baseline:
+        countries = countries_if_any(request.inputs, options, monitor)
+        settings = network_settings(options)._replace(for_pressure=True, needs_sizes=False)
+        network, problems = build_network(request.inputs, countries, settings, monitor.part(0, 0.5))
+    else:
+        if request.inputs.demand is None or request.inputs.supply is None:
+            raise InputError(
+                f"BEYOND {options[Isolating].beyond} needs DEMAND and SUPPLY. Give both, or set it to none."
+            )
+        study = build_study(request.inputs, options, monitor.part(0, 0.5), for_pressure=True)
+        countries = study.region.countries
+        network = study.region.network
+        problems = study.problems
+    scenario = asked.resolved(countries.codes)
+    for sentence in check_sentences(network):
+        monitor.info(sentence)
+    if scenario.build:
+        network = network.with_built(projects_named(network, scenario.build, monitor))
+
+    reach_km = REACH_IN_TOLERANCES * max(options[Joining].tolerance_km(network.width_km), _MIN_TOLERANCE_KM)
+    valved = with_valves(network, _valves(request, network, future), future, reach_km, monitor)
+    network = valved.network
+    customers = _sites(network.customers, network.customers_in(future), network, future)
+    is_source = network.facilities_in(future) & (network.facilities["capacity"] != 0).to_numpy(bool)
+    sources = _sites(network.facilities, is_source, network, future)
+    if sources.empty:
+        monitor.warn("No supply point is given, so only the pipes between the valves count as losing gas.")
+    vertex_count = len(network.nodes) + len(network.links)
+    # With no source, gas is taken to come from everywhere.
+    source_vertices = sources["vertex"].to_numpy(int) if len(sources) else np.arange(vertex_count)
+    segments = Segments(ends_of(valved, future), vertex_count, source_vertices)
+    broken = _broken_vertices(request, network, countries, scenario, sources)
+    customers = customers.assign(demand=customers["demand"] * scenario.demand_factor)
+    return Setup(scenario, countries, network, valved.valves, segments, customers, sources, broken, problems, study)
+
+
+def _valves(request: Request, network: Network, future: bool) -> pd.DataFrame:
+    """Those of the valve layer and those that the network holds itself, with STUCK_VALVES marked."""
+    reading = request.options[Reading]
+    valves = valves_of_network(network, future)
+    source = request.layers.get("valves")
+    if source is not None:
+        junctions = {} if request.inputs.junctions is None else read_junctions(request.inputs.junctions, reading)
+        given = read_valves(source, junctions, reading, request.monitor)
+        valves = pd.concat([given, valves], ignore_index=True) if len(valves) else given
+    if valves.empty:
+        request.monitor.warn("No valve is given, so each connected part of the network is one segment. Give VALVES.")
+
+    is_stuck = valves["stuck"].to_numpy(bool).copy()
+    for text in filter(None, map(str.strip, request.options[Isolating].stuck_valves.split(";"))):
+        is_meant = np.array([text.casefold() in (name.casefold(), own.casefold()) for name, own in _labels(valves)])
+        if not is_meant.any():
+            raise InputError(f'STUCK_VALVES names "{text}", which is no valve. Give its whole name, or its id.')
+        is_stuck |= is_meant
+    return valves.assign(stuck=is_stuck)
+
+
+def _labels(valves: pd.DataFrame) -> list[tuple[str, str]]:
+    return list(zip(valves["name"], valves["source_id"]))
+
+
+def _sites(sites: pd.DataFrame | None, is_there: BoolArray, network: Network, future: bool) -> pd.DataFrame:
+    """The customers or facilities that are there, each with its `vertex`."""
+    if sites is None or not is_there.any():
+        columns = {
+            "source_id": str,
+            "name": str,
+            "demand": float,
+            "protected": float,
+            "geometry": object,
+            "vertex": int,
+        }
+        return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in columns.items()})
+    return sites[is_there].assign(vertex=vertices_of(sites[is_there], network, future))
+
+
+def _broken_vertices(
+    request: Request, network: Network, countries: Countries, scenario: Scenario, sources: pd.DataFrame
+) -> IntArray:
+    """The vertices of whatever the scenario loses, even in part. A station takes the pipes on all its sides."""
+    joining = request.options[Joining]
+    is_built = network.links_in(scenario.future)
+    is_broken = np.zeros(len(is_built), dtype=bool)
+    others = []
+    for outage in scenario.outages:
+        links, facilities = touched(network, outage.geometry, joining)
+        links = links[is_built[links]]
+        centre = np.array(outage.geometry.centroid.coords[0])
+        if not len(links) and not len(facilities):
+            raise InputError(f"The break at {geodesy.describe(centre)} lies on no pipe in service. Move it onto one.")
+        if outage.geometry.geom_type == "Point" and len(links):
+            is_broken[_nearest_links(network, links, centre)] = True
+        else:
+            others.append(outage)
+    for option, is_set in (("EMBARGO", scenario.embargo), ("LNG_FACTOR", scenario.lng_factor != 1)):
+        if is_set:
+            request.monitor.warn(f"{option} has no effect: it breaks no pipe.")
+
+    losing = replace(scenario, embargo=(), outages=others)
+    disrupted = apply_scenario(network, countries, losing, 0.0, joining, request.monitor)
+    is_broken |= disrupted.built & (np.minimum(disrupted.link_share, disrupted.device_share) < 1)
+    if network.stations is not None:
+        station_nodes = network.node_index(network.stations["node_id"])[np.asarray(disrupted.station_share) < 1]
+        is_broken |= disrupted.built & (np.isin(network.tail, station_nodes) | np.isin(network.head, station_nodes))
+    lost_sources = sources["vertex"][disrupted.facility_share[sources.index] < 1]
+    return np.r_[len(network.nodes) + np.flatnonzero(is_broken), lost_sources].astype(int)
+
+
+def _nearest_links(network: Network, links: IntArray, place: FloatArray) -> IntArray:
+    """Those of these links that are nearest to the place. A break a metre from a valve is on one side of it."""
+    lines = network.lines.only(np.isin(np.arange(len(network.links)), links))
+    contacts = lines.contacts(place[None], float(geodesy.nearest(place[None], lines.xy)[1][0]) + _MIN_TOLERANCE_KM)
+    return links[contacts.line[contacts.km <= contacts.km.min() + VALVE_STEP_KM]]

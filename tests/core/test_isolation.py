@@ -1,0 +1,165 @@
+"""Which valves isolate a break, and who is cut off."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from shapely.geometry import Point
+from valved import random_graph
+from worlds import Log, by, job, pipe, site
+
+from gas_resilience_plugin.core import InputError, Scenario
+from gas_resilience_plugin.core.common.feedback import Monitor
+
+METRE = 1 / 111_320  # in degrees, at the equator
+
+
+def street():
+    """A gate, a main with a valve every kilometre or so, and a branch. Nothing has a size."""
+    return {
+        "pipelines": [pipe((0, 0), (0.04, 0), name="Main"), pipe((0.025, 0), (0.025, 0.01), name="Branch")],
+        "supply": [site(0, 0, name="Gate")],
+        "demand": [
+            site(0.015, 0.0001, name="Bakery"),
+            site(0.04, 0, name="Mill"),
+            site(0.025, 0.01, name="Clinic", protected="yes"),
+        ],
+    }
+
+
+def valves(**fields):
+    return [site(at / 100, 0, name=f"V{at}", **fields.get(f"V{at}", {})) for at in (1, 2, 3)]
+
+
+def isolate(world, valve_rows, *place, log=None, scenario=None, **options):
+    scenario = scenario or Scenario(outages=[Point(place)] if place else [])
+    return job("isolatebreak", world, scenario, {"valves": valve_rows}, log, **options)
+
+
+def actions(found):
+    return [(valve.name, valve.action) for valve in found["valves"].itertuples() if valve.action]
+
+
+def states(found):
+    return by(found["customers"], "name", "state")
+
+
+def test_a_break_on_bare_lines():
+    log = Log()
+    found = isolate(street(), valves(), 0.018, 0, log=log, report=True)
+    assert actions(found) == [("V1", "close first"), ("V2", "close")]
+    assert states(found) == {"Clinic": "cut off", "Bakery": "isolated", "Mill": "cut off"}
+    assert found["customers"]["name"][0] == "Clinic"
+    assert found["summary"]["empty_km"] == pytest.approx(3 * 1.1132 + 1.1057, abs=1e-3)
+    assert "0.000000, 0.010000" in found["report"] and log.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("fields", "options"), [({"stuck": "yes"}, {}), ({"operable": "no"}, {}), ({}, {"stuck_valves": "v2"})]
+)
+def test_the_answer_moves_out_past_a_stuck_valve(fields, options):
+    found = isolate(street(), valves(V2=fields), 0.025, 0.005, **options)
+    assert actions(found) == [("V1", "close first"), ("V3", "close"), ("V2", "stuck")]
+    assert states(found)["Bakery"] == "isolated"
+
+
+def test_a_source_inside_must_be_shut():
+    found = isolate(street(), valves(), 0.005, 0)
+    assert "No valve lies between the break and Gate, which must be shut." in found["findings"]
+    assert found["segments"]["isolable"].tolist() == [False, True, True, True]
+
+
+def test_the_ranking():
+    segments = isolate(street(), valves())["segments"]
+    assert segments["cut_off"].tolist() == [3, 3, 2, 1]
+    assert segments["prot_cut"].tolist() == [1, 1, 1, 0]
+    assert segments["valves"].tolist() == [1, 2, 2, 1]
+    assert segments["lost"].isna().all()
+
+
+def test_a_valve_beside_a_tee_shuts_its_own_pipe_and_one_on_it_is_named():
+    beside = [*valves(), site(0.025, 0.3 * METRE, name="Branch valve")]
+    assert states(isolate(street(), beside, 0.025, 0.005))["Mill"] == "supplied"
+    named = [*valves(), site(0.025, 0, name="Branch valve", pipe="Branch")]
+    assert actions(isolate(street(), named, 0.025, 0.005)) == [("Branch valve", "close first")]
+    log = Log()
+    found = isolate(street(), [*valves(), site(0.025, 0, name="Branch valve")], 0.025, 0.005, log=log)
+    assert states(found)["Mill"] == "cut off" and "its pipe cannot be told" in log.warnings[0]
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_customer_or_a_break_beside_a_valve_stays_on_its_own_side(side):
+    place = (0.03 + side * 0.3 * METRE, 0)
+    world = street() | {"demand": [site(place[0], 5 * METRE, name="Kiosk")]}
+    assert states(isolate(world, valves(), 0.035, 0))["Kiosk"] == ("supplied" if side < 0 else "isolated")
+    assert isolate(world, valves(), *place)["summary"]["to_close"] == (2 if side < 0 else 1)
+
+
+def ring(**sizes):
+    """The street with a thin second way to its far end."""
+    world = street()
+    world["pipelines"] = [
+        pipe((0, 0), (0.04, 0), name="Main", diameter_mm=200, capacity=100),
+        pipe((0, 0), (0.02, -0.01), (0.04, 0), name="Loop", **{"diameter_mm": 50, "capacity": 4} | sizes),
+    ]
+    world["supply"] = [site(0, 0, name="Gate", capacity=100, pressure_barg=4)]
+    world["demand"] = [site(0.015, 0, name="Bakery", demand=1), site(0.04, 0, name="Mill", demand=10)]
+    return world
+
+
+def test_a_ring_feeds_from_both_sides_unless_it_is_shut_or_one_way():
+    assert actions(isolate(ring(), valves(), 0.018, 0)) == [("V2", "close first"), ("V1", "close first")]
+    assert states(isolate(ring(direction="backward"), valves(), 0.018, 0))["Mill"] == "cut off"
+    shut = [*valves(), site(0.02, -0.01, name="Tie", status="closed")]
+    assert states(isolate(ring(), shut, 0.018, 0))["Mill"] == "cut off"
+
+
+def test_no_gas_goes_back_through_a_regulator():
+    regulators = [site(*at, device="regulator", outlet_barg=0.05) for at in ((0.035, 0), (0.02, -0.01))]
+    assert states(isolate(ring(), valves(), 0.025, 0))["Mill"] == "supplied"
+    world = ring() | {"compressors": regulators, "demand": [site(0.032, 0, name="Works")]}
+    assert states(isolate(world, valves(), 0.025, 0)) == {"Works": "cut off"}
+
+
+def test_who_goes_short_beyond_by_pooled_supply():
+    found = isolate(ring(), valves(), 0.018, 0, beyond="pooled")
+    assert states(found) == {"Bakery": "isolated", "Mill": "short"}
+    assert found["customers"]["lost"].tolist() == pytest.approx([1, 10 - 4])
+
+
+def test_who_goes_short_beyond_by_pressure_is_what_pressure_says_without_that_pipe():
+    found = isolate(ring(), valves(), 0.018, 0, beyond="pressure", min_pressure="1 barg")
+    without = job("pressure", ring(), Scenario(lost_facilities="Main"), min_pressure="1 barg")["customers"]
+    assert 0 < by(found["customers"], "name", "lost")["Mill"] < 10
+    assert found["customers"]["lost"].sum() == pytest.approx(11 - without["delivered"].sum(), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("rows", "place", "options", "message"),
+    [
+        ([site(0.01, 0.005, name="Astray")], (), {}, "Astray lies on no pipe in service"),
+        ([site(0.01, 0, name="V", pipe="Branch")], (), {}, "V is not on a pipe in service with the id or name Branch"),
+        ([site(0.01, 0, stuck="perhaps")], (), {}, "Write yes or no"),
+        (valves(), (0.01, 0.005), {}, "The break at .* lies on no pipe"),
+        (valves(), (), {"stuck_valves": "V9"}, '"V9", which is no valve'),
+    ],
+)
+def test_bad_input_is_named(rows, place, options, message):
+    with pytest.raises(InputError, match=message):
+        isolate(street(), rows, *place, **options)
+
+
+@pytest.mark.parametrize("one_way", [0, 0.2])
+@pytest.mark.parametrize("seed", range(15))
+def test_losses_equal_a_search_by_networkx(seed, one_way):
+    segments = random_graph(seed, one_way)
+    ends = segments.ends
+    graph = nx.DiGraph([("gas", source) for source in segments.sources.tolist()])
+    graph.add_edges_from(zip(ends.node[ends.lets_in].tolist(), ends.link[ends.lets_in].tolist()))
+    graph.add_edges_from(zip(ends.link[ends.lets_out].tolist(), ends.node[ends.lets_out].tolist()))
+    weights = np.random.default_rng(seed).random((segments.vertex_count, 2))
+    losses = segments.losses(weights, Monitor())
+    for segment in range(segments.count):
+        inside = np.flatnonzero(segments.of_vertex == segment)
+        left = nx.descendants(nx.restricted_view(graph, inside.tolist(), []), "gas")
+        assert losses[segment] == pytest.approx(weights[list(nx.descendants(graph, "gas") - left)].sum(axis=0))
+        assert set(np.flatnonzero(segments.isolate(inside[:1]).has_gas)) == left
