@@ -127,7 +127,7 @@ def joined_line(points: list[QgsPointXY], run: Run, canvas: QgsMapCanvas) -> Qgs
     reach = _REACH_PIXELS * canvas.mapUnitsPerPixel()
     line = [settings.mapToLayerCoordinates(layer, point) for point in points]
     for end in (0, -1):
-        pipes = _pipes_near(points[end], reach, layer, settings)
+        pipes = [pipe.geometry() for pipe in _pipes_near(points[end], reach, layer, settings)]
         if not pipes:
             raise InputError(tr("Start and end the new pipe on pipes of these results."))
         nodes = [node for pipe in pipes for node in line_ends(pipe)]
@@ -142,14 +142,27 @@ def joined_line(points: list[QgsPointXY], run: Run, canvas: QgsMapCanvas) -> Qgs
     return QgsGeometry.fromPolylineXY(line)
 
 
-def _pipes_near(point: QgsPointXY, reach: float, layer: Any, settings: Any) -> list[QgsGeometry]:
-    """Returns the layer's shapes that cross a square around the point. The point and the reach are in map units."""
+def pipe_under(point: QgsPointXY, layer: Any, canvas: QgsMapCanvas) -> tuple[QgsFeature, QgsPointXY] | None:
+    """Returns the pipe that a click on this point of the map means, and its nearest place in degrees, or None."""
+    settings = canvas.mapSettings()
+    candidates = []
+    for pipe in _pipes_near(point, _REACH_PIXELS * canvas.mapUnitsPerPixel(), layer, settings):
+        clicked = QgsGeometry.fromPointXY(settings.mapToLayerCoordinates(layer, point))
+        place = pipe.geometry().nearestPoint(clicked).asPoint()
+        candidates.append((pipe, place))
+    return min(
+        candidates, key=lambda each: settings.layerToMapCoordinates(layer, each[1]).distance(point), default=None
+    )
+
+
+def _pipes_near(point: QgsPointXY, reach: float, layer: Any, settings: Any) -> list[QgsFeature]:
+    """Returns the features that cross a square around the point. The point and the reach are in map units."""
     if layer is None:
         return []
     square = QgsRectangle(point.x() - reach, point.y() - reach, point.x() + reach, point.y() + reach)
     request = QgsFeatureRequest(settings.mapToLayerCoordinates(layer, square))
     request.setFlags(QgsFeatureRequest.Flag.ExactIntersect)
-    return [feature.geometry() for feature in layer.getFeatures(request)]
+    return list(layer.getFeatures(request))
 
 
 def add_pipe(line: QgsGeometry, form: PipeForm, run: Run, store: Store) -> tuple[str, str]:

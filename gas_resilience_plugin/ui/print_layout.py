@@ -9,7 +9,10 @@ from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QColor, QFont
 
 from ..core import __version__
+from ..core.isolation.states import CUT_OFF, ISOLATED, SHORT
+from ..qgis_compat import plain
 from ..translation import tr, tr_message
+from .breaking import ISOLATION
 from .framing import fitting_extent, link_places
 from .layout_legend import add_legend, add_scale_bar
 from .layout_text import add_table, add_text, font, height_of, placed
@@ -26,6 +29,7 @@ _GAP = 3.0  # between the map, the legend and the table
 _COLUMN_GAP = 8  # between the two columns of later pages
 
 _LEADING_FINDINGS = 3  # those that belong on the first page
+_NAMES_A_PARAGRAPH = 40  # since a paragraph cannot run on into the next column
 _FINDINGS_SHARE = 0.65  # the most of the column beside the map that is kept for them
 
 _SEA_COLOUR = "#fbfdff"  # behind the map
@@ -140,10 +144,29 @@ def _sections(run: Run, findings: Sequence[str]) -> dict[str, Sequence[str]]:
     warnings = [tr_message(text) for text in run.record.warnings]
     return {
         tr("Findings"): findings,
+        tr("Customers who lose gas"): _customer_list(run),
         tr("Assumptions"): [tr_message(text) for text in run.record.assumptions],
         tr("Warnings"): warnings or [tr("There were none.")],
         tr("Inputs"): ["; ".join(inputs)] if inputs else [],
     }
+
+
+def _customer_list(run: Run) -> list[str]:
+    """Returns paragraphs that name every customer who loses gas by an isolated break, or none for any other run."""
+    if run.record.algorithm != ISOLATION or run.layer("customers") is None:
+        return []
+    names_by_group: dict[str, list[str]] = {}
+    for customer in run.layer("customers").getFeatures():
+        if customer["state"] in (ISOLATED, CUT_OFF, SHORT):
+            group = tr("Short") if customer["state"] == SHORT else tr("Cut off")
+            if plain(customer["protected"]):
+                group = tr("{}, protected").format(group)
+            names_by_group.setdefault(group, []).append(customer["name"])
+    return [
+        f"{group}: {'; '.join(names[start : start + _NAMES_A_PARAGRAPH])}."
+        for group, names in names_by_group.items()
+        for start in range(0, len(names), _NAMES_A_PARAGRAPH)
+    ]
 
 
 def _add_later_pages(layout: QgsPrintLayout, sections: dict[str, Sequence[str]]) -> None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-from qgis.core import QgsProject
+from qgis.core import QgsPointXY, QgsProject
+from qgis.gui import QgsMapToolEmitPoint
 from qgis.PyQt.QtWidgets import QGroupBox, QSpinBox
 from qgis.utils import iface
 
@@ -14,6 +15,7 @@ from ..core.common.wording import listing
 from ..translation import tr
 from . import what_if
 from .background import Background
+from .breaking import ISOLATION, break_parameters
 from .drawing import LineTool, PipeForm, add_pipe, joined_line
 from .runs import NO_RUN, Run
 from .selection import BORDERS, COUNTRIES, FACILITIES, PIPES, Selection, selection
@@ -53,11 +55,18 @@ class Questions(QGroupBox):
         self.draw.setCheckable(True)
         self._tool = LineTool(iface.mapCanvas())
         self._tool.setButton(self.draw)
+        self.isolate = button(
+            tr("Click a break"), "/mActionSplitFeatures.svg", tr("One click on a pipe shows the valves to close")
+        )
+        self.isolate.setCheckable(True)
+        self.isolate.hide()
+        self._break_tool = QgsMapToolEmitPoint(iface.mapCanvas())
+        self._break_tool.setButton(self.isolate)
 
         stack(
             self,
             list(self.pickers.values()),
-            [self.share, self.model, self.ask],
+            [self.share, self.model, self.ask, self.isolate],
             [self.project, self.build, self.draw],
         )
         for kinds, picker in self.pickers.items():
@@ -66,6 +75,8 @@ class Questions(QGroupBox):
         self.build.clicked.connect(lambda _: self._ask(self.project.currentText()))
         self.draw.clicked.connect(self._use_tool)
         self._tool.drawn.connect(self._add_pipe)
+        self.isolate.clicked.connect(self._use_break_tool)
+        self._break_tool.canvasClicked.connect(lambda point, _: self._break_at(point))
 
     @property
     def analysis(self) -> str:
@@ -75,7 +86,9 @@ class Questions(QGroupBox):
         return str(self._run.record.what_if)
 
     def close_down(self) -> None:
-        """Gives up the drawing tool, before the plugin is unloaded."""
+        """Gives up the map tools, before the plugin is unloaded."""
+        self._use_break_tool(False)
+        self._break_tool.deleteLater()
         self._use_tool(False)
         self._tool.deleteLater()
 
@@ -85,6 +98,11 @@ class Questions(QGroupBox):
             self.model.setCurrentIndex(max(self.model.findData(run.record.what_if), 0))
             self.share.setValue(100)
         self._run = run
+        is_isolation = run.record.what_if == ISOLATION
+        self.isolate.setVisible(is_isolation)
+        self.share.setVisible(not is_isolation)  # a pipe is shut in whole
+        if not is_isolation:
+            self._use_break_tool(False)
         has_study = what_if.has_study(run)
         scenario = what_if.scenario_of(run) if has_study else None
         self.project.clear()
@@ -121,6 +139,19 @@ class Questions(QGroupBox):
             iface.mapCanvas().setMapTool(self._tool)
         else:
             iface.mapCanvas().unsetMapTool(self._tool)
+
+    def _use_break_tool(self, wanted: bool) -> None:
+        if wanted:
+            iface.mapCanvas().setMapTool(self._break_tool)
+        else:
+            iface.mapCanvas().unsetMapTool(self._break_tool)
+
+    def _break_at(self, point: QgsPointXY) -> None:
+        """Starts a run that isolates the pipe under this point of the map."""
+        if self.isEnabled():  # else a run is going on
+            with reported(self._background.warn):
+                parameters = break_parameters(point, self._run, iface.mapCanvas())
+                self._background.start(ISOLATION, parameters, self._arrived)
 
     def _add_pipe(self, points: list[Any]) -> None:
         """Asks for the size of the pipe that was drawn through these points, and then builds it."""

@@ -80,8 +80,12 @@ def question(run: Run, analysis: str, losses: Scenario, lost_names: Sequence[str
     # The future network has every project already.
     projects = [built] if built and not shown.base_future else []
     scenario = replace(losses, build=projects).added_to(shown)
-    title = distinct_title(_question_title(shown, lost_names, built), find_runs())
-    scenario = replace(scenario, name=title)
+    return instead(run, analysis, replace(scenario, name=_question_title(shown, lost_names, built)))
+
+
+def instead(run: Run, analysis: str, scenario: Scenario) -> dict[str, Any]:
+    """Returns the parameters that run this scenario on the run's study, under a name that no other run has."""
+    scenario = replace(scenario, name=distinct_title(scenario.name, find_runs()))
     return study_parameters(run, analysis) | {SCENARIO: as_row(scenario)} | _asked_from(run)
 
 

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsExpression,
     QgsGeometry,
     QgsLayoutItemLabel,
+    QgsPointXY,
     QgsProject,
     QgsTemporalUtils,
     QgsVectorLayer,
@@ -317,6 +318,37 @@ def a_drawn_town_shows_its_low_point():
     assert "<b>23 mbarg</b>" in QgsExpression.replaceExpressionText(nodes.mapTipTemplate(), context)
 
 
+def a_click_on_a_pipe_tells_the_crew_which_valves_to_close():
+    """The example in the manual's page on isolation. It goes on in the drawn town."""
+    valves = {"Gate valve": "500100 5500000", "North": "501050 5500030", "South": "501050 5499970"}
+    valves |= {"East": "501950 5500030", "Mill valve": "502060 5499980"}
+    for name, place in valves.items():
+        draw("compressors", f"POINT ({place})", name=name, device="valve")
+    project.mapLayersByName("compressors")[0].commitChanges()
+    run_dialog("isolatebreak", SHOW_UNIT=4)
+    pause()
+    assert explorer().run.title == "Segments"
+
+    for point, title, names in (
+        (QgsPointXY(501250, 5500152), "Break in High Street", ["North", "East"]),
+        (QgsPointXY(501250, 5499848), "Break in Back Lane", ["South", "East", "Mill valve"]),
+    ):
+        if not panel().questions.isolate.isChecked():
+            press(panel().questions.isolate)
+        at = canvas.getCoordinateTransform().transform(point).toQPointF().toPoint()
+        QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=at)
+        wait_until(lambda title=title: explorer().run.title == title)
+        pause()
+        assert [row[1] for row in explorer().run.brief.rows] == names
+    assert explorer().run.brief.headline == "close 3 valves, with 2 customers cut off"
+
+    panel().print_layout.click()
+    layout = project.layoutManager().layoutByName("Break in Back Lane")
+    assert "Cut off: Estate; Mill." in [item.text() for item in layout.items() if isinstance(item, QgsLayoutItemLabel)]
+    for designer in iface.openLayoutDesigners():
+        designer.close()
+
+
 def a_winter_that_is_opened_from_its_file_plays():
     project.clear()
     path = f"{tempfile.mkdtemp()}/stores.gpkg"
@@ -374,6 +406,7 @@ STEPS = [
     the_batch_dialog_names_and_styles_each_scenario,
     the_dialog_runs_as_it_opens,
     a_drawn_town_shows_its_low_point,
+    a_click_on_a_pipe_tells_the_crew_which_valves_to_close,
     a_winter_that_is_opened_from_its_file_plays,
     three_drawn_layers_tell_which_customers_go_short,
     run_works_in_each_model_of_the_menu,
