@@ -30,6 +30,7 @@ _BENCHMARKS = (
     ratios.people,
     ratios.growth,
     ratios.customers,
+    ratios.segments,
 )
 ALL = {benchmark.__name__: benchmark for benchmark in _BENCHMARKS}
 WITH_QGIS = ("scenario", "pooled", "outages", "what_if", "analyse")  # what its libraries or its window change

@@ -4,6 +4,8 @@ import json
 import shutil
 
 import numpy as np
+import pandas as pd
+import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay
@@ -102,3 +104,11 @@ def customers(folder, pipes, count):
     (folder / "demand.csv").write_text("\n".join(["lon,lat,demand", *customer_rows]))
     (folder / "supply.csv").write_text("lon,lat,capacity\n0,0,100")
     return folder
+
+
+def add_valves(town):
+    """Writes valves into the folder of a town, on half of its pipes."""
+    random = np.random.default_rng(0)
+    lines = shapely.from_wkt(pd.read_csv(town / "pipelines.csv")["wkt"])
+    valves = shapely.line_interpolate_point(random.permutation(lines)[::2], 0.1, normalized=True)
+    pd.DataFrame(shapely.get_coordinates(valves), columns=["lon", "lat"]).to_csv(town / "valves.csv", index=False)

@@ -239,3 +239,22 @@ def customers(data, study, scratch):
         megabytes=large_run.megabytes,
         maximum_megabytes=1000,
     )
+
+
+def segments(data, study, scratch):
+    """Times the ranking of a town's segments, files to layers, against a town with a tenth of everything."""
+    runs = []
+    for pipes in (10_000, 100_000):
+        town = generated.customers(scratch / f"valved{pipes}", pipes, count=pipes)
+        generated.add_valves(town)
+        runs.append(child("command", "isolate", town, scratch / f"isolated{pipes}"))
+    small_run, large_run = runs
+    yield Row(
+        "`isolate`, files to layers, on 100,000 pipes with 50,000 valves",
+        large_run.seconds,
+        "A tenth of both",
+        small_run.seconds,
+        at_most=15,
+        megabytes=large_run.megabytes,
+        maximum_megabytes=2000,
+    )
