@@ -10,6 +10,10 @@ from typing import Any, Callable, NamedTuple
 
 from .common.feedback import Monitor
 from .common.settings import Options, Stage, declared
+from .hydraulics.heights import heights_in_use
+from .hydraulics.limits import general_limits
+from .hydraulics.pipes import Sizes, sizes_of
+from .hydraulics.settings import Hydraulics
 from .inputs.cases import case_scenarios
 from .inputs.folder import (
     CREDITS,
@@ -27,6 +31,7 @@ from .inputs.scenarios.scenario_table import one_scenario, read_scenarios
 from .inputs.settings import Reading
 from .inputs.sources import Inputs
 from .network.projects import project_names
+from .network.settings import Sizing
 from .presenting.briefing import SAMPLE_BANNER, Circumstances
 from .presenting.findings import FLOW_NOTES
 from .presenting.guessed_sizes import with_guess_stated
@@ -40,6 +45,7 @@ from .presenting.settings import MapSettings
 from .presenting.units import crisis_lasting, showing_gas_in
 from .study.idle_options import Run, idle_options
 from .study.needs import check_inputs
+from .study.question import Question
 from .study.settings import Pooling, pools_supply
 from .study.study import Study, build_study
 
@@ -140,6 +146,25 @@ class Request:
         if self.options[Pooling].days and (pools_supply(self.options) or not contracts):
             study = study.fitted_for_storage(monitor)
         return study, monitor
+
+    def study_for_pressure(self) -> Study:
+        """Returns the study with its stations and devices, built within the first tenth of the progress bar."""
+        general_limits(self.options[Hydraulics])  # refuses bad limits before the network is built
+        monitor = self.monitor
+        study = build_study(self.inputs, self.options, monitor.part(0, 0.1), for_pressure=True)
+        self.built.append(study)
+        for sentence in check_sentences(study.region.network):
+            monitor.info(sentence)
+        if self.options[Pooling].days:
+            return study.fitted_for_storage(monitor)
+        return study
+
+    def sizes(self, study: Study, question: Question, monitor: Monitor) -> Sizes:
+        """Returns the gas, the heights, and the size and friction of each link of the question's network."""
+        settings = self.options[Hydraulics]
+        elevation = self.layers.get(ELEVATION.name)
+        heights = heights_in_use(study.region.network, self.inputs, elevation, settings, self.options[Reading], monitor)
+        return sizes_of(question.region, settings, question.options[Sizing], heights, monitor)
 
     def record(self, about: Circumstances, outputs: Outputs) -> RunRecord:
         """Returns what a project stores of the run, but for how a face started it."""

@@ -299,16 +299,21 @@ class PressureSolution:
         return _Bottlenecks(is_blamed, is_holding[assembly.merged_node])
 
 
+def assembled(question: Question, sizes: Sizes) -> tuple[PooledModel, Assembly]:
+    """Returns the supply and demand of a scenario, and its pipework."""
+    model = question.pooled()
+    # Stated capacities play no part here, and so must not hold back what a country under embargo keeps.
+    is_pipe = model.grid.assets.edge < len(model.graph.tail)
+    model = replace(model, grid=model.grid.widened(is_pipe))
+    return model, assemble(question.disrupted, model, sizes, question.options[Hydraulics], question.monitor)
+
+
 def solve(
     question: Question, sizes: Sizes, monitor: Monitor, baseline: PressureSolution | None = None
 ) -> PressureSolution:
     """Solves one scenario under pressure. The search starts from the `baseline` too, if that has as many devices."""
     settings = question.options[Hydraulics]
-    model = question.pooled()
-    # Stated capacities play no part here, and so must not hold back what a country under embargo keeps.
-    is_pipe = model.grid.assets.edge < len(model.graph.tail)
-    model = replace(model, grid=model.grid.widened(is_pipe))
-    assembly = assemble(question.disrupted, model, sizes, settings, question.monitor)
+    model, assembly = assembled(question, sizes)
 
     start = None
     if baseline is not None and len(baseline.state.passed) == len(assembly.pipework.devices.tail):

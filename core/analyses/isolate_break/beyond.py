@@ -6,19 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...analysis import ELEVATION, Request
+from ...analysis import Request
 from ...common.arrays import BoolArray, FloatArray
 from ...common.feedback import Monitor
-from ...hydraulics.heights import heights_in_use
-from ...hydraulics.pipes import sizes_of
-from ...hydraulics.settings import Hydraulics
 from ...hydraulics.solution import solve
 from ...hydraulics.validity import doubts
 from ...inputs.columns.statuses import CLOSED
 from ...inputs.scenarios.scenario import Scenario
-from ...inputs.settings import Reading
 from ...isolation.segments import Isolation
-from ...network.settings import Sizing
 from ...study.settings import POOLED
 from ...study.study import Study
 from .settings import Isolating
@@ -53,12 +48,7 @@ def _delivered(request: Request, study: Study, scenario: Scenario, monitor: Moni
     if request.options[Isolating].beyond == "pooled":
         solution = question.finish(question.solve(monitor))
     else:
-        settings = request.options[Hydraulics]
-        elevation = request.layers.get(ELEVATION.name)
-        reading = request.options[Reading]
-        heights = heights_in_use(study.region.network, request.inputs, elevation, settings, reading, monitor)
-        sizes = sizes_of(question.region, settings, question.options[Sizing], heights, monitor)
-        solved = solve(question, sizes, monitor)
+        solved = solve(question, request.sizes(study, question, monitor), monitor)
         for text in doubts(solved):
             monitor.warn(text)
         if not solved.rationed.has_settled:

@@ -5,26 +5,20 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...analysis import ELEVATION, FLOW_NUMBERS, Analysis, Request
-from ...hydraulics.heights import heights_in_use
-from ...hydraulics.limits import general_limits
-from ...hydraulics.pipes import MEANS_LITTLE, sizes_of
+from ...hydraulics.pipes import MEANS_LITTLE
 from ...hydraulics.settings import Hydraulics
 from ...hydraulics.solution import solve
 from ...hydraulics.validity import doubts
 from ...inputs.scenarios.scenario import Scenario
-from ...inputs.settings import Reading
-from ...network.settings import Sizing
-from ...presenting.input_check import check_sentences
 from ...presenting.maps import problems_layer
 from ...presenting.outages import OUTAGES
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Outputs
+from ...presenting.pressures import ShownPressure
 from ...presenting.settings import MapSettings
 from ...study.answer import Answer
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
-from ...study.study import Study, build_study
 from .layers import STATIONS, pressure_outputs
 from .outages import rank_assets
-from .shown import ShownPressure
 from .styles import ALIASES
 
 _UNSETTLED = "Not final: the search did not settle"  # opens the warning, and is the banner of the maps
@@ -35,15 +29,10 @@ def work(request: Request) -> Outputs:
     scenario = request.scenario()
     settings = request.options[Hydraulics]
     monitor = request.monitor
-    general_limits(settings)  # refuses bad limits before the network is built
-    study = _study_for_pressure(request)
+    study = request.study_for_pressure()
     options = POOLED | {"cooperation": "shared"}
     question = study.ask(scenario, monitor, options)
-    elevation = request.layers.get(ELEVATION.name)
-    heights = heights_in_use(
-        study.region.network, request.inputs, elevation, settings, request.options[Reading], monitor
-    )
-    sizes = sizes_of(question.region, settings, question.options[Sizing], heights, monitor)
+    sizes = request.sizes(study, question, monitor)
 
     # The baseline and the scenario each have half of this part of the progress bar.
     progress_when_solved = 0.2 if settings.rank_outages else 0.95
@@ -76,18 +65,6 @@ def work(request: Request) -> Outputs:
         outputs = replace(outputs, is_anyone_short=answer.is_anyone_short)
     banner = _banner(has_settled, monitor.warnings)
     return replace(outputs, layers=[*outputs.layers, problems_layer(study.problems)], banner=banner)
-
-
-def _study_for_pressure(request: Request) -> Study:
-    """Builds the network with its stations and devices, and notes it in the request."""
-    monitor = request.monitor
-    study = build_study(request.inputs, request.options, monitor.part(0, 0.1), for_pressure=True)
-    request.built.append(study)
-    for sentence in check_sentences(study.region.network):
-        monitor.info(sentence)
-    if request.options[Pooling].days:
-        return study.fitted_for_storage(monitor)
-    return study
 
 
 def _banner(has_settled: bool, warnings: list[str]) -> str:

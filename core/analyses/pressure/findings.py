@@ -14,9 +14,9 @@ from ...inputs.columns.pressures import ATMOSPHERE, MIN_PRESSURE_FIELD
 from ...inputs.layers.hardware import REGULATOR
 from ...presenting.findings import baseline_sentence, further_loss_findings, loss_against_baseline
 from ...presenting.outages import distinct_losses, moved_shortage_findings, outage_sentence
+from ...presenting.pressures import ShownPressure
 from ...presenting.units import gas_figure, gas_figure_unit
 from ...study.answer import Answer
-from .shown import ShownPressure
 
 NOTABLE_DIFFERENCE = 0.01  # between the two models, as a share of a place's demand
 _TURNED_DOWN = 0.02  # of a regulator's gauge pressure; less may come from the heights of its two ends

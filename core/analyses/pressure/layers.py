@@ -10,7 +10,6 @@ import pandas as pd
 
 from ...hydraulics.pipes import Sizes
 from ...hydraulics.solution import COMPRESSING_RATIO, PressureSolution
-from ...inputs.columns.pressures import ATMOSPHERE
 from ...presenting import places, styles
 from ...presenting.answer_brief import brief_of, shaded_places, shading_of
 from ...presenting.briefing import Brief
@@ -18,29 +17,26 @@ from ...presenting.maps import facilities_layer, land_layer
 from ...presenting.outages import OUTAGES, outage_style, ranking_brief
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, LINKS, NODES, Layer, LayerKind, Outputs
 from ...presenting.places import Classes
+from ...presenting.pressures import ShownPressure, classes_of, legend_heading
 from ...presenting.report.page import section, table
 from ...presenting.settings import MapSettings
 from ...presenting.sketch import LINE, MARK, Sketch, by_class, uniform_layer
 from ...study.answer import Answer
 from .findings import NOTABLE_DIFFERENCE, low_points, outage_findings, pressure_findings
-from .shown import ShownPressure
 from .styles import (
     ALIASES,
     AT_MINIMUM_LABEL,
     BOTTLENECK_LABEL,
     COMPRESSING_LABEL,
     MIN_WIDTH_MM,
-    legend_heading,
     link_style,
     node_style,
-    pressure_classes,
     station_style,
 )
 
 STATIONS = LayerKind("stations", "Stations", "Point", 8)
 _MAX_TABLE_ROWS = 30  # in the report
 _CAVEAT = "The flow is steady and isothermal. Linepack, compressor maps and fuel, and gas quality are left out."
-_TIER_FACTOR = 4  # the gauge pressures of one tier lie within this factor of the usual one
 _MANY_CUSTOMERS = 100
 _LOWEST_ROWS = 10  # in the report's table of low points
 
@@ -62,7 +58,7 @@ def pressure_outputs(
     solution = answer.solution
     network = solution.region.network
     shading = shading_of(answer)
-    classes = _classes_of(baseline.nodes, shown)
+    classes = classes_of(baseline.nodes, shown)
     flow_per_mm = styles.width_scale(network, solution.options[MapSettings])
     countries = answer.countries.assign(by_cap=by_capacity.countries["delivered"].to_numpy())
     customers = _customers(answer, solved, by_capacity)
@@ -112,24 +108,6 @@ def _caveats(sizes: Sizes) -> list[str]:
     if sizes.height_m is None:
         caveats.append("The network is taken to be level.")
     return caveats
-
-
-def _classes_of(nodes: pd.DataFrame, shown: ShownPressure) -> Classes:
-    """Classes of pressure for the tier of most sinks. They go by the baseline's nodes, so that scenarios share them.
-
-    They reach down to the minimum, unless the baseline uses so little of that range that all would look alike.
-    """
-    sinks = nodes[(nodes["demand"] > 0) & nodes["pressure"].notna()]
-    if sinks.empty:
-        return pressure_classes(nodes["min_bar"].min(), nodes["max_bar"].quantile(0.5, "higher"), shown)
-    gauge = nodes["pressure"] - ATMOSPHERE
-    usual_gauge = gauge[sinks.index].quantile(0.5, "lower")
-    in_tier = nodes[gauge.between(usual_gauge / _TIER_FACTOR, usual_gauge * _TIER_FACTOR) | (gauge == usual_gauge)]
-    top = in_tier["pressure"].max()
-    lowest = in_tier["pressure"].min()
-    bottom = min(in_tier["min_bar"][in_tier["demand"] > 0].min(), lowest)
-    is_narrow = 0 < top - lowest < (top - bottom) / 5
-    return pressure_classes(lowest if is_narrow else bottom, top, shown)
 
 
 def _customers(answer: Answer, solved: PressureSolution, by_capacity: Answer) -> pd.DataFrame | None:

@@ -18,12 +18,12 @@ from ...common.errors import ConvergenceError
 from ...common.feedback import Monitor
 from ...common.sweep import answers
 from ...common.wording import listing
+from ...hydraulics.failures import Failure, failures_of
 from ...hydraulics.settings import Hydraulics
 from ...hydraulics.solution import PressureSolution
 from ...presenting.outages import losers_texts, with_series
 from ...pressure.pipework import Pipework, State
 from ...pressure.rationing import ration
-from .failures import Failure, failures_of
 
 _OUTAGES_PER_TASK = 10  # that one worker process solves at a time
 _NOISE = 1e-4  # of all the demand

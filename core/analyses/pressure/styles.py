@@ -10,8 +10,8 @@ from ...presenting import styles
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.places import Classes, within
+from ...presenting.pressures import ShownPressure, legend_heading
 from ...presenting.qml import Rule, TipLine, document, line, marker
-from .shown import ShownPressure
 
 ALIASES = SHARED_ALIASES | {
     "pressure": "Pressure (bar absolute)",
@@ -47,35 +47,6 @@ COMPRESSING_LABEL = "Station, compressing"
 _NOT_COMPRESSING_LABEL = "Station, not compressing"
 
 MIN_WIDTH_MM = 0.45  # of a link, however little it carries
-_BLUES = ("#bdd7e7", "#85bcdb", "#4f9bcb", "#2171b5", "#08306b")  # after ColorBrewer's Blues
-
-
-def pressure_classes(min_bar: float, max_bar: float, shown: ShownPressure) -> Classes:
-    """Returns up to five classes over this range, from the highest down, in round steps of the unit that is shown."""
-    unit = shown.unit_for(max_bar)
-    top = unit.figure(max_bar)
-    span = top - unit.figure(min_bar)
-    power_of_ten = 10.0 ** np.floor(np.log10(max(span, 1e-4 / unit.factor) / 5))
-    round_steps = power_of_ten * np.array([1, 2, 2.5, 5, 10, 20])
-    step = round_steps[np.argmax(round_steps >= span / 5.5)]  # the smallest with which five or so cover the span
-
-    # Four breaks lie under the maximum, and the last of them by over a quarter of a step.
-    steps_to_top = np.ceil(top / step - 0.25)
-    candidates = (steps_to_top - np.arange(4, 0, -1)) * step
-    breaks = candidates[candidates > 0].tolist() or [step]
-    labels = [
-        f"Under {breaks[0]:.8g} {unit.name}",
-        *(f"{low:.8g} to {high:.8g}" for low, high in zip(breaks, breaks[1:])),
-        f"{breaks[-1]:.8g} or more",
-    ]
-    breaks_bar = [each * unit.factor + unit.offset for each in breaks]
-    colours = _BLUES[-len(labels) :]
-    return list(zip(labels, [-np.inf, *breaks_bar], [*breaks_bar, np.inf], colours))[::-1]
-
-
-def legend_heading(shown: ShownPressure) -> str:
-    """Returns the heading of the classes of pressure."""
-    return "Pressure, gauge" if shown.units[0].offset else "Pressure, absolute"
 
 
 def _pressure_lines(shown: ShownPressure, *fields: str) -> list[TipLine]:

@@ -1,4 +1,4 @@
-"""Pressures in the units in which the user gave them. Stored fields stay in bar absolute."""
+"""Pressures in the units in which the user gave them, and their classes on a map. Fields stay in bar absolute."""
 
 from __future__ import annotations
 
@@ -6,12 +6,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ...common.feedback import ColumnReading
-from ...hydraulics.settings import Hydraulics
-from ...inputs.columns.pressures import PRESSURE_UNITS, PressureUnit, unit_of_option
+from ..common.feedback import ColumnReading
+from ..hydraulics.settings import Hydraulics
+from ..inputs.columns.pressures import ATMOSPHERE, PRESSURE_UNITS, PressureUnit, unit_of_option
+from .places import Classes
 
 _LARGEST_FIGURE = 1000  # above this, the next larger of the user's units is taken
+_TIER_FACTOR = 4  # the gauge pressures of one tier lie within this factor of the usual one
+_BLUES = ("#bdd7e7", "#85bcdb", "#4f9bcb", "#2171b5", "#08306b")  # after ColorBrewer's Blues
 
 
 class ShownPressure(NamedTuple):
@@ -68,3 +72,49 @@ def _decimals(unit: PressureUnit) -> int:
     """Enough for a tenth of a millibar in a small unit, and for a millibar in a large one."""
     least_bar = 1e-4 if unit.factor < 0.05 else 1e-3
     return max(round(np.log10(unit.factor / least_bar)), 0)
+
+
+def classes_of(nodes: pd.DataFrame, shown: ShownPressure) -> Classes:
+    """Returns classes of pressure for the tier of most sinks. Given the baseline's nodes, scenarios share them.
+
+    They reach down to the minimum, unless the baseline uses so little of that range that all would look alike.
+    """
+    sinks = nodes[(nodes["demand"] > 0) & nodes["pressure"].notna()]
+    if sinks.empty:
+        return pressure_classes(nodes["min_bar"].min(), nodes["max_bar"].quantile(0.5, "higher"), shown)
+    gauge = nodes["pressure"] - ATMOSPHERE
+    usual_gauge = gauge[sinks.index].quantile(0.5, "lower")
+    in_tier = nodes[gauge.between(usual_gauge / _TIER_FACTOR, usual_gauge * _TIER_FACTOR) | (gauge == usual_gauge)]
+    top = in_tier["pressure"].max()
+    lowest = in_tier["pressure"].min()
+    bottom = min(in_tier["min_bar"][in_tier["demand"] > 0].min(), lowest)
+    is_narrow = 0 < top - lowest < (top - bottom) / 5
+    return pressure_classes(lowest if is_narrow else bottom, top, shown)
+
+
+def pressure_classes(min_bar: float, max_bar: float, shown: ShownPressure) -> Classes:
+    """Returns up to five classes over this range, from the highest down, in round steps of the unit that is shown."""
+    unit = shown.unit_for(max_bar)
+    top = unit.figure(max_bar)
+    span = top - unit.figure(min_bar)
+    power_of_ten = 10.0 ** np.floor(np.log10(max(span, 1e-4 / unit.factor) / 5))
+    round_steps = power_of_ten * np.array([1, 2, 2.5, 5, 10, 20])
+    step = round_steps[np.argmax(round_steps >= span / 5.5)]  # the smallest with which five or so cover the span
+
+    # Four breaks lie under the maximum, and the last of them by over a quarter of a step.
+    steps_to_top = np.ceil(top / step - 0.25)
+    candidates = (steps_to_top - np.arange(4, 0, -1)) * step
+    breaks = candidates[candidates > 0].tolist() or [step]
+    labels = [
+        f"Under {breaks[0]:.8g} {unit.name}",
+        *(f"{low:.8g} to {high:.8g}" for low, high in zip(breaks, breaks[1:])),
+        f"{breaks[-1]:.8g} or more",
+    ]
+    breaks_bar = [each * unit.factor + unit.offset for each in breaks]
+    colours = _BLUES[-len(labels) :]
+    return list(zip(labels, [-np.inf, *breaks_bar], [*breaks_bar, np.inf], colours))[::-1]
+
+
+def legend_heading(shown: ShownPressure) -> str:
+    """Returns the heading of the classes of pressure."""
+    return "Pressure, gauge" if shown.units[0].offset else "Pressure, absolute"

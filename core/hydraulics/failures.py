@@ -1,4 +1,4 @@
-"""The assets that can fail one at a time, and what each failure does to the pipework (see `hydraulics/assembly.py`)."""
+"""The assets that can fail one at a time, and what each failure does to the pipework (see `assembly.py`)."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...common import compat
-from ...common.arrays import IntArray
-from ...hydraulics.solution import PressureSolution
-from ...inputs.layers.hardware import COMPRESSOR, REGULATOR
-from ...inputs.scenarios.losses import STATION
-from ...pressure.pipework import Pipework
+from ..common import compat
+from ..common.arrays import IntArray
+from ..inputs.layers.hardware import COMPRESSOR, REGULATOR
+from ..inputs.scenarios.losses import STATION
+from ..pressure.pipework import Pipework
+from .solution import PressureSolution
 
 _NONE = np.zeros(0, dtype=int)
 _FIELDS = ["source_id", "name", "geometry", "kind", "asset_id", "inlet", "outlet"]
