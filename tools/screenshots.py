@@ -155,7 +155,7 @@ def operator():
 
 
 def town():
-    """Takes the picture of the town that the page on pressure draws."""
+    """Takes the pictures of the town that the pages on pressure and isolation draw."""
     from qgis.utils import iface
 
     steps = runpy.run_path(str(ROOT / "tests" / "qgis" / "window_steps.py"))
@@ -163,6 +163,9 @@ def town():
     iface.mapCanvas().zoomByFactor(1.25)
     steps["pause"](2)
     save(iface.mapCanvas(), "town")
+    steps["a_click_on_a_pipe_tells_the_crew_which_valves_to_close"]()
+    iface.messageBar().clearWidgets()
+    save(iface.mainWindow(), "isolation")
 
 
 STEPS = [pictures, operator, town]  # what `real_window` runs inside QGIS
