@@ -76,6 +76,12 @@ ELEVATION = LayerInput(
     geometry=RASTER,
     from_folder=True,
 )
+VALVE_LAYER = LayerInput(
+    "valves",
+    "Valves",
+    'Points on the pipes, or rows with a "pipe" and a "junction". A field "stuck" marks those that cannot be closed.',
+    from_folder=True,
+)
 # The layers that the later steps of a step-by-step run take from the earlier ones.
 PREPARED = (
     LayerInput("links", "Links, from step 1", geometry="LineString", optional=False),

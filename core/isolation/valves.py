@@ -18,12 +18,19 @@ from ..common.feedback import Monitor
 from ..common.wording import count, distance
 from ..inputs.columns.statuses import OPERATING
 from ..inputs.layers.hardware import VALVE
+from ..inputs.layers.junctions import read_junctions
+from ..inputs.layers.valves import read_valves
+from ..inputs.settings import Reading
+from ..inputs.sources import Inputs, Source
 from ..network.junctions import Pieces, cut_at
 from ..network.lines import Contacts
 from ..network.model import Network
+from ..network.settings import Joining
 from ..network.shut_valves import VALVE_STEP_KM
+from ..network.stations import REACH_IN_TOLERANCES
 
 VALVE_FIELDS = ["source_id", "name", "where", "status", "stuck", "pipe", "junction", "lon", "lat"]
+_MIN_TOLERANCE_KM = 0.001
 
 
 class Valved(NamedTuple):
@@ -31,6 +38,17 @@ class Valved(NamedTuple):
 
     network: Network
     valves: pd.DataFrame  # with VALVE_FIELDS, and each one's `end`, which is -1 if its pipe cannot be told
+
+
+def valves_of_layer(source: Source, inputs: Inputs, reading: Reading, monitor: Monitor) -> pd.DataFrame:
+    """Returns the valves of a layer of their own, with VALVE_FIELDS."""
+    junctions = {} if inputs.junctions is None else read_junctions(inputs.junctions, reading)
+    return read_valves(source, junctions, reading, monitor)
+
+
+def valve_reach_km(network: Network, joining: Joining) -> float:
+    """Returns how far a valve may lie from its pipe."""
+    return REACH_IN_TOLERANCES * max(joining.tolerance_km(network.width_km), _MIN_TOLERANCE_KM)
 
 
 def valves_of_network(network: Network, future: bool) -> pd.DataFrame:

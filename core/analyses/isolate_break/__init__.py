@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...analysis import ELEVATION, Analysis, LayerInput, Request
+from ...analysis import ELEVATION, VALVE_LAYER, Analysis, Request
 from ...common.settings import declared
 from ...hydraulics.settings import Hydraulics
 from ...inputs.folder import NETWORK_INPUTS
@@ -19,12 +19,6 @@ from .settings import Isolating
 from .setup import set_up
 from .tables import tables_of
 
-VALVE_LAYER = LayerInput(
-    "valves",
-    "Valves",
-    'Points on the pipes, or rows with a "pipe" and a "junction". A field "stuck" marks those that cannot be closed.',
-    from_folder=True,
-)
 _CAVEAT = "Each valve that is not marked as stuck closes tight. Valves that are not in the data cannot be counted."
 
 

@@ -7,23 +7,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...analysis import Request
+from ...analysis import VALVE_LAYER, Request
 from ...common import geodesy
 from ...common.arrays import BoolArray, FloatArray, IntArray
 from ...common.errors import InputError
 from ...inputs.layers.countries import Countries
-from ...inputs.layers.junctions import read_junctions
-from ...inputs.layers.valves import read_valves
 from ...inputs.scenarios.scenario import Scenario
 from ...inputs.settings import Reading
 from ...isolation.graph import ends_of, vertices_of
 from ...isolation.segments import Segments
-from ...isolation.valves import valves_of_network, with_valves
+from ...isolation.valves import valve_reach_km, valves_of_layer, valves_of_network, with_valves
 from ...network.build import build_network
 from ...network.model import Network
 from ...network.settings import Joining
 from ...network.shut_valves import VALVE_STEP_KM
-from ...network.stations import REACH_IN_TOLERANCES
 from ...presenting.input_check import check_sentences
 from ...study.disruption import apply_scenario, projects_named, touched
 from ...study.needs import check_inputs
@@ -87,7 +84,7 @@ def set_up(request: Request) -> Setup:
     if scenario.build:
         network = network.with_built(projects_named(network, scenario.build, monitor))
 
-    reach_km = REACH_IN_TOLERANCES * max(options[Joining].tolerance_km(network.width_km), _MIN_TOLERANCE_KM)
+    reach_km = valve_reach_km(network, options[Joining])
     valved = with_valves(network, _valves(request, network, future), future, reach_km, monitor)
     network = valved.network
     customers = _sites(network.customers, network.customers_in(future), network, future)
@@ -106,12 +103,10 @@ def set_up(request: Request) -> Setup:
 
 def _valves(request: Request, network: Network, future: bool) -> pd.DataFrame:
     """Those of the valve layer and those that the network holds itself, with STUCK_VALVES marked."""
-    reading = request.options[Reading]
     valves = valves_of_network(network, future)
-    source = request.layers.get("valves")
+    source = request.layers.get(VALVE_LAYER.name)
     if source is not None:
-        junctions = {} if request.inputs.junctions is None else read_junctions(request.inputs.junctions, reading)
-        given = read_valves(source, junctions, reading, request.monitor)
+        given = valves_of_layer(source, request.inputs, request.options[Reading], request.monitor)
         valves = pd.concat([given, valves], ignore_index=True) if len(valves) else given
     if valves.empty:
         request.monitor.warn("No valve is given, so each connected part of the network is one segment. Give VALVES.")
