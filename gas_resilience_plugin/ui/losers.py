@@ -149,15 +149,23 @@ class Losers(QWidget):
 
 def _alternatives(run: Run, runs: Sequence[Run]) -> list[tuple[Run, str]]:
     """Returns each other run and scenario that has countries or customers. A run's only scenario is named ""."""
+    if _has_only_states(run):
+        return []
     alternatives = []
     for candidate in runs:
         has_places = "countries" in candidate.kinds or "customers" in candidate.kinds
         scenarios = [row["scenario"] for row in candidate.scenarios() if not row.get("error")]
         for scenario in scenarios or [""]:
             is_shown = candidate.key == run.key and scenario == run.shown_name
-            if has_places and not is_shown:
+            if has_places and not is_shown and not _has_only_states(candidate):
                 alternatives.append((candidate, scenario))
     return alternatives
+
+
+def _has_only_states(run: Run) -> bool:
+    """Whether the run's customers lack the fields of a solved network, as those of an isolation do."""
+    customers = run.layer("customers")
+    return customers is not None and "status" not in customers.fields().names()
 
 
 def _on_two_lines(title: str) -> str:

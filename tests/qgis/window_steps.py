@@ -339,7 +339,8 @@ def a_click_on_a_pipe_tells_the_crew_which_valves_to_close():
         QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=at)
         wait_until(lambda title=title: explorer().run.title == title)
         pause()
-        assert [row[1] for row in explorer().run.brief.rows] == names
+        table = panel().losers.table
+        assert [table.topLevelItem(row).text(1) for row in range(table.topLevelItemCount())] == names
     assert explorer().run.brief.headline == "close 3 valves, with 2 customers cut off"
 
     panel().print_layout.click()
