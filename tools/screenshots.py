@@ -156,7 +156,8 @@ def operator():
 
 def town():
     """Takes the pictures of the town that the pages on pressure and isolation draw."""
-    from qgis.utils import iface
+    from qgis.PyQt.QtWidgets import QDockWidget
+    from qgis.utils import iface, plugins
 
     steps = runpy.run_path(str(ROOT / "tests" / "qgis" / "window_steps.py"))
     steps["a_drawn_town_shows_its_low_point"]()
@@ -164,6 +165,9 @@ def town():
     steps["pause"](2)
     save(iface.mapCanvas(), "town")
     steps["a_click_on_a_pipe_tells_the_crew_which_valves_to_close"]()
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+    plugins["processing"].resultsDock.hide()
+    iface.mapCanvas().zoomByFactor(0.75)
     iface.messageBar().clearWidgets()
     save(iface.mainWindow(), "isolation")
 
