@@ -202,6 +202,7 @@ class Request:
         uses_sample = credit_of([SAMPLE / CREDITS]) in self.credit
         banner = SAMPLE_BANNER if uses_sample else outputs.banner
         warnings = list(dict.fromkeys([*self.monitor.warnings, *summary["warnings"]]))
+        stages = [stage for stage in stages if stage not in outputs.unused_stages]
         return Circumstances(summary["parameters"], stages, warnings, input_names, self.credit, caveats, banner)
 
 

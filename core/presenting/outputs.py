@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import Array
+from ..common.settings import Stage
 from .briefing import NO_PRESSURE, Brief
 from .fields import ALIASES
 from .qml import document
@@ -93,6 +94,7 @@ class Outputs:
     briefs: Sequence[Brief] = ()  # the first opens the report
     sections: Sections = lambda *_: ()  # those of the report that follow the brief
     caveats: Sequence[str] = (NO_PRESSURE,)
+    unused_stages: Sequence[Stage] = ()  # those of the analysis whose settings had no part in this run
     banner: str = ""  # what its maps must say on their face
     is_anyone_short: bool | None = None  # for the warnings of options that have no effect; None if it is not known
     record: RunRecord = field(default_factory=RunRecord)  # the briefs and their circumstances, for a project

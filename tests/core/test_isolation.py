@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from shapely.geometry import Point
 from valved import random_graph
-from worlds import Log, by, job, pipe, site
+from worlds import Log, analysed, by, job, pipe, site
 
 from gas_resilience_plugin.core import InputError, Scenario
 from gas_resilience_plugin.core.common.feedback import Monitor
@@ -60,6 +60,16 @@ def test_the_answer_moves_out_past_a_stuck_valve(fields, options):
     found = isolate(street(), valves(V2=fields), 0.025, 0.005, **options)
     assert actions(found) == [("V1", "close first"), ("V3", "close"), ("V2", "stuck")]
     assert states(found)["Bakery"] == "isolated"
+
+
+def test_the_sheet_lists_no_assumption_of_a_model_that_was_not_run():
+    def assumptions(beyond):
+        broken = Scenario(outages=[Point(0.018, 0)])
+        made = analysed("isolatebreak", ring(), broken, {"valves": valves()}, report=False, beyond=beyond)
+        return " ".join(made.record.assumptions)
+
+    assert "Minimum pressure" not in assumptions("none") and "Capacity rule" not in assumptions("none")
+    assert "Minimum pressure" not in assumptions("pooled") and "Capacity rule" in assumptions("pooled")
 
 
 def test_a_source_inside_must_be_shut():

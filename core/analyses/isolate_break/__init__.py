@@ -20,6 +20,7 @@ from .setup import set_up
 from .tables import tables_of
 
 _CAVEAT = "Each valve that is not marked as stuck closes tight. Valves that are not in the data cannot be counted."
+_UNUSED_STAGES = {"none": (Sizing, Hydraulics), "pooled": (Hydraulics,), "pressure": ()}  # by BEYOND
 
 
 def work(request: Request) -> Outputs:
@@ -49,6 +50,7 @@ def work(request: Request) -> Outputs:
         briefs=[brief],
         sections=lambda *_: isolation_sections(tables),
         caveats=[_CAVEAT],
+        unused_stages=_UNUSED_STAGES[beyond],
     )
     return with_guess_stated(outputs, setup.network.for_pooling.links) if beyond == "pooled" else outputs
 

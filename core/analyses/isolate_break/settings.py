@@ -16,7 +16,7 @@ class Isolating(Settings):
         "", "Valves that are stuck open", 'Names or ids, separated by semicolons. A field "stuck" does the same.',
         advanced=False, optional=True)
     beyond: str = setting(
-        "none", "Who goes short beyond those cut off",
+        "none", "Model that looks for shortages beyond the cut",
         "none needs no sizes. pooled needs volumes and capacities, and pressure needs volumes and diameters.",
         choices=("none", "pooled", "pressure"), advanced=False, optional=True)
     # fmt: on
