@@ -30,6 +30,7 @@ from .inputs.scenarios.scenario import FUTURE_WITH_BUILD, Scenario
 from .inputs.scenarios.scenario_table import one_scenario, read_scenarios
 from .inputs.settings import Reading
 from .inputs.sources import Inputs
+from .isolation.valves import Valved
 from .network.projects import project_names
 from .network.settings import Sizing
 from .presenting.briefing import SAMPLE_BANNER, Circumstances
@@ -46,6 +47,7 @@ from .presenting.units import crisis_lasting, showing_gas_in
 from .study.idle_options import Run, idle_options
 from .study.needs import check_inputs
 from .study.question import Question
+from .study.segments import valved_network
 from .study.settings import Pooling, pools_supply
 from .study.study import Study, build_study
 
@@ -59,15 +61,20 @@ class LayerInput(NamedTuple):
     geometry: str = ""  # that which it must have, if any
     optional: bool = True
     from_folder: bool = False  # whether a file of its name beside the inputs is read without being asked for
+    purpose: str = ""  # as in "To run it", if such a file is only pointed out
 
 
 OUTAGE = LayerInput(
-    "outage", "Outage layer", 'What its features touch loses all its capacity, or the share in a field "share".'
+    "outage",
+    "Outage layer",
+    'What its features touch loses all its capacity, or the share in a field "share".',
+    purpose="To run it",
 )
 SCENARIOS = LayerInput(
     "scenarios",
     "Scenario table or layer",
     "A row for each: name, network, remove, embargo, and an outage as its geometry.",
+    purpose="To run it",
 )
 ELEVATION = LayerInput(
     "elevation",
@@ -81,6 +88,10 @@ VALVE_LAYER = LayerInput(
     "Valves",
     'Points on the pipes, or rows with a "pipe" and a "junction". A field "stuck" marks those that cannot be closed.',
     from_folder=True,
+)
+# The same for analyses that lose single pipes without it. A file that only lies in the folder must not change those.
+SEGMENT_VALVES = VALVE_LAYER._replace(
+    label="Valves, to lose whole segments", from_folder=False, purpose="To lose each pipe with its whole segment"
 )
 # The layers that the later steps of a step-by-step run take from the earlier ones.
 PREPARED = (
@@ -172,6 +183,11 @@ class Request:
         heights = heights_in_use(study.region.network, self.inputs, elevation, settings, self.options[Reading], monitor)
         return sizes_of(question.region, settings, question.options[Sizing], heights, monitor)
 
+    def valved(self, question: Question) -> Valved | None:
+        """Returns the question's network with its valves, or None if no layer of valves is given."""
+        source = self.layers.get(SEGMENT_VALVES.name)
+        return None if source is None else valved_network(question, source, self.inputs)
+
     def record(self, about: Circumstances, outputs: Outputs) -> RunRecord:
         """Returns what a project stores of the run, but for how a face started it."""
         networks = [study.region.network for study in self.built]
@@ -238,7 +254,7 @@ class Analysis:
     ) -> dict[str, Any]:
         """Returns the inputs by role: those given, and the files that the folder or the case adds.
 
-        A scenario table or an outage layer that lies in the folder is only pointed out.
+        The file of a layer with a `purpose`, such as a scenario table, is only pointed out.
         """
         given_inputs = {name: given.get(name) for name in self.inputs}
         folder = folder_of(data, given_inputs, monitor, case)
@@ -255,7 +271,7 @@ class Analysis:
             if path:
                 monitor.info(f"{Path(path).name} in the folder is read as {layer.name.upper()}.")
                 files[layer.name] = path
-            elif data and layer in (OUTAGE, SCENARIOS):
+            elif data and layer.purpose:
                 self._point_out_unused(Path(data), layer, monitor)
         return files
 
@@ -264,7 +280,7 @@ class Analysis:
         paths = files_for(folder, layer.name)
         if not paths:
             return
-        text = f"{paths[0].name} in the folder is not used. To run it, give it as {layer.name.upper()}."
+        text = f"{paths[0].name} in the folder is not used. {layer.purpose}, give it as {layer.name.upper()}."
         if layer in self.more_inputs:
             monitor.warn(text)
         else:

@@ -9,6 +9,7 @@ from ..common import compat, geodesy
 from ..common.arrays import BoolArray, IntArray
 from ..inputs.columns.statuses import CLOSED, OPERATING
 from ..inputs.layers.hardware import REGULATOR
+from ..network.junctions import components
 from ..network.model import Network
 from ..network.regulators import regulator_outlets
 from ..network.shut_valves import VALVE_STEP_KM
@@ -21,7 +22,7 @@ _MAX_SHIFT_KM = 0.5  # a site that lies farther from its node is at that node
 
 def ends_of(valved: Valved, future: bool) -> Ends:
     """Returns the edges of the graph. No gas goes back through a regulator, or against a one-way pipe."""
-    network, valves = valved
+    network, valves, _ = valved
     link_count = len(network.links)
     goes_along, goes_against = (network.way_shares > 0) & network.links_in(future)
     goes_against &= ~((network.links["device"] == REGULATOR).to_numpy(bool) & goes_along)
@@ -40,6 +41,17 @@ def ends_of(valved: Valved, future: bool) -> Ends:
         lets_out=lets_out & ~is_shut,
         has_valve=np.isin(np.arange(2 * link_count), valves["end"][can_be_closed(valves, future)]),
     )
+
+
+def segment_of_vertices(valved: Valved, future: bool) -> IntArray:
+    """Returns the segment of each vertex, from 0, in a network that knows no devices and has no closed valve."""
+    network, valves, _ = valved
+    link_count = len(network.links)
+    joins = np.tile(network.links_in(future), 2)
+    joins[valves["end"].to_numpy(int)[can_be_closed(valves, future)]] = False
+    node = np.r_[network.tail, network.head]
+    link = len(network.nodes) + np.tile(np.arange(link_count), 2)
+    return components(node[joins], link[joins], len(network.nodes) + link_count)
 
 
 def can_be_closed(valves: pd.DataFrame, future: bool) -> BoolArray:

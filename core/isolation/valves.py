@@ -38,6 +38,7 @@ class Valved(NamedTuple):
 
     network: Network
     valves: pd.DataFrame  # with VALVE_FIELDS, and each one's `end`, which is -1 if its pipe cannot be told
+    parent: IntArray  # for each link, the row that it had before the split
 
 
 def valves_of_layer(source: Source, inputs: Inputs, reading: Reading, monitor: Monitor) -> pd.DataFrame:
@@ -68,6 +69,11 @@ def valves_of_network(network: Network, future: bool) -> pd.DataFrame:
     valves = valves.reindex(columns=VALVE_FIELDS).reset_index(drop=True)
     names = valves["name"].mask(valves["name"] == "", "Valve " + valves["source_id"].astype(str))
     return valves.assign(name=names, status=OPERATING, stuck=False, junction="")
+
+
+def together(given: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
+    """Returns the valves of a layer of their own, and then those of the network."""
+    return pd.concat([given, own], ignore_index=True) if len(own) else given
 
 
 def with_valves(network: Network, valves: pd.DataFrame, future: bool, reach_km: float, monitor: Monitor) -> Valved:
@@ -106,7 +112,7 @@ def with_valves(network: Network, valves: pd.DataFrame, future: bool, reach_km: 
     end[~is_at_end] = end_at_node[len(network.nodes) + spot.ravel()]
     places = valves[["lon", "lat"]].to_numpy(float)
     lon, lat = np.where(np.isnan(places), geodesy.wrapped(lines.at(contacts.position)), places).T
-    return Valved(split, valves.assign(end=np.where(is_on_tee, -1, end), lon=lon, lat=lat))
+    return Valved(split, valves.assign(end=np.where(is_on_tee, -1, end), lon=lon, lat=lat), parent)
 
 
 def _named_nodes(network: Network, valves: pd.DataFrame) -> IntArray:

@@ -18,7 +18,7 @@ from .grid import Grid
 from .levels import FairShares
 from .places import ByPlace, PlaceMapping
 
-Failure = tuple[tuple[int, ...], tuple[int, ...]]  # the assets that broke, and the hazards that struck
+Failure = tuple[tuple[int, ...], tuple[int, ...]]  # the assets or segments that broke, and the hazards that struck
 
 _NOISE = 1e-7  # of a place's demand: a smaller change in its shortfall is rounding
 _CONFIDENCE = 0.95  # of the upper bound on a chance
@@ -45,8 +45,8 @@ def draw_failures(
 ) -> list[tuple[Failure, int]]:
     """Returns each distinct outcome of the trials, and how often it came up.
 
-    `chance` is the probability that each asset breaks in one trial. All trials are drawn here, so that workers need no
-    seeds.
+    `chance` is the probability that each asset, or each segment, breaks in one trial. All trials are drawn here, so
+    that workers need no seeds.
     """
     generator = np.random.default_rng(seed)
     hazard_chance = np.array([hazard.probability for hazard in hazards])
@@ -87,6 +87,7 @@ class Trials:
     hazards: Sequence[Hazard]
     place_mapping: PlaceMapping
     demand: Demand
+    segments: Sequence[IntArray] | None = None  # the assets of each, if what breaks is a segment
 
     @cached_property
     def intact(self) -> FloatArray:
@@ -120,7 +121,11 @@ class Trials:
         for number in struck:
             hazard = self.hazards[number]
             shares_left[hazard.assets] = np.minimum(shares_left[hazard.assets], 1 - hazard.share)
-        shares_left[list(broken)] = 0
+        if self.segments is None:
+            shares_left[list(broken)] = 0
+        else:
+            for segment in broken:
+                shares_left[self.segments[segment]] = 0
         return shares_left
 
 

@@ -136,6 +136,20 @@ class Outages:
         missed = sum_by(self.group, np.maximum(fall, 0), self._group_count)
         return float(fall.sum()), missed
 
+    def joint_losses(self, groups: Sequence[IntArray], monitor: Monitor) -> Losses:
+        """Returns the gas that is lost, and what each group of nodes misses, when each set of assets fails at once."""
+        lost = np.zeros(len(groups))
+        missed = np.zeros((len(groups), self._group_count))
+        is_single = np.array([len(assets) == 1 for assets in groups], dtype=bool)
+        single_assets = np.array([assets[0] for assets in groups if len(assets) == 1], dtype=int)
+        if len(single_assets):
+            lost[is_single], missed[is_single] = self.losses(single_assets, monitor.part(0, 0))
+        for row in np.flatnonzero(~is_single).tolist():
+            stage = monitor.part(row / len(groups), (row + 1) / len(groups))
+            stage.step(0)
+            lost[row], missed[row] = self.together(groups[row], stage)
+        return self._without_noise(lost, missed)
+
     def are_harmless(self, groups: Sequence[Sequence[int]]) -> list[bool]:
         """Returns for each group of assets whether their flow is sure to find another way if they fail at once.
 

@@ -94,7 +94,7 @@ def moved_shortage_findings(outages: pd.DataFrame) -> Iterator[str]:
 
 def _only_diverting(outages: pd.DataFrame) -> pd.DataFrame:
     """The outages that cost no gas in all but send some elsewhere, the one that sends most first."""
-    diverting = outages[(outages["lost"] == 0) & (outages["diverted"] > 0)]
+    diverting = outages[(outages["lost"] == 0) & (outages["diverted"] > 0) & outages["same_as"].isna()]
     return diverting.sort_values("diverted", ascending=False, kind="stable")
 
 
@@ -102,7 +102,12 @@ def asset_name(row: Any) -> str:
     """Returns an asset's kind, id and name, as in "link 12 (Yamal)". With no name, its id in the input stands in."""
     kind = KINDS.get(row.kind, row.kind)
     name = row.name or f"id {row.source_id}"
-    return f"{kind} {row.asset_id} ({name})"
+    return f"{_with_segment(row)}{kind} {row.asset_id} ({name})"
+
+
+def _with_segment(row: Any) -> str:
+    """The words that go before the name of a pipe which is lost with its whole segment, or else ""."""
+    return "" if pd.isna(getattr(row, "segment", None)) else "the segment of "
 
 
 def loss_classes(largest_loss: float) -> Classes:
@@ -125,7 +130,7 @@ def loss_classes(largest_loss: float) -> Classes:
 
 def outage_style(frame: pd.DataFrame, aliases: Mapping[str, str] = ALIASES) -> str:
     """Returns the QML that draws each asset by the gas lost if it fails, and labels the worst with their ranks."""
-    tip = ("rank", "name", "source_id", "capacity", "cap_source", "lost", "diverted", "losers", "customers")
+    tip = ("rank", "segment", "name", "source_id", "capacity", "cap_source", "lost", "diverted", "losers", "customers")
     # No outage has rank 0, which only keeps the list from being empty.
     labelled_ranks = [0, *distinct_losses(frame)["rank"][:_MAX_LABELLED]]
     rank_list = ", ".join(map(str, labelled_ranks))
@@ -183,7 +188,7 @@ def _name_in_table(row: Any) -> str:
     if not row.name:
         return asset_name(row)
     if row.kind == "link":
-        return f"{row.name} (link {row.asset_id})"
+        return f"{_with_segment(row)}{row.name} (link {row.asset_id})"
     return row.name
 
 

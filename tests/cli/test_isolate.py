@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from worlds import operator, site, write
 
 
 @pytest.fixture
@@ -32,3 +33,20 @@ def test_the_valves_of_a_break(cli, town, row):
     assert set(run.summary["valves"]) == set(segment["bounding_valves"].split())
     assert set(valves["name"][valves["action"] == "close first"]) == set(segment["valves_on_live_side"].split())
     assert (run.layer("customers")["state"] == "isolated").sum() == segment["customers_inside"]
+
+
+def test_the_outage_ranking_loses_the_same_segments(cli, town):
+    inputs, known = town
+    outages = cli("outages", *inputs).layer("outages").set_index("source_id")
+    ours = outages.loc[known["a_pipe"]]
+    assert outages["segment"].value_counts()[ours["segment"]].tolist() == known["pipes"].tolist()
+    assert (ours["lost"] * 1e6 / 8760).tolist() == pytest.approx(known["lost_m3_per_hour"].tolist(), abs=1e-3)
+
+
+@pytest.mark.parametrize("command", ["outages", "hazards"])
+def test_valves_that_only_lie_in_the_folder_are_pointed_out(cli, tmp_path, command):
+    folder = write(operator() | {"valves": [site(-46.5, -23.04)]}, tmp_path / "town")
+    summary = cli(command, "--data", folder).summary
+    assert "segments" not in summary
+    assert any("valves.geojson in the folder is not used. To lose each" in text for text in summary["warnings"])
+    assert cli(command, "--data", folder, "--valves", f"{folder}/valves.geojson").summary["segments"] == 2

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
+from ...analysis import FLOW_NUMBERS, SEGMENT_VALVES, Analysis, LayerInput, Request
 from ...inputs.scenarios.hazards import read_hazards
 from ...inputs.settings import Reading
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
@@ -30,7 +30,7 @@ def work(request: Request) -> Outputs:
         hazards = read_hazards(hazard_layer, options[Failures].exposure, options[Reading], request.monitor)
     study, monitor = request.study(0.2)
     question = study.ask(scenario, monitor, POOLED)
-    risk = assess_risk(study, question, hazards, request.executor)
+    risk = assess_risk(study, question, hazards, request.executor, request.valved(question))
     return risk_outputs(risk)
 
 
@@ -41,12 +41,13 @@ ANALYSIS = Analysis(
         "Each area's chance of shortage and its expected shortfall, when pipes fail at random.\n"
         "In each trial every pipe fails with a chance that grows with its length, and every hazard strikes with its "
         "probability. Supply is then pooled. Each figure comes with its standard error.\n"
+        "With VALVES, a pipe is lost with its whole segment: all that lies between the valves around it.\n"
         "The default failure rate is illustrative: give that of your own network."
     ),
     work=work,
     what_if="hazardrisk",
     command="hazards",
-    more_inputs=(HAZARDS,),
+    more_inputs=(HAZARDS, SEGMENT_VALVES),
     stages=(*BUILDING, Removal, Pooling, Failures, MapSettings),
     layers=(LINKS, CUSTOMERS, AREAS, COUNTRIES, LAND, FACILITIES),
     numbers={**FLOW_NUMBERS, "shortfall": "Expected shortfall (mcm/y)"},

@@ -10,6 +10,7 @@ from ...common.wording import count, listing, percent
 from ...presenting.findings import scenario_findings
 from ...presenting.loss_table import NOISE_SHARE
 from ...presenting.units import gas_figure, gas_figure_unit, gas_with_unit
+from ...study.segments import WHOLE_SEGMENTS
 from .risk import Risk
 from .settings import Failures
 
@@ -21,6 +22,8 @@ def findings_of_risk(risk: Risk) -> Iterator[str]:
     solution = risk.intact.solution
     trials = solution.options[Failures].trials
     yield _of_mean_shortfall(risk.overall, trials)
+    if risk.segment_count is not None:
+        yield f"{WHOLE_SEGMENTS} The valves make {count(risk.segment_count, 'segment')}."
     hits = risk.overall["hits"]
     if 0 < hits < min(_FEW_HITS, trials):
         yield f"A failure cost gas in only {count(hits, 'trial')}, so the errors are rough too. Raise TRIALS."

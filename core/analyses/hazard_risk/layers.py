@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...presenting.answer_brief import brief_of
-from ...presenting.briefing import Brief
+from ...presenting.briefing import NO_PRESSURE, Brief
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.maps import facilities_layer, land_layer
@@ -18,6 +18,7 @@ from ...presenting.qml import Rule, document, fill, line, marker
 from ...presenting.sketch import FILL, MARK, Sketch, by_class, plain_pipes, removed, uniform_layer
 from ...presenting.styles import BORDER, BROWNS, LINK_TIP, RED, TEALS, line_widening
 from ...presenting.units import gas_with_unit
+from ...study.segments import WHOLE_SEGMENTS
 from .findings import findings_of_risk
 from .risk import Risk
 
@@ -55,8 +56,12 @@ def risk_outputs(risk: Risk) -> Outputs:
     if risk.customers is not None:
         layers.append(Layer(CUSTOMERS, risk.customers, _customer_style(risk.customers)))
     summary = risk.intact.summary() | risk.overall
+    caveats = [NO_PRESSURE]
+    if risk.segment_count is not None:
+        summary["segments"] = risk.segment_count
+        caveats.append(WHOLE_SEGMENTS)
     brief = _brief(risk)
-    return Outputs(brief.name, layers, summary, list(findings_of_risk(risk)), briefs=[brief])
+    return Outputs(brief.name, layers, summary, list(findings_of_risk(risk)), briefs=[brief], caveats=caveats)
 
 
 def _brief(risk: Risk) -> Brief:

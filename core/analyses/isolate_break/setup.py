@@ -16,7 +16,7 @@ from ...inputs.scenarios.scenario import Scenario
 from ...inputs.settings import Reading
 from ...isolation.graph import ends_of, vertices_of
 from ...isolation.segments import Segments
-from ...isolation.valves import valve_reach_km, valves_of_layer, valves_of_network, with_valves
+from ...isolation.valves import together, valve_reach_km, valves_of_layer, valves_of_network, with_valves
 from ...network.build import build_network
 from ...network.model import Network
 from ...network.settings import Joining
@@ -107,7 +107,7 @@ def _valves(request: Request, network: Network, future: bool) -> pd.DataFrame:
     source = request.layers.get(VALVE_LAYER.name)
     if source is not None:
         given = valves_of_layer(source, request.inputs, request.options[Reading], request.monitor)
-        valves = pd.concat([given, valves], ignore_index=True) if len(valves) else given
+        valves = together(given, valves)
     if valves.empty:
         request.monitor.warn("No valve is given, so each connected part of the network is one segment. Give VALVES.")
 

@@ -19,6 +19,7 @@ from ...balance.demand import Demand
 from ...common.arrays import Array, FloatArray, IntArray
 from ...common.feedback import Monitor
 from ...common.sweep import answers
+from ...isolation.valves import Valved
 from ...pooled.outages import Losses, Outages
 from ...presenting.outages import losers_texts, with_series
 from ...study.answer import Answer
@@ -26,7 +27,9 @@ from ...study.assets import assets_of
 from ...study.inlets import Inlet, inlets_of
 from ...study.n_minus_one import n_minus_one
 from ...study.question import Question
+from ...study.segments import grid_segments
 from ...study.study import Study
+from .segments import RankedSegments, by_segment, rank_segments, with_first_of_segment, with_segments_lost
 
 _ASSETS_PER_TASK = 500  # the most outages that go to a worker at once
 _MAXIMUM_WITH_CUSTOMERS = 1000  # the number of worst outages for which the customers that lose gas are named
@@ -41,10 +44,14 @@ class Ranking:
     intact: Answer  # the scenario with no further outage
     outages: pd.DataFrame  # a row for each asset, the worst first; `lost` and `diverted` are in mcm/y
     countries: pd.DataFrame  # with their N-1 figures
+    segments: RankedSegments | None  # None if each pipe was lost singly
 
 
-def rank_outages(study: Study, question: Question, executor: Executor | None) -> Ranking:
-    """Loses each pipe and facility in turn, on top of the question's scenario, and ranks them by the gas lost."""
+def rank_outages(study: Study, question: Question, executor: Executor | None, valved: Valved | None = None) -> Ranking:
+    """Loses each pipe and facility in turn, on top of the question's scenario, and ranks them by the gas lost.
+
+    With valves, a pipe takes its whole segment with it. N-1 still goes by single assets, as the Regulation does.
+    """
     model = question.pooled()
     monitor = question.monitor
     intact = study.answer(question, 0, 0.1)
@@ -54,7 +61,11 @@ def rank_outages(study: Study, question: Question, executor: Executor | None) ->
     node_country = np.pad(node_country, (0, len(grid.demand) - len(node_country)))
     outages = Outages(grid, grid.solve(monitor), node_country)
     asset_count = len(model.graph.pipes.edge) + model.facilities
-    losses = _single_losses(outages, asset_count, executor, monitor.part(0.1, 0.9))
+    singles_end = 0.9 if valved is None else 0.2  # on the progress bar
+    losses = _single_losses(outages, asset_count, executor, monitor.part(0.1, singles_end))
+    segments = None
+    if valved is not None:
+        segments = rank_segments(grid_segments(valved, question, model), outages, executor, monitor.part(0.2, 0.9))
 
     inlets = inlets_of(question)
     missed_by_country = _missed_gas_lookup(outages, losses, inlets, codes, monitor)
@@ -62,13 +73,17 @@ def rank_outages(study: Study, question: Question, executor: Executor | None) ->
     countries = n_minus_one(question, intact, model, assets, inlets, missed_by_country)
     monitor.step(1)
 
+    if segments is not None:
+        assets = by_segment(assets, segments)
+        losses = with_segments_lost(losses, segments)
     ranked = _worst_first(assets, losses, codes, _NOISE * grid.ample)
     if model.demand.customers is not None:
         names = question.region.network.customers["name"].to_numpy()  # type: ignore[index]
-        ranked["customers"] = _customers_column(ranked, outages, model.demand, names, monitor)
+        ranked["customers"] = _customers_column(ranked, segments, outages, model.demand, names, monitor)
     upstream, downstream = _ends_along_the_flow(outages, ranked.index.to_numpy())
     ranked = ranked.reset_index(drop=True).assign(rank=np.arange(1, len(ranked) + 1))
-    return Ranking(intact, with_series(ranked, upstream, downstream), countries)
+    ranked = with_series(ranked, upstream, downstream) if segments is None else with_first_of_segment(ranked)
+    return Ranking(intact, ranked, countries, segments)
 
 
 def _single_losses(outages: Outages, asset_count: int, executor: Executor | None, monitor: Monitor) -> Losses:
@@ -137,25 +152,40 @@ def _worst_first(assets: pd.DataFrame, losses: Losses, codes: Array, noise: floa
 
 
 def _customers_column(
-    ranked: pd.DataFrame, outages: Outages, demand: Demand, names: Array, monitor: Monitor
+    ranked: pd.DataFrame,
+    segments: RankedSegments | None,
+    outages: Outages,
+    demand: Demand,
+    names: Array,
+    monitor: Monitor,
 ) -> pd.Series:
     """For each ranked asset, a text of the customers that lose gas without it. Only the worst assets get one."""
     has_effect = (ranked["lost"] + ranked["diverted"] > 0).to_numpy()
-    worst = ranked.index[has_effect][:_MAXIMUM_WITH_CUSTOMERS]
-    texts = _customers_hit(outages, demand, names, worst.to_numpy(), monitor)
-    return pd.Series(texts, worst).reindex(ranked.index).fillna("").astype(object)
+    # What fails with each row goes by a number: its asset or, for a segment, its rank with a minus.
+    failure = ranked.index.to_numpy()
+    segment_assets = []
+    if segments is not None:
+        failure = np.where(ranked["segment"].isna(), failure, -ranked["segment"].fillna(0).to_numpy(int))
+        segment_assets = segments.assets
+    worst = pd.unique(failure[has_effect])[:_MAXIMUM_WITH_CUSTOMERS]
+    groups = [segment_assets[-number - 1] if number < 0 else np.array([number]) for number in worst]
+    texts = _customers_hit(outages, demand, names, groups, monitor)
+    return pd.Series(texts, worst).reindex(failure).fillna("").astype(object).set_axis(ranked.index)
 
 
-def _customers_hit(outages: Outages, demand: Demand, names: Array, assets: IntArray, monitor: Monitor) -> list[str]:
-    """For each of these assets, the customers that lose most without it, as in "Works 120; Town 30"."""
+def _customers_hit(
+    outages: Outages, demand: Demand, names: Array, groups: list[IntArray], monitor: Monitor
+) -> list[str]:
+    """For each group of assets, the customers that lose most without it, as in "Works 120; Town 30"."""
     delivered = outages.baseline.delivered
     outages_by_node = replace(outages, group=np.arange(len(delivered)))
     before = demand.to_customers(delivered)
-    # Each asset has a row that is as long as the network, so they are solved in batches.
-    batch_count = len(assets) * len(delivered) // _CELLS_PER_BATCH + 1
+    # Each group has a row that is as long as the network, so they are solved in batches.
+    batch_count = len(groups) * len(delivered) // _CELLS_PER_BATCH + 1
     texts: list[str] = []
-    for batch in np.array_split(assets, batch_count):
-        for missed_at_nodes in outages_by_node.losses(batch, monitor.part(1, 1)).missed:
+    for batch in np.array_split(np.arange(len(groups)), batch_count):
+        losses = outages_by_node.joint_losses([groups[row] for row in batch], monitor.part(1, 1))
+        for missed_at_nodes in losses.missed:
             fall = before - demand.to_customers(delivered - missed_at_nodes)
             fall = np.where(fall > _NOISE * before, fall, 0.0)
             texts += losers_texts(fall[np.newaxis], names).tolist()
