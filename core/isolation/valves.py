@@ -183,4 +183,6 @@ def _split(network: Network, cuts: Contacts) -> tuple[Network, IntArray]:
     places: FloatArray = geodesy.wrapped(network.lines.at(cuts.position))
     new_nodes = network.nodes.iloc[network.tail[cuts.line]].assign(node_id=new_ids, geometry=compat.points(places))
     nodes = pd.concat([network.nodes, new_nodes], ignore_index=True)
-    return replace(network, nodes=nodes, links=split_links, pooled_sizes=None), parts.frame["parent"].to_numpy(int)
+    parent = parts.frame["parent"].to_numpy(int)
+    built = network.built and network.built._replace(links=network.built.links[parent])
+    return replace(network, nodes=nodes, links=split_links, pooled_sizes=None, built=built), parent

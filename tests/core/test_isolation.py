@@ -173,3 +173,15 @@ def test_losses_equal_a_search_by_networkx(seed, one_way):
         left = nx.descendants(nx.restricted_view(graph, inside.tolist(), []), "gas")
         assert losses[segment] == pytest.approx(weights[list(nx.descendants(graph, "gas") - left)].sum(axis=0))
         assert set(np.flatnonzero(segments.isolate(inside[:1]).has_gas)) == left
+
+
+def with_plans():
+    """The street, with a loop and an extension that are planned."""
+    plans = [pipe((0, 0), (0.02, -0.01), (0.04, 0), name="Loop"), pipe((0.04, 0), (0.05, 0), name="Extension")]
+    return street() | {"planned": plans}
+
+
+def test_a_project_that_is_built_feeds_from_the_other_side():
+    built = Scenario(build=["Loop"], outages=[Point(0.018, 0)])
+    assert states(isolate(with_plans(), valves(), 0.018, 0))["Mill"] == "cut off"
+    assert states(isolate(with_plans(), valves(), scenario=built))["Mill"] == "supplied"
