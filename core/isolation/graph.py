@@ -24,8 +24,10 @@ def ends_of(valved: Valved, future: bool) -> Ends:
     """Returns the edges of the graph. No gas goes back through a regulator, or against a one-way pipe."""
     network, valves, _ = valved
     link_count = len(network.links)
-    goes_along, goes_against = (network.way_shares > 0) & network.links_in(future)
-    goes_against &= ~((network.links["device"] == REGULATOR).to_numpy(bool) & goes_along)
+    is_regulator = (network.links["device"] == REGULATOR).to_numpy(bool)
+    is_open = network.links_in(future) & ~(is_regulator & _is_shut_device(network))
+    goes_along, goes_against = (network.way_shares > 0) & is_open
+    goes_against &= ~(is_regulator & goes_along)
     lets_in = np.r_[goes_along, goes_against]
     lets_out = np.r_[goes_against, goes_along]
     for outlets in regulator_outlets(network, future).values():
@@ -44,14 +46,19 @@ def ends_of(valved: Valved, future: bool) -> Ends:
 
 
 def segment_of_vertices(valved: Valved, future: bool) -> IntArray:
-    """Returns the segment of each vertex, from 0, in a network that knows no devices and has no closed valve."""
+    """Returns the segment of each vertex, from 0, in a network that was not read for pressure."""
     network, valves, _ = valved
     link_count = len(network.links)
-    joins = np.tile(network.links_in(future), 2)
+    joins = np.tile(network.links_in(future) & ~_is_shut_device(network), 2)
     joins[valves["end"].to_numpy(int)[can_be_closed(valves, future)]] = False
     node = np.r_[network.tail, network.head]
     link = len(network.nodes) + np.tile(np.arange(link_count), 2)
     return components(node[joins], link[joins], len(network.nodes) + link_count)
+
+
+def _is_shut_device(network: Network) -> BoolArray:
+    """Whether each link is a valve or a regulator that is closed. Those stay in the network, with no capacity."""
+    return (network.links["cap_source"] == CLOSED).to_numpy(bool)
 
 
 def can_be_closed(valves: pd.DataFrame, future: bool) -> BoolArray:

@@ -16,7 +16,7 @@ from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count, distance
-from ..inputs.columns.statuses import OPERATING
+from ..inputs.columns.statuses import CLOSED, OPERATING
 from ..inputs.layers.hardware import VALVE
 from ..inputs.layers.junctions import read_junctions
 from ..inputs.layers.valves import read_valves
@@ -55,7 +55,8 @@ def valve_reach_km(network: Network, joining: Joining) -> float:
 def valves_of_network(network: Network, future: bool) -> pd.DataFrame:
     """Returns the valves that are points among the stations, or rows of the pipelines, with VALVE_FIELDS."""
     is_row = (network.links["device"] == VALVE).to_numpy(bool) & network.links_in(future)
-    rows = network.links[is_row].assign(pipe=network.links["source_id"][is_row])
+    status = np.where(network.links["cap_source"][is_row] == CLOSED, CLOSED, OPERATING)
+    rows = network.links[is_row].assign(pipe=network.links["source_id"][is_row], status=status)
     rows = rows.assign(**dict(zip(("lon", "lat"), network.lines.halfway()[is_row].T)))
     parts = [rows[~rows["where"].duplicated()]]
     if network.stations is not None:
@@ -64,11 +65,11 @@ def valves_of_network(network: Network, future: bool) -> pd.DataFrame:
         is_open = link_counts[network.node_index(network.stations["node_id"])] > 1
         points = network.stations[(network.stations["kind"] == VALVE) & network.stations_in(future) & is_open]
         places = compat.coordinates(points["geometry"].tolist())[0]
-        parts.append(points.assign(pipe="", lon=places[:, 0], lat=places[:, 1]))
+        parts.append(points.assign(pipe="", status=OPERATING, lon=places[:, 0], lat=places[:, 1]))
     valves = pd.concat([part.reindex(columns=VALVE_FIELDS) for part in parts if len(part)] or [rows])
     valves = valves.reindex(columns=VALVE_FIELDS).reset_index(drop=True)
     names = valves["name"].mask(valves["name"] == "", "Valve " + valves["source_id"].astype(str))
-    return valves.assign(name=names, status=OPERATING, stuck=False, junction="")
+    return valves.assign(name=names, stuck=False, junction="")
 
 
 def together(given: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:

@@ -185,3 +185,16 @@ def test_a_project_that_is_built_feeds_from_the_other_side():
     built = Scenario(build=["Loop"], outages=[Point(0.018, 0)])
     assert states(isolate(with_plans(), valves(), 0.018, 0))["Mill"] == "cut off"
     assert states(isolate(with_plans(), valves(), scenario=built))["Mill"] == "supplied"
+
+
+@pytest.mark.parametrize("device", ["valve", "regulator"])
+def test_no_gas_passes_a_closed_row_of_the_pipelines(device):
+    def ring_with(status):
+        tie = pipe((0.02, -0.01), (0.0201, -0.01), name="Tie", device=device, status=status)
+        loop = [pipe((0, 0), (0.02, -0.01)), tie, pipe((0.0201, -0.01), (0.04, 0))]
+        return ring() | {"pipelines": [ring()["pipelines"][0], *loop]}
+
+    assert states(isolate(ring_with("open"), valves(), 0.018, 0))["Mill"] == "supplied"
+    found = isolate(ring_with("closed"), valves(), 0.018, 0)
+    assert states(found)["Mill"] == "cut off"
+    assert actions(found)[:2] == [("V1", "close first"), ("V2", "close")]

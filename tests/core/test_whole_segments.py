@@ -161,3 +161,12 @@ def test_the_order_of_the_rows_changes_no_draw():
     first = risk(ring(), valves(), failure_rate=0.1, trials=50)
     second = risk(backwards, valves()[::-1], failure_rate=0.1, trials=50)
     assert first["summary"]["shortfall"] == pytest.approx(second["summary"]["shortfall"])
+
+
+def test_a_closed_row_of_the_pipelines_parts_two_segments():
+    world = ring()
+    world["pipelines"] += [
+        pipe((0.03, 0), (0.03, 0.0001), device="valve", status="closed"),
+        pipe((0.03, 0.0001), (0.03, 0.01), name="Stub", capacity=100),
+    ]
+    assert lost(rank(world, valves()))["Stub"] == 0
