@@ -6,7 +6,7 @@ An "end" is the end of a link: the link's row if it is the start, and else that 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,8 @@ from ..common import compat, geodesy
 from ..common.arrays import BoolArray, FloatArray, IntArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
-from ..common.wording import count, distance
-from ..inputs.columns.statuses import CLOSED, OPERATING
+from ..common.wording import count, distance, listing
+from ..inputs.columns.statuses import CLOSED, OPERATING, PLANNED
 from ..inputs.layers.hardware import VALVE
 from ..inputs.layers.junctions import read_junctions
 from ..inputs.layers.valves import read_valves
@@ -80,10 +80,19 @@ def together(given: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
 def with_valves(network: Network, valves: pd.DataFrame, future: bool, reach_km: float, monitor: Monitor) -> Valved:
     """Returns the network with each valve on the pipe that it names, or else on the nearest that is built.
 
-    Raises InputError if there is none within reach.
+    Raises InputError if there is none within reach of an open valve. One that is planned or closed is then left out.
     """
     is_built = network.links_in(future)
-    contacts = _contacts(network, valves, is_built, reach_km)
+    if not future:
+        valves = _without(valves, (valves["status"] == PLANNED).to_numpy(bool), "only planned", monitor.info)
+    candidates = _contacts(network, valves, is_built, reach_km)
+    is_astray = ~np.isin(np.arange(len(valves)), candidates.place)
+    is_open_astray = is_astray & (valves["status"] == OPERATING).to_numpy(bool)
+    if is_open_astray.any():
+        raise _on_no_pipe_error(valves[is_open_astray], reach_km)
+    valves = _without(valves, is_astray, "planned or closed, and on no pipe in service", monitor.warn)
+    candidates = candidates._replace(place=np.cumsum(~is_astray)[candidates.place] - 1)
+    contacts = candidates.nearest()
     lines = network.lines
     from_start_km = lines.km_from_start(contacts)
     line_km = lines.km[contacts.line]
@@ -116,6 +125,13 @@ def with_valves(network: Network, valves: pd.DataFrame, future: bool, reach_km: 
     return Valved(split, valves.assign(end=np.where(is_on_tee, -1, end), lon=lon, lat=lat), parent)
 
 
+def _without(valves: pd.DataFrame, is_left_out: BoolArray, reason: str, tell: Callable[[str], None]) -> pd.DataFrame:
+    left_out = valves[is_left_out]
+    if len(left_out):
+        tell(f"{left_out['where'].iloc[0]}: left out, being {reason}: {listing(left_out['name'], 4)}.")
+    return valves[~is_left_out].reset_index(drop=True)
+
+
 def _named_nodes(network: Network, valves: pd.DataFrame) -> IntArray:
     """The row of the node of each valve's junction, or -1."""
     if "junction" not in network.nodes:
@@ -125,7 +141,7 @@ def _named_nodes(network: Network, valves: pd.DataFrame) -> IntArray:
 
 
 def _contacts(network: Network, valves: pd.DataFrame, is_built: BoolArray, reach_km: float) -> Contacts:
-    """Where each valve lies on its link, in the order of the valves."""
+    """Each pair of a valve and a link on which it may lie."""
     places = valves[["lon", "lat"]].to_numpy(float)
     named_node = _named_nodes(network, valves)
     places = np.where(named_node[:, None] >= 0, network.node_lonlat[named_node], places)
@@ -141,10 +157,7 @@ def _contacts(network: Network, valves: pd.DataFrame, is_built: BoolArray, reach
     )
     node = named_node[contacts.place]
     meets_junction = (node < 0) | (network.tail[contacts.line] == node) | (network.head[contacts.line] == node)
-    contacts = contacts.only(is_built[contacts.line] & ((pipe == "") | is_named) & meets_junction).nearest()
-    if len(contacts.place) < len(valves):
-        raise _on_no_pipe_error(valves.drop(index=contacts.place), reach_km)
-    return contacts
+    return contacts.only(is_built[contacts.line] & ((pipe == "") | is_named) & meets_junction)
 
 
 def _on_no_pipe_error(astray: pd.DataFrame, reach_km: float) -> InputError:

@@ -198,3 +198,16 @@ def test_no_gas_passes_a_closed_row_of_the_pipelines(device):
     found = isolate(ring_with("closed"), valves(), 0.018, 0)
     assert states(found)["Mill"] == "cut off"
     assert actions(found)[:2] == [("V1", "close first"), ("V2", "close")]
+
+
+def test_a_planned_valve_waits_for_its_pipe():
+    rows = [site(0.045, 0, name="Later", status="planned"), site(0.02, -0.01, name="New", status="planned"), *valves()]
+    log = Log()
+    assert set(isolate(with_plans(), rows, 0.018, 0, log=log)["valves"]["name"]) == {"V1", "V2", "V3"}
+    assert any("left out, being only planned: Later and New." in text for text in log.lines)
+    built = Scenario(build=["Loop"], outages=[Point(0.035, 0)])
+    assert actions(isolate(with_plans(), rows, scenario=built, log=log)) == [
+        ("V3", "close first"),
+        ("New", "close first"),
+    ]
+    assert any("on no pipe in service: Later." in text for text in log.warnings)
