@@ -106,8 +106,12 @@ def with_valves(network: Network, valves: pd.DataFrame, future: bool, reach_km: 
     is_at_head = np.where(is_named, network.head[contacts.line] == named_node, is_at_head)
     node = np.where(is_at_head, network.head[contacts.line], network.tail[contacts.line])
     link_counts = np.bincount(np.r_[network.tail[is_built], network.head[is_built]], minlength=len(network.nodes))
-    is_on_tee = is_at_end & (link_counts[node] > 2) & (valves["pipe"] == "").to_numpy(bool)
-    _warn_of_tees(valves[is_on_tee], monitor)
+    is_on_tee = is_at_end & (link_counts[node] > 2)
+    is_between_pipes = ~is_at_end & _has_rival(network, candidates, contacts)
+    is_unclear = (is_on_tee | is_between_pipes) & (valves["pipe"] == "").to_numpy(bool)
+    _warn_of_unclear(valves[is_unclear & is_on_tee], "where three or more pipes meet", monitor)
+    _warn_of_unclear(valves[is_unclear & is_between_pipes], "on two pipes that cross or overlap", monitor)
+    _warn_of_far(valves, contacts.km, reach_km / REACH_IN_TOLERANCES, monitor)
 
     spots = np.column_stack([contacts.line, np.round(from_start_km / VALVE_STEP_KM)])[~is_at_end]
     _, first_at_spot, spot = np.unique(spots, axis=0, return_index=True, return_inverse=True)
@@ -122,7 +126,7 @@ def with_valves(network: Network, valves: pd.DataFrame, future: bool, reach_km: 
     end[~is_at_end] = end_at_node[len(network.nodes) + spot.ravel()]
     places = valves[["lon", "lat"]].to_numpy(float)
     lon, lat = np.where(np.isnan(places), geodesy.wrapped(lines.at(contacts.position)), places).T
-    return Valved(split, valves.assign(end=np.where(is_on_tee, -1, end), lon=lon, lat=lat), parent)
+    return Valved(split, valves.assign(end=np.where(is_unclear, -1, end), lon=lon, lat=lat), parent)
 
 
 def _without(valves: pd.DataFrame, is_left_out: BoolArray, reason: str, tell: Callable[[str], None]) -> pd.DataFrame:
@@ -174,10 +178,30 @@ def _on_no_pipe_error(astray: pd.DataFrame, reach_km: float) -> InputError:
     )
 
 
-def _warn_of_tees(valves: pd.DataFrame, monitor: Monitor) -> None:
+def _has_rival(network: Network, candidates: Contacts, nearest: Contacts) -> BoolArray:
+    """For each valve, whether a second link runs past it as near as its nearest."""
+    is_other = candidates.line != nearest.line[candidates.place]
+    is_as_near = candidates.km <= nearest.km[candidates.place] + VALVE_STEP_KM
+    runs_past = network.lines.km_to_nearer_end(candidates) > 2 * VALVE_STEP_KM
+    return np.isin(nearest.place, candidates.place[is_other & is_as_near & runs_past])
+
+
+def _warn_of_far(valves: pd.DataFrame, moved_km: FloatArray, tolerance_km: float, monitor: Monitor) -> None:
+    """A valve on a service line that is not drawn would pass for one on the main, and the crew would trust it."""
+    is_far = (moved_km > tolerance_km) & (valves["pipe"] == "").to_numpy(bool)
+    if is_far.any():
+        valve = valves[is_far].iloc[0]
+        monitor.warn(
+            f"{valve['where']}: {valve['name']} lies {distance(moved_km[is_far][0])} from the nearest pipe, and is "
+            "taken to shut that. If it is on a service line that is not drawn, filter it out. Over "
+            f"{distance(tolerance_km)} from a pipe: {count(is_far.sum(), 'valve')}."
+        )
+
+
+def _warn_of_unclear(valves: pd.DataFrame, place: str, monitor: Monitor) -> None:
     if len(valves):
         monitor.warn(
-            f"{valves['where'].iloc[0]}: {valves['name'].iloc[0]} lies where three or more pipes meet, so its pipe "
+            f"{valves['where'].iloc[0]}: {valves['name'].iloc[0]} lies {place}, so its pipe "
             f'cannot be told. Move it onto that pipe, or name that in a field "pipe". Not used for this reason: '
             f"{count(len(valves), 'valve')}."
         )

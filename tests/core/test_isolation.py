@@ -211,3 +211,18 @@ def test_a_planned_valve_waits_for_its_pipe():
         ("New", "close first"),
     ]
     assert any("on no pipe in service: Later." in text for text in log.warnings)
+
+
+def test_a_valve_on_a_crossing_needs_its_pipe():
+    world = street()
+    world["pipelines"].append(pipe((0.01, -0.01), (0.01, 0.01), name="Flyover"))
+    log = Log()
+    assert actions(isolate(world, valves(), 0.018, 0, log=log)) == [("V2", "close")]
+    assert any("V1 lies on two pipes that cross or overlap" in text for text in log.warnings)
+    assert ("V1", "close first") in actions(isolate(world, valves(V1={"pipe": "Main"}), 0.018, 0))
+
+
+def test_a_valve_that_lies_off_the_main_is_named():
+    log = Log()
+    isolate(street(), [*valves(), site(0.017, 6 * METRE, name="Kerb")], log=log)
+    assert "Kerb lies 6 m from the nearest pipe" in log.warnings[0]
