@@ -126,7 +126,18 @@ def with_valves(network: Network, valves: pd.DataFrame, future: bool, reach_km: 
     end[~is_at_end] = end_at_node[len(network.nodes) + spot.ravel()]
     places = valves[["lon", "lat"]].to_numpy(float)
     lon, lat = np.where(np.isnan(places), geodesy.wrapped(lines.at(contacts.position)), places).T
-    return Valved(split, valves.assign(end=np.where(is_unclear, -1, end), lon=lon, lat=lat), parent)
+    placed = valves.assign(end=np.where(is_unclear, -1, end), lon=lon, lat=lat)
+    return Valved(split, _without_repeats(placed, monitor), parent)
+
+
+def _without_repeats(valves: pd.DataFrame, monitor: Monitor) -> pd.DataFrame:
+    """One valve for each end of a link. It is stuck, or closed, if any row for that end says so."""
+    is_placed = valves["end"] >= 0
+    is_stuck = is_placed & valves["end"].isin(valves["end"][valves["stuck"].astype(bool)])
+    is_shut = is_placed & valves["end"].isin(valves["end"][valves["status"] == CLOSED])
+    merged = valves.assign(stuck=valves["stuck"].astype(bool) | is_stuck, status=valves["status"].mask(is_shut, CLOSED))
+    is_repeat = (is_placed & valves["end"].duplicated()).to_numpy(bool)
+    return _without(merged, is_repeat, "at the very place of another valve, which stands for both", monitor.warn)
 
 
 def _without(valves: pd.DataFrame, is_left_out: BoolArray, reason: str, tell: Callable[[str], None]) -> pd.DataFrame:

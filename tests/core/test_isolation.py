@@ -226,3 +226,15 @@ def test_a_valve_that_lies_off_the_main_is_named():
     log = Log()
     isolate(street(), [*valves(), site(0.017, 6 * METRE, name="Kerb")], log=log)
     assert "Kerb lies 6 m from the nearest pipe" in log.warnings[0]
+
+
+@pytest.mark.parametrize("is_station", [False, True])
+def test_a_valve_that_is_given_twice_is_one(is_station):
+    again = [site(0.02, 0, name="V2", device="valve")]
+    world = street() | ({"compressors": again} if is_station else {})
+    rows = [] if is_station else again
+    log = Log()
+    assert actions(isolate(world, rows + valves(), 0.018, 0, log=log)) == [("V1", "close first"), ("V2", "close")]
+    assert "at the very place of another valve" in log.warnings[0]
+    stuck = isolate(world, rows + valves(V2={"stuck": "yes"}), 0.018, 0)
+    assert actions(stuck) == [("V1", "close first"), ("V3", "close"), ("V2", "stuck")]
