@@ -19,7 +19,7 @@ from ..common.wording import count, distance, listing
 from ..inputs.columns.statuses import CLOSED, OPERATING, PLANNED
 from ..inputs.layers.hardware import VALVE
 from ..inputs.layers.junctions import read_junctions
-from ..inputs.layers.valves import read_valves
+from ..inputs.layers.valves import read_valves, stuck_among
 from ..inputs.settings import Reading
 from ..inputs.sources import Inputs, Source
 from ..network.junctions import Pieces, cut_at
@@ -52,7 +52,7 @@ def valve_reach_km(network: Network, joining: Joining) -> float:
     return REACH_IN_TOLERANCES * max(joining.tolerance_km(network.width_km), _MIN_TOLERANCE_KM)
 
 
-def valves_of_network(network: Network, future: bool) -> pd.DataFrame:
+def valves_of_network(network: Network, inputs: Inputs, future: bool) -> pd.DataFrame:
     """Returns the valves that are points among the stations, or rows of the pipelines, with VALVE_FIELDS."""
     is_row = (network.links["device"] == VALVE).to_numpy(bool) & network.links_in(future)
     status = np.where(network.links["cap_source"][is_row] == CLOSED, CLOSED, OPERATING)
@@ -69,7 +69,11 @@ def valves_of_network(network: Network, future: bool) -> pd.DataFrame:
     valves = pd.concat([part.reindex(columns=VALVE_FIELDS) for part in parts if len(part)] or [rows])
     valves = valves.reindex(columns=VALVE_FIELDS).reset_index(drop=True)
     names = valves["name"].mask(valves["name"] == "", "Valve " + valves["source_id"].astype(str))
-    return valves.assign(name=names, stuck=False, junction="")
+    is_stuck = np.zeros(len(valves), dtype=bool)
+    for source in (inputs.pipelines, inputs.compressors):
+        if source is not None and len(valves):
+            is_stuck |= valves["where"].isin(stuck_among(source, valves["where"])).to_numpy(bool)
+    return valves.assign(name=names, stuck=is_stuck, junction="")
 
 
 def together(given: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:

@@ -66,7 +66,7 @@ def _own_valves(question: Question, inputs: Inputs) -> pd.DataFrame:
     network, _ = build_network(inputs, question.region.countries, settings, quiet)
     if scenario.build:
         network = network.with_built(projects_named(network, scenario.build, quiet))
-    return valves_of_network(network, scenario.future)
+    return valves_of_network(network, inputs, scenario.future)
 
 
 def grid_segments(valved: Valved, question: Question, model: PooledModel) -> GridSegments:

@@ -54,7 +54,15 @@ def test_a_break_on_bare_lines():
 
 
 @pytest.mark.parametrize(
-    ("fields", "options"), [({"stuck": "yes"}, {}), ({"operable": "no"}, {}), ({}, {"stuck_valves": "v2"})]
+    ("fields", "options"),
+    [
+        ({"stuck": "yes"}, {}),
+        ({"operable": "no"}, {}),
+        ({"status": "Inoperable"}, {}),
+        ({"position": "stuck open"}, {}),
+        ({"condition": "seized"}, {}),
+        ({}, {"stuck_valves": "v2"}),
+    ],
 )
 def test_the_answer_moves_out_past_a_stuck_valve(fields, options):
     found = isolate(street(), valves(V2=fields), 0.025, 0.005, **options)
@@ -238,3 +246,19 @@ def test_a_valve_that_is_given_twice_is_one(is_station):
     assert "at the very place of another valve" in log.warnings[0]
     stuck = isolate(world, rows + valves(V2={"stuck": "yes"}), 0.018, 0)
     assert actions(stuck) == [("V1", "close first"), ("V3", "close"), ("V2", "stuck")]
+
+
+def test_a_valve_that_is_stuck_shut_is_closed():
+    found = isolate(ring(), [*valves(), site(0.02, -0.01, name="Tie", status="Stuck closed")], 0.018, 0)
+    assert states(found)["Mill"] == "cut off"
+
+
+def test_a_valve_among_the_stations_can_be_marked_as_stuck():
+    stations = [(place, fields | {"device": "valve"}) for place, fields in valves(V2={"stuck": "yes"})]
+    found = job("isolatebreak", street() | {"compressors": stations}, Scenario(outages=[Point(0.018, 0)]))
+    assert actions(found) == [("V1", "close first"), ("V3", "close"), ("V2", "stuck")]
+
+
+def test_a_stuck_valve_goes_by_its_name_before_the_number_of_a_row():
+    rows = [site(0.01, 0, name="2"), site(0.02, 0, name="7")]
+    assert actions(isolate(street(), rows, 0.018, 0, stuck_valves="2")) == [("7", "close"), ("2", "stuck")]

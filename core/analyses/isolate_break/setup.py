@@ -103,7 +103,7 @@ def set_up(request: Request) -> Setup:
 
 def _valves(request: Request, network: Network, future: bool) -> pd.DataFrame:
     """Those of the valve layer and those that the network holds itself, with STUCK_VALVES marked."""
-    valves = valves_of_network(network, future)
+    valves = valves_of_network(network, request.inputs, future)
     source = request.layers.get(VALVE_LAYER.name)
     if source is not None:
         given = valves_of_layer(source, request.inputs, request.options[Reading], request.monitor)
@@ -113,15 +113,20 @@ def _valves(request: Request, network: Network, future: bool) -> pd.DataFrame:
 
     is_stuck = valves["stuck"].to_numpy(bool).copy()
     for text in filter(None, map(str.strip, request.options[Isolating].stuck_valves.split(";"))):
-        is_meant = np.array([text.casefold() in (name.casefold(), own.casefold()) for name, own in _labels(valves)])
+        # A name comes first, since an id may be no more than the number of a row.
+        is_meant = _is_called(valves["name"], text)
         if not is_meant.any():
-            raise InputError(f'STUCK_VALVES names "{text}", which is no valve. Give its whole name, or its id.')
+            is_meant = _is_called(valves["source_id"], text)
+        if not is_meant.any():
+            raise InputError(
+                f'STUCK_VALVES names "{text}", which is no valve. Give whole names or ids, with semicolons between.'
+            )
         is_stuck |= is_meant
     return valves.assign(stuck=is_stuck)
 
 
-def _labels(valves: pd.DataFrame) -> list[tuple[str, str]]:
-    return list(zip(valves["name"], valves["source_id"]))
+def _is_called(labels: pd.Series, text: str) -> BoolArray:
+    return np.array([label.casefold() == text.casefold() for label in labels], dtype=bool)
 
 
 def _sites(sites: pd.DataFrame | None, is_there: BoolArray, network: Network, future: bool) -> pd.DataFrame:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,8 +13,8 @@ from ...common.feedback import Monitor
 from ..columns.flaws import report_reading
 from ..columns.headers import ID_NAMES, NAME_NAMES, find_column, squash
 from ..columns.quantities import NO, YES
-from ..columns.statuses import STATUS_NAMES
-from ..formats.sheets import as_layer, log_notes, lonlat_of
+from ..columns.statuses import CLOSED, STATUS_NAMES
+from ..formats.sheets import as_layer, has_column, log_notes, lonlat_of, only_table
 from ..settings import Reading
 from ..sources import Source, Table, source_ids
 from .hardware import is_removed, read_station_statuses
@@ -23,6 +25,11 @@ _IDS = (*ID_NAMES, "valve_id", "valve_no", "valve")
 _PIPES = ("pipe", "pipe_id", "link")
 _STUCK = ("stuck", "inoperable", "seized")
 _OPERABLE = ("operable",)
+_CONDITIONS = (*STATUS_NAMES, "position", "valve_position", "valve_status", "state", "condition")
+
+# What those fields of a condition may say, as squashed words.
+_STUCK_OPEN = ("stuck", "stuckopen", "seized", "seizedopen", "inoperable")
+_STUCK_SHUT = ("stuckclosed", "stuckshut", "seizedclosed", "seizedshut")
 
 
 def read_valves(source: Source, junctions: Junctions, reading: Reading, monitor: Monitor) -> pd.DataFrame:
@@ -36,13 +43,18 @@ def read_valves(source: Source, junctions: Junctions, reading: Reading, monitor:
     ids = source_ids(table, table.note(find_column(table.frame, _IDS), "the id"))
     names = table.texts(table.note(find_column(table.frame, NAME_NAMES), "the name"))
     table.note(find_column(table.frame, STATUS_NAMES), "the status")
+    # A valve that is stuck is still in service.
+    stuck_words = "".join(f"{word}=operating;" for word in (*_STUCK_OPEN, *_STUCK_SHUT))
+    status_reading = replace(reading, status_words=stuck_words + reading.status_words)
+    statuses = read_station_statuses(table, np.ones(len(table), dtype=bool), status_reading)
+    statuses[_has_condition(table, _STUCK_SHUT)] = CLOSED
     valves = pd.DataFrame(
         {
             "source_id": ids,
             "name": [name or (f"Valve {own}" if own.isdecimal() else own) for name, own in zip(names, ids)],
             "where": [table.where(position) for position in range(len(table))],
-            "status": read_station_statuses(table, np.ones(len(table), dtype=bool), reading),
-            "stuck": _says(table, _STUCK, YES) | _says(table, _OPERABLE, NO),
+            "status": statuses,
+            "stuck": _is_stuck(table),
             "pipe": table.texts(table.note(find_column(table.frame, _PIPES), "the pipe")),
             "junction": junction_ids(table, AT),
             "lon": places[:, 0],
@@ -56,6 +68,30 @@ def read_valves(source: Source, junctions: Junctions, reading: Reading, monitor:
     if is_gone.any():
         monitor.info(f"{table.name}: {is_gone.sum():,} of the valves have been removed, and are left out.")
     return valves[~is_gone].reset_index(drop=True)
+
+
+def stuck_among(source: Source, valve_wheres: pd.Series) -> list[str]:
+    """Returns the `where` of those valves that a layer of stations or pipes marks as stuck."""
+    names = (*_STUCK, *_OPERABLE, *_CONDITIONS)
+    if not has_column(source, names):
+        return []
+    table = only_table(source, lambda header: bool(find_column(header, names)), '"stuck"')
+    wheres = pd.Series([table.where(position) for position in range(len(table))], dtype=object)
+    is_valve = wheres.isin(valve_wheres).to_numpy(bool)
+    return wheres[is_valve][_is_stuck(table.keep(is_valve))].tolist()
+
+
+def _is_stuck(table: Table) -> BoolArray:
+    return _says(table, _STUCK, YES) | _says(table, _OPERABLE, NO) | _has_condition(table, _STUCK_OPEN)
+
+
+def _has_condition(table: Table, words: tuple[str, ...]) -> BoolArray:
+    """Whether any field of each row's status, position or condition holds one of these words."""
+    has_word = np.zeros(len(table), dtype=bool)
+    for name in _CONDITIONS:
+        texts = table.texts(find_column(table.frame, [name]))
+        has_word |= np.array([squash(text) in words for text in texts], dtype=bool)
+    return has_word
 
 
 def _says(table: Table, names: tuple[str, ...], answer: frozenset[str]) -> BoolArray:
