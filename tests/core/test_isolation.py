@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from shapely.geometry import Point
+from shapely.geometry import MultiPoint, Point
 from valved import random_graph
 from worlds import Log, analysed, by, job, pipe, site
 
@@ -157,6 +157,7 @@ def test_who_goes_short_beyond_by_pressure_is_what_pressure_says_without_that_pi
         ([site(0.01, 0.005, name="Astray")], (), {}, "Astray lies on no pipe in service"),
         ([site(0.01, 0, name="V", pipe="Branch")], (), {}, "V is not on a pipe in service with the id or name Branch"),
         ([site(0.01, 0, stuck="perhaps")], (), {}, "Write yes or no"),
+        ([(MultiPoint([(0.01, 0), (0.02, 0)]), {})], (), {}, "this valve has several points"),
         (valves(), (0.01, 0.005), {}, "The break at .* lies on no pipe"),
         (valves(), (), {"stuck_valves": "V9"}, '"V9", which is no valve'),
     ],
@@ -262,3 +263,17 @@ def test_a_valve_among_the_stations_can_be_marked_as_stuck():
 def test_a_stuck_valve_goes_by_its_name_before_the_number_of_a_row():
     rows = [site(0.01, 0, name="2"), site(0.02, 0, name="7")]
     assert actions(isolate(street(), rows, 0.018, 0, stuck_valves="2")) == [("7", "close"), ("2", "stuck")]
+
+
+@pytest.mark.parametrize(
+    ("fields", "warning"),
+    [
+        ({"status": "Out of service"}, '"Out of service" is left out'),
+        ({"device": "regulator"}, "regulator is no valve"),
+    ],
+)
+def test_a_row_that_is_no_valve_in_use_neither_shuts_its_pipe_nor_is_to_be_closed(fields, warning):
+    log = Log()
+    found = isolate(street(), [*valves(), site(0.017, 0, name="Other", **fields)], 0.018, 0, log=log)
+    assert actions(found) == [("V1", "close first"), ("V2", "close")]
+    assert warning in log.warnings[0]

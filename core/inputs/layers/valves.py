@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from ...common.arrays import BoolArray
 from ...common.errors import InputError
 from ...common.feedback import Monitor
+from ...common.wording import count
 from ..columns.flaws import report_reading
 from ..columns.headers import ID_NAMES, NAME_NAMES, find_column, squash
 from ..columns.quantities import NO, YES
@@ -17,7 +19,7 @@ from ..columns.statuses import CLOSED, STATUS_NAMES
 from ..formats.sheets import as_layer, has_column, log_notes, lonlat_of, only_table
 from ..settings import Reading
 from ..sources import Source, Table, source_ids
-from .hardware import is_removed, read_station_statuses
+from .hardware import COMPRESSOR, REGULATOR, is_removed, read_devices, read_station_statuses
 from .junctions import AT, Junctions, at_junctions, junction_ids
 
 # What the fields may be called, in order of preference.
@@ -30,16 +32,19 @@ _CONDITIONS = (*STATUS_NAMES, "position", "valve_position", "valve_status", "sta
 # What those fields of a condition may say, as squashed words.
 _STUCK_OPEN = ("stuck", "stuckopen", "seized", "seizedopen", "inoperable")
 _STUCK_SHUT = ("stuckclosed", "stuckshut", "seizedclosed", "seizedshut")
+# Of a pipe these mean that it carries no gas. Of a valve they do not say that it is shut.
+_RETIRED = re.compile(r"abandon|retired|decommission|disused|outofservice|notinuse|inactive|cancel|stillgelegt")
 
 
 def read_valves(source: Source, junctions: Junctions, reading: Reading, monitor: Monitor) -> pd.DataFrame:
-    """Returns a row for each valve that has not been removed, with its place, its status and whether it is `stuck`.
+    """Returns a row for each valve that is in use, with its place, its status and whether it is `stuck`.
 
     `pipe` and `junction` are ids, or "" where the valve is known by its place alone.
     """
     table = as_layer(at_junctions(source, junctions, reading) if junctions else source, reading)
     log_notes(table, monitor)
     places = lonlat_of(table, "valves")
+    _check_single_points(table)
     ids = source_ids(table, table.note(find_column(table.frame, _IDS), "the id"))
     names = table.texts(table.note(find_column(table.frame, NAME_NAMES), "the name"))
     table.note(find_column(table.frame, STATUS_NAMES), "the status")
@@ -61,13 +66,41 @@ def read_valves(source: Source, junctions: Junctions, reading: Reading, monitor:
             "lat": places[:, 1],
         }
     )
+    is_left_out = _leave_out_unusable(table, monitor)
     report_reading(table, monitor)
-    is_gone = is_removed(table)
-    if is_gone.all():
+    if is_left_out.all():
         raise InputError(f"{table.name} has no valve that is in place. Add the valves, or leave the layer out.")
+    return valves[~is_left_out].reset_index(drop=True)
+
+
+def _check_single_points(table: Table) -> None:
+    for position, shape in enumerate(table.geometry or ()):
+        if shape is not None and shape.geom_type == "MultiPoint" and len(shape.geoms) > 1:
+            raise table.error(position, 'this valve has several points. Part them with "Multipart to singleparts".')
+
+
+def _leave_out_unusable(table: Table, monitor: Monitor) -> BoolArray:
+    """Reports the rows that are removed, retired or no valves, and returns which those are."""
+    is_gone = is_removed(table)
     if is_gone.any():
         monitor.info(f"{table.name}: {is_gone.sum():,} of the valves have been removed, and are left out.")
-    return valves[~is_gone].reset_index(drop=True)
+    statuses = table.texts(find_column(table.frame, STATUS_NAMES))
+    is_retired = np.array([bool(_RETIRED.search(squash(text))) for text in statuses], dtype=bool)
+    if is_retired.any():
+        first = int(np.argmax(is_retired))
+        monitor.warn(
+            f'{table.where(first)}: a valve that is "{statuses[first]}" is left out, and gas passes there. If it is '
+            f"shut, make its status closed. Left out like this: {count(is_retired.sum(), 'valve')}."
+        )
+    devices = read_devices(table)
+    is_other_device = (devices == COMPRESSOR) | (devices == REGULATOR)
+    if is_other_device.any():
+        first = int(np.argmax(is_other_device))
+        monitor.warn(
+            f"{table.where(first)}: a {devices[first]} is no valve that a crew can close, and is left out. Give it in "
+            f"COMPRESSORS. Left out like this: {count(is_other_device.sum(), 'row')}."
+        )
+    return is_gone | is_retired | is_other_device
 
 
 def stuck_among(source: Source, valve_wheres: pd.Series) -> list[str]:
