@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from shapely.geometry import MultiPoint, Point
 from valved import random_graph
-from worlds import Log, analysed, by, job, pipe, site
+from worlds import Log, analysed, by, job, pipe, site, without
 
 from gas_resilience_plugin.core import InputError, Scenario
 from gas_resilience_plugin.core.common.feedback import Monitor
@@ -82,7 +82,7 @@ def test_the_sheet_lists_no_assumption_of_a_model_that_was_not_run():
 
 def test_a_source_inside_must_be_shut():
     found = isolate(street(), valves(), 0.005, 0)
-    assert "No valve lies between the break and Gate, which must be shut." in found["findings"]
+    assert found["findings"][0] == "No valve lies between the break and Gate, which must be shut."
     assert found["segments"]["isolable"].tolist() == [False, True, True, True]
 
 
@@ -277,3 +277,14 @@ def test_a_row_that_is_no_valve_in_use_neither_shuts_its_pipe_nor_is_to_be_close
     found = isolate(street(), [*valves(), site(0.017, 0, name="Other", **fields)], 0.018, 0, log=log)
     assert actions(found) == [("V1", "close first"), ("V2", "close")]
     assert warning in log.warnings[0]
+
+
+def test_the_findings_say_what_is_not_known_with_no_source():
+    found = isolate(without(street(), "supply"), valves(), 0.018, 0)
+    assert states(found)["Mill"] == "supplied" and "More may be cut off" in found["findings"][-1]
+
+
+def test_a_break_that_lies_well_off_its_pipe_is_named():
+    log = Log()
+    assert isolate(street(), valves(), 0.018, 60 * METRE, log=log)["summary"]["valves"] == ["1", "2"]
+    assert "lies 60 m from the nearest pipe" in log.warnings[0]

@@ -20,6 +20,7 @@ from .setup import set_up
 from .tables import tables_of
 
 _CAVEAT = "Each valve that is not marked as stuck closes tight. Valves that are not in the data cannot be counted."
+_NO_SOURCE = "With no supply point, gas is taken to stand behind every valve. More may be cut off beyond them."
 _UNUSED_STAGES = {"none": (Sizing, Hydraulics), "pooled": (Hydraulics,), "pressure": ()}  # by BEYOND
 
 
@@ -42,11 +43,14 @@ def work(request: Request) -> Outputs:
         "empty_km": empty_km(tables),
         "valves": to_close(tables)["source_id"].tolist(),
     }
+    findings = list(break_findings(tables, beyond) if has_break else ranking_findings(tables))
+    if setup.sources.empty:
+        findings.append(_NO_SOURCE)
     outputs = Outputs(
         brief.name,
         [*isolation_layers(tables, has_break), facilities, problems_layer(setup.problems)],
         request.heading() | figures,
-        list(break_findings(tables, beyond) if has_break else ranking_findings(tables)),
+        findings,
         briefs=[brief],
         sections=lambda *_: isolation_sections(tables),
         caveats=[_CAVEAT],

@@ -46,12 +46,12 @@ def break_findings(tables: Tables, beyond: str) -> Iterator[str]:
     valves = tables.valves
     if names := listing(valves["name"][valves["action"] == CLOSE_FIRST], _MAX_NAMED):
         yield f"Close first, since gas stands behind them: {names}."
-    if names := listing(valves["name"][valves["action"] == CLOSE], _MAX_NAMED):
-        yield f"Close also {names}, or the pipes beyond will empty through the break."
     sources = tables.sources_inside
     if len(sources):
         names = listing(sources["name"].mask(sources["name"] == "", "supply point " + sources["source_id"]), _MAX_NAMED)
         yield f"No valve lies between the break and {names}, which must be shut."
+    if names := listing(valves["name"][valves["action"] == CLOSE], _MAX_NAMED):
+        yield f"Close also {names}, or the pipes beyond will empty through the break."
     if names := listing(valves["name"][valves["inside"] & (valves["action"] == STUCK)], _MAX_NAMED):
         yield f"Stuck open, so that the next valves take their place: {names}."
     yield from _cut_off_findings(tables)
@@ -64,7 +64,7 @@ def break_findings(tables: Tables, beyond: str) -> Iterator[str]:
     if broken["segment"].nunique() > 1:
         yield (
             f"What is broken lies in {broken['segment'].nunique()} segments, and all are shut in. For a break at one "
-            "spot, give that as a point."
+            "spot, give that as a point that lies on no valve."
         )
     yield from _shortage_findings(tables.customers, beyond)
     yield from _without_source(tables.customers)

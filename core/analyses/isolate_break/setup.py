@@ -11,6 +11,7 @@ from ...analysis import VALVE_LAYER, Request
 from ...common import geodesy
 from ...common.arrays import BoolArray, FloatArray, IntArray
 from ...common.errors import InputError
+from ...common.wording import distance
 from ...inputs.layers.countries import Countries
 from ...inputs.scenarios.scenario import Scenario
 from ...inputs.settings import Reading
@@ -159,7 +160,13 @@ def _broken_vertices(
         if not len(links) and not len(facilities):
             raise InputError(f"The break at {geodesy.describe(centre)} lies on no pipe in service. Move it onto one.")
         if outage.geometry.geom_type == "Point" and len(links):
-            is_broken[_nearest_links(network, links, centre)] = True
+            nearest, km = _nearest_links(network, links, centre)
+            is_broken[nearest] = True
+            if km > valve_reach_km(network, joining):
+                request.monitor.warn(
+                    f"The break at {geodesy.describe(centre)} lies {distance(km)} from the nearest pipe, and is taken "
+                    "to be in that. Check its place."
+                )
         else:
             others.append(outage)
     for option, is_set in (("EMBARGO", scenario.embargo), ("LNG_FACTOR", scenario.lng_factor != 1)):
@@ -176,8 +183,9 @@ def _broken_vertices(
     return np.r_[len(network.nodes) + np.flatnonzero(is_broken), lost_sources].astype(int)
 
 
-def _nearest_links(network: Network, links: IntArray, place: FloatArray) -> IntArray:
-    """Those of these links that are nearest to the place. A break a metre from a valve is on one side of it."""
+def _nearest_links(network: Network, links: IntArray, place: FloatArray) -> tuple[IntArray, float]:
+    """The nearest of these links to the place, and their distance. A break a metre from a valve is on one side."""
     lines = network.lines.only(np.isin(np.arange(len(network.links)), links))
     contacts = lines.contacts(place[None], float(geodesy.nearest(place[None], lines.xy)[1][0]) + _MIN_TOLERANCE_KM)
-    return links[contacts.line[contacts.km <= contacts.km.min() + VALVE_STEP_KM]]
+    km = float(contacts.km.min())
+    return links[contacts.line[contacts.km <= km + VALVE_STEP_KM]], km
