@@ -288,3 +288,15 @@ def test_a_break_that_lies_well_off_its_pipe_is_named():
     log = Log()
     assert isolate(street(), valves(), 0.018, 60 * METRE, log=log)["summary"]["valves"] == ["1", "2"]
     assert "lies 60 m from the nearest pipe" in log.warnings[0]
+
+
+def test_the_sheet_tells_valves_at_one_tee_apart_by_their_pipes():
+    rows = [site(0.025, 0, name="T1", pipe="Branch"), *valves()]
+    brief = analysed("isolatebreak", street(), Scenario(outages=[Point(0.022, 0)]), {"valves": rows}).briefs[0]
+    assert by(brief.table, "name", "pipe") == {"V2": "Main", "T1": "Branch", "V3": "Main"}
+
+
+def test_the_table_of_segments_has_them_all_with_what_ranks_them():
+    rows = [site(at / 1000 + 0.0005, 0) for at in range(39)]
+    table = analysed("isolatebreak", ring(), layers={"valves": rows}, report=False).briefs[0].table
+    assert len(table) == 39 and table["lost"].is_monotonic_decreasing

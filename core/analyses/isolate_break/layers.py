@@ -41,7 +41,7 @@ ALIASES = SHARED_ALIASES | {
     "lon": "Longitude",
     "lat": "Latitude",
 }
-_RANKED_ROWS = 30  # in the brief
+_MAX_LABELLED = 30  # protected customers
 
 
 class _Look(NamedTuple):
@@ -100,7 +100,7 @@ def isolation_layers(tables: Tables, has_break: bool) -> list[Layer]:
     valve_rules = _rules("action", _VALVE_LOOKS, valves, "square")
     customers = tables.customers
     customer_label = f"""if("protected" > 0 AND "state" NOT IN ('{SUPPLIED}', '{NO_SOURCE}'), "name", NULL)"""
-    if (customers["protected"] > 0).sum() > _RANKED_ROWS:  # they are households
+    if (customers["protected"] > 0).sum() > _MAX_LABELLED:  # they are households
         customer_label = ""
     customer_tip = ("name", "state", "demand", "lost", "segment")
     customer_rules = _rules("state", _CUSTOMER_LOOKS, customers, "circle")
@@ -143,12 +143,15 @@ def isolation_brief(setup: Setup, tables: Tables) -> Brief:
     region = Region(setup.network, stored_areas({}), setup.countries)
     scenario = setup.scenario
     if not len(setup.broken):
-        fields = ["segment", "name", "cut_off" if len(tables.customers) else "empty_km", "valves", "geometry"]
+        costs = ["cut_off" if len(tables.customers) else "empty_km"]
+        if tables.segments["lost"].notna().any():
+            costs.insert(0, "lost")  # which the ranking then goes by
+        fields = ["segment", "name", *costs, "valves", "geometry"]
         return Brief(
             "Segments" if scenario.name == "Baseline" else scenario.name,
             ranking_headline(tables),
             "The worst segments",
-            tables.segments[fields].head(_RANKED_ROWS),
+            tables.segments[fields],
             ALIASES | {"segment": "Rank", "name": "Longest pipe"},
             lambda: _ranking_sketch(region, tables),
             scenario,
@@ -156,7 +159,7 @@ def isolation_brief(setup: Setup, tables: Tables) -> Brief:
 
     valves = to_close(tables)
     places = [f"{lat:.6f}, {lon:.6f}" for lon, lat in zip(valves["lon"], valves["lat"])]
-    rows = valves.assign(turn=valves["turn"].astype(int), place=places)[["turn", "name", "place", "geometry"]]
+    rows = valves.assign(turn=valves["turn"].astype(int), place=places)[["turn", "name", "pipe", "place", "geometry"]]
     aliases = ALIASES | {"name": "Valve", "place": "Latitude, longitude"}
     headline = break_headline(tables)
     return Brief(
