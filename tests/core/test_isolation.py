@@ -300,3 +300,9 @@ def test_the_table_of_segments_has_them_all_with_what_ranks_them():
     rows = [site(at / 1000 + 0.0005, 0) for at in range(39)]
     table = analysed("isolatebreak", ring(), layers={"valves": rows}, report=False).briefs[0].table
     assert len(table) == 39 and table["lost"].is_monotonic_decreasing
+
+
+def test_a_pipe_of_no_capacity_counts_as_open_and_is_named():
+    log = Log()
+    assert states(isolate(ring(capacity=0), valves(), 0.018, 0, log=log))["Mill"] == "supplied"
+    assert any("feature 2: this pipe has a capacity of 0" in text for text in log.warnings)

@@ -11,7 +11,9 @@ from ...analysis import VALVE_LAYER, Request
 from ...common import geodesy
 from ...common.arrays import BoolArray, FloatArray, IntArray
 from ...common.errors import InputError
-from ...common.wording import distance
+from ...common.feedback import Monitor
+from ...common.wording import count, distance
+from ...inputs.columns.statuses import CLOSED
 from ...inputs.layers.countries import Countries
 from ...inputs.scenarios.scenario import Scenario
 from ...inputs.settings import Reading
@@ -85,6 +87,7 @@ def set_up(request: Request) -> Setup:
     if scenario.build:
         network = network.with_built(projects_named(network, scenario.build, monitor))
 
+    _warn_of_no_capacity(network, future, monitor)
     reach_km = valve_reach_km(network, options[Joining])
     valved = with_valves(network, _valves(request, network, future), future, reach_km, monitor)
     network = valved.network
@@ -100,6 +103,17 @@ def set_up(request: Request) -> Setup:
     broken = _broken_vertices(request, network, countries, scenario, sources)
     customers = customers.assign(demand=customers["demand"] * scenario.demand_factor)
     return Setup(scenario, countries, network, valved.valves, segments, customers, sources, broken, problems, study)
+
+
+def _warn_of_no_capacity(network: Network, future: bool, monitor: Monitor) -> None:
+    """The models with sizes send nothing through such a pipe, but gas may still stand in it."""
+    links = network.for_pooling.links[network.links_in(future)]
+    empty = links[(links["capacity"] == 0) & (links["cap_source"] != CLOSED)].drop_duplicates("where")
+    if len(empty):
+        monitor.warn(
+            f"{empty['where'].iloc[0]}: this pipe has a capacity of 0, but counts as open in an isolation. If it is "
+            f"shut, put a closed valve on it. With no capacity: {count(len(empty), 'pipe')}."
+        )
 
 
 def _valves(request: Request, network: Network, future: bool) -> pd.DataFrame:
