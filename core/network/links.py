@@ -138,7 +138,7 @@ def _stored_links(
     pipes = _stored_pipes(source, settings, monitor.quiet())
     for layer in plan_layers:
         pipes += layer
-    pieces, closed = _sized_pieces(pipes, settings.sizing, problems, monitor)
+    pieces, closed = _sized_pieces(pipes, settings, problems, monitor)
     plans = pieces.only(pieces.frame["parent"].isna().to_numpy(bool))
     _enter_lines(plans, closed.only(closed.frame["parent"].isna().to_numpy(bool)), pipes, problems.ledger)
     if not len(plans):
