@@ -72,10 +72,10 @@ $(PYPI)/ready: pyproject.toml | system
 	rm -rf build *.egg-info
 	touch $@
 
-# pandapipes would hold back pandas and scipy for all the other tests.
+# pandapipes would hold back pandas and scipy for all the other tests. WNTR imports six, but does not ask for it.
 $(HYDRAULICS)/ready: | system
 	$(SYSTEM_PYTHON) -m venv --clear .venv-hydraulics
-	$(HYDRAULICS)/pip install --quiet pandapipes wntr pyproj shapely pytest hypothesis
+	$(HYDRAULICS)/pip install --quiet pandapipes wntr six pyproj shapely pytest hypothesis
 	touch $@
 
 # pytest-qgis 2.1.0 is the last that supports QGIS 3.22.
