@@ -108,8 +108,7 @@ def _with_sources(pipework: Pipework, source_squares: FloatArray, squares: Squar
     feeds = pipework.feeds
     devices = pipework.devices
     is_source = np.isfinite(source_squares) & (feeds.capacity > 0)
-    has_compressor = (np.maximum(devices.forward, devices.backward) > 1).any()
-    highest = np.inf if has_compressor and is_source.sum() > 1 else source_squares[is_source].max(initial=0.0)
+    highest = np.inf if pipework.has_compressors and is_source.sum() > 1 else source_squares[is_source].max(initial=0.0)
     own_max = pipework.max_squares[feeds.head]
     can_be_overtopped = is_source & (source_squares < np.minimum(highest, own_max))
     # Its node may also have a minimum that it cannot meet, which as a maximum would be a contradiction.

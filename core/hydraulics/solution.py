@@ -86,9 +86,7 @@ class PressureSolution:
         It is None if that cannot be told, as where compressors are needed.
         """
         unrationed = self.rationed.unrationed
-        devices = self.assembly.pipework.devices
-        has_compressor = (np.maximum(devices.forward, devices.backward) > 1).any()
-        if unrationed is None or (has_compressor and not self.rationed.is_unrationed):
+        if unrationed is None or (self.assembly.pipework.has_compressors and not self.rationed.is_unrationed):
             return None
         return self._bar_of(unrationed)
 

@@ -147,6 +147,11 @@ class Pipework:
         """Whether any device has a set point."""
         return bool(np.isfinite(np.r_[self.devices.forward_set, self.devices.backward_set]).any())
 
+    @property
+    def has_compressors(self) -> bool:
+        """Whether any device can raise the pressure."""
+        return bool((np.maximum(self.devices.forward, self.devices.backward) > 1).any())
+
     def with_pipes_left(self, share: FloatArray) -> Pipework:
         """Returns a copy in which each pipe carries this share of its flow at the same pressures, 0 if it is lost."""
         pipes = self.pipes._replace(resistance=ratio(self.pipes.resistance, share**2, np.inf))

@@ -90,6 +90,15 @@ def as_run(rationed: Rationed) -> State:
     return as_operated(pipework, with_valves_open(pipework, state) if natural is None else natural)
 
 
+def as_packed(pipework: Pipework, state: State) -> State:
+    """Returns the state with the same deliveries, and all pressures as high as the compressors can make them."""
+    if not pipework.has_compressors:
+        return state
+    packed = as_operated(pipework, state, spares_compression=False)
+    natural = _natural_state(pipework, packed)
+    return packed if natural is None else natural
+
+
 def _natural_state(pipework: Pipework, state: State) -> State | None:
     """The state that the network takes by itself with the same deliveries and compression, if it keeps the limits."""
     natural = simulate(pipework, state.delivered, state, compressing=state)
