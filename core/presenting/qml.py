@@ -125,6 +125,30 @@ class TipLine(NamedTuple):
     expression: str
 
 
+class Period(NamedTuple):
+    """The expressions for when a feature is first and last shown."""
+
+    start: str
+    end: str
+
+    @classmethod
+    def of_days(cls, first_day_field: str, last_day_field: str) -> Period:
+        """Returns the period from the start of a feature's first day to the last second of its last."""
+        start = f'to_datetime(to_date("{first_day_field}"))'
+        end = f"""to_datetime(to_date("{last_day_field}")) + to_interval('1 day') - to_interval('1 second')"""
+        return cls(start, end)
+
+    @classmethod
+    def of_hours(cls, hour_field: str, until_field: str) -> Period:
+        """Returns the period between two hours, which count from the midnight that begins 1 January 2000."""
+
+        def moment(field: str, less_ms: int) -> str:
+            milliseconds = f'round("{field}" * 3600) * 1000 - {less_ms}'
+            return f"datetime_from_epoch(epoch(make_datetime(2000, 1, 1, 0, 0, 0)) + {milliseconds})"
+
+        return cls(moment(hour_field, 0), moment(until_field, 1))
+
+
 def document(
     rules: Sequence[Rule],
     frame: pd.DataFrame,
@@ -133,13 +157,12 @@ def document(
     heading: str = "",
     aliases: Mapping[str, str] = ALIASES,
     on_lines: bool = False,
-    period: tuple[str, str] | None = None,
+    period: Period | None = None,
 ) -> str:
     """Returns the QML of a rule-based style for the layer that holds `frame`, with the aliases of its fields.
 
     `tip` has the fields or lines of the map tip, `label` is the expression of the labels, and `heading` is for legends.
-    `on_lines` says that the labelled features are lines. `period` names the fields with a feature's first and last
-    day, for the Temporal Controller.
+    `on_lines` says that the labelled features are lines. `period` is for the Temporal Controller.
     """
     categories = "Symbology|Labeling|Fields|MapTips|CustomProperties"
     parts = []
@@ -148,7 +171,7 @@ def document(
     if label:
         parts.append(_labeling(label, _label_placement(frame, on_lines)))
     if period:
-        parts.append(_temporal(*period))
+        parts.append(_tag("temporal", enabled=1, mode=4, startExpression=period.start, endExpression=period.end))
         categories += "|Temporal"
     parts.append(_tag("customproperties", _option({HEADING: heading})))
     parts.append(_virtual_fields(frame, aliases))
@@ -234,13 +257,6 @@ def _labeling(expression: str, placement: dict[str, Any], **font_changes: Any) -
         _tag("rendering", drawLabels=1, obstacle=0),
     )
     return _tag("labeling", settings, type="simple")
-
-
-def _temporal(first_day_field: str, last_day_field: str) -> str:
-    """Shows each feature from the start of its first day to the last second of its last."""
-    start = f'to_datetime(to_date("{first_day_field}"))'
-    end = f"""to_datetime(to_date("{last_day_field}")) + to_interval('1 day') - to_interval('1 second')"""
-    return _tag("temporal", enabled=1, mode=4, startExpression=start, endExpression=end)
 
 
 def _virtual_fields(frame: pd.DataFrame, aliases: Mapping[str, str]) -> str:

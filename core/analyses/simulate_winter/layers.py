@@ -14,7 +14,7 @@ from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, Layer, LayerKind, table_layer
 from ...presenting.places import MARKS, MET, graded, naming_threshold, unrated, within
-from ...presenting.qml import Rule, document, marker
+from ...presenting.qml import Period, Rule, document, marker
 from ...presenting.styles import BORDER, DARK, Switch, land_style
 from .tally import DailyVolumes
 from .winters import WinterResult
@@ -125,7 +125,7 @@ def _daily_layer(kind: LayerKind, spells: pd.DataFrame, rules: list[Rule], switc
         tip=("name", "date", "met"),
         heading="Demand not met on the day",
         aliases=ALIASES,
-        period=("date", "last_date"),
+        period=Period.of_days("date", "last_date"),
     )
     return Layer(kind, spells, style, visible=False)
 
@@ -230,4 +230,5 @@ def _store_style(frame: pd.DataFrame, switch: Switch) -> str:
         Rule("Stock", '"fill" > 0.001', marker("#2171b5", 2.4, level=2, size=f'sqrt("fill") * (0.5 + {growth})')),
     ]
     tip = ("name", "date", "fill", "stock", "withdrawn", "injected")
-    return document(switch.over(rules), frame, tip, heading="Storage", aliases=ALIASES, period=("date", "date"))
+    period = Period.of_days("date", "date")
+    return document(switch.over(rules), frame, tip, heading="Storage", aliases=ALIASES, period=period)
