@@ -64,6 +64,7 @@ def test_each_package_imports_only_those_before_it():
         "contracts",
         "pooled",
         "pressure",
+        "linepack",
         "fitting",
         "study",
         "hydraulics",
