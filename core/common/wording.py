@@ -53,6 +53,18 @@ def distance(km: float) -> str:
     return f"{amount(km * 1e5)} cm"
 
 
+def duration(hours: float) -> str:
+    """Returns a time in the unit that suits it, such as "40 seconds", "32 minutes" or "5.6 hours"."""
+    seconds = hours * 3600
+    if seconds < 0.95:
+        return "under a second"
+    if seconds < 99.5:
+        return count(seconds, "second")
+    if seconds < 99.5 * 60:
+        return count(seconds / 60, "minute")
+    return f"{hours:.1f} hours".replace(".0 ", " ") if hours < 99.95 else count(hours, "hour")
+
+
 def percent(share: float) -> str:
     """Returns a share from 0 to 1 as in "12.3%", with "under 0.1%" or "over 99.9%" for what only rounds to 0 or 1."""
     text = f"{share:.1%}"

@@ -55,6 +55,7 @@ class Assembly:
     limits: Limits  # of the nodes of the pipework, in bar absolute
     squares: Squares  # between those and the pipework's
     stated_devices: Devices  # those of the pipework, with their ratios as they were stated
+    link_share: FloatArray  # what is left of each link, from 0 to 1
 
     def delivered(self, merged_delivered: FloatArray) -> FloatArray:
         """Returns the mcm/y at each node of the grid, from the mcm/d at each node of the pipework.
@@ -193,6 +194,7 @@ def assemble(
         limits=limits,
         squares=squares,
         stated_devices=pipework.devices,
+        link_share=share_left,
     )
 
 

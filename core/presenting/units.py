@@ -15,6 +15,7 @@ from ..inputs.settings import Reading
 STORED = "mcm/y"  # the unit of every rate in the model and in the layers
 # The units of rate that a user can choose to be shown.
 UNITS = (STORED, "mcm/d", "bcm/y", "m³/d", "m³/h", "GWh/d", "GWh/y", "TWh/y", "MWh/d", "MW")
+_SMALL_UNITS = {"mcm": ("m³", 1e6), "bcm": ("mcm", 1e3), "GWh": ("MWh", 1e3), "TWh": ("GWh", 1e3)}
 
 
 class Unit(NamedTuple):
@@ -110,6 +111,16 @@ def rate_figure(rate: float) -> str:
 def quantity(mcm: float) -> str:
     """Returns a quantity in mcm as text with the unit that is shown, such as "1,100 GWh"."""
     return f"{quantity_figure(mcm)} {quantity_unit().text}"
+
+
+def small_quantity(mcm: float) -> str:
+    """Returns a quantity to three significant digits. A small one goes into a smaller unit, as in "412 m³"."""
+    text, per_mcm = quantity_unit()
+    figure = mcm * per_mcm
+    if figure < 0.1 and text in _SMALL_UNITS:
+        text, per_unit = _SMALL_UNITS[text]
+        figure *= per_unit
+    return f"{float(f'{figure:.3g}'):,.10g} {text}"
 
 
 def quantity_figure(mcm: float) -> str:

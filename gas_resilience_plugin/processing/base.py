@@ -169,7 +169,8 @@ class AnalysisAlgorithm(Described):
         for finding in outputs.findings:
             monitor.info(finding)
         monitor.feedback.progress(1)
-        numbers = {name.upper(): float(outputs.summary[name]) for name in self.analysis.numbers}
+        figures = {name.upper(): outputs.summary[name] for name in self.analysis.numbers}
+        numbers = {name: None if figure is None else float(figure) for name, figure in figures.items()}
         return results | numbers
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:

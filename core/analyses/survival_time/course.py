@@ -1,0 +1,202 @@
+"""The course of a loss in bar and by place, as the layers, the findings and the charts need it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Array, BoolArray, FloatArray, IntArray, sum_by
+from ...inputs.columns.pressures import ATMOSPHERE
+from ...inputs.columns.units import DAYS_A_YEAR
+from ...linepack.event import History
+from .setup import Setup
+
+_MAX_FRAMES = 48
+_MAX_FRAME_FEATURES = 250_000
+_FRAME_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, *(3600 * each for each in (1, 2, 3, 6, 12, 24)))
+_AT_REST = 0.01  # of the largest change of a pressure: what it may still move once the loss has run its course
+_LINK_FIELDS = ["link_id", "source_id", "name", "device", "length_km", "diam_in", "cap_built", "flow", "geometry"]
+
+
+@dataclass(frozen=True, repr=False)
+class Course:
+    """What follows the loss. Pressures are in bar absolute, and NaN where no source reaches at the start."""
+
+    setup: Setup
+    history: History
+    unharmed: History | None  # with nothing lost, if the profile alone might leave somebody short
+
+    @cached_property
+    def linepack(self) -> float:
+        """The mcm in the pipes before the loss."""
+        return float(self.setup.onset.start.linepack_by_pipe().sum())
+
+    @cached_property
+    def bar(self) -> FloatArray:
+        """A row for each moment of the history, and a column for each node of the assembly."""
+        solved = self.setup.solved
+        squares = np.maximum(self.history.squares, 1e-6)
+        bar = np.array([solved.assembly.squares.bar(row) for row in squares])
+        return np.where(solved.rationed.is_live, np.maximum(bar, ATMOSPHERE), np.nan)[:, solved.assembly.merged_node]
+
+    @cached_property
+    def offtakes(self) -> pd.DataFrame:
+        """A row for each customer, and then for each node with other demand. `node` is its column in `bar`."""
+        setup = self.setup
+        onset = setup.onset
+        history = self.history
+        network = setup.question.region.network
+        nodes = onset.offtake_nodes
+        is_drawing = onset.hit.demand > 0
+        customer_count = 0 if network.customers is None else len(network.customers)
+        shapes = network.nodes["geometry"].to_numpy(object)[nodes]
+        names = self._node_names[nodes]
+        if network.customers is not None:
+            shapes[:customer_count] = network.customers["geometry"].to_numpy(object)
+            names[:customer_count] = network.customers["name"].to_numpy(object)
+        columns = {
+            "name": names,
+            "node": nodes,
+            "demand": onset.hit.demand * DAYS_A_YEAR,
+            "hours": history.short_hours,
+            "unserved": np.where(np.isnan(history.short_hours), 0.0, history.unserved),
+            "end_share": np.where(is_drawing, history.last_share.round(4), np.nan),
+            "min_bar": onset.min_bar,
+            **self._pressures(nodes),
+            "geometry": shapes,
+        }
+        if self.unharmed is not None:
+            columns["base_hours"] = self.unharmed.short_hours
+        return pd.DataFrame(columns)
+
+    @cached_property
+    def short(self) -> pd.DataFrame:
+        """The offtakes that go short: the first first, and then the largest."""
+        short = self.offtakes[self.offtakes["hours"].notna()]
+        return short.sort_values(["hours", "demand"], ascending=[True, False], kind="stable")
+
+    @cached_property
+    def nearest_to_minimum(self) -> pd.DataFrame:
+        """The offtakes that are served throughout, first the one that uses up most of its margin."""
+        offtakes = self.offtakes
+        served = offtakes[offtakes["hours"].isna() & (offtakes["demand"] > 0)]
+        margin_left = (served["low_bar"] - served["min_bar"]) / np.maximum(served["pressure"] - ATMOSPHERE, 1e-9)
+        return served.iloc[np.argsort(margin_left.to_numpy(), kind="stable")]
+
+    @cached_property
+    def customers(self) -> pd.DataFrame | None:
+        """A row for each customer, if there are any."""
+        customers = self.setup.question.region.network.customers
+        if customers is None:
+            return None
+        results = self.offtakes.head(len(customers)).drop(columns=["name", "node", "geometry"])
+        own = customers.filter(["source_id", "name", "country", "node_id", "geometry"])
+        return own.assign(**{name: column.to_numpy() for name, column in results.items()})
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        """A row for each node, with the hours of the first to go short there."""
+        network = self.setup.question.region.network
+        offtakes = self.offtakes
+        everything = np.arange(len(network.nodes))
+        nodes = network.nodes.filter(["node_id", "junction", "country", "geometry"]).assign(
+            name=self._node_names,
+            demand=sum_by(offtakes["node"].to_numpy(), offtakes["demand"].to_numpy(), len(everything)),
+            hours=self._hours_by_node,
+            **self._pressures(everything),
+        )
+        return nodes[network.nodes_in(self.setup.scenario.future)].reset_index(drop=True)
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        """A row for each link that is built. `capacity` is what the scenario leaves, and `flow` that at the start."""
+        setup = self.setup
+        disrupted = setup.question.disrupted
+        start = setup.onset.start
+        linepack = np.zeros(len(disrupted.built))
+        linepack[setup.solved.assembly.pipe_arcs] = start.linepack_by_pipe()
+        links = setup.solved.links.filter(_LINK_FIELDS).assign(
+            capacity=disrupted.capacity[disrupted.built],
+            linepack=linepack[disrupted.built],
+            pressure=self._along_links(self.bar[0]),
+        )
+        return links.assign(end_bar=np.where(links["capacity"] > 0, self._along_links(self.bar[-1]), np.nan))
+
+    @cached_property
+    def settled_hour(self) -> float:
+        """The hour by which the loss has run its course, or the horizon: the span that charts and frames show."""
+        bar = np.nan_to_num(self.bar)
+        still_to_move = np.abs(bar - bar[-1]).max(axis=1)
+        is_moving = still_to_move > max(_AT_REST * still_to_move.max(), 1e-6)
+        if not is_moving.any():
+            return self.setup.horizon
+        last_change = max([self.history.hours[np.flatnonzero(is_moving)[-1] + 1], *self.short["hours"]])
+        return float(min(1.2 * last_change, self.setup.horizon))
+
+    @cached_property
+    def frame_hours(self) -> float:
+        """The round step between two frames."""
+        frame_count = np.clip(_MAX_FRAME_FEATURES // len(self.links), 4, _MAX_FRAMES)
+        needed = self.settled_hour * 3600 / frame_count
+        return next((seconds for seconds in _FRAME_SECONDS if seconds >= needed), _FRAME_SECONDS[-1]) / 3600
+
+    def frames(self) -> pd.DataFrame:
+        """Returns a row for each link that is left and each frame, with its pressure from `hour` to `until`."""
+        is_left = (self.links["capacity"] > 0).to_numpy(bool)
+        links = self.links[is_left].filter(["link_id", "source_id", "name", "geometry"])
+        network = self.setup.question.region.network
+        built = self.setup.question.disrupted.built
+        short_from = np.fmin(self._hours_by_node[network.tail], self._hours_by_node[network.head])[built][is_left]
+        frames = []
+        for number in range(int(self.settled_hour / self.frame_hours + 1e-9) + 1):
+            hour = number * self.frame_hours
+            bar = self._along_links(self.bar_at(hour))[is_left]
+            frames.append(
+                links.assign(hour=hour, until=hour + self.frame_hours, pressure=bar, short=short_from <= hour)
+            )
+        return pd.concat(frames, ignore_index=True)
+
+    def bar_at(self, hour: float) -> FloatArray:
+        """Returns the pressure at each node, in a straight line between two moments."""
+        hours = self.history.hours
+        later = min(int(np.searchsorted(hours, hour, side="right")), len(hours) - 1)
+        share = (hour - hours[later - 1]) / (hours[later] - hours[later - 1])
+        return self.bar[later - 1] + share * (self.bar[later] - self.bar[later - 1])
+
+    @cached_property
+    def is_still_falling(self) -> BoolArray:
+        """For each offtake, whether it is served, and would reach its minimum in ten times the horizon at this rate."""
+        horizon = self.setup.horizon
+        offtakes = self.offtakes
+        # Under a daily profile, only the same time of day can be compared.
+        span = horizon / 10 if self.setup.profile.is_flat else min(24.0, horizon)
+        fall_an_hour = (self.bar_at(horizon - span)[offtakes["node"]] - offtakes["end_bar"]) / span
+        margin = offtakes["end_bar"] - offtakes["min_bar"]
+        is_falling = (fall_an_hour * span > 1e-5) & (10 * horizon * fall_an_hour > margin)
+        return (is_falling & offtakes["hours"].isna() & (offtakes["demand"] > 0)).to_numpy(bool)
+
+    def _pressures(self, nodes: IntArray) -> dict[str, FloatArray]:
+        bar = self.bar[:, nodes]
+        return {"pressure": bar[0], "low_bar": bar.min(axis=0), "end_bar": bar[-1]}
+
+    def _along_links(self, bar: FloatArray) -> FloatArray:
+        """For each link that is built, the mean of the pressures at its ends."""
+        arcs = self.setup.solved.assembly.arcs
+        built = self.setup.question.disrupted.built
+        return ((bar[arcs.tail] + bar[arcs.head]) / 2)[: len(built)][built]
+
+    @cached_property
+    def _hours_by_node(self) -> FloatArray:
+        hours = np.full(len(self.setup.question.region.network.nodes), np.nan)
+        np.fmin.at(hours, self.setup.onset.offtake_nodes, self.history.short_hours)
+        return hours
+
+    @cached_property
+    def _node_names(self) -> Array:
+        nodes = self.setup.question.region.network.nodes
+        junctions = nodes.get("junction", pd.Series("", nodes.index)).fillna("")
+        numbered = [f"node {node_id}" for node_id in nodes["node_id"]]
+        return np.where(junctions == "", numbered, junctions).astype(object)

@@ -1,0 +1,137 @@
+"""What the hours come to, in plain sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ...common.wording import count, duration, listing, rounded_share
+from ...presenting.outages import asset_name
+from ...presenting.pressures import ShownPressure
+from ...presenting.units import small_quantity
+from .course import Course
+from .settings import Surviving
+
+_SOONER = 0.97  # of the scenario's own hours; a smaller difference is within the method's error
+_STARTS = {
+    "packed": "The network starts steady and packed: as high as its sources and compressors can hold it.",
+    "lean": "The network starts steady and lean: with the least compression that serves all.",
+}
+_NO_REDISPATCH = (
+    "Nobody redispatches. Sources, regulators and running compressors hold their pressures as far as they can, and "
+    "idle compressors stay idle."
+)
+_NO_VENTING = "No gas is vented: a lost pipe is shut in at once at its two ends, with the gas in it."
+_NO_CURTAILING = "Nobody is curtailed in advance, protected or not. At its minimum a customer takes only what holds it."
+_ISOTHERMAL = "The flow is isothermal, with no inertia, so times of under a minute are rough."
+
+
+def assumptions(course: Course) -> list[str]:
+    """Returns what the hours take for granted."""
+    setup = course.setup
+    start = _STARTS[setup.question.options[Surviving].packing]
+    if not setup.solved.assembly.pipework.has_compressors:
+        start = "The network starts steady, with its sources and regulators at their set pressures."
+    return [start, _NO_REDISPATCH, _NO_VENTING, _NO_CURTAILING, _ISOTHERMAL]
+
+
+def after(hours: float) -> str:
+    """Returns "at once", or a time as in "after 5.6 hours"."""
+    return f"after {duration(hours)}" if hours else "at once"
+
+
+def headline(course: Course) -> str:
+    """Returns who goes short first and when, to follow the scenario's name."""
+    short = course.short
+    if short.empty:
+        return f"nobody goes short in {duration(course.setup.horizon)}"
+    first = short[short["hours"] == short["hours"].iloc[0]]
+    if len(first) > 2:
+        return f"{first['name'].iloc[0]} and {len(first) - 1:,} others go short {after(first['hours'].iloc[0])}"
+    return f"{listing(first['name'])} {'go' if len(first) > 1 else 'goes'} short {after(first['hours'].iloc[0])}"
+
+
+def survival_findings(course: Course, shown: ShownPressure) -> Iterator[str]:
+    """Yields sentences on who goes short and when, and on the gas in the pipes."""
+    setup = course.setup
+    yield f"{setup.scenario.name}: {headline(course)}."
+    yield from _of_shortages(course)
+    yield from _of_the_served(course, shown)
+    yield _of_linepack(course)
+    if course.unharmed is not None and course.unharmed.first_hours is not None:
+        yield (
+            f"Even with nothing lost, the profile leaves {count(course.offtakes['base_hours'].count(), 'place')} "
+            f"short, the first {after(course.unharmed.first_hours)}."
+        )
+    start, *_ = assumptions(course)
+    yield f"{start} Nobody redispatches, and no gas is vented."
+
+
+def _of_shortages(course: Course) -> Iterator[str]:
+    short = course.short
+    if short.empty:
+        return
+    horizon = duration(course.setup.horizon)
+    drawing = course.offtakes[course.offtakes["demand"] > 0]
+    if len(drawing) > 1:
+        places = count(len(drawing), "place" if course.customers is None else "customer")
+        share = rounded_share(short["demand"].sum() / drawing["demand"].sum())
+        last = short["hours"].iloc[-1]
+        span = f", the last {after(last)}" if last > short["hours"].iloc[0] else ""
+        verb = "goes" if len(short) == 1 else "go"
+        yield f"Of {places}, {len(short):,} with {share} of the demand {verb} short within {horizon}{span}."
+    met = (drawing["demand"] * drawing["end_share"]).sum() / drawing["demand"].sum()
+    unserved = small_quantity(short["unserved"].sum())
+    yield f"In {horizon}, {unserved} are not served. By then {rounded_share(met)} of all demand is met."
+
+
+def _of_the_served(course: Course, shown: ShownPressure) -> Iterator[str]:
+    if names := listing(course.offtakes["name"][course.is_still_falling], 3):
+        yield f"The pressure at {names} is still falling at the end. Raise HOURS to see whether it holds."
+    served = course.nearest_to_minimum
+    if course.short.empty and len(served):
+        place = served.iloc[0]
+        yield (
+            f"Nearest to its minimum of {shown.text(place['min_bar'])} comes {place['name']}, at "
+            f"{shown.text(place['low_bar'])}."
+        )
+
+
+def _of_linepack(course: Course) -> str:
+    linepack = course.history.linepack
+    sentence = f"The linepack is {small_quantity(course.linepack)} at the start"
+    shut_in = course.linepack - linepack[0]
+    if shut_in > 1e-3 * course.linepack:
+        sentence += f", of which {rounded_share(shut_in / course.linepack)} is lost with the pipes"
+    return f"{sentence}. At the end {rounded_share(linepack[-1] / course.linepack)} of it is left."
+
+
+def hastening(outages: pd.DataFrame, course: Course) -> pd.DataFrame:
+    """Returns the outages that bring a shortage, or bring the scenario's own sooner."""
+    own_hours = course.history.first_hours
+    return outages[outages["hours"] < (float("inf") if own_hours is None else _SOONER * own_hours)]
+
+
+def ranking_headline(outages: pd.DataFrame, course: Course) -> str:
+    """Returns what follows the name of a ranking."""
+    worst = hastening(outages, course)
+    if len(worst):
+        first = next(worst.itertuples())
+        return f"losing {first.name or asset_name(first)} leaves somebody short {after(first.hours)}"
+    assets = count(len(outages), "asset")
+    if course.short.empty:
+        return f"none of {assets} leaves anybody short in {duration(course.setup.horizon)}"
+    return f"{headline(course)}, and none of {assets} brings that sooner"
+
+
+def ranking_findings(outages: pd.DataFrame, course: Course) -> Iterator[str]:
+    """Yields how many outages bring a shortage, and the worst of those that do so at once and that leave some time."""
+    worst = hastening(outages, course)
+    effect = f"a shortage within {duration(course.setup.horizon)}" if course.short.empty else "the shortage sooner"
+    at_once = worst[worst["hours"] == 0]
+    some_at_once = f", {len(at_once):,} of them at once" if len(at_once) else ""
+    verb = "brings" if len(worst) == 1 else "bring"
+    yield f"Of {count(len(outages), 'asset')} lost in turn, {len(worst):,} {verb} {effect}{some_at_once}."
+    for row in pd.concat([at_once.head(2), worst[worst["hours"] > 0].head(3)]).itertuples():
+        yield f"Rank {row.rank}: losing {asset_name(row)} leaves {row.first} short {after(row.hours)}."
