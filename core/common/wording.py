@@ -58,11 +58,12 @@ def duration(hours: float) -> str:
     seconds = hours * 3600
     if seconds < 0.95:
         return "under a second"
-    if seconds < 99.5:
+    if seconds < 99.5 and round(seconds) != 60:
         return count(seconds, "second")
-    if seconds < 99.5 * 60:
+    if seconds < 99.5 * 60 and round(seconds / 60) != 60:
         return count(seconds / 60, "minute")
-    return f"{hours:.1f} hours".replace(".0 ", " ") if hours < 99.95 else count(hours, "hour")
+    is_whole = round(hours, 1) == round(hours) or hours >= 100
+    return count(hours, "hour") if is_whole else f"{hours:.1f} hours"
 
 
 def percent(share: float) -> str:

@@ -178,6 +178,15 @@ class Course:
         is_falling = (fall_an_hour * span > 1e-5) & (10 * horizon * fall_an_hour > margin)
         return (is_falling & offtakes["hours"].isna() & (offtakes["demand"] > 0)).to_numpy(bool)
 
+    @property
+    def starts_at_minimum(self) -> BoolArray:
+        """For each offtake, whether it draws gas and has no pressure to spare even before the loss."""
+        start = self.setup.onset.start
+        offtakes = self.offtakes
+        negligible_bar = start.pipework.negligible_bar[start.offtakes.node]
+        is_at_minimum = offtakes["pressure"] <= offtakes["min_bar"] + negligible_bar
+        return (is_at_minimum & (offtakes["demand"] > 0)).to_numpy(bool)
+
     def _pressures(self, nodes: IntArray) -> dict[str, FloatArray]:
         bar = self.bar[:, nodes]
         return {"pressure": bar[0], "low_bar": bar.min(axis=0), "end_bar": bar[-1]}

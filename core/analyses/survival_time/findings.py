@@ -57,7 +57,7 @@ def survival_findings(course: Course, shown: ShownPressure) -> Iterator[str]:
     setup = course.setup
     yield f"{setup.scenario.name}: {headline(course)}."
     yield from _of_shortages(course)
-    yield from _of_the_served(course, shown)
+    yield from _of_margins(course, shown)
     yield _of_linepack(course)
     if course.unharmed is not None and course.unharmed.first_hours is not None:
         yield (
@@ -75,23 +75,28 @@ def _of_shortages(course: Course) -> Iterator[str]:
     horizon = duration(course.setup.horizon)
     drawing = course.offtakes[course.offtakes["demand"] > 0]
     if len(drawing) > 1:
-        places = count(len(drawing), "place" if course.customers is None else "customer")
+        has_only_customers = course.customers is not None and len(course.customers) == len(course.offtakes)
+        places = count(len(drawing), "customer" if has_only_customers else "place")
         share = rounded_share(short["demand"].sum() / drawing["demand"].sum())
+        who = (
+            f"All {places}" if len(short) == len(drawing) else f"Of {places}, {len(short):,} with {share} of the demand"
+        )
         last = short["hours"].iloc[-1]
         span = f", the last {after(last)}" if last > short["hours"].iloc[0] else ""
-        verb = "goes" if len(short) == 1 else "go"
-        yield f"Of {places}, {len(short):,} with {share} of the demand {verb} short within {horizon}{span}."
+        yield f"{who} {'goes' if len(short) == 1 else 'go'} short within {horizon}{span}."
     met = (drawing["demand"] * drawing["end_share"]).sum() / drawing["demand"].sum()
     unserved = small_quantity(short["unserved"].sum())
-    yield f"In {horizon}, {unserved} are not served. By then {rounded_share(met)} of all demand is met."
+    at_end = f"{rounded_share(met)} of all demand" if met else "no demand"
+    yield f"In {horizon}, {unserved} are not served. At the end {at_end} is met."
 
 
-def _of_the_served(course: Course, shown: ShownPressure) -> Iterator[str]:
+def _of_margins(course: Course, shown: ShownPressure) -> Iterator[str]:
     if names := listing(course.offtakes["name"][course.is_still_falling], 3):
         yield f"The pressure at {names} is still falling at the end. Raise HOURS to see whether it holds."
-    served = course.nearest_to_minimum
-    if course.short.empty and len(served):
-        place = served.iloc[0]
+    if names := listing(course.offtakes["name"][course.starts_at_minimum], 3):
+        yield f"The start has the minimum pressure at {names}, so the least fall there is a shortage."
+    elif course.short.empty and len(course.nearest_to_minimum):
+        place = course.nearest_to_minimum.iloc[0]
         yield (
             f"Nearest to its minimum of {shown.text(place['min_bar'])} comes {place['name']}, at "
             f"{shown.text(place['low_bar'])}."
@@ -100,11 +105,12 @@ def _of_the_served(course: Course, shown: ShownPressure) -> Iterator[str]:
 
 def _of_linepack(course: Course) -> str:
     linepack = course.history.linepack
-    sentence = f"The linepack is {small_quantity(course.linepack)} at the start"
-    shut_in = course.linepack - linepack[0]
-    if shut_in > 1e-3 * course.linepack:
-        sentence += f", of which {rounded_share(shut_in / course.linepack)} is lost with the pipes"
-    return f"{sentence}. At the end {rounded_share(linepack[-1] / course.linepack)} of it is left."
+    at_start = f"The linepack is {small_quantity(course.linepack)} at the start"
+    at_end = f"{small_quantity(linepack[-1])} at the end"
+    share_shut_in = 1 - linepack[0] / course.linepack
+    if share_shut_in < 1e-3:
+        return f"{at_start}, and {at_end}."
+    return f"{at_start}, of which {rounded_share(share_shut_in)} is in the lost pipes. The others hold {at_end}."
 
 
 def hastening(outages: pd.DataFrame, course: Course) -> pd.DataFrame:
