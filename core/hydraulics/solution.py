@@ -27,7 +27,7 @@ from ..pooled.model import PooledModel
 from ..pressure.friction import velocity
 from ..pressure.operating import find_bottlenecks
 from ..pressure.pipework import State
-from ..pressure.rationing import Rationed, as_run, ration
+from ..pressure.rationing import Rationed, as_packed, as_run, ration
 from ..study.question import Question
 from ..study.solution import Solution
 from .assembly import Assembly, assemble
@@ -67,7 +67,7 @@ class PressureSolution:
     sizes: Sizes
     assembly: Assembly
     rationed: Rationed  # as the search left it
-    state: State  # that of `rationed`, with the minimum compression and no needless throttling
+    state: State  # that of `rationed`, with no needless throttling, and no needless compression unless packed
 
     @property
     def residual(self) -> float:
@@ -307,7 +307,11 @@ def assembled(question: Question, sizes: Sizes) -> tuple[PooledModel, Assembly]:
 
 
 def solve(
-    question: Question, sizes: Sizes, monitor: Monitor, baseline: PressureSolution | None = None
+    question: Question,
+    sizes: Sizes,
+    monitor: Monitor,
+    baseline: PressureSolution | None = None,
+    is_packed: bool = False,
 ) -> PressureSolution:
     """Solves one scenario under pressure. The search starts from the `baseline` too, if that has as many devices."""
     settings = question.options[Hydraulics]
@@ -322,7 +326,7 @@ def solve(
             rationed = ration(assembly.pipework, equally, monitor, start)
         except ConvergenceError as error:
             raise ConvergenceError(f"{error} {assembly.contradiction}".strip()) from error
-        state = as_run(rationed)
+        state = as_packed(rationed) if is_packed else as_run(rationed)
 
         # A compressor's ratio in squares depends a little on its pressure, which is only now known.
         corrected = with_real_ratios(assembly.pipework, assembly.stated_devices, sizes.gas, state.squares)

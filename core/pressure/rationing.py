@@ -90,13 +90,16 @@ def as_run(rationed: Rationed) -> State:
     return as_operated(pipework, with_valves_open(pipework, state) if natural is None else natural)
 
 
-def as_packed(pipework: Pipework, state: State) -> State:
-    """Returns the state with the same deliveries, and all pressures as high as the compressors can make them."""
+def as_packed(rationed: Rationed) -> State:
+    """Returns the state as `as_run` does, but with all pressures as high as the compressors in use can make them."""
+    pipework = rationed.pipework
     if not pipework.has_compressors:
-        return state
-    packed = as_operated(pipework, state, spares_compression=False)
-    natural = _natural_state(pipework, packed)
-    return packed if natural is None else natural
+        return as_run(rationed)
+    state = as_operated(pipework, rationed.state, spares_compression=False)
+    natural = _natural_state(pipework, state)
+    if natural is not None:
+        return natural
+    return as_operated(pipework, with_valves_open(pipework, state), spares_compression=False)
 
 
 def _natural_state(pipework: Pipework, state: State) -> State | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,6 @@ from ...hydraulics.validity import doubts
 from ...inputs.scenarios.scenario import Scenario
 from ...inputs.settings import Reading
 from ...inputs.tables.hourly_profiles import FLAT, HourlyProfile, read_hourly_profile
-from ...pressure.rationing import as_packed
 from ...study.question import Question
 from ...study.settings import POOLED
 from ...study.study import Study
@@ -61,11 +60,10 @@ def set_up(request: Request, monitor: Monitor, fineness: int = 1) -> Setup:
 
     factor = max(profile.at(0.0), _MIN_FACTOR)
     before = Scenario(future=scenario.future, build=scenario.build, demand_factor=factor)
-    solved = solve(study.ask(before, monitor.quiet(), _OPTIONS), sizes, monitor)
+    is_packed = settings.packing == "packed"
+    solved = solve(study.ask(before, monitor.quiet(), _OPTIONS), sizes, monitor, is_packed=is_packed)
     _check_served(solved, factor, monitor)
-    if settings.packing == "packed":
-        solved = replace(solved, state=as_packed(solved.rationed.pipework, solved.state))
-    elif not solved.assembly.pipework.has_compressors:
+    if not is_packed and not solved.assembly.pipework.has_compressors:
         monitor.warn("PACKING has no effect: there is no compressor. To start lower, lower the sources' pressures.")
     for text in doubts(solved):
         monitor.warn(text)
