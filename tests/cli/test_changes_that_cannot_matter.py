@@ -53,6 +53,8 @@ def figures(name, world, folder, scenario, **options):
         (folder / "table.csv").write_text(csv_text(scenario_table([replace(scenario, name="One")])), "utf-8")
     if analysis.group == "pooled" and name != "fitnetwork":
         options["days"] = 3
+    if name == "survivaltime":
+        options["peak"] = 0.3  # its start must be served
     found = on_files(name, data, scenario if analysis.takes_scenario else None, layers, **options)
     if hasattr(found, "projects"):
         return found.projects.set_index("name")["alone"][["Bypass", "To France", "New port"]].to_dict()
@@ -67,7 +69,7 @@ def test_plans_that_are_not_built(name, seed, tmp_path):
     scenario = crises(seed)[0]
     before = figures(name, world, tmp_path / "before", scenario)
     after = figures(name, with_other_plans(world), tmp_path / "after", scenario)
-    assert after == pytest.approx(before, rel=1e-3 if name == "pressure" else 1e-5, abs=1e-3)
+    assert after == pytest.approx(before, rel=1e-3 if name in ("pressure", "survivaltime") else 1e-5, abs=1e-3)
 
 
 @pytest.mark.parametrize("name", BUILDING_PROJECTS)
@@ -85,6 +87,9 @@ def test_a_dead_end_brings_nothing_and_a_tiny_pipe_next_to_nothing(name, seed, c
     before = figures(name, world, tmp_path / "before", scenario, **options)
     after = figures(name, world, tmp_path / "after", Scenario(build="New").added_to(scenario), **options)
     keys = {"delivered", "unserved", "shortfall", "lost", "most_lost", "cut_off"} & set(before)
+    if name == "survivaltime":  # even a dead end holds gas
+        assert after["linepack"] > before["linepack"] and after["first_hours"] >= 0.99 * before["first_hours"]
+        return
     if name == "reinforce" and capacity:
         assert after["delivered"] >= before["delivered"] - 1e-3
         return

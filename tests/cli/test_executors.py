@@ -56,6 +56,7 @@ def test_results_are_the_same_on_all_three(cli, cluster, tmp_path):
         ("links", "compare", "--scenarios", tmp_path / "cases.csv", "--model", "both"),
         ("outages", "outages", "--days", 30),
         ("outages", "pressure", "--data", write(operator(), tmp_path / "town"), "--rank-outages", "--max-pressure", 32),
+        ("outages", "linepack", "--data", tmp_path / "town", "--rank-outages", "--hours", 12),
         ("areas", "hazards", "--trials", 80),
         ("stores", "winter", "--scenarios", tmp_path / "cases.csv", "--days", 3, "--start", "2026-10-01"),
     ):

@@ -109,7 +109,7 @@ def is_about(option, warning):
 
 
 def usual_options(name):
-    return {"days": 3} if name == "simulatewinter" else {}
+    return {"simulatewinter": {"days": 3}, "survivaltime": {"peak": 0.3}}.get(name, {})  # its start must be served
 
 
 @pytest.mark.parametrize("name", ON_RAW_INPUTS)

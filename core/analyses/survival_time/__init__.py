@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-import pandas as pd
-
 from ...analysis import ELEVATION, Analysis, Request
 from ...common.feedback import Monitor
 from ...common.wording import duration
@@ -49,7 +47,7 @@ def work(request: Request) -> Outputs:
         findings = [*ranking_findings(outages, course), *findings]
         figures |= {"assets": len(outages), "least_hours": outages["hours"].min()}
     elif setup.scenario.is_baseline and setup.profile.is_flat:
-        monitor.warn("Nothing is lost. Name a pipe or a source in LOST_FACILITIES, or set RANK_OUTAGES.")
+        findings.insert(1, "Nothing is lost. Name a pipe or a source in LOST_FACILITIES, or set RANK_OUTAGES.")
     monitor.info(f'To play "{PRESSURES.title}", give the Temporal Controller steps of {duration(course.frame_hours)}.')
 
     def sections(_: object, __: Monitor) -> Iterable[str]:
@@ -68,7 +66,7 @@ def work(request: Request) -> Outputs:
         layers,
         request.heading() | figures,
         findings,
-        tables={"linepack": pd.DataFrame({"hour": course.history.hours, "linepack": course.history.linepack})},
+        tables=course.tables(),
         briefs=[brief],
         sections=sections,
         caveats=assumptions(course),

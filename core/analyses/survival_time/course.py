@@ -14,6 +14,7 @@ from ...inputs.columns.units import DAYS_A_YEAR
 from ...linepack.event import History
 from .setup import Setup
 
+_WORST_PLACES = 5
 _MAX_FRAMES = 48
 _MAX_FRAME_FEATURES = 250_000
 _FRAME_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, *(3600 * each for each in (1, 2, 3, 6, 12, 24)))
@@ -82,9 +83,24 @@ class Course:
     def nearest_to_minimum(self) -> pd.DataFrame:
         """The offtakes that are served throughout, first the one that uses up most of its margin."""
         offtakes = self.offtakes
-        served = offtakes[offtakes["hours"].isna() & (offtakes["demand"] > 0)]
+        served = offtakes[offtakes["hours"].isna() & (self.setup.onset.intact.demand > 0)]
         margin_left = (served["low_bar"] - served["min_bar"]) / np.maximum(served["pressure"] - ATMOSPHERE, 1e-9)
         return served.iloc[np.argsort(margin_left.to_numpy(), kind="stable")]
+
+    @cached_property
+    def worst_places(self) -> pd.DataFrame:
+        """A few offtakes at different nodes: the first to go short, and then those that come nearest to it."""
+        return pd.concat([self.short, self.nearest_to_minimum]).drop_duplicates("node").head(_WORST_PLACES)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Returns the linepack in mcm, and the pressure at the worst places, at each moment."""
+        hours = self.history.hours
+        by_place = [
+            pd.DataFrame({"name": place.name, "hour": hours, "pressure": self.bar[:, place.node]})
+            for place in self.worst_places.itertuples()
+        ]
+        linepack = pd.DataFrame({"hour": hours, "linepack": self.history.linepack})
+        return {"linepack": linepack, "worst_places": pd.concat(by_place, ignore_index=True)}
 
     @cached_property
     def customers(self) -> pd.DataFrame | None:
@@ -121,9 +137,10 @@ class Course:
         links = setup.solved.links.filter(_LINK_FIELDS).assign(
             capacity=disrupted.capacity[disrupted.built],
             linepack=linepack[disrupted.built],
-            pressure=self._along_links(self.bar[0]),
+            pressure=self.bar[0][self._link_ends].mean(axis=0),
         )
-        return links.assign(end_bar=np.where(links["capacity"] > 0, self._along_links(self.bar[-1]), np.nan))
+        end_bar = self.bar[-1][self._link_ends].mean(axis=0)
+        return links.assign(end_bar=np.where(links["capacity"] > 0, end_bar, np.nan))
 
     @cached_property
     def settled_hour(self) -> float:
@@ -150,13 +167,13 @@ class Course:
         network = self.setup.question.region.network
         built = self.setup.question.disrupted.built
         short_from = np.fmin(self._hours_by_node[network.tail], self._hours_by_node[network.head])[built][is_left]
+        tail, head = self._link_ends[:, is_left]
         frames = []
         for number in range(int(self.settled_hour / self.frame_hours + 1e-9) + 1):
             hour = number * self.frame_hours
-            bar = self._along_links(self.bar_at(hour))[is_left]
-            frames.append(
-                links.assign(hour=hour, until=hour + self.frame_hours, pressure=bar, short=short_from <= hour)
-            )
+            bar = self.bar_at(hour)
+            frame = links.assign(hour=hour, until=hour + self.frame_hours, short=short_from <= hour)
+            frames.append(frame.assign(from_bar=bar[tail], to_bar=bar[head], pressure=(bar[tail] + bar[head]) / 2))
         return pd.concat(frames, ignore_index=True)
 
     def bar_at(self, hour: float) -> FloatArray:
@@ -191,11 +208,12 @@ class Course:
         bar = self.bar[:, nodes]
         return {"pressure": bar[0], "low_bar": bar.min(axis=0), "end_bar": bar[-1]}
 
-    def _along_links(self, bar: FloatArray) -> FloatArray:
-        """For each link that is built, the mean of the pressures at its ends."""
+    @cached_property
+    def _link_ends(self) -> IntArray:
+        """For each link that is built, the columns in `bar` of its start and of its end, as two rows."""
         arcs = self.setup.solved.assembly.arcs
-        built = self.setup.question.disrupted.built
-        return ((bar[arcs.tail] + bar[arcs.head]) / 2)[: len(built)][built]
+        built = np.flatnonzero(self.setup.question.disrupted.built)
+        return np.array([arcs.tail[built], arcs.head[built]])
 
     @cached_property
     def _hours_by_node(self) -> FloatArray:

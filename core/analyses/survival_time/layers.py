@@ -32,6 +32,8 @@ ALIASES = SHARED_ALIASES | {
     "low_bar": "Lowest pressure (bar absolute)",
     "end_bar": "Pressure at the end (bar absolute)",
     "min_bar": "Minimum pressure (bar absolute)",
+    "from_bar": "Pressure where it starts (bar absolute)",
+    "to_bar": "Pressure where it ends (bar absolute)",
     "linepack": "Linepack at the start (mcm)",
     "device": "Device",
     "hour": "Hours since the loss",
@@ -42,7 +44,12 @@ ALIASES = SHARED_ALIASES | {
     "settled": "Whether it could be followed",
 }
 _COLOURS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # the soonest first: ColorBrewer's OrRd
-_ROUND_HOURS = np.array([1 / 360, 1 / 120, 1 / 60, 1 / 30, 1 / 12, 1 / 6, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 96, 240])
+_ROUND_HOURS = np.r_[
+    np.array([2, 5, 10, 20, 30]) / 3600,
+    np.array([1, 2, 5, 10, 15, 20, 30, 45]) / 60,
+    [1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48, 72, 96, 168, 336, 720],
+]
+_AT_ONCE = 1e-6  # hours
 _LINE_MM = (1.4, 1.1, 0.8, 0.6)
 _MAX_LABELLED = 8
 _HEADING = "Time until short"
@@ -52,24 +59,16 @@ _NO_SHORTAGE = "No shortage, or none sooner"
 
 
 def time_classes(hours: pd.Series) -> Classes:
-    """Returns up to four classes, the soonest first, which part at round times near the quartiles of these hours."""
-    hours = hours.dropna()
-    if hours.empty:
-        return []
+    """Returns up to four classes, the soonest first, which end at round times over the quantiles of these hours."""
     later = hours[hours > 0]
-    above_quartiles = np.searchsorted(_ROUND_HOURS, later.quantile([0.25, 0.5, 0.75, 1]).dropna(), side="right")
-    ends = sorted(set(np.r_[_ROUND_HOURS, np.inf][above_quartiles]))
-    classes = []
-    low = 0.0
-    if len(later) < len(hours):
-        classes.append(("At once", 0.0, 1e-6))
-        low = 1e-6
-    room = len(_COLOURS) - len(classes)
-    for high in ends[-room:]:
-        if np.isinf(high):
-            label = f"After over {duration(max(low, _ROUND_HOURS[-1]) if low <= 1e-6 else low)}"
-        else:
-            label = f"Under {duration(high)}" if low <= 1e-6 else f"{duration(low)} to {duration(high)}"
+    classes = [("At once", 0.0, _AT_ONCE)] if (hours == 0).any() else []
+    shares = np.linspace(0, 1, len(_COLOURS) - len(classes) + 1)[1:]
+    quantiles = later.quantile(shares, "lower").dropna()
+    low = _AT_ONCE
+    for high in np.unique(_ROUND_HOURS[np.searchsorted(_ROUND_HOURS[:-1], quantiles, side="right")]):
+        figure, _, unit = duration(low).partition(" ")
+        start = figure if duration(high).endswith(unit.removesuffix("s") + "s") else duration(low)
+        label = f"Under {duration(high)}" if low == _AT_ONCE else f"{start} to {duration(high)}"
         classes.append((label, low, high))
         low = high
     return [(*each, colour) for each, colour in zip(classes, _COLOURS)]
@@ -171,8 +170,8 @@ def survival_brief(course: Course, shown: ShownPressure) -> Brief:
         scenario.name,
         headline(course),
         "Who goes short, and when",
-        rows[["name", "when", "minimum", "end_share", "geometry"]],
-        ALIASES | {"when": "Goes short", "minimum": "Its minimum", "end_share": Share("Met at the end")},
+        rows[["name", "when", "minimum", "geometry"]],
+        ALIASES | {"when": "Goes short", "minimum": "Its minimum"},
         lambda: _survival_sketch(course),
         scenario,
     )

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
 from ...common.wording import duration
@@ -14,8 +13,6 @@ from ...presenting.report.canvas import PALETTE, WIDTH, drawing, label, svg
 from ...presenting.report.page import figure, section
 from ...presenting.units import quantity_unit
 from .course import Course
-
-_MAX_PLACES = 5  # in the chart of pressure
 
 
 def survival_sections(course: Course, shown: ShownPressure) -> list[str]:
@@ -46,10 +43,10 @@ def _empty_chart(course: Course) -> tuple[Figure, Any, float]:
 
 def _pressure_chart(course: Course, shown: ShownPressure) -> str:
     chart, axes, per_hour = _empty_chart(course)
-    places = pd.concat([course.short, course.nearest_to_minimum]).drop_duplicates("node")
+    places = course.worst_places
     # Places in another tier of pressure would flatten the curves.
     unit = shown.unit_for(places["pressure"].iloc[0])
-    places = places[[shown.unit_for(bar) == unit for bar in places["pressure"]]].head(_MAX_PLACES)
+    places = places[[shown.unit_for(bar) == unit for bar in places["pressure"]]]
     times = course.history.hours * per_hour
     curves = []
     for colour, place in zip(PALETTE, places.itertuples()):
