@@ -22,6 +22,7 @@ _BENCHMARKS = (
     whole.what_if,
     whole.compare,
     pressure.pressure,
+    pressure.linepack,
     ratios.sharing,
     ratios.analyse,
     ratios.europe,

@@ -1,12 +1,13 @@
-"""The flows for given injections, against pandapipes, which has an environment of its own."""
+"""The flows for given injections, against pandapipes in an environment of its own; an event, against a steady run."""
 
 import json
 import subprocess
 import sys
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
-from .measuring import HYDRAULICS, IN_QGIS, ROOT, Row, side_by_side
+from .measuring import HYDRAULICS, IN_QGIS, ROOT, Row, opened, side_by_side
 
 _NETWORKS = ("GasLib-40/GasLib-40.net", "GasLib-135/GasLib-135.net", "GasLib-582/GasLib-582-v2.net", "GasLib-4197.zip")
 
@@ -25,6 +26,37 @@ def pressure(data, study, scratch):
         work = f"Flows in {path.stem.removesuffix('-v2')}, allocating {megabytes:.1f} MB"
         target = 1 if "4197" in work else 3
         yield Row(work, seconds, f"pandapipes, {their_megabytes:.1f} MB", their_seconds, faster=target)
+
+
+def linepack(data, study, scratch):
+    """Times 72 hours of GasLib-582 without its largest source, against the steady run without it."""
+    # Imported here, since the environment of pandapipes runs this file too.
+    from gas_resilience_plugin.core import Scenario
+    from gas_resilience_plugin.core.analyses import ANALYSES, options_of
+    from gas_resilience_plugin.core.analyses.survival_time.setup import set_up
+    from gas_resilience_plugin.core.analysis import Request
+    from gas_resilience_plugin.core.common.feedback import Monitor
+    from gas_resilience_plugin.core.linepack.event import run_event
+
+    folder = data.parent / "gaslib" / "GasLib-582"
+    if not folder.exists():
+        return
+    inputs = opened(ANALYSES["pressure"].files(folder, {}, Monitor()))
+
+    def run(name, lost):
+        request = Request(inputs, options_of(), Monitor(), Scenario(lost_facilities=lost), wants_report=False)
+        return ANALYSES[name].run(request)
+
+    sources = next(layer.frame for layer in run("pressure", ()).layers if layer.name == "facilities")
+    largest = sources["name"][sources["flow"].idxmax()]
+    seconds, steady_seconds = side_by_side(lambda: run("survivaltime", largest), lambda: run("pressure", largest))
+    work = "`linepack` on GasLib-582 without its largest source, with its steady start"
+    yield Row(work, seconds, "`pressure` on the same", steady_seconds, at_most=1)
+
+    setup = set_up(Request(inputs, options_of(), Monitor(), Scenario(lost_facilities=largest)), Monitor())
+    event = partial(run_event, setup.onset.start, setup.onset.hit, setup.profile, setup.horizon, Monitor())
+    seconds, steady_seconds = side_by_side(event, lambda: run("pressure", ()))
+    yield Row("Its 72 hours alone", seconds, "`pressure` with nothing lost", steady_seconds, at_most=1)
 
 
 def _peak_megabytes(work):
