@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis import utils
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsDateTimeRange,
     QgsExpression,
     QgsGeometry,
     QgsLayoutItemLabel,
@@ -14,9 +15,10 @@ from qgis.core import (
     QgsProject,
     QgsTemporalUtils,
     QgsVectorLayer,
+    QgsVectorLayerTemporalContext,
     QgsVectorLayerUtils,
 )
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import QDateTime, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication
 from qgis.utils import iface
@@ -350,6 +352,37 @@ def a_click_on_a_pipe_tells_the_crew_which_valves_to_close():
         designer.close()
 
 
+def the_town_has_seconds_once_its_feeder_is_lost():
+    """The operator's page, on a pipe that breaks. It goes on in the drawn town."""
+    run_dialog("survivaltime", SHOW_UNIT=4, LOST_FACILITIES="Feeder")
+    pause()
+    run = explorer().run
+    assert run.title == "Without Feeder" and not run.record.warnings
+    # The 33 m³ of pipe lose some 24 mbar, which is 0.75 m³, at 290 m³/h.
+    assert 8 < 3600 * max(customer["hours"] for customer in run.layer("customers").getFeatures()) < 11
+    assert panel().losers.table.topLevelItemCount() == 3
+
+    frames = run.layer("pressures")
+    project.layerTreeRoot().findLayer(frames).setItemVisibilityChecked(True)
+    whole = QgsTemporalUtils.calculateTemporalRangeForProject(project)
+    assert whole.begin().toString("yyyy HH:mm:ss") == "2000 00:00:00"
+    pictures = []
+    for second in (0, whole.begin().secsTo(whole.end())):
+        frame = QgsDateTimeRange(whole.begin().addSecs(second), whole.begin().addSecs(second + 1), True, False)
+        request = frames.temporalProperties().createFilterString(QgsVectorLayerTemporalContext(), frame)
+        assert len({feature["hour"] for feature in frames.getFeatures(request)}) == 1
+        canvas.setTemporalRange(frame)
+        canvas.refresh()
+        pictures.append(drawn())
+    assert pictures[0] != pictures[1]
+    canvas.setTemporalRange(QgsDateTimeRange(QDateTime(), QDateTime()))
+    project.layerTreeRoot().findLayer(frames).setItemVisibilityChecked(False)
+
+    run.layer("links").selectByExpression("name = 'Mill Road'")
+    press(panel().questions.ask)
+    assert explorer().run.brief.headline == "Mill goes short at once"
+
+
 def a_winter_that_is_opened_from_its_file_plays():
     project.clear()
     path = f"{tempfile.mkdtemp()}/stores.gpkg"
@@ -408,6 +441,7 @@ STEPS = [
     the_dialog_runs_as_it_opens,
     a_drawn_town_shows_its_low_point,
     a_click_on_a_pipe_tells_the_crew_which_valves_to_close,
+    the_town_has_seconds_once_its_feeder_is_lost,
     a_winter_that_is_opened_from_its_file_plays,
     three_drawn_layers_tell_which_customers_go_short,
     run_works_in_each_model_of_the_menu,
