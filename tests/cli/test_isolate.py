@@ -30,7 +30,12 @@ def test_the_valves_of_a_break(cli, town, row):
     segment = known.iloc[row]
     run = cli("isolate", *inputs, "--lost-facilities", f"pipe {segment['a_pipe']}")
     valves = run.layer("valves")
-    assert set(run.summary["valves"]) == set(segment["bounding_valves"].split())
+    assert run.summary["lost"] * 1e6 / 8760 == pytest.approx(segment["lost_m3_per_hour"], abs=1e-3)
+    assert (
+        set(run.summary["valves"])
+        == set(valves["name"][valves["close"] == 1])
+        == set(segment["bounding_valves"].split())
+    )
     assert set(valves["name"][valves["action"] == "close first"]) == set(segment["valves_on_live_side"].split())
     assert (run.layer("customers")["state"] == "isolated").sum() == segment["customers_inside"]
 

@@ -40,6 +40,8 @@ def work(request: Request) -> Outputs:
         "segments": len(tables.segments),
         "to_close": len(to_close(tables)),
         "cut_off": len(cut_off(tables)),
+        "lost": tables.customers["lost"].sum(min_count=1),
+        "most_lost": tables.segments["lost"].max(),
         "empty_km": empty_km(tables),
         "valves": to_close(tables)["source_id"].tolist(),
     }

@@ -16,7 +16,7 @@ _MAX_NAMED = 8
 
 def to_close(tables: Tables) -> pd.DataFrame:
     """Returns the valves that must be closed, in order."""
-    return tables.valves[tables.valves["action"].isin([CLOSE_FIRST, CLOSE])]
+    return tables.valves[tables.valves["close"]]
 
 
 def cut_off(tables: Tables) -> pd.DataFrame:

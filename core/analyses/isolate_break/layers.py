@@ -35,6 +35,7 @@ ALIASES = SHARED_ALIASES | {
     "valves": "Valves to close",
     "isolable": "Valves alone can isolate it",
     "turn": "Order",
+    "close": "Must be closed",
     "action": "What to do",
     "pipe": "On pipe",
     "inside": "Lies in what is shut in",

@@ -113,6 +113,7 @@ def _valves(setup: Setup, isolation: Isolation) -> pd.DataFrame:
     places = valves[["lon", "lat"]].to_numpy(float)
     table = valves[["source_id", "name", "lon", "lat"]].assign(
         pipe=np.where(end >= 0, pipe_names(links).to_numpy()[end % len(links)], ""),
+        close=is_to_close,
         action=action.astype(object),
         inside=(end >= 0) & isolation.is_inside[setup.link_vertices[end % len(links)]] & ~is_to_close,
         geometry=compat.points(places),
