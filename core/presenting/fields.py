@@ -61,6 +61,7 @@ ALIASES = {
     "per_capita": "Delivered per person (m³/y)",
     "asset_id": "Asset",
     "kind": "Kind",
+    "label": "Label",
     "stock": "Working gas (mcm)",
     "message": "What and how to mend it",
     "cut_km": "Pipe cut off (km)",

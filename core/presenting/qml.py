@@ -15,6 +15,7 @@ from .fields import ALIASES, Share
 from .units import Unit, alias_in_shown_unit, unit_to_convert_to
 
 HEADING = "gas_resilience/heading"  # the custom property of a layer that holds the heading of its legend
+HOUR_ZERO = "2000-01-01"  # the day that stands for that of a loss
 
 _CONTROL_CHARACTER = r"[\x00-\x1f]"  # XML has no place for these
 
@@ -22,6 +23,7 @@ _CONTROL_CHARACTER = r"[\x00-\x1f]"  # XML has no place for these
 _AROUND_POINT = 0
 _OVER_POINT = 1
 _HORIZONTAL = 4
+_IN_ORDER_AROUND_POINT = 6
 
 
 class Symbol(NamedTuple):
@@ -140,11 +142,11 @@ class Period(NamedTuple):
 
     @classmethod
     def of_hours(cls, hour_field: str, until_field: str) -> Period:
-        """Returns the period between two hours, which count from the midnight that begins 1 January 2000."""
+        """Returns the period between two hours, which count from the midnight that begins the day HOUR_ZERO."""
 
         def moment(field: str, less_ms: int) -> str:
             milliseconds = f'round("{field}" * 3600) * 1000 - {less_ms}'
-            return f"datetime_from_epoch(epoch(make_datetime(2000, 1, 1, 0, 0, 0)) + {milliseconds})"
+            return f"datetime_from_epoch(epoch(to_datetime(to_date('{HOUR_ZERO}'))) + {milliseconds})"
 
         return cls(moment(hour_field, 0), moment(until_field, 1))
 
@@ -158,18 +160,23 @@ def document(
     aliases: Mapping[str, str] = ALIASES,
     on_lines: bool = False,
     period: Period | None = None,
+    lettering: Mapping[str, str] | None = None,
 ) -> str:
     """Returns the QML of a rule-based style for the layer that holds `frame`, with the aliases of its fields.
 
     `tip` has the fields or lines of the map tip, `label` is the expression of the labels, and `heading` is for legends.
-    `on_lines` says that the labelled features are lines. `period` is for the Temporal Controller.
+    `on_lines` says that the labelled features are lines. `period` is for the Temporal Controller. `lettering` gives
+    expressions for properties of the labels, such as `Color`.
     """
     categories = "Symbology|Labeling|Fields|MapTips|CustomProperties"
     parts = []
     if rules:
         parts.append(_renderer(rules))
     if label:
-        parts.append(_labeling(label, _label_placement(frame, on_lines)))
+        placement = _label_placement(frame, on_lines)
+        if lettering and "PredefinedPositionOrder" in lettering:
+            placement["placement"] = _IN_ORDER_AROUND_POINT
+        parts.append(_labeling(label, placement, lettering))
     if period:
         parts.append(_tag("temporal", enabled=1, mode=4, startExpression=period.start, endExpression=period.end))
         categories += "|Temporal"
@@ -247,7 +254,9 @@ def _label_placement(frame: pd.DataFrame, on_lines: bool) -> dict[str, Any]:
     }
 
 
-def _labeling(expression: str, placement: dict[str, Any], **font_changes: Any) -> str:
+def _labeling(
+    expression: str, placement: dict[str, Any], computed: Mapping[str, str] | None = None, **font_changes: Any
+) -> str:
     halo = _tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferColor="255,255,255,255", bufferOpacity=0.85)
     font = {"fontSize": 7.5, "fontWeight": 75, "namedStyle": "Bold", "textColor": "50,50,50,255"} | font_changes
     settings = _tag(
@@ -255,6 +264,7 @@ def _labeling(expression: str, placement: dict[str, Any], **font_changes: Any) -
         _tag("text-style", halo, fieldName=expression, isExpression=1, **font),
         _tag("placement", **placement),
         _tag("rendering", drawLabels=1, obstacle=0),
+        _computed("dd_properties", computed),
     )
     return _tag("labeling", settings, type="simple")
 
@@ -313,11 +323,16 @@ def _symbol_layer(
     kind: str, options: dict[str, Any], level: int = 0, computed: dict[str, str] | None = None, inner: str = ""
 ) -> str:
     """`computed` gives expressions by property, and `inner` is the XML of a symbol that this layer draws with."""
-    properties = {}
-    for name, expression in (computed or {}).items():
-        properties[name] = {"active": "true", "expression": expression, "type": 3}
-    data_defined = _tag("data_defined_properties", _option({"properties": properties, "type": "collection"}))
+    data_defined = _computed("data_defined_properties", computed)
     return _tag("layer", _option(options), data_defined, inner, **{"class": kind, "pass": level, "enabled": 1})
+
+
+def _computed(tag: str, expressions: Mapping[str, str] | None) -> str:
+    """The element that holds an expression for each of these properties."""
+    properties = {}
+    for name, expression in (expressions or {}).items():
+        properties[name] = {"active": "true", "expression": expression, "type": 3}
+    return _tag(tag, _option({"properties": properties, "type": "collection"}))
 
 
 def _option(value: Any, **attributes: str) -> str:

@@ -82,7 +82,7 @@ def border_flows(disrupted: DisruptedNetwork, flows: Flows) -> pd.DataFrame:
     flow_along = flows.as_drawn[link]
     flow_against = flows.links["flow"][link] - flow_along
     link_flow = np.where(ways["as_drawn"].to_numpy(), flow_along, flow_against)
-    facilities = _facility_flows(disrupted, flows).reindex(ways["facility"].to_numpy())
+    facilities = facility_flows(disrupted, flows).reindex(ways["facility"].to_numpy())
     ways = ways.assign(
         capacity=np.where(is_link, ways["capacity"], facilities["capacity"]),
         flow=np.where(is_link, np.maximum(link_flow, 0), facilities["flow"]),
@@ -96,8 +96,8 @@ def border_flows(disrupted: DisruptedNetwork, flows: Flows) -> pd.DataFrame:
     return borders.assign(util=utilisation, geometry=compat.geometry_column(lines))
 
 
-def _facility_flows(disrupted: DisruptedNetwork, flows: Flows) -> pd.DataFrame:
-    """Each facility's `capacity` and `flow`, in mcm/y.
+def facility_flows(disrupted: DisruptedNetwork, flows: Flows) -> pd.DataFrame:
+    """Returns each facility's `capacity` and `flow`, in mcm/y.
 
     Contracts give flows by node only, so a country's working supply points at one node share its flow evenly.
     """
