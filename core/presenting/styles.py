@@ -33,6 +33,8 @@ TEALS = ("#ecf6f3", "#b4e0d8", "#80cdc1")
 
 CASING_MM = 0.15  # the width of the dark edge on each side of a bottleneck
 _MINIMUM_MM = 0.15  # the width of a pipe that carries next to nothing
+_FADING_MM = 0.3  # a thinner line fades on a map of a continent
+_IS_FAR = "@map_scale > 10000000"  # the expression for such a map
 _TRUNK_MM = 1.0  # the width of a large corridor that runs full, in a network of many pipes
 WHOLE = 0.9995  # a share from here up is shown as 100%
 
@@ -115,13 +117,19 @@ def round_figure(rate: float) -> float:
 
 
 def scaled_line(
-    colour: str, field: str, per_mm: float, level: int, minimum_mm: float = _MINIMUM_MM, lanes: bool = False
+    colour: str,
+    field: str,
+    per_mm: float,
+    level: int,
+    minimum_mm: float = _MINIMUM_MM,
+    lanes: bool = False,
+    **computed: str,
 ) -> Symbol:
     """Returns a line that is 1 mm wide for each `per_mm` of the field's absolute value.
 
     With `lanes`, parallel pipes are drawn side by side.
     """
-    computed = {"outlineWidth": f'max({minimum_mm}, abs("{field}") / {per_mm:g})'}
+    computed["outlineWidth"] = f'max({minimum_mm}, abs("{field}") / {per_mm:g})'
     if lanes:
         computed["offset"] = _lane_offset(per_mm)
     return line(colour, 0.9, level, **computed)
@@ -143,24 +151,33 @@ def width_key(per_mm: float, colour: str = BLUE) -> list[Rule]:
 
 def flow_rules(per_mm: float) -> list[Rule]:
     """Returns the rules that draw links by their flow and state, where `per_mm` mcm/y are 1 mm wide."""
+    idle = line(GREY, 0.12, outlineColor=f"if({_IS_FAR}, '#50{GREY[1:]}', '{GREY}')")
     return [
         Rule("Bottleneck", '"bottleneck" = 1', cased(arrowed(RED, per_mm, level=4, minimum_mm=0.3), per_mm)),
-        Rule("In use", '"bottleneck" = 0 AND "flow" > 0', arrowed(BLUE, per_mm, level=2, minimum_mm=_MINIMUM_MM)),
-        Rule("Idle", '"bottleneck" = 0 AND "flow" = 0 AND "capacity" > 0', line(GREY, 0.12)),
+        Rule("In use", '"bottleneck" = 0 AND "flow" > 0', arrowed(BLUE, per_mm, 2, _MINIMUM_MM, fades=True)),
+        Rule("Idle", '"bottleneck" = 0 AND "flow" = 0 AND "capacity" > 0', idle),
         Rule("Closed", '"cap_built" = 0', line(GREY, 0.2, style="dot")),
-        Rule("Lost", '"capacity" = 0 AND "cap_built" > 0', line("#000000", 0.3, level=1, style="dash")),
+        Rule("Lost", '"capacity" = 0 AND "cap_built" > 0', line("#000000", 0.5, level=5, style="dash")),
+        Rule("Planned, and built here", '"status" = \'planned\' AND "capacity" > 0', line(GREEN + "90", 2.0, level=1)),
         *width_key(per_mm),
     ]
 
 
-def arrowed(colour: str, per_mm: float, level: int, minimum_mm: float) -> Symbol:
+def arrowed(colour: str, per_mm: float, level: int, minimum_mm: float, fades: bool = False) -> Symbol:
     """Returns a line as wide as its flow, with an arrow in the direction of that flow.
 
-    The arrow shows only where the pipe is over 5 mm long on the map, so more appear as the map is enlarged.
+    The arrow shows only where the pipe is over 5 mm long on the map, so more appear as the map is enlarged. If it
+    `fades`, a thin line is pale and has no arrow at a continent's scale.
     """
     has_room = '"length_km" * 1000000 / @map_scale > 5 AND "flow_dir" <> 0'
+    fading = {}
+    if fades:
+        mm = f'"flow" / {per_mm:g}'
+        has_room += f" AND NOT ({_IS_FAR} AND {mm} < {_FADING_MM})"
+        opacity = f"if({_IS_FAR}, scale_linear({mm}, 0, {_FADING_MM}, 25, 255), 255)"
+        fading["outlineColor"] = f"set_color_part('{colour}', 'alpha', {opacity})"
     size = f'if({has_room}, 2 + 1.6 * "flow" / {per_mm:g}, 0)'
-    pipe = scaled_line(colour, "flow", per_mm, level, minimum_mm, lanes=True)
+    pipe = scaled_line(colour, "flow", per_mm, level, minimum_mm, lanes=True, **fading)
     return with_arrow(pipe, colour, level + 2, size=size, angle='if("flow_dir" < 0, 180, 0)')
 
 
