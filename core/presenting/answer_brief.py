@@ -14,8 +14,10 @@ from .blame import blame_sections
 from .briefing import Brief
 from .fields import ALIASES as SHARED_ALIASES
 from .fields import Share
+from .landmarks import changes_of, sketched_changes
 from .loss_table import LossTable
-from .places import CHANGE, MET, SHORT_ANYWAY, Shading
+from .places import CHANGE, MET, SHORT_ANYWAY, Shading, largest_of_each
+from .premises import premises_of
 from .report.page import section, table
 from .settings import MapSettings
 from .sketch import FILL, MARK, Sketch, SketchLayer
@@ -49,6 +51,7 @@ def brief_of(answer: Answer) -> Brief:
         aliases=ALIASES,
         sketch=partial(sketch_of, answer),
         scenario=scenario,
+        premises=premises_of(solution),
     )
 
 
@@ -63,8 +66,9 @@ def sketch_of(answer: Answer) -> Sketch:
     shading = shading_of(answer)
     per_mm = styles.width_scale(solution.region.network, solution.options[MapSettings])
     fills, marks, labels = shaded_places(answer.countries, answer.customers, shading)
-    layers = [*fills, *sketch.flows(solution.links, per_mm), *marks]
-    return Sketch(solution.region, shading.heading, layers, labels, per_mm)
+    change_marks, change_labels = sketched_changes(changes_of(solution, answer.baseline))
+    layers = [*fills, *sketch.flows(solution.links, per_mm), *marks, *change_marks]
+    return Sketch(solution.region, shading.heading, layers, change_labels + labels, per_mm)
 
 
 def shaded_places(
@@ -72,7 +76,8 @@ def shaded_places(
 ) -> tuple[list[SketchLayer], list[SketchLayer], list[tuple[object, str]]]:
     """Returns the fills of the countries, the marks of the customers, and the labels of both, customers first."""
     fills = _country_fills(countries, shading)
-    worst_first = countries.sort_values(shading.field, kind="stable")
+    few = largest_of_each(countries, (100 * countries[shading.field]).round())
+    worst_first = few.sort_values(shading.field, kind="stable")
     country_labels = _labels(worst_first, "country", shading)
     if customers is None:
         return fills, [], country_labels

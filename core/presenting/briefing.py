@@ -37,6 +37,7 @@ class Brief:
     sketch: Callable[[], Sketch] | None = None  # makes the map, when one is wanted
     scenario: Scenario | None = None  # the one shown, to which a "what if" in the explorer adds its changes
     findings: Sequence[str] = ()  # if they are not those of the run
+    premises: Sequence[str] = ()  # the few assumptions that decide its answer
 
     def over(self, days: float) -> Brief:
         """Returns the brief with its table's rates (mcm/y) as volumes over these days (mcm), as in its headline."""
@@ -60,6 +61,7 @@ class Brief:
             count=len(self.table),
             scenario=as_row(self.scenario or Scenario()),
             findings=list(self.findings),
+            premises=list(self.premises),
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .fields import ALIASES
-from .qml import Rule, document, fill, hatching, marker
+from .qml import Rule, document, fill, hatching, literal, marker
 from .styles import AREA_TIP, BORDER, BROWNS, GREY, PALE, REMOVED, SINGLE, TEALS, WHOLE, Switch
 
 # For each class: its label, its lower bound (included), its upper bound (excluded) and its colour.
@@ -20,6 +20,7 @@ GAIN_DOTS = "#01665e"  # the colour of the dots on a place that gains: in grey, 
 SMALLEST_MARK_MM = 1.6  # the diameter of a customer with no demand
 _NOTICEABLE = 1 - WHOLE  # a smaller relative change is shaded as none
 _MINIMUM_LABELLED = 0.005  # a smaller relative change gets no label
+_LABELS_A_FIGURE = 4
 _NAMED_PER_SCENARIO = 10  # how many of the worst places are named on a map
 
 
@@ -37,6 +38,12 @@ class Shading(NamedTuple):
         change = f'("{self.field}" + {self.offset})'
         figure = f"""if({change} > 0, ' +', ' −') || round(100 * abs({change})) || '%'"""
         return f"""if(abs({change}) >= {_MINIMUM_LABELLED}, "{name_field}" || {figure}, NULL)"""
+
+    def label_of_few(self, countries: pd.DataFrame) -> str:
+        """Returns the expression that labels countries by code, but only the largest few that share one figure."""
+        figures = (100 * countries[self.field]).round()
+        codes = ", ".join(map(literal, ["", *largest_of_each(countries, figures)["country"]]))
+        return f"""if("country" IN ({codes}), {self.label("country")}, NULL)"""
 
     def text(self, name: str, value: float) -> str:
         """Returns a label such as "PL -40%" for a map that QGIS does not draw, or "" if the change is too small."""
@@ -106,6 +113,12 @@ CHANGE = Shading(
 MARKS = ("#c7eae5", "#fec44f", "#fe9929", "#ec7014", "#b84502", "#662506")
 
 
+def largest_of_each(places: pd.DataFrame, figures: pd.Series) -> pd.DataFrame:
+    """Returns the few places with most demand among those of each figure. More equal labels would say nothing."""
+    largest_first = places.sort_values("demand", ascending=False, kind="stable")
+    return largest_first.groupby(figures, sort=False).head(_LABELS_A_FIGURE)
+
+
 def areas_style(
     frame: pd.DataFrame, shading: Shading, switch: Switch = SINGLE, aliases: Mapping[str, str] = ALIASES
 ) -> str:
@@ -126,7 +139,8 @@ def countries_style(
     fills = shading.rules(BORDER)
     rules = borders_over(fills) if over_areas else switch.over(fills)
     tip = (*AREA_TIP, "per_capita", "limit", "days")
-    return document(rules, frame, tip, shading.label("country"), shading.heading, aliases)
+    label = shading.label("country") if switch.names else shading.label_of_few(frame)
+    return document(rules, frame, tip, label, shading.heading, aliases)
 
 
 def customers_style(

@@ -25,6 +25,7 @@ class BriefRecord:
     count: int  # of the rows of the whole table
     scenario: dict[str, Any]  # as `as_row` gives it
     findings: list[str] = field(default_factory=list)  # if they are not those of the whole run
+    premises: list[str] = field(default_factory=list)  # the few assumptions that decide its answer
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import base64
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from html import escape
+from html import escape, unescape
 from pathlib import Path
 from typing import Any, Callable
 
@@ -37,6 +38,8 @@ def page(
         atlas = Atlas.of(sketch.region)
         parts.append(atlas.figure(sketch, about.banner))
     parts.append(section("Findings", "", bullets(findings, "findings")))
+    if brief.premises:
+        parts.append(section("What decides this answer", "", bullets(brief.premises, "findings")))
     if len(brief.table):
         parts.append(section(brief.caption, "", table(brief.table, brief.aliases, _MAX_BRIEF_ROWS)))
     parts.extend(further_sections(atlas, monitor))
@@ -70,6 +73,12 @@ def page(
 def renamed(report: str, name: str) -> str:
     """Returns a report with another name in its title and in its first heading."""
     return _RUN_NAME.sub(lambda match: match[1] + escape(name), report, count=2)
+
+
+def charts_in(report: str) -> list[tuple[str, bytes]]:
+    """Returns the description and the SVG of each chart that `figure` has put into a report."""
+    found = re.findall(r'<figure><img src="data:image/svg\+xml;base64,([^"]*)" alt="([^"]*)">', report)
+    return [(unescape(description), base64.b64decode(data)) for data, description in found]
 
 
 def section(title: str, explanation: str, *parts: str) -> str:
