@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..analysis import FLOW_NUMBERS, Analysis, Request
 from ..presenting.balance import BALANCE, balance_layer
+from ..presenting.landmarks import LANDMARKS, landmarks_layer, landmarks_of
 from ..presenting.maps import FLOW_LAYERS, contract_outputs, facilities_layer, problems_layer
 from ..presenting.outputs import FACILITIES, PROBLEMS, TRACE, Outputs
 from ..presenting.settings import MapSettings
@@ -17,7 +18,8 @@ def work(request: Request) -> Outputs:
     question = study.ask(scenario, monitor, {})
     facilities = facilities_layer(question.region.network, scenario.future)
     answer = study.answer(question)
-    return contract_outputs(answer, facilities, problems_layer(study.problems), balance_layer(question))
+    landmarks = landmarks_layer(landmarks_of(answer.solution, answer.baseline))
+    return contract_outputs(answer, facilities, landmarks, problems_layer(study.problems), balance_layer(question))
 
 
 ANALYSIS = Analysis(
@@ -35,7 +37,7 @@ ANALYSIS = Analysis(
     work=work,
     command="analyse",
     stages=(*BUILDING, *CONTRACTS, MapSettings),
-    layers=(*FLOW_LAYERS, FACILITIES, TRACE, PROBLEMS, BALANCE),
+    layers=(*FLOW_LAYERS, FACILITIES, TRACE, PROBLEMS, BALANCE, LANDMARKS),
     on_request=(TRACE,),
     numbers=FLOW_NUMBERS,
     in_menu=True,

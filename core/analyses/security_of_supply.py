@@ -8,9 +8,13 @@ import pandas as pd
 
 from ..analysis import FLOW_NUMBERS, Analysis, Request
 from ..common.wording import listing
+from ..presenting.answer_brief import shading_of
 from ..presenting.balance import BALANCE, balance_layer
 from ..presenting.blame import countries_or_customers
+from ..presenting.exposure import ALIASES as EXPOSURE_ALIASES
+from ..presenting.exposure import OTHER_END, layers_at_both_ends
 from ..presenting.findings import scenario_findings
+from ..presenting.landmarks import LANDMARKS, landmarks_layer, landmarks_of
 from ..presenting.loss_table import NOISE_SHARE
 from ..presenting.maps import answer_outputs, facilities_layer, flow_layers, problems_layer
 from ..presenting.outputs import (
@@ -53,8 +57,12 @@ def _outputs(answer: Answer, problems: pd.DataFrame, balance: Layer) -> Outputs:
     cities = cities.assign(geometry=region.city_points).reset_index(drop=True)
     facility_flow = solution.flows.tables["facilities"]["flow"].to_numpy()
     has_no_areas = len(answer.areas) == 0
+    at_both_ends = layers_at_both_ends(answer, shading_of(answer))
+    replaced = [layer.kind for layer in at_both_ends]
     layers = [
-        *flow_layers(answer, by_area=True),
+        *(layer for layer in flow_layers(answer, by_area=True) if layer.kind not in replaced),
+        *at_both_ends,
+        landmarks_layer(landmarks_of(solution, answer.baseline), lists_sources=not has_no_areas),
         Layer(CITIES, cities, _city_style(cities), visible=False),
         facilities_layer(region.network, solution.scenario.future, visible=has_no_areas, flow=facility_flow),
         problems_layer(problems),
@@ -116,7 +124,22 @@ ANALYSIS = Analysis(
     work=work,
     command="security",
     stages=(*BUILDING, Removal, Pooling, MapSettings),
-    layers=(LINKS, NODES, CUSTOMERS, CITIES, FACILITIES, AREAS, COUNTRIES, LAND, BORDERS, PROBLEMS, BALANCE),
+    layers=(
+        LINKS,
+        NODES,
+        CUSTOMERS,
+        CITIES,
+        FACILITIES,
+        AREAS,
+        COUNTRIES,
+        LAND,
+        BORDERS,
+        PROBLEMS,
+        BALANCE,
+        LANDMARKS,
+        OTHER_END,
+    ),
+    aliases=EXPOSURE_ALIASES,
     numbers=FLOW_NUMBERS,
     in_menu=True,
 )

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...analysis import Analysis, Request
 from ...common.feedback import Monitor
+from ...presenting.landmarks import LANDMARKS
 from ...presenting.maps import problems_layer, summary_header
 from ...presenting.outputs import AREAS, BORDERS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, PROBLEMS, Outputs
 from ...presenting.settings import MapSettings
@@ -48,12 +49,13 @@ def work(request: Request) -> Outputs:
     figures = solution.summary_figures() | prices.figures
     # Gas that is saved is not curtailed, so a share that is served would mislead.
     del figures["served"], figures["met"]
+    brief = market_brief(prices)
     return Outputs(
         solution.scenario.name,
         [*market_layers(prices), problems_layer(study.problems)],
-        summary_header(solution.options, solution.warnings) | figures,
+        summary_header(solution.options, solution.warnings) | figures | {"headline": brief.headline},
         list(market_findings(prices)),
-        briefs=[market_brief(prices)],
+        briefs=[brief],
         sections=lambda *_: market_sections(prices),
         is_anyone_short=prices.has_risen,
     )
@@ -87,7 +89,7 @@ ANALYSIS = Analysis(
     what_if="marketprices",
     command="market",
     stages=(*BUILDING, Removal, Pooling, MarketSettings, MapSettings),
-    layers=(LINKS, CUSTOMERS, FACILITIES, AREAS, COUNTRIES, LAND, BORDERS, PROBLEMS),
+    layers=(LINKS, CUSTOMERS, FACILITIES, AREAS, COUNTRIES, LAND, BORDERS, PROBLEMS, LANDMARKS),
     numbers={
         "price": "Mean price, times the baseline's",
         "price_low": "Mean price at an elasticity of 0.30",

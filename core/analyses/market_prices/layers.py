@@ -8,9 +8,10 @@ import pandas as pd
 from ...pooled.market import PRICE_CAP
 from ...presenting import styles
 from ...presenting.fields import ALIASES as SHARED_ALIASES
+from ...presenting.landmarks import landmarks_layer, landmarks_of
 from ...presenting.maps import facilities_layer, land_layer
 from ...presenting.outputs import AREAS, BORDERS, COUNTRIES, CUSTOMERS, LINKS, Layer
-from ...presenting.places import MARKS, borders_over, customer_mark_rules, graded, unrated
+from ...presenting.places import MARKS, borders_over, customer_mark_rules, graded, largest_of_each, unrated
 from ...presenting.prices import times
 from ...presenting.qml import Rule, document, hatching, literal
 from ...presenting.settings import MapSettings
@@ -28,7 +29,6 @@ ALIASES = SHARED_ALIASES | {
 HEADING = "Price, times the baseline's"
 CUT_OFF = f"Some gas is cut off, even at {PRICE_CAP:g} times"
 _RISEN = 1.005  # a lower price is shaded as the baseline's
-_LABELS_A_PRICE = 4
 _MAX_LABELS = 24
 PRICE_CLASSES = (
     ("No rise", -np.inf, _RISEN, TEALS[0]),
@@ -76,6 +76,7 @@ def market_layers(prices: Prices) -> list[Layer]:
         land_layer(solution),
         Layer(BORDERS, solution.borders, styles.borders_style(solution.borders), visible=False),
         facilities_layer(network, solution.scenario.future, visible=not has_areas, flow=facility_flow),
+        landmarks_layer(landmarks_of(solution, prices.baseline), lists_sources=has_areas),
     ]
     if prices.customers is not None:
         layers.append(Layer(CUSTOMERS, prices.customers, _customers_style(prices.customers)))
@@ -88,12 +89,9 @@ def _fills(outline: str) -> list[Rule]:
 
 
 def labelled(places: pd.DataFrame) -> pd.DataFrame:
-    """Returns the places that get a label on a map, the dearest first.
-
-    Many share one price, and thirty equal labels say no more than one. So only the largest few at each price have one.
-    """
-    dearer = places[places["price"] >= _RISEN].sort_values("demand", ascending=False, kind="stable")
-    largest = dearer.groupby(dearer["price"].map(times), sort=False).head(_LABELS_A_PRICE)
+    """Returns the places that get a label on a map, the dearest first: only the largest few at each price."""
+    dearer = places[places["price"] >= _RISEN]
+    largest = largest_of_each(dearer, dearer["price"].map(times))
     return largest.sort_values("price", ascending=False, kind="stable").head(_MAX_LABELS)
 
 

@@ -10,6 +10,7 @@ from ...hydraulics.settings import Hydraulics
 from ...hydraulics.solution import solve
 from ...hydraulics.validity import doubts
 from ...inputs.scenarios.scenario import Scenario
+from ...presenting.landmarks import LANDMARKS, changes_of, landmarks_layer
 from ...presenting.maps import problems_layer
 from ...presenting.outages import OUTAGES
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Outputs
@@ -64,7 +65,8 @@ def work(request: Request) -> Outputs:
     if outages is None:
         outputs = replace(outputs, is_anyone_short=answer.is_anyone_short)
     banner = _banner(has_settled, monitor.warnings)
-    return replace(outputs, layers=[*outputs.layers, problems_layer(study.problems)], banner=banner)
+    layers = [*outputs.layers, landmarks_layer(changes_of(question)), problems_layer(study.problems)]
+    return replace(outputs, layers=layers, banner=banner)
 
 
 def _banner(has_settled: bool, warnings: list[str]) -> str:
@@ -95,7 +97,7 @@ ANALYSIS = Analysis(
     needs=("compressors",),
     more_inputs=(ELEVATION,),
     stages=(*BUILDING, Removal, Pooling, Hydraulics, MapSettings),
-    layers=(LINKS, NODES, STATIONS, CUSTOMERS, FACILITIES, COUNTRIES, LAND, OUTAGES, PROBLEMS),
+    layers=(LINKS, NODES, STATIONS, CUSTOMERS, FACILITIES, COUNTRIES, LAND, OUTAGES, PROBLEMS, LANDMARKS),
     numbers={**FLOW_NUMBERS, "residual": "Maximum error of an equation (bar)"},
     aliases=ALIASES,
     ignores={"cooperation": "the pressure model ignores it. RATIONING says how it shares."},

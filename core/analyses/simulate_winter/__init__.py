@@ -14,6 +14,7 @@ from ...inputs.settings import Reading
 from ...inputs.tables.curves import read_curve
 from ...inputs.tables.profiles import EVERYWHERE, read_profile
 from ...inputs.updates import USUAL_PROFILE
+from ...presenting.landmarks import LANDMARKS
 from ...presenting.maps import facilities_layer, plain_links_layer, summary_header
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.settings import DisplayUnit
@@ -173,7 +174,20 @@ ANALYSIS = Analysis(
     command="winter",
     more_inputs=(PROFILE,),
     stages=(*BUILDING, Removal, Pooling, Season, DisplayUnit),
-    layers=(COUNTRIES, AREAS, CUSTOMERS, STORES, COUNTRY_DAYS, CUSTOMER_DAYS, LAND, DAYS, WINTERS, LINKS, FACILITIES),
+    layers=(
+        COUNTRIES,
+        AREAS,
+        CUSTOMERS,
+        STORES,
+        COUNTRY_DAYS,
+        CUSTOMER_DAYS,
+        LAND,
+        DAYS,
+        WINTERS,
+        LINKS,
+        FACILITIES,
+        LANDMARKS,
+    ),
     numbers={
         "unserved": "Curtailed: demand not served (mcm)",
         "end_fill": "Fill of storage at the end",

@@ -60,7 +60,7 @@ def _headline(winter: WinterResult) -> str:
 def _sketch(winter: WinterResult) -> Sketch:
     """The map of the demand that is not met. A removed country is not rated."""
     is_removed = winter.countries["status"] == "removed"
-    countries = winter.countries.assign(met=winter.countries["met"].mask(is_removed))
+    countries = winter.countries.assign(met=winter.countries["met"].mask(is_removed), demand=winter.countries["wanted"])
     customers = winter.customers
     if customers is not None:
         customers = customers.assign(demand=customers["wanted"])

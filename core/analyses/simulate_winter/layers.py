@@ -12,6 +12,7 @@ from ...common import compat, geodesy
 from ...common.arrays import ratio
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
+from ...presenting.landmarks import changes_of, landmarks_layer
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, Layer, LayerKind, table_layer
 from ...presenting.places import MARKS, MET, graded, naming_threshold, unrated, within
 from ...presenting.qml import Period, Rule, document, marker
@@ -86,16 +87,18 @@ def winter_layers(winters: Sequence[WinterResult], shown: WinterResult) -> list[
     countries = _stacked(winters, lambda winter: winter.countries)
     days = _stacked(winters, lambda winter: winter.days)
     outlines = pd.DataFrame([winter.summary_figures for winter in winters]).astype({"short_day": "Int64"})
-    first_day_label = """if("short_day" > 0, "country" || ' day ' || "short_day", NULL)"""
+    first_day_label = """if("short_day" > 0, "country" || ' from day ' || "short_day", NULL)"""
     layers = [
         Layer(STORES, stores, _store_style(stores, switch), visible=False),
-        _daily_layer(COUNTRY_DAYS, country_days, _fill_rules(BORDER), switch),
+        _daily_layer(COUNTRY_DAYS, country_days, _fill_rules(BORDER), switch, MET.label("country")),
         _whole_winter_layer(AREAS, areas, _fill_rules(""), switch),
         _whole_winter_layer(COUNTRIES, countries, _fill_rules(BORDER), switch, first_day_label),
         _land_layer(shown),
         table_layer(DAYS, days, ALIASES),
         table_layer(WINTERS, outlines, ALIASES),
     ]
+    if len(winters) == 1:
+        layers.append(landmarks_layer(changes_of(shown.setup.crisis)))
     if shown.customers is not None:
         layers += _customer_layers(winters, switch)
     return layers
@@ -114,15 +117,18 @@ def _stacked(winters: Sequence[WinterResult], table_of: Callable[[WinterResult],
 def _whole_winter_layer(
     kind: LayerKind, places: pd.DataFrame, rules: list[Rule], switch: Switch, label: str = ""
 ) -> Layer:
+    if label:  # what holds for the whole winter would stand on each of its days
+        label = f"if(@map_start_time IS NULL, {label}, NULL)"
     style = document(switch.over(rules), places, _TIP, label, "Demand not met over the winter", ALIASES)
     return Layer(kind, places, style, visible=kind is not AREAS)
 
 
-def _daily_layer(kind: LayerKind, spells: pd.DataFrame, rules: list[Rule], switch: Switch) -> Layer:
+def _daily_layer(kind: LayerKind, spells: pd.DataFrame, rules: list[Rule], switch: Switch, label: str = "") -> Layer:
     style = document(
         switch.over(rules),
         spells,
         tip=("name", "date", "met"),
+        label=label,
         heading="Demand not met on the day",
         aliases=ALIASES,
         period=Period.of_days("date", "last_date"),

@@ -102,7 +102,7 @@ def _supply_chart(winter: WinterResult) -> str:
     unit, scale = quantity_unit()
     bands = _supply_bands(winter)
     if bands:
-        polygons = axes.stackplot(
+        axes.stackplot(
             days,
             np.array([band.volumes for band in bands]) * scale,
             labels=[band.label for band in bands],
@@ -110,8 +110,11 @@ def _supply_chart(winter: WinterResult) -> str:
             edgecolor="white",
             linewidth=0.4,
         )
-        # The shortage is hatched, which a grey printer keeps.
-        polygons[-1].set_hatch("////" if bands[-1].label == _NOT_SERVED else "")
+    if bands and bands[-1].label == _NOT_SERVED:
+        # The shortage is hatched, which a grey printer keeps. Qt draws no hatched shape, so that lies over a plain one.
+        top = np.sum([band.volumes for band in bands], axis=0) * scale
+        bottom = top - np.asarray(bands[-1].volumes) * scale
+        axes.fill_between(days, bottom, top, facecolor="none", edgecolor="white", linewidth=0, hatch="////")
     axes.plot(days, winter.days["wanted"] * scale, color="black", linewidth=1, label="Demand")
     axes.set(ylabel=f"{unit} a day")
     axes.yaxis.set_major_formatter(THOUSANDS)

@@ -10,6 +10,7 @@ from ...common.wording import duration
 from ...hydraulics.pipes import MEANS_LITTLE
 from ...hydraulics.settings import Hydraulics
 from ...linepack.event import run_event
+from ...presenting.landmarks import LANDMARKS, changes_of, landmarks_layer
 from ...presenting.maps import facilities_layer, land_layer, problems_layer
 from ...presenting.outages import OUTAGES
 from ...presenting.outputs import CUSTOMERS, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Outputs
@@ -59,6 +60,7 @@ def work(request: Request) -> Outputs:
         *survival_layers(course, shown, outages),
         facilities_layer(setup.question.region.network, setup.scenario.future, visible=True),
         land_layer(setup.solved.solution, every=True),
+        landmarks_layer(changes_of(setup.question)),
         problems_layer(setup.study.problems),
     ]
     return Outputs(
@@ -124,7 +126,7 @@ ANALYSIS = Analysis(
     needs=("compressors",),
     more_inputs=(PROFILE, ELEVATION),
     stages=(*BUILDING, Removal, Pooling, Surviving, Hydraulics, MapSettings),
-    layers=(LINKS, PRESSURES, NODES, CUSTOMERS, FACILITIES, LAND, OUTAGES, PROBLEMS),
+    layers=(LINKS, PRESSURES, NODES, CUSTOMERS, FACILITIES, LAND, OUTAGES, PROBLEMS, LANDMARKS),
     numbers={"first_hours": "Hours to the first shortage, if any", "linepack": "Linepack at the start (mcm)"},
     aliases=ALIASES,
     ignores=DRAWS_NO_FLOWS | {"cooperation": _NO_RATIONING, "rationing": _NO_RATIONING, "protected": _NO_RATIONING},

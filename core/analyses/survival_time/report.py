@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ...common.arrays import FloatArray
 from ...common.wording import duration
 from ...presenting.pressures import ShownPressure
 from ...presenting.report.canvas import PALETTE, WIDTH, drawing, label, svg
@@ -41,17 +42,25 @@ def _empty_chart(course: Course) -> tuple[Figure, Any, float]:
     return chart, axes, per_hour
 
 
+def _shown_part(
+    course: Course, hours: FloatArray, values: FloatArray, per_hour: float
+) -> tuple[FloatArray, FloatArray]:
+    """The times and values up to the end of the axis. Qt, which draws the chart in QGIS, would not clip the rest."""
+    end = course.settled_hour
+    is_shown = hours < end
+    return np.r_[hours[is_shown], end] * per_hour, np.r_[values[is_shown], np.interp(end, hours, values)]
+
+
 def _pressure_chart(course: Course, shown: ShownPressure) -> str:
     chart, axes, per_hour = _empty_chart(course)
     places = course.worst_places
     # Places in another tier of pressure would flatten the curves.
     unit = shown.unit_for(places["pressure"].iloc[0])
     places = places[[shown.unit_for(bar) == unit for bar in places["pressure"]]]
-    times = course.history.hours * per_hour
     curves = []
     for colour, place in zip(PALETTE, places.itertuples()):
         figures = (course.bar[:, place.node] - unit.offset) / unit.factor
-        curves += axes.plot(times, figures, color=colour)
+        curves += axes.plot(*_shown_part(course, course.history.hours, figures, per_hour), color=colour)
         axes.axhline(unit.figure(place.min_bar), color=colour, linestyle=":", linewidth=1)
         if not np.isnan(place.hours):
             axes.plot(place.hours * per_hour, unit.figure(place.min_bar), "o", color=colour, clip_on=False)
@@ -64,11 +73,11 @@ def _linepack_chart(course: Course) -> str:
     chart, axes, per_hour = _empty_chart(course)
     unit, scale = quantity_unit()
     history = course.history
-    times = np.r_[0.0, history.hours] * per_hour
-    axes.plot(times, np.r_[course.linepack, history.linepack] * scale, color=PALETTE[0], label="Linepack")
+    linepack = np.r_[course.linepack, history.linepack] * scale
+    axes.plot(*_shown_part(course, np.r_[0.0, history.hours], linepack, per_hour), color=PALETTE[0], label="Linepack")
     if course.unharmed is not None:
-        times = course.unharmed.hours * per_hour
-        axes.plot(times, course.unharmed.linepack * scale, color=PALETTE[7], linestyle="--", label="With nothing lost")
+        curve = _shown_part(course, course.unharmed.hours, course.unharmed.linepack * scale, per_hour)
+        axes.plot(*curve, color=PALETTE[7], linestyle="--", label="With nothing lost")
     if history.first_hours is not None:
         axes.axvline(history.first_hours * per_hour, color=PALETTE[5], linewidth=1, label="First shortage")
     axes.set(ylabel=unit)
