@@ -14,11 +14,12 @@ from qgis.utils import iface
 from ..core.common.wording import listing
 from ..core.inputs.scenarios.losses import GONE
 from ..translation import tr, tr_message
-from . import what_if
+from . import playing, what_if
 from .background import Background
 from .framing import frame, zoom_to
 from .inspecting import describe_click
 from .panel import Panel
+from .pricing import with_price
 from .print_layout import add_layout
 from .runs import Row, Run
 from .scenario_list import scenario_name
@@ -28,6 +29,7 @@ from .widgets import reported
 _LOSERS_TAB = 0
 _SCENARIOS_TAB = 1
 _HEAT_MAP_TAB = 2
+_CHARTS_TAB = 3
 
 
 class Explorer(QgsDockWidget):
@@ -62,6 +64,7 @@ class Explorer(QgsDockWidget):
             (panel.losers.chosen, lambda bounds: self._go_to(QgsGeometry.fromRect(QgsRectangle(*bounds)))),
             (panel.scenarios.currentItemChanged, lambda item, _: self.show_scenario(scenario_name(item))),
             (panel.change.clicked, lambda wanted: self.run.show_change(wanted)),
+            (panel.play.clicked, lambda wanted: playing.play(self.run, self._canvas, wanted)),
             (panel.heat_map.chosen, self._go_to_country),
             (panel.compare.clicked, self._compare),
             (panel.inspect.clicked, self._use_tool),
@@ -143,8 +146,12 @@ class Explorer(QgsDockWidget):
         panel.tabs.setTabEnabled(_HEAT_MAP_TAB, bool(panel.heat_map.rowCount()))
         if run.key != self._shown_key:
             self._shown_key = run.key
+            panel.charts.fill(run.charts())
+            panel.tabs.setTabEnabled(_CHARTS_TAB, panel.charts.has_any)
             panel.tabs.setCurrentIndex(_SCENARIOS_TAB if self._scenarios else _LOSERS_TAB)
         panel.change.setVisible(run.layer("link_changes") is not None)
+        panel.play.setVisible(bool(playing.timed_layers(run)))
+        panel.play.setChecked(playing.is_shown_in_time(run))
         panel.change.setChecked(run.shows_change())
         panel.questions.show_run(run)
         panel.losers.show_run(run, panel.runs.all)
@@ -163,7 +170,7 @@ class Explorer(QgsDockWidget):
         panel.progress.setValue(0)
         panel.report.setEnabled(run.report is not None)
         panel.inspect.setEnabled(bool(run.kinds))
-        panel.print_layout.setEnabled(bool(run.visible_layers()))
+        panel.print_layout.setEnabled(bool(run.visible_layers()) and not is_busy)
 
     def _show_findings(self) -> None:
         run = self.run
@@ -223,7 +230,13 @@ class Explorer(QgsDockWidget):
         findings = _missing_asset_warnings(run)
         findings += [tr_message(text) for text in run.findings]
         findings += self.panel.losers.remarks
-        iface.openLayoutDesigner(add_layout(run, self._canvas.extent(), findings))
+
+        def lay_out(price: str) -> None:
+            if run.layers():  # the project may have been closed meanwhile
+                layout = add_layout(run, self._canvas.extent(), findings, self._canvas.temporalRange(), price)
+                iface.openLayoutDesigner(layout)
+
+        with_price(run, self._background, lay_out)
 
 
 def _missing_asset_warnings(run: Run) -> list[str]:

@@ -27,7 +27,7 @@ _SYMBOL_MM = 5.0  # the width of a symbol in the legend
 _LEGEND_ONLY_FILTER = "false"  # the filter of a rule that draws nothing, and only shows a line width in the legend
 
 
-def add_legend(picture: QgsLayoutItemMap, layers: Sequence[QgsMapLayer], place: QRectF) -> None:
+def add_legend(picture: QgsLayoutItemMap, layers: Sequence[QgsMapLayer], place: QRectF, columns: int = 1) -> None:
     """Adds a legend of what the layers draw. Its type shrinks until it fits the place, which is in mm."""
     legend = placed(QgsLayoutItemLegend(picture.layout()), place)
     legend.setLinkedMap(picture)
@@ -35,13 +35,15 @@ def add_legend(picture: QgsLayoutItemMap, layers: Sequence[QgsMapLayer], place: 
     legend.setBoxSpace(0)
     legend.setSymbolWidth(_SYMBOL_MM)
     legend.setWrapString("\n")
+    legend.setColumnCount(columns)
+    legend.setEqualColumnWidth(True)
     labels_by_layer = [(layer, _drawn_labels(layer)) for layer in layers]
     for points in (7.5, 6.5, 5.5):
         legend.setStyleFont(QgsLegendStyle.Style.Subgroup, font(points, bold=True))
         legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, font(points))
         legend.setSymbolHeight(0.42 * points)
         legend.rstyle(QgsLegendStyle.Style.Symbol).setMargin(QgsLegendStyle.Side.Top, 0.25 * (points - 3))
-        _fill(legend, labels_by_layer, points, place.width())
+        _fill(legend, labels_by_layer, points, place.width() / columns - (columns - 1))
         needed_size = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
         if needed_size.height() <= place.height():
             break
@@ -63,10 +65,11 @@ def _fill(
         }
         if not new_labels:
             continue
+        is_continued = any(entry.startswith(f"{heading}:") for entry in listed)
         listed.update(f"{heading}:{label}" for label in new_labels.values())
         node = root.addLayer(layer)
         node.setCustomProperty("legend/title-label", label_text(heading, font(points, bold=True), width))
-        node.setCustomProperty("legend/title-style", "subgroup")
+        node.setCustomProperty("legend/title-style", "hidden" if is_continued else "subgroup")
         QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(new_labels))
         for position, label in new_labels.items():
             text = label_text(label, font(points), width - _SYMBOL_MM - 3)

@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QAction, QMenu
 from qgis.utils import iface
 
 from ..core import __version__
+from ..core.presenting.units import UNITS
 from ..processing.provider import MODELS
 from ..tags import HEADING
 from ..translation import tr
@@ -75,7 +76,12 @@ class Window:
             _add_entry(submenu, _read_model(path).name(), partial(_open_modeler, path))
 
     def _map_europe(self) -> None:
-        parameters = {"CASE": "europe", "EMBARGO": "NO", "NAME": tr("Without Norway's gas")}
+        parameters = {
+            "CASE": "europe",
+            "EMBARGO": "NO",
+            "NAME": tr("Without Norway's gas"),
+            "SHOW_UNIT": UNITS.index("bcm/y"),
+        }
         self._start(
             "securityofsupply",
             parameters,

@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QProgressBar, QSplitter, QTabWidget, 
 
 from ..translation import tr
 from .background import Background
+from .charts import Charts
 from .heat_map import HeatMap
 from .losers import Losers
 from .questions import Questions
@@ -34,6 +35,10 @@ class Panel(QWidget):
         self.tabs.addTab(self.losers, tr("Who goes short"))
         self.tabs.addTab(self.scenarios, tr("Scenarios"))
         self.tabs.addTab(self.heat_map, tr("Heat map"))
+        self.charts = Charts()
+        self.tabs.addTab(self.charts, tr("Charts"))
+        self.play = button(tr("Play"), "/temporal_navigation/forward.svg", tr("Shows it day by day, or hour by hour"))
+        self.play.setCheckable(True)
         self.change = QCheckBox(tr("Show the change in flow"))
         self.text = QTextBrowser()
         self.progress = QProgressBar()
@@ -48,7 +53,7 @@ class Panel(QWidget):
         self.running = stack(QWidget(), [self.progress, self.cancel])
 
         splitter = QSplitter(Qt.Orientation.Vertical)
-        splitter.addWidget(stack(QWidget(), [self.tabs], [self.change]))
+        splitter.addWidget(stack(QWidget(), [self.tabs], [self.change, self.play]))
         splitter.addWidget(self.text)
         splitter.setSizes([300, 200])
         buttons = [self.compare, self.inspect, self.print_layout, self.report]

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
+from base64 import b64encode
 from collections.abc import Sequence
+from typing import Any
 
-from qgis.core import QgsLayoutItemMap, QgsLayoutItemPage, QgsPrintLayout, QgsProject, QgsRectangle
+from qgis.core import QgsLayoutItemPage, QgsLayoutItemPicture, QgsPrintLayout, QgsProject, QgsRectangle
 from qgis.PyQt.QtCore import QRectF
-from qgis.PyQt.QtGui import QColor, QFont
+from qgis.PyQt.QtGui import QFont
 
 from ..core import __version__
 from ..core.isolation.states import CUT_OFF, ISOLATED, SHORT
 from ..qgis_compat import plain
 from ..translation import tr, tr_message
 from .breaking import ISOLATION
-from .framing import fitting_extent, link_places
-from .layout_legend import add_legend, add_scale_bar
+from .layout_maps import View, add_maps
 from .layout_text import add_table, add_text, font, height_of, placed
+from .playing import shown_moment
 from .runs import Run, unused_name
 
 # Measures of the landscape page, in mm.
 _MARGIN = 8.0  # at the left and right, and at the top of later pages
 _WIDTH = 281.0  # between the margins
 _BOTTOM = 204.0  # where text must end, from the top of the page
-_MAP_WIDTH = 160.0  # if there is a table beside it
-_LEGEND_WIDTH = 38.0
+_CHART_HEIGHT = 44.0  # with its title
 _TABLE_WIDTH = 77.0
 _GAP = 3.0  # between the map, the legend and the table
 _COLUMN_GAP = 8  # between the two columns of later pages
@@ -32,13 +33,17 @@ _LEADING_FINDINGS = 3  # those that belong on the first page
 _NAMES_A_PARAGRAPH = 40  # since a paragraph cannot run on into the next column
 _FINDINGS_SHARE = 0.65  # the most of the column beside the map that is kept for them
 
-_SEA_COLOUR = "#fbfdff"  # behind the map
 _BANNER_COLOUR = "#aa0000"
 _SMALL_PRINT_COLOUR = "#444444"
 
 
-def add_layout(run: Run, extent: QgsRectangle, findings: Sequence[str]) -> QgsPrintLayout:
-    """Adds a briefing on the run to the project, and returns it. The extent is the map's, in the project's CRS."""
+def add_layout(
+    run: Run, extent: QgsRectangle, findings: Sequence[str], moment: Any = None, price: str = ""
+) -> QgsPrintLayout:
+    """Adds a briefing on the run to the project, and returns it. The extent is the map's, in the project's CRS.
+
+    `moment` is the range of time that the map shows, if any, and `price` a sentence on a crisis of months.
+    """
     project = QgsProject.instance()
     name = run.shown_name or run.title
     layout = QgsPrintLayout(project)
@@ -51,12 +56,10 @@ def add_layout(run: Run, extent: QgsRectangle, findings: Sequence[str]) -> QgsPr
     bottom = _BOTTOM - height_of(footer, font(6.5), _WIDTH)
     add_text(layout, footer, font(6.5), _MARGIN, bottom, _WIDTH, _SMALL_PRINT_COLOUR)
 
-    map_width = _MAP_WIDTH
-    has_table = run.brief and run.brief.rows
-    if not has_table and not findings:
-        map_width += _TABLE_WIDTH + _GAP
     height = bottom - top - 2
-    _add_map(layout, run, extent, QRectF(_MARGIN, top, map_width, height))
+    has_column = bool(findings) or bool(run.brief and run.brief.rows)
+    left_part = QRectF(_MARGIN, top, _WIDTH - _TABLE_WIDTH - _GAP if has_column else _WIDTH, height)
+    _add_left_part(layout, run, View(extent, shown_moment(run, moment)), price, left_part)
     _add_column(layout, run, findings, QRectF(_MARGIN + _WIDTH - _TABLE_WIDTH, top, _TABLE_WIDTH, height))
     if run.record.algorithm:
         _add_later_pages(layout, _sections(run, findings))
@@ -95,24 +98,29 @@ def _footer(run: Run) -> str:
     return " ".join(sentences)
 
 
-def _add_map(layout: QgsPrintLayout, run: Run, extent: QgsRectangle, place: QRectF) -> None:
-    """Adds the map at this place, with a scale bar on it and the legend to its right."""
-    picture = placed(QgsLayoutItemMap(layout), place)
-    layers = run.visible_layers()
-    picture.setCrs(QgsProject.instance().crs())
-    picture.setLayers(layers)
-    picture.setKeepLayerSet(True)
-    picture.setKeepLayerStyles(True)  # or choosing another scenario would change the map under its title
-    picture.storeCurrentLayerStyles()
-    # A window that shows the whole network seldom has the page's shape, so the network is then framed anew.
-    network_extent = fitting_extent(link_places(run.layers()), QgsProject.instance())
-    shows_whole_network = not network_extent.isEmpty() and extent.contains(network_extent.scaled(0.95))
-    picture.zoomToExtent(network_extent if shows_whole_network else extent)
-    picture.setBackgroundColor(QColor(_SEA_COLOUR))
-    picture.setFrameEnabled(True)
-    picture.setFrameStrokeColor(QColor("#8f8f8f"))
-    add_legend(picture, layers, QRectF(place.right() + _GAP, place.top(), _LEGEND_WIDTH, place.height()))
-    add_scale_bar(picture, QRectF(place.left() + 2, place.bottom() - 13, 50, 8))
+def _add_left_part(layout: QgsPrintLayout, run: Run, view: View, price: str, place: QRectF) -> None:
+    """Adds the maps, and under them the charts and what decides the answer."""
+    premises = " ".join(map(tr_message, run.brief.premises if run.brief else ()))
+    notes = {title: text for title, text in ((tr("What decides this"), premises), (tr("Over months"), price)) if text}
+    width = (place.width() + _GAP) / max(len(notes), 1) - _GAP
+    if notes:
+        height = 5 + max(height_of(text, font(8), width) for text in notes.values())
+        place.setBottom(place.bottom() - height - 1)
+    for position, (title, text) in enumerate(notes.items()):
+        x = place.left() + position * (width + _GAP)
+        y = add_text(layout, title, font(9, bold=True), x, place.bottom() + 2, width)
+        add_text(layout, text, font(8), x, y - 0.5, width)
+
+    charts = run.charts()[:2]
+    if charts:
+        place.setBottom(place.bottom() - _CHART_HEIGHT - 1)
+        width = (place.width() + _GAP) / len(charts) - _GAP
+        for position, (description, svg) in enumerate(charts):
+            x = place.left() + position * (width + _GAP)
+            y = add_text(layout, tr(description), font(8, bold=True), x, place.bottom() + 2, width)
+            chart = placed(QgsLayoutItemPicture(layout), QRectF(x, y, width, _CHART_HEIGHT - 6))
+            chart.setPicturePath("base64:" + b64encode(svg).decode(), QgsLayoutItemPicture.Format.FormatSVG)
+    add_maps(layout, run, view, place)
 
 
 def _add_column(layout: QgsPrintLayout, run: Run, findings: Sequence[str], place: QRectF) -> None:

@@ -21,7 +21,7 @@ from qgis.core import (
 
 from ..core.common.disk import replace_from, scratch_in
 from ..core.common.wording import amount
-from ..core.presenting.report.page import renamed
+from ..core.presenting.report.page import charts_in, renamed
 from ..core.presenting.run_record import BriefRecord, RunRecord
 from ..qgis_compat import plain
 from ..tags import HEADING, KIND, RECORD, RUN, has_borrowed_tags
@@ -85,6 +85,12 @@ class Run:
         candidates = [folder / REPORT for folder in self.folders()]
         candidates.append(Path(self.record.report))
         return next((path for path in candidates if path.is_file()), None)
+
+    def charts(self) -> list[tuple[str, bytes]]:
+        """Returns the description and the SVG of each chart in the report, if the run has just one scenario."""
+        if self.report is None or self.may_have_several_scenarios:
+            return []
+        return charts_in(self.report.read_text("utf-8", "replace"))
 
     def folders(self) -> list[Path]:
         """Returns the folder of each layer that the explorer stored. Layers mostly share one."""
@@ -219,10 +225,11 @@ class Run:
     def show_change(self, wanted: bool) -> None:
         """Shows the changes in flow in place of the flows, or the reverse, if the run has such a layer."""
         if self.layer("link_changes") is not None:
-            self._set_visible("links", not wanted)
-            self._set_visible("link_changes", wanted)
+            self.set_visible("links", not wanted)
+            self.set_visible("link_changes", wanted)
 
-    def _set_visible(self, kind: str, is_visible: bool) -> None:
+    def set_visible(self, kind: str, is_visible: bool) -> None:
+        """Ticks or unticks the layer of this kind, if the run has it."""
         node = QgsProject.instance().layerTreeRoot().findLayer(self.kinds.get(kind, ""))
         if node is not None:
             node.setItemVisibilityChecked(is_visible)
