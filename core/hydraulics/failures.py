@@ -92,6 +92,8 @@ def _of_links(intact: PressureSolution) -> _Assets:
             is_bypassed = sizes.device[link] == COMPRESSOR or bool(links["bypass"].iloc[link] == 1)
             failures.append(Failure(devices=device_rows.get_indexer(parts), is_bypassed=is_bypassed))
 
+    if not failures:
+        return pd.DataFrame(), []
     edge = graph.link_edge[first_links]
     flows_along_edge = intact.solution.flows.direction[first_links] * graph.link_sign[first_links] >= 0
     rows = links.iloc[first_links].assign(

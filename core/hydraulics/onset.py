@@ -167,6 +167,14 @@ def _sources(intact: Assembly, model: PooledModel, hit: Assembly) -> Sources:
     in_assembly = hit.pipework.supply[hit.merged_node[: len(grid.demand)]]
     supply = np.maximum(grid.free_supply / DAYS_A_YEAR, in_assembly)[first_stock:]
     capacity = sum_by(grid.assets.edge, grid.assets.forward, len(grid.tail))[len(model.graph.tail) :]
+    reserve = np.full(len(supply), np.inf)
+    if model.storage is not None:  # the grid spreads each stock over DAYS, but here it is given as fast as it can be
+        edge = grid.assets.edge[model.storage.asset]
+        is_free = grid.free_supply[grid.tail[edge]] > 0
+        stock = grid.tail[edge] - first_stock
+        reserve[stock] = model.storage.stock
+        supply[stock[is_free]] = model.storage.withdrawal[is_free] / DAYS_A_YEAR
+        capacity[edge - len(model.graph.tail)] = model.storage.withdrawal
 
     is_feeding = head < first_stock
     node = np.where(is_feeding, intact.merged_node[np.where(is_feeding, head, 0)], -1)
@@ -176,4 +184,4 @@ def _sources(intact: Assembly, model: PooledModel, hit: Assembly) -> Sources:
     at_entry[intact.merged_node[intact.grid_feeds.head[model.facilities :]]] = intact_squares[model.facilities :]
     set_square = np.r_[intact_squares[: model.facilities], at_entry[node[model.facilities :]]]
     filled_stock = np.where(is_feeding, -1, head - first_stock)
-    return Sources(supply, tail - first_stock, node, filled_stock, capacity / DAYS_A_YEAR, set_square)
+    return Sources(supply, reserve, tail - first_stock, node, filled_stock, capacity / DAYS_A_YEAR, set_square)

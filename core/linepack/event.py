@@ -21,7 +21,8 @@ _MIN_STEPS = 48  # to the horizon
 _LOCAL_ERROR = 1e-3  # of the range of pressure, in one step
 _FIRST_PRECISION = 0.004  # of the hour of the first shortage, as a share of it
 _LATER_PRECISION = 0.03  # the same for all others, whose hours are also extrapolated within that
-_SERVED = 0.99  # an offtake that gets less of its demand is short
+_SERVED = 0.999  # an offtake at its minimum that gets less of its demand is short
+_DRAINING = 0.01  # of the linepack: a network that would lose more in as many hours again is not at rest
 
 
 class History(NamedTuple):
@@ -32,9 +33,16 @@ class History(NamedTuple):
     squares: FloatArray  # a row for each moment, and a column for each node of the pipework
     short_hours: FloatArray  # for each offtake, when it first goes short, or NaN; under a second counts as 0
     unserved: FloatArray  # for each offtake, the gas that it has missed by the last moment
-    last_share: FloatArray  # for each offtake, the share of its demand that it gets in the last moment
+    last_share: FloatArray  # for each offtake, the share of its demand that it gets in the last moment with any demand
     supplied: float  # by all sources
     delivered: float  # to all offtakes
+    last: Moment
+
+    def is_draining(self, span: float) -> bool:
+        """Returns whether the linepack still falls notably over so many last hours."""
+        end = self.hours[-1]
+        fall = np.interp(end - span, self.hours, self.linepack) - self.linepack[-1]
+        return bool(fall * end / span > _DRAINING * self.linepack[0])
 
     @property
     def first_hours(self) -> float | None:
@@ -85,9 +93,10 @@ def run_event(
         np.array(squares),
         np.where(run.short_hours < _SECOND, 0.0, run.short_hours),
         np.maximum(last.unserved, 0),
-        last_share=np.clip(ratio(last.moment.passed[:offtake_count], run.demand_at(last.hour), 1.0), 0, 1),
+        last_share=run.last_share,
         supplied=float(last.passed[run.system.controls.inlet == OUTSIDE].sum()),
         delivered=float(last.passed[:offtake_count].sum()),
+        last=last.moment,
     )
 
 
@@ -98,6 +107,7 @@ class _Run:
         system, moment = start.after(aftermath, profile.at(0.0))
         self.system: System = system
         self.short_hours = np.full(len(aftermath.demand), np.nan)
+        self.last_share = np.ones(len(aftermath.demand))
         held, _ = system.vessels.held(moment.squares)
         self.points = [_Point(0.0, moment, held, np.zeros(len(moment.passed)), np.zeros(len(aftermath.demand)))]
         self._aftermath = aftermath
@@ -106,6 +116,7 @@ class _Run:
         self._stops = np.r_[profile.hours[profile.hours < horizon], horizon]
         self._nodes = start.offtakes.node
         self._floors = system.controls.min_square[: len(self._nodes)]
+        self._stocks = len(self._nodes) + np.arange(len(aftermath.sources.reserve))  # their controls
         self._has_volume = system.vessels.volume_m3 > 0
         self._wanted_step = _FIRST_STEP
         self._follows_kink = True  # the slopes before a shortage say nothing of those after it
@@ -125,7 +136,8 @@ class _Run:
         shortest_for_error = max(min(0.005 * now, 60 * _SECOND), _FIRST_STEP)
         time_left = self._time_left()
         next_stop = float(self._stops[self._stops > now][0])
-        step = min(self._wanted_step, self._horizon / _MIN_STEPS, max(0.9 * time_left.min(initial=np.inf), precision))
+        next_kink = min(time_left.min(initial=np.inf), self._hours_of_reserve())
+        step = min(self._wanted_step, self._horizon / _MIN_STEPS, max(0.9 * next_kink, precision))
         while True:
             # No sliver is left before a stop.
             hour = next_stop if now + 1.001 * step >= next_stop else min(now + step, (now + next_stop) / 2)
@@ -150,7 +162,9 @@ class _Run:
 
         is_foreseen = time_left <= step
         self.short_hours[goes_short] = (now + np.where(is_foreseen, time_left, step / 2))[goes_short]
-        self._follows_kink = bool(goes_short.any())
+        self._follows_kink = bool(goes_short.any()) or self._hours_of_reserve() < 2 * step
+        if self._profile.at(hour) > 0:
+            self.last_share = np.clip(ratio(point.moment.passed[: len(self._nodes)], self.demand_at(hour), 1.0), 0, 1)
         self._wanted_step = max(step * min(0.9 * max(error, 1e-9) ** (-1 / 3), 2.0), min(shortest_for_error, 2 * step))
         self.points = [*self.points[-2:], point]
 
@@ -171,13 +185,24 @@ class _Run:
             flow=ahead(last.moment.flow, earlier.moment.flow, growth),
         )
         capacity = capacities(self.system, self._aftermath, self._profile.at(hour))
+        passed_before = ahead(last.passed, earlier.passed)
+        reserve_left = np.maximum(self._aftermath.sources.reserve - passed_before[self._stocks], 0)
+        capacity[self._stocks] = np.minimum(capacity[self._stocks], reserve_left / days)
         moment = self.system.step(guess, ahead(last.held, earlier.held), days, capacity)
         if moment is None:
             return None
         held, _ = self.system.vessels.held(moment.squares)
         lacking = (capacity - moment.passed)[: len(self._nodes)]
-        passed = ahead(last.passed, earlier.passed) + days * moment.passed
+        passed = passed_before + days * moment.passed
         return _Point(hour, moment, held, passed, ahead(last.unserved, earlier.unserved) + days * lacking)
+
+    def _hours_of_reserve(self) -> float:
+        """The hours until the next storage site or tank is empty, at the present rates."""
+        last = self.points[-1]
+        reserve = self._aftermath.sources.reserve
+        left = reserve - last.passed[self._stocks]
+        rate = np.where(left > 1e-9 * reserve, np.maximum(last.moment.passed[self._stocks], 0), 0.0)
+        return float(24 * ratio(left, rate, np.inf).min(initial=np.inf))
 
     def _is_short(self, point: _Point) -> BoolArray:
         count = len(self._nodes)

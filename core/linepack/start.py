@@ -37,6 +37,7 @@ class Sources(NamedTuple):
     """Stocks of gas, and the feeds by which it goes from them to a node or to another stock."""
 
     supply: FloatArray  # by stock, in mcm/d
+    reserve: FloatArray  # by stock: the mcm that it can give in all, or infinity
     stock: IntArray  # that each feed draws on
     node: IntArray  # that it leads to, or -1
     filled_stock: IntArray  # that it leads to, or -1
@@ -97,8 +98,9 @@ class Start:
         return sum_by(cells.pipe, in_cells, len(self.pipework.pipes.tail))
 
     def after(self, aftermath: Aftermath, factor: float) -> tuple[System, Moment]:
-        """Returns the equations after a loss, and their first moment. The first controls are the offtakes.
+        """Returns the equations after a loss, and their first moment.
 
+        The first controls are the offtakes, and the next are the supplies of the stocks.
         A pipe that is lost goes at once, with its gas. `factor` is that on demand at this moment.
         """
         cells = self.cells
@@ -145,14 +147,17 @@ class Start:
     def _source_controls(self, sources: Sources) -> list[Controls]:
         """A stock has a level in place of a square. That is 1 while it has gas to spare, and falls to 0 if not."""
         stock_nodes = len(self.squares) + np.arange(len(sources.supply))
-        has_supply = sources.supply > 0
         filling = (sources.filled_stock >= 0) & (sources.capacity > 0)
         feeding = (sources.node >= 0) & (sources.capacity > 0)
         node = sources.node[feeding]
         set_square = sources.set_square[feeding]
         is_throttled = self.has_spare_supply[node] & self._is_notably_under(node, set_square)
+        # Where supply only just meets demand, the steady solver's rounding would drain the pipes over the weeks.
+        lasting_supply = np.where(np.isinf(sources.reserve), sources.supply, 0.0)[sources.stock]
+        most_given = np.minimum(np.minimum(lasting_supply, sources.capacity), self.pipework.flow_scale)[feeding]
+        trimmed_square = np.minimum(self.state.squares[node], set_square)
         return [
-            Controls.of(OUTSIDE, stock_nodes[has_supply], sources.supply[has_supply], set_square=1.0),
+            Controls.of(OUTSIDE, stock_nodes, sources.supply, set_square=1.0),
             Controls.of(
                 stock_nodes[sources.stock[filling]],
                 stock_nodes[sources.filled_stock[filling]],
@@ -166,6 +171,7 @@ class Start:
                 set_square=np.where(is_throttled, self.state.squares[node], set_square),
                 min_square=0.0,
             ),
+            Controls.of(OUTSIDE, node, (1 - _NEARLY_ALL) * most_given, set_square=trimmed_square),
         ]
 
     def _device_controls(self, left: Devices) -> list[Controls]:

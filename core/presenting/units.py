@@ -113,14 +113,20 @@ def quantity(mcm: float) -> str:
     return f"{quantity_figure(mcm)} {quantity_unit().text}"
 
 
+def unit_that_suits(mcm: float) -> Unit:
+    """Returns the unit in which quantities are shown or, if this one would be tiny in that, a smaller one."""
+    shown = quantity_unit()
+    if mcm * shown.per_mcm >= 0.1 or shown.text not in _SMALL_UNITS:
+        return shown
+    text, per_shown = _SMALL_UNITS[shown.text]
+    return Unit(text, shown.per_mcm * per_shown)
+
+
 def small_quantity(mcm: float) -> str:
-    """Returns a quantity to three significant digits. A small one goes into a smaller unit, as in "412 m³"."""
-    text, per_mcm = quantity_unit()
-    figure = mcm * per_mcm
-    if figure < 0.1 and text in _SMALL_UNITS:
-        text, per_unit = _SMALL_UNITS[text]
-        figure *= per_unit
-    return f"{float(f'{figure:.3g}'):,.10g} {text}"
+    """Returns a quantity to three significant digits in a unit that suits it, as in "412 m³"."""
+    text, per_mcm = unit_that_suits(mcm)
+    rounded = float(f"{mcm * per_mcm:.3g}")
+    return f"{rounded:,.10g} {text}"
 
 
 def quantity_figure(mcm: float) -> str:

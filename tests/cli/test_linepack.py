@@ -31,5 +31,5 @@ def test_every_outage_of_gaslib_40_can_be_followed(cli, gaslib):
 
 
 def test_gaslib_582_does_not_drift(cli, gaslib):
-    nodes = cli("linepack", "--data", gaslib / "GasLib-582").layer("nodes")
+    nodes = cli("linepack", "--data", gaslib / "GasLib-582", "--hours", 720).layer("nodes")
     assert (nodes["end_bar"] - nodes["pressure"]).abs().max() < 0.05 and nodes["hours"].isna().all()

@@ -304,3 +304,99 @@ def test_a_bad_profile_names_its_row(rows, message):
 def test_the_profile_of_a_winter_leaves_demand_flat():
     log = Log()
     assert profile_of("month,factor\n1,2\n2,1.5", log).is_flat and "by month or day" in log.warnings[0]
+
+
+def test_a_profile_in_other_units_is_converted_or_doubted():
+    assert profile_of("time (min),factor (%)\n0,50\n90,150").at(0.75) == pytest.approx(1)
+    log = Log()
+    profile_of("hour,factor\n0000,1\n0100,1\n0200,2\n0300,1", log)
+    assert "100 hours or more apart" in log.warnings[0]
+    with pytest.raises(InputError, match="no known unit"):
+        profile_of("time (weeks),factor\n0,1\n1,2")
+
+
+def regulated(**regulator):
+    world = line(100, 600, 0.5, min_bar=10)
+    world["pipelines"].append(pipe((1, 0), (1.01, 0), name="Gate", device="regulator", set_bar=12, **regulator))
+    world["demand"] = [site(1.01, 0, name="City", demand=365 * 0.5, min_bar=10)]
+    return world
+
+
+def test_a_regulator_does_not_hide_that_the_gas_is_running_out():
+    assert "linepack is still falling" in survive(regulated(), "Entry")["findings"][1]
+    assert 72 < hours(survive(regulated(), "Entry", hours=200))["City"] < 120
+    found = survive(regulated(), rank_outages=True)
+    assert found["outages"]["name"][found["outages"]["draining"]].tolist() == ["Entry"]
+
+
+def test_a_regulator_that_trips_to_its_bypass_holds_nothing_back():
+    assert survive(regulated(bypass=1), "Gate")["customers"]["end_bar"][0] > 60
+    assert hours(survive(regulated(), "Gate")) == {"City": 0}
+
+
+def test_pipes_side_by_side_hold_twice_the_gas():
+    world = line(100, 600, 9.6)
+    world["pipelines"][0][1]["parallel"] = 2
+    assert hours(survive(world, "Entry", **OLD_LAW))["City"] == pytest.approx(5.63, rel=0.01)
+
+
+@pytest.mark.parametrize("days", [1, 30])
+def test_storage_gives_at_its_own_rate_until_it_is_empty(days):
+    world = line(100, 600, 4.8)
+    world["storage"] = [site(0, 0, name="Cavern", withdrawal=3000, working_gas=5)]
+    found = survive(world, "Entry", days=days, hours=720, **OLD_LAW)
+    assert hours(found)["City"] == pytest.approx(24 * 5 / 4.8 + 5.63, rel=0.01)
+    assert found["summary"]["supplied"] == pytest.approx(5, rel=1e-3)
+    assert "Storage gives nothing, since DAYS is not set." in survive(world, "Entry")["findings"]
+
+
+def test_the_warnings_of_the_start_outlive_the_loss_of_its_source():
+    log = Log()
+    survive(line(1, 200, 0.01, bar=2), "Entry", log=log)
+    assert any("No minimum pressure is stated" in text for text in log.warnings)
+
+
+def test_a_slight_deficit_is_a_shortage_too():
+    world = line(10, 300, 2)
+    world["supply"] = [site(0, 0, name="Entry", capacity=730)]
+    found = survive(world, "Entry by 0.7%", hours=720)
+    assert found["customers"]["end_share"][0] == pytest.approx(0.993, abs=2e-4) and hours(found)["City"] > 24
+
+
+def test_an_hour_with_no_demand_does_not_count_as_served():
+    found = survive(line(100, 600, 4.8), "Entry", profile="hour,factor\n0,0\n12,1\n24,0")
+    assert found["customers"]["end_share"][0] < 0.01
+
+
+def test_a_pressure_over_its_maximum_is_told():
+    found = survive(line(100, 600, 9.6, max_bar=50), profile="hour,factor\n0,1\n1,0.1\n72,0.1")
+    assert any("over its maximum of 50 bar" in text for text in found["findings"])
+
+
+def test_a_loss_at_a_peak_that_linepack_carries():
+    world = line(100, 600, 4.8)
+    world["supply"] = [site(0, 0, name="Entry", capacity=365 * 5.5)]
+    profile = "hour,factor\n0,0.7\n8,1.3\n16,1\n24,0.7"
+    found = survive(world, "Entry", profile=profile, start_hour=8, **OLD_LAW)
+    assert 3 < hours(found)["City"] < hours_by_scipy(100, 600, 4.8 * 1.2, 70, 30)
+    assert found["findings"][-1].startswith("The loss follows 48 hours of the profile")
+    with pytest.raises(InputError, match=r"\(City\) goes short at the profile's peak"):
+        survive(world, min_pressure="60", profile="hour,factor\n0,0.1\n8,2\n16,0.1\n24,0.1", start_hour=8)
+
+
+def test_a_network_with_no_pipe_or_no_demand_is_refused():
+    with pytest.raises(InputError, match="Nobody wants any gas"):
+        survive(line(100, 600, 0), "Entry")
+    world = line(100, 600, 1) | {"pipelines": [pipe((0, 0), (1, 0), device="valve")]}
+    with pytest.raises(InputError, match="nothing holds gas"):
+        survive(world, "Entry")
+    assert len(job("pressure", world, rank_outages=True)["outages"]) == 1
+
+
+def test_the_first_and_then_the_largest_are_named_first():
+    world = line(100, 600, 1, min_bar=50)
+    world["pipelines"].append(pipe((0, 0), (0, 0.1), name="Spur", diameter_mm=400))
+    world["demand"].append(site(0, 0.1, name="Works", demand=900, min_bar=20))
+    found = survive(world, "Entry", rank_outages=True)
+    assert found["summary"]["first_short"] == "City" and found["outages"]["first"][0] == "Works"
+    assert survive(world, rank_outages=True)["outages"]["name"].tolist() == ["Spur", "Line", "Entry"]

@@ -49,7 +49,7 @@ def work(request: Request) -> Outputs:
         figures |= {"assets": len(outages), "least_hours": outages["hours"].min()}
     elif setup.scenario.is_baseline and setup.profile.is_flat:
         findings.insert(1, "Nothing is lost. Name a pipe or a source in LOST_FACILITIES, or set RANK_OUTAGES.")
-    monitor.info(f'To play "{PRESSURES.title}", give the Temporal Controller steps of {duration(course.frame_hours)}.')
+    monitor.info(f'The frames of "{PRESSURES.title}" lie {duration(course.frame_hours)} apart.')
 
     def sections(_: object, __: Monitor) -> Iterable[str]:
         from .report import survival_sections  # matplotlib is needed for a report alone
@@ -129,7 +129,9 @@ ANALYSIS = Analysis(
     layers=(LINKS, PRESSURES, NODES, CUSTOMERS, FACILITIES, LAND, OUTAGES, PROBLEMS, LANDMARKS),
     numbers={"first_hours": "Hours to the first shortage, if any", "linepack": "Linepack at the start (mcm)"},
     aliases=ALIASES,
-    ignores=DRAWS_NO_FLOWS | {"cooperation": _NO_RATIONING, "rationing": _NO_RATIONING, "protected": _NO_RATIONING},
+    ignores=DRAWS_NO_FLOWS
+    | dict.fromkeys(("cooperation", "rationing", "protected"), _NO_RATIONING)
+    | dict.fromkeys(("capacity_rule", "prefactor", "exponent"), "a pipe carries what its pressures allow."),
     has_charts=True,
     has_tables=True,
     sweeps=True,

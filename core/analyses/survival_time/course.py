@@ -15,6 +15,8 @@ from ...linepack.event import History
 from .setup import Setup
 
 _WORST_PLACES = 5
+_MIN_SPAN = 10 / 3600  # hours
+_NOTABLE_EXCESS = 0.02  # of a maximum, as gauge pressure
 _MAX_FRAMES = 48
 _MAX_FRAME_FEATURES = 250_000
 _FRAME_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, *(3600 * each for each in (1, 2, 3, 6, 12, 24)))
@@ -110,7 +112,12 @@ class Course:
             return None
         results = self.offtakes.head(len(customers)).drop(columns=["name", "node", "geometry"])
         own = customers.filter(["source_id", "name", "country", "node_id", "geometry"])
-        return own.assign(**{name: column.to_numpy() for name, column in results.items()})
+        table = own.assign(**{name: column.to_numpy() for name, column in results.items()})
+        # Those whom no gas reaches draw nothing in the event, but have their demand all the same.
+        is_unreached = table["pressure"].isna() & self.setup.question.region.network.customers_in(
+            self.setup.scenario.future
+        )
+        return table.assign(demand=table["demand"].mask(is_unreached, customers["demand"]))
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
@@ -151,7 +158,7 @@ class Course:
         if not is_moving.any():
             return self.setup.horizon
         last_change = max([self.history.hours[np.flatnonzero(is_moving)[-1] + 1], *self.short["hours"]])
-        return float(min(1.2 * last_change, self.setup.horizon))
+        return float(min(max(1.2 * last_change, _MIN_SPAN), self.setup.horizon))
 
     @cached_property
     def frame_hours(self) -> float:
@@ -188,12 +195,31 @@ class Course:
         """For each offtake, whether it is served, and would reach its minimum in ten times the horizon at this rate."""
         horizon = self.setup.horizon
         offtakes = self.offtakes
-        # Under a daily profile, only the same time of day can be compared.
-        span = horizon / 10 if self.setup.profile.is_flat else min(24.0, horizon)
+        span = self.setup.profile.span_to_compare(horizon)
         fall_an_hour = (self.bar_at(horizon - span)[offtakes["node"]] - offtakes["end_bar"]) / span
         margin = offtakes["end_bar"] - offtakes["min_bar"]
         is_falling = (fall_an_hour * span > 1e-5) & (10 * horizon * fall_an_hour > margin)
         return (is_falling & offtakes["hours"].isna() & (offtakes["demand"] > 0)).to_numpy(bool)
+
+    @property
+    def is_draining(self) -> bool:
+        """Whether the linepack is still falling at the end, while somebody is still served."""
+        is_anyone_served = (self.offtakes["hours"].isna() & (self.offtakes["demand"] > 0)).any()
+        return bool(is_anyone_served) and self.history.is_draining(
+            self.setup.profile.span_to_compare(self.setup.horizon)
+        )
+
+    @property
+    def over_maximum(self) -> pd.DataFrame:
+        """The nodes whose pressure rises notably above their maximum, with the `highest` and the `max_bar`."""
+        assembly = self.setup.solved.assembly
+        count = len(self._node_names)
+        max_bar = assembly.limits.max_bar[assembly.merged_node[:count]]
+        bar = self.bar[:, :count]
+        allowed = np.fmax(max_bar, bar[0])  # height may add to a maximum
+        nodes = pd.DataFrame({"name": self._node_names, "highest": bar.max(axis=0), "max_bar": max_bar})
+        excess = (nodes["highest"] - allowed) / (allowed - ATMOSPHERE)
+        return nodes.loc[excess[excess > _NOTABLE_EXCESS].sort_values(ascending=False, kind="stable").index]
 
     @property
     def starts_at_minimum(self) -> BoolArray:

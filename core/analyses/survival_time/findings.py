@@ -10,10 +10,13 @@ from ...common.wording import count, duration, listing, rounded_share
 from ...presenting.outages import asset_name
 from ...presenting.pressures import ShownPressure
 from ...presenting.units import small_quantity
+from ...study.settings import Pooling
 from .course import Course
 from .settings import Surviving
+from .setup import RUN_UP_HOURS
 
 _SOONER = 0.97  # of the scenario's own hours; a smaller difference is within the method's error
+_LOOK_FURTHER = 'Raise HOURS, or run "Pressure" for the end state.'
 _STARTS = {
     "packed": "The network starts steady and packed: as high as its sources and compressors can hold it.",
     "lean": "The network starts steady and lean: with the least compression that serves all.",
@@ -22,6 +25,7 @@ _NO_REDISPATCH = (
     "Nobody redispatches. Sources, regulators and running compressors hold their pressures as far as they can, and "
     "idle compressors stay idle."
 )
+_NO_STORAGE = "Storage gives nothing, since DAYS is not set."
 _NO_VENTING = "No gas is vented: a lost pipe is shut in at once at its two ends, with the gas in it."
 _NO_CURTAILING = "Nobody is curtailed in advance, protected or not. At its minimum a customer takes only what holds it."
 _ISOTHERMAL = "The flow is isothermal, with no inertia, so times of under a minute are rough."
@@ -33,7 +37,15 @@ def assumptions(course: Course) -> list[str]:
     start = _STARTS[setup.question.options[Surviving].packing]
     if not setup.solved.assembly.pipework.has_compressors:
         start = "The network starts steady, with its sources and regulators at their set pressures."
-    return [start, _NO_REDISPATCH, _NO_VENTING, _NO_CURTAILING, _ISOTHERMAL]
+    if setup.is_run_up:
+        start = f"The loss follows {duration(RUN_UP_HOURS)} of the profile, from a steady state at its mean."
+    return [start, _storage_assumption(course), _NO_REDISPATCH, _NO_VENTING, _NO_CURTAILING, _ISOTHERMAL]
+
+
+def _storage_assumption(course: Course) -> str:
+    if course.setup.question.options[Pooling].days:
+        return "Storage sites and tanks give as fast as they can, until they are empty."
+    return _NO_STORAGE
 
 
 def after(hours: float) -> str:
@@ -64,7 +76,9 @@ def survival_findings(course: Course, shown: ShownPressure) -> Iterator[str]:
             f"Even with nothing lost, the profile leaves {count(course.offtakes['base_hours'].count(), 'place')} "
             f"short, the first {after(course.unharmed.first_hours)}."
         )
-    start, *_ = assumptions(course)
+    start, storage, *_ = assumptions(course)
+    if len(course.short) and (setup.question.region.network.facilities["kind"] == "storage").any():
+        yield storage
     yield f"{start} Nobody redispatches, and no gas is vented."
 
 
@@ -92,7 +106,14 @@ def _of_shortages(course: Course) -> Iterator[str]:
 
 def _of_margins(course: Course, shown: ShownPressure) -> Iterator[str]:
     if names := listing(course.offtakes["name"][course.is_still_falling], 3):
-        yield f"The pressure at {names} is still falling at the end. Raise HOURS to see whether it holds."
+        yield f"The pressure at {names} is still falling at the end. {_LOOK_FURTHER}"
+    elif course.is_draining:
+        yield f"The linepack is still falling at the end, so the gas may yet run out. {_LOOK_FURTHER}"
+    for node in course.over_maximum.head(1).itertuples():
+        yield (
+            f"The pressure at {node.name} rises to {shown.text(node.highest)}, over its maximum of "
+            f"{shown.text(node.max_bar)}. An operator would turn a source down."
+        )
     if names := listing(course.offtakes["name"][course.starts_at_minimum], 3):
         yield f"The start has the minimum pressure at {names}, so the least fall there is a shortage."
     elif course.short.empty and len(course.nearest_to_minimum):
@@ -139,5 +160,7 @@ def ranking_findings(outages: pd.DataFrame, course: Course) -> Iterator[str]:
     some_at_once = f", {len(at_once):,} of them at once" if len(at_once) else ""
     verb = "brings" if len(worst) == 1 else "bring"
     yield f"Of {count(len(outages), 'asset')} lost in turn, {len(worst):,} {verb} {effect}{some_at_once}."
+    if names := listing(map(asset_name, outages[outages["draining"]].itertuples()), 3):
+        yield f"The linepack is still falling at the end for {names}. {_LOOK_FURTHER}"
     for row in pd.concat([at_once.head(2), worst[worst["hours"] > 0].head(3)]).itertuples():
         yield f"Rank {row.rank}: losing {asset_name(row)} leaves {row.first} short {after(row.hours)}."

@@ -42,6 +42,7 @@ ALIASES = SHARED_ALIASES | {
     "short": "Somebody at its ends has gone short",
     "first": "Who goes short first",
     "first_hit": "Their demand (mcm/y)",
+    "draining": "The linepack is still falling at the end",
     "settled": "Whether it could be followed",
 }
 _COLOURS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # the soonest first: ColorBrewer's OrRd
@@ -130,7 +131,9 @@ def _place_style(places: pd.DataFrame, classes: Classes, shown: ShownPressure) -
     rules = []
     for position, (label, low, high, colour) in enumerate(classes):
         rules.append(Rule(label, within('"hours"', low, high), marker(colour, 2.6, level=5 - position, size=size)))
-    rules.append(Rule(_SERVED, '"hours" IS NULL AND "demand" > 0', marker(GREY, 2.0, size=size)))
+    rules.append(Rule(_SERVED, '"hours" IS NULL AND "demand" > 0 AND "pressure" > 0', marker(GREY, 2.0, size=size)))
+    if drawing["pressure"].isna().any():
+        rules.append(Rule("Has no source", '"pressure" IS NULL AND "demand" > 0', marker("#ffffff", 2.4)))
 
     first = places[places["hours"].notna()].sort_values(["hours", "demand"], ascending=[True, False], kind="stable")
     node_ids = ", ".join(map(str, [0, *first["node_id"].unique()[:_MAX_LABELLED]]))

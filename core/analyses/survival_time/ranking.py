@@ -31,6 +31,7 @@ class _Outcome(NamedTuple):
 
     hours: float  # NaN if there is none
     offtakes: IntArray  # that go short then
+    is_draining: bool = False  # whether there is none yet, but the linepack is still falling
     error: str = ""  # why it could not be followed
 
 
@@ -52,13 +53,14 @@ def rank_assets(setup: Setup, names: Array, executor: Executor | None, monitor: 
         hours=[outcome.hours for outcome in outcomes],
         first=[listing(names[offtakes], 3) for offtakes in largest_first],
         first_hit=[demand[outcome.offtakes].sum() for outcome in outcomes],
+        draining=[outcome.is_draining for outcome in outcomes],
         settled=[not outcome.error for outcome in outcomes],
     )
     if errors := [outcome.error for outcome in outcomes if outcome.error]:
         unsettled = map(asset_name, ranking[~ranking["settled"]].itertuples())
         monitor.warn(f'{NOT_FINAL}, so "hours" is empty for {listing(unsettled)}. For the first: {errors[0]}')
 
-    soonest_first = np.lexsort((-ranking["first_hit"].round(9), ranking["hours"].fillna(np.inf)))
+    soonest_first = np.lexsort((~ranking["draining"], -ranking["first_hit"].round(9), ranking["hours"].fillna(np.inf)))
     ranking = ranking.iloc[soonest_first].reset_index(drop=True)
     return ranking.assign(rank=np.arange(1, len(ranking) + 1))
 
@@ -73,8 +75,9 @@ def _follow_batch(
         try:
             history = run_event(onset.start, aftermath, profile, horizon, stage, stops_when_short=True)
         except ConvergenceError as error:
-            outcomes.append(_Outcome(np.nan, np.zeros(0, dtype=int), str(error)))
+            outcomes.append(_Outcome(np.nan, np.zeros(0, dtype=int), error=str(error)))
         else:
             hours = np.nan if history.first_hours is None else history.first_hours
-            outcomes.append(_Outcome(hours, np.flatnonzero(~np.isnan(history.short_hours))))
+            is_draining = history.first_hours is None and history.is_draining(profile.span_to_compare(horizon))
+            outcomes.append(_Outcome(hours, np.flatnonzero(~np.isnan(history.short_hours)), is_draining))
     return outcomes

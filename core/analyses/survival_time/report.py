@@ -12,7 +12,7 @@ from ...common.wording import duration
 from ...presenting.pressures import ShownPressure
 from ...presenting.report.canvas import PALETTE, WIDTH, drawing, label, svg
 from ...presenting.report.page import figure, section
-from ...presenting.units import quantity_unit
+from ...presenting.units import unit_that_suits
 from .course import Course
 
 
@@ -71,7 +71,7 @@ def _pressure_chart(course: Course, shown: ShownPressure) -> str:
 
 def _linepack_chart(course: Course) -> str:
     chart, axes, per_hour = _empty_chart(course)
-    unit, scale = quantity_unit()
+    unit, scale = unit_that_suits(course.linepack)
     history = course.history
     linepack = np.r_[course.linepack, history.linepack] * scale
     axes.plot(*_shown_part(course, np.r_[0.0, history.hours], linepack, per_hour), color=PALETTE[0], label="Linepack")

@@ -25,6 +25,12 @@ _SEASONS = ("date", "day", "gas_day", "month", "period", "time_period")
 
 _WANTED = '"hour" and "demand_factor"'  # the columns, as errors name them
 _CLOCK_TIME = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
+_TIME_UNITS = {
+    ("h", "hr", "hrs", "hour", "hours", "hh:mm", "hh:mm:ss", "utc", "cet", "local"): 1.0,
+    ("min", "mins", "minute", "minutes"): 60.0,
+    ("s", "sec", "second", "seconds"): 3600.0,
+}
+_WIDE_GAP = 15  # hours between all rows, which suggests minutes, or "0100" for one o'clock
 _DAY = 24.0
 _MAX_FACTOR = 10  # beyond this the figures must be percentages or volumes
 _MIN_PEAK = 0.25  # a highest factor under this suggests shares of a day
@@ -54,6 +60,15 @@ class HourlyProfile(NamedTuple):
         return HourlyProfile(hours, np.array([self.at(start_hour + hour) for hour in hours]))
 
     @property
+    def mean(self) -> float:
+        """The mean factor between its first hour and its last."""
+        return float(np.average((self.factors[1:] + self.factors[:-1]) / 2, weights=np.diff(self.hours)))
+
+    def span_to_compare(self, horizon: float) -> float:
+        """Returns over how many last hours a trend is told. If demand varies, only a whole day will do."""
+        return horizon / 10 if self.is_flat else min(_DAY, horizon)
+
+    @property
     def is_flat(self) -> bool:
         """Whether demand never changes."""
         return bool((self.factors == self.factors[0]).all())
@@ -75,6 +90,8 @@ def read_hourly_profile(source: Source, reading: Reading, monitor: Monitor) -> H
     factor_column = str(find_column(table.frame, _FACTORS))
     hours = _read_hours(table, hour_column, reading)
     factors = not_negative(table, factor_column, read_numbers(table, factor_column, reading, never_thousands=True))
+    if "%" in factor_column and not any("%" in text for text in table.texts(factor_column)):
+        factors = factors / 100
     _check_rows(table, hours, factors)
     report_reading(table, monitor)
     if factors.max() < _MIN_PEAK:
@@ -83,6 +100,11 @@ def read_hourly_profile(source: Source, reading: Reading, monitor: Monitor) -> H
             "shares of a day by 24."
         )
     order = np.argsort(hours)
+    if len(hours) > 3 and (gap := np.diff(hours[order]).min()) >= _WIDE_GAP:
+        monitor.warn(
+            f'{table.name}: the rows are taken to lie {gap:g} hours or more apart. If "{hour_column}" is in minutes '
+            'or is a time of day, write it as in "06:30".'
+        )
     return _repeated_if_daily(hours[order], factors[order])
 
 
@@ -96,8 +118,10 @@ def _read_hours(table: Table, column: str, reading: Reading) -> FloatArray:
     """Each row's hour, from a number or from a time such as "06:30"."""
     table.used.add(column)
     cells = table.frame[column].tolist()
+    per_hour = np.full(len(cells), _units_an_hour(table, column))
     for position, text in enumerate(table.texts(column)):
         if match := _CLOCK_TIME.fullmatch(text):
+            per_hour[position] = 1
             whole_hours, minutes, seconds = map(int, match.groups("0"))
             cells[position] = whole_hours + minutes / 60 + seconds / 3600
     hours = parse_numbers(
@@ -107,7 +131,17 @@ def _read_hours(table: Table, column: str, reading: Reading) -> FloatArray:
         table.dot_is_decimal,
         never_thousands=True,
     )
-    return not_negative(table, column, hours)
+    return not_negative(table, column, hours / per_hour)
+
+
+def _units_an_hour(table: Table, column: str) -> float:
+    """How many of the unit that the header has in brackets make an hour."""
+    match = re.search(r"[(\[]\s*(.*?)\s*[)\]]", column)
+    unit = match[1].casefold() if match else "h"
+    for names, per_hour in _TIME_UNITS.items():
+        if unit in names:
+            return per_hour
+    raise InputError(f'{table.name}: "{column}" is in no known unit of time. Give hours, or times such as "06:30".')
 
 
 def _check_rows(table: Table, hours: FloatArray, factors: FloatArray) -> None:
