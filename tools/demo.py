@@ -43,11 +43,11 @@ def analyse(flags, out):
     else:
         algorithm_id = "gasresilience:securityofsupply"
         scenario = "" if flags.remove else "Norway stops"
-        parameters = {"CASE": "europe", "NAME": scenario}
+        parameters = {"CASE": "europe", "NAME": scenario, "SHOW_UNIT": "bcm/y"}
     parameters["REMOVE"] = flags.remove
     parameters["OUTPUT_SUMMARY"] = str(out / "summary.json")
     parameters["OUTPUT_REPORT"] = str(out / "report.html")
-    for layer in ("PROBLEMS", "LINKS", "COUNTRIES", "AREAS", "LAND"):
+    for layer in ("PROBLEMS", "LINKS", "COUNTRIES", "AREAS", "LAND", "LANDMARKS", "OTHER_END"):
         parameters[f"OUTPUT_{layer}"] = QgsProcessingOutputLayerDefinition(str(out / "results.gpkg"), project)
 
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(algorithm_id)

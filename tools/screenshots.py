@@ -53,7 +53,7 @@ def _printed_map(panel):
     from qgis.core import QgsLayoutExporter, QgsProject
     from qgis.utils import iface
 
-    panel.print_layout.click()
+    press(panel.print_layout)
     layout = QgsProject.instance().layoutManager().layouts()[0]
     page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=120)
     page.save(str(IMAGES / "map.png"))

@@ -75,8 +75,13 @@ class RunRecord:
     def to_json(self) -> str:
         values = {name: value for name, value in vars(self).items() if name not in ("others", "briefs")}
         if self.briefs is not None:
-            values["briefs"] = {name: asdict(brief) for name, brief in self.briefs.items()}
+            values["briefs"] = {name: _stored(brief) for name, brief in self.briefs.items()}
         return json.dumps(self.others | values)
+
+
+def _stored(brief: BriefRecord) -> dict[str, Any]:
+    """A brief of release 0.2 has no premises, and is written back without."""
+    return {name: value for name, value in asdict(brief).items() if value or name != "premises"}
 
 
 def _known_to(record: Any, stored: dict[str, Any]) -> dict[str, Any]:

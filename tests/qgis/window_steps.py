@@ -9,8 +9,10 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsDateTimeRange,
     QgsExpression,
+    QgsExpressionContextUtils,
     QgsGeometry,
     QgsLayoutItemLabel,
+    QgsLayoutItemMap,
     QgsPointXY,
     QgsProject,
     QgsTemporalUtils,
@@ -18,7 +20,7 @@ from qgis.core import (
     QgsVectorLayerTemporalContext,
     QgsVectorLayerUtils,
 )
-from qgis.PyQt.QtCore import QDateTime, Qt, QTimer
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication
 from qgis.utils import iface
@@ -51,11 +53,32 @@ def click_on(layer, point):
     return panel().text.toPlainText()
 
 
+def first_page():
+    """The text of a new layout's first page, and its maps from the left."""
+    project.layoutManager().clear()
+    press(panel().print_layout)
+    for designer in iface.openLayoutDesigners():
+        designer.close()
+    (layout,) = project.layoutManager().layouts()
+    items = layout.pageCollection().itemsOnPage(0)
+    text = " ".join(" ".join(each.text() for each in items if isinstance(each, QgsLayoutItemLabel)).split())
+    return text, sorted((each for each in items if isinstance(each, QgsLayoutItemMap)), key=lambda each: each.pos().x())
+
+
 def the_first_click_maps_europe_and_its_scenarios_can_be_compared():
     press(window().europe)
     assert explorer().run.title == "Without Norway's gas" and "ENTSOG" in explorer().run.record.credit
     pause(1)
     assert project.crs().authid() == "EPSG:3035" and 3e6 < canvas.extent().width() < 8e6
+    marks = {mark["label"] for mark in explorer().run.features("landmarks")}
+    assert {"Norway: no exports\n−113 bcm/y", "Algeria 31", "South Hook 16", "TurkStream 25"} <= marks
+    basemap = project.addMapLayer(QgsVectorLayer("Point?crs=EPSG:4326", "Mine", "memory"), False)
+    project.layerTreeRoot().addLayer(basemap)
+    text, maps = first_page()
+    assert "If all countries cooperate" in text and "If each serves itself first" in text
+    assert "gas costs 2.2 times as much" in text and "at most 200 bcm/y of LNG" in text
+    assert [explorer().run.layer("other_end") in each.layers() for each in maps] == [False, True]
+    assert all(each.layers()[-1] == basemap for each in maps)
     press(panel().compare)
     scenarios = panel().scenarios
     scenarios.setCurrentItem(scenarios.findItems("LNG halved", Qt.MatchFlag.MatchExactly, 1)[0])
@@ -363,7 +386,9 @@ def the_town_has_seconds_once_its_feeder_is_lost():
     assert panel().losers.table.topLevelItemCount() == 3
 
     frames = run.layer("pressures")
-    project.layerTreeRoot().findLayer(frames).setItemVisibilityChecked(True)
+    panel().play.click()
+    canvas.temporalController().pause()
+    assert frames in run.visible_layers() and canvas.temporalController().frameDuration().seconds() == 1
     whole = QgsTemporalUtils.calculateTemporalRangeForProject(project)
     assert whole.begin().toString("yyyy HH:mm:ss") == "2000 00:00:00"
     pictures = []
@@ -375,12 +400,40 @@ def the_town_has_seconds_once_its_feeder_is_lost():
         canvas.refresh()
         pictures.append(drawn())
     assert pictures[0] != pictures[1]
-    canvas.setTemporalRange(QgsDateTimeRange(QDateTime(), QDateTime()))
-    project.layerTreeRoot().findLayer(frames).setItemVisibilityChecked(False)
+    panel().play.click()
+    assert frames not in run.visible_layers() and not canvas.mapSettings().isTemporal()
 
     run.layer("links").selectByExpression("name = 'Mill Road'")
     press(panel().questions.ask)
     assert explorer().run.brief.headline == "Mill goes short at once"
+
+
+def a_winter_plays_and_prints_the_day_that_is_shown():
+    project.clear()
+    run_dialog("simulatewinter", START="2026-12-01", DAYS=5, SKIP_LEAST_CUT=True, REMOVE="RU")
+    pause()
+    run = explorer().run
+    assert "Supply by source on each day" in panel().charts.toPlainText()
+    text, (picture,) = first_page()
+    assert "Supply by source on each day" in text and not picture.isTemporal()
+
+    controller = canvas.temporalController()
+    panel().play.click()
+    wait_until(lambda: controller.currentFrameNumber() > 0)
+    controller.pause()
+    controller.setCurrentFrameNumber(3)
+    text, (picture,) = first_page()
+    assert "On 2026-12-04" in text and picture.temporalRange().begin().date().day() == 4
+    assert run.layer("country_days") in picture.layers() and run.layer("countries") not in picture.layers()
+
+    label = QgsExpression(run.layer("countries").labeling().settings().fieldName)
+    context = run.layer("countries").createExpressionContext()
+    context.setFeature(run.features("countries", country="FI")[0])
+    assert label.evaluate(context) == "FI from day 1"
+    context.appendScope(QgsExpressionContextUtils.mapSettingsScope(canvas.mapSettings()))
+    assert not QgsExpression(label.expression()).evaluate(context)
+    panel().play.click()
+    assert run.layer("countries") in run.visible_layers()
 
 
 def a_winter_that_is_opened_from_its_file_plays():
@@ -442,6 +495,7 @@ STEPS = [
     a_drawn_town_shows_its_low_point,
     a_click_on_a_pipe_tells_the_crew_which_valves_to_close,
     the_town_has_seconds_once_its_feeder_is_lost,
+    a_winter_plays_and_prints_the_day_that_is_shown,
     a_winter_that_is_opened_from_its_file_plays,
     three_drawn_layers_tell_which_customers_go_short,
     run_works_in_each_model_of_the_menu,
