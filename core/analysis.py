@@ -39,6 +39,7 @@ from .presenting.guessed_sizes import with_guess_stated
 from .presenting.input_check import check_sentences
 from .presenting.maps import summary_header
 from .presenting.outputs import LINKS, Layer, LayerKind, Outputs
+from .presenting.project_shapes import project_shapes
 from .presenting.qml import with_banner
 from .presenting.report.page import page
 from .presenting.run_record import RunRecord
@@ -200,6 +201,7 @@ class Request:
             title=outputs.title,
             findings=outputs.findings,
             projects=sorted(projects),
+            project_shapes=project_shapes(networks[0]) if networks else {},
             own_ids=sorted(kind for network in networks for kind in network.own_ids),
         )
 

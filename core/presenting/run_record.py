@@ -44,6 +44,7 @@ class RunRecord:
     date: str = ""
     units: Sequence[tuple[str, float]] = (("mcm/y", 1.0), ("mcm", 1.0))  # of rates and of volumes, with factors on mcm
     projects: list[str] = field(default_factory=list)  # the names of those that its study plans
+    project_shapes: dict[str, str] = field(default_factory=dict)  # the WKT of each, in degrees
     own_ids: list[str] = field(default_factory=list)  # the kinds of asset whose ids are from a field
 
     # How Processing ran it

@@ -17,6 +17,7 @@ from . import what_if
 from .background import Background
 from .breaking import ISOLATION, break_parameters
 from .drawing import LineTool, PipeForm, add_pipe, joined_line
+from .project_preview import ProjectPreview
 from .runs import NO_RUN, Run
 from .selection import BORDERS, COUNTRIES, FACILITIES, PIPES, Selection, selection
 from .widgets import button, choice, reported, stack
@@ -47,7 +48,8 @@ class Questions(QGroupBox):
             tr("Who goes short?"), "/mActionStart.svg", tr("Loses what is selected, on top of what is shown")
         )
 
-        self.project = choice(tr("The planned projects that are not built yet"))
+        self.project = choice(tr("The planned projects that are not built yet. The map shows the one you point at."))
+        self.preview = ProjectPreview(iface.mapCanvas())
         self.build = button(tr("Build"), "/symbologyAdd.svg", tr("Adds this project to what is shown"))
         self.draw = button(
             tr("Draw a pipe"), "/mActionCaptureLine.svg", tr("Click its course, and end with a right click")
@@ -73,6 +75,8 @@ class Questions(QGroupBox):
             picker.clicked.connect(lambda _, kinds=kinds: self._pick(kinds))
         self.ask.clicked.connect(lambda _: self._ask())
         self.build.clicked.connect(lambda _: self._ask(self.project.currentText()))
+        for signal in (self.project.highlighted, self.project.activated):
+            signal.connect(self._preview_project)
         self.draw.clicked.connect(self._use_tool)
         self._tool.drawn.connect(self._add_pipe)
         self.isolate.clicked.connect(self._use_break_tool)
@@ -87,6 +91,7 @@ class Questions(QGroupBox):
 
     def close_down(self) -> None:
         """Gives up the map tools, before the plugin is unloaded."""
+        self.preview.show("")
         self._use_break_tool(False)
         self._break_tool.deleteLater()
         self._use_tool(False)
@@ -105,6 +110,7 @@ class Questions(QGroupBox):
             self._use_break_tool(False)
         has_study = what_if.has_study(run)
         scenario = what_if.scenario_of(run) if has_study else None
+        self.preview.show("")
         self.project.clear()
         if scenario and not scenario.base_future:
             self.project.addItems([name for name in run.record.projects if name not in scenario.build])
@@ -113,6 +119,9 @@ class Questions(QGroupBox):
             widget.setEnabled(has_study)
         for kinds, picker in self.pickers.items():
             picker.setEnabled(self._layer_for(kinds) is not None)
+
+    def _preview_project(self, position: int) -> None:
+        self.preview.show(self._run.record.project_shapes.get(self.project.itemText(position), ""))
 
     def _layer_for(self, kinds: tuple[str, ...]) -> Any:
         """Returns the run's first layer of these kinds with anything to select, a visible one if possible, or None."""
