@@ -86,20 +86,25 @@ class Losers(QWidget):
         if other_run is not None and MARKET in _measures(run).values():
             self._compare_prices(other_run, scenario, kinds)
             return
-        changed: list[Difference] = []
+        by_kind: list[list[Difference]] = []
         left_out: list[str] = []
         for kind in kinds:
             before = _places(other_run, kind, scenario) if other_run else None
             after = _places(run, kind, run.shown_name)
             comparison = differences(before, after)
-            changed += comparison.changed[:_MAX_ROWS]
+            by_kind.append(comparison.changed)
             left_out += comparison.left_out
+        is_gain = sum(place.lost for place in by_kind[0]) < -1e-6 * sum(abs(place.lost) for place in by_kind[0])
+        changed = [place for places in by_kind for place in (places[::-1] if is_gain else places)[:_MAX_ROWS]]
 
         is_rate = measure_of([place.row for place in changed]) != "unserved"  # a winter's shortage is a volume
         lost_title = tr("Lost ({})") if _is_same_demand(changed) else tr("Shorter by ({})")
-        header = [tr("Name"), lost_title.format(run.unit(is_rate)), tr("Share lost"), tr("Short then"), tr("Short now")]
+        if is_gain:
+            lost_title = tr("Gained ({})") if _is_same_demand(changed) else tr("Less short by ({})")
+        share_title = tr("Share gained") if is_gain else tr("Share lost")
+        header = [tr("Name"), lost_title.format(run.unit(is_rate)), share_title, tr("Short then"), tr("Short now")]
         is_number = [False, True, True, True, True]
-        rows = [_cells(place, run, is_rate) for place in changed]
+        rows = [_cells(place, run, is_rate, -1 if is_gain else 1) for place in changed]
         self._show_rows(header, is_number, rows, [place.row["bounds"] for place in changed])
         if other_run is not None:
             change = _change_in_words(changed, run, is_rate)
@@ -175,11 +180,12 @@ def _on_two_lines(title: str) -> str:
     return title.replace(" ", "\n", 1)
 
 
-def _cells(place: Difference, run: Run, is_rate: bool) -> list[str]:
+def _cells(place: Difference, run: Run, is_rate: bool, sign: int) -> list[str]:
+    """With a `sign` of -1, gains are positive."""
     return [
         place.row["name"],
-        run.gas(place.lost, is_rate),
-        "" if place.share is None else f"{place.share:.1%}",
+        run.gas(sign * place.lost, is_rate),
+        "" if place.share is None else f"{sign * place.share + 0.0:.1%}",
         run.gas(place.before, is_rate),
         run.gas(place.after, is_rate),
     ]
@@ -206,8 +212,9 @@ def _change_in_words(changed: list[Difference], run: Run, is_rate: bool) -> str:
     else:
         loss_wording = tr("demand differs, and the shortage grows for {}")
         gain_wording = tr("the shortage shrinks for {}")
-    losers = [place for place in changed if place.lost > 0]
-    gainers = [place for place in reversed(changed) if place.lost < 0]
+    largest_first = sorted(changed, key=lambda place: -abs(place.lost))
+    losers = [place for place in largest_first if place.lost > 0]
+    gainers = [place for place in largest_first if place.lost < 0]
     clauses = []
     if losers:
         clauses.append(loss_wording.format(named(losers)))
