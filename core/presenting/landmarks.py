@@ -256,7 +256,9 @@ def landmarks_layer(landmarks: pd.DataFrame, lists_sources: bool = True) -> Laye
         "Size": f"if({is_change}, 9, 7)",
         "Priority": f"if({is_change}, 10, 4)",
     }
-    lettering["PredefinedPositionOrder"] = "'TL,TR,BL,BR,L,R,T,B'"
+    # Labels go to the left, but not off the map.
+    is_far_left = "x(transform($geometry, 'EPSG:4326', @map_crs)) < x_min(@map_extent) + 0.15 * @map_extent_width"
+    lettering["PredefinedPositionOrder"] = f"if({is_far_left}, 'TR,BR,R,T,B', 'TL,TR,BL,BR,L,R,T,B')"
     heading = f"Volumes in {unit()}" if is_source.any() else "The scenario"
     style = document(rules, landmarks, ("name", "flow"), '"label"', heading, lettering=lettering)
     return Layer(LANDMARKS, landmarks, style)

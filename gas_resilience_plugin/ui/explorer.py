@@ -23,7 +23,7 @@ from .pricing import with_price
 from .print_layout import add_layout
 from .runs import Row, Run
 from .scenario_list import scenario_name
-from .widgets import reported
+from .widgets import reported, warning_colour
 
 # The positions of the panel's tabs.
 _LOSERS_TAB = 0
@@ -113,6 +113,7 @@ class Explorer(QgsDockWidget):
         for layer_id in self.run.layer_ids:
             iface.layerTreeView().refreshLayerSymbology(layer_id)
         self.panel.questions.show_run(self.run)
+        self.panel.changes.show_run(self.run)
         self.panel.losers.show_run(self.run, self.panel.runs.all)
 
     def inspect(self, point: QgsPointXY, *_: Any) -> None:
@@ -142,18 +143,19 @@ class Explorer(QgsDockWidget):
         panel.scenarios.fill(run, self._scenarios)
         scenarios_with_figures = [row["scenario"] for row in self._scenarios if len(row) > 1]
         panel.heat_map.fill(run, scenarios_with_figures)
-        panel.tabs.setTabEnabled(_SCENARIOS_TAB, bool(self._scenarios))
-        panel.tabs.setTabEnabled(_HEAT_MAP_TAB, bool(panel.heat_map.rowCount()))
+        _offer_tab(panel.tabs, _SCENARIOS_TAB, bool(self._scenarios))
+        _offer_tab(panel.tabs, _HEAT_MAP_TAB, bool(panel.heat_map.rowCount()))
         if run.key != self._shown_key:
             self._shown_key = run.key
             panel.charts.fill(run.charts())
-            panel.tabs.setTabEnabled(_CHARTS_TAB, panel.charts.has_any)
+            _offer_tab(panel.tabs, _CHARTS_TAB, panel.charts.has_any)
             panel.tabs.setCurrentIndex(_SCENARIOS_TAB if self._scenarios else _LOSERS_TAB)
         panel.change.setVisible(run.layer("link_changes") is not None)
         panel.play.setVisible(bool(playing.timed_layers(run)))
         panel.play.setChecked(playing.is_shown_in_time(run))
         panel.change.setChecked(run.shows_change())
         panel.questions.show_run(run)
+        panel.changes.show_run(run)
         panel.losers.show_run(run, panel.runs.all)
         self._show_state()
 
@@ -166,6 +168,7 @@ class Explorer(QgsDockWidget):
         panel.study.setEnabled(not is_busy)
         panel.compare.setEnabled(what_if.has_study(run) and not is_busy)
         panel.questions.setEnabled(what_if.can_ask(run) and not is_busy)
+        panel.changes.setEnabled(what_if.can_ask(run) and not is_busy)
         panel.running.setVisible(is_busy)
         panel.progress.setValue(0)
         panel.report.setEnabled(run.report is not None)
@@ -184,7 +187,9 @@ class Explorer(QgsDockWidget):
         paragraphs = [f"<p>{escape(line)}</p>" for line in lines]
         for text in run.record.warnings:
             warning = tr("Warning: {}").format(tr_message(text))
-            paragraphs.append(f'<p style="color: #8a6d1d"><small>{escape(warning)}</small></p>')
+            paragraphs.append(
+                f'<p style="color: {warning_colour(self.panel.text)}"><small>{escape(warning)}</small></p>'
+            )
         self.panel.text.setHtml("".join(paragraphs))
 
     def _findings(self) -> list[str]:
@@ -237,6 +242,12 @@ class Explorer(QgsDockWidget):
                 iface.openLayoutDesigner(layout)
 
         with_price(run, self._background, lay_out)
+
+
+def _offer_tab(tabs: Any, position: int, has_content: bool) -> None:
+    """An empty tab is hidden, for all five do not fit a narrow panel."""
+    tabs.setTabEnabled(position, has_content)
+    tabs.setTabVisible(position, has_content)
 
 
 def _missing_asset_warnings(run: Run) -> list[str]:

@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QProgressBar, QSplitter, QTabWidget, 
 
 from ..translation import tr
 from .background import Background
+from .change_list import ChangeList
 from .charts import Charts
 from .heat_map import HeatMap
 from .losers import Losers
@@ -37,6 +38,8 @@ class Panel(QWidget):
         self.tabs.addTab(self.heat_map, tr("Heat map"))
         self.charts = Charts()
         self.tabs.addTab(self.charts, tr("Charts"))
+        self.changes = ChangeList(background, arrived, lambda: self.questions.analysis)
+        self.tabs.addTab(self.changes, tr("Changes"))
         self.play = button(tr("Play"), "/temporal_navigation/forward.svg", tr("Shows it day by day, or hour by hour"))
         self.play.setCheckable(True)
         self.change = QCheckBox(tr("Show the change in flow"))

@@ -30,7 +30,7 @@ from ..core.presenting.units import UNITS
 from ..translation import tr
 from .background import Background, Log, algorithm_of
 from .proposing import is_input, proposed_study, save_study, saved_study
-from .widgets import button, stack
+from .widgets import button, is_dark, stack, warning_colour
 
 _FIRST_ROLES = ("pipelines", "supply", "demand")  # the inputs at the top of the list
 
@@ -153,8 +153,9 @@ class StudySetup(QDialog):
         """
         if log.isCanceled():
             return
-        messages = [_Message(text, "#b00000") for text in log.errors]
-        messages += [_Message(text, "#8a6d1d") for text in log.warnings]
+        error_colour = "#ff9c9c" if is_dark(self.reading) else "#b00000"
+        messages = [_Message(text, error_colour) for text in log.errors]
+        messages += [_Message(text, warning_colour(self.reading)) for text in log.warnings]
         messages += [_Message(text, "") for text in log.notes if not text.startswith(CHECK)]
         check = [_Message(text.removeprefix(CHECK), "") for text in log.notes if text.startswith(CHECK)]
         sections = [_section(tr("Check of the inputs"), check)] if check else []

@@ -34,6 +34,17 @@ def choice(tip: str) -> QComboBox:
     return box
 
 
+def is_dark(widget: QWidget) -> bool:
+    """Returns whether a widget has light text, as in a dark theme."""
+    widget.ensurePolished()  # a theme is a style sheet, which only now reaches the palette
+    return bool(widget.palette().text().color().lightness() > 127)
+
+
+def warning_colour(widget: QWidget) -> str:
+    """Returns an ochre that can be read in this widget's theme."""
+    return "#f2cc66" if is_dark(widget) else "#8a6d1d"
+
+
 def stack(parent: QWidget, *rows: list[QWidget]) -> QWidget:
     """Lays out rows of widgets in the parent, from the top, and returns the parent."""
     column = QVBoxLayout(parent)

@@ -20,9 +20,11 @@ from qgis.PyQt.QtWidgets import (
     QPushButton,
 )
 from qgis.PyQt.QtXml import QDomDocument
-from qgis.utils import iface
+from qgis.utils import iface, plugins
 from real_window import pause, press, press_and_answer, wait_until, window
 from worlds import operator, site, write
+
+from gas_resilience_plugin.ui.widgets import is_dark
 
 project, canvas = QgsProject.instance(), iface.mapCanvas()
 explorer, panel = window().explorer, window().explorer.panel
@@ -35,6 +37,7 @@ TITLES = {"pipelines": "Gas pipes 2026", "planned": "Planned pipes", "supply": "
 ENTRIES = {each.text(): each for each in MENU.findChildren(QAction) if each.text() and not each.menu()}
 ENTRIES["Scenario explorer"] = explorer.toggleViewAction()
 UNPRESSED = {*ENTRIES.values(), *panel.findChildren(QPushButton), *panel.findChildren(QCheckBox)}
+UNPRESSED.discard(questions.isolate)  # this network has no valves; `window_steps.py` presses it
 for each in UNPRESSED:
     signal = each.clicked if isinstance(each, QAbstractButton) else each.triggered
     signal.connect(lambda _, each=each: UNPRESSED.discard(each))
@@ -164,9 +167,51 @@ def three_questions_each_change_one_thing():
     canvas.zoomToPreviousExtent()
 
     select("links", "West")  # which a project that is built leaves alone
+    questions.project.highlighted.emit(0)
+    (band,) = questions.preview.bands
+    assert 45e3 < band.asGeometry().length() < 47e3  # the loop, from the gate to the power plant
     press(questions.build)
+    assert not questions.preview.bands and next(iter(table())) == "Power plant" and float(table()["Power plant"]) > 0
+    assert panel.losers.table.headerItem().text(1) == "Gained\n(mcm/y)"
     assert shown() == fresh(LOST_FACILITIES="P2; Biomethane by 50%", BUILD="Loop")
     assert "more gas goes to Power plant" in panel.text.toPlainText() and len(titles(visible=True)) == 1
+
+
+def a_change_is_resized_taken_out_or_picked_from_a_list():
+    changes = panel.changes
+    listed = [changes.list.item(row).text() for row in range(changes.list.count())]
+    assert listed == ["Without North", "Without Biomethane by 50%", "With Loop"]
+    press(changes.remove)
+    assert shown() == fresh(LOST_FACILITIES="P2; Biomethane by 50%")
+    assert explorer.run.title == "Without North, without Biomethane by 50%"
+    changes.list.setCurrentRow(0)
+    press_and_answer(changes.edit, lambda dialog: (dialog.setIntValue(80), dialog.accept()))
+    assert shown() == fresh(LOST_FACILITIES="P2 by 80%; Biomethane by 50%")
+    changes.candidates.setCurrentText("city gate")
+    press(changes.add)
+    assert shown() == fresh(LOST_FACILITIES="P2 by 80%; Biomethane by 50%; City gate")
+    for _ in range(3):
+        press(runs.undo)
+
+
+def the_explorer_fits_a_small_screen_and_a_dark_theme():
+    main_window = iface.mainWindow()
+    size = main_window.size()
+    plugins["processing"].resultsDock.hide()
+    QgsApplication.setUITheme("Night Mapping")
+    pause(1)
+    main_window.resize(1366, 700)  # less the title bar and the task bar
+    pause(1)
+    try:
+        assert main_window.height() == 700, explorer.minimumSizeHint()
+        assert canvas.width() > 500 and is_dark(panel.text)
+        assert panel.losers.table.viewport().height() > 2 * panel.losers.table.sizeHintForRow(0)
+        assert not panel.report.visibleRegion().isEmpty()
+    finally:
+        QgsApplication.setUITheme("default")
+        main_window.resize(size)
+        pause(1)
+    assert not is_dark(panel.text)
 
 
 def a_selection_that_cannot_be_lost_is_reported():
@@ -370,6 +415,9 @@ def a_question_about_a_winter_is_a_winter():
     assert panel.losers.table.headerItem().text(1).endswith("(mcm)") and "Glassworks" in table(), (
         panel.text.toPlainText()
     )
+    for is_playing in (True, False):
+        panel.play.click()
+        assert (explorer.run.layer("customer_days") in explorer.run.visible_layers()) == is_playing
 
 
 def every_other_entry_and_button_works():
@@ -420,6 +468,8 @@ STEPS = [
     the_study_is_proposed_read_and_run,
     its_dialog_opens_filled_in_and_the_new_run_shows_alone_under_its_own_name,
     three_questions_each_change_one_thing,
+    a_change_is_resized_taken_out_or_picked_from_a_list,
+    the_explorer_fits_a_small_screen_and_a_dark_theme,
     a_selection_that_cannot_be_lost_is_reported,
     a_drawn_pipe_is_built,
     an_edit_is_noticed_and_the_same_pipe_stays_lost,
