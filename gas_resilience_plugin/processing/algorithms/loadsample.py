@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -10,7 +9,6 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
-    QgsProcessingParameterFolderDestination,
 )
 
 from ...core.common.feedback import Monitor
@@ -20,7 +18,7 @@ from ...core.inputs.sources import ROLES
 from ...translation import tr
 from .. import parameters as declare
 from ..base import Values
-from ..described import Described
+from ..lasting_folder import FillsFolder
 from ..presenting import present_inputs
 from ..relay import Relay, as_processing_errors
 
@@ -28,9 +26,10 @@ from ..relay import Relay, as_processing_errors
 _CASE_ROLES = [name for name in ROLES if any(files_for(case_folder(case), name) for case in CASES)]
 
 
-class Algorithm(Described):
+class Algorithm(FillsFolder):
     TITLE = "Copy a built-in case"
     GROUP = "data"
+    FOLDER_NAME = "gas_case"
     HELP = (
         "Copies a built-in case into a folder, and adds its layers to the project. Edit its tables, and give the "
         "folder to any analysis.\n"
@@ -41,7 +40,7 @@ class Algorithm(Described):
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.addParameter(declare.case(CASES.index("sample")))
-        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT_FOLDER", tr("Folder")))
+        self.add_folder_parameter()
         for name in _CASE_ROLES:
             kind = QgsProcessingOutputRasterLayer if name == "population" else QgsProcessingOutputVectorLayer
             self.addOutput(kind(f"OUTPUT_{name.upper()}", name))
@@ -50,10 +49,11 @@ class Algorithm(Described):
         return super().checkParameterValues(declare.without_named_case(parameters), context)  # type: ignore[no-any-return]
 
     def processAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> Values:
-        folder = Path(self.parameterAsString(parameters, "OUTPUT_FOLDER", context))
+        monitor = Monitor(Relay(feedback or QgsProcessingFeedback()))
+        folder = self.chosen_folder(parameters, context, monitor)
         self._case = declare.chosen_case(self, parameters, context) or "sample"
         with as_processing_errors():
-            Monitor(Relay(feedback or QgsProcessingFeedback())).step(0.5)
+            monitor.step(0.5)
             files = copy_case(self._case, folder)
         self._copies = {path.stem: str(path) for path in files if path.stem in _CASE_ROLES}
         return {"OUTPUT_FOLDER": str(folder)} | {f"OUTPUT_{name.upper()}": path for name, path in self._copies.items()}

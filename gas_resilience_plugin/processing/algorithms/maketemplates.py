@@ -13,7 +13,6 @@ from qgis.core import (
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
-    QgsProcessingParameterFolderDestination,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
@@ -27,17 +26,18 @@ from ...core.presenting.qml import literal
 from ...core.presenting.styles import input_style
 from ...translation import tr
 from ..base import Values
-from ..described import Described
 from ..destinations import restored_on_failure
+from ..lasting_folder import FillsFolder
 from ..ogr_packages import cannot_write
 from ..presenting import present_inputs
 from ..relay import Relay, as_processing_errors
 from ..vectors_in import degrees
 
 
-class Algorithm(Described):
+class Algorithm(FillsFolder):
     TITLE = "Make template layers"
     GROUP = "data"
+    FOLDER_NAME = "gas_network"
     HELP = (
         "Makes empty layers of pipelines, supply points, customers and stations, with their fields and lists of "
         "values. A station is a regulator, a valve or a compressor.\n"
@@ -49,18 +49,19 @@ class Algorithm(Described):
     def initAlgorithm(self, config: Any = None) -> None:
         self.addParameter(QgsProcessingParameterEnum("UNIT", tr("Unit of gas"), list(RATE_UNITS), False, 0))
         self.addParameter(QgsProcessingParameterCrs("CRS", tr("Coordinate reference system"), "ProjectCrs", True))
-        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT_FOLDER", tr("Folder")))
+        self.add_folder_parameter()
         for name in templates(next(iter(RATE_UNITS))):
             self.addOutput(QgsProcessingOutputVectorLayer(f"OUTPUT_{name.upper()}", name))
 
     def processAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> Values:
-        folder = Path(self.parameterAsString(parameters, "OUTPUT_FOLDER", context))
+        monitor = Monitor(Relay(feedback or QgsProcessingFeedback()))
+        folder = self.chosen_folder(parameters, context, monitor)
         crs = self.parameterAsCrs(parameters, "CRS", context)
         unit = list(RATE_UNITS)[self.parameterAsEnum(parameters, "UNIT", context)]
         self._layers = templates(unit)
         self._paths = {name: str(folder / f"{name}.gpkg") for name in self._layers}
         with as_processing_errors():
-            Monitor(Relay(feedback or QgsProcessingFeedback())).step(0.5)
+            monitor.step(0.5)
             _refuse_existing(folder, list(self._layers))
             folder.mkdir(parents=True, exist_ok=True)
             with restored_on_failure(map(Path, self._paths.values())):
