@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsApplication, QgsField
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 
@@ -26,3 +26,21 @@ def plain(value: Any) -> Any:
     if hasattr(value, "toPyDate") or hasattr(value, "toPyDateTime") or hasattr(value, "toPyTime"):
         return value.toString("yyyy-MM-dd") if value.isValid() else None
     return value
+
+
+def algorithm_dialog(algorithm_id: str, parent: Any) -> Any:
+    """Returns Processing's own dialog for an algorithm. From QGIS 4.2 that is a widget, which can be docked."""
+    if Qgis.QGIS_VERSION_INT >= 40200:
+        from processing.gui.algorithm_widget import AlgorithmWidget as Dialog
+    else:
+        from processing.gui.AlgorithmDialog import AlgorithmDialog as Dialog
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(algorithm_id)
+    return Dialog(algorithm, parent=parent)
+
+
+def parameter_wrappers(dialog: Any) -> dict[str, Any]:
+    """Returns the wrappers of a dialog's widgets, by the names of their parameters."""
+    wrappers = dialog.mainWidget().wrappers
+    if callable(wrappers):  # in the course of QGIS 4 the panel moved to C++, where this is a method
+        return {wrapper.parameterDefinition().name(): wrapper for wrapper in wrappers()}
+    return dict(wrappers)

@@ -19,8 +19,17 @@ _LEAST = {"numpy": (1, 24), "scipy": (1, 10), "shapely": (1, 8), "pyproj": (3, 4
 
 def advice(libraries: Sequence[str] = ESSENTIAL) -> str:
     """Returns sentences that say what to install and how, or "" if no library is missing or too old."""
-    versions = {name: _version(name) for name in libraries}
-    missing = [name for name, version in versions.items() if version is None]
+    versions = {}
+    missing = []
+    failures = []  # of libraries that are installed, but do not load
+    for name in libraries:
+        try:
+            versions[name] = _version(name)
+        except (ImportError, ValueError, AttributeError) as error:  # one built for another numpy raises any of these
+            missing.append(name)
+            is_absent = isinstance(error, ModuleNotFoundError) and error.name == name
+            if not is_absent:
+                failures.append(tr("{name} is installed, but does not load: {error}").format(name=name, error=error))
     too_old = {name: version for name, version in versions.items() if version and version < _LEAST[name]}
     if not missing and not too_old:
         return ""
@@ -30,7 +39,7 @@ def advice(libraries: Sequence[str] = ESSENTIAL) -> str:
         needs.append(need.format(name=name, least=_dotted(_LEAST[name]), found=_dotted(version)))
     message = tr("Gas Resilience needs {libraries}. {how}. Then restart QGIS.")
     remedy = _remedy([*missing, *too_old], is_any_old=bool(too_old))
-    return message.format(libraries=", ".join(needs), how=remedy)
+    return " ".join([message.format(libraries=", ".join(needs), how=remedy), *failures])
 
 
 def _remedy(libraries: list[str], is_any_old: bool) -> str:
@@ -63,12 +72,9 @@ def _python() -> str:
     return "python3"
 
 
-def _version(name: str) -> tuple[int, ...] | None:
-    """Returns a library's major and minor version, () if it states none, or None if it cannot be imported."""
-    try:
-        module = importlib.import_module(name)
-    except (ImportError, ValueError, AttributeError):  # one built for another numpy raises any of these
-        return None
+def _version(name: str) -> tuple[int, ...]:
+    """Imports a library, and returns its major and minor version, or () if it states none."""
+    module = importlib.import_module(name)
     numbers = re.findall(r"\d+", getattr(module, "__version__", ""))
     return tuple(map(int, numbers[:2]))
 

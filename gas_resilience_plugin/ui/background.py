@@ -77,8 +77,10 @@ class Background(QObject):
         if analysis := getattr(algorithm, "analysis", None):
             folder = self.store.new_folder()
             outputs[PACKAGE] = str(folder / RESULTS)
-            cannot_draw_charts = analysis.has_charts and advice(["matplotlib"])
-            if not cannot_draw_charts:
+            install_advice = advice(["matplotlib"]) if analysis.has_charts else ""
+            if install_advice:
+                self.warn(tr("This run will have no report. {}").format(install_advice))
+            else:
                 outputs["OUTPUT_REPORT"] = str(folder / REPORT)
 
         def finish(succeeded: bool, context: QgsProcessingContext, log: Log) -> None:

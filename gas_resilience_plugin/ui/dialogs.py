@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QEvent, QObject, QSize
 from qgis.PyQt.QtWidgets import QCheckBox
 from qgis.utils import iface
 
+from ..qgis_compat import algorithm_dialog, parameter_wrappers
 from ..translation import tr
+from .background import algorithm_of
 from .proposing import proposed_study, saved_study
 
 _SIZE = QSize(900, 900)  # the minimum size of a dialog as it opens, in pixels, if the screen has room
@@ -26,20 +27,17 @@ class _ShownIfEnabled(QObject):
 
 def filled_dialog(algorithm: Any, parent: Any) -> Any:
     """Returns the algorithm's dialog, filled in with the project's study, or None to leave the dialog to QGIS."""
-    try:
-        from processing.gui.AlgorithmDialog import AlgorithmDialog
-    except ImportError:
-        return None
     if iface is None or "pipelines" not in algorithm.analysis.inputs:
         return None
-    dialog = AlgorithmDialog(QgsApplication.processingRegistry().createAlgorithmById(algorithm.id()), False, parent)
-    wrappers = dialog.mainWidget().wrappers
+    dialog = algorithm_dialog(algorithm.id(), parent)
+    wrappers = parameter_wrappers(dialog)
     study = saved_study() or proposed_study()
     _say_what_is_needed(wrappers, algorithm.analysis.group == "contracts")
     dialog.setParameters(study)
     _hide_disabled_check_boxes(wrappers)
-    screen = dialog.screen().availableGeometry()
-    dialog.resize(dialog.size().expandedTo(_SIZE.boundedTo(screen.size() * 0.95)))
+    if dialog.isWindow():  # from QGIS 4.2 it lies in a dock or a dialog, which QGIS sizes
+        screen = dialog.screen().availableGeometry()
+        dialog.resize(dialog.size().expandedTo(_SIZE.boundedTo(screen.size() * 0.95)))
 
     def clear_filled_layers(changed_wrapper: Any) -> None:
         """Empties the layers that we filled in, since they would win over the case or folder that was just chosen."""
@@ -58,14 +56,14 @@ def filled_dialog(algorithm: Any, parent: Any) -> Any:
 
 def open_dialog(name: str, parameters: dict[str, Any] | None = None) -> None:
     """Opens an algorithm's dialog until the user closes it. Parameters, if given, replace the project's study."""
-    from processing import createAlgorithmDialog
-
-    initial_values: dict[str, Any] = {}
+    algorithm = algorithm_of(name)
+    window = iface.mainWindow()
+    dialog = algorithm.createCustomParametersWidget(window) or algorithm_dialog(algorithm.id(), window)
     if parameters:
         emptied_study = dict.fromkeys(saved_study() or proposed_study())
-        initial_values = emptied_study | parameters
-    dialog = createAlgorithmDialog(f"gasresilience:{name}", initial_values)
-    dialog.show()
+        dialog.setParameters(emptied_study | parameters)
+    if dialog.isWindow():
+        dialog.show()  # or `exec` would block the rest of QGIS
     dialog.exec()
 
 
