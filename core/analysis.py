@@ -125,6 +125,7 @@ class Request:
     built: list[Study] = field(default_factory=list)  # a study here is used again, and a new one is left here
     is_future_set: bool = False  # whether FUTURE was given, which a scenario with BUILD no longer shows
     asked: list[Scenario] = field(default_factory=list)  # the scenarios that have been read
+    filters: Sequence[str] = ()  # a sentence on each input of which the face read only some features
 
     def scenario(self) -> Scenario:
         """Returns the one scenario that the flags, the outage layer and a row of the scenario table make together."""
@@ -214,7 +215,7 @@ class Request:
         summary = outputs.summary
         sources = {**vars(self.inputs), **self.layers}
         input_names = {role: source.name for role, source in sources.items() if source is not None}
-        caveats = list(outputs.caveats)
+        caveats = [*outputs.caveats, *self.filters]
         if summary.get("flows") in FLOW_NOTES:
             caveats.append(FLOW_NOTES[summary["flows"]])
         uses_sample = credit_of([SAMPLE / CREDITS]) in self.credit

@@ -157,6 +157,7 @@ class AnalysisAlgorithm(Described):
                 monitor.part(0.05, 0.9),
                 chosen_scenario(self, self.analysis, parameters, context),
                 credit=credit_of(locations),
+                filters=[sentence for layer in held.values() for sentence in layer.filters],
                 wants_report=targets.wants_report,
                 is_future_set=self.analysis.takes_scenario and self.parameterAsBoolean(parameters, "FUTURE", context),
             )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
@@ -23,6 +24,7 @@ from ..core.inputs.folder import split_layer_name
 from ..core.inputs.settings import Reading
 from ..translation import tr
 from .files_in import is_sheet_file, open_file
+from .filters import filter_sentences
 from .rasters_in import read_raster
 from .records import is_partial
 from .vectors_in import read_table
@@ -34,6 +36,7 @@ class Held(NamedTuple):
     location: str  # a path, with "|layername=" where the file has several layers; "" if there is no file
     read: Callable[[Reading, Monitor], Any]  # gives the core's table, workbook or raster
     stamp: str = ""  # a text that changes whenever the content does; "" if a change shows only by reading it
+    filters: Sequence[str] = ()  # a sentence on each thing that leaves out some of its features
 
 
 def file_named(value: Any) -> str:
@@ -85,7 +88,10 @@ def hold(algorithm: QgsProcessingAlgorithm, parameters: Any, name: str, context:
     title = source.sourceName()
     limits.check_layer(role, source.featureCount(), title)
     stamp = _stamp(layer, location) if has_all_features and not _has_additions(layer) else ""
-    return Held(location, lambda reading, monitor: read_table(source, title, location, transforms, monitor), stamp)
+    filters = filter_sentences(layer, value)
+    return Held(
+        location, lambda reading, monitor: read_table(source, title, location, transforms, monitor), stamp, filters
+    )
 
 
 def _hold_raster(layer: QgsRasterLayer, location: str, transforms: Any) -> Held:

@@ -1,3 +1,4 @@
+from html import unescape
 from pathlib import Path
 
 import pytest
@@ -18,8 +19,10 @@ from shapely.geometry import box
 from surface import fields_in
 from worlds import every_alias, grid_world, pipe, three_countries, write, write_layer
 
+from gas_resilience_plugin.core.presenting.run_record import RunRecord
 from gas_resilience_plugin.processing import base
 from gas_resilience_plugin.processing.provider import algorithm_ids
+from gas_resilience_plugin.tags import RECORD
 from tools import reference
 
 
@@ -87,6 +90,27 @@ def test_selected_features_only(data, project):
     pipes.selectByExpression("capacity = 900")
     results = run("analyse", DATA=data, PIPELINES=QgsProcessingFeatureSourceDefinition(pipes.id(), True))
     assert values(results["OUTPUT_COUNTRIES"], "country", "delivered") == pytest.approx({"RU": 0, "PL": 900, "DE": 0})
+
+
+@pytest.mark.parametrize(
+    ("subset", "how", "sentences"),
+    [
+        ("", {}, []),
+        ("capacity = 900", {}, ['The layer "pipes" is filtered by: capacity = 900.']),
+        ("", {"selectedFeaturesOnly": True}, ['The layer "pipes" is limited to 1 selected feature.']),
+        ("", {"featureLimit": 1}, ['The layer "pipes" is cut off after 1 feature.']),
+    ],
+)
+def test_a_filter_on_an_input_is_among_the_assumptions(data, project, subset, how, sentences):
+    pipes = project.addMapLayer(QgsVectorLayer(f"{data}/pipelines.geojson", "pipes"))
+    pipes.setSubsetString(subset)
+    pipes.selectByExpression("capacity = 900")
+    source = QgsProcessingFeatureSourceDefinition(pipes.id(), **how) if how else pipes.id()
+    results = run("securityofsupply", DATA=data, PIPELINES=source, OUTPUT_REPORT="TEMPORARY_OUTPUT")
+    record = RunRecord.from_json(results["OUTPUT_LINKS"].customProperty(RECORD))
+    assert [text for text in record.assumptions if "The layer" in text] == sentences
+    report = unescape(Path(results["OUTPUT_REPORT"]).read_text("utf-8"))
+    assert all(text in report for text in sentences)
 
 
 def test_the_sample_loads_into_a_group_and_can_be_analysed(project, tmp_path):
