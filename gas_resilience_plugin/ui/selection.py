@@ -13,6 +13,7 @@ from ..core.common.town_names import looks_made_up
 from ..core.inputs.scenarios.losses import PIPE, Loss
 from ..qgis_compat import plain
 from ..translation import tr
+from .pipe_parts import part_title
 from .runs import Run
 
 # The kinds of layer in which each thing can be selected.
@@ -110,6 +111,7 @@ def _asset_losses(run: Run, layer_kind: str, share: float) -> Iterator[tuple[Los
         feature_ids_of_asset[asset].add(feature.id())
         source_ids_of_name[asset.kind, asset.name].add(asset.source_id)
 
+    part_titles = _part_titles(run, layer_kind, selected.values())
     already_lost = set()
     for feature in selected.values():
         asset = _asset_of(feature)
@@ -122,7 +124,37 @@ def _asset_losses(run: Run, layer_kind: str, share: float) -> Iterator[tuple[Los
         point = _point_on(feature.geometry(), kind)
         goes_by_name = name and kind not in run.record.own_ids and len(source_ids_of_name[kind, name]) == 1
         loss = Loss.at(kind, name if goes_by_name else source_id, point.x(), point.y(), share)
-        yield loss._replace(is_whole=is_whole_pipe), plain(feature["name"]) or f"{kind} {source_id}"
+        title = _title_of(feature)
+        yield loss._replace(is_whole=is_whole_pipe), part_titles.get(title, title) if kind == PIPE else title
+
+
+def _part_titles(run: Run, layer_kind: str, selected: Collection[QgsFeature]) -> dict[str, str]:
+    """Returns, by the title of each pipe of which only a part is selected, words for that part."""
+    if layer_kind not in PIPES:
+        return {}
+    # The layer of changes lacks the links whose flow stays the same.
+    has_all_links = layer_kind != "link_changes" or run.layer("links") is None
+    whole_kind = layer_kind if has_all_links else "links"
+    request = QgsFeatureRequest().setFilterExpression(_namesakes_expression(selected))
+    wholes = _links_by_title(run.features(whole_kind, request, scenario=run.shown_scenario()))
+    parts = _links_by_title(selected)
+    return {
+        title: part_title(title, part, wholes[title]) for title, part in parts.items() if len(part) < len(wholes[title])
+    }
+
+
+def _links_by_title(features: Iterable[QgsFeature]) -> dict[str, list[QgsGeometry]]:
+    links = defaultdict(list)
+    for feature in features:
+        if _asset_of(feature).kind == PIPE:
+            links[_title_of(feature)].append(feature.geometry())
+    return links
+
+
+def _title_of(feature: QgsFeature) -> str:
+    """Returns the name that the map shows for a feature, or else its kind and id."""
+    kind, source_id, _ = _asset_of(feature)
+    return plain(feature["name"]) or f"{kind} {source_id}"
 
 
 def _request_for_namesakes(layer: QgsVectorLayer, features: Collection[QgsFeature]) -> QgsFeatureRequest:
@@ -130,8 +162,12 @@ def _request_for_namesakes(layer: QgsVectorLayer, features: Collection[QgsFeatur
     request = QgsFeatureRequest()
     request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
     request.setSubsetOfAttributes(["kind", "lost_as", "source_id", "name", "scenario"], layer.fields())
-    request.setFilterExpression(" OR ".join(_is_among(field, features) for field in ("source_id", "name")))
+    request.setFilterExpression(_namesakes_expression(features))
     return request
+
+
+def _namesakes_expression(features: Collection[QgsFeature]) -> str:
+    return " OR ".join(_is_among(field, features) for field in ("source_id", "name"))
 
 
 def _is_among(field: str, features: Iterable[QgsFeature]) -> str:

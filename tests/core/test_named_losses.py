@@ -23,6 +23,8 @@ def world():
     [
         ({"lost_facilities": "south"}, 40, "Without south"),
         ({"lost_facilities": "North Port; NORPIPE"}, 110, "Without North Port and NORPIPE"),
+        ({"lost_facilities": "pipe Norpipe at 4.5 50"}, 80, "Without the link of pipe Norpipe at 4.5 50"),
+        ({"lost_facilities": "lng South Port at 6 50"}, 40, "Without lng South Port"),
         ({"lost_borders": "Germany - Russia"}, 100, "Without Germany–Russia"),
         ({"lost_borders": "DZ>DE, NO-DE"}, 130, "Without Algeria–Germany and Norway–Germany"),
         ({"lng_factor": 0.5}, 35, "LNG at 50%"),

@@ -42,6 +42,17 @@ class Loss(NamedTuple):
         """Returns the loss of one link or facility by id and place, so that it is found in an edited layer too."""
         return cls(f"{kind} {writable(source_id)}", (lon, lat), share)
 
+    @property
+    def title(self) -> str:
+        """How a scenario's name tells of it. The place is left out, unless it picks a part of a pipe."""
+        plain = self._replace(place=None)
+        if self.place is None or not self.what.startswith(f"{PIPE} "):
+            return str(plain)
+        lon, lat = self.place
+        if self.is_whole:
+            return str(plain._replace(what=f"{self.what} through {lon:g} {lat:g}"))
+        return str(plain._replace(what=f"the link of {self.what} at {lon:g} {lat:g}"))
+
     def __str__(self) -> str:
         text = self.what
         if self.place:

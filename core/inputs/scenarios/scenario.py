@@ -157,8 +157,7 @@ class Scenario:
     ) -> str:
         """Returns a name that tells what changes, as in "Without Russia, demand at 120%"."""
         lost = [codes.name(code) for code in remove]
-        for text in self.lost_facilities:
-            lost.append(str(Loss.of(text)._replace(place=None)))
+        lost += [Loss.of(text).title for text in self.lost_facilities]
         for border in borders:
             countries = "–".join(map(codes.name, border.pair))
             lost.append(str(Loss(countries, share=border.share)))
