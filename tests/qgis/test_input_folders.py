@@ -1,10 +1,11 @@
 """The folders of inputs that the plugin makes for the user to edit."""
 
+import csv
 from pathlib import Path
 
 import pytest
-from in_qgis import Log, algorithm, run
-from qgis.core import QgsProcessingContext, QgsRuleBasedRenderer
+from in_qgis import Log, algorithm, run, values
+from qgis.core import QgsGeometry, QgsProcessingContext, QgsRuleBasedRenderer, QgsVectorLayerUtils, QgsWkbTypes
 from qgis.gui import QgsGui, QgsProcessingGui
 from qgis.PyQt import sip
 
@@ -64,3 +65,36 @@ def test_templates_are_loaded_with_their_forms_and_styles(project, tmp_path):
     assert layer.fields().field("demand_m3_per_hour").alias() == "Demand (m³/h)"
     assert layer.editorWidgetSetup(layer.fields().indexOf("status")).type() == "ValueMap"
     assert isinstance(layer.renderer(), QgsRuleBasedRenderer)
+
+
+@pytest.fixture
+def sites(project, tmp_path):
+    run("loadsample", load=True, CASE="europe", OUTPUT_FOLDER=str(tmp_path))
+    return {name.upper(): project.mapLayersByName(name)[0] for name in ("lng", "storage", "supply")}
+
+
+def test_europes_sites_load_as_points_that_give_the_cases_answer(sites, project, tmp_path):
+    for layer in sites.values():
+        assert layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry and layer.crs().authid() == "EPSG:4326"
+        assert isinstance(layer.renderer(), QgsRuleBasedRenderer)
+    crisis = {"EMBARGO": "NO", "DAYS": 90}
+    # As the explorer gives a layer that has left the project.
+    given = sites | {"LNG": sites["LNG"].source()}
+    project.removeMapLayer(sites["LNG"])
+    logs = Log(), Log()
+    copied = run("securityofsupply", logs[0], DATA=str(tmp_path), **given, **crisis)
+    built_in = run("securityofsupply", logs[1], CASE="europe", **crisis)
+    ours, theirs = (values(each["OUTPUT_COUNTRIES"], "country", "delivered") for each in (copied, built_in))
+    assert ours == pytest.approx(theirs) and len(logs[0].warnings) == len(logs[1].warnings)
+
+
+def test_a_site_that_is_drawn_or_moved_is_saved_with_its_place(sites, tmp_path):
+    layer = sites["LNG"]
+    layer.startEditing()
+    layer.changeGeometry(1, QgsGeometry.fromWkt("POINT (3.5 51.5)"))
+    name = {layer.fields().indexOf("name"): "Neuhäfen"}
+    layer.addFeature(QgsVectorLayerUtils.createFeature(layer, QgsGeometry.fromWkt("POINT (8.25 54)"), name))
+    assert layer.commitChanges()
+    first, *_, last = csv.DictReader((tmp_path / "lng.csv").read_text("utf-8").splitlines())
+    assert (first["lon"], first["lat"]) == ("3.5", "51.5")
+    assert (last["name"], last["lon"], last["lat"]) == ("Neuhäfen", "8.25", "54")

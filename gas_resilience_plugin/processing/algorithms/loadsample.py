@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -9,6 +10,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
+    QgsProcessingUtils,
 )
 
 from ...core.common.feedback import Monitor
@@ -21,6 +23,7 @@ from ..base import Values
 from ..lasting_folder import FillsFolder
 from ..presenting import present_inputs
 from ..relay import Relay, as_processing_errors
+from ..site_tables import is_site_table, point_source, tie_columns_to_points, write_crs
 
 # The inputs that any case has a file for.
 _CASE_ROLES = [name for name in ROLES if any(files_for(case_folder(case), name) for case in CASES)]
@@ -30,6 +33,7 @@ class Algorithm(FillsFolder):
     TITLE = "Copy a built-in case"
     GROUP = "data"
     FOLDER_NAME = "gas_case"
+    IN_MENU = True
     HELP = (
         "Copies a built-in case into a folder, and adds its layers to the project. Edit its tables, and give the "
         "folder to any analysis.\n"
@@ -55,10 +59,17 @@ class Algorithm(FillsFolder):
         with as_processing_errors():
             monitor.step(0.5)
             files = copy_case(self._case, folder)
+            self._site_tables: list[Path] = [path for path in files if is_site_table(path)]
+            for table in self._site_tables:
+                write_crs(table)
         self._copies = {path.stem: str(path) for path in files if path.stem in _CASE_ROLES}
         return {"OUTPUT_FOLDER": str(folder)} | {f"OUTPUT_{name.upper()}": path for name, path in self._copies.items()}
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
         group = tr("Sample (illustrative)") if self._case == "sample" else tr("Europe")
-        present_inputs(self._copies, group, context)
+        points = {table.stem: point_source(table) for table in self._site_tables}
+        present_inputs(self._copies | points, group, context)
+        if context.project() is not None:  # else nothing is loaded
+            for source in points.values():
+                tie_columns_to_points(QgsProcessingUtils.mapLayerFromString(source, context))
         return {}
