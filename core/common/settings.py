@@ -26,7 +26,7 @@ class Setting:
     maximum: float = math.inf
     choices: tuple[str, ...] = ()  # the only values allowed, if there are any
     field_of: str = ""  # the input whose field this setting names
-    advanced: bool = True  # then QGIS folds it away, and a briefing lists it only if it is changed
+    advanced: bool = True  # then a briefing lists it only if it is changed, and most dialogs fold it away
     optional: bool = False  # true of all added since release 0.1, or the modeler would reject that release's models
     needs: tuple[str, ...] = ()  # it has no effect if one of these is unmet; `study/idle_options.py` has their tests
 

@@ -43,6 +43,7 @@ from . import kept, records
 from . import parameters as declare
 from .described import Described
 from .destinations import Destination, check_tables, check_tables_folder, destinations, restored_on_failure
+from .folding import fold
 from .layers_out import write_layer
 from .new_package import write_package
 from .parameter_values import chosen_options, chosen_scenario
@@ -103,6 +104,7 @@ class AnalysisAlgorithm(Described):
         definitions += declare.options(analysis.stages, analysis.inputs)
         definitions += [declare.sink(kind, by_default=kind not in analysis.on_request) for kind in analysis.layers]
         definitions += declare.files(analysis.has_report, analysis.has_tables)
+        fold(self._name, definitions)
         for definition in definitions:
             self.addParameter(definition)
         for name, label in analysis.numbers.items():

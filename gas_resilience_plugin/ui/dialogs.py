@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import QEvent, QObject, QSize
-from qgis.PyQt.QtWidgets import QCheckBox
+from qgis.PyQt.QtWidgets import QCheckBox, QVBoxLayout
 from qgis.utils import iface
 
 from ..qgis_compat import algorithm_dialog, parameter_wrappers
@@ -35,6 +36,7 @@ def filled_dialog(algorithm: Any, parent: Any) -> Any:
     _say_what_is_needed(wrappers, algorithm.analysis.group == "contracts")
     dialog.setParameters(study)
     _hide_disabled_check_boxes(wrappers)
+    _fold_outputs(wrappers)
     if dialog.isWindow():  # from QGIS 4.2 it lies in a dock or a dialog, which QGIS sizes
         screen = dialog.screen().availableGeometry()
         dialog.resize(dialog.size().expandedTo(_SIZE.boundedTo(screen.size() * 0.95)))
@@ -74,6 +76,19 @@ def _hide_disabled_check_boxes(wrappers: dict[str, Any]) -> None:
         for box in _widget(wrapper).findChildren(QCheckBox):
             box.installEventFilter(_ShownIfEnabled(box))
             box.setVisible(box.isEnabled())
+
+
+def _fold_outputs(wrappers: dict[str, Any]) -> None:
+    """Moves the outputs into a closed box. QGIS shows them all, even those that are flagged as advanced."""
+    outputs = [wrapper for wrapper in wrappers.values() if wrapper.parameterDefinition().isDestination()]
+    rows = [row for wrapper in outputs for row in (_label(wrapper), _widget(wrapper)) if row is not None]
+    page = rows[0].parentWidget()
+    box = QgsCollapsibleGroupBoxBasic(tr("Outputs"), page)  # without a parent Python would delete it, with all in it
+    page.layout().insertWidget(page.layout().indexOf(rows[0]), box)
+    column = QVBoxLayout(box)
+    for row in rows:
+        column.addWidget(row)
+    box.setCollapsed(True)
 
 
 def _say_what_is_needed(wrappers: dict[str, Any], is_contract_model: bool) -> None:

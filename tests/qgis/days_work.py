@@ -6,6 +6,8 @@ from pathlib import Path
 import processing
 from mirror import serving
 from qgis.core import QgsApplication, QgsLayoutExporter, QgsLayoutItemLabel, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
@@ -14,6 +16,7 @@ from qgis.PyQt.QtWidgets import (
     QAction,
     QCheckBox,
     QDialogButtonBox,
+    QGroupBox,
     QLabel,
     QLineEdit,
     QMessageBox,
@@ -138,6 +141,11 @@ def its_dialog_opens_filled_in_and_the_new_run_shows_alone_under_its_own_name():
         assert "Pipelines [needed]" in labels
         in_view = [each.text() for each in dialog.findChildren(QLabel) if not each.visibleRegion().isEmpty()]
         assert "Days that the crisis lasts" in in_view  # the last before the advanced parameters
+        assert len([text for text in labels if text.startswith(("Cooperation", "Maximum LNG"))]) == 2
+        assert not [text for text in labels if text.startswith(("Links", "Report"))]
+        (outputs,) = [box for box in dialog.findChildren(QGroupBox) if box.title() == "Outputs"]
+        sip.cast(outputs, QgsCollapsibleGroupBoxBasic).setCollapsed(False)
+        assert any(each.isVisible() and each.text().startswith("Report") for each in outputs.findChildren(QLabel))
         run_dialog(dialog, PEAK=1.1)
 
     press_and_answer(panel.study.dialog, run)

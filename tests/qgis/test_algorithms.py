@@ -21,6 +21,7 @@ from worlds import every_alias, grid_world, pipe, three_countries, write, write_
 
 from gas_resilience_plugin.core.presenting.run_record import RunRecord
 from gas_resilience_plugin.processing import base
+from gas_resilience_plugin.processing.folding import SHOWN
 from gas_resilience_plugin.processing.provider import algorithm_ids
 from gas_resilience_plugin.tags import RECORD
 from tools import reference
@@ -181,7 +182,22 @@ def test_every_algorithm_has_help_and_folds_its_rare_parameters_away():
         advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
         shown = [each for each in made.parameterDefinitions() if not (each.flags() & advanced or each.isDestination())]
         assert len(made.shortHelpString()) > 100
-        assert len(shown) <= 22
+        assert len(shown) <= 13
+
+
+def shown_by(name):
+    made, advanced = algorithm(name), QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    return {
+        each.name() for each in made.parameterDefinitions() if not (each.flags() & advanced or each.isDestination())
+    }
+
+
+def test_dialogs_show_what_decides_the_answer_and_nothing_that_is_ignored():
+    assert {"EMBARGO", "COOPERATION", "LNG_LIMIT", "DAYS"} <= shown_by("securityofsupply")
+    assert {"COOPERATION", "LNG_LIMIT", "CRISIS_START", "CRISIS_DAYS"} <= shown_by("simulatewinter")
+    for name, listed in SHOWN.items():
+        assert shown_by(name) == set(listed.split())
+        assert not {each.upper() for each in base.ANALYSES[name].ignores} & shown_by(name)
 
 
 @pytest.mark.parametrize("name", algorithm_ids())
