@@ -5,6 +5,7 @@ OUT ?= out/demo
 EUROPE := ../shared/europe
 HINDCAST ?= ../shared/hindcast
 CRISES ?= ../shared/crises
+PYTHON := $(shell command -v python3 || echo $(SYSTEM_PYTHON))
 PYPI := .venv-pypi/bin
 STOCK := .venv-qgis/bin
 HYDRAULICS := .venv-hydraulics/bin
@@ -55,9 +56,10 @@ docs: system
 	$(SYSTEM_PYTHON) tools/screenshots.py
 
 zip:
-	$(shell command -v python3 || echo $(SYSTEM_PYTHON)) tools/build_zip.py
+	$(PYTHON) tools/build_zip.py
 
 install:
+	$(PYTHON) tools/build_manual.py
 	mkdir -p "$(PROFILE)/python/plugins"
 	ln -sfT "$(CURDIR)/gas_resilience_plugin" "$(PROFILE)/python/plugins/gas_resilience_plugin"
 	@echo 'Restart QGIS, and tick "Gas Resilience" under Plugins > Manage and Install Plugins.'

@@ -7,9 +7,13 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT))
+
+from tools import build_manual  # noqa: E402
+
 PLUGIN = ROOT / "gas_resilience_plugin"
-# Folders that are not shipped. The command line's parts need libraries that QGIS lacks.
-LEFT_OUT = {"__pycache__", "cli", "files"}
+# Folders that are not shipped. The command line's parts need libraries that QGIS lacks. The manual is made anew.
+LEFT_OUT = {"__pycache__", "cli", "files", "manual"}
 
 
 def build(folder):
@@ -26,7 +30,16 @@ def build(folder):
         archive.write(ROOT / "LICENSE", f"{PLUGIN.name}/LICENSE")
         for path in _shipped_files():
             archive.write(path, path.relative_to(ROOT))
+        for name, content in build_manual.files().items():
+            archive.writestr(_readable(f"{PLUGIN.name}/manual/{name}"), content, zipfile.ZIP_DEFLATED)
     return target
+
+
+def _readable(name):
+    """Returns an entry that all users may read. Python's default lets only its owner."""
+    entry = zipfile.ZipInfo(name)
+    entry.external_attr = 0o100644 << 16
+    return entry
 
 
 def _shipped_files():

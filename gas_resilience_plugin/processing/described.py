@@ -7,6 +7,7 @@ import html
 from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtGui import QIcon
 
+from ..help_pages import algorithm_url
 from ..translation import tr
 from ..ui import ICON
 
@@ -40,6 +41,9 @@ class Described(QgsProcessingAlgorithm):
 
     def icon(self) -> QIcon:
         return QIcon(ICON)
+
+    def helpUrl(self) -> str:
+        return algorithm_url(self.name())
 
     def shortDescription(self) -> str:
         return tr(self.HELP).partition("\n")[0]

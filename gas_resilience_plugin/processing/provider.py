@@ -15,6 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ..help_pages import page_url
 from ..requirements import advice
 from ..translation import tr
 from ..ui import ICON
@@ -65,6 +66,7 @@ class Provider(QgsProcessingProvider):
             for path in MODELS:
                 model = QgsProcessingModelAlgorithm()
                 if model.fromFile(str(path)):
+                    model.setHelpContent(model.helpContent() | {"HELP_URL": page_url("tutorial")})
                     self.addAlgorithm(model)
 
 
@@ -87,6 +89,9 @@ class Unavailable(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return self._reason
+
+    def helpUrl(self) -> str:
+        return page_url("index")
 
     def initAlgorithm(self, config: Any = None) -> None:
         """It takes no parameters."""

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu
 from qgis.utils import iface
 
 from ..core import __version__
 from ..core.presenting.units import UNITS
+from ..help_pages import MANUAL, page_url
 from ..processing.provider import MODELS
 from ..tags import HEADING
 from ..translation import tr
@@ -44,6 +45,8 @@ class Window:
         self._menu.addSeparator()
         self._add_algorithms()
         self._add_models()
+        self._menu.addSeparator()
+        _add_entry(self._menu, tr("Manual"), self._open_manual)
         iface.pluginMenu().addMenu(self._menu)
 
         self._toolbar = iface.addToolBar(tr("Gas Resilience"))
@@ -74,6 +77,12 @@ class Window:
         submenu = self._menu.addMenu(tr("Open a copy in the modeler"))
         for path in MODELS:
             _add_entry(submenu, _read_model(path).name(), partial(_open_modeler, path))
+
+    def _open_manual(self) -> None:
+        if not MANUAL.is_dir():
+            self._background.warn(tr('This checkout has no manual yet. Run "make install" in it.'))
+        elif not QDesktopServices.openUrl(QUrl(page_url("index"))):
+            self._background.warn(tr("No browser could be started. Open {} in one.").format(MANUAL / "index.html"))
 
     def _map_europe(self) -> None:
         parameters = {

@@ -61,7 +61,8 @@ def test_whichever_move_fails_the_earlier_results_stay_whole(run, tmp_path, monk
 def test_a_checkout_without_symbolic_links_builds_no_zip(tmp_path):
     for folder in ("tools", "gas_resilience_plugin"):
         (tmp_path / folder).mkdir()
-    shutil.copy(ROOT / "tools" / "build_zip.py", tmp_path / "tools")
+    for name in ("build_zip.py", "build_manual.py", "markdown_html.py"):
+        shutil.copy(ROOT / "tools" / name, tmp_path / "tools")
     (tmp_path / "gas_resilience_plugin" / "core").write_text("../core")  # as git leaves a link
     done = subprocess.run([sys.executable, tmp_path / "tools" / "build_zip.py"], capture_output=True, text=True)
     assert done.returncode and "symbolic links" in done.stderr and not list(tmp_path.glob("*.zip"))

@@ -28,7 +28,8 @@ def plugin(tmp_path_factory):
 def test_the_rules_of_the_plugin_repository(plugin):
     assert plugin.name.isidentifier() and all((plugin / name).is_file() for name in ("__init__.py", "LICENSE"))
     endings = {path.suffix for path in plugin.rglob("*") if path.is_file()}
-    assert endings <= {"", ".py", ".txt", ".md", ".csv", ".geojson", ".gpkg", ".tif", ".svg", ".css", ".model3", ".ts"}
+    of_code = {"", ".py", ".txt", ".md", ".svg", ".css", ".model3", ".ts"}
+    assert endings <= of_code | {".csv", ".geojson", ".gpkg", ".tif", ".html", ".png"}
     metadata = configparser.ConfigParser()
     metadata.read(plugin / "metadata.txt", "utf-8")
     general = metadata["general"]

@@ -428,6 +428,24 @@ def a_question_about_a_winter_is_a_winter():
         assert (explorer.run.layer("customer_days") in explorer.run.visible_layers()) == is_playing
 
 
+def the_menu_and_every_algorithm_open_the_manual_of_the_zip():
+    browser = Browser()
+    QDesktopServices.setUrlHandler("file", browser, "open")
+    press(ENTRIES["Manual"])
+    assert 'href="tutorial.html"' in browser.page
+    for algorithm in QgsApplication.processingRegistry().providerById("gasresilience").algorithms():
+        QDesktopServices.openUrl(QUrl(algorithm.helpUrl()))
+        assert f"<title>{'Tutorial' if algorithm.group() == 'Models' else algorithm.displayName()}<" in browser.page
+
+    def ask_for_help(dialog):
+        next(each for each in dialog.findChildren(QPushButton) if each.text() == "Help").click()
+        dialog.close()
+
+    press_and_answer(ENTRIES["Copy a built-in case…"], ask_for_help)
+    QDesktopServices.unsetUrlHandler("file")
+    assert "algorithms.html#copy-a-built-in-case" in browser.page
+
+
 def every_other_entry_and_button_works():
     from processing.modeler.ModelerDialog import ModelerDialog
 
@@ -491,5 +509,6 @@ STEPS = [
     a_question_under_pressure_stays_under_pressure,
     a_question_about_a_market_is_a_market,
     a_copied_project_reads_the_inputs_beside_it,
+    the_menu_and_every_algorithm_open_the_manual_of_the_zip,
     every_other_entry_and_button_works,
 ]
