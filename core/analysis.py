@@ -49,7 +49,7 @@ from .study.idle_options import Run, idle_options
 from .study.needs import check_inputs
 from .study.question import Question
 from .study.segments import valved_network
-from .study.settings import Pooling, pools_supply
+from .study.settings import MODEL_NAMES, ModelChoice, Pooling, pools_supply
 from .study.study import Study, build_study
 
 
@@ -251,6 +251,7 @@ class Analysis:
     in_menu: bool = False
     what_if: str = ""  # the id of the analysis that answers a question about its results, if not its model's own
     builds_alone: bool = False  # whether it cannot use a study that was built before
+    model: str | None = None  # for titles, if its group and options do not tell; "" if it solves nothing
 
     def files(
         self, data: str | Path | None, given: Mapping[str, Any], monitor: Monitor, case: str = ""
@@ -298,7 +299,7 @@ class Analysis:
             outputs = self._with_guessed_sizes(request, outputs)
             if days:
                 outputs = replace(outputs, briefs=[brief.over(days) for brief in outputs.briefs])
-            about = request.circumstances(self.stages, outputs)
+            about = replace(request.circumstances(self.stages, outputs), model=self.model_name(request.options))
             outputs = replace(outputs, record=request.record(about, outputs))
             if about.banner:
                 outputs = replace(outputs, layers=_bannered(outputs.layers, about.banner))
@@ -332,6 +333,16 @@ class Analysis:
             return with_guess_stated(outputs, request.built[0].region.network.links)
         links = [layer.frame for layer in outputs.layers if layer.kind is LINKS and "flow" in layer.frame]
         return with_guess_stated(outputs, links[0]) if links else outputs  # a step has no study
+
+    def model_name(self, options: Options) -> str:
+        """Returns the words by which the titles of its results name the model that made them."""
+        if self.model is not None:
+            return self.model
+        if Hydraulics in self.stages:
+            return "pressure"
+        if self.group == "pooled":
+            return MODEL_NAMES["pooled"]
+        return MODEL_NAMES[options[ModelChoice].model]
 
     def _is_pooled(self, options: Options) -> bool:
         return self.group == "pooled" or pools_supply(options)

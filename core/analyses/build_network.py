@@ -120,6 +120,7 @@ ANALYSIS = Analysis(
         "Only pipelines are needed. The problems layer is ranked by what each problem cuts off: mend rank 1 first."
     ),
     work=work,
+    model="",
     command="network",
     inputs=(*NETWORK_INPUTS, "demand"),
     takes_scenario=False,

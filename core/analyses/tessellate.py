@@ -55,6 +55,7 @@ ANALYSIS = Analysis(
         "pipe keep their people."
     ),
     work=work,
+    model="",
     has_report=False,
     inputs=("countries", "population", "urban", "trade", "balances"),
     more_inputs=(

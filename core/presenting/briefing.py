@@ -85,6 +85,7 @@ class Circumstances:
     credit: str  # who is to be credited for them
     caveats: Sequence[str]  # what the model takes for granted
     banner: str = ""  # what maps must say on their face
+    model: str = ""  # in words, such as "pooled supply"
     day: str = field(default_factory=lambda: date.today().isoformat())  # of the run
 
     @property
@@ -110,6 +111,7 @@ class Circumstances:
         """Returns what a project stores of these circumstances and briefs."""
         return RunRecord(
             briefs={brief.name: brief.record() for brief in briefs},
+            model=self.model,
             assumptions=self.assumptions,
             warnings=list(self.warnings),
             inputs=dict(self.inputs),

@@ -34,6 +34,7 @@ class RunRecord:
 
     # What was found
     title: str = ""
+    model: str = ""  # in words, such as "pooled supply". Empty up to release 0.2, and for a step that solves nothing.
     findings: list[str] = field(default_factory=list)
     briefs: dict[str, BriefRecord] | None = None  # by scenario. Release 0.1 kept none.
     warnings: list[str] = field(default_factory=list)
@@ -83,6 +84,9 @@ class RunRecord:
 def _stored(brief: BriefRecord) -> dict[str, Any]:
     """A brief of release 0.2 has no premises, and is written back without."""
     return {name: value for name, value in asdict(brief).items() if value or name != "premises"}
+def with_model(title: str, model: str) -> str:
+    """Returns a title with the model that made the result, if any, as in "Without Norway (pooled supply)"."""
+    return f"{title} ({model})" if model else title
 
 
 def _known_to(record: Any, stored: dict[str, Any]) -> dict[str, Any]:

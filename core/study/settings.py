@@ -85,6 +85,8 @@ BUILDING = (Joining, PipeFields, Sizing, CountryLayer, PopulationSettings, Trade
 CONTRACTS = (Removal, Routing, SharingRule, DemandCap)
 # The options that choose pooled supply for one run.
 POOLED = {"model": "pooled"}
+# For each choice of MODEL, the words that titles have for it.
+MODEL_NAMES = {"contracts": "fixed contracts", "pooled": "pooled supply", "both": "pooled supply and fixed contracts"}
 # For each choice of COOPERATION, the field that holds what a country gets under it.
 END_OF = {"shared": COOPERATIVE, "own_first": NON_COOPERATIVE}
 

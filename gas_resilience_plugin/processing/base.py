@@ -278,7 +278,7 @@ class AnalysisAlgorithm(Described):
             name = f"OUTPUT_{layer.name.upper()}"
             if name in wanted:
                 results[name] = write_layer(self, name, layer, wanted[name], context)
-                self._arrivals.append(Arrival.of(layer, results[name], outputs.title, run_id))
+                self._arrivals.append(Arrival.of(layer, results[name], outputs.record, run_id))
         return results
 
     def _write_texts(self, outputs: Outputs, wanted: dict[str, Destination], context: QgsProcessingContext) -> Values:
@@ -297,7 +297,7 @@ class AnalysisAlgorithm(Described):
         sources = write_package(package, layers)
         for layer, source in zip(layers, sources.values()):
             context.addLayerToLoadOnCompletion(source, QgsProcessingContext.LayerDetails("", context.project(), ""))
-            self._arrivals.append(Arrival.of(layer, source, outputs.title, run_id))
+            self._arrivals.append(Arrival.of(layer, source, outputs.record, run_id))
 
 
 def _recall_or_read(

@@ -18,7 +18,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.inputs.sources import ROLES
 from ..core.presenting.outputs import Layer
-from ..core.presenting.run_record import RunRecord
+from ..core.presenting.run_record import RunRecord, with_model
 from ..core.presenting.styles import input_style
 from ..tags import DEPTH, HEADING, KIND, OWNER, RECORD, RUN
 from ..translation import tr, tr_message
@@ -38,19 +38,24 @@ class Arrival(NamedTuple):
     kind: str = ""  # the name of the output, such as links
 
     @classmethod
-    def of(cls, layer: Layer, written: str, title: str, run: str) -> Arrival:
-        """Returns the arrival of a result layer, in the group of the run with this title."""
+    def of(cls, layer: Layer, written: str, record: RunRecord, run: str) -> Arrival:
+        """Returns the arrival of a result layer, in the group of the run with this record."""
         return cls(
             written=written,
-            name=f"{tr(layer.kind.title)}: {title}",
+            name=f"{tr(layer.kind.title)}: {record.title}",
             style=layer.style,
             visible=layer.visible,
             depth=layer.depth,
-            group=title,
+            group=group_name(record),
             run=run,
             unfolded=layer.visible and "scenario" not in layer.frame,
             kind=layer.name,
         )
+
+
+def group_name(record: RunRecord) -> str:
+    """Returns the name of a run's group in the layer tree: its title and its model."""
+    return with_model(record.title, tr(record.model))
 
 
 class _Grouping(QgsProcessingLayerPostProcessorInterface):

@@ -23,6 +23,7 @@ from ..core.common.disk import replace_from, scratch_in
 from ..core.common.wording import amount
 from ..core.presenting.report.page import charts_in, renamed
 from ..core.presenting.run_record import BriefRecord, RunRecord
+from ..processing.presenting import group_name
 from ..qgis_compat import plain
 from ..tags import HEADING, KIND, RECORD, RUN, has_borrowed_tags
 from .store import MARK, REPORT, folder_of
@@ -120,7 +121,7 @@ class Run:
             layer.setName(f"{heading}: {title}")
             layer.setCustomProperty(RECORD, self.record.to_json())
         for group in self.groups():
-            group.setName(title)
+            group.setName(group_name(self.record))
         report = self.report
         has_one_scenario = len(self.record.briefs or ()) == 1
         if report and (report.parent / MARK).is_file() and has_one_scenario:

@@ -22,6 +22,13 @@ from gas_resilience_plugin.core.presenting.report.page import renamed
 from gas_resilience_plugin.core.presenting.run_record import RunRecord
 
 NASTY = '<script>alert("x")</script> & [% 1 %]'
+MODELS = dict.fromkeys(("analyse", "calibrate", "comparescenarios", "solidarity"), "fixed contracts") | {
+    "marketprices": "market prices",
+    "pressure": "pressure",
+    "survivaltime": "pressure",
+    "isolatebreak": "valve isolation",
+    "simulatewinter": "pooled supply, day by day",
+}
 QUICK = {"trials": 5, "days": 3, "alphas": "0 1", "betas": "1", "substitutes": "NO", "dependents": "IT"}
 
 
@@ -32,9 +39,9 @@ def test_every_analysis_has_a_report_that_opens_with_its_finding_and_a_map(name)
         fields |= {"name": NASTY, "diameter_mm": 300}
     made = analysed(name, world, Scenario(NASTY, embargo="RU"), **QUICK)
     brief, record = made.briefs[0], json.loads(made.record.to_json(), parse_constant=pytest.fail)
-    assert (
-        unescape(re.sub("<.*?>", "", re.search("<h1>(.*)</h1>", made.report)[1])) == f"{brief.name}: {brief.headline}"
-    )
+    heading = unescape(re.sub("<.*?>", "", re.search("<h1>(.*)</h1>", made.report)[1]))
+    assert record["model"] == MODELS.get(name, "pooled supply")
+    assert heading == f"{brief.name} ({record['model']}): {brief.headline}"
     assert "<script" not in made.report and made.report.index('class="map"') < made.report.index("<h2>")
     for text in (record["date"], *record["assumptions"], *record["warnings"], *record["inputs"].values()):
         assert text in unescape(made.report)

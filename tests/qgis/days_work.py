@@ -152,6 +152,8 @@ def its_dialog_opens_filled_in_and_the_new_run_shows_alone_under_its_own_name():
     assert titles(visible=True) == ["Baseline (Peak-demand factor: 1.1)"] and shown() == fresh()
     press_and_answer(runs.rename, lambda dialog: (dialog.setTextValue("Cold day"), dialog.accept()))
     assert titles() == ["Cold day", "Baseline"] and explorer.run.layer("links").name() == "Links: Cold day"
+    assert explorer.run.groups()[0].name() == "Cold day (pooled supply)"
+    assert "</span> (pooled supply): " in explorer.run.report.read_text("utf-8")
 
 
 def three_questions_each_change_one_thing():

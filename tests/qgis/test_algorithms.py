@@ -114,6 +114,23 @@ def test_a_filter_on_an_input_is_among_the_assumptions(data, project, subset, ho
     assert all(text in report for text in sentences)
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "ending"),
+    [
+        ("securityofsupply", {"EMBARGO": "RU"}, " (pooled supply)"),
+        ("analyse", {"EMBARGO": "RU"}, " (fixed contracts)"),
+        ("comparescenarios", {"MODEL": "pooled"}, " (pooled supply)"),
+        ("comparescenarios", {"MODEL": "both"}, " (pooled supply and fixed contracts)"),
+        ("buildnetwork", {}, ""),
+    ],
+)
+def test_the_group_of_a_result_names_its_model_and_its_title_does_not(data, project, name, options, ending):
+    run(name, load=True, DATA=data, **options)
+    (group,) = project.layerTreeRoot().findGroups()
+    record = RunRecord.from_json(group.findLayers()[0].layer().customProperty(RECORD))
+    assert group.name() == record.title + ending and "(" not in record.title
+
+
 def test_the_sample_loads_into_a_group_and_can_be_analysed(project, tmp_path):
     files = run("loadsample", load=True, OUTPUT_FOLDER=str(tmp_path / "sample"))
     layers = {node.name(): node.layer() for node in project.layerTreeRoot().findGroups()[0].findLayers()}

@@ -50,7 +50,7 @@ def test_loaded_results_are_named_grouped_and_stacked(parameters, project, tmp_p
     (group,) = project.layerTreeRoot().children()
     shown = [node for node in group.findLayers() if node.isVisible()]
     assert (group.name(), [node.name() for node in shown]) == (
-        "Mine",
+        "Mine (fixed contracts)",
         ["Links: Mine", "Countries: Mine"],
     )
     assert_flow_map(shown[0].layer())

@@ -93,7 +93,7 @@ def one_click_leaves_a_styled_map():
     press(window().sample)
     assert QApplication.activeModalWidget() is None
     assert [group.name() for group in project.layerTreeRoot().findGroups()] == [
-        "Without Ukraine",
+        "Without Ukraine (fixed contracts)",
         "Sample (illustrative)",
     ]
     image = drawn()

@@ -84,6 +84,7 @@ ANALYSIS = Analysis(
         "With sizes, BEYOND also finds those who keep a pipe but go short."
     ),
     work=work,
+    model="valve isolation",
     command="isolate",
     inputs=(*NETWORK_INPUTS, "demand"),
     more_inputs=(VALVE_LAYER, ELEVATION),

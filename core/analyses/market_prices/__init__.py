@@ -86,6 +86,7 @@ ANALYSIS = Analysis(
         "tell which country or industry saves."
     ),
     work=work,
+    model="market prices",
     what_if="marketprices",
     command="market",
     stages=(*BUILDING, Removal, Pooling, MarketSettings, MapSettings),

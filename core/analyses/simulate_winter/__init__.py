@@ -169,6 +169,7 @@ ANALYSIS = Analysis(
         "Controller."
     ),
     work=work,
+    model="pooled supply, day by day",
     what_if="simulatewinter",
     builds_alone=True,
     command="winter",

@@ -17,6 +17,7 @@ from ...version import VERSION
 from ..briefing import Brief, Circumstances
 from ..cells import cells_of
 from ..fields import ALIASES
+from ..run_record import with_model
 from ..units import unit
 from .svg_map import Atlas
 
@@ -48,6 +49,7 @@ def page(
     map_definitions = atlas.definitions() if atlas else ""
     date_and_unit = note(f"{about.day}. Where no unit is given, gas is in {unit()}. An mcm is a million cubic metres.")
     banner = f'<p class="banner">{escape(about.banner)}</p>' if about.banner else ""
+    name = with_model(f"<span>{escape(brief.name)}</span>", escape(about.model))
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -58,7 +60,7 @@ def page(
 <style>{style}</style>
 </head>
 <body>
-<h1><span>{escape(brief.name)}</span>: {escape(brief.headline)}</h1>
+<h1>{name}: {escape(brief.headline)}</h1>
 {date_and_unit}
 {banner}
 {map_definitions}
