@@ -23,6 +23,7 @@ sys.path.insert(0, str(ROOT))
 from gas_resilience_plugin.plugin import GasResiliencePlugin  # noqa: E402
 
 MODELS_FOLDER = ROOT / "gas_resilience_plugin" / "processing" / "models"
+HARDEST_HIT = """"rel_change" <= -0.1 AND "status" <> 'removed'"""  # a QGIS expression for countries
 
 
 def new_model(name, description, *parameters):
@@ -89,11 +90,32 @@ def _model_outputs(step, position, outputs):
     return by_title
 
 
+def pooled_supply():
+    """Returns the model that finds who goes short under pooled supply, and picks out the countries hit hardest."""
+    model = new_model(
+        "Pooled supply",
+        "Who goes short when supply is pooled, as on the first map, and the countries that lose a tenth or more.",
+        QgsProcessingParameterString("EMBARGO", "Exporters under embargo, such as NO", optional=True),
+        QgsProcessingParameterString("REMOVE", "Countries to remove, such as RU, UA or LNG", optional=True),
+    )
+    outputs = {"Report": "OUTPUT_REPORT", "Links": "OUTPUT_LINKS", "Countries": "OUTPUT_COUNTRIES"}
+    add_step(model, "securityofsupply", (260, 180), outputs, DATA="DATA", EMBARGO="EMBARGO", REMOVE="REMOVE")
+    add_step(
+        model,
+        "native:extractbyexpression",
+        (260, 380),
+        {"Hardest hit": "OUTPUT"},
+        INPUT=("securityofsupply", "OUTPUT_COUNTRIES"),
+        EXPRESSION=Source.fromStaticValue(HARDEST_HIT),
+    )
+    return model
+
+
 def step_by_step():
     """Returns the model that builds the network, tessellates it, builds the paths and allocates the flows."""
     model = new_model(
         "Step by step",
-        "The four steps from a folder of raw layers to a map of flows. Put steps of your own between them.",
+        "The four steps from raw layers to a map of flows under fixed contracts. Put steps of your own between them.",
         QgsProcessingParameterString("REMOVE", "Countries to remove, such as RU, UA or LNG", optional=True),
     )
     links = ("buildnetwork", "OUTPUT_LINKS")
@@ -123,7 +145,7 @@ def comparison():
     source_types = [QgsProcessing.SourceType.TypeVector]
     model = new_model(
         "Scenario comparison",
-        "Compares a table of scenarios, and lists the countries that lose a tenth of their gas or more.",
+        "Compares a table of scenarios under fixed contracts, and lists the countries that lose a tenth or more.",
         QgsProcessingParameterFeatureSource("SCENARIOS", "Scenario table or layer", source_types, optional=True),
     )
     outputs = {"Report": "OUTPUT_REPORT", "Links": "OUTPUT_LINKS", "Countries": "OUTPUT_COUNTRIES"}
@@ -134,7 +156,7 @@ def comparison():
         (260, 380),
         {"Hardest hit": "OUTPUT"},
         INPUT=("comparescenarios", "OUTPUT_COUNTRY_CHANGES"),
-        EXPRESSION=Source.fromStaticValue('"rel_change" <= -0.1 AND "status" <> \'removed\''),
+        EXPRESSION=Source.fromStaticValue(HARDEST_HIT),
     )
     return model
 
@@ -154,6 +176,7 @@ if __name__ == "__main__":
     application.processingRegistry().addProvider(QgsNativeAlgorithms())
     plugin = GasResiliencePlugin()
     plugin.initProcessing()
+    write_model(pooled_supply(), "pooled_supply.model3")
     write_model(step_by_step(), "step_by_step.model3")
     write_model(comparison(), "comparison.model3")
     plugin.unload()

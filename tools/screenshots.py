@@ -112,7 +112,7 @@ def _modeler_dialog():
     from qgis.core import QgsApplication
     from qgis.PyQt.QtWidgets import QAction
 
-    model = QgsApplication.processingRegistry().algorithmById("gasresilience:Step by step").create()
+    model = QgsApplication.processingRegistry().algorithmById("gasresilience:Pooled supply").create()
     dialog = ModelerDialog.create(model)
     save(dialog, "modeler", (1300, 800))  # shown at its full size first, so that the zoom fits that size
     dialog.findChild(QAction, "mActionZoomToItems").trigger()
@@ -125,16 +125,16 @@ def _batch_dialog(main_window):
     from processing.tools.dataobjects import createContext
     from qgis.core import QgsApplication
 
-    algorithm = QgsApplication.processingRegistry().createAlgorithmById("gasresilience:runscenario")
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("gasresilience:securityofsupply")
     dialog = BatchAlgorithmDialog(algorithm, main_window)
     table = dialog.mainWidget()
-    remove_column = table.parameter_to_column["REMOVE"]
-    for row, code in enumerate(("RU", "UA", "LNG")):
+    embargo_column = table.parameter_to_column["EMBARGO"]
+    for row, code in enumerate(("NO", "DZ", "RU")):
         if row > 0:  # the table starts with one row
             table.addRow()
-        table.wrappers[row][remove_column].setParameterValue(code, createContext())
+        table.wrappers[row][embargo_column].setParameterValue(code, createContext())
     dialog.show()
-    table.tblParameters.horizontalScrollBar().setValue(remove_column - 1)
+    table.tblParameters.horizontalScrollBar().setValue(embargo_column - 1)
     save(dialog, "batch", (1100, 420))
     return dialog
 

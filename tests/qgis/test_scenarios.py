@@ -87,6 +87,14 @@ def test_the_comparison_model(data, tmp_path):
     assert values(results["hardest hit"], "country", "rel_change") == pytest.approx({"DE": -0.5})
 
 
-@pytest.mark.parametrize("name", ["Step by step", "Scenario comparison"])
+def test_the_model_of_pooled_supply(data):
+    results = by_title(run("Pooled supply", DATA=data, EMBARGO="RU"))
+    direct = run("securityofsupply", DATA=data, EMBARGO="RU")["OUTPUT_COUNTRIES"]
+    assert values(results["countries"], "country", "delivered") == values(direct, "country", "delivered")
+    assert values(results["hardest hit"], "country", "rel_change") == pytest.approx({"PL": -1, "DE": -1})
+    assert by_title(run("Pooled supply", DATA=data))["hardest hit"].featureCount() == 0
+
+
+@pytest.mark.parametrize("name", ["Pooled supply", "Step by step", "Scenario comparison"])
 def test_the_modeler_finds_no_fault(name):
     assert algorithm(name).validate() == (True, [])

@@ -245,6 +245,31 @@ def the_batch_dialog_names_and_styles_each_scenario():
     dialog.close()
 
 
+def a_batch_of_embargoes_is_pooled():
+    """The tutorial's batch, on the sample."""
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.tools.dataobjects import createContext
+    from qgis.core import QgsApplication
+
+    project.clear()
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("gasresilience:securityofsupply")
+    dialog = BatchAlgorithmDialog(algorithm, iface.mainWindow())
+    dialog.show()
+    table, context = dialog.mainWidget(), createContext()
+    table.addRow()
+    for row, code in enumerate(("NO", "DZ")):
+        for name, value in {"CASE": 1, "EMBARGO": code}.items():
+            table.wrappers[row][table.parameter_to_column[name]].setParameterValue(value, context)
+        links = table.tblParameters.cellWidget(row + 1, table.parameter_to_column["OUTPUT_LINKS"])
+        links.setValue(str(Path(f"embargo_{code}.gpkg").resolve()))
+    table.checkLoadLayersOnCompletion.setChecked(True)
+    dialog.runAlgorithm()
+    wait_until(lambda: len(project.mapLayers()) >= 2, 120)
+    groups = {group.name() for group in project.layerTreeRoot().findGroups()}
+    assert groups == {"Embargo on Norway (pooled supply)", "Embargo on Algeria (pooled supply)"}
+    dialog.close()
+
+
 def the_dialog_runs_as_it_opens():
     from processing import createAlgorithmDialog
 
@@ -306,6 +331,7 @@ def three_drawn_layers_tell_which_customers_go_short():
     )
     assert links.selectedFeatureCount() == 1
     press(panel().questions.ask)
+    assert explorer().run.title == "Without 22 km in the middle of Trunk", explorer().run.title
     assert "by Power plant (340,000 m³/d, 68% of its gas)" in explorer().run.record.findings[0]
     for layer in project.mapLayers().values():
         layer.commitChanges()
@@ -471,11 +497,18 @@ def run_in_the_modeler(title, results):
 
 
 def run_works_in_each_model_of_the_menu():
-    for title in ("Step by step", "Scenario comparison"):
+    models = {
+        "Pooled supply": "pooled supply",
+        "Step by step": "fixed contracts",
+        "Scenario comparison": "fixed contracts",
+    }
+    for title, model in models.items():
         project.clear()
         results = {}
         run_in_the_modeler(title, results)
         assert any(name.lower().endswith("links") for name in results)
+        groups = [group.name() for group in project.layerTreeRoot().findGroups()]
+        assert any(name.endswith(f"({model})") for name in groups), groups
         assert any("flow" in layer.fields().names() and layer.featureCount() for layer in project.mapLayers().values())
 
 
@@ -491,6 +524,7 @@ STEPS = [
     it_survives_removed_layers,
     it_survives_a_reopened_project_and_a_reload,
     the_batch_dialog_names_and_styles_each_scenario,
+    a_batch_of_embargoes_is_pooled,
     the_dialog_runs_as_it_opens,
     a_drawn_town_shows_its_low_point,
     a_click_on_a_pipe_tells_the_crew_which_valves_to_close,
