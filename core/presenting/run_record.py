@@ -84,6 +84,8 @@ class RunRecord:
 def _stored(brief: BriefRecord) -> dict[str, Any]:
     """A brief of release 0.2 has no premises, and is written back without."""
     return {name: value for name, value in asdict(brief).items() if value or name != "premises"}
+
+
 def with_model(title: str, model: str) -> str:
     """Returns a title with the model that made the result, if any, as in "Without Norway (pooled supply)"."""
     return f"{title} ({model})" if model else title
