@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 
 from ..core import __version__
-from ..core.isolation.states import CUT_OFF, ISOLATED, SHORT
+from ..core.presenting.isolation_states import CUT_OFF, ISOLATED, SHORT
 from ..qgis_compat import plain
 from ..translation import tr, tr_message
 from .breaking import ISOLATION

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...common.wording import count, distance, listing
-from ...isolation.states import BROKEN, CLOSE, CLOSE_FIRST, CUT_OFF, ISOLATED, NO_SOURCE, SHORT, STUCK
+from ...presenting.isolation_states import BROKEN, CLOSE, CLOSE_FIRST, CUT_OFF, ISOLATED, NO_SOURCE, SHORT, STUCK
 from ...presenting.units import gas_with_unit
 from .tables import Tables
 

@@ -8,9 +8,20 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...isolation.states import BROKEN, CLOSE, CLOSE_FIRST, CUT_OFF, ISOLATED, NO_SOURCE, SHORT, SHUT, STUCK, SUPPLIED
 from ...presenting.briefing import Brief
 from ...presenting.fields import ALIASES as SHARED_ALIASES
+from ...presenting.isolation_states import (
+    BROKEN,
+    CLOSE,
+    CLOSE_FIRST,
+    CUT_OFF,
+    ISOLATED,
+    NO_SOURCE,
+    SHORT,
+    SHUT,
+    STUCK,
+    SUPPLIED,
+)
 from ...presenting.outputs import CUSTOMERS, LINKS, Layer, LayerKind, table_layer
 from ...presenting.places import Classes, within
 from ...presenting.qml import Rule, document, line, literal, marker

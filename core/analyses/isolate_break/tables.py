@@ -13,7 +13,18 @@ from ...common.feedback import Monitor
 from ...inputs.columns.statuses import CLOSED
 from ...isolation.graph import can_be_closed
 from ...isolation.segments import Isolation
-from ...isolation.states import BROKEN, CLOSE, CLOSE_FIRST, CUT_OFF, ISOLATED, NO_SOURCE, SHORT, SHUT, STUCK, SUPPLIED
+from ...presenting.isolation_states import (
+    BROKEN,
+    CLOSE,
+    CLOSE_FIRST,
+    CUT_OFF,
+    ISOLATED,
+    NO_SOURCE,
+    SHORT,
+    SHUT,
+    STUCK,
+    SUPPLIED,
+)
 from .setup import Setup
 
 
