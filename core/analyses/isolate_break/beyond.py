@@ -54,5 +54,4 @@ def _delivered(request: Request, study: Study, scenario: Scenario, monitor: Moni
         if not solved.rationed.has_settled:
             monitor.warn("The search under pressure did not settle, so those who are short might get more.")
         solution = solved.solution
-    assert solution.customers is not None
-    return solution.customers["delivered"].to_numpy(float)
+    return solution.flows.tables["customers"]["delivered"].to_numpy(float)
