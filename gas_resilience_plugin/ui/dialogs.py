@@ -12,6 +12,7 @@ from qgis.utils import iface
 from ..qgis_compat import algorithm_dialog, parameter_wrappers
 from ..translation import tr
 from .background import algorithm_of
+from .calendars import DATE_PARAMETERS, add_calendar
 from .proposing import proposed_study, saved_study
 
 _SIZE = QSize(900, 900)  # the minimum size of a dialog as it opens, in pixels, if the screen has room
@@ -37,6 +38,8 @@ def filled_dialog(algorithm: Any, parent: Any) -> Any:
     dialog.setParameters(study)
     _hide_disabled_check_boxes(wrappers)
     _fold_outputs(wrappers)
+    for name in set(DATE_PARAMETERS) & set(wrappers):
+        add_calendar(_widget(wrappers[name]))
     if dialog.isWindow():  # from QGIS 4.2 it lies in a dock or a dialog, which QGIS sizes
         screen = dialog.screen().availableGeometry()
         dialog.resize(dialog.size().expandedTo(_SIZE.boundedTo(screen.size() * 0.95)))

@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QFont
 
 from ..core import __version__
 from ..core.presenting.isolation_states import CUT_OFF, ISOLATED, SHORT
+from ..core.presenting.run_record import with_model
 from ..qgis_compat import plain
 from ..translation import tr, tr_message
 from .breaking import ISOLATION
@@ -69,6 +70,7 @@ def add_layout(
 
 def _add_heading(layout: QgsPrintLayout, run: Run, name: str) -> float:
     """Adds the title and the run's banner, if it has one. Returns the y below them."""
+    name = with_model(name, tr(run.record.model))
     title = f"{name}: {tr_message(run.brief.headline)}" if run.brief else name
     y = add_text(layout, title, _title_font(title), _MARGIN, 6, _WIDTH) + 1
     if run.record.banner:

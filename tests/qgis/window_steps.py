@@ -22,7 +22,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication
+from qgis.PyQt.QtWidgets import QAction, QApplication, QCalendarWidget
 from qgis.utils import iface
 from real_window import pause, press, wait_until, window
 
@@ -75,6 +75,7 @@ def the_first_click_maps_europe_and_its_scenarios_can_be_compared():
     basemap = project.addMapLayer(QgsVectorLayer("Point?crs=EPSG:4326", "Mine", "memory"), False)
     project.layerTreeRoot().addLayer(basemap)
     text, maps = first_page()
+    assert "Without Norway's gas (pooled supply): 33 countries lose 86 bcm/y" in text
     assert "If all countries cooperate" in text and "If each serves itself first" in text
     assert "gas costs 2.2 times as much" in text and "at most 200 bcm/y of LNG" in text
     assert [explorer().run.layer("other_end") in each.layers() for each in maps] == [False, True]
@@ -434,6 +435,20 @@ def the_town_has_seconds_once_its_feeder_is_lost():
     assert explorer().run.brief.headline == "Mill goes short at once"
 
 
+def a_date_is_picked_from_a_calendar():
+    from processing import createAlgorithmDialog
+
+    dialog = createAlgorithmDialog("gasresilience:simulatewinter", {"START": "2026-11-05"})
+    dialog.show()
+    field = dialog.mainWidget().wrappers["START"].wrappedWidget()
+    field.actions()[-1].trigger()
+    calendar = field.findChild(QCalendarWidget)
+    assert calendar.isVisible() and calendar.selectedDate().day() == 5
+    calendar.clicked.emit(calendar.selectedDate().addDays(1))
+    assert dialog.createProcessingParameters()["START"] == "2026-11-06" and not calendar.isVisible()
+    dialog.close()
+
+
 def a_winter_plays_and_prints_the_day_that_is_shown():
     project.clear()
     run_dialog("simulatewinter", START="2026-12-01", DAYS=5, SKIP_LEAST_CUT=True, REMOVE="RU")
@@ -529,6 +544,7 @@ STEPS = [
     a_drawn_town_shows_its_low_point,
     a_click_on_a_pipe_tells_the_crew_which_valves_to_close,
     the_town_has_seconds_once_its_feeder_is_lost,
+    a_date_is_picked_from_a_calendar,
     a_winter_plays_and_prints_the_day_that_is_shown,
     a_winter_that_is_opened_from_its_file_plays,
     three_drawn_layers_tell_which_customers_go_short,

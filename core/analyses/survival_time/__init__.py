@@ -123,6 +123,7 @@ ANALYSIS = Analysis(
     ),
     work=work,
     command="linepack",
+    model="survival time",
     needs=("compressors",),
     more_inputs=(PROFILE, ELEVATION),
     stages=(*BUILDING, Removal, Pooling, Surviving, Hydraulics, MapSettings),
