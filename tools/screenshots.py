@@ -134,7 +134,8 @@ def _batch_dialog(main_window):
             table.addRow()
         table.wrappers[row][embargo_column].setParameterValue(code, createContext())
     dialog.show()
-    table.tblParameters.horizontalScrollBar().setValue(embargo_column - 1)
+    grid = table.tblParameters
+    grid.scrollTo(grid.model().index(1, embargo_column), grid.ScrollHint.PositionAtCenter)
     save(dialog, "batch", (1100, 420))
     return dialog
 
