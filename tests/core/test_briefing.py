@@ -25,7 +25,7 @@ NASTY = '<script>alert("x")</script> & [% 1 %]'
 MODELS = dict.fromkeys(("analyse", "calibrate", "comparescenarios", "solidarity"), "fixed contracts") | {
     "marketprices": "market prices",
     "pressure": "pressure",
-    "survivaltime": "pressure",
+    "survivaltime": "survival time",
     "isolatebreak": "valve isolation",
     "simulatewinter": "pooled supply, day by day",
 }
