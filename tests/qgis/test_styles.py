@@ -51,9 +51,9 @@ def test_loaded_results_are_named_grouped_and_stacked(parameters, project, tmp_p
     shown = [node for node in group.findLayers() if node.isVisible()]
     assert (group.name(), [node.name() for node in shown]) == (
         "Mine (fixed contracts)",
-        ["Links: Mine", "Countries: Mine"],
+        ["Landmarks: Mine", "Links: Mine", "Countries: Mine"],
     )
-    assert_flow_map(shown[0].layer())
+    assert_flow_map(shown[1].layer())
 
 
 def test_a_map_tip_keeps_a_name_as_text(parameters):
