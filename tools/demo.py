@@ -19,9 +19,9 @@ from qgis.core import (
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from gas_resilience_plugin.plugin import GasResiliencePlugin
 from gas_resilience_plugin.processing.presenting import load_results
+from gas_resilience_plugin.ui.finding import find_runs
 from gas_resilience_plugin.ui.framing import fitting_crs, fitting_extent, link_places, set_crs
 from gas_resilience_plugin.ui.print_layout import add_layout
-from gas_resilience_plugin.ui.runs import find_runs
 
 
 class TerminalFeedback(QgsProcessingFeedback):

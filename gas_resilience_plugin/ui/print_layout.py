@@ -16,10 +16,11 @@ from ..core.presenting.run_record import with_model
 from ..qgis_compat import plain
 from ..translation import tr, tr_message
 from .breaking import ISOLATION
+from .finding import unused_name
 from .layout_maps import View, add_maps
 from .layout_text import add_table, add_text, font, height_of, placed
 from .playing import shown_moment
-from .runs import Run, unused_name
+from .runs import Run
 
 # Measures of the landscape page, in mm.
 _MARGIN = 8.0  # at the left and right, and at the top of later pages

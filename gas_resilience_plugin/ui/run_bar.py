@@ -19,8 +19,9 @@ from ..translation import tr
 from . import what_if
 from .background import Background
 from .drawing import forget_pipes
+from .finding import distinct_title, find_runs, unused_name
 from .proposing import saved_study
-from .runs import NO_RUN, Run, distinct_title, find_runs, unused_name
+from .runs import NO_RUN, Run
 from .widgets import button, choice, reported, stack
 
 

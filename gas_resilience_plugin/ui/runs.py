@@ -1,9 +1,8 @@
-"""The results in a project, found anew from its layers each time, so that nothing here outlives a layer."""
+"""The layers and the record of one run in a project."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,6 @@ from qgis.core import (
     QgsProject,
     QgsRuleBasedRenderer,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 
 from ..core.common.disk import replace_from, scratch_in
@@ -25,22 +23,10 @@ from ..core.presenting.report.page import charts_in, renamed
 from ..core.presenting.run_record import BriefRecord, RunRecord
 from ..processing.presenting import group_name
 from ..qgis_compat import plain
-from ..tags import HEADING, KIND, RECORD, RUN, has_borrowed_tags
+from ..tags import RECORD, RUN
 from .store import MARK, REPORT, folder_of
 
 Row = dict[str, Any]  # the values of a feature, by field
-
-# A layer from the command line, or from release 0.1, is known by its fields. The first that fits wins.
-_FIELDS_OF_KIND = {
-    "customers": {"source_id", "demand", "moved_km", "met"},
-    "links": {"link_id", "flow", "bottleneck"},
-    "link_changes": {"link_id", "change"},
-    "outages": {"asset_id", "lost"},
-    "areas": {"area_id", "urban", "sources"},
-    "countries": {"country", "per_capita"},
-    "country_changes": {"country", "rel_change"},
-    "scenarios": {"scenario", "full_links"},
-}
 
 
 @dataclass
@@ -251,71 +237,6 @@ class Run:
             if key := group.customProperty(RUN):
                 group.setItemVisibilityChecked(key == self.key)
                 group.setExpanded(key == self.key)
-
-
-def find_runs() -> list[Run]:
-    """Returns the project's runs, from the top of the layer tree. A file from the command line counts as a run too."""
-    runs: dict[str, Run] = {}
-    for node in QgsProject.instance().layerTreeRoot().findLayers():
-        layer = node.layer()
-        if not _is_result(layer):
-            continue
-        path = layer.source().partition("|")[0]
-        key = layer.customProperty(RUN) or path
-        if key not in runs:
-            record = RunRecord.from_json(layer.customProperty(RECORD))
-            runs[key] = Run(key, record.title or Path(path).name, record)
-        run = runs[key]
-        run.layer_ids.append(layer.id())
-        kind = layer.customProperty(KIND) if run.record.briefs else _guessed_kind(layer)
-        if kind:
-            run.kinds.setdefault(kind, layer.id())
-    return [run for run in runs.values() if run.kinds]
-
-
-def distinct_title(title: str, others: Sequence[Run], assumptions: Sequence[str] = ()) -> str:
-    """Returns a title that none of the other runs has.
-
-    One that is taken gets, in brackets, a short assumption that its namesake lacks, or else a number.
-    """
-    runs_by_title = {run.title: run for run in others}
-    if title not in runs_by_title:
-        return title
-    namesake = runs_by_title[title]
-    for assumption in assumptions:
-        if assumption in namesake.record.assumptions:
-            continue
-        difference = assumption.rstrip(".")
-        candidate = f"{title} ({difference})"
-        if len(difference) < 50 and candidate not in runs_by_title:
-            return candidate
-    return unused_name(title, runs_by_title)
-
-
-def unused_name(name: str, taken: Container[str]) -> str:
-    """Returns the first of "name", "name (2)", "name (3)" and so on that is not taken."""
-    candidate = name
-    number = 1
-    while candidate in taken:
-        number += 1
-        candidate = f"{name} ({number})"
-    return candidate
-
-
-def _is_result(layer: Any) -> bool:
-    if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
-        return False
-    return HEADING in layer.customPropertyKeys() and not has_borrowed_tags(layer)
-
-
-def _guessed_kind(layer: QgsVectorLayer) -> str:
-    """Returns the kind that a layer's fields suggest, or "" if they suggest none."""
-    fields = set(layer.fields().names())
-    kind = next((kind for kind, needed in _FIELDS_OF_KIND.items() if needed <= fields), "")
-    # Customers, and only they, are points. Cities are points with the fields of areas, and must not pass for those.
-    is_point = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-    must_be_point = kind == "customers"
-    return kind if is_point == must_be_point else ""
 
 
 def _groups_under(parent: Any) -> list[Any]:

@@ -14,7 +14,8 @@ from ..core.inputs.scenarios.scenario_rows import as_row, from_row
 from ..tags import ASKED_FROM, SCENARIO, STUDY
 from ..translation import tr
 from .background import algorithm_of
-from .runs import Run, distinct_title, find_runs
+from .finding import distinct_title, find_runs
+from .runs import Run
 
 # The parameters that a new question does not take over from the run that it is asked of.
 _SCENARIO_PARAMETERS = (SCENARIO, *map(str.upper, SCENARIO_FIELDS), "OUTAGE", "SCENARIOS", "RANK_OUTAGES")

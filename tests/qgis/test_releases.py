@@ -11,8 +11,8 @@ from surface import RELEASES, missing, pinned
 from worlds import pipe, write_layer
 
 from gas_resilience_plugin.ui import what_if
+from gas_resilience_plugin.ui.finding import find_runs
 from gas_resilience_plugin.ui.print_layout import add_layout
-from gas_resilience_plugin.ui.runs import find_runs
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
