@@ -211,10 +211,18 @@ def _serve_by_tiers(pipework: Pipework, target: FloatArray, best: Step, equally:
 
 
 def _deliver_more(pipework: Pipework, aim: Aim, best: Step, enough: float, monitor: Monitor) -> Step:
-    """Searches on from the best step. The result has settled only if both searches have."""
+    """Searches on from the best step. The result has settled only if both searches have.
+
+    A search can stall where its move limits have shrunk to nothing, so on a small network it is started once more.
+    """
     improved = improve(pipework, aim, best.state, enough, monitor)
     if improved is None:
         return best._replace(has_settled=False)
+    worth = aim.worth(improved.state.delivered)
+    if worth < _NEARLY_ALL * enough and not pipework.is_large:
+        again = improve(pipework, aim, improved.state, enough, monitor)
+        if again is not None and _NEARLY_ALL * aim.worth(again.state.delivered) > worth:
+            improved = again
     return improved._replace(has_settled=best.has_settled and improved.has_settled)
 
 
