@@ -7,6 +7,7 @@ RUN = "gas_resilience/run"  # shared by the layers of one run, and by their grou
 RECORD = "gas_resilience/record"  # the RunRecord as JSON: the algorithm, its parameters, briefs and assumptions
 KIND = "gas_resilience/kind"  # the name of the output, such as links
 OWNER = "gas_resilience/owner"  # the layer's own id, since all these travel with a pasted style or a duplicate
+SHARED = "gas_resilience/shared"  # of a group whose layers give way to those of the next run that is shown
 DEPTH = "gas_resilience/depth"  # of a node in the layer tree: its rank within its group, from the top
 
 # The explorer's own parameters, which no algorithm declares.

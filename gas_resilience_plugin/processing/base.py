@@ -297,7 +297,7 @@ class AnalysisAlgorithm(Described):
         sources = write_package(package, layers)
         for layer, source in zip(layers, sources.values()):
             context.addLayerToLoadOnCompletion(source, QgsProcessingContext.LayerDetails("", context.project(), ""))
-            self._arrivals.append(Arrival.of(layer, source, outputs.record, run_id))
+            self._arrivals.append(Arrival.of(layer, source, outputs.record, run_id)._replace(is_shared=True))
 
 
 def _recall_or_read(

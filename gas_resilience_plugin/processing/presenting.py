@@ -20,7 +20,7 @@ from ..core.inputs.sources import ROLES
 from ..core.presenting.outputs import Layer
 from ..core.presenting.run_record import RunRecord, with_model
 from ..core.presenting.styles import input_style
-from ..tags import DEPTH, HEADING, KIND, OWNER, RECORD, RUN
+from ..tags import DEPTH, HEADING, KIND, OWNER, RECORD, RUN, SHARED
 from ..translation import tr, tr_message
 
 
@@ -36,6 +36,7 @@ class Arrival(NamedTuple):
     run: str  # tells apart two groups with one name
     unfolded: bool = False  # whether its legend shows
     kind: str = ""  # the name of the output, such as links
+    is_shared: bool = False  # whether its run takes the explorer's one set of layers
 
     @classmethod
     def of(cls, layer: Layer, written: str, record: RunRecord, run: str) -> Arrival:
@@ -148,6 +149,8 @@ def _place(layer: QgsMapLayer, project: QgsProject, arrival: Arrival) -> None:
     if group is None:
         group = root.insertGroup(0, arrival.group)
         group.setCustomProperty(RUN, arrival.run)
+        if arrival.is_shared:
+            group.setCustomProperty(SHARED, "yes")
     layers_above = sum(int(child.customProperty(DEPTH, 0)) < arrival.depth for child in group.children())
     node = group.insertLayer(layers_above, layer)
     node.setCustomProperty(DEPTH, arrival.depth)

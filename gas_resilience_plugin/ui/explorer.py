@@ -93,19 +93,20 @@ class Explorer(QgsDockWidget):
     def refresh(self) -> None:
         """Finds the project's runs again, and shows the chosen one.
 
-        A run that has just arrived hides the others, and the map zooms to its network if that is out of view. The
+        A run that has just arrived is shown alone, and the map zooms to its network if that is out of view. The
         project's first run always zooms the map, and opens the explorer.
         """
         self._refresh_timer.stop()
         new_runs = self.panel.runs.refresh()
-        if new_runs and self.run.record.algorithm:
-            self.run.show_alone()
-            iface.layerTreeView().scrollToTop()
-            is_first = len(new_runs) == len(self.panel.runs.all)
-            if is_first:
-                self.setUserVisible(True)
-            frame(self.run.layers(), self._canvas, is_first)
-        self._show_run()
+        if not new_runs or not self.run.record.algorithm:
+            self._show_run()
+            return
+        self.panel.runs.show_run(self.run)
+        iface.layerTreeView().scrollToTop()
+        is_first = len(new_runs) == len(self.panel.runs.all)
+        if is_first:
+            self.setUserVisible(True)
+        frame(self.run.layers(), self._canvas, is_first)
 
     def show_scenario(self, name: str) -> None:
         """Switches the map, its legend and the panel to this scenario of the chosen run."""
@@ -178,7 +179,9 @@ class Explorer(QgsDockWidget):
     def _show_findings(self) -> None:
         run = self.run
         lines = self._findings()
-        if not run.kinds:
+        if not run.kinds and self.panel.runs.all:
+            lines = [tr("Choose a run in the list to show it.")]
+        elif not run.kinds:
             lines = [tr("No results yet. Set up a study and run it, or click the flame in the toolbar.")]
         elif not any(layer.featureCount() for layer in run.layers()):
             lines = [tr("These results were temporary layers, which the project did not keep. Run them again.")]
@@ -237,7 +240,9 @@ class Explorer(QgsDockWidget):
         findings += self.panel.losers.remarks
 
         def lay_out(price: str) -> None:
-            if run.layers():  # the project may have been closed meanwhile
+            if self.run.key != run.key:  # another may have been chosen meanwhile
+                self.panel.runs.show_run(run)
+            if run.layers():  # or the project closed
                 layout = add_layout(run, self._canvas.extent(), findings, self._canvas.temporalRange(), price)
                 iface.openLayoutDesigner(layout)
 

@@ -10,7 +10,9 @@ from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ..core.presenting.run_record import RunRecord
 from ..tags import HEADING, KIND, RECORD, RUN, has_borrowed_tags
-from .runs import Run
+from . import shelf
+from .runs import Run, ShelvedRun
+from .store import has_results
 
 # A layer from the command line, or from release 0.1, is known by its fields. The first that fits wins.
 _FIELDS_OF_KIND = {
@@ -26,7 +28,15 @@ _FIELDS_OF_KIND = {
 
 
 def find_runs() -> list[Run]:
-    """Returns the project's runs, from the top of the layer tree. A file from the command line counts as a run too."""
+    """Returns the project's runs, the newest first. A file from the command line counts as a run too."""
+    runs = _loaded_runs()
+    runs += [ShelvedRun(each) for each in shelf.shelved_runs() if has_results(Path(each.folder))]
+    positions = {key: position for position, key in enumerate(shelf.order())}
+    return sorted(runs, key=lambda run: positions.get(run.key, -1))
+
+
+def _loaded_runs() -> list[Run]:
+    """Returns the runs that have layers, from the top of the layer tree."""
     runs: dict[str, Run] = {}
     for node in QgsProject.instance().layerTreeRoot().findLayers():
         layer = node.layer()

@@ -169,8 +169,8 @@ def _alternatives(run: Run, runs: Sequence[Run]) -> list[tuple[Run, str]]:
 
 def _has_only_states(run: Run) -> bool:
     """Whether the run's customers lack the fields of a solved network, as those of an isolation do."""
-    customers = run.layer("customers")
-    return customers is not None and "status" not in customers.fields().names()
+    customer_fields = run.field_names("customers")
+    return bool(customer_fields) and "status" not in customer_fields
 
 
 def _on_two_lines(title: str) -> str:
@@ -242,7 +242,7 @@ def _caveats(run: Run, other_run: Run, left_out: list[str]) -> list[str]:
 
 def _place_kinds(run: Run) -> list[str]:
     """Returns the kinds of layer whose places are compared: countries, customers, both or neither."""
-    kinds = [kind for kind in ("countries", "customers") if run.layer(kind) is not None]
+    kinds = [kind for kind in ("countries", "customers") if run.field_names(kind)]
     if len(kinds) > 1 and run.layer("countries").extent().isEmpty():
         # Without zones, the one row of the countries is the whole network, and the customers tell more.
         return ["customers"]
@@ -253,7 +253,7 @@ def _measures(run: Run) -> dict[str, str]:
     """Returns the field that measures a shortage, by kind of place. Runs that agree in these can be compared."""
     measures = {}
     for kind in _place_kinds(run):
-        empty_row = dict.fromkeys(run.layer(kind).fields().names())
+        empty_row = dict.fromkeys(run.field_names(kind))
         measures[kind] = measure_of([empty_row])
     return measures
 

@@ -16,7 +16,7 @@ from ..core.common.wording import count, listing
 from ..core.inputs.scenarios.scenario_rows import scenario_table
 from ..core.presenting.outputs import csv_text
 from ..translation import tr
-from . import what_if
+from . import switching, what_if
 from .background import Background
 from .drawing import forget_pipes
 from .finding import distinct_title, find_runs, unused_name
@@ -26,7 +26,7 @@ from .widgets import button, choice, reported, stack
 
 
 class RunBar(QWidget):
-    """A drop-down list of the project's runs, with buttons to undo, repeat, rename, delete and save them."""
+    """A drop-down list of the project's runs, with buttons to undo, repeat, rename, keep, delete and save them."""
 
     changed = pyqtSignal()  # the run that is shown, or its title
 
@@ -34,36 +34,40 @@ class RunBar(QWidget):
         super().__init__()
         self._background = background
         self._arrived = arrived
-        self.all: list[Run] = []  # from the top of the layer tree
+        self.all: list[Run] = []  # the newest first
         self.runs = choice(tr("The results that are in this project"))
         self.undo = button("", "/mActionUndo.svg", tr("Undo: deletes this answer, and shows the run it was asked from"))
         self.again = button("", "/mActionRefresh.svg", tr("Run again, on the inputs as they are now"))
         self.rename = button("", "/mActionToggleEditing.svg", tr("Rename"))
+        self.keep = button("", "/mActionAddGroup.svg", tr("Keep this run as layers of its own"))
+        self.keep.setCheckable(True)
         self.delete = button("", "/mActionDeleteSelected.svg", tr("Delete"))
         self.save = button("", "/mActionFileSaveAs.svg", tr("Save the questions as a scenario table"))
         actions = {
             self.undo: self._undo,
             self.again: self._run_again,
             self.rename: self._ask_for_title,
+            self.keep: self._keep,
             self.delete: self._confirm_and_remove,
             self.save: self._save_questions,
         }
         stack(self, [self.runs, *actions])
         for widget, action in actions.items():
             widget.clicked.connect(lambda _, action=action: self._do_or_warn(action))
-        self.runs.activated.connect(lambda _: self._show(self.run))
+        self.runs.activated.connect(lambda _: self._do_or_warn(partial(self.show_run, self.run)))
 
     @property
     def run(self) -> Run:
-        """The run that is chosen, or NO_RUN if the project has none."""
-        return self.all[self.runs.currentIndex()] if self.all else NO_RUN
+        """The run that is chosen, or NO_RUN if the project has none with layers."""
+        position = self.runs.currentIndex()
+        return self.all[position] if position >= 0 else NO_RUN
 
     def refresh(self) -> list[Run]:
-        """Finds the project's runs again. Returns those that have just arrived, of which the topmost is chosen."""
+        """Finds the project's runs again. Returns those that have just arrived, of which the first is chosen."""
         known_keys = {run.key for run in self.all}
         chosen_key = self.run.key
         self.all = find_runs()
-        new_runs = [run for run in self.all if run.key not in known_keys]
+        new_runs = [run for run in self.all if run.key not in known_keys and run.layers()]
         for position, run in enumerate(self.all):
             runs_below = self.all[position + 1 :]
             title = distinct_title(run.title, runs_below, run.record.assumptions)
@@ -73,8 +77,22 @@ class RunBar(QWidget):
         return new_runs
 
     def choose(self, key: str) -> None:
-        """Chooses the run with this key in the list, or else the first. The map stays as it is."""
-        self.runs.setCurrentIndex(max(self.runs.findData(key), 0))
+        """Chooses the run with this key if it has layers, or else the first that has. The map stays as it is."""
+        loaded = [run.key for run in self.all if run.layers()]
+        chosen = key if key in loaded else next(iter(loaded), None)
+        self.runs.setCurrentIndex(-1 if chosen is None else self.runs.findData(chosen))
+
+    def show_run(self, run: Run) -> None:
+        """Chooses a run, and shows it alone on the map."""
+        try:
+            runs = find_runs()
+            for found in runs:
+                if found.key == run.key:
+                    switching.show(found, runs)
+        finally:
+            self.all = find_runs()
+            self._fill_list(run.key)
+            self.changed.emit()
 
     def show_state(self) -> None:
         """Enables the buttons that can be used now."""
@@ -83,7 +101,13 @@ class RunBar(QWidget):
         self.runs.setEnabled(bool(self.all))
         self.undo.setEnabled(is_idle and self._asked_from() is not None)
         self.save.setEnabled(any(map(what_if.can_ask, self.all)))
-        for widget in (self.again, self.rename, self.delete):  # a file that the user opened is theirs to remove
+        self.keep.setChecked(switching.is_kept(run))
+        for widget in (
+            self.again,
+            self.rename,
+            self.keep,
+            self.delete,
+        ):  # a file that the user opened is theirs to remove
             widget.setEnabled(is_idle and bool(run.record.algorithm))
 
     def _fill_list(self, chosen_key: str) -> None:
@@ -92,10 +116,12 @@ class RunBar(QWidget):
             self.runs.addItem(run.title, run.key)
         self.choose(chosen_key)
 
-    def _show(self, run: Run) -> None:
-        self._fill_list(run.key)
-        self.run.show_alone()
-        self.changed.emit()
+    def _keep(self) -> None:
+        run = self.run
+        try:
+            switching.set_kept(run, self.keep.isChecked())
+        finally:
+            self.show_run(run)
 
     def _do_or_warn(self, action: Callable[[], None]) -> None:
         with reported(self._background.warn):
@@ -127,9 +153,9 @@ class RunBar(QWidget):
 
     def _set_users_title(self, run: Run, title: str) -> None:
         run.record = replace(run.record, renamed=True)
-        other_runs = [other for other in self.all if other is not run]
+        other_runs = [other for other in self.all if other.key != run.key]
         run.rename(distinct_title(title, other_runs))
-        self._show(run)
+        self.show_run(run)
 
     def _ask_for_title(self) -> None:
         run = self.run
@@ -164,16 +190,16 @@ class RunBar(QWidget):
         run.remove()
         for folder in set(folders):
             self._background.store.drop(folder)
-        if earlier_run and run.record.asked_from:
-            _, scenario = run.record.asked_from
-            if scenario:
-                earlier_run.show_scenario(scenario)
-        self.all = find_runs()
+        remaining_runs = find_runs()
         unused_projects = _built_projects(run)
-        for remaining_run in self.all:
+        for remaining_run in remaining_runs:
             unused_projects -= _built_projects(remaining_run)
         forget_pipes(unused_projects)
-        self._show(earlier_run or NO_RUN)
+        self.show_run(earlier_run or next(iter(remaining_runs), NO_RUN))
+        _, scenario = run.record.asked_from or ("", "")
+        if earlier_run and scenario:
+            self.run.show_scenario(scenario)
+            self.changed.emit()
 
     def _save_questions(self) -> None:
         """Writes the questions as a scenario table, into a file that the user chooses."""

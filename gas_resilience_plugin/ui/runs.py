@@ -24,7 +24,8 @@ from ..core.presenting.run_record import BriefRecord, RunRecord
 from ..processing.presenting import group_name
 from ..qgis_compat import plain
 from ..tags import RECORD, RUN
-from .store import MARK, REPORT, folder_of
+from .shelf import Shelved
+from .store import MARK, REPORT, RESULTS, folder_of
 
 Row = dict[str, Any]  # the values of a feature, by field
 
@@ -145,12 +146,16 @@ class Run:
 
     def groups(self) -> list[Any]:
         """Returns the groups of the layer tree that carry this run's tag."""
-        groups = _groups_under(QgsProject.instance().layerTreeRoot())
-        return [group for group in groups if group.customProperty(RUN) == self.key]
+        return [group for group in run_groups() if group.customProperty(RUN) == self.key]
 
     def layer(self, kind: str) -> Any:
         """Returns the run's layer of this kind, or None if it had none or the project no longer has it."""
         return QgsProject.instance().mapLayer(self.kinds.get(kind, ""))
+
+    def field_names(self, kind: str) -> list[str]:
+        """Returns the names of the fields of this kind of layer, or none if the run lacks it."""
+        layer = self.layer(kind)
+        return [] if layer is None else list(layer.fields().names())
 
     def layers(self) -> list[QgsVectorLayer]:
         """Returns the run's layers that are still in the project, from the top."""
@@ -233,10 +238,41 @@ class Run:
 
     def show_alone(self) -> None:
         """Shows this run's groups and hides those of other runs, which would show wherever this one draws nothing."""
-        for group in _groups_under(QgsProject.instance().layerTreeRoot()):
-            if key := group.customProperty(RUN):
-                group.setItemVisibilityChecked(key == self.key)
-                group.setExpanded(key == self.key)
+        for group in run_groups():
+            is_own = group.customProperty(RUN) == self.key
+            group.setItemVisibilityChecked(is_own)
+            group.setExpanded(is_own)
+
+
+class ShelvedRun(Run):
+    """A run with no layers in the project. It can be listed and compared with, and must be shown for all else."""
+
+    def __init__(self, shelved: Shelved) -> None:
+        record = RunRecord.from_json(shelved.record)
+        super().__init__(shelved.key, record.title, record, kinds=dict.fromkeys(shelved.sources, ""))
+        self._shelved = shelved
+
+    def folders(self) -> list[Path]:
+        return [Path(self._shelved.folder)]
+
+    def field_names(self, kind: str) -> list[str]:
+        return self._shelved.field_names.get(kind, [])
+
+    def shown_scenario(self) -> str:
+        return self._shelved.scenario
+
+    def layer(self, kind: str) -> Any:
+        """Returns a layer of this kind that is opened for the caller alone, with no style, or None."""
+        if kind not in self._shelved.sources:
+            return None
+        options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+        return QgsVectorLayer(f"{self.folders()[0] / RESULTS}{self._shelved.sources[kind]}", kind, "ogr", options)
+
+
+def run_groups() -> list[Any]:
+    """Returns the groups of all runs, from the top of the layer tree."""
+    groups = _groups_under(QgsProject.instance().layerTreeRoot())
+    return [group for group in groups if group.customProperty(RUN)]
 
 
 def _groups_under(parent: Any) -> list[Any]:

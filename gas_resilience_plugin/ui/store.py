@@ -19,10 +19,12 @@ from qgis.core import QgsApplication, QgsDataProvider, QgsProject, QgsVectorFile
 
 from ..core.analyses import LAYER_NAMES
 from ..core.common.errors import OutputError
+from ..core.common.wording import count
 from ..core.presenting.packages import contents_of
 from ..core.presenting.run_record import RunRecord
 from ..tags import KIND, RECORD, RUN, has_borrowed_tags
 from ..translation import tr
+from . import shelf
 
 # The files in a run's folder.
 MARK = ".gas_resilience"  # says that the folder is ours, and lists the layers that `write_into` added
@@ -38,6 +40,11 @@ def folder_of(layer: Any) -> Path | None:
     if layer.providerType() == "ogr" and path.name == RESULTS and (path.parent / MARK).is_file():
         return path.parent
     return None
+
+
+def has_results(folder: Path) -> bool:
+    """Returns whether this is a folder of the store, with its results in it."""
+    return (folder / MARK).is_file() and (folder / RESULTS).is_file()
 
 
 class Store:
@@ -59,6 +66,7 @@ class Store:
         ]
         for signal, slot in self._connections:
             signal.connect(slot)
+        self._follow_move()  # the project may have been opened before the plugin was
 
     def close(self) -> None:
         """Disconnects from the project."""
@@ -92,8 +100,8 @@ class Store:
         return path.with_name(f"{name}_gas_runs")
 
     def _layers_by_folder(self) -> dict[Path, list[Any]]:
-        """Returns the store's folders that the project uses, each with its layers."""
-        layers_by_folder: dict[Path, list[Any]] = {}
+        """Returns the store's folders that the project uses, each with its layers. A shelved run's has none."""
+        layers_by_folder: dict[Path, list[Any]] = {folder: [] for folder in shelf.folders() if has_results(folder)}
         for layer in self._project.mapLayers().values():
             if folder := folder_of(layer):
                 layers_by_folder.setdefault(folder, []).append(layer)
@@ -125,6 +133,9 @@ class Store:
         for layer in layers:
             source_options = layer.source().partition("|")[2]
             _set_source(layer, f"{target / RESULTS}|{source_options}".rstrip("|"))
+        for run in shelf.shelved_runs():
+            if Path(run.folder) == folder:
+                shelf.put(replace(run, folder=target.as_posix()))
 
     def _store_temporary_layers(self) -> None:
         """Writes the temporary layers of runs from the Toolbox, which would be empty when the project is reopened."""
@@ -150,14 +161,17 @@ class Store:
         """Makes the runs of a project that was moved or copied with its inputs read those that are now beside it."""
         old_folder, _was_noted = self._project.readEntry(*_SAVED_IN)
         new_folder = self._project.absolutePath()
-        if not old_folder or not new_folder or old_folder == new_folder:
-            return
-        for layer in self._project.mapLayers().values():
-            if stored := layer.customProperty(RECORD):
-                record = RunRecord.from_json(stored)
-                parameters = {name: _moved(value, old_folder, new_folder) for name, value in record.parameters.items()}
-                sources = {name: _moved(value, old_folder, new_folder) for name, value in record.sources.items()}
-                layer.setCustomProperty(RECORD, replace(record, parameters=parameters, sources=sources).to_json())
+        if old_folder and new_folder and old_folder != new_folder:
+            for layer in self._project.mapLayers().values():
+                if stored := layer.customProperty(RECORD):
+                    layer.setCustomProperty(RECORD, _moved_record(stored, old_folder, new_folder))
+            for run in shelf.shelved_runs():
+                folder = Path(_moved(run.folder, old_folder, new_folder)).as_posix()
+                shelf.put(replace(run, folder=folder, record=_moved_record(run.record, old_folder, new_folder)))
+        missing = sorted(folder for folder in shelf.folders() if not has_results(folder))
+        if missing:
+            text = tr("The results of {} are missing, such as {}. Copy the folder of the runs along with the project.")
+            self._warn(text.format(count(len(missing), "run"), missing[0]))
 
     def _after_saving(self) -> None:
         unused = (self._unsaved | self._dropped) - self._layers_by_folder().keys()
@@ -188,6 +202,14 @@ def write_into(folder: Path, layer: Any, name: str) -> str:
     with (folder / MARK).open("a", encoding="utf-8") as mark:
         mark.write(f"{name}\n")
     return f"{path}|layername={name}"
+
+
+def _moved_record(stored: str, old_folder: str, new_folder: str) -> str:
+    """Returns a run's record, as JSON, with those inputs moved to the new folder that are there."""
+    record = RunRecord.from_json(stored)
+    parameters = {name: _moved(value, old_folder, new_folder) for name, value in record.parameters.items()}
+    sources = {name: _moved(value, old_folder, new_folder) for name, value in record.sources.items()}
+    return replace(record, parameters=parameters, sources=sources).to_json()
 
 
 def _moved(value: Any, old_folder: str, new_folder: str) -> Any:

@@ -130,6 +130,17 @@ def what_if_runs_on_the_network_that_is_built():
     assert run.features("links", link_id=3)[0]["capacity"] == 0 and "Natural Earth" in run.record.credit
 
 
+def undoing_leaves_the_view_as_it_is():
+    title, crs = explorer().run.title, project.crs()
+    canvas.zoomByFactor(0.5)
+    extent = canvas.extent()
+    explorer().run.layer("countries").selectByExpression("country = 'DZ'")
+    press(panel().questions.ask)
+    press(panel().runs.undo)
+    assert (explorer().run.title, canvas.extent(), project.crs()) == (title, extent, crs)
+    canvas.zoomByFactor(2)
+
+
 def a_comparison_can_be_cancelled():
     before = len(project.mapLayers())
     panel().compare.click()
@@ -532,6 +543,7 @@ STEPS = [
     one_click_leaves_a_styled_map,
     a_click_tells_whose_gas_it_is_and_what_limits_a_city,
     what_if_runs_on_the_network_that_is_built,
+    undoing_leaves_the_view_as_it_is,
     a_comparison_can_be_cancelled,
     choosing_a_scenario_switches_the_map,
     a_cell_of_the_heat_map_leads_to_its_country,
