@@ -42,6 +42,11 @@ def amount(volume: float) -> str:
     return "0"
 
 
+def figure(volume: float) -> str:
+    """Returns a result to two or three significant digits, such as "0.42", "89" or "96,100". No model knows more."""
+    return amount(float(f"{volume:.3g}") if abs(volume) >= 1000 else volume)
+
+
 def distance(km: float) -> str:
     """Returns a length in the unit that suits it, such as "4.2 cm", "35 m", "1.5 km" or "1,200 km"."""
     if km >= 99.95:

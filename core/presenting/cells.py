@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..common.wording import amount, signed
+from ..common.wording import amount, figure, signed
 from .fields import ALIASES, Share
 from .units import alias_in_shown_unit, unit_to_convert_to
 
@@ -55,7 +55,8 @@ def cells_of(frame: pd.DataFrame, aliases: Mapping[str, str] = ALIASES, number_f
         values = column if unit is None else column * unit.per_mcm
         header.append(alias_in_shown_unit(alias))
         numeric_columns.append(is_number)
-        columns.append([_cell_text(value, spec) for value in values])
+        is_gas = alias.endswith(("(mcm/y)", "(mcm)"))
+        columns.append([_cell_text(value, spec, is_gas) for value in values])
     rows = [list(row) for row in zip(*columns)]
     return Cells(header, numeric_columns, rows)
 
@@ -72,7 +73,7 @@ def _format_spec(name: str, alias: str, is_number: bool, number_format: str) -> 
     return number_format
 
 
-def _cell_text(value: Any, spec: str) -> str:
+def _cell_text(value: Any, spec: str, is_gas: bool) -> str:
     if pd.isna(value):
         return ""
     wants_sign = spec.startswith("+")
@@ -80,6 +81,9 @@ def _cell_text(value: Any, spec: str) -> str:
     if spec.endswith(",.0f") and 0 < abs(value) < 10 and value % 1 != 0:
         sign = "+" if wants_sign and value > 0 else ""
         return sign + amount(value)
+    if spec.endswith(",.0f") and is_gas and abs(value) >= 1000:
+        sign = "+" if wants_sign and value > 0 else ""
+        return sign + figure(value)
     if wants_sign:
         return signed(value, spec[1:])
     return format(value, spec)

@@ -16,7 +16,7 @@ from ..network.junctions import components
 from ..network.ledger import CUSTOMERS, PIPES, Account, Entry
 from ..network.model import Network
 from .report.page import section, table
-from .units import rate_figure, unit
+from .units import unit, whole_rate_figure
 
 CHECK = "Check: "  # opens each sentence, so that the Study dialog can put them first
 _NOUNS = {PIPES: "line", CUSTOMERS: "customer", **KINDS}
@@ -53,8 +53,8 @@ def _account_sentence(subject: str, account: Account) -> str:
     return text
 
 
-def _amount(subject: str, amount: float) -> str:
-    return distance(amount) if subject == PIPES else f"{rate_figure(amount)} {unit()}"
+def _amount(subject: str, size: float) -> str:
+    return distance(size) if subject == PIPES else f"{whole_rate_figure(size)} {unit()}"
 
 
 def _parts_sentence(network: Network) -> str:

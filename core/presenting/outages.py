@@ -25,7 +25,7 @@ from .places import Classes, within
 from .qml import Rule, document, line, marker, marker_at_start
 from .sketch import LINE, MARK, Sketch, SketchLayer, by_class, plain_pipes, removed
 from .styles import FACILITY_SHAPES, GREY, PURPLE, line_widening
-from .units import STORED, crisis_days, gas_figure, gas_figure_unit, gas_with_unit, rate_figure, shown_unit, unit
+from .units import STORED, crisis_days, gas_figure, gas_figure_unit, gas_with_unit, shown_unit, unit, whole_rate_figure
 
 OUTAGES = LayerKind("outages", "Outages", "LineString", 30)
 _LOSS_COLOURS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # of each class, the worst first: ColorBrewer's OrRd
@@ -254,7 +254,9 @@ def losers_texts(missed: FloatArray, names: Array) -> Array:
     for outage in np.flatnonzero(missed.any(axis=1)):
         by_place = missed[outage]
         losers = np.argsort(-by_place, kind="stable")[: np.count_nonzero(by_place)]
-        entries = [f"{names[place]} {rate_figure(by_place[place])}{unit_suffix}" for place in losers[:_MAX_LOSERS]]
+        entries = [
+            f"{names[place]} {whole_rate_figure(by_place[place])}{unit_suffix}" for place in losers[:_MAX_LOSERS]
+        ]
         if len(losers) > _MAX_LOSERS:
             entries.append(f"{len(losers) - _MAX_LOSERS} more")
         texts[outage] = "; ".join(entries)

@@ -52,6 +52,15 @@ def literal(text: str) -> str:
     return quoted if joined == quoted else f"({joined})"
 
 
+def figure_expression(number: str) -> str:
+    """Returns the expression that shows another's value as `wording.figure` would: to two or three figures."""
+    size = f"abs({number})"
+    magnitude = f"floor(log10({size}))"
+    small = f"to_string(round({number}, 1 - {magnitude}))"
+    large = f"format_number(round({number}, min(0, 2 - {magnitude})), 0)"
+    return f"CASE WHEN {size} < 0.0001 THEN '0' WHEN {size} < 9.95 THEN {small} ELSE {large} END"
+
+
 def line(colour: str, mm: float, level: int = 0, style: str = "solid", **computed: str) -> Symbol:
     """Returns a line that is `mm` wide. Higher levels are drawn on top.
 

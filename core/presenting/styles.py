@@ -12,7 +12,7 @@ from ..inputs.layers.facilities import KINDS as FACILITY_NAMES
 from ..network.capacity import DEVICE
 from ..network.model import Network
 from ..network.problems import KINDS as PROBLEM_NAMES
-from .qml import Rule, Symbol, document, fill, line, literal, marker, with_arrow
+from .qml import Rule, Symbol, document, figure_expression, fill, line, literal, marker, with_arrow
 from .settings import MapSettings
 from .units import shown_unit, unit
 
@@ -202,7 +202,7 @@ def borders_style(frame: pd.DataFrame) -> str:
         Rule("Idle", '"flow" = 0', line(GREY, 0.2), active=False),
         *width_key(per_mm, DARK),
     ]
-    figure = f'format_number("flow" * {shown_unit().per_mcm:.9g}, 0)'
+    figure = figure_expression(f'"flow" * {shown_unit().per_mcm:.9g}')
     label = f"""if("flow" > 0, "from" || '→' || "to" || ' ' || {figure}, NULL)"""
     tip = ("from", "to", "capacity", "flow", "util")
     return document(rules, frame, tip, label, "Gas across borders", on_lines=True)

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from ..common.wording import amount, count
+from ..common.wording import amount, count, figure
 from ..inputs.columns.quantities import given_unit
-from ..inputs.columns.units import DAYS_A_YEAR
+from ..inputs.columns.units import DAYS_A_YEAR, gas_unit
 from ..inputs.settings import Reading
 
 STORED = "mcm/y"  # the unit of every rate in the model and in the layers
@@ -105,6 +105,11 @@ def unit() -> str:
 
 def rate_figure(rate: float) -> str:
     """Returns a rate in mcm/y as a figure in the unit that is shown, without that unit."""
+    return figure(rate * shown_unit().per_mcm)
+
+
+def whole_rate_figure(rate: float) -> str:
+    """Returns what `rate_figure` does, but with all its whole digits: for stored texts, and accounts that add up."""
     return amount(rate * shown_unit().per_mcm)
 
 
@@ -131,7 +136,7 @@ def small_quantity(mcm: float) -> str:
 
 def quantity_figure(mcm: float) -> str:
     """Returns a quantity in mcm as a figure in the unit that is shown, without that unit."""
-    return amount(mcm * quantity_unit().per_mcm)
+    return figure(mcm * quantity_unit().per_mcm)
 
 
 def unit_to_convert_to(alias: str) -> Unit | None:

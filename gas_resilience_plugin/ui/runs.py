@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from ..core.common.disk import replace_from, scratch_in
-from ..core.common.wording import amount
+from ..core.common.wording import figure
 from ..core.presenting.report.page import charts_in, renamed
 from ..core.presenting.run_record import BriefRecord, RunRecord
 from ..processing.presenting import group_name
@@ -88,7 +88,7 @@ class Run:
     def gas(self, mcm: float, is_rate: bool = True) -> str:
         """Returns a rate in mcm/y, or a volume in mcm, as the text of a number in the unit that the run shows."""
         _, factor = self._unit_and_factor(is_rate)
-        return amount(mcm * factor)
+        return figure(mcm * factor)
 
     def unit(self, is_rate: bool = True) -> str:
         """Returns the name of the unit in which the run shows rates, or volumes."""

@@ -3,6 +3,9 @@ from in_qgis import is_blue, is_red, render, run
 from qgis.core import QgsExpression, QgsExpressionContext, QgsVectorLayer
 from worlds import pipe, site, three_countries, write
 
+from gas_resilience_plugin.core.common.wording import figure
+from gas_resilience_plugin.core.presenting.qml import figure_expression
+
 STRIP = (0, 48, 12, 52)  # 50 pixels to the degree
 
 
@@ -62,3 +65,8 @@ def test_a_map_tip_keeps_a_name_as_text(parameters):
     tip = QgsExpression.replaceExpressionText(links.mapTipTemplate(), context)
     assert "<b>&lt;script&gt;&amp;</b>" in tip
     assert "Capacity (mcm/y): <b>10</b>" in tip
+
+
+@pytest.mark.parametrize("number", [0, 0.00004, 0.0423, 0.4, 5.26, 9.96, 89.4, 999.4, 96_083.7])
+def test_a_label_rounds_as_a_sentence_does(number):
+    assert QgsExpression(figure_expression(f"{number:f}")).evaluate() == figure(number)
