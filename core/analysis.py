@@ -44,7 +44,7 @@ from .presenting.qml import with_banner
 from .presenting.report.page import page
 from .presenting.run_record import RunRecord
 from .presenting.settings import MapSettings
-from .presenting.units import crisis_lasting, showing_gas_in
+from .presenting.units import AUTOMATIC, crisis_lasting, showing_gas_in, suiting_rate_unit, switch_to
 from .study.idle_options import Run, idle_options
 from .study.needs import check_inputs
 from .study.question import Question
@@ -155,9 +155,9 @@ class Request:
         monitor = self.monitor
         if self.built:
             monitor.warnings.extend(text for text in self.built[0].warnings if text not in monitor.warnings)
+            self._suit_unit_to(self.built[0])
         else:
-            study = build_study(self.inputs, self.options, monitor.part(0, share))
-            self.built.append(replace(study, credit=self.credit))
+            study = self.new_study(share)
             for sentence in check_sentences(study.region.network):
                 monitor.info(sentence)
             monitor = monitor.part(share, 1)
@@ -170,13 +170,30 @@ class Request:
         """Returns the study with its stations and devices, built within the first tenth of the progress bar."""
         general_limits(self.options[Hydraulics])  # refuses bad limits before the network is built
         monitor = self.monitor
-        study = build_study(self.inputs, self.options, monitor.part(0, 0.1), for_pressure=True)
-        self.built.append(study)
+        study = self.new_study(0.1, for_pressure=True)
         for sentence in check_sentences(study.region.network):
             monitor.info(sentence)
         if self.options[Pooling].days:
             return study.fitted_for_storage(monitor)
         return study
+
+    def new_study(self, share: float, **purpose: Any) -> Study:
+        """Builds a study within this share of the progress bar, keeps it in `built`, and returns it."""
+        study = build_study(self.inputs, self.options, self.monitor.part(0, share), **purpose)
+        study = replace(study, credit=self.credit)
+        self.built.append(study)
+        self._suit_unit_to(study)
+        return study
+
+    def suit_unit(self, demand: float, own_unit: str) -> None:
+        """From now on shows gas in a unit for this total demand, in mcm/y, unless the user has chosen one."""
+        reading = self.options[Reading]
+        if self.options[MapSettings].show_unit == AUTOMATIC:
+            switch_to(suiting_rate_unit(demand, own_unit, reading), reading)
+
+    def _suit_unit_to(self, study: Study) -> None:
+        demand = sum(country.consumption for country in study.balance.values())
+        self.suit_unit(demand, study.demand_unit)
 
     def sizes(self, study: Study, question: Question, monitor: Monitor) -> Sizes:
         """Returns the gas, the heights, and the size and friction of each link of the question's network."""

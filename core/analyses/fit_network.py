@@ -27,7 +27,7 @@ from ..presenting.units import rate_figure, unit
 from ..study.fitted import describe_changes
 from ..study.needs import check_inputs
 from ..study.settings import BUILDING, POOLED
-from ..study.study import Study, build_study
+from ..study.study import Study
 
 CHANGES = LayerKind("changes", "Changes", "LineString", 30)
 ALIASES = SHARED_ALIASES | {
@@ -105,8 +105,7 @@ def work(request: Request) -> Outputs:
 def _fitted_study(request: Request) -> Study:
     check_inputs(request.inputs, ["borders"], needs_demand=False)
     monitor = request.monitor
-    study = build_study(request.inputs, request.options, monitor.part(0, 0.8), needs_demand=False, fit_again=True)
-    request.built.append(study)
+    study = request.new_study(0.8, needs_demand=False, fit_again=True)
     if request.options[StorageFit].days:
         return study.fitted_for_storage(monitor)
     return study

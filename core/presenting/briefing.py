@@ -100,10 +100,10 @@ class Circumstances:
 
     @property
     def assumptions(self) -> list[str]:
-        """The caveats, then a sentence for each setting that every user sees or that was changed."""
+        """The caveats, then a sentence for each setting that every user sees or that was changed, but for the unit."""
         sentences = list(self.caveats)
         for used in self.parameters:
-            if used.is_changed or not used.setting.advanced:
+            if used.name != "SHOW_UNIT" and (used.is_changed or not used.setting.advanced):
                 sentences.append(f"{used.setting.label}: {used.value}.")
         return sentences
 

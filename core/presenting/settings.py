@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..common.settings import Settings, setting
-from .units import STORED, UNITS
+from .units import STORED, UNIT_CHOICES
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,8 @@ class DisplayUnit(Settings):
     show_unit: str = setting(
         STORED, "Unit in which results are shown",
         "For sentences, legends, map tips and reports. The layers get virtual fields in it, and keep their own in "
-        "mcm/y.", choices=UNITS, optional=True)
+        "mcm/y. With auto it is that of the customers' demand, or else one that suits the study's size. The dialogs "
+        "and the explorer start with that.", choices=UNIT_CHOICES, optional=True)
     # fmt: on
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -15,6 +16,8 @@ from ..inputs.settings import Reading
 STORED = "mcm/y"  # the unit of every rate in the model and in the layers
 # The units of rate that a user can choose to be shown.
 UNITS = (STORED, "mcm/d", "bcm/y", "m³/d", "m³/h", "GWh/d", "GWh/y", "TWh/y", "MWh/d", "MW")
+AUTOMATIC = "auto"  # in place of a unit: the one that suits the study
+UNIT_CHOICES = (*UNITS, AUTOMATIC)  # a Processing model stores a choice by its index, so new ones go last
 _SMALL_UNITS = {"mcm": ("m³", 1e6), "bcm": ("mcm", 1e3), "GWh": ("MWh", 1e3), "TWh": ("GWh", 1e3)}
 
 
@@ -38,14 +41,42 @@ _CRISIS_DAYS: ContextVar[float] = ContextVar("days", default=0.0)
 @contextmanager
 def showing_gas_in(rate: str, reading: Reading) -> Iterator[None]:
     """Within this context, rates are shown in the unit `rate`, and quantities in the unit that goes with it."""
-    quantity_text = "MWh" if rate == "MW" else rate.partition("/")[0]
-    rate_per_mcm = 1 / given_unit(rate, reading).factor()
-    quantity_per_mcm = 1 / given_unit(f"{quantity_text}/y", reading).factor()
-    token = _SHOWN_UNITS.set(_Units(Unit(rate, rate_per_mcm), Unit(quantity_text, quantity_per_mcm)))
+    token = _SHOWN_UNITS.set(_units_for(STORED if rate == AUTOMATIC else rate, reading))
     try:
         yield
     finally:
         _SHOWN_UNITS.reset(token)
+
+
+def switch_to(rate: str, reading: Reading) -> None:
+    """Shows rates in this unit for the rest of the context of `showing_gas_in`."""
+    _SHOWN_UNITS.set(_units_for(rate, reading))
+
+
+def suiting_rate_unit(demand: float, own: str, reading: Reading) -> str:
+    """Returns the unit for a study with this total demand, in mcm/y, whose customers state theirs in the unit `own`.
+
+    That is their unit, if it is offered and keeps the total under a million. Otherwise it is the largest of a few in
+    which the total has two figures: units of energy if theirs is one.
+    """
+    own_unit = gas_unit(own, reading.calorific_value, reading.gas_density)
+    if own_unit is not None and demand < 1e6 * own_unit.factor():
+        for rate in UNITS:
+            if math.isclose(given_unit(rate, reading).factor(), own_unit.factor()):
+                return rate
+    is_energy = own_unit is not None and own_unit != gas_unit(own, 2 * reading.calorific_value, reading.gas_density)
+    largest_first = ("TWh/y", "GWh/y", "MWh/d") if is_energy else ("bcm/y", STORED, "m³/h")
+    for rate in largest_first:
+        if demand >= 10 * given_unit(rate, reading).factor():
+            return rate
+    return largest_first[-1]
+
+
+def _units_for(rate: str, reading: Reading) -> _Units:
+    quantity_text = "MWh" if rate == "MW" else rate.partition("/")[0]
+    rate_per_mcm = 1 / given_unit(rate, reading).factor()
+    quantity_per_mcm = 1 / given_unit(f"{quantity_text}/y", reading).factor()
+    return _Units(Unit(rate, rate_per_mcm), Unit(quantity_text, quantity_per_mcm))
 
 
 @contextmanager

@@ -23,6 +23,7 @@ from ..inputs.columns.country_codes import LNG
 from ..inputs.columns.cubic_metres import in_one_kind_of_cubic_metre
 from ..inputs.columns.statuses import OPERATING
 from ..inputs.layers.countries import Countries, no_countries, read_countries
+from ..inputs.layers.customers import demand_unit
 from ..inputs.publishers.gie_update import updated_facilities
 from ..inputs.scenarios.scenario import Scenario
 from ..inputs.settings import CountryLayer, PipeFields, Reading, TradeTable
@@ -65,6 +66,7 @@ class Study:
     problems: pd.DataFrame  # a row for each flaw that was found in the inputs
     warnings: list[str] = field(default_factory=list)  # from building it; every question starts with them
     credit: str = ""  # who is owed for the data
+    demand_unit: str = ""  # in which its customers state their demand, if it has any
     lng_market: float | None = None  # the maximum LNG in mcm/y, as the balances state it; LNG_LIMIT wins
     changes: pd.DataFrame | None = None  # what fitting it to published borders changed
     baselines: dict[Hashable, Flows] = field(default_factory=dict)  # kept, so that each is solved once
@@ -253,6 +255,7 @@ def build_study(
         problems = ranked(problems, unserved)
 
     study = study_of(Region(network, areas, countries), accounts, options, monitor, problems)
+    study = replace(study, demand_unit=demand_unit(monitor))
     if fit is None:
         return study
     region, changes = fit_inside(fit, study.region, study.balance, monitor.part(0.7, 1))

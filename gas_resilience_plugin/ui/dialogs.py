@@ -13,7 +13,7 @@ from ..qgis_compat import algorithm_dialog, parameter_wrappers
 from ..translation import tr
 from .background import algorithm_of
 from .calendars import DATE_PARAMETERS, add_calendar
-from .proposing import proposed_study, saved_study
+from .proposing import starting_study
 
 _SIZE = QSize(900, 900)  # the minimum size of a dialog as it opens, in pixels, if the screen has room
 
@@ -33,7 +33,7 @@ def filled_dialog(algorithm: Any, parent: Any) -> Any:
         return None
     dialog = algorithm_dialog(algorithm.id(), parent)
     wrappers = parameter_wrappers(dialog)
-    study = saved_study() or proposed_study()
+    study = starting_study()
     _say_what_is_needed(wrappers, algorithm.analysis.group == "contracts")
     dialog.setParameters(study)
     _hide_disabled_check_boxes(wrappers)
@@ -65,7 +65,7 @@ def open_dialog(name: str, parameters: dict[str, Any] | None = None) -> None:
     window = iface.mainWindow()
     dialog = algorithm.createCustomParametersWidget(window) or algorithm_dialog(algorithm.id(), window)
     if parameters:
-        emptied_study = dict.fromkeys(saved_study() or proposed_study())
+        emptied_study = dict.fromkeys(starting_study())
         dialog.setParameters(emptied_study | parameters)
     if dialog.isWindow():
         dialog.show()  # or `exec` would block the rest of QGIS

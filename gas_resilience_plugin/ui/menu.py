@@ -13,7 +13,6 @@ from qgis.PyQt.QtWidgets import QAction, QMenu
 from qgis.utils import iface
 
 from ..core import __version__
-from ..core.presenting.units import UNITS
 from ..help_pages import MANUAL, page_url
 from ..processing.provider import MODELS
 from ..tags import HEADING
@@ -22,6 +21,7 @@ from . import ICON
 from .background import Background
 from .dialogs import open_dialog
 from .explorer import Explorer
+from .proposing import SUITING_UNIT
 
 
 class Window:
@@ -85,12 +85,7 @@ class Window:
             self._background.warn(tr("No browser could be started. Open {} in one.").format(MANUAL / "index.html"))
 
     def _map_europe(self) -> None:
-        parameters = {
-            "CASE": "europe",
-            "EMBARGO": "NO",
-            "NAME": tr("Without Norway's gas"),
-            "SHOW_UNIT": UNITS.index("bcm/y"),
-        }
+        parameters = {"CASE": "europe", "EMBARGO": "NO", "NAME": tr("Without Norway's gas")}
         self._start(
             "securityofsupply",
             parameters,
@@ -115,7 +110,7 @@ class Window:
             self._background.tell(note)
 
         self.explorer.setUserVisible(True)
-        self._background.start(name, parameters, arrived)
+        self._background.start(name, SUITING_UNIT | parameters, arrived)
 
 
 def _restore_time(layers: list[Any]) -> None:

@@ -12,9 +12,12 @@ from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 from ..core.inputs.columns.headers import squash
 from ..core.inputs.roles import LINE, POINT, POLYGON, RASTER, TABLE
 from ..core.inputs.sources import ROLES
+from ..core.presenting.units import AUTOMATIC, UNIT_CHOICES
 from ..tags import HEADING, KIND, RECORD, has_borrowed_tags
 
 _STUDY_ENTRY = ("gas_resilience", "study")  # the scope and the key under which a project stores its study
+
+SUITING_UNIT = {"SHOW_UNIT": UNIT_CHOICES.index(AUTOMATIC)}  # a script that names no unit gets mcm/y
 
 # The roles that a layer's name can suggest. A layer goes to the first of these that it fits.
 _LAYER_ROLES = {
@@ -35,6 +38,11 @@ def saved_study() -> dict[str, Any]:
         if not is_layer or project.mapLayer(value):
             study[name] = value
     return study
+
+
+def starting_study(by_geometry: bool = False) -> dict[str, Any]:
+    """Returns the study that the user set up or else, in the unit that suits it, the one that is proposed."""
+    return saved_study() or SUITING_UNIT | proposed_study(by_geometry)
 
 
 def save_study(parameters: dict[str, Any]) -> None:

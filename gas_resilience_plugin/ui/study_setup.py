@@ -26,10 +26,10 @@ from ..core.inputs.cases import CASES
 from ..core.inputs.chosen_fields import CHOOSABLE
 from ..core.inputs.sources import ROLES
 from ..core.presenting.input_check import CHECK
-from ..core.presenting.units import UNITS
+from ..core.presenting.units import UNIT_CHOICES
 from ..translation import tr
 from .background import Background, Log, algorithm_of
-from .proposing import is_input, proposed_study, save_study, saved_study
+from .proposing import is_input, save_study, starting_study
 from .widgets import button, is_dark, stack, warning_colour
 
 _FIRST_ROLES = ("pipelines", "supply", "demand")  # the inputs at the top of the list
@@ -50,7 +50,7 @@ class StudySetup(QDialog):
         self.setWindowTitle(tr("Set up the study"))
         self.resize(940, 600)
         self._background = background
-        study = saved_study() or proposed_study(by_geometry=True)
+        study = starting_study(by_geometry=True)
 
         self.case = QComboBox()
         self.unit = QComboBox()
@@ -59,7 +59,7 @@ class StudySetup(QDialog):
         self.case.addItems(["", *CASES])
         self.case.setCurrentText(study.get("CASE", ""))
         self.case.setToolTip(tr("It gives the inputs for which no layer is chosen"))
-        self.unit.addItems(UNITS)
+        self.unit.addItems(UNIT_CHOICES)
         self.unit.setCurrentIndex(study.get("SHOW_UNIT", 0))
         self.tree.setHeaderLabels([tr("Input, with its fields"), tr("Layer or field")])
         self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)

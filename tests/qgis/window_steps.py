@@ -153,7 +153,7 @@ def choosing_a_scenario_switches_the_map():
     press(panel().compare)
     scenarios, before = panel().scenarios, drawn()
     assert scenarios.topLevelItemCount() == 20 and panel().report.isEnabled()
-    lost = [int(scenarios.topLevelItem(at).text(2).replace(",", "")) for at in range(20)]
+    lost = [float(scenarios.topLevelItem(at).text(2).replace(",", "")) for at in range(20)]
     assert lost == sorted(lost, reverse=True) and scenarios.indexOfTopLevelItem(scenarios.currentItem()) == 0
     scenarios.setCurrentItem(scenarios.findItems("Without Algeria", Qt.MatchFlag.MatchExactly, 1)[0])
     assert explorer().run.shown_scenario() == "Without Algeria" and scenarios.currentItem().text(2) != "0"

@@ -15,6 +15,7 @@ from ...common.feedback import Monitor
 from ...common.wording import count, distance
 from ...inputs.columns.statuses import CLOSED
 from ...inputs.layers.countries import Countries
+from ...inputs.layers.customers import demand_unit
 from ...inputs.scenarios.scenario import Scenario
 from ...inputs.settings import Reading
 from ...isolation.graph import ends_of, vertices_of
@@ -81,6 +82,8 @@ def set_up(request: Request) -> Setup:
         countries = study.region.countries
         network = study.region.network
         problems = study.problems
+    if network.customers is not None:
+        request.suit_unit(float(network.customers["demand"].sum()), demand_unit(monitor))
     scenario = asked.resolved(countries.codes)
     for sentence in check_sentences(network):
         monitor.info(sentence)

@@ -20,7 +20,7 @@ from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND,
 from ...presenting.settings import DisplayUnit
 from ...presenting.units import rate_figure, unit
 from ...study.settings import BUILDING, Pooling, Removal
-from ...study.study import Study, build_study
+from ...study.study import Study
 from .brief import winter_brief
 from .calendar import Calendar, calendar_of, given_start
 from .findings import findings_of_all_winters
@@ -45,8 +45,7 @@ def work(request: Request) -> Outputs:
     curve = read_curve(season.curve, options[Reading], monitor)
     scenarios = _scenarios(request)
 
-    study = build_study(request.inputs, options, monitor.part(0, 0.1), start=given_start(season), for_winter=True)
-    request.built.append(study)
+    study = request.new_study(0.1, start=given_start(season), for_winter=True)
     study = study.fitted_for_storage(monitor)
     calendar = calendar_of(season, study.region.network.facilities, monitor)
     profile = _demand_profile(request, study, calendar)

@@ -21,6 +21,7 @@ from .passed_over import unit_column_by_values
 from .units import GasUnit, gas_unit, seems_unit
 
 UNIT_EXAMPLES = "mcm/y, bcm/y, mcm/d, GWh/d, TWh, TJ or Mt"
+BY_DEFAULT = ", the default"  # ends the name of a unit that a column does not state
 # How a flag is written, in lower case.
 YES = frozenset(["1", "true", "yes", "y", "t", "x", "ja", "oui", "wahr", "vrai"])
 NO = frozenset(["0", "false", "no", "n", "f", "nein", "non", "falsch", "faux"])
@@ -112,7 +113,7 @@ def _describe_unit(unit: GasUnit | None, rate: bool) -> str:
     """The unit that a column is read in, for the log."""
     if unit is None:
         model_unit = "mcm/y" if rate else "mcm"
-        return model_unit + ", the default"
+        return model_unit + BY_DEFAULT
     if rate and unit.per_year is None:
         return unit.text + " a year"
     return unit.text

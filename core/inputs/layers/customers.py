@@ -14,7 +14,7 @@ from ..columns.flaws import are_few, report_reading
 from ..columns.headers import ID_NAMES, NAME_NAMES, find_column
 from ..columns.heights import read_heights
 from ..columns.pressures import read_limits
-from ..columns.quantities import NO, YES, read_gas, read_shares
+from ..columns.quantities import BY_DEFAULT, NO, YES, read_gas, read_shares
 from ..columns.statuses import OPERATING, statuses_of_rows
 from ..columns.years import YEAR_NAMES, one_year
 from ..formats.sheets import as_layer, log_notes, lonlat_of
@@ -22,6 +22,8 @@ from ..settings import Reading
 from ..sources import Source, Table, source_ids
 from .countries import PROTECTED_NAMES
 from .junctions import AT, junction_ids
+
+_DEMAND = "the demand"  # as the check of the inputs calls that column
 
 # What the fields may be called, in order of preference.
 _NAMES = (*NAME_NAMES, "customer", "nome", "nombre", "nom")
@@ -46,7 +48,7 @@ def read_customers(
     table = as_layer(source, reading)
     log_notes(table, monitor)
     places = lonlat_of(table, "customers")
-    demand_column = table.note(find_column(table.frame, _VOLUMES), "the demand")
+    demand_column = table.note(find_column(table.frame, _VOLUMES), _DEMAND)
     if demand_column is None and needs_volumes:
         raise InputError(f'{table.name} has no field "demand". Add it, or choose it in FIELDS as demand.demand=NAME.')
     if demand_column and _has_row_for_each_year(table, places):
@@ -77,6 +79,12 @@ def read_customers(
     columns["lat"] = places[:, 1]
     report_reading(table, monitor)
     return pd.DataFrame(columns)
+
+
+def demand_unit(monitor: Monitor) -> str:
+    """Returns the unit in which the customers' demand was read, or "" if they state none or were not read."""
+    unit = next((column.unit for column in monitor.columns if column.how.startswith(f"{_DEMAND},")), "")
+    return "" if unit.endswith(BY_DEFAULT) else unit
 
 
 def _has_row_for_each_year(table: Table, places: FloatArray) -> bool:
