@@ -166,6 +166,7 @@ class Explorer(QgsDockWidget):
         run = self.run
         is_busy = self._background.is_busy
         panel.runs.show_state()
+        panel.unit.show_state()
         panel.study.setEnabled(not is_busy)
         panel.compare.setEnabled(what_if.has_study(run) and not is_busy)
         panel.questions.setEnabled(what_if.can_ask(run) and not is_busy)

@@ -17,6 +17,7 @@ from .questions import Questions
 from .run_bar import RunBar
 from .scenario_list import ScenarioList
 from .study_bar import StudyBar
+from .unit_choice import UnitChoice
 from .widgets import button, stack
 
 
@@ -43,6 +44,7 @@ class Panel(QWidget):
         self.play = button(tr("Play"), "/temporal_navigation/forward.svg", tr("Shows it day by day, or hour by hour"))
         self.play.setCheckable(True)
         self.change = QCheckBox(tr("Show the change in flow"))
+        self.unit = UnitChoice(background, self.runs)
         self.text = QTextBrowser()
         self.progress = QProgressBar()
         self.text.setOpenLinks(False)
@@ -59,7 +61,7 @@ class Panel(QWidget):
         splitter.addWidget(stack(QWidget(), [self.tabs], [self.change, self.play]))
         splitter.addWidget(self.text)
         splitter.setSizes([300, 200])
-        buttons = [self.compare, self.inspect, self.print_layout, self.report]
+        buttons = [self.compare, self.inspect, self.print_layout, self.report, self.unit]
         stack(self, [self.study], [self.runs], [splitter], [self.questions], buttons, [self.running])
         self.layout().setContentsMargins(4, 4, 4, 4)
         self.layout().setStretch(2, 1)  # the splitter takes the spare height
