@@ -25,6 +25,7 @@ from qgis.PyQt.QtWidgets import (
 from qgis.PyQt.QtXml import QDomDocument
 from qgis.utils import iface, plugins
 from real_window import pause, press, press_and_answer, wait_until, window
+from running import ROOT
 from worlds import operator, site, write
 
 from gas_resilience_plugin.ui.widgets import is_dark
@@ -84,7 +85,11 @@ def show(title):
 
 
 def titles(visible=False):
-    return [run.title for run in runs.all if not visible or run.groups()[0].isVisible()]
+    return [run.title for run in runs.all if not visible or any(group.isVisible() for group in run.groups())]
+
+
+def groups():
+    return [group.name().partition(" (pooled")[0] for group in project.layerTreeRoot().findGroups()]
 
 
 def click(button, lon, lat):
@@ -185,6 +190,104 @@ def three_questions_each_change_one_thing():
     assert panel.losers.table.headerItem().text(1) == "Gained\n(mcm/y)"
     assert shown() == fresh(LOST_FACILITIES="P2; Biomethane by 50%", BUILD="Loop")
     assert "more gas goes to Power plant" in panel.text.toPlainText() and len(titles(visible=True)) == 1
+
+
+def all_questions_share_one_set_of_layers():
+    last = explorer.run.title
+    assert groups() == [last, "Cold day"] and len(titles()) == 5  # a dialog's run has layers of its own
+    show("Baseline")
+    assert groups() == ["Baseline", "Cold day"] and not any(shown().values())
+    show("Cold day, less North")
+    links, figures, order = explorer.run.layer("links"), table(), titles()
+    links_id, count = links.id(), len(project.mapLayers())
+    links.setOpacity(0.4)
+    links.setSubsetString("name <> 'West'")
+    explorer.run.set_visible("facilities", False)
+    ticked = [each.id() for each in explorer.run.visible_layers()]
+    root = project.layerTreeRoot()
+    mine = root.insertGroup(0, "Mine")
+    for title in (last, "Baseline", "Cold day, less North"):
+        show(title)
+        assert groups() == ["Mine", title, "Cold day"] and titles() == order
+    root.removeChildNode(mine)
+    links = explorer.run.layer("links")
+    assert (links.id(), links.opacity(), links.subsetString()) == (links_id, 0.4, "name <> 'West'")
+    assert [each.id() for each in explorer.run.visible_layers()] == ticked and len(project.mapLayers()) == count
+    assert shown() == fresh(LOST_FACILITIES="P2") and table() == figures
+    links.setOpacity(1)
+    links.setSubsetString("")
+    explorer.run.set_visible("facilities", True)
+    show(last)
+
+
+def a_run_that_is_kept_or_built_on_keeps_its_layers():
+    last = explorer.run.title
+
+    def stays():
+        show("Baseline")
+        found = last in groups()
+        show(last)
+        return found
+
+    press(runs.keep)
+    assert runs.keep.isChecked() and stays()
+    press(runs.keep)
+    assert not runs.keep.isChecked() and not stays()
+
+    explorer.run.layer("customers").startEditing()
+    assert stays()
+    press(runs.keep)
+    assert runs.keep.isChecked() and "one is being edited" in iface.messageBar().currentItem().text()
+    explorer.run.layer("customers").rollBack()
+    notes = project.addMapLayer(QgsVectorLayer("Point", "Notes", "memory"), False)
+    explorer.run.groups()[0].addLayer(notes)
+    assert stays()
+    project.removeMapLayer(notes)
+    themes = project.mapThemeCollection()
+    themes.insert(
+        "Mine", themes.createThemeFromCurrentState(project.layerTreeRoot(), iface.layerTreeView().layerTreeModel())
+    )
+    assert stays()
+    themes.clear()
+    assert not stays()
+    iface.messageBar().clearWidgets()
+
+
+def switch_unit(unit):
+    panel.unit.setCurrentText(unit)
+    panel.unit.activated.emit(panel.unit.currentIndex())
+    wait_until(lambda: not panel.running.isVisible())
+    pause()
+
+
+def a_run_is_shown_in_another_unit_in_its_own_place():
+    last, order = explorer.run.title, titles()
+    show("Cold day, less North")
+    figures, folder = shown(), explorer.run.report.parent
+    assert panel.unit.currentText() == "mcm/y"
+    switch_unit("GWh/d")
+    # 172.5 mcm/y at 11 GWh each are 5.2 GWh a day.
+    assert "5.2 GWh/d" in panel.text.toPlainText() and "5.2 GWh/d" in explorer.run.report.read_text("utf-8")
+    assert panel.losers.table.headerItem().text(1) == "Lost\n(GWh/d)" and table()["Power plant"] == "3.4"
+    assert "flow in GWh/d" in explorer.run.field_names("links")
+    assert titles() == order and explorer.run.title == "Cold day, less North" and shown() == figures
+    assert not folder.exists() and panel.losers.against.currentText() == "Cold day"
+    show("Cold day, less North, less Biomethane by 50%")
+    assert panel.unit.currentText() == "mcm/y" and panel.losers.against.currentText() == "Cold day, less North"
+
+    show("Cold day, less North")
+    customers = layer("demand")
+    customers.startEditing()
+    customers.changeAttributeValue(next(customers.getFeatures()).id(), customers.fields().indexOf("Q"), 1)
+    switch_unit("MW")
+    customers.rollBack()
+    assert titles() == ["Cold day, less North (MW)", *order]
+    assert "other figures" in iface.messageBar().currentItem().text()
+    press_and_answer(runs.delete, lambda box: box.button(QMessageBox.StandardButton.Yes).click())
+    show("Cold day, less North")
+    switch_unit("mcm/y")
+    assert titles() == order
+    show(last)
 
 
 def a_change_is_resized_taken_out_or_picked_from_a_list():
@@ -297,13 +400,19 @@ def the_questions_are_saved_as_a_table_that_runs():
 
 def all_comes_back_whole_from_beside_the_project():
     def everything():
-        return {
-            each.name(): [feature.attributes()[-3:] for feature in each.getFeatures()]
-            for run in runs.all
-            for each in run.layers()
-        }
+        found = {}
+        for title in titles():
+            show(title)
+            for each in explorer.run.layers():
+                rows = [feature.attributes()[-3:] for feature in each.getFeatures()]
+                found[each.name()] = (
+                    rows,
+                    each.renderer() and each.renderer().dump(),
+                    set(each.attributeAliases().values()) - {""},
+                )
+        show("Cold day, less North")
+        return found
 
-    show("Cold day, less North")
     before, figures = everything(), table()
     assert project.write(str(HERE / "study.qgz"))
     project.clear()
@@ -311,8 +420,34 @@ def all_comes_back_whole_from_beside_the_project():
     assert not titles() and not list(PROFILE.glob("*/*.gpkg"))
     assert project.read(str(HERE / "study.qgz"))
     pause()
-    assert explorer.run.title == "Cold day, less North" and everything() == before and table() == figures
+    assert explorer.run.title == "Cold day, less North" and everything() == before
+    assert table() == figures, (table(), figures, panel.losers.against.currentText())
     assert all(run.report.parent.parent == HERE / "study_gas_runs" for run in runs.all)
+
+
+def shelved_runs_follow_a_project_that_moves():
+    before = titles()
+    project.clear()
+    (HERE / "moved").mkdir()
+    shutil.copy(HERE / "study.qgz", HERE / "moved")
+    shutil.copytree(HERE / "data", HERE / "moved" / "data")
+    (HERE / "study_gas_runs").rename(HERE / "moved" / "study_gas_runs")
+    assert project.read(str(HERE / "moved" / "study.qgz"))
+    pause()
+    show("Baseline")
+    assert titles() == before and explorer.run.report.parent.parent == HERE / "moved" / "study_gas_runs"
+    lost = runs.all[0].folders()[0]
+    project.clear()
+    (HERE / "moved" / "study_gas_runs").rename(HERE / "study_gas_runs")
+    (HERE / "study_gas_runs" / lost.name).rename(HERE / "aside")
+    assert project.read(str(HERE / "study.qgz"))
+    pause()
+    assert titles() == before[1:]
+    assert any("The results of 1 run are missing" in item.text() for item in iface.messageBar().items())
+    project.clear()
+    (HERE / "aside").rename(HERE / "study_gas_runs" / lost.name)
+    assert project.read(str(HERE / "study.qgz"))
+    pause()
 
 
 def a_deleted_run_keeps_its_files_until_the_project_is_saved():
@@ -415,6 +550,31 @@ def a_copied_project_reads_the_inputs_beside_it():
     assert round(sum(shown().values())) == 100
 
 
+def a_project_of_release_0_2_opens_whole_and_takes_questions():
+    """That release saved it, with a study, a baseline, a question and a layout."""
+    before = project.fileName()
+    assert project.write()
+    folder = shutil.copytree(ROOT / "tests" / "releases" / "0.2.0" / "project", HERE / "earlier")
+    assert project.read(str(folder / "study.qgz"))
+    pause()
+    layer_ids = set(project.mapLayers())
+    assert titles() == groups() == ["Without North", "Baseline"] and runs.keep.isChecked()
+    assert all(each.isValid() for each in project.mapLayers().values()) and explorer.run.layouts()
+    assert explorer.run.layer("links").opacity() == 0.5 and explorer.run.report.parent.parent.parent == folder
+    # East of the loss, 275 are wanted, and 110 come by the valley and 20 from the spur.
+    assert round(sum(shown().values()), 3) == 145 and list(table()) == ["Power plant", "Glassworks", "Paper mill"]
+    select("facilities", "Biomethane")
+    press(questions.ask)
+    assert round(sum(shown().values()), 3) == 165
+    press(panel.study.start)
+    assert groups() == ["Baseline (2)", "Without North", "Baseline"] and layer_ids <= set(project.mapLayers())
+    show("Baseline")
+    press(runs.keep)
+    assert groups() == ["Baseline", "Without North"] and len(titles()) == 4
+    assert project.read(before)
+    pause()
+
+
 def a_question_about_a_winter_is_a_winter():
     panel.study.analysis.setCurrentText("Simulate a winter")
     press(panel.study.start)
@@ -496,6 +656,9 @@ STEPS = [
     the_study_is_proposed_read_and_run,
     its_dialog_opens_filled_in_and_the_new_run_shows_alone_under_its_own_name,
     three_questions_each_change_one_thing,
+    all_questions_share_one_set_of_layers,
+    a_run_that_is_kept_or_built_on_keeps_its_layers,
+    a_run_is_shown_in_another_unit_in_its_own_place,
     a_change_is_resized_taken_out_or_picked_from_a_list,
     the_explorer_fits_a_small_screen_and_a_dark_theme,
     a_selection_that_cannot_be_lost_is_reported,
@@ -504,9 +667,11 @@ STEPS = [
     a_run_is_set_beside_another_and_deleting_keeps_what_is_the_users,
     the_questions_are_saved_as_a_table_that_runs,
     all_comes_back_whole_from_beside_the_project,
+    shelved_runs_follow_a_project_that_moves,
     a_deleted_run_keeps_its_files_until_the_project_is_saved,
     the_briefing_is_exported,
     no_layout_outlives_its_run,
+    a_project_of_release_0_2_opens_whole_and_takes_questions,
     a_question_about_a_winter_is_a_winter,
     a_question_under_pressure_stays_under_pressure,
     a_question_about_a_market_is_a_market,
