@@ -88,7 +88,7 @@ def _stored(brief: BriefRecord) -> dict[str, Any]:
 
 def with_model(title: str, model: str) -> str:
     """Returns a title with the model that made the result, if any, as in "Without Norway (pooled supply)"."""
-    return f"{title} ({model})" if model else title
+    return f"{title} ({model})" if model and not title.endswith(f"({model})") else title
 
 
 def _known_to(record: Any, stored: dict[str, Any]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ..core.presenting.run_record import RunRecord
 from ..tags import HEADING, KIND, RECORD, RUN, has_borrowed_tags
+from ..translation import tr
 from . import shelf
 from .runs import Run, ShelvedRun
 from .store import has_results
@@ -55,23 +56,28 @@ def _loaded_runs() -> list[Run]:
     return [run for run in runs.values() if run.kinds]
 
 
-def distinct_title(title: str, others: Sequence[Run], assumptions: Sequence[str] = ()) -> str:
+def distinct_title(title: str, others: Sequence[Run], record: RunRecord | None = None) -> str:
     """Returns a title that none of the other runs has.
 
-    One that is taken gets, in brackets, a short assumption that its namesake lacks, or else a number.
+    One that is taken gets, in brackets, the model or a short assumption in which the run of this record differs from
+    its namesake, or else a number.
     """
     runs_by_title = {run.title: run for run in others}
     if title not in runs_by_title:
         return title
-    namesake = runs_by_title[title]
-    for assumption in assumptions:
-        if assumption in namesake.record.assumptions:
-            continue
-        difference = assumption.rstrip(".")
+    differences = _differences(record, runs_by_title[title].record) if record else []
+    for difference in differences:
         candidate = f"{title} ({difference})"
         if len(difference) < 50 and candidate not in runs_by_title:
             return candidate
     return unused_name(title, runs_by_title)
+
+
+def _differences(record: RunRecord, other: RunRecord) -> list[str]:
+    """Two models differ in most of their assumptions, so only the model is told then."""
+    if record.model and other.model and record.model != other.model:
+        return [tr(record.model)]
+    return [assumption.rstrip(".") for assumption in record.assumptions if assumption not in other.assumptions]
 
 
 def unused_name(name: str, taken: Container[str]) -> str:

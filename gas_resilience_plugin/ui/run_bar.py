@@ -70,7 +70,7 @@ class RunBar(QWidget):
         new_runs = [run for run in self.all if run.key not in known_keys and run.layers()]
         for position, run in enumerate(self.all):
             runs_below = self.all[position + 1 :]
-            title = distinct_title(run.title, runs_below, run.record.assumptions)
+            title = distinct_title(run.title, runs_below, run.record)
             if run in new_runs and run.record.algorithm and title != run.title:
                 self._do_or_warn(partial(run.rename, title))
         self._fill_list(new_runs[0].key if new_runs else chosen_key)

@@ -25,6 +25,7 @@ from .svg_map import Atlas
 Sections = Callable[[Any, Monitor], Iterable[str]]
 _MAX_BRIEF_ROWS = 60  # in the table of the brief
 _RUN_NAME = re.compile(r"(<title>|<h1><span>)[^<]*?(?=</title>|</span>)")  # with the tag that opens it as group 1
+_MODEL_TWICE = re.compile(r"( \([^<(]*\))</span>\1")  # in the heading, if the name has it too
 
 
 def page(
@@ -74,7 +75,8 @@ def page(
 
 def renamed(report: str, name: str) -> str:
     """Returns a report with another name in its title and in its first heading."""
-    return _RUN_NAME.sub(lambda match: match[1] + escape(name), report, count=2)
+    report = _RUN_NAME.sub(lambda match: match[1] + escape(name), report, count=2)
+    return _MODEL_TWICE.sub(r"\1</span>", report, count=1)
 
 
 def charts_in(report: str) -> list[tuple[str, bytes]]:
