@@ -23,7 +23,7 @@ from qgis.PyQt.QtGui import QColor, QFont
 _LINE_MM_PER_POINT = 0.44  # the height of a line with its spacing, per point of its type
 _USABLE_SHARE = 0.96  # of a width, since QGIS measures a little differently when it draws
 _TABLE_POINTS = 7.5  # the size of the type in tables
-_CELL_MARGIN_MM = 0.8  # on each side of a cell's text
+_CELL_MARGIN_MM = 1.0  # on each side of a cell's text
 _ROW_GAP_MM = 2 * _CELL_MARGIN_MM + 0.1  # between the texts of two rows, with the line of the grid
 
 

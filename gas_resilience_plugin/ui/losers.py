@@ -174,10 +174,14 @@ def _has_only_states(run: Run) -> bool:
 
 
 def _on_two_lines(title: str) -> str:
-    """Breaks a column's title before its unit, or else after its first word."""
+    """Breaks a column's title before its unit, or else at the space that is nearest its middle."""
     if "(" in title:
         return title.replace(" (", "\n(")
-    return title.replace(" ", "\n", 1)
+    spaces = [position for position, letter in enumerate(title) if letter == " "]
+    if not spaces:
+        return title
+    middle = min(spaces, key=lambda position: abs(position - len(title) / 2))
+    return f"{title[:middle]}\n{title[middle + 1 :]}"
 
 
 def _cells(place: Difference, run: Run, is_rate: bool, sign: int) -> list[str]:
