@@ -64,7 +64,7 @@ def sketch_of(answer: Answer) -> Sketch:
     """Returns the report's map of a scenario: shaded countries, the flows over them, and customers on top."""
     solution = answer.solution
     shading = shading_of(answer)
-    per_mm = styles.width_scale(solution.region.network, solution.options[MapSettings])
+    per_mm = styles.flow_scale(solution.region, solution.options[MapSettings])
     fills, marks, labels = shaded_places(answer.countries, answer.customers, shading)
     change_marks, change_labels = sketched_changes(changes_of(solution, answer.baseline))
     layers = [*fills, *sketch.flows(solution.links, per_mm), *marks, *change_marks]

@@ -109,7 +109,7 @@ def flow_layers(answer: Answer, by_area: bool = False) -> list[Layer]:
     solution = answer.solution
     areas = answer.areas
     countries = answer.countries
-    per_mm = styles.width_scale(solution.region.network, solution.options[MapSettings])
+    per_mm = styles.flow_scale(solution.region, solution.options[MapSettings])
     shading = shading_of(answer)
     country_style = places.countries_style(countries, shading, over_areas=by_area)
     return [

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .fields import ALIASES
-from .qml import Rule, document, fill, hatching, literal, marker
+from .qml import Rule, Symbol, document, fill, hatching, literal, marker
 from .styles import AREA_TIP, BORDER, BROWNS, GREY, PALE, REMOVED, SINGLE, TEALS, WHOLE, Switch
 
 # For each class: its label, its lower bound (included), its upper bound (excluded) and its colour.
@@ -18,6 +18,9 @@ Classes = Sequence[tuple[str, float, float, str]]
 SHORT_ANYWAY = 0.99  # a place is hatched if it gets less than this share of its demand in the baseline
 GAIN_DOTS = "#01665e"  # the colour of the dots on a place that gains: in grey, a gain would pass for a loss
 SMALLEST_MARK_MM = 1.6  # the diameter of a customer with no demand
+CROWD_MM = 0.9  # the diameter of an untouched customer among many
+CROWD_COLOUR = "#5ab4ac"
+_MAX_FULL_MARKS = 300
 _NOTICEABLE = 1 - WHOLE  # a smaller relative change is shaded as none
 _MINIMUM_LABELLED = 0.005  # a smaller relative change gets no label
 _LABELS_A_FIGURE = 4
@@ -162,10 +165,23 @@ def customer_mark_rules(
     size = f'{SMALLEST_MARK_MM} + {mark_growth(frame):g} * sqrt("demand" / {largest_demand:g})'
     rules = []
     for level, (class_label, low, high, _) in enumerate(classes):
-        mark = marker(colours[level], 2.6, level=level, size=size)
+        mark = customer_mark(frame, colours[level], level, size=size)
         rules.append(Rule(class_label, within(f'"{field}"', low, high), mark))
     rules.append(Rule(empty_label, f'"{field}" IS NULL', marker(GREY, 2.0, "square")))
     return rules
+
+
+def customer_mark(customers: pd.DataFrame, colour: str, level: int, **computed: str) -> Symbol:
+    """Returns a customer's mark. In a crowd, those whom nothing befalls are dots, or they would hide the pipes."""
+    if colour == MARKS[0] and is_crowd(customers):
+        return marker(CROWD_COLOUR, CROWD_MM, level=level)
+    return marker(colour, 2.6, "circle", level, **computed)
+
+
+def is_crowd(customers: pd.DataFrame) -> bool:
+    """Returns whether a map has too many customers for a full mark each."""
+    scenario_count = customers["scenario"].nunique() if "scenario" in customers else 1
+    return bool(len(customers) > _MAX_FULL_MARKS * scenario_count)
 
 
 def mark_growth(customers: pd.DataFrame) -> float:

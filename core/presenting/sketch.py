@@ -11,7 +11,7 @@ import pandas as pd
 from ..common.arrays import Array, FloatArray
 from ..study.region import Region
 from . import styles
-from .places import SMALLEST_MARK_MM, Classes, mark_growth
+from .places import CROWD_COLOUR, CROWD_MM, MARKS, SMALLEST_MARK_MM, Classes, is_crowd, mark_growth
 
 # The kinds of a sketch's layers.
 FILL = "fill"
@@ -49,7 +49,10 @@ def by_class(
     for index, (label, low, high, class_colour) in enumerate(classes):
         in_class = (values >= low) & (values < high)
         colour = colours[index] if colours else class_colour
-        yield SketchLayer(kind, label, rows["geometry"].to_numpy()[in_class], colour, sizes[in_class])
+        layer = SketchLayer(kind, label, rows["geometry"].to_numpy()[in_class], colour, sizes[in_class])
+        if kind == MARK and colour == MARKS[0] and is_crowd(rows):
+            layer = layer._replace(colour=CROWD_COLOUR, mm=CROWD_MM)
+        yield layer
 
 
 def uniform_layer(

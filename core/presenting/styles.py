@@ -12,6 +12,7 @@ from ..inputs.layers.facilities import KINDS as FACILITY_NAMES
 from ..network.capacity import DEVICE
 from ..network.model import Network
 from ..network.problems import KINDS as PROBLEM_NAMES
+from ..study.region import Region
 from .qml import Rule, Symbol, document, figure_expression, fill, line, literal, marker, with_arrow
 from .settings import MapSettings
 from .units import shown_unit, unit
@@ -97,6 +98,15 @@ def width_scale(network: Network, drawing: MapSettings) -> float:
     return round_figure(corridor_capacity.quantile(0.9) / trunk_mm)
 
 
+def flow_scale(region: Region, drawing: MapSettings) -> float:
+    """Returns `width_scale` for a map of flows. A town's pipes could carry far more than all its customers take."""
+    per_mm = width_scale(region.network, drawing)
+    customers = region.network.customers
+    if drawing.width_flow or customers is None or len(region.areas) or not customers["demand"].sum():
+        return per_mm
+    return min(per_mm, round_figure(customers["demand"].sum() / line_widening(region.network.links)))
+
+
 def line_widening(links: pd.DataFrame) -> float:
     """Returns the factor by which lines are widened. A network of few pipes has room for wider lines."""
     return 3.0 if len(links) < 150 else 1.0
@@ -166,10 +176,11 @@ def flow_rules(per_mm: float) -> list[Rule]:
 def arrowed(colour: str, per_mm: float, level: int, minimum_mm: float, fades: bool = False) -> Symbol:
     """Returns a line as wide as its flow, with an arrow in the direction of that flow.
 
-    The arrow shows only where the pipe is over 5 mm long on the map, so more appear as the map is enlarged. If it
-    `fades`, a thin line is pale and has no arrow at a continent's scale.
+    The arrow shows only where the pipe is over 5 mm long on the map, or 25 for a trickle, so more appear as the map is
+    enlarged. If it `fades`, a thin line is pale and has no arrow at a continent's scale.
     """
-    has_room = '"length_km" * 1000000 / @map_scale > 5 AND "flow_dir" <> 0'
+    least_mm = f'if("flow" / {per_mm:g} < 0.01, 25, 5)'
+    has_room = f'"length_km" * 1000000 / @map_scale > {least_mm} AND "flow_dir" <> 0'
     fading = {}
     if fades:
         mm = f'"flow" / {per_mm:g}'

@@ -80,7 +80,7 @@ def _affected(places: pd.DataFrame) -> pd.DataFrame:
 def _sketch(prices: Prices) -> Sketch:
     solution = prices.solution
     countries = prices.countries
-    per_mm = styles.width_scale(solution.region.network, solution.options[MapSettings])
+    per_mm = styles.flow_scale(solution.region, solution.options[MapSettings])
     layers = [
         *sketch.by_class(FILL, countries, countries["price"], PRICE_CLASSES),
         sketch.removed(countries),

@@ -58,7 +58,7 @@ def market_layers(prices: Prices) -> list[Layer]:
     """Returns the layers of a market, the links first."""
     solution = prices.solution
     network = solution.region.network
-    per_mm = styles.width_scale(network, solution.options[MapSettings])
+    per_mm = styles.flow_scale(solution.region, solution.options[MapSettings])
     areas = prices.areas
     countries = prices.countries
     has_areas = len(areas) > 0

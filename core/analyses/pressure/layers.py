@@ -59,7 +59,7 @@ def pressure_outputs(
     network = solution.region.network
     shading = shading_of(answer)
     classes = classes_of(baseline.nodes, shown)
-    flow_per_mm = styles.width_scale(network, solution.options[MapSettings])
+    flow_per_mm = styles.flow_scale(solution.region, solution.options[MapSettings])
     countries = answer.countries.assign(by_cap=by_capacity.countries["delivered"].to_numpy())
     customers = _customers(answer, solved, by_capacity)
     has_people = len(answer.areas) > 0

@@ -15,7 +15,7 @@ from ...presenting.fields import Share
 from ...presenting.landmarks import changes_of, sketched_changes
 from ...presenting.outages import OUTAGES, asset_name
 from ...presenting.outputs import CUSTOMERS, LINKS, NODES, Layer, LayerKind
-from ...presenting.places import SMALLEST_MARK_MM, Classes, mark_growth, within
+from ...presenting.places import CROWD_MM, SMALLEST_MARK_MM, Classes, is_crowd, mark_growth, within
 from ...presenting.pressures import ShownPressure, classes_of, legend_heading
 from ...presenting.qml import Period, Rule, TipLine, document, line, marker, marker_at_start
 from ...presenting.sketch import LINE, MARK, Sketch, SketchLayer, by_class, mark_sizes, uniform_layer
@@ -131,7 +131,8 @@ def _place_style(places: pd.DataFrame, classes: Classes, shown: ShownPressure) -
     rules = []
     for position, (label, low, high, colour) in enumerate(classes):
         rules.append(Rule(label, within('"hours"', low, high), marker(colour, 2.6, level=5 - position, size=size)))
-    rules.append(Rule(_SERVED, '"hours" IS NULL AND "demand" > 0 AND "pressure" > 0', marker(GREY, 2.0, size=size)))
+    served = marker(GREY, CROWD_MM) if is_crowd(drawing) else marker(GREY, 2.0, size=size)
+    rules.append(Rule(_SERVED, '"hours" IS NULL AND "demand" > 0 AND "pressure" > 0', served))
     if drawing["pressure"].isna().any():
         rules.append(Rule("Has no source", '"pressure" IS NULL AND "demand" > 0', marker("#ffffff", 2.4)))
 
@@ -196,7 +197,7 @@ def _survival_sketch(course: Course) -> Sketch:
     is_served = places["hours"].isna().to_numpy(bool)
     drawn = [
         *_pipes(course, "Pipe", BLUE),
-        uniform_layer(MARK, _SERVED, places[is_served], GREY, mark_mm[is_served]),
+        uniform_layer(MARK, _SERVED, places[is_served], GREY, CROWD_MM if is_crowd(places) else mark_mm[is_served]),
         *by_class(MARK, places, places["hours"], time_classes(places["hours"])[::-1], mm=mark_mm),
     ]
     change_marks, labels = sketched_changes(changes_of(course.setup.question))
