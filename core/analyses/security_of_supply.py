@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from ..analysis import FLOW_NUMBERS, Analysis, Request
+from ..common.feedback import Monitor
 from ..common.wording import listing
 from ..presenting.answer_brief import shading_of
 from ..presenting.balance import BALANCE, balance_layer
 from ..presenting.blame import countries_or_customers
 from ..presenting.exposure import ALIASES as EXPOSURE_ALIASES
-from ..presenting.exposure import OTHER_END, layers_at_both_ends
+from ..presenting.exposure import OTHER_END, exposed_countries_layer, other_end_layer, other_end_section, shares_of
 from ..presenting.findings import scenario_findings
 from ..presenting.landmarks import LANDMARKS, landmarks_layer, landmarks_of
 from ..presenting.loss_table import NOISE_SHARE
@@ -32,6 +34,7 @@ from ..presenting.outputs import (
     Outputs,
 )
 from ..presenting.qml import Rule, document, marker
+from ..presenting.report.svg_map import Atlas
 from ..presenting.settings import MapSettings
 from ..presenting.styles import AREA_TIP, DARK, PURPLE, TEALS
 from ..presenting.units import gas_figure, gas_figure_unit
@@ -57,7 +60,12 @@ def _outputs(answer: Answer, problems: pd.DataFrame, balance: Layer) -> Outputs:
     cities = cities.assign(geometry=region.city_points).reset_index(drop=True)
     facility_flow = solution.flows.tables["facilities"]["flow"].to_numpy()
     has_no_areas = len(answer.areas) == 0
-    at_both_ends = layers_at_both_ends(answer, shading_of(answer))
+    shading = shading_of(answer)
+    shares = shares_of(answer)
+    at_both_ends = []
+    if shares is not None:
+        at_both_ends.append(exposed_countries_layer(shares, shading, solution.options))
+        at_both_ends.append(other_end_layer(shares, shading, solution.options))
     replaced = [layer.kind for layer in at_both_ends]
     layers = [
         *(layer for layer in flow_layers(answer, by_area=True) if layer.kind not in replaced),
@@ -69,7 +77,14 @@ def _outputs(answer: Answer, problems: pd.DataFrame, balance: Layer) -> Outputs:
         balance,
     ]
     findings = [*scenario_findings(answer), *_protected_findings(solution), *_endurance_findings(solution)]
-    return answer_outputs(answer, layers, findings)
+    outputs = answer_outputs(answer, layers, findings)
+
+    def sections(atlas: Atlas, monitor: Monitor) -> Iterator[str]:
+        if shares is not None:
+            yield other_end_section(shares, shading, solution.options, region, atlas)
+        yield from outputs.sections(atlas, monitor)
+
+    return replace(outputs, sections=sections)
 
 
 def _protected_findings(solution: Solution) -> Iterator[str]:

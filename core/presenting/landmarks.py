@@ -22,7 +22,7 @@ from ..study.solution import Solution
 from .outputs import Layer, LayerKind
 from .qml import Rule, Symbol, document, marker
 from .sketch import MARK, SketchLayer, uniform_layer
-from .styles import BLUE, FACILITY_SHAPES, GREEN, ORANGE, PURPLE, RED
+from .styles import BLUE, FACILITY_SHAPES, GREEN, ORANGE, PURPLE, RED, SINGLE, Switch
 from .units import rate_figure, unit
 
 LANDMARKS = LayerKind("landmarks", "Landmarks", "Point", 4)
@@ -171,8 +171,14 @@ def _sources(solution: Solution) -> Iterator[_Landmark]:
     total = sources["flow"].groupby(group).transform("sum").mask(group.duplicated(), 0.0)
     is_named = _are_largest(total.to_numpy(float), _MAX_SOURCES_NAMED)
     for source, name, volume, has_label in zip(sources.itertuples(), title, total, is_named):
-        label = f"{name} {rate_figure(volume)}" if has_label else ""
+        label = _with_volume(name, volume) if has_label else ""
         yield _Landmark(source.kind, source.name, label, source.flow, source.geometry)
+
+
+def _with_volume(name: str, rate: float) -> str:
+    """Such as "Grain 15", but "Europipe 2: 24"."""
+    colon = ":" if name[-1:].isdigit() else ""
+    return f"{name}{colon} {rate_figure(rate)}"
 
 
 def _are_largest(flow: FloatArray, most: int) -> BoolArray:
@@ -190,14 +196,14 @@ def _main_pipes(solution: Solution) -> Iterator[_Landmark]:
         full = full.loc[relief.round(6).drop_duplicates().sort_values(ascending=False, kind="stable").index]
     full = full.drop_duplicates("name").head(_MAX_BOTTLENECKS)
     for link in full.itertuples():
-        label = f"{link.name} {rate_figure(link.flow)}"
+        label = _with_volume(link.name, link.flow)
         yield _Landmark(BOTTLENECK, link.name, label, link.flow, _halfway(link.geometry))
 
     corridors = _border_corridors(solution, links) if len(solution.borders) else links
     corridors = corridors[corridors["name"].map(is_real_name).astype(bool) & ~corridors["name"].isin(full["name"])]
     corridors = corridors.drop_duplicates("name")
     for corridor in corridors[_are_largest(corridors["flow"].to_numpy(float), _MAX_CORRIDORS)].itertuples():
-        label = f"{corridor.name} {rate_figure(corridor.flow)}"
+        label = _with_volume(corridor.name, corridor.flow)
         yield _Landmark(CORRIDOR, corridor.name, label, corridor.flow, _halfway(corridor.geometry))
 
 
@@ -231,7 +237,7 @@ def _halfway(line: Any) -> Point:
     return line.interpolate(0.5, normalized=True)
 
 
-def landmarks_layer(landmarks: pd.DataFrame, lists_sources: bool = True) -> Layer:
+def landmarks_layer(landmarks: pd.DataFrame, lists_sources: bool = True, switch: Switch = SINGLE) -> Layer:
     """Returns the styled layer. Without `lists_sources`, the legend leaves those to the layer of facilities."""
     cross = marker("#000000", 3.4, "cross_fill", 6, angle="45")
     rules = [
@@ -260,7 +266,7 @@ def landmarks_layer(landmarks: pd.DataFrame, lists_sources: bool = True) -> Laye
     is_far_left = "x(transform($geometry, 'EPSG:4326', @map_crs)) < x_min(@map_extent) + 0.15 * @map_extent_width"
     lettering["PredefinedPositionOrder"] = f"if({is_far_left}, 'TR,BR,R,T,B', 'TL,TR,BL,BR,L,R,T,B')"
     heading = f"Volumes in {unit()}" if is_source.any() else "The scenario"
-    style = document(rules, landmarks, ("name", "flow"), '"label"', heading, lettering=lettering)
+    style = document(switch.over(rules), landmarks, ("name", "flow"), '"label"', heading, lettering=lettering)
     return Layer(LANDMARKS, landmarks, style)
 
 

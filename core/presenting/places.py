@@ -45,8 +45,7 @@ class Shading(NamedTuple):
     def label_of_few(self, countries: pd.DataFrame) -> str:
         """Returns the expression that labels countries by code, but only the largest few that share one figure."""
         figures = (100 * countries[self.field]).round()
-        codes = ", ".join(map(literal, ["", *largest_of_each(countries, figures)["country"]]))
-        return f"""if("country" IN ({codes}), {self.label("country")}, NULL)"""
+        return f"if({is_one_of(largest_of_each(countries, figures))}, {self.label('country')}, NULL)"
 
     def text(self, name: str, value: float) -> str:
         """Returns a label such as "PL -40%" for a map that QGIS does not draw, or "" if the change is too small."""
@@ -119,7 +118,23 @@ MARKS = ("#c7eae5", "#fec44f", "#fe9929", "#ec7014", "#b84502", "#662506")
 def largest_of_each(places: pd.DataFrame, figures: pd.Series) -> pd.DataFrame:
     """Returns the few places with most demand among those of each figure. More equal labels would say nothing."""
     largest_first = places.sort_values("demand", ascending=False, kind="stable")
-    return largest_first.groupby(figures, sort=False).head(_LABELS_A_FIGURE)
+    keys = [places["scenario"], figures] if "scenario" in places else [figures]
+    return largest_first.groupby(keys, sort=False).head(_LABELS_A_FIGURE)
+
+
+def first_of_each_scenario(places: pd.DataFrame, most: int) -> pd.DataFrame:
+    """Returns the first rows of a table or, if it has a column of scenarios, those of each."""
+    return places.groupby("scenario", sort=False).head(most) if "scenario" in places else places.head(most)
+
+
+def is_one_of(countries: pd.DataFrame) -> str:
+    """Returns the QGIS expression for the features of these rows, each in its own scenario if they name one."""
+    key = '"country"'
+    keys = list(countries["country"])
+    if "scenario" in countries:
+        key = """"scenario" || ' ' || "country\""""
+        keys = [f"{scenario} {code}" for scenario, code in zip(countries["scenario"], keys)]
+    return f"{key} IN ({', '.join(map(literal, ['', *keys]))})"
 
 
 def areas_style(
@@ -142,7 +157,7 @@ def countries_style(
     fills = shading.rules(BORDER)
     rules = borders_over(fills) if over_areas else switch.over(fills)
     tip = (*AREA_TIP, "per_capita", "limit", "days")
-    label = shading.label("country") if switch.names else shading.label_of_few(frame)
+    label = shading.label_of_few(frame)
     return document(rules, frame, tip, label, shading.heading, aliases)
 
 

@@ -34,7 +34,7 @@ def add_maps(layout: QgsPrintLayout, run: Run, view: View, place: QRectF) -> Non
     """Adds the maps with their legend and scale bar, within this place of the page."""
     other_end = run.layer("other_end")
     own_layers = run.visible_layers()
-    has_both_ends = other_end is not None and other_end.featureCount() and other_end not in own_layers
+    has_both_ends = run.has_other_end() and other_end not in own_layers and view.moment is None
     side_width = _OTHER_END_WIDTH if has_both_ends else _LEGEND_WIDTH
     main_place = place.adjusted(0, 0, -side_width - _GAP, 0)
     side = QRectF(main_place.right() + _GAP, place.top(), side_width, place.height())

@@ -44,7 +44,7 @@ def with_price(run: Run, background: Background, go_on: Callable[[str], None]) -
 
 
 def _market_parameters(run: Run) -> dict[str, Any] | None:
-    if run.record.algorithm != "securityofsupply" or run.layer("other_end") is None or not what_if.has_study(run):
+    if run.record.what_if != "securityofsupply" or not run.has_other_end() or not what_if.has_study(run):
         return None
     scenario = what_if.scenario_of(run)
     days = float(run.record.parameters.get("DAYS") or 0)

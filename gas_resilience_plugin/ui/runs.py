@@ -210,6 +210,11 @@ class Run:
                 layer.emitStyleChanged()
                 layer.triggerRepaint()
 
+    def has_other_end(self) -> bool:
+        """Returns whether the scenario that is shown has a map of the other choice of cooperation."""
+        in_scenario = {"scenario": self.shown_name} if self.shown_name else {}
+        return bool(self.features("other_end", QgsFeatureRequest().setLimit(1), **in_scenario))
+
     def shows_change(self) -> bool:
         """Returns whether the layer of the changes in flow is ticked."""
         return self.layer("link_changes") in self.visible_layers()

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from ...analysis import FLOW_NUMBERS, SCENARIOS, Analysis, Request
 from ...presenting.balance import BALANCE
+from ...presenting.exposure import OTHER_END
+from ...presenting.landmarks import LANDMARKS
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.settings import MapSettings
 from ...study.line_up import default_scenarios
@@ -52,6 +54,8 @@ ANALYSIS = Analysis(
         SCENARIO_ROWS,
         BALANCE,
         FACILITIES,
+        LANDMARKS,
+        OTHER_END,
     ),
     on_request=(COUNTRY_CHANGES,),
     numbers={**FLOW_NUMBERS, "lost": "Gas lost in the worst case (mcm/y)"},

@@ -96,7 +96,7 @@ class Comparison:
     @cached_property
     def links(self) -> pd.DataFrame:
         """A row for each scenario and link, with its change in flow from the baseline of its own network."""
-        return self._stacked([_links_with_change(answer) for answer in self.answers])
+        return self.stacked([_links_with_change(answer) for answer in self.answers])
 
     @cached_property
     def countries(self) -> pd.DataFrame:
@@ -112,7 +112,7 @@ class Comparison:
     def customers(self) -> pd.DataFrame | None:
         """A row for each scenario and customer, or None if the study has no customers."""
         tables = [answer.customers for answer in self.answers if answer.customers is not None]
-        return self._stacked(tables) if tables else None
+        return self.stacked(tables) if tables else None
 
     @cached_property
     def country_pattern(self) -> Pattern:
@@ -157,13 +157,13 @@ class Comparison:
         """Under pooled supply, a row for each scenario and corridor of full pipes, from the one that would add most."""
         if not has_corridors(self.results[0]):
             return None
-        stacked = self._stacked(corridors(result) for result in self.results)
+        stacked = self.stacked(corridors(result) for result in self.results)
         order = stacked[["would_add", "would_move"]].round(6)
         return stacked.loc[order.sort_values(list(order), ascending=False, kind="stable").index]
 
     @cached_property
     def _countries(self) -> pd.DataFrame:
-        countries = self._stacked(answer.countries for answer in self.answers)
+        countries = self.stacked(answer.countries for answer in self.answers)
         if COOPERATIVE in countries:
             gain = countries[COOPERATIVE] - countries[NON_COOPERATIVE]
             countries["by_sharing"] = gain.where(gain.abs() > 1e-6 * countries["demand"], 0.0)
@@ -175,15 +175,15 @@ class Comparison:
 
     @cached_property
     def _cities(self) -> pd.DataFrame:
-        cities = self._stacked(answer.areas[answer.areas["urban"].astype(bool)] for answer in self.answers)
+        cities = self.stacked(answer.areas[answer.areas["urban"].astype(bool)] for answer in self.answers)
         return cities.assign(per_capita=ratio(cities["delivered"] * 1e6, cities["population"]))
 
     def _pattern(self, places: pd.DataFrame, key: str) -> Pattern:
         is_future = {result.scenario.name: result.scenario.future for result in self.results}
         return Pattern.of(places, key, self.measure, is_future, self.study.options[HeatMapSettings].groups)
 
-    def _stacked(self, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-        """One table from a table for each result, with the name of the scenario as its first column."""
+    def stacked(self, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+        """Returns one table from a table for each result, with the name of the scenario as its first column."""
         names = [result.scenario.name for result in self.results]
         stacked = pd.concat(tables, keys=names, names=["scenario"])
         return stacked.reset_index("scenario").reset_index(drop=True)

@@ -8,10 +8,12 @@ from typing import Any
 import pandas as pd
 
 from ...common.feedback import Monitor
-from ...presenting import places, styles
+from ...presenting import both_ends, places, styles
 from ...presenting.answer_brief import brief_of
 from ...presenting.balance import balance_layer
+from ...presenting.exposure import exposed_countries_layer, other_end_layer, shares_of
 from ...presenting.findings import scenario_findings
+from ...presenting.landmarks import landmarks_layer, landmarks_of
 from ...presenting.maps import facilities_layer, land_layer
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LINKS, Layer, LayerKind, Outputs, table_layer
 from ...presenting.qml import Rule, document
@@ -60,7 +62,7 @@ def comparison_outputs(comparison: Comparison, heading: dict[str, Any]) -> Outpu
 def _layers(comparison: Comparison, balance: Layer) -> list[Layer]:
     """The layers of a comparison. Their legends have a tick box for each scenario, and the worst is ticked at first."""
     network = comparison.study.region.network
-    flow_per_mm = styles.width_scale(network, comparison.study.options[MapSettings])
+    flow_per_mm = styles.flow_scale(comparison.study.region, comparison.study.options[MapSettings])
     scenario_names = [result.scenario.name for result in comparison.results]
     switch = Switch(scenario_names, comparison.ranked[0].solution.scenario.name)
     has_future = any(result.scenario.future for result in comparison.results)
@@ -72,11 +74,13 @@ def _layers(comparison: Comparison, balance: Layer) -> list[Layer]:
     link_changes = links.loc[links["change"].abs() > 0, _LINK_CHANGE_FIELDS].reset_index(drop=True)
     country_changes = countries[_COUNTRY_CHANGE_FIELDS]
     country_change_style = places.countries_style(country_changes, places.CHANGE, switch)
+    landmarks = comparison.stacked(landmarks_of(answer.solution, answer.baseline) for answer in comparison.answers)
     layers = [
         Layer(LINKS, links, styles.flows_style(links, flow_per_mm, switch)),
         Layer(LINK_CHANGES, link_changes, _flow_change_style(link_changes, flow_per_mm, switch), visible=False),
         Layer(AREAS, cities, places.areas_style(cities, places.CHANGE, switch, ALIASES), visible=False),
-        Layer(COUNTRIES, countries, places.countries_style(countries, places.CHANGE, switch, aliases=ALIASES)),
+        *_country_layers(comparison, switch),
+        landmarks_layer(landmarks, switch=switch),
         Layer(COUNTRY_CHANGES, country_changes, country_change_style, visible=False),
         land_layer(comparison.results[0]),
         balance,
@@ -86,6 +90,26 @@ def _layers(comparison: Comparison, balance: Layer) -> list[Layer]:
     if customers is not None:
         layers.append(Layer(CUSTOMERS, customers, places.customers_style(customers, places.CHANGE, switch, ALIASES)))
     return layers
+
+
+def _country_layers(comparison: Comparison, switch: Switch) -> list[Layer]:
+    """The countries and, for the scenarios in which cooperation matters, the other end."""
+    countries = comparison.countries
+    options = comparison.study.options
+    shares = []
+    for answer in comparison.answers:
+        scenario = answer.solution.scenario
+        if not scenario.is_baseline and (found := shares_of(answer)) is not None:
+            shares.append(found[["country", "rel_shared", "rel_own"]].assign(scenario=scenario.name))
+    if not shares:
+        return [Layer(COUNTRIES, countries, places.countries_style(countries, places.CHANGE, switch, aliases=ALIASES))]
+    all_shares = pd.concat(shares)
+    countries = countries.merge(all_shares, how="left", on=["scenario", "country"])
+    with_two_ends = countries[countries["scenario"].isin(all_shares["scenario"])]
+    return [
+        exposed_countries_layer(countries, places.CHANGE, options, switch, ALIASES | both_ends.ALIASES),
+        other_end_layer(with_two_ends, places.CHANGE, options, switch),
+    ]
 
 
 def _tables(comparison: Comparison, balance: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ...analysis import Analysis, LayerInput, Request
@@ -14,17 +15,20 @@ from ...inputs.settings import Reading
 from ...inputs.tables.curves import read_curve
 from ...inputs.tables.profiles import EVERYWHERE, read_profile
 from ...inputs.updates import USUAL_PROFILE
+from ...presenting.exposure import OTHER_END, other_end_section
 from ...presenting.landmarks import LANDMARKS
 from ...presenting.maps import facilities_layer, plain_links_layer, summary_header
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
+from ...presenting.report.svg_map import Atlas
 from ...presenting.settings import DisplayUnit
 from ...presenting.units import rate_figure, unit
 from ...study.settings import BUILDING, Pooling, Removal
 from ...study.study import Study
 from .brief import winter_brief
 from .calendar import Calendar, calendar_of, given_start
+from .ends import shares_of
 from .findings import findings_of_all_winters
-from .layers import ALIASES, COUNTRY_DAYS, CUSTOMER_DAYS, DAYS, STORES, WINTERS, winter_layers
+from .layers import ALIASES, COUNTRY_DAYS, CUSTOMER_DAYS, DAYS, STORES, WHOLE_WINTER, WINTERS, winter_layers
 from .settings import Season
 from .setup import WinterSetup, set_up
 from .winters import WinterResult, run_winters
@@ -187,6 +191,7 @@ ANALYSIS = Analysis(
         LINKS,
         FACILITIES,
         LANDMARKS,
+        OTHER_END,
     ),
     numbers={
         "unserved": "Curtailed: demand not served (mcm)",

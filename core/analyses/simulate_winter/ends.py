@@ -11,6 +11,20 @@ from ...presenting.units import quantity_figure, quantity_unit
 from .winters import WinterResult
 
 
+def shares_of(winter: WinterResult) -> pd.DataFrame | None:
+    """Returns the countries with the share of demand that is not met at both ends, or None if those agree."""
+    ends = ends_of(winter)
+    if ends is None or ends.agree:
+        return None
+    countries = winter.countries
+    wanted = countries["wanted"].mask(countries["status"] == "removed", 0.0)
+    return countries.assign(
+        demand=countries["wanted"],
+        rel_shared=1 - ratio(countries[COOPERATIVE], wanted),
+        rel_own=1 - ratio(countries[NON_COOPERATIVE], wanted),
+    )
+
+
 def ends_of(winter: WinterResult) -> BothEnds | None:
     """Returns each country's curtailment if cooperative and if non-cooperative, in mcm and as a share of its demand.
 

@@ -10,13 +10,25 @@ import pandas as pd
 
 from ...common import compat, geodesy
 from ...common.arrays import ratio
+from ...presenting.exposure import other_end_layer
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.landmarks import changes_of, landmarks_layer
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LAND, Layer, LayerKind, table_layer
-from ...presenting.places import MARKS, MET, graded, naming_threshold, unrated, within
+from ...presenting.places import (
+    MARKS,
+    MET,
+    customer_mark,
+    graded,
+    is_one_of,
+    largest_of_each,
+    naming_threshold,
+    unrated,
+    within,
+)
 from ...presenting.qml import Period, Rule, document, marker
 from ...presenting.styles import BORDER, DARK, Switch, land_style
+from .ends import shares_of
 from .tally import DailyVolumes
 from .winters import WinterResult
 
@@ -57,6 +69,7 @@ ALIASES = SHARED_ALIASES | {
     "base_fill": Share("Fill at the end with no crisis"),
     "least_cut": Share("Minimum demand cut"),
 }
+WHOLE_WINTER = MET._replace(heading="Demand not met over the winter")
 # The fields of the map tip, for the layers that sum up the whole winter.
 _TIP = (
     "name",
@@ -87,7 +100,10 @@ def winter_layers(winters: Sequence[WinterResult], shown: WinterResult) -> list[
     countries = _stacked(winters, lambda winter: winter.countries)
     days = _stacked(winters, lambda winter: winter.days)
     outlines = pd.DataFrame([winter.summary_figures for winter in winters]).astype({"short_day": "Int64"})
-    first_day_label = """if("short_day" > 0, "country" || ' from day ' || "short_day", NULL)"""
+    short = countries[countries["short_day"].fillna(0) > 0]
+    named = largest_of_each(short.assign(demand=short["wanted"]), short["short_day"])
+    first_day_label = f"""if({is_one_of(named)}, "country" || ' from day ' || "short_day", NULL)"""
+    changes = _stacked(winters, lambda winter: changes_of(winter.setup.crisis))
     layers = [
         Layer(STORES, stores, _store_style(stores, switch), visible=False),
         _daily_layer(COUNTRY_DAYS, country_days, _fill_rules(BORDER), switch, MET.label("country")),
@@ -96,9 +112,11 @@ def winter_layers(winters: Sequence[WinterResult], shown: WinterResult) -> list[
         _land_layer(shown),
         table_layer(DAYS, days, ALIASES),
         table_layer(WINTERS, outlines, ALIASES),
+        landmarks_layer(changes, switch=switch),
     ]
-    if len(winters) == 1:
-        layers.append(landmarks_layer(changes_of(shown.setup.crisis)))
+    if any(shares_of(winter) is not None for winter in winters):
+        shares = _stacked(winters, shares_of)
+        layers.append(other_end_layer(shares, WHOLE_WINTER, shown.setup.crisis.options, switch))
     if shown.customers is not None:
         layers += _customer_layers(winters, switch)
     return layers
@@ -119,7 +137,7 @@ def _whole_winter_layer(
 ) -> Layer:
     if label:  # what holds for the whole winter would stand on each of its days
         label = f"if(@map_start_time IS NULL, {label}, NULL)"
-    style = document(switch.over(rules), places, _TIP, label, "Demand not met over the winter", ALIASES)
+    style = document(switch.over(rules), places, _TIP, label, WHOLE_WINTER.heading, ALIASES)
     return Layer(kind, places, style, visible=kind is not AREAS)
 
 
@@ -153,7 +171,7 @@ def _customer_layers(winters: Sequence[WinterResult], switch: Switch) -> list[La
     rules = []
     for level, (met_class, colour) in enumerate(zip(MET.classes, MARKS)):
         name, low, high, _ = met_class
-        rules.append(Rule(name, within('"met"', low, high), marker(colour, 2.6, level=level)))
+        rules.append(Rule(name, within('"met"', low, high), customer_mark(customers, colour, level)))
     labelled_from = naming_threshold(customers["unserved"], switch)
     label = f"""if("unserved" >= {labelled_from:g}, {MET.label("name")}, NULL)"""
     return [
