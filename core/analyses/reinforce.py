@@ -21,6 +21,7 @@ from ..presenting.blame import larger_pipe_findings
 from ..presenting.briefing import Brief
 from ..presenting.fields import ALIASES as SHARED_ALIASES
 from ..presenting.findings import scenario_findings
+from ..presenting.landmarks import LANDMARKS, changes_of, landmarks_layer
 from ..presenting.loss_table import NOISE_SHARE
 from ..presenting.maps import FLOW_LAYERS, flow_layers
 from ..presenting.outputs import CUSTOMERS, LINKS, NODES, Layer, Outputs
@@ -146,6 +147,7 @@ def _outputs(reinforcement: Reinforcement) -> Outputs:
     # The links with their additions take the place of the links with their flows.
     other_layers = [layer for layer in flow_layers(after, by_area=True) if layer.kind is not LINKS]
     layers = [Layer(LINKS, links, _added_style(links)), *other_layers]
+    layers.append(landmarks_layer(changes_of(after.solution, after.baseline)))
     added_by_pipe = reinforcement.added_by_pipe
     figures = {
         "served_before": reinforcement.served_before,
@@ -256,8 +258,9 @@ def _added_style(links: pd.DataFrame) -> str:
     rules = [
         Rule("Raised", '"added" > 0', scaled_line(PURPLE, "added", per_mm, level=1, minimum_mm=0.5)),
         Rule("As it was", is_unchanged, line(GREY, 0.15 * line_widening(links))),
-        *width_key(per_mm, PURPLE),
     ]
+    if links["added"].any():
+        rules += width_key(per_mm, PURPLE)
     return document(rules, links, (*LINK_TIP, "added"), heading="Capacity added", aliases=ALIASES)
 
 
@@ -275,7 +278,7 @@ ANALYSIS = Analysis(
     what_if="reinforce",
     command="security --reinforce",
     stages=(*BUILDING, Removal, Pooling, MapSettings),
-    layers=(*FLOW_LAYERS, CUSTOMERS),
+    layers=(*FLOW_LAYERS, CUSTOMERS, LANDMARKS),
     on_request=(NODES,),
     numbers={**FLOW_NUMBERS, "added": "Capacity added (mcm/y)"},
     aliases=ALIASES,

@@ -165,7 +165,7 @@ def ranking_brief(intact: Answer, outages: pd.DataFrame) -> Brief:
     worst = distinct_losses(outages)
     worst = worst.assign(
         name=[_name_in_table(row) for row in worst.itertuples()],
-        losers=[_first_two(losers) for losers in _who_loses(worst)],
+        losers=[first_two_names(losers) for losers in _who_loses(worst)],
     )
 
     def draw() -> Sketch:
@@ -229,8 +229,8 @@ def _three_worst(losers: str) -> str:
     return listing(loser_names(losers)[:3])
 
 
-def _first_two(losers: str) -> str:
-    """From "DE 1,200; PL 30; CZ 2" to "DE, PL, …", for a narrow column."""
+def first_two_names(losers: str) -> str:
+    """Returns "DE, PL, …" for "DE 1,200; PL 30; CZ 2", for a narrow column."""
     names = loser_names(losers)
     if len(names) > 2:
         names = [*names[:2], "…"]

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+import pandas as pd
+
 from ..common.wording import count, rounded_share
+from ..study.question import Question
 from ..study.settings import Pooling, pools_supply
 from ..study.solution import Solution
+from .briefing import Brief
 from .units import rate_figure, unit
 
 
@@ -13,16 +19,30 @@ def premises_of(solution: Solution) -> list[str]:
     if not pools_supply(solution.options):
         return ["Gas goes by fixed contracts: no supplier steps in for another, and storage takes no part."]
     pooling = solution.options[Pooling]
-    kinds = set(solution.region.network.facilities["kind"])
-    premises = [_period(pooling, has_storage="storage" in kinds)]
-    if pooling.lng_limit is not None and "lng" in kinds:
-        limit = pooling.lng_limit * solution.scenario.lng_factor
+    has_storage = (solution.region.network.facilities["kind"] == "storage").any()
+    return [_period(pooling, has_storage), *market_premises(solution)]
+
+
+def market_premises(question: Question | Solution) -> list[str]:
+    """Returns a sentence each on the market for LNG, if that is limited, and on what customers save."""
+    pooling = question.options[Pooling]
+    premises = []
+    if pooling.lng_limit is not None and (question.region.network.facilities["kind"] == "lng").any():
+        limit = pooling.lng_limit * question.disrupted.scenario.lng_factor
         premises.append(f"The world market gives at most {rate_figure(limit)} {unit()} of LNG.")
     if pooling.demand_cut:
         premises.append(f"Everyone saves {rounded_share(pooling.demand_cut)} of their demand, in the baseline too.")
     else:
         premises.append("Nobody saves gas or switches fuel.")
     return premises
+
+
+def with_n_minus_one_premise(brief: Brief, countries: pd.DataFrame) -> Brief:
+    """Returns a brief whose map has N-1 verdicts with a word on those, for they are not of the table's day."""
+    if not countries["n1_verdict"].any():
+        return brief
+    premise = "N-1 adds up a country's capacities, with storage, against its peak day. The rest is for the table."
+    return replace(brief, premises=[premise, *brief.premises[:2]])
 
 
 def _period(pooling: Pooling, has_storage: bool) -> str:

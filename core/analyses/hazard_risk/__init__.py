@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...analysis import FLOW_NUMBERS, SEGMENT_VALVES, Analysis, LayerInput, Request
 from ...inputs.scenarios.hazards import read_hazards
 from ...inputs.settings import Reading
+from ...presenting.landmarks import LANDMARKS
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.settings import DRAWS_NO_FLOWS, MapSettings
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
@@ -49,7 +50,7 @@ ANALYSIS = Analysis(
     command="hazards",
     more_inputs=(HAZARDS, SEGMENT_VALVES),
     stages=(*BUILDING, Removal, Pooling, Failures, MapSettings),
-    layers=(LINKS, CUSTOMERS, AREAS, COUNTRIES, LAND, FACILITIES),
+    layers=(LINKS, CUSTOMERS, AREAS, COUNTRIES, LAND, FACILITIES, LANDMARKS),
     numbers={**FLOW_NUMBERS, "shortfall": "Expected shortfall (mcm/y)"},
     aliases=ALIASES,
     ignores=DRAWS_NO_FLOWS,

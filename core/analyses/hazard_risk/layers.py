@@ -7,20 +7,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...common.wording import count, figure
 from ...presenting.answer_brief import brief_of
 from ...presenting.briefing import NO_PRESSURE, Brief
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
+from ...presenting.landmarks import changes_of, landmarks_layer
 from ...presenting.maps import facilities_layer, land_layer
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, LINKS, Layer, Outputs
-from ...presenting.places import MARKS, borders_over, graded, naming_threshold, unrated, within
-from ...presenting.qml import Rule, document, fill, line, marker
+from ...presenting.places import MARKS, borders_over, customer_mark, graded, naming_threshold, unrated, within
+from ...presenting.qml import Rule, document, fill, line
 from ...presenting.sketch import FILL, MARK, Sketch, by_class, plain_pipes, removed, uniform_layer
 from ...presenting.styles import BORDER, BROWNS, LINK_TIP, RED, TEALS, line_widening
 from ...presenting.units import gas_with_unit
 from ...study.segments import WHOLE_SEGMENTS
 from .findings import findings_of_risk
 from .risk import Risk
+from .settings import Failures
 
 ALIASES = SHARED_ALIASES | {
     "chance": Share("Chance of shortage"),
@@ -52,6 +55,7 @@ def risk_outputs(risk: Risk) -> Outputs:
         Layer(COUNTRIES, risk.countries, _country_style(risk.countries), above=AREAS),
         land_layer(solution),
         facilities_layer(solution.region.network, solution.scenario.future),
+        landmarks_layer(changes_of(solution, risk.intact.baseline)),
     ]
     if risk.customers is not None:
         layers.append(Layer(CUSTOMERS, risk.customers, _customer_style(risk.customers)))
@@ -67,14 +71,25 @@ def risk_outputs(risk: Risk) -> Outputs:
 def _brief(risk: Risk) -> Brief:
     places = risk.named_places
     short_places = places[places["shortfall"] > 0].sort_values("shortfall", ascending=False, kind="stable")
+    brief = brief_of(risk.intact)
     return replace(
-        brief_of(risk.intact),
+        brief,
+        premises=[_failure_premise(risk.intact.solution.options[Failures]), *brief.premises[:2]],
         name=f"{risk.intact.solution.scenario.name}, risk",
         headline=_headline(risk, short_places),
         table=short_places[["name", "chance", "shortfall", "short_se", "geometry"]],
         aliases=ALIASES | {"short_se": "Its error (mcm/y)"},
         sketch=lambda: _sketch(risk, short_places),
     )
+
+
+def _failure_premise(failures: Failures) -> str:
+    at_once = f"All failures of {count(failures.exposure, 'day')} are taken to be there at once, and none is mended."
+    if not failures.failure_rate:
+        return f"Pipes fail only where a hazard strikes. {at_once}"
+    years = figure(1 / failures.failure_rate)
+    doubt = ", which is only an illustration" if failures.failure_rate == Failures().failure_rate else ""
+    return f"Each km of pipe fails once in {years} years{doubt}. {at_once}"
 
 
 def _headline(risk: Risk, short_places: pd.DataFrame) -> str:
@@ -117,7 +132,7 @@ def _customer_style(frame: pd.DataFrame) -> str:
     rules = []
     for level, (chance_class, colour) in enumerate(zip(_CHANCE_CLASSES, MARKS)):
         name, low, high, _ = chance_class
-        rules.append(Rule(name, within('"chance"', low, high), marker(colour, 2.6, level=level)))
+        rules.append(Rule(name, within('"chance"', low, high), customer_mark(frame, colour, level)))
     return document(rules, frame, _RISK_TIP, label, "Customers: chance of shortage", ALIASES)
 
 

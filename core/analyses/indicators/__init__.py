@@ -12,9 +12,11 @@ from ...analysis import FLOW_NUMBERS, Analysis, Request
 from ...pooled.model import COOPERATIVE, NON_COOPERATIVE
 from ...presenting.fields import Share
 from ...presenting.findings import scenario_findings
+from ...presenting.landmarks import LANDMARKS, changes_of, landmarks_layer
 from ...presenting.maps import customer_layers, facilities_layer, land_layer, plain_links_layer
 from ...presenting.n_minus_one import in_mid_sentence, n_minus_one_findings
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
+from ...presenting.premises import with_n_minus_one_premise
 from ...presenting.report.page import section, table
 from ...presenting.settings import DRAWS_NO_FLOWS, MapSettings
 from ...study.answer import Answer
@@ -104,6 +106,7 @@ def _outputs(
         facilities_layer(network, future),
         *customer_layers(intact),
         land_layer(intact.solution),
+        landmarks_layer(changes_of(intact.solution, intact.baseline)),
     ]
     aliases = ALIASES | {name: Share(name) for name in overview if name.startswith("Without ")}
     sections = [
@@ -112,7 +115,7 @@ def _outputs(
         section("Definitions", "", table(definitions)),
     ]
     by_source = next(layer.frame for layer in layers if layer.kind is DEPENDENCE)
-    brief = indicators_brief(intact, countries, by_source)
+    brief = with_n_minus_one_premise(indicators_brief(intact, countries, by_source), countries)
     tables = {"indicators": _with_plain_column_names(overview)}
     return Outputs(brief.name, layers, summary, findings, tables=tables, briefs=[brief], sections=lambda *_: sections)
 
@@ -158,7 +161,7 @@ ANALYSIS = Analysis(
     work=work,
     command="indicators",
     stages=(*BUILDING, Removal, Pooling, MapSettings),
-    layers=(COUNTRIES, FLEXIBILITY, DEPENDENCE, CONCENTRATION, LAND, LINKS, FACILITIES, CUSTOMERS),
+    layers=(COUNTRIES, FLEXIBILITY, DEPENDENCE, CONCENTRATION, LAND, LINKS, FACILITIES, CUSTOMERS, LANDMARKS),
     numbers=FLOW_NUMBERS,
     aliases=ALIASES,
     ignores=DRAWS_NO_FLOWS,

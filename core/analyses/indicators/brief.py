@@ -17,6 +17,12 @@ from ...study.answer import Answer
 from ...study.n_minus_one import NOT_MET
 from .layers import ALIASES
 
+_SHORT_TITLES = {
+    "dependence": Share("Curtailment rate"),
+    "dep_shared": Share("If all share"),
+    "dep_own": Share("If not"),
+}
+
 
 def indicators_brief(intact: Answer, countries: pd.DataFrame, by_source: pd.DataFrame) -> Brief:
     """Returns a headline and a map of N-1, with a table of the countries that depend most on one source.
@@ -34,7 +40,7 @@ def indicators_brief(intact: Answer, countries: pd.DataFrame, by_source: pd.Data
         headline=_headline(len(failing), len(judged)),
         caption="Who goes short without one source",
         table=_most_dependent(countries, by_source),
-        aliases=ALIASES | {"dependence": Share("Curtailment rate")},
+        aliases=ALIASES | _SHORT_TITLES,
         sketch=lambda: Sketch(region, "N-1 figure", [*n_minus_one_fills(countries), plain_pipes(region)], labels),
     )
 

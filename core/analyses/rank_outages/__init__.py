@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...analysis import FLOW_NUMBERS, SEGMENT_VALVES, Analysis, Request
+from ...presenting.landmarks import LANDMARKS
 from ...presenting.n_minus_one import ALIASES
 from ...presenting.outages import OUTAGES
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, LAND, Outputs
@@ -37,7 +38,7 @@ ANALYSIS = Analysis(
     command="outages",
     more_inputs=(SEGMENT_VALVES,),
     stages=(*BUILDING, Removal, Pooling, MapSettings),
-    layers=(OUTAGES, COUNTRIES, LAND, CUSTOMERS),
+    layers=(OUTAGES, COUNTRIES, LAND, CUSTOMERS, LANDMARKS),
     numbers={**FLOW_NUMBERS, "most_lost": "Gas lost by the worst outage (mcm/y)"},
     aliases=ALIASES | SEGMENT_ALIAS,
     ignores=DRAWS_NO_FLOWS,

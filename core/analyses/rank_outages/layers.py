@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from ...presenting.briefing import NO_PRESSURE
 from ...presenting.fields import ALIASES
+from ...presenting.landmarks import changes_of, landmarks_layer
 from ...presenting.maps import customer_layers, land_layer
 from ...presenting.n_minus_one import n_minus_one_sections, n_minus_one_style
 from ...presenting.outages import OUTAGES, outage_style, ranking_brief
 from ...presenting.outputs import COUNTRIES, Layer, Outputs
+from ...presenting.premises import with_n_minus_one_premise
 from ...study.segments import WHOLE_SEGMENTS
 from .findings import findings_of_ranking
 from .ranking import Ranking
@@ -28,6 +30,7 @@ def ranking_outputs(ranking: Ranking) -> Outputs:
         Layer(COUNTRIES, countries, n_minus_one_style(countries)),
         land_layer(intact.solution),
         *customer_layers(intact),
+        landmarks_layer(changes_of(intact.solution, intact.baseline)),
     ]
     fields = ["kind", "asset_id", "source_id", "name", "lost", "losers"]
     listed = outages[outages["same_as"].isna()] if has_segments else outages
@@ -39,7 +42,7 @@ def ranking_outputs(ranking: Ranking) -> Outputs:
     }
     if ranking.segments is not None:
         summary["segments"] = len(ranking.segments.assets)
-    brief = ranking_brief(intact, outages)
+    brief = with_n_minus_one_premise(ranking_brief(intact, outages), countries)
     findings = list(findings_of_ranking(ranking))
     return Outputs(
         brief.name,

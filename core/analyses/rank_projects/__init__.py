@@ -20,6 +20,7 @@ from ...inputs.scenarios.scenario import Scenario
 from ...presenting.maps import land_layer, plain_links_layer, problems_layer, summary_header
 from ...presenting.outages import losers_texts
 from ...presenting.outputs import LAND, LINKS, PROBLEMS, Layer, Outputs, table_layer
+from ...presenting.premises import premises_of
 from ...presenting.settings import DRAWS_NO_FLOWS, MapSettings
 from ...study.line_up import main_losses
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
@@ -70,7 +71,7 @@ def work(request: Request) -> Outputs:
             f"Too far from any pipe, and so joined to nothing: {count(unplaced, 'facility', 'facilities')}. See the "
             "problems layer."
         )
-    brief = projects_brief(study.region, projects, len(scenarios))
+    brief = projects_brief(study.region, projects, len(scenarios), premises_of(baseline)[:2])
     return Outputs("Planned projects", layers, summary, findings, briefs=[brief])
 
 

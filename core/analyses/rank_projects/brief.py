@@ -8,13 +8,14 @@ import pandas as pd
 from ...common.wording import count
 from ...presenting import styles
 from ...presenting.briefing import Brief
+from ...presenting.outages import first_two_names
 from ...presenting.sketch import LINE, Sketch, plain_pipes, uniform_layer
 from ...presenting.units import gas_figure, gas_figure_unit
 from ...study.region import Region
 from .layers import ALIASES, MAXIMUM_LABELS
 
 
-def projects_brief(region: Region, projects: pd.DataFrame, scenario_count: int) -> Brief:
+def projects_brief(region: Region, projects: pd.DataFrame, scenario_count: int, premises: list[str]) -> Brief:
     """Returns the headline, the map and the table of the projects that remove some shortage. They come ranked."""
     # A project that is joined to nothing has no worth, which counts as 0 here.
     alone = projects["alone"].fillna(0)
@@ -30,13 +31,15 @@ def projects_brief(region: Region, projects: pd.DataFrame, scenario_count: int) 
         headline = "they help only together"
     else:
         headline = "none removes any shortage"
+    main_gainers = [first_two_names(gainers) for gainers in useful["gainers"]]
     return Brief(
         name="Planned projects",
         headline=headline,
         caption="The shortage that each removes",
-        table=useful[["name", "alone", "last", "gainers", "geometry"]],
+        table=useful[["name", "alone", "last", "gainers", "geometry"]].assign(gainers=main_gainers),
         aliases=ALIASES | {"name": "Project", "alone": "Alone (mcm/y)", "last": "As the last (mcm/y)"},
         sketch=lambda: _sketch(region, projects, alone, last),
+        premises=[*premises, "Every scenario counts alike, and no cost is known."],
     )
 
 

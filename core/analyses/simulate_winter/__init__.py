@@ -146,12 +146,15 @@ def _outputs(request: Request, study: Study, winters: list[WinterResult], future
             "LNG_LIMIT changes that."
         )
 
-    def sections(*_: object) -> list[str]:
+    def sections(atlas: Atlas, _: Monitor) -> Iterator[str]:
         from .report import winter_sections  # matplotlib is slow to import, and only a report needs it
 
-        return winter_sections(ranked, tables["winters"])
+        if (shares := shares_of(worst)) is not None:
+            yield other_end_section(shares, WHOLE_WINTER, options_used, worst.region, atlas)
+        yield from winter_sections(ranked, tables["winters"])
 
-    briefs = [winter_brief(winter, season.end_fill, is_one_of_many) for winter in ranked]
+    has_profile = "profile" in request.layers
+    briefs = [winter_brief(winter, season, has_profile, is_one_of_many) for winter in ranked]
     title = "Winters" if is_one_of_many else briefs[0].name
     is_short = any(winter.summary_figures["unserved"] or winter.countries["base_short"].any() for winter in winters)
     return Outputs(

@@ -4,28 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...common.wording import count, percent
+from ...common.wording import count, percent, rounded_share
 from ...presenting import both_ends
 from ...presenting.answer_brief import WHO_GOES_SHORT, shaded_places
 from ...presenting.briefing import Brief
 from ...presenting.places import MET
+from ...presenting.premises import market_premises
 from ...presenting.sketch import Sketch, plain_pipes
 from ...presenting.units import quantity
 from ...study.named_losses import without_link_ids
 from .ends import ends_of
 from .findings import findings_of_winter
 from .layers import ALIASES
+from .settings import Season
 from .winters import WinterResult
 
 
-def winter_brief(winter: WinterResult, end_fill: float, is_one_of_many: bool) -> Brief:
+def winter_brief(winter: WinterResult, season: Season, has_profile: bool, is_one_of_many: bool) -> Brief:
     """Returns the headline, the map and the table of the places that go short in one winter.
 
-    `end_fill` is the fill that is wanted at the end, from 0 to 1. One winter of many also gets findings of its own.
+    `has_profile` says whether demand varies by day. One winter of many also gets findings of its own.
     """
     if is_one_of_many:
         name = winter.name
-        findings: Sequence[str] = list(findings_of_winter(winter, end_fill))
+        findings: Sequence[str] = list(findings_of_winter(winter, season.end_fill))
     else:
         name = f"{winter.name}, winter"
         findings = ()
@@ -45,7 +47,20 @@ def winter_brief(winter: WinterResult, end_fill: float, is_one_of_many: bool) ->
         sketch=lambda: _sketch(winter),
         scenario=without_link_ids(winter.region.network, winter.setup.scenario),
         findings=findings,
+        premises=[_on_demand_and_storage(winter, season, has_profile), *market_premises(winter.setup.crisis)],
     )
+
+
+def _on_demand_and_storage(winter: WinterResult, season: Season, has_profile: bool) -> str:
+    demand = "follows the season" if has_profile else "is that of an average day throughout"
+    if season.peak != 1:
+        demand += f", times {season.peak:g}"
+    if season.cold_factor != 1:
+        demand += f", and is {season.cold_factor:g} times that in a cold spell"
+    if not len(winter.setup.sites):
+        return f"Demand {demand}."
+    fill = rounded_share(winter.summary_figures["start_fill"])
+    return f"Demand {demand}. Storage is {fill} full at first, and nothing is kept back for later."
 
 
 def _headline(winter: WinterResult) -> str:
