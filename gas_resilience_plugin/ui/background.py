@@ -75,7 +75,7 @@ class Background(QObject):
         outputs = {}
         folder = None
         if analysis := getattr(algorithm, "analysis", None):
-            folder = self.store.new_folder()
+            folder = self.store.reserve_folder()
             outputs[PACKAGE] = str(folder / RESULTS)
             install_advice = advice(["matplotlib"]) if analysis.has_charts else ""
             if install_advice:

@@ -57,6 +57,7 @@ class Store:
         self._warn = warn
         self._project = QgsProject.instance()
         self._unsaved: set[Path] = set()  # the folders made since the project was last saved
+        self._reserved: set[Path] = set()  # those into which a task is still writing
         self._dropped: set[Path] = set()  # those whose run is gone, but which the saved project still needs
         self._connections = [
             (self._project.writeProject, self._gather_beside_project),
@@ -82,8 +83,15 @@ class Store:
         self._unsaved.add(folder)
         return folder
 
+    def reserve_folder(self) -> Path:
+        """Makes a folder that no saving or closing deletes, until it is given to `drop`."""
+        folder = self.new_folder()
+        self._reserved.add(folder)
+        return folder
+
     def drop(self, folder: Path) -> None:
         """Deletes the folder of a run that has left the project, now or at the next save. One in use stays."""
+        self._reserved.discard(folder)
         if folder in self._layers_by_folder():
             return
         if folder in self._unsaved:
@@ -174,17 +182,17 @@ class Store:
             self._warn(text.format(count(len(missing), "run"), missing[0]))
 
     def _after_saving(self) -> None:
-        unused = (self._unsaved | self._dropped) - self._layers_by_folder().keys()
+        unused = (self._unsaved | self._dropped) - self._layers_by_folder().keys() - self._reserved
         for folder in unused:
             if folder in self._unsaved or folder.parent == self._home():
                 _delete_our_files(folder)
-        self._unsaved = set()
+        self._unsaved = set(self._reserved)
         self._dropped = set()
 
     def _after_closing(self) -> None:
-        for folder in self._unsaved:
+        for folder in self._unsaved - self._reserved:
             _delete_our_files(folder)
-        self._unsaved = set()
+        self._unsaved = set(self._reserved)
         self._dropped = set()
 
 
