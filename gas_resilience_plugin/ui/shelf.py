@@ -25,7 +25,7 @@ class Shelved:
     folder: str  # of its results, in the store
     record: str  # as JSON
     scenario: str  # the one that was shown
-    sources: dict[str, str]  # by kind of layer, what follows the file's path in its source
+    sources: dict[str, str]  # by kind of layer, what follows the file's path in its source, without a filter
     field_names: dict[str, list[str]]  # by kind of layer
 
 

@@ -68,7 +68,7 @@ def _reason_to_keep(run: Run) -> str:
         return tr("they are temporary until the project is saved, or in files that you chose")
     if len(groups) != 1 or _members(groups[0]) != sorted(run.layer_ids):
         return tr("its group holds other layers too, or lacks some of its own")
-    if run.layouts():
+    if run.layouts() or _is_named_in_a_layout(run):
         return tr("a layout shows them")
     if any(layer.isEditable() for layer in layers):
         return tr("one is being edited")
@@ -77,6 +77,14 @@ def _reason_to_keep(run: Run) -> str:
     if not _ids_in_use().isdisjoint(run.layer_ids):
         return tr("a map theme, a join or a relation uses them")
     return ""
+
+
+def _is_named_in_a_layout(run: Run) -> bool:
+    """Whether a table, a legend, an atlas or anything else in a layout or a report refers to one of its layers."""
+    document = QDomDocument()
+    document.appendChild(QgsProject.instance().layoutManager().writeXml(document))
+    text = document.toString(-1)
+    return any(layer_id in text for layer_id in run.layer_ids)
 
 
 def _members(group: Any) -> list[str]:
@@ -107,7 +115,7 @@ def _shelve(run: Run) -> None:
         folder=run.folders()[0].as_posix(),
         record=run.record.to_json(),
         scenario=run.shown_scenario(),
-        sources={kind: _after_path(run.layer(kind).source()) for kind in run.kinds},
+        sources={kind: _after_path(run.layer(kind).source()).partition("|subset=")[0] for kind in run.kinds},
         field_names={kind: run.field_names(kind) for kind in run.kinds},
     )
     document = QDomDocument()
