@@ -6,6 +6,7 @@ Sentences, legends and the report all hold the unit, so the run is made again, a
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -68,12 +69,17 @@ class UnitChoice(QComboBox):
     def _settle(self, new: Run, old: Run, others: list[Run]) -> None:
         if old.shown_name:
             new.show_scenario(old.shown_name)
-        new.record = replace(new.record, renamed=old.record.renamed)
+        new.record = replace(new.record, renamed=old.record.renamed, edited=old.record.edited)
         is_same = _has_same_figures(old, new)
         if not is_same:
-            self._background.warn(tr("Made again, the run has other figures, so the earlier one stays in the list."))
+            self._background.warn(
+                tr("Made again, the run has other figures or fields, so the earlier one stays in the list.")
+            )
+        bare_title = old.title.removesuffix(f" ({old.unit()})")
+        title_with_unit = f"{bare_title} ({new.unit()})"
+        new.show_change(old.shows_change())
         if not is_same or switching.is_kept(old):
-            new.rename(distinct_title(f"{old.title} ({new.unit()})", others))
+            new.rename(distinct_title(title_with_unit, others))
             return
         shelf.keep_order([run.key for run in others])
         folder = old.folders()[0]
@@ -83,28 +89,35 @@ class UnitChoice(QComboBox):
         for tagged in (*new.layers(), *new.groups()):  # the questions that were asked from it know it by its key
             tagged.setCustomProperty(RUN, old.key)
         new.key = old.key
-        new.rename(old.title)
+        new.rename(old.title if old.title == bare_title else distinct_title(title_with_unit, others))
 
 
 def _has_same_figures(old: Run, new: Run) -> bool:
-    """Whether the layers that both have hold the same numbers. Edited inputs, or another release, change those."""
-    return all(_has_same_numbers(old.layer(kind), new.layer(kind)) for kind in old.kinds.keys() & new.kinds.keys())
+    """Whether the layers that both have hold the same. Edited inputs or results, or another release, change that."""
+    return all(_holds_the_same(old.layer(kind), new.layer(kind)) for kind in old.kinds.keys() & new.kinds.keys())
 
 
-def _has_same_numbers(old: Any, new: Any) -> bool:
-    stored = new.dataProvider().fields().names()
-    names = [each.name() for each in old.dataProvider().fields() if each.isNumeric() and each.name() in stored]
-    old_numbers = _numbers(old, names)
-    new_numbers = _numbers(new, names)
-    if len(old_numbers) != len(new_numbers):
+def _holds_the_same(old: Any, new: Any) -> bool:
+    names = [name for name in old.dataProvider().fields().names() if name != "fid"]
+    if not set(names) <= set(new.dataProvider().fields().names()):
         return False
-    return all(math.isclose(then, now, rel_tol=1e-6, abs_tol=1e-6) for then, now in zip(old_numbers, new_numbers))
+    old_values = _values(old, names)
+    new_values = _values(new, names)
+    return len(old_values) == len(new_values) and all(map(_is_same_value, old_values, new_values))
 
 
-def _numbers(layer: Any, names: list[str]) -> list[float]:
-    """Returns the values of these fields, row after row and whatever the layer's filter, with 0 for NULL."""
-    unfiltered = layer.clone()
-    unfiltered.setSubsetString("")
-    request = QgsFeatureRequest().setLimit(_MAX_COMPARED)
-    features = unfiltered.dataProvider().getFeatures(request)
-    return [plain(feature[name]) or 0 for feature in features for name in names]
+def _is_same_value(then: Any, now: Any) -> bool:
+    if isinstance(then, (int, float)) and isinstance(now, (int, float)):
+        return math.isclose(then, now, rel_tol=1e-6, abs_tol=1e-6)
+    if (then or "") == (now or ""):
+        return True
+    return all(re.search(r"\d", str(text)) for text in (then, now))  # a text with figures changes with the unit
+
+
+def _values(layer: Any, names: list[str]) -> list[Any]:
+    """Returns the values of these fields, row after row and whatever the layer's filter."""
+    if layer.subsetString():
+        layer = layer.clone()
+        layer.setSubsetString("")
+    features = layer.dataProvider().getFeatures(QgsFeatureRequest().setLimit(_MAX_COMPARED))
+    return [plain(feature[name]) for feature in features for name in names]
