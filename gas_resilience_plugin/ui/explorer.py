@@ -13,6 +13,7 @@ from qgis.utils import iface
 
 from ..core.common.wording import listing
 from ..core.inputs.scenarios.losses import GONE
+from ..tags import RUN
 from ..translation import tr, tr_message
 from . import playing, what_if
 from .background import Background
@@ -54,6 +55,7 @@ class Explorer(QgsDockWidget):
         self._connections = [
             (project.layersAdded, self._refresh_soon),
             (project.layersRemoved, self._refresh_soon),
+            (project.layerTreeRoot().visibilityChanged, self._follow_tick),
             (project.readProject, self._show_opened_project),
             (self._refresh_timer.timeout, self.refresh),
             (background.busy, self._show_state),
@@ -124,16 +126,17 @@ class Explorer(QgsDockWidget):
     def _refresh_soon(self, *_: Any) -> None:
         self._refresh_timer.start(0)
 
+    def _follow_tick(self, node: Any) -> None:
+        """Has the panel show the run whose group the user has ticked, once the chosen one is off the map."""
+        if node.customProperty(RUN):
+            self._refresh_soon()
+
     def _show_opened_project(self, *_: Any) -> None:
         """Chooses the run that the project already shows, and leaves its view as it is."""
         run_bar = self.panel.runs
         run_bar.refresh()
-        visible_key = ""
-        for run in run_bar.all:
-            if any(group.isVisible() for group in run.groups()):
-                visible_key = run.key
-                break
-        run_bar.choose(visible_key)
+        run_bar.choose("")
+        self._shown_key = ""
         self._show_run()
 
     def _show_run(self) -> None:
@@ -147,6 +150,8 @@ class Explorer(QgsDockWidget):
         _offer_tab(panel.tabs, _SCENARIOS_TAB, bool(self._scenarios))
         _offer_tab(panel.tabs, _HEAT_MAP_TAB, bool(panel.heat_map.rowCount()))
         if run.key != self._shown_key:
+            if self._shown_key and (panel.play.isChecked() or playing.is_shown_in_time(run)):
+                playing.play(run, self._canvas, False)  # the clock was set for the run before
             self._shown_key = run.key
             panel.charts.fill(run.charts())
             _offer_tab(panel.tabs, _CHARTS_TAB, panel.charts.has_any)

@@ -58,7 +58,7 @@ class RunBar(QWidget):
 
     @property
     def run(self) -> Run:
-        """The run that is chosen, or NO_RUN if the project has none with layers."""
+        """The run that is chosen, or NO_RUN if none is."""
         position = self.runs.currentIndex()
         return self.all[position] if position >= 0 else NO_RUN
 
@@ -73,13 +73,16 @@ class RunBar(QWidget):
             title = distinct_title(run.title, runs_below, run.record)
             if run in new_runs and run.record.algorithm and title != run.title:
                 self._do_or_warn(partial(run.rename, title))
+        on_map = [run.key for run in self.all if run.is_on_map()]
+        if on_map and chosen_key not in on_map:  # the user has ticked another in the layer tree
+            chosen_key = on_map[0]
         self._fill_list(new_runs[0].key if new_runs else chosen_key)
         return new_runs
 
     def choose(self, key: str) -> None:
-        """Chooses the run with this key if it has layers, or else the first that has. The map stays as it is."""
-        loaded = [run.key for run in self.all if run.layers()]
-        chosen = key if key in loaded else next(iter(loaded), None)
+        """Chooses the run with this key if it has layers, or else the first on the map. The map stays as it is."""
+        is_loaded = any(run.key == key and run.layers() for run in self.all)
+        chosen = key if is_loaded else next((run.key for run in self.all if run.is_on_map()), None)
         self.runs.setCurrentIndex(-1 if chosen is None else self.runs.findData(chosen))
 
     def show_run(self, run: Run) -> None:

@@ -23,7 +23,7 @@ from ..core.presenting.report.page import charts_in, renamed
 from ..core.presenting.run_record import BriefRecord, RunRecord
 from ..processing.presenting import group_name
 from ..qgis_compat import plain
-from ..tags import RECORD, RUN
+from ..tags import RECORD, RUN, has_borrowed_tags
 from .shelf import Shelved
 from .store import MARK, REPORT, RESULTS, folder_of
 
@@ -247,6 +247,17 @@ class Run:
             is_own = group.customProperty(RUN) == self.key
             group.setItemVisibilityChecked(is_own)
             group.setExpanded(is_own)
+            if is_own:
+                group.setItemVisibilityCheckedParentRecursive(True)
+        for node in QgsProject.instance().layerTreeRoot().findLayers():
+            key = _key_if_astray(node)
+            if key:
+                node.setItemVisibilityChecked(key == self.key)
+
+    def is_on_map(self) -> bool:
+        """Returns whether any of the run's layers is ticked, with all the groups above it."""
+        nodes = map(QgsProject.instance().layerTreeRoot().findLayer, self.layer_ids)
+        return any(node is not None and node.isVisible() for node in nodes)
 
 
 class ShelvedRun(Run):
@@ -278,6 +289,15 @@ def run_groups() -> list[Any]:
     """Returns the groups of all runs, from the top of the layer tree."""
     groups = _groups_under(QgsProject.instance().layerTreeRoot())
     return [group for group in groups if group.customProperty(RUN)]
+
+
+def _key_if_astray(node: Any) -> str:
+    """Returns the key of a layer's run if the user has dragged the layer out of that run's group, and else ""."""
+    layer = node.layer()
+    key = layer.customProperty(RUN) if layer is not None and not has_borrowed_tags(layer) else ""
+    groups = [group for group in run_groups() if group.customProperty(RUN) == key] if key else []
+    is_astray = bool(groups) and all(group.findLayer(node.layerId()) is None for group in groups)
+    return str(key) if is_astray else ""
 
 
 def _groups_under(parent: Any) -> list[Any]:

@@ -5,7 +5,16 @@ from pathlib import Path
 
 import processing
 from mirror import serving
-from qgis.core import QgsApplication, QgsLayoutExporter, QgsLayoutItemLabel, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsField,
+    QgsLayoutExporter,
+    QgsLayoutItemLabel,
+    QgsPointXY,
+    QgsPrintLayout,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
@@ -249,8 +258,46 @@ def a_run_that_is_kept_or_built_on_keeps_its_layers():
     )
     assert stays()
     themes.clear()
+    layout = QgsPrintLayout(project)
+    layout.atlas().setCoverageLayer(explorer.run.layer("customers"))
+    project.layoutManager().addLayout(layout)
+    assert stays()
+    project.layoutManager().clear()
     assert not stays()
     iface.messageBar().clearWidgets()
+
+
+def the_panel_and_the_map_show_one_run():
+    last = explorer.run.title
+    root = project.layerTreeRoot()
+    (shared,), (kept,) = explorer.run.groups(), next(run for run in runs.all if run.title == "Cold day").groups()
+    kept.setItemVisibilityChecked(True)
+    shared.setItemVisibilityChecked(False)
+    pause()
+    assert explorer.run.title == "Cold day"
+
+    show(last)
+    customers = explorer.run.layer("customers")
+    position = shared.children().index(shared.findLayer(customers))
+    dragged = root.insertLayer(0, customers)
+    shared.removeLayer(customers)
+    show("Cold day")
+    assert not dragged.isVisible()
+    show(last)
+    assert dragged.isVisible()
+    shared.insertLayer(position, customers)
+    root.removeChildNode(dragged)
+
+
+def a_filter_on_a_shelved_run_hides_nothing_from_a_comparison():
+    last = explorer.run.title
+    show("Cold day, less North")
+    explorer.run.layer("customers").setSubsetString("name = 'Glassworks'")
+    show("Cold day, less North, less Biomethane by 50%")
+    assert table() == {"Power plant": "6.5", "Glassworks": "2.2", "Paper mill": "1.3"}
+    show("Cold day, less North")
+    explorer.run.layer("customers").setSubsetString("")
+    show(last)
 
 
 def switch_unit(unit):
@@ -285,6 +332,17 @@ def a_run_is_shown_in_another_unit_in_its_own_place():
     assert "other figures" in iface.messageBar().currentItem().text()
     press_and_answer(runs.delete, lambda box: box.button(QMessageBox.StandardButton.Yes).click())
     show("Cold day, less North")
+    results = explorer.run.layer("customers")
+    note = QgsField(results.fields().field("name"))
+    note.setName("note")
+    assert results.dataProvider().addAttributes([note])
+    switch_unit("MW")
+    switch_unit("m³/h")
+    assert titles() == ["Cold day, less North (m³/h)", *order]
+    press_and_answer(runs.delete, lambda box: box.button(QMessageBox.StandardButton.Yes).click())
+    show("Cold day, less North")
+    stored = explorer.run.layer("customers").dataProvider()
+    assert stored.deleteAttributes([stored.fields().indexOf("note")])
     switch_unit("mcm/y")
     assert titles() == order
     show(last)
@@ -457,6 +515,18 @@ def a_deleted_run_keeps_its_files_until_the_project_is_saved():
     assert (folder / "results.gpkg").exists() and project.write() and not folder.exists()
 
 
+def saving_spares_the_run_that_is_under_way():
+    before = set((HERE / "study_gas_runs").iterdir())
+    panel.study.start.click()
+    (folder,) = set((HERE / "study_gas_runs").iterdir()) - before
+    assert project.write() and (folder / ".gas_resilience").exists()
+    wait_until(lambda: not panel.running.isVisible())
+    pause()
+    assert explorer.run.report.parent == folder
+    press_and_answer(runs.delete, lambda box: box.button(QMessageBox.StandardButton.Yes).click())
+    assert not folder.exists()
+
+
 class Browser(QObject):
     @pyqtSlot(QUrl)
     def open(self, address):
@@ -588,6 +658,11 @@ def a_question_about_a_winter_is_a_winter():
     for is_playing in (True, False):
         panel.play.click()
         assert (explorer.run.layer("customer_days") in explorer.run.visible_layers()) == is_playing
+    title, clock = explorer.run.title, canvas.temporalController()
+    panel.play.click()
+    for other in (before.title, title):
+        show(other)
+        assert not panel.play.isChecked() and clock.navigationMode() == clock.NavigationMode.NavigationOff
 
 
 def the_menu_and_every_algorithm_open_the_manual_of_the_zip():
@@ -658,6 +733,8 @@ STEPS = [
     three_questions_each_change_one_thing,
     all_questions_share_one_set_of_layers,
     a_run_that_is_kept_or_built_on_keeps_its_layers,
+    the_panel_and_the_map_show_one_run,
+    a_filter_on_a_shelved_run_hides_nothing_from_a_comparison,
     a_run_is_shown_in_another_unit_in_its_own_place,
     a_change_is_resized_taken_out_or_picked_from_a_list,
     the_explorer_fits_a_small_screen_and_a_dark_theme,
@@ -669,6 +746,7 @@ STEPS = [
     all_comes_back_whole_from_beside_the_project,
     shelved_runs_follow_a_project_that_moves,
     a_deleted_run_keeps_its_files_until_the_project_is_saved,
+    saving_spares_the_run_that_is_under_way,
     the_briefing_is_exported,
     no_layout_outlives_its_run,
     a_project_of_release_0_2_opens_whole_and_takes_questions,
