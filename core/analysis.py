@@ -33,10 +33,11 @@ from .inputs.sources import Inputs
 from .isolation.valves import Valved
 from .network.projects import project_names
 from .network.settings import Sizing
-from .presenting.briefing import SAMPLE_BANNER, Circumstances
+from .presenting.briefing import SAMPLE_BANNER, Brief, Circumstances
 from .presenting.findings import FLOW_NOTES
 from .presenting.guessed_sizes import with_guess_stated
 from .presenting.input_check import check_sentences
+from .presenting.landmarks import LANDMARKS, with_changes_marked
 from .presenting.maps import summary_header
 from .presenting.outputs import LINKS, Layer, LayerKind, Outputs
 from .presenting.project_shapes import project_shapes
@@ -322,7 +323,7 @@ class Analysis:
                 outputs = replace(outputs, layers=_bannered(outputs.layers, about.banner))
             if request.wants_report and outputs.briefs:
                 report_monitor = request.monitor.part(0.9, 1)
-                report = page(outputs.briefs[0], outputs.findings, outputs.sections, about, report_monitor)
+                report = page(_marked_brief(outputs), outputs.findings, outputs.sections, about, report_monitor)
                 outputs = replace(outputs, report=report)
             request.monitor.step(1)
             return outputs
@@ -394,6 +395,18 @@ class Analysis:
     def summary(self) -> str:
         """The first paragraph of the help."""
         return self.help.partition("\n")[0]
+
+
+def _marked_brief(outputs: Outputs) -> Brief:
+    """Returns the brief that opens the report, with a map that marks what its scenario loses or builds."""
+    brief = outputs.briefs[0]
+    draw = brief.sketch
+    landmarks = next((layer.frame for layer in outputs.layers if layer.kind is LANDMARKS), None)
+    if draw is None or landmarks is None:
+        return brief
+    if "scenario" in landmarks and len(outputs.briefs) > 1:
+        landmarks = landmarks[landmarks["scenario"] == brief.name]
+    return replace(brief, sketch=lambda: with_changes_marked(draw(), landmarks))
 
 
 def _bannered(layers: list[Layer], text: str) -> list[Layer]:

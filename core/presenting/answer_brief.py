@@ -14,7 +14,6 @@ from .blame import blame_sections
 from .briefing import Brief
 from .fields import ALIASES as SHARED_ALIASES
 from .fields import Share
-from .landmarks import changes_of, sketched_changes
 from .loss_table import LossTable
 from .places import CHANGE, MET, SHORT_ANYWAY, Shading, largest_of_each
 from .premises import premises_of
@@ -66,9 +65,8 @@ def sketch_of(answer: Answer) -> Sketch:
     shading = shading_of(answer)
     per_mm = styles.flow_scale(solution.region, solution.options[MapSettings])
     fills, marks, labels = shaded_places(answer.countries, answer.customers, shading)
-    change_marks, change_labels = sketched_changes(changes_of(solution, answer.baseline))
-    layers = [*fills, *sketch.flows(solution.links, per_mm), *marks, *change_marks]
-    return Sketch(solution.region, shading.heading, layers, change_labels + labels, per_mm)
+    layers = [*fills, *sketch.flows(solution.links, per_mm), *marks]
+    return Sketch(solution.region, shading.heading, layers, labels, per_mm)
 
 
 def shaded_places(

@@ -21,7 +21,7 @@ from ..study.question import Question
 from ..study.solution import Solution
 from .outputs import Layer, LayerKind
 from .qml import Rule, Symbol, document, marker
-from .sketch import MARK, SketchLayer, uniform_layer
+from .sketch import MARK, Sketch, uniform_layer
 from .styles import BLUE, FACILITY_SHAPES, GREEN, ORANGE, PURPLE, RED, SINGLE, Switch
 from .units import rate_figure, unit
 
@@ -274,11 +274,13 @@ def _is(kind: str) -> str:
     return f"\"kind\" = '{kind}'"
 
 
-def sketched_changes(changes: pd.DataFrame) -> tuple[list[SketchLayer], list[tuple[Any, str]]]:
-    """Returns the marks and the labels of what is lost or built, for the map of a report."""
+def with_changes_marked(sketch: Sketch, landmarks: pd.DataFrame) -> Sketch:
+    """Returns the map of a report with what is lost or built. Of several scenarios, `landmarks` holds just one."""
+    changes = landmarks[landmarks["kind"].isin([LOST, BUILT])]
     marks = [
         uniform_layer(MARK, "Lost", changes[changes["kind"] == LOST], "#000000", 3.0),
         uniform_layer(MARK, "Built", changes[changes["kind"] == BUILT], GREEN, 3.0),
     ]
     named = changes[changes["label"] != ""]
-    return marks, list(zip(named["geometry"], named["label"].str.replace("\n", ", ")))
+    labels = [(shape, label.replace("\n", ", ")) for shape, label in zip(named["geometry"], named["label"])]
+    return sketch._replace(drawn=[*sketch.drawn, *marks], labels=[*labels, *sketch.labels])

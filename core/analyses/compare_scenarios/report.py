@@ -10,6 +10,7 @@ from ...common.feedback import Monitor
 from ...presenting import blame
 from ...presenting.answer_brief import sketch_of
 from ...presenting.balance import BALANCE_NOTE
+from ...presenting.landmarks import changes_of, with_changes_marked
 from ...presenting.report.canvas import drawing
 from ...presenting.report.page import captioned, figure, grid, note, section, table
 from ...presenting.report.svg_map import Atlas
@@ -120,7 +121,7 @@ def _maps_section(comparison: Comparison, atlas: Atlas, monitor: Monitor) -> str
     maps = []
     for done, answer in enumerate(answers):
         monitor.step(done / len(answers))
-        sketch = sketch_of(answer)
+        sketch = with_changes_marked(sketch_of(answer), changes_of(answer.solution, answer.baseline))
         layers = [layer for layer in sketch.drawn if layer.label not in ("Idle pipe", "Lost pipe")]
         caption = f"{answer.solution.scenario.name}: {rate_figure(answer.lost)} {unit()} lost"
         maps.append(captioned(atlas.picture(sketch._replace(drawn=layers), _WIDENING), caption))

@@ -12,7 +12,6 @@ from ...common.wording import duration
 from ...presenting.briefing import Brief
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
-from ...presenting.landmarks import changes_of, sketched_changes
 from ...presenting.outages import OUTAGES, asset_name
 from ...presenting.outputs import CUSTOMERS, LINKS, NODES, Layer, LayerKind
 from ...presenting.places import CROWD_MM, SMALLEST_MARK_MM, Classes, is_crowd, mark_growth, within
@@ -200,10 +199,8 @@ def _survival_sketch(course: Course) -> Sketch:
         uniform_layer(MARK, _SERVED, places[is_served], GREY, CROWD_MM if is_crowd(places) else mark_mm[is_served]),
         *by_class(MARK, places, places["hours"], time_classes(places["hours"])[::-1], mm=mark_mm),
     ]
-    change_marks, labels = sketched_changes(changes_of(course.setup.question))
-    drawn += change_marks
     first = course.short.head(_MAX_LABELLED)
-    labels += [(row.geometry, f"{row.name}: {after(row.hours).removeprefix('after ')}") for row in first.itertuples()]
+    labels = [(row.geometry, f"{row.name}: {after(row.hours).removeprefix('after ')}") for row in first.itertuples()]
     return Sketch(course.setup.question.region, _HEADING, drawn, labels)
 
 
