@@ -32,7 +32,7 @@ CASING = "#2b0000"  # the dark edge of a bottleneck
 BROWNS = ("#efdca6", "#e0c078", "#cda253", "#b58236", "#96621f")
 TEALS = ("#ecf6f3", "#b4e0d8", "#80cdc1")
 
-CASING_MM = 0.15  # the width of the dark edge on each side of a bottleneck
+CASING_MM = 0.28  # the width of the dark edge on each side of a bottleneck
 _MINIMUM_MM = 0.15  # the width of a pipe that carries next to nothing
 _FADING_MM = 0.3  # a thinner line fades on a map of a continent
 _IS_FAR = "@map_scale > 10000000"  # the expression for such a map
