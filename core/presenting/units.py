@@ -18,6 +18,8 @@ STORED = "mcm/y"  # the unit of every rate in the model and in the layers
 UNITS = (STORED, "mcm/d", "bcm/y", "m³/d", "m³/h", "GWh/d", "GWh/y", "TWh/y", "MWh/d", "MW")
 AUTOMATIC = "auto"  # in place of a unit: the one that suits the study
 UNIT_CHOICES = (*UNITS, AUTOMATIC)  # a Processing model stores a choice by its index, so new ones go last
+VOLUMES_EXPLAINED = "An mcm is a million cubic metres, and a bcm is 1,000 mcm."
+_LARGER_RATES = {"m³/d": "mcm/d", "MWh/d": "GWh/d", "MW": "GWh/d", "GWh/y": "TWh/y"}
 _SMALL_UNITS = {"mcm": ("m³", 1e6), "bcm": ("mcm", 1e3), "GWh": ("MWh", 1e3), "TWh": ("GWh", 1e3)}
 
 
@@ -56,14 +58,17 @@ def switch_to(rate: str, reading: Reading) -> None:
 def suiting_rate_unit(demand: float, own: str, reading: Reading) -> str:
     """Returns the unit for a study with this total demand, in mcm/y, whose customers state theirs in the unit `own`.
 
-    That is their unit, if it is offered and keeps the total under a million. Otherwise it is the largest of a few in
-    which the total has two figures: units of energy if theirs is one.
+    That is their unit, if it is offered, or a larger one if the total reaches a million. Otherwise it is the largest
+    of a few in which the total has two figures: units of energy if theirs is one.
     """
     own_unit = gas_unit(own, reading.calorific_value, reading.gas_density)
-    if own_unit is not None and demand < 1e6 * own_unit.factor():
-        for rate in UNITS:
-            if math.isclose(given_unit(rate, reading).factor(), own_unit.factor()):
+    for rate in UNITS:
+        factor = given_unit(rate, reading).factor()
+        if own_unit is not None and math.isclose(factor, own_unit.factor()):
+            if demand < 1e6 * factor:
                 return rate
+            if rate in _LARGER_RATES:
+                return _LARGER_RATES[rate]
     is_energy = own_unit is not None and own_unit != gas_unit(own, 2 * reading.calorific_value, reading.gas_density)
     largest_first = ("TWh/y", "GWh/y", "MWh/d") if is_energy else ("bcm/y", STORED, "m³/h")
     for rate in largest_first:

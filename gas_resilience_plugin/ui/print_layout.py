@@ -13,6 +13,7 @@ from qgis.PyQt.QtGui import QFont
 from ..core import __version__
 from ..core.presenting.isolation_states import CUT_OFF, ISOLATED, SHORT
 from ..core.presenting.run_record import with_model
+from ..core.presenting.units import VOLUMES_EXPLAINED
 from ..qgis_compat import plain
 from ..translation import tr, tr_message
 from .breaking import ISOLATION
@@ -97,7 +98,8 @@ def _footer(run: Run) -> str:
         sentences.append(tr("Assumptions, inputs and warnings ({}) are overleaf.").format(len(record.warnings)))
     if record.credit:
         sentences.append(record.credit)
-    sentences.append(tr("Made with Gas Resilience {} for QGIS. An mcm is a million cubic metres.").format(__version__))
+    sentences.append(tr("Made with Gas Resilience {} for QGIS.").format(__version__))
+    sentences.append(tr(VOLUMES_EXPLAINED))
     return " ".join(sentences)
 
 

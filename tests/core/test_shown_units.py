@@ -25,7 +25,7 @@ def shown_in(made):
         ("demand", 0.01, "m³/h"),
         ("demand_m3_per_hour", 1, "m³/h"),
         ("demand_m3_per_day", 1000, "m³/d"),
-        ("demand_m3_per_day", 10_000, "mcm/y"),  # 3,830,000 have too many digits
+        ("demand_m3_per_day", 10_000, "mcm/d"),  # 3,830,000 have too many digits
         ("demand_gwh_per_day", 0.01, "GWh/d"),
         ("demand_mw", 1, "MW"),
         ("demand_kwh_per_year", 1e6, "GWh/y"),  # which is not offered

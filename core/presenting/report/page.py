@@ -18,7 +18,7 @@ from ..briefing import Brief, Circumstances
 from ..cells import cells_of
 from ..fields import ALIASES
 from ..run_record import with_model
-from ..units import unit
+from ..units import VOLUMES_EXPLAINED, unit
 from .svg_map import Atlas
 
 # A function that gives the HTML of further sections. It takes the `Atlas` that draws the page's maps, or None.
@@ -48,7 +48,7 @@ def page(
 
     # Only now are all maps drawn, and so all their outlines known.
     map_definitions = atlas.definitions() if atlas else ""
-    date_and_unit = note(f"{about.day}. Where no unit is given, gas is in {unit()}. An mcm is a million cubic metres.")
+    date_and_unit = note(f"{about.day}. Where no unit is given, gas is in {unit()}. {VOLUMES_EXPLAINED}")
     banner = f'<p class="banner">{escape(about.banner)}</p>' if about.banner else ""
     name = with_model(f"<span>{escape(brief.name)}</span>", escape(about.model))
     return f"""<!DOCTYPE html>
