@@ -59,7 +59,7 @@ def exposed_countries_layer(
     if _is_cooperative(options) and len(exposed):
         outlined = fill("#ffffff00", _EXPOSED_COLOUR, 0.5, hatch=_EXPOSED_COLOUR + "90", pattern="horizontal")
         rules.append(Rule("Far worse off if nobody cooperates", f'"rel_own" - "rel_shared" > {_FAR_MORE}', outlined))
-        span = """"country" || ' −' || round(100 * max("rel_shared", 0)) || ' to ' || round(100 * "rel_own") || '%'"""
+        span = """"country" || ' −' || round(100 * max("rel_shared", 0)) || ' to −' || round(100 * "rel_own") || '%'"""
         label = f"if({is_one_of(exposed)}, {span}, {shading.label_of_few(shares.drop(exposed.index))})"
     tip = (*AREA_TIP, "rel_shared", "rel_own", "per_capita", "limit", "days")
     style = document(switch.over(rules), shares, tip, label, shading.heading, aliases)

@@ -142,7 +142,7 @@ def _exempt_country_findings(countries: pd.DataFrame) -> Iterator[str]:
     is_exempt = countries["n1_doubt"].isin([OUTSIDE_THE_EU, EXCEPTED, NO_COUNTRY])
     under_standard = countries[is_exempt & (countries["n1"] < 100 - _NOISE)]
     if len(under_standard):
-        yield f"With no verdict, the figure is under 100% of the demand in {_names_with_figures(under_standard)}."
+        yield f"There is no verdict, but the N-1 figure is under 100% for {_names_with_figures(under_standard)}."
 
 
 def _dry_entry_findings(countries: pd.DataFrame) -> Iterator[str]:

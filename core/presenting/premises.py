@@ -41,7 +41,7 @@ def with_n_minus_one_premise(brief: Brief, countries: pd.DataFrame) -> Brief:
     """Returns a brief whose map has N-1 verdicts with a word on those, for they are not of the table's day."""
     if not countries["n1_verdict"].any():
         return brief
-    premise = "N-1 adds up a country's capacities, with storage, against its peak day. The rest is for the table."
+    premise = "N-1 adds up a country's capacities, with storage, against its peak day. The rest is as follows."
     return replace(brief, premises=[premise, *brief.premises[:2]])
 
 

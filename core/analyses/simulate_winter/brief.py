@@ -60,7 +60,11 @@ def _on_demand_and_storage(winter: WinterResult, season: Season, has_profile: bo
     if not len(winter.setup.sites):
         return f"Demand {demand}."
     fill = rounded_share(winter.summary_figures["start_fill"])
-    return f"Demand {demand}. Storage is {fill} full at first, and nothing is kept back for later."
+    stores = f"Storage is {fill} full at first, and nothing is kept back for later."
+    tanks = winter.region.network.facilities.get("tank")
+    if tanks is not None and (tanks > 0).any():
+        stores += " Terminals empty their tanks last."
+    return f"Demand {demand}. {stores}"
 
 
 def _headline(winter: WinterResult) -> str:
