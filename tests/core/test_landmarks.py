@@ -1,10 +1,14 @@
 """What a map marks and names, and its other end."""
 
+import re
+
+import pandas as pd
 import pytest
 from lopsided import crises, lopsided
 from worlds import analysed, by, job, operator, pipe, site, three_countries
 
 from gas_resilience_plugin.core import Scenario
+from gas_resilience_plugin.core.presenting.places import CHANGE
 
 
 def labels(found, *kinds):
@@ -144,3 +148,10 @@ def test_a_town_is_drawn_by_its_demand_and_its_crowd_hides_no_pipe():
     assert sketch.per_mm == pytest.approx(0.5)
     (served,) = [layer for layer in sketch.drawn if layer.kind == "mark" and len(layer.shapes) == 400]
     assert served.mm < 1
+
+
+def test_each_scenario_labels_its_own_largest_countries():
+    rows = [(scenario, f"C{size}", size) for scenario in "AB" for size in range(6)]
+    countries = pd.DataFrame(rows, columns=["scenario", "country", "demand"]).assign(rel_change=-0.19)
+    label = CHANGE.label_of_few(countries)
+    assert set(re.findall(r"'(\w C\d)'", label)) == {f"{scenario} C{size}" for scenario in "AB" for size in range(2, 6)}
