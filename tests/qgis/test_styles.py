@@ -5,6 +5,7 @@ from worlds import pipe, site, three_countries, write
 
 from gas_resilience_plugin.core.common.wording import figure
 from gas_resilience_plugin.core.presenting.qml import figure_expression
+from gas_resilience_plugin.core.presenting.styles import GREEN, ORANGE
 
 STRIP = (0, 48, 12, 52)  # 50 pixels to the degree
 
@@ -70,3 +71,16 @@ def test_a_map_tip_keeps_a_name_as_text(parameters):
 @pytest.mark.parametrize("number", [0, 0.00004, 0.0423, 0.4, 5.26, 9.96, 89.4, 999.4, 96_083.7])
 def test_a_label_rounds_as_a_sentence_does(number):
     assert QgsExpression(figure_expression(f"{number:f}")).evaluate() == figure(number)
+
+
+def test_a_planned_terminal_is_marked_in_the_colour_of_its_worth(tmp_path):
+    """Only a terminal on the German side of the bottleneck helps."""
+    terminals = [site(2, 50, name="Helps", sendout=60, status="planned")]
+    terminals.append(site(10, 50, name="Idle", sendout=60, status="planned"))
+    world = three_countries(lng=terminals, planned=[pipe((6, 50), (6, 51), name="Stub", capacity=5)])
+    results = run("rankprojects", DATA=write(world, tmp_path / "in"), OUTPUT_REPORT=str(tmp_path / "report.html"))
+    pixels = render([results["OUTPUT_PROJECTS"]], STRIP)
+    above_the_spurs = [f"#{bytes(pixels[92, x].tolist()).hex()}" for x in (100, 500)]
+    assert above_the_spurs == [GREEN, ORANGE]
+    assert (pixels[100, 308] == 255).all(), "a pipe gets no mark"
+    assert f'<g class="marks" fill="{GREEN}"><circle' in (tmp_path / "report.html").read_text()

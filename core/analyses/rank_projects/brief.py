@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from shapely.geometry import Point
 
+from ...common import compat
 from ...common.wording import count
 from ...presenting import styles
 from ...presenting.briefing import Brief
 from ...presenting.outages import first_two_names
-from ...presenting.sketch import LINE, Sketch, plain_pipes, uniform_layer
+from ...presenting.sketch import LINE, MARK, Sketch, SketchLayer, plain_pipes, uniform_layer
 from ...presenting.units import gas_figure, gas_figure_unit
 from ...study.region import Region
-from .layers import ALIASES, MAXIMUM_LABELS
+from .layers import ALIASES, FACILITY_MM, MAXIMUM_LABELS
 
 
 def projects_brief(region: Region, projects: pd.DataFrame, scenario_count: int, premises: list[str]) -> Brief:
@@ -56,6 +58,12 @@ def _sketch(region: Region, projects: pd.DataFrame, alone: pd.Series, last: pd.S
         uniform_layer(LINE, "Helps only with others", projects[helps_jointly], styles.PURPLE, mm_jointly),
         uniform_layer(LINE, "Helps by itself", projects[helps_alone], styles.GREEN, mm_alone),
     ]
+    is_facility = projects["links"] == 0
+    colours = {styles.ORANGE: alone + last == 0, styles.PURPLE: helps_jointly, styles.GREEN: helps_alone}
+    for colour, in_class in colours.items():
+        facilities = projects[is_facility & in_class]
+        places = [Point(spur.coords[0]) for spurs in facilities["geometry"] for spur in spurs.geoms]
+        drawn.append(SketchLayer(MARK, "", compat.geometry_column(places), colour, FACILITY_MM))
     labelled = projects[alone + last > 0].head(MAXIMUM_LABELS)
     labels = list(zip(labelled["geometry"], labelled["name"]))
     # If no project helps, widths mean nothing and the map needs no key to them.

@@ -12,19 +12,21 @@ from ...network.projects import project_names
 from ...presenting import styles
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.outputs import LayerKind
-from ...presenting.qml import Rule, document, line
+from ...presenting.qml import Rule, document, line, marker, marker_at_start
 from .worth import JOINED
 
 PROJECTS = LayerKind("projects", "Projects", "MultiLineString", 30)
 WORTH = LayerKind("worth", "Worth by scenario")
 ALIASES = SHARED_ALIASES | {
     "joined": "How it is joined",
+    "links": "Links that it adds",
     "alone": "Shortage removed if it alone is built (mcm/y)",
     "last": "Shortage removed as the last one built (mcm/y)",
     "best_in": "Scenario in which it helps most",
     "gainers": "Who gains",
 }
 MAXIMUM_LABELS = 8  # the number of best projects that are named on a map
+FACILITY_MM = 2.6
 
 
 def project_shapes(network: Network, names: pd.Series) -> np.ndarray:
@@ -46,13 +48,21 @@ def project_style(frame: pd.DataFrame) -> str:
     width_by_alone = styles.scaled_line(styles.GREEN, "alone", per_mm, 3, 0.6)
     width_by_last = styles.scaled_line(styles.PURPLE, "last", per_mm, 2, 0.6)
     dotted = line(styles.RED, 0.3, 1, "dot")
-    rules = [
-        Rule("Helps by itself", '"alone" > 0', width_by_alone),
-        Rule("Helps only with others", '"alone" = 0 AND "last" > 0', width_by_last),
-        Rule("Removes no shortage", f"{is_idle} AND \"joined\" = '{JOINED}'", line(styles.ORANGE, 0.3)),
-        Rule("Not joined through, or not sized", f"{is_idle} AND \"joined\" <> '{JOINED}'", dotted),
-        *styles.width_key(per_mm, styles.GREEN),
+    classes = [
+        ("Helps by itself", '"alone" > 0', styles.GREEN, width_by_alone),
+        ("Helps only with others", '"alone" = 0 AND "last" > 0', styles.PURPLE, width_by_last),
+        ("Removes no shortage", f"{is_idle} AND \"joined\" = '{JOINED}'", styles.ORANGE, line(styles.ORANGE, 0.3)),
+        ("Not joined through, or not sized", f"{is_idle} AND \"joined\" <> '{JOINED}'", styles.RED, dotted),
     ]
+    rules = [Rule(label, in_class, symbol) for label, in_class, _, symbol in classes]
+    if (frame["links"] == 0).any():
+        # A facility's spur is too short to be seen. Its mark has the colour of its class, so one entry explains all.
+        cases = " ".join(f"WHEN {in_class} THEN '{colour}'" for _, in_class, colour, _ in classes)
+        mark = marker("#ffffff", FACILITY_MM, fillColor=f"CASE {cases} END")
+        rules.append(Rule("Planned facility", '"links" = 0', marker_at_start(mark, 4)))
+    rules += styles.width_key(per_mm, styles.GREEN)
     tip = ("rank", "name", "alone", "last", "best_in", "gainers", "joined")
-    label = f'if("rank" <= {MAXIMUM_LABELS} AND "alone" + "last" > 0, "name", NULL)'
+    # A label is centred on its line, so blank lines lift it off a facility's mark.
+    name = r"""concat("name", if("links" = 0, '\n\n ', ''))"""
+    label = f'if("rank" <= {MAXIMUM_LABELS} AND "alone" + "last" > 0, {name}, NULL)'
     return document(rules, frame, tip, label, "Worth of planned projects", ALIASES, on_lines=True)

@@ -38,7 +38,7 @@ AS_THE_LAST = 1  # it alone is taken out of the future network
 
 
 def projects_of(network: Network, with_storage: bool) -> pd.DataFrame:
-    """Returns a row for each planned project, with its `name` and how it is `joined` to today's network.
+    """Returns a row for each planned project, with its `name`, how it is `joined` to today's network and its `links`.
 
     `with_storage` says whether storage takes part in the runs.
     """
@@ -62,8 +62,8 @@ def projects_of(network: Network, with_storage: bool) -> pd.DataFrame:
             state = _state_when_joined(facilities, with_storage)
         else:
             state = DEAD_END
-        records.append((name, state))
-    return pd.DataFrame(records, columns=["name", "joined"], dtype=object)
+        records.append((name, state, is_its_link.sum()))
+    return pd.DataFrame(records, columns=["name", "joined", "links"], dtype=object).astype({"links": int})
 
 
 def _leads_somewhere(
