@@ -466,8 +466,9 @@ def a_winter_plays_and_prints_the_day_that_is_shown():
     pause()
     run = explorer().run
     assert "Supply by source on each day" in panel().charts.toPlainText()
-    text, (picture,) = first_page()
+    text, (picture, other_end) = first_page()
     assert "Supply by source on each day" in text and not picture.isTemporal()
+    assert run.layer("other_end") in other_end.layers()
 
     controller = canvas.temporalController()
     panel().play.click()
