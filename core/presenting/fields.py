@@ -82,7 +82,7 @@ ALIASES = {
     "curtailed": "Curtailed: demand not served (mcm/y)",
     "if_shared": "Delivered if cooperative: all share (mcm/y)",
     "own_first": "Delivered if non-cooperative: own customers first (mcm/y)",
-    "limit": "What limits it",
+    "limit": "What would bring it more, however little",
     "prot_short": "Protected demand not served (mcm/y)",
     "days": "Longest crisis that storage covers (days; empty: any)",
     "consumed": "Consumption (mcm/y)",
