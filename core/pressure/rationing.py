@@ -211,19 +211,26 @@ def _serve_by_tiers(pipework: Pipework, target: FloatArray, best: Step, equally:
 
 
 def _deliver_more(pipework: Pipework, aim: Aim, best: Step, enough: float, monitor: Monitor) -> Step:
-    """Searches on from the best step. The result has settled only if both searches have.
-
-    A search can stall where its move limits have shrunk to nothing, so on a small network it is started once more.
-    """
+    """Searches on from the best step. The result has settled only if both searches have."""
     improved = improve(pipework, aim, best.state, enough, monitor)
     if improved is None:
         return best._replace(has_settled=False)
-    worth = aim.worth(improved.state.delivered)
-    if worth < _NEARLY_ALL * enough and not pipework.is_large:
-        again = improve(pipework, aim, improved.state, enough, monitor)
-        if again is not None and _NEARLY_ALL * aim.worth(again.state.delivered) > worth:
-            improved = again
+    improved = _restarted(pipework, aim, improved, enough, monitor)
     return improved._replace(has_settled=best.has_settled and improved.has_settled)
+
+
+def _restarted(pipework: Pipework, aim: Aim, step: Step, enough: float, monitor: Monitor) -> Step:
+    """The step, or a better one from one more search with the idle devices kept shut. A large network gets none.
+
+    A search can stall where its move limits have shrunk to nothing, as they do while a device keeps trying to open.
+    """
+    worth = aim.worth(step.state.delivered)
+    if worth >= _NEARLY_ALL * enough or pipework.is_large:
+        return step
+    again = improve(pipework, aim, step.state, enough, monitor, opens_devices=False)
+    if again is None or _NEARLY_ALL * aim.worth(again.state.delivered) <= worth:
+        return step
+    return again
 
 
 def _level_shares(pipework: Pipework, aim: Aim, best: Step, monitor: Monitor) -> Step:
@@ -276,7 +283,7 @@ def _best_from_starts(pipework: Pipework, aim: Aim, starts: Iterator[State], mon
             "limits of pressure that contradict each other, such as a minimum pressure beside a lower maximum "
             "with no regulator between."
         )
-    return best
+    return _restarted(pipework, aim, best, enough, monitor) if best.has_settled else best
 
 
 def _starting_states(pipework: Pipework, target: FloatArray, given: list[State | None]) -> Iterator[State]:

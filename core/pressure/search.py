@@ -20,12 +20,15 @@ _MAX_MISFIT = 1 / 50  # of `Pipework.negligible_bar`, so that the errors along a
 _NO_GAIN = 1e-6  # as a share of the demand
 
 
-def improve(pipework: Pipework, aim: Aim, start: State, enough: float, monitor: Monitor) -> Step | None:
+def improve(
+    pipework: Pipework, aim: Aim, start: State, enough: float, monitor: Monitor, opens_devices: bool = True
+) -> Step | None:
     """Returns the best step that satisfies the nonlinear equations, or None if none is found.
 
     The search stops early if the objective, `Aim.worth`, reaches `enough`, in mcm/d. A pipe's move limit halves when
     its flow turns back, and grows while it runs on. In the last rounds all move limits shrink. If the equations still
     do not hold, all flows are scaled down until they do, which gives a state that is valid but might be bettered.
+    Without `opens_devices`, those that are idle stay shut.
     """
     demand = pipework.flow_scale
     no_gain = _NO_GAIN * demand
@@ -69,7 +72,7 @@ def improve(pipework: Pipework, aim: Aim, start: State, enough: float, monitor: 
             calm_rounds = 0
 
         has_idle_device = (step.state.passed == 0).any()
-        patience = _PATIENCE if has_idle_device else 1
+        patience = _PATIENCE if has_idle_device and opens_devices else 1
         if best_worth >= enough - no_gain / 100 or calm_rounds >= patience:
             return best
         if is_closing and equations_hold:
@@ -87,7 +90,7 @@ def improve(pipework: Pipework, aim: Aim, start: State, enough: float, monitor: 
             move_limit = np.minimum(move_limit, np.abs(move) + move_limit / 10) / 2
         else:
             is_bold = calm_rounds == 1
-            idle_ones_rest = round_number % 3 == 2 and not is_bold
+            idle_ones_rest = not opens_devices or (round_number % 3 == 2 and not is_bold)
             directions = _next_directions(pipework, step, directions, idle_ones_rest, is_bold)
 
     if best is not None:
