@@ -31,6 +31,9 @@ _MAX_LEVELS_IF_LARGE = 2
 _MAX_RELIEFS = 3  # how often the search is repeated without what holds the pressure back for nothing
 _CHAIN_MISFIT = 0.2  # of `Pipework.negligible_bar`: what the errors of the search add up to along a chain of pipes
 _NEARLY_ALL = 1 - 1e-6  # the share that counts as all, and that a later stage must keep of an earlier one's gain
+# How far shares are levelled.
+_AT_ANY_COST = "at any cost"
+_FOR_FREE = "as far as it costs no gas"
 
 
 class Rationed(NamedTuple):
@@ -66,13 +69,17 @@ def ration(pipework: Pipework, equally: bool, monitor: Monitor, intact_state: St
     # Under the law of fully turbulent flow, with no set points, that state is no better a start than the usual ones.
     is_plain = pipework.friction is None and not pipework.has_set_points
     starts = [intact_state] if is_plain else [unrationed, intact_state]
-    best = _search(servable, target, starts, equally, monitor.part(0, 0.7))
+    best = _search(servable, target, starts, equally, monitor.part(0, 0.6))
     for round_number in range(_MAX_RELIEFS):
-        progress = monitor.part(0.7 + 0.1 * round_number, 0.8 + 0.1 * round_number)
+        progress = monitor.part(0.6 + 0.1 * round_number, 0.7 + 0.1 * round_number)
         relieved = _relieved(servable, target, best, equally, progress)
         if relieved is None:
             break
         servable, best = relieved
+    misses_target = best.state.delivered.sum() < _NEARLY_ALL * target.sum()
+    if misses_target and not equally and best.has_settled and not servable.is_large:
+        # Ties would fall by chance. This comes last, since a customer with a crumb of gas holds up its minimum.
+        best = _serve_by_tiers(servable, _unhindered_deliveries(servable), best, _FOR_FREE, monitor.part(0.9, 1))
     return Rationed(servable, best.state, unhindered, is_live, best.has_settled, unrationed)
 
 
@@ -139,7 +146,7 @@ def _search(
     best = _best_from_starts(pipework, aim, _starting_states(pipework, target, starts), monitor.part(0, 0.5))
     misses_target = best.state.delivered.sum() < _NEARLY_ALL * target.sum()
     if misses_target and (best.has_settled or not pipework.is_dense):
-        best = _serve_by_tiers(pipework, target, best, equally, monitor.part(0.5, 1))
+        best = _serve_by_tiers(pipework, target, best, _AT_ANY_COST if equally else None, monitor.part(0.5, 1))
     return best
 
 
@@ -153,16 +160,20 @@ def _relieved(
     state = best.state
     if not best.has_settled or state.delivered.sum() >= _NEARLY_ALL * target.sum():
         return None
-    without_idle = pipework.with_tiers(pipework.tiers_served(state.delivered))
+    # What an earlier tier need not keep of its gain may go to a later one. Such a crumb counts as nothing.
+    crumb = np.minimum(2 * (1 - _NEARLY_ALL) * pipework.flow_scale, pipework.demand / 2)
+    beyond_crumbs = state.delivered - crumb
+    tiers_served = pipework.tiers_served(beyond_crumbs)
+    without_idle = pipework.with_tiers(tiers_served)
     is_at_minimum = np.sqrt(state.squares) <= np.sqrt(pipework.min_squares) + pipework.negligible_bar
     is_idle_holder = is_at_minimum & (without_idle.min_squares < pipework.min_squares)
     # Behind a customer who is served and at the same minimum, an idle one holds nothing back.
-    served_minima = without_idle.min_squares[is_at_minimum & (state.delivered > 0)]
+    served_minima = without_idle.min_squares[is_at_minimum & (beyond_crumbs > 0)]
     is_idle_holder &= ~np.isin(pipework.min_squares, served_minima)
 
     start = state
     if is_idle_holder.any():
-        tier_counts = np.where(is_idle_holder, pipework.tiers_served(state.delivered), len(pipework.tiers))
+        tier_counts = np.where(is_idle_holder, tiers_served, len(pipework.tiers))
         pipework = pipework.with_tiers(tier_counts)
     else:
         natural = _natural_state(pipework, as_operated(pipework, state)) if pipework.has_set_points else None
@@ -185,11 +196,12 @@ def _serves_more(pipework: Pipework, state: State, other: State) -> bool:
     return False
 
 
-def _serve_by_tiers(pipework: Pipework, target: FloatArray, best: Step, equally: bool, monitor: Monitor) -> Step:
+def _serve_by_tiers(
+    pipework: Pipework, target: FloatArray, best: Step, levelling: str | None, monitor: Monitor
+) -> Step:
     """Serves each tier of demand in turn, and keeps what it gets as the floor for the next.
 
-    Under "most gas" too the shares are levelled, as far as that costs no gas. Else ties would fall by chance.
-    On a large network that takes too long, and is left out.
+    `levelling` says how far the shares within a tier are evened out, if at all.
     """
     has_several_tiers = len(pipework.tiers) > 1
     floor = np.zeros(pipework.size)
@@ -203,8 +215,8 @@ def _serve_by_tiers(pipework: Pipework, target: FloatArray, best: Step, equally:
 
         delivered = np.minimum(best.state.delivered, aim.ceiling).sum()
         is_short = delivered < _NEARLY_ALL * aim.ceiling.sum()
-        if is_short and (equally or (best.has_settled and not pipework.is_large)):
-            min_total = 0.0 if equally else delivered * (1 - 1e-9)
+        if is_short and (levelling == _AT_ANY_COST or (levelling == _FOR_FREE and best.has_settled)):
+            min_total = 0.0 if levelling == _AT_ANY_COST else delivered * (1 - 1e-9)
             best = _level_shares(pipework, aim._replace(min_total=min_total), best, monitor)
         floor = _NEARLY_ALL * np.minimum(best.state.delivered, aim.ceiling)
     return best

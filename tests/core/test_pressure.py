@@ -282,10 +282,16 @@ def test_a_station_that_is_closed_lost_or_planned(station, scenario, expected):
     assert got(run(given, scenario, [site(1, 0, name="S", **station)])) == pytest.approx([expected], abs=0.01)
 
 
-def test_a_node_that_gets_nothing_is_named_if_its_limit_holds_others_back():
-    found = run(
-        world([trunk(0, 1), trunk(1, 2)], (1, 30, {"protected": 1}), (2, 1, {"min_bar": 65, "name": "Turbine"}))
-    )
-    assert found["links"]["bottleneck"].tolist() == [True, False] and "below the minimum at Turbine" in " ".join(
-        found["findings"]
-    )
+def test_a_customer_is_named_if_its_minimum_holds_others_back():
+    found = run(world([trunk(0, 1), trunk(1, 2)], (1, 30), (2, 1, {"min_bar": 65, "name": "Turbine", "protected": 1})))
+    assert found["links"]["bottleneck"].tolist() == [True, False]
+    assert "below the minimum at Turbine" in " ".join(found["findings"])
+
+
+@pytest.mark.parametrize("rationing", ["most_gas", "equal_shares"])
+def test_a_crumb_of_gas_for_a_turbine_does_not_hold_back_the_protected(rationing):
+    """At the turbine's 65 bar the trunk brings only 17 of the 30."""
+    customers = [(1, 30, {"protected": 1}), (2, 1, {"min_bar": 65, "name": "Turbine"})]
+    found = run(world([trunk(0, 1), trunk(1, 2)], *customers), rationing=rationing)
+    assert found["customers"]["served"].tolist() == pytest.approx([1, 0], abs=1e-4)
+    assert "The minimum pressure is given up at Turbine" in " ".join(found["findings"])

@@ -314,7 +314,8 @@ def town(seed):
     return pipes, [site(-0.02, -0.01, pressure_barg=4)], customers, nodes[random.integers(len(nodes))], random
 
 
-@pytest.mark.parametrize("seed", range(6))
+# In 35 and 45 the idle device can stall the search. In 54 and 94 crumbs of gas can hold up a far customer's minimum.
+@pytest.mark.parametrize("seed", [*range(6), 35, 45, 54, 94])
 def test_one_more_regulator_source_or_pipe_that_may_stay_idle_never_serves_less(seed):
     pipes, gates, customers, node, random = town(seed)
     barg = random.uniform(0.01, 0.1)
