@@ -7,6 +7,7 @@ import pandas as pd
 from shapely.geometry import Point
 
 from ...common import compat
+from ...common.arrays import Array
 from ...common.wording import count
 from ...presenting import styles
 from ...presenting.briefing import Brief
@@ -52,20 +53,22 @@ def _sketch(region: Region, projects: pd.DataFrame, alone: pd.Series, last: pd.S
     helps_jointly = (alone == 0) & (last > 0)
     mm_alone = np.maximum(alone[helps_alone] / per_mm, 0.6)
     mm_jointly = np.maximum(last[helps_jointly] / per_mm, 0.6)
-    drawn = [
-        plain_pipes(region, "Today's network"),
-        uniform_layer(LINE, "Removes no shortage as drawn", projects[alone + last == 0], styles.ORANGE, 0.3),
-        uniform_layer(LINE, "Helps only with others", projects[helps_jointly], styles.PURPLE, mm_jointly),
-        uniform_layer(LINE, "Helps by itself", projects[helps_alone], styles.GREEN, mm_alone),
+    classes = [
+        ("Removes no shortage as drawn", projects[alone + last == 0], styles.ORANGE, 0.3),
+        ("Helps only with others", projects[helps_jointly], styles.PURPLE, mm_jointly),
+        ("Helps by itself", projects[helps_alone], styles.GREEN, mm_alone),
     ]
-    is_facility = projects["links"] == 0
-    colours = {styles.ORANGE: alone + last == 0, styles.PURPLE: helps_jointly, styles.GREEN: helps_alone}
-    for colour, in_class in colours.items():
-        facilities = projects[is_facility & in_class]
-        places = [Point(spur.coords[0]) for spurs in facilities["geometry"] for spur in spurs.geoms]
-        drawn.append(SketchLayer(MARK, "", compat.geometry_column(places), colour, FACILITY_MM))
+    lines = [uniform_layer(LINE, label, rows, colour, mm) for label, rows, colour, mm in classes]
+    marks = [SketchLayer(MARK, "", _facility_places(rows), colour, FACILITY_MM) for _, rows, colour, _ in classes]
+    drawn = [plain_pipes(region, "Today's network"), *lines, *marks]
     labelled = projects[alone + last > 0].head(MAXIMUM_LABELS)
     labels = list(zip(labelled["geometry"], labelled["name"]))
     # If no project helps, widths mean nothing and the map needs no key to them.
     key_per_mm = per_mm if labels else 0.0
     return Sketch(region, "Worth of planned projects", drawn, labels, key_per_mm)
+
+
+def _facility_places(projects: pd.DataFrame) -> Array:
+    """The points of the projects that have no pipe. Each of their spurs starts at a facility."""
+    spurs = projects["geometry"][projects["links"] == 0]
+    return compat.geometry_column([Point(spur.coords[0]) for shape in spurs for spur in shape.geoms])
