@@ -84,3 +84,9 @@ def test_a_planned_terminal_is_marked_in_the_colour_of_its_worth(tmp_path):
     assert above_the_spurs == [GREEN, ORANGE]
     assert (pixels[100, 308] == 255).all(), "a pipe gets no mark"
     assert f'<g class="marks" fill="{GREEN}"><circle' in (tmp_path / "report.html").read_text()
+
+
+def test_a_report_refers_to_its_countries_as_the_browser_of_qgis_needs(parameters, tmp_path):
+    run("analyse", **parameters, OUTPUT_REPORT=str(tmp_path / "report.html"))
+    report = (tmp_path / "report.html").read_text()
+    assert report.count("<use xlink:href=") == report.count("<use ") >= 3

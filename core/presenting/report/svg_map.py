@@ -136,7 +136,8 @@ class Atlas:
 
     def _fill_elements(self, layer: SketchLayer) -> list[str]:
         names = map(self._outline_name, layer.shapes)
-        references = "".join(f'<use href="#{name}"/>' for name in names if name)
+        # Qt's WebKit, which QGIS has, draws nothing for a plain `href`.
+        references = "".join(f'<use xlink:href="#{name}"/>' for name in names if name)
         if not references:
             return []
         return [f'<g class="fills" fill="{paint}">{references}</g>' for paint in _paints(layer)]
