@@ -13,14 +13,14 @@ import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
 from ..common.feedback import Monitor
-from ..network.junctions import components
 from .embargo import left_by
 from .grid import Grid
-from .max_flow import Edges, max_flow
-from .merit_order import PIPED, SHIPPED, STORED
+from .in_turn import Draw, draw_in_turn, offers_in_turn
+from .levels import share_by_levels
+from .max_flow import Edges
+from .merit_order import STORED
 
 _NOISE = 1e-10  # of the demand: smaller volumes are rounding
-_ROUNDS = 3  # of withdrawal: in the last, all stores that can still help are drawn on at once
 
 
 class Stocks(NamedTuple):
@@ -34,15 +34,23 @@ class Stocks(NamedTuple):
 
 
 class Day(NamedTuple):
-    """What is delivered, supplied and injected on one day, as rates in mcm/y."""
+    """What is supplied and injected on one day, as rates in mcm/y."""
 
-    delivered: FloatArray  # what each node of the grid gets
+    grid: Grid  # with the order of the stores, and with those under embargo giving only what is needed
+    flow: FloatArray  # by edge: a maximum flow of free gas to the demand
+    is_short: bool  # whether that leaves anyone short
     given: FloatArray  # what each node of the grid gives of its supply
     injected: FloatArray  # what goes into each store
 
+    def delivered(self) -> FloatArray:
+        """Returns what each node of the grid gets. A flow that serves everyone is the fair one."""
+        if not self.is_short:
+            return self.grid.demand
+        return self.grid.solve(Monitor(), start=self.flow).delivered
+
 
 def solve_day(grid: Grid, stocks: Stocks, only_if_whole: bool = False) -> Day | None:
-    """Returns the deliveries, the supplies and the injections of one day.
+    """Returns the supplies and the injections of one day. They are the same whether countries cooperate or not.
 
     Piped gas is drawn on first, then LNG, then storage sites in their turn, then tanks in theirs. What is to spare is
     injected.
@@ -51,19 +59,12 @@ def solve_day(grid: Grid, stocks: Stocks, only_if_whole: bool = False) -> Day | 
     """
     grid = replace(grid, merit=_merit_by_turn(grid, stocks), intake=float(stocks.room.sum()))
     grid = _sparing_embargoed_stores(grid, stocks)
-    dispatch = _dispatched(grid, grid.open_edges, stocks)
-    delivered = grid.demand
-    # A flow that serves everyone is the fair one. Only a shortage has to be shared.
-    if dispatch.is_short:
-        if only_if_whole:
-            return None
-        if grid.crosses is not None:
-            dispatch = _dispatched(grid, grid.edges, stocks)
-        shares = grid.solve(Monitor(), start=dispatch.flow)
-        delivered = shares.delivered
-        dispatch.flow = shares.flow
+    draw = _dispatched(grid, stocks)
+    is_short = bool(draw.unmet.sum() > 10 * _noise_in(grid))
+    if is_short and only_if_whole:
+        return None
 
-    given = dispatch.given + _given_at_home(grid)
+    given = draw.given + _given_at_home(grid)
     spare = np.maximum(np.minimum(grid.supply, grid.ample) - given, 0)
     is_withdrawing = given[stocks.node] > _NOISE * grid.ample
     room = np.where(is_withdrawing, 0.0, stocks.room)
@@ -72,37 +73,22 @@ def solve_day(grid: Grid, stocks: Stocks, only_if_whole: bool = False) -> Day | 
         is_free &= ~home.sources
     free_spare = np.where(is_free, spare, 0.0)
     free_room = np.where(is_free[stocks.node], room, 0.0)
-    injected, taken = _inject(dispatch, grid, free_spare, stocks.inlet, free_room)
-    injected_at_home, taken_at_home = _inject_at_home(grid, dispatch.flow, spare, stocks, room)
-    return Day(delivered, given + taken + taken_at_home, injected + injected_at_home)
+    free = _inject(grid.open_edges.residual(draw.flow), grid, free_spare, stocks.inlet, free_room)
+    injected_at_home, taken_at_home = _inject_at_home(grid, draw.flow + free.flow, spare, stocks, room)
+    return Day(grid, draw.flow, is_short, given + free.given + taken_at_home, free.injected + injected_at_home)
 
 
-class _Dispatch:
-    """A flow that grows step by step, and so never takes back what a better source gave."""
+class _Injection(NamedTuple):
+    """How spare gas gets into stores, in mcm/y."""
 
-    def __init__(self, edges: Edges, flow: FloatArray, unmet: FloatArray, noise: float) -> None:
-        self.edges = edges
-        self.flow = flow  # by edge
-        self.unmet = unmet  # the demand of each node that is not served yet
-        self.noise = noise  # smaller volumes are rounding
-        self.given = np.zeros(len(unmet))  # what each node has given so far
-        self.is_needy = np.ones(len(unmet), dtype=bool)  # the nodes that could still pass gas on to one that lacks it
+    injected: FloatArray  # by store
+    given: FloatArray  # by node
+    flow: FloatArray  # by edge, beside the flow that serves the demand
 
-    @property
-    def is_short(self) -> bool:
-        """Whether more demand is unmet than rounding can explain."""
-        return bool(self.unmet.sum() > 10 * self.noise)
 
-    def push(self, offer: FloatArray) -> None:
-        """Brings as much of each node's offer as it can to the demand that is unmet."""
-        if min(offer.sum(), self.unmet.sum()) <= self.noise:
-            return
-        added_flow, self.is_needy = max_flow(self.edges.residual(self.flow), offer - self.unmet)
-        arrived = self.edges.inflow(added_flow, len(offer))
-        served = np.clip(offer + arrived, 0, self.unmet)
-        self.flow = self.flow + added_flow
-        self.unmet = self.unmet - served
-        self.given = self.given + np.clip(served - arrived, 0, offer)
+def _noise_in(grid: Grid) -> float:
+    """Returns the mcm/y up to which a volume is rounding."""
+    return _NOISE * grid.ample / 2
 
 
 def _merit_by_turn(grid: Grid, stocks: Stocks) -> IntArray:
@@ -134,7 +120,7 @@ def _sparing_embargoed_stores(grid: Grid, stocks: Stocks) -> Grid:
     lacking = demand - replace(grid, supply=without_stores).most_delivered()
     one_part = np.zeros(len(nodes), dtype=int)
     supply = grid.supply.copy()
-    supply[nodes] = _offers_in_turn(one_part, stocks.turn[is_embargoed], supply[nodes], np.array([lacking]))
+    supply[nodes] = offers_in_turn(one_part, stocks.turn[is_embargoed], supply[nodes], np.array([lacking]))
     if np.array_equal(supply, grid.supply):
         return grid
     sparing = replace(grid, supply=supply)
@@ -142,55 +128,14 @@ def _sparing_embargoed_stores(grid: Grid, stocks: Stocks) -> Grid:
     return sparing if is_enough else grid
 
 
-def _dispatched(grid: Grid, edges: Edges, stocks: Stocks) -> _Dispatch:
+def _dispatched(grid: Grid, stocks: Stocks) -> Draw:
     """Returns the maximum flow of the gas that is under no embargo, from the sources in their order."""
     unmet = np.maximum(grid.demand - grid.home_delivered, 0)
-    dispatch = _Dispatch(edges, np.zeros(len(edges.tail)), unmet, _NOISE * grid.ample / 2)
     supply = np.minimum(grid.free_supply, grid.ample)
-    for merit in (PIPED, SHIPPED):
-        dispatch.push(np.where(grid.merit == merit, supply, 0.0))
-    for is_drawn in (~stocks.is_tank, stocks.is_tank):
-        nodes = stocks.node[is_drawn]
-        _withdraw(dispatch, nodes, stocks.turn[is_drawn], supply[nodes])
-    return dispatch
-
-
-def _withdraw(dispatch: _Dispatch, node: IntArray, turn: IntArray, rate: FloatArray) -> None:
-    """Adds withdrawals from these stores to the dispatch, each at no more than its `rate`.
-
-    In each connected part of the network that is short, stores are drawn on in their turn until they cover what it
-    lacks. If full pipes hold some of that gas back, later stores follow.
-    """
-    tail = dispatch.edges.tail
-    head = dispatch.edges.head
-    size = len(dispatch.unmet)
-    for attempt in range(_ROUNDS):
-        offer = np.where(dispatch.is_needy[node], np.maximum(rate - dispatch.given[node], 0), 0.0)
-        if min(offer.sum(), dispatch.unmet.sum()) <= dispatch.noise:
-            break
-        if attempt < _ROUNDS - 1:
-            is_inside = dispatch.is_needy[tail] & dispatch.is_needy[head]
-            part = components(tail[is_inside], head[is_inside], size)
-            offer = _offers_in_turn(part[node], turn, offer, sum_by(part, dispatch.unmet, size))
-        dispatch.push(sum_by(node, offer, size))
-
-
-def _offers_in_turn(part: IntArray, turn: IntArray, rate: FloatArray, lacking: FloatArray) -> FloatArray:
-    """Returns the mcm/y that each store offers to cover what its `part` of the network is `lacking`.
-
-    Earlier turns go first, and stores of one turn share by their rates.
-    """
-    # One number sorts them by part, and within that by turn.
-    turn_count = turn.max() + 1
-    keys, tier = np.unique(part.astype(np.int64) * turn_count + turn, return_inverse=True)
-    tier_rate = sum_by(tier, rate, len(keys))
-    tier_part = keys // turn_count
-    # A running sum of the rates, begun anew in each part, is what the earlier stores of that part give.
-    from_earlier = np.cumsum(tier_rate) - tier_rate
-    from_earlier -= from_earlier[np.searchsorted(tier_part, tier_part)]
-    still_lacking = lacking[tier_part] - from_earlier
-    share_drawn = np.clip(ratio(still_lacking, tier_rate, 0.0), 0, 1)
-    return rate * share_drawn[tier]
+    turn = np.array(grid.merit)
+    tanks_last = np.where(stocks.is_tank, len(stocks.turn), 0)
+    turn[stocks.node] = STORED + stocks.turn + tanks_last
+    return draw_in_turn(grid.open_edges, supply, turn, unmet, _noise_in(grid))
 
 
 def _given_at_home(grid: Grid) -> FloatArray:
@@ -202,20 +147,22 @@ def _given_at_home(grid: Grid) -> FloatArray:
     return np.minimum(given, grid.supply)
 
 
-def _inject(
-    dispatch: _Dispatch, grid: Grid, spare: FloatArray, inlet: IntArray, room: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Adds the injection of spare gas to the flow. Returns what each store gets, and what each node gives for that.
+def _inject(edges: Edges, grid: Grid, spare: FloatArray, inlet: IntArray, room: FloatArray) -> _Injection:
+    """Returns how the spare gas fills the stores, given the room that is left on the edges.
 
-    No store fills another, and stores with one inlet share by their room.
+    No store fills another. If the gas is not enough, the stores get equal shares of their room, as far as pipes allow.
     """
+    noise = _noise_in(grid)
     wanted = sum_by(inlet, room, len(spare))
-    filling = _Dispatch(dispatch.edges, dispatch.flow, wanted, dispatch.noise)
-    for merit in (PIPED, SHIPPED):
-        filling.push(np.where(grid.merit == merit, spare, 0.0))
-    dispatch.flow = filling.flow
-    share_filled = ratio(wanted - filling.unmet, wanted, 0.0)
-    return room * share_filled[inlet], filling.given
+    merit = np.asarray(grid.merit)
+    draw = draw_in_turn(edges, np.where(merit < STORED, spare, 0.0), merit, wanted, noise)
+    filled = wanted - draw.unmet
+    flow = draw.flow
+    if min(filled.sum(), draw.unmet.sum()) > noise:
+        shares = share_by_levels(edges.residual(flow), filled, [wanted], Monitor())
+        filled = shares.delivered
+        flow = flow + shares.flow
+    return _Injection(room * ratio(filled, wanted, 0.0)[inlet], draw.given, flow)
 
 
 def _inject_at_home(
@@ -235,12 +182,11 @@ def _inject_at_home(
         for other_number, other_flow in enumerate(domestic_flows):
             if other_number != number:
                 edges = left_by(edges, other_flow)
-        no_demand = np.zeros(len(spare))
-        dispatch = _Dispatch(home.own_edges(edges), domestic_flows[number], no_demand, _NOISE * grid.ample / 2)
+        edges = home.own_edges(edges).residual(domestic_flows[number])
         home_spare = np.where(home.sources, spare, 0.0)
         home_room = np.where(home.sources[stocks.node], room, 0.0)
-        home_injected, home_given = _inject(dispatch, grid, home_spare, stocks.inlet, home_room)
-        domestic_flows[number] = dispatch.flow
-        injected = injected + home_injected
-        given = given + home_given
+        injection = _inject(edges, grid, home_spare, stocks.inlet, home_room)
+        domestic_flows[number] = domestic_flows[number] + injection.flow
+        injected = injected + injection.injected
+        given = given + injection.given
     return injected, given

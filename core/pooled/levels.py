@@ -86,7 +86,7 @@ def _raise_levels(
         flow[inner_edges] += added_flow
 
         # Where that fails, the cut splits part p into the sides 2p and 2p + 1.
-        side[nodes] = np.where(_is_split(part, is_behind_cut), 2 * part + is_behind_cut, _SETTLED)
+        side[nodes] = np.where(is_split(part, is_behind_cut), 2 * part + is_behind_cut, _SETTLED)
         nodes = nodes[side[nodes] != _SETTLED]
     return np.where((level > WHOLE) & is_short, 1.0, level), flow
 
@@ -113,7 +113,7 @@ def _even_levels(
         is_at_floor = is_at_floor | is_below_floor
 
 
-def _is_split(part: IntArray, is_behind_cut: BoolArray) -> BoolArray:
+def is_split(part: IntArray, is_behind_cut: BoolArray) -> BoolArray:
     """Returns for each node whether its part has nodes on both sides of the cut."""
     count_behind = sum_by(part, is_behind_cut, 0)
     has_both_sides = (count_behind > 0) & (count_behind < np.bincount(part))

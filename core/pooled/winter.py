@@ -123,7 +123,7 @@ class Winter:
             given[stores.node[is_site]] = 0
             yield WinterDay(
                 demand=demand,
-                delivered=day.delivered[: len(node_factors)],
+                delivered=day.delivered()[: len(node_factors)],
                 given=sum_by(regime.origin, given, self.origins),
                 withdrawn=withdrawn[is_site],
                 injected=day.injected[is_site],
