@@ -42,18 +42,25 @@ class Day(NamedTuple):
     given: FloatArray  # what each node of the grid gives of its supply
     injected: FloatArray  # what goes into each store
 
-    def delivered(self) -> FloatArray:
-        """Returns what each node of the grid gets. A flow that serves everyone is the fair one."""
+    def at_both_ends(self, border_edges: BoolArray) -> list[Grid]:
+        """Returns the day's grid and, if cooperation can matter, the same with the other choice of it."""
+        if not self.is_short or not border_edges.any():
+            return [self.grid]
+        return [self.grid, self.grid.at_other_end(border_edges)]
+
+    def delivered(self, end: Grid) -> FloatArray:
+        """Returns what each node gets on one of the grids of `at_both_ends`."""
+        # A flow that serves everyone is the fair one. Only a shortage has to be shared.
         if not self.is_short:
-            return self.grid.demand
-        return self.grid.solve(Monitor(), start=self.flow).delivered
+            return end.demand
+        return end.solve(Monitor(), start=self.flow if end.crosses is None else None).delivered
 
 
 def solve_day(grid: Grid, stocks: Stocks, only_if_whole: bool = False) -> Day | None:
     """Returns the supplies and the injections of one day. They are the same whether countries cooperate or not.
 
     Piped gas is drawn on first, then LNG, then storage sites in their turn, then tanks in theirs. What is to spare is
-    injected.
+    injected. Countries hold gas back only behind the minimum cut, where every source gives all it can in any case.
 
     With `only_if_whole`, a day on which anyone is short returns None.
     """
@@ -172,8 +179,8 @@ def _inject_at_home(
 
     It comes last, and so takes no room from gas in transit.
     """
-    injected = np.zeros(len(room))
-    given = np.zeros(len(spare))
+    injected: FloatArray = np.zeros(len(room))
+    given: FloatArray = np.zeros(len(spare))
     domestic_flows = [domestic.flow for domestic in grid.at_home]
     if not domestic_flows:
         domestic_flows = [np.zeros(len(free_flow))] * len(grid.homes)

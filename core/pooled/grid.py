@@ -175,6 +175,10 @@ class Grid:
         is_asset_inside = is_edge_inside[self.assets.edge]
         return self.reduced(is_asset_inside.astype(float)).between(home.sources, home.sinks)
 
+    def at_other_end(self, border_edges: BoolArray) -> Grid:
+        """Returns the grid in which countries cooperate if here they do not, and the reverse."""
+        return replace(self, crosses=border_edges if self.crosses is None else None)
+
     def between(self, sources: BoolArray, sinks: BoolArray) -> Grid:
         """Returns the grid with only these sources and sinks, and no country that holds gas back."""
         return replace(

@@ -7,7 +7,7 @@ is what it would add to the deliveries, or move between sinks, if it had no limi
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -175,19 +175,13 @@ class PooledModel:
             rows[enlarged[edge]] = (edges, upstream[edges[0]], downstream[edges[-1]], *reliefs[enlarged[edge]])
         return pd.DataFrame(list(rows.values()), columns=["edges", "start", "end", "would_add", "would_move"])
 
-    @property
-    def other_end(self) -> Grid:
-        """The grid in which countries cooperate if here they do not, and the reverse."""
-        is_cooperative = self.grid.crosses is None
-        return replace(self.grid, crosses=self.border_edges if is_cooperative else None)
-
     def _both_ends(self, shares: FairShares, monitor: Monitor) -> pd.DataFrame:
         """Returns what each node of the network gets if countries cooperate and if they do not, in mcm/y."""
         node_count = self.graph.size
         delivered = shares.delivered
         at_other_end = delivered
         if self.border_edges.any() and (delivered < self.grid.demand * WHOLE).any():
-            at_other_end = self.other_end.solve(monitor).delivered
+            at_other_end = self.grid.at_other_end(self.border_edges).solve(monitor).delivered
         own_end, other_end = (
             (COOPERATIVE, NON_COOPERATIVE) if self.grid.crosses is None else (NON_COOPERATIVE, COOPERATIVE)
         )

@@ -54,6 +54,17 @@ class Regime(NamedTuple):
     store_share: FloatArray  # what is left of each store, from 0 to 1: of its rates, its size and its stock alike
     origin: IntArray  # the number of the source that each node's gas counts for
     pool_nodes: dict[str, int]  # the node at which the production of a country lies
+    border_edges: BoolArray  # the edges of the grid that lead from one country to another
+
+
+class Supplies(NamedTuple):
+    """Where the gas of one day comes from."""
+
+    given: FloatArray  # by origin, and with what tanks give, in mcm/y
+    withdrawn: FloatArray  # by storage site, in mcm/y
+    injected: FloatArray  # by storage site, in mcm/y
+    stock: FloatArray  # by storage site at the end of the day, in mcm
+    stranded: FloatArray  # the part of that stock which an outage of its site puts out of reach, in mcm
 
 
 class WinterDay(NamedTuple):
@@ -61,11 +72,8 @@ class WinterDay(NamedTuple):
 
     demand: Demand
     delivered: FloatArray  # by node of the network, in mcm/y
-    given: FloatArray  # by origin, and with what tanks give, in mcm/y
-    withdrawn: FloatArray  # by storage site, in mcm/y
-    injected: FloatArray  # by storage site, in mcm/y
-    stock: FloatArray  # by storage site at the end of the day, in mcm
-    stranded: FloatArray  # the part of that stock which an outage of its site puts out of reach, in mcm
+    at_other_end: FloatArray | None  # the same with the other choice of cooperation; None if that cannot matter
+    supplies: Supplies
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,6 +108,7 @@ class Winter:
         stock = stores.stock
         is_site = ~stores.is_tank
         stranded = np.zeros(len(stock))
+        network_size = len(self.counts)
         was_crisis = False
         for is_crisis, country_factors in zip(self.in_crisis.tolist(), self.factors * (1 - cut)):
             regime = crisis if is_crisis else ordinary
@@ -117,19 +126,20 @@ class Winter:
             if day is None:
                 return
 
+            delivered = [day.delivered(end) for end in day.at_both_ends(regime.border_edges)]
             withdrawn = day.given[stores.node]
             stock = np.clip(stock + (day.injected - withdrawn) / DAYS_A_YEAR, 0, stores.size)
             given = day.given.copy()
             given[stores.node[is_site]] = 0
-            yield WinterDay(
-                demand=demand,
-                delivered=day.delivered()[: len(node_factors)],
+            supplies = Supplies(
                 given=sum_by(regime.origin, given, self.origins),
                 withdrawn=withdrawn[is_site],
                 injected=day.injected[is_site],
                 stock=stock[is_site],
                 stranded=stranded[is_site],
             )
+            at_other_end = delivered[1][:network_size] if len(delivered) > 1 else None
+            yield WinterDay(demand, delivered[0][:network_size], at_other_end, supplies)
 
     def least_cut(self, end_fill: float, monitor: Monitor) -> float | None:
         """Returns the minimum cut in demand with which no day is short and storage ends at least `end_fill` full.
@@ -142,7 +152,7 @@ class Winter:
             daily_stocks = []
             for day in self.days(step / _CUT_STEPS, only_if_whole=True):
                 monitor.check()
-                daily_stocks.append((day.stock - day.stranded).sum())
+                daily_stocks.append((day.supplies.stock - day.supplies.stranded).sum())
             if len(daily_stocks) != len(self.in_crisis):  # a day was short
                 return False
             return daily_stocks[-1] >= end_fill * self.size_at_the_end * (1 - 1e-9)

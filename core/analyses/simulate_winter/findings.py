@@ -116,7 +116,7 @@ def _of_shortage(winter: WinterResult) -> Iterator[str]:
     ends = ends_of(winter)
     yield f"{total}{_at_both_ends(winter, ends)}{_beside_baseline(winter)}."
     if ends is not None and not ends.agree:
-        yield from _of_the_end_shown(winter)
+        yield which_end_is_shown(winter.setup.crisis.options[Pooling])
     yield from _of_first_and_worst(winter, ends)
     if outline["prot_short"] > _NOISE * outline["wanted"]:
         yield f"Of that, {quantity(outline['prot_short'])} are protected demand."
@@ -133,17 +133,6 @@ def _at_both_ends(winter: WinterResult, ends: BothEnds | None) -> str:
     opening = "" if is_all_the_shortage else "; the crisis takes gas"
     preposition = "in" if is_all_the_shortage else "from"
     return opening + ends.attached(preposition) + ends.origin_clause(" on an average day")
-
-
-def _of_the_end_shown(winter: WinterResult) -> Iterator[str]:
-    """Sentences on whether the cooperative case is the one shown, and on the total of the other case if that differs.
-
-    The two cases empty different storage sites, so over a winter their totals need not be equal.
-    """
-    yield which_end_is_shown(winter.setup.crisis.options[Pooling])
-    unserved = quantity(winter.other_end.countries.unserved.sum())
-    if unserved != quantity(winter.summary_figures["unserved"]):
-        yield f"In the other case {unserved} are not served in all."
 
 
 def _of_first_and_worst(winter: WinterResult, ends: BothEnds | None) -> Iterator[str]:

@@ -32,7 +32,6 @@ class WinterSetup(NamedTuple):
     """One scenario's winter, ready to run, with what is needed to name its results."""
 
     winter: Winter  # the bare arrays
-    other_end: Winter | None  # the same winter with the other choice of COOPERATION; None if no pipe crosses a border
     crisis: Question  # the scenario as it is put to the study on the days of the crisis
     origins: list[str]  # the code of each source of gas, in the order in which the winter numbers them
     sites: pd.DataFrame  # the storage sites that take part; `stock` is their working gas, in mcm
@@ -78,12 +77,7 @@ def set_up(
     is_reachable = _reachable_nodes(usual_regime, stores)
     regimes = (usual_regime, crisis_regime)
     winter = Winter(regimes, in_crisis, places, factors, stores, curve, len(origins), is_reachable)
-    other_end = None
-    if crisis_model.border_edges.any() or usual_model.border_edges.any():
-        other_usual = usual_regime._replace(grid=usual_model.other_end)
-        other_crisis = crisis_regime._replace(grid=crisis_model.other_end)
-        other_end = replace(winter, regimes=(other_usual, other_crisis))
-    return WinterSetup(winter, other_end, crisis, origins, sites)
+    return WinterSetup(winter, crisis, origins, sites)
 
 
 def _demand_factors(
@@ -161,9 +155,8 @@ def _regime(question: Question, model: PooledModel, sites: pd.DataFrame, origins
     store_share = question.disrupted.facility_share[np.r_[site_rows, model.tanks]]
     # A node whose origin is not listed adds nothing to any source, so it may as well count for the first.
     node_origin = np.maximum(pd.Index(origins).get_indexer(model.origins), 0)
-    return Regime(
-        model.grid, question.remaining(model.demand), store_assets, store_share, node_origin, model.pool_nodes
-    )
+    demand = question.remaining(model.demand)
+    return Regime(model.grid, demand, store_assets, store_share, node_origin, model.pool_nodes, model.border_edges)
 
 
 def _reachable_nodes(regime: Regime, stores: Stores) -> BoolArray:

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...balance.demand import Demand
 from ...common.arrays import FloatArray, ratio
 from ...common.feedback import Monitor
 from ...inputs.columns.units import DAYS_A_YEAR
 from ...pooled.places import ByPlace
-from ...pooled.winter import Winter, WinterDay
+from ...pooled.winter import Winter
 
 
 class DailyVolumes(NamedTuple):
@@ -48,6 +49,7 @@ class Tally(NamedTuple):
 
     areas: DailyVolumes  # `protected` and `sourceless` have just one row, with their sums over the winter
     countries: DailyVolumes
+    countries_at_other_end: DailyVolumes  # with the other choice of COOPERATION
     customers: DailyVolumes
     supplied: FloatArray  # a column for each origin, with what tanks give but not what storage sites do
     withdrawn: FloatArray  # a column for each storage site
@@ -56,62 +58,75 @@ class Tally(NamedTuple):
     stranded: FloatArray  # the part of the stock that cannot be withdrawn, since its site is wholly or partly lost
 
 
+class _DayByPlace(NamedTuple):
+    """One day's volumes by place, in mcm/y."""
+
+    demand: ByPlace
+    unserved: ByPlace
+    protected: ByPlace
+    sourceless: ByPlace
+
+
 def tally_winter(winter: Winter, demand_cut: float, monitor: Monitor) -> Tally:
     """Runs the winter with all demand cut by this share, from 0 to 1, and returns its volumes on each day."""
-    days: list[WinterDay] = []
-    for day in winter.days(demand_cut):
-        days.append(day)
-        monitor.step(len(days) / len(winter.in_crisis))
-    places = winter.place_mapping
-    demand = _daily_volumes([places.demand(day.demand) for day in days])
-    unserved = _daily_volumes([places.shortage(day.demand, day.delivered) for day in days])
-    protected = _daily_volumes([places.protected_shortage(day.demand, day.delivered) for day in days])
-    # This is the shortage that would remain if every node that a source can reach were served in full.
-    sourceless = _daily_volumes(
-        [places.shortage(day.demand, np.where(winter.counts, day.demand.total, 0.0)) for day in days]
-    )
+    day_count = len(winter.in_crisis)
+    area_count = winter.place_mapping.area_nodes.shape[0]
+    # Areas are many, so their days go straight into place. Protected and sourceless demand are only ever added up.
+    area_demand = np.zeros((day_count, area_count))
+    area_unserved = np.zeros((day_count, area_count))
+    area_protected = np.zeros((1, area_count))
+    area_sourceless = np.zeros((1, area_count))
+    countries = []
+    countries_at_other_end = []
+    customers = []
+    supplies = []
+    for number, day in enumerate(winter.days(demand_cut)):
+        shown = _by_place(winter, day.demand, day.delivered)
+        other = shown if day.at_other_end is None else _by_place(winter, day.demand, day.at_other_end)
+        area_demand[number] = shown.demand.areas / DAYS_A_YEAR
+        area_unserved[number] = shown.unserved.areas / DAYS_A_YEAR
+        area_protected += shown.protected.areas / DAYS_A_YEAR
+        area_sourceless += shown.sourceless.areas / DAYS_A_YEAR
+        countries.append([volumes.countries for volumes in shown])
+        countries_at_other_end.append([volumes.countries for volumes in other])
+        customers.append([volumes.customers for volumes in shown])
+        supplies.append(day.supplies)
+        monitor.step((number + 1) / day_count)
 
-    areas = DailyVolumes(
-        demand=demand.areas,
-        unserved=unserved.areas,
-        watched=unserved.areas,
-        # Areas are many, and their days of protected and sourceless demand are only ever added up.
-        protected=protected.areas.sum(axis=0, keepdims=True),
-        sourceless=sourceless.areas.sum(axis=0, keepdims=True),
-    )
-    countries = DailyVolumes(
-        demand=demand.countries,
-        unserved=unserved.countries,
-        watched=_watched_shortage(demand.countries, unserved.countries, sourceless.countries),
-        protected=protected.countries,
-        sourceless=sourceless.countries,
-    )
-    customers = DailyVolumes(
-        demand=demand.customers,
-        unserved=unserved.customers,
-        watched=unserved.customers,
-        protected=protected.customers,
-        sourceless=sourceless.customers,
-    )
     return Tally(
-        areas,
-        countries,
-        customers,
-        supplied=np.array([day.given for day in days]) / DAYS_A_YEAR,
-        withdrawn=np.array([day.withdrawn for day in days]) / DAYS_A_YEAR,
-        injected=np.array([day.injected for day in days]) / DAYS_A_YEAR,
-        stock=np.array([day.stock for day in days]),
-        stranded=np.array([day.stranded for day in days]),
+        areas=DailyVolumes(area_demand, area_unserved, area_unserved, area_protected, area_sourceless),
+        countries=_of_countries(countries),
+        countries_at_other_end=_of_countries(countries_at_other_end),
+        customers=_daily_volumes(customers),
+        supplied=np.array([day.given for day in supplies]) / DAYS_A_YEAR,
+        withdrawn=np.array([day.withdrawn for day in supplies]) / DAYS_A_YEAR,
+        injected=np.array([day.injected for day in supplies]) / DAYS_A_YEAR,
+        stock=np.array([day.stock for day in supplies]),
+        stranded=np.array([day.stranded for day in supplies]),
     )
 
 
-def _daily_volumes(rates_by_day: list[ByPlace]) -> ByPlace:
-    """From the rates of each day in mcm/y, to arrays of volumes in mcm with a row for each day."""
-    return ByPlace(
-        np.array([rates.areas for rates in rates_by_day]) / DAYS_A_YEAR,
-        np.array([rates.countries for rates in rates_by_day]) / DAYS_A_YEAR,
-        np.array([rates.customers for rates in rates_by_day]) / DAYS_A_YEAR,
+def _by_place(winter: Winter, demand: Demand, delivered: FloatArray) -> _DayByPlace:
+    places = winter.place_mapping
+    # What lacks a source is the shortage that would remain if every node within reach were served in full.
+    within_reach = np.where(winter.counts, demand.total, 0.0)
+    return _DayByPlace(
+        demand=places.demand(demand),
+        unserved=places.shortage(demand, delivered),
+        protected=places.protected_shortage(demand, delivered),
+        sourceless=places.shortage(demand, within_reach),
     )
+
+
+def _daily_volumes(rates_by_day: list[list[FloatArray]]) -> DailyVolumes:
+    """From each day's rates in mcm/y, in the order of the fields of `_DayByPlace`, to volumes in mcm."""
+    demand, unserved, protected, sourceless = np.array(rates_by_day).swapaxes(0, 1) / DAYS_A_YEAR
+    return DailyVolumes(demand, unserved, unserved, protected, sourceless)
+
+
+def _of_countries(rates_by_day: list[list[FloatArray]]) -> DailyVolumes:
+    volumes = _daily_volumes(rates_by_day)
+    return volumes._replace(watched=_watched_shortage(volumes.demand, volumes.unserved, volumes.sourceless))
 
 
 def _watched_shortage(demand: FloatArray, unserved: FloatArray, sourceless: FloatArray) -> FloatArray:

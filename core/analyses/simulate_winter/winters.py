@@ -1,7 +1,7 @@
 """Running winters side by side, and their results as tables.
 
 A tally holds the daily volumes of one winter. The two ends are the cooperative and the non-cooperative case: the one
-that COOPERATION chooses is shown, and the other end is run beside it.
+that COOPERATION chooses is shown, and a tally holds the countries at the other end too.
 """
 
 from __future__ import annotations
@@ -42,8 +42,6 @@ class WinterResult:
     calendar: Calendar
     tally: Tally  # of the scenario
     baseline: Tally
-    other_end: Tally  # of the scenario, with the other choice of COOPERATION
-    other_baseline: Tally  # of the baseline, with that other choice
     average_day: Solution | None  # with nothing lost, which tells whose gas each country had; None if none is short
     baseline_working_gas: float  # of the baseline's storage sites, in mcm
     minimum_demand_cut: float | None  # that is enough, from 0 to 1; None if none is, or if it was not sought
@@ -87,8 +85,8 @@ class WinterResult:
     def countries_at(self, end: str) -> pd.DataFrame:
         """Returns the rows of `countries` with their totals at one end, beside those of the baseline at that end."""
         is_shown = end == self.end_shown
-        daily = (self.tally if is_shown else self.other_end).countries
-        baseline = (self.baseline if is_shown else self.other_baseline).countries
+        daily = self.tally.countries if is_shown else self.tally.countries_at_other_end
+        baseline = self.baseline.countries if is_shown else self.baseline.countries_at_other_end
         codes = self.setup.winter.place_mapping.codes
         countries = pd.DataFrame({"country": codes, "name": [self.region.countries.codes.name(code) for code in codes]})
         has_demand = baseline.demand.any(axis=0) | daily.demand.any(axis=0)
@@ -227,29 +225,20 @@ def run_winters(
     if seeks_cut:
         for number, setup in enumerate(setups):
             tasks["cut", number] = partial(setup.winter.least_cut, season.end_fill)
-    outcomes = dict(zip(tasks, answers(list(tasks.values()), executor, monitor.part(0, 0.75))))
-
-    # The two ends differ only in a winter that has a short day.
-    other_tasks: dict[_Key, Task[Any]] = {}
-    for key, setup in to_run.items():
-        if setup.other_end is not None and outcomes[key].countries.unserved.any():
-            other_tasks[key] = partial(tally_winter, setup.other_end, demand_cut)
-    other_tallies = answers(list(other_tasks.values()), executor, monitor.part(0.75, 1))
-    at_other_end = outcomes | dict(zip(other_tasks, other_tallies))
+    outcomes = dict(zip(tasks, answers(list(tasks.values()), executor, monitor)))
 
     winters = []
     for number, setup in enumerate(setups):
         future = setup.scenario.base_future
         baseline_key = ("baseline", future)
         key = ("scenario", number) if ("scenario", number) in to_run else baseline_key
-        has_two_ends = key in other_tasks and key != baseline_key
+        has_borders = any(regime.border_edges.any() for regime in setup.winter.regimes)
+        has_two_ends = key != baseline_key and has_borders and outcomes[key].countries.unserved.any()
         winter = WinterResult(
             setup=setup,
             calendar=calendar,
             tally=outcomes[key],
             baseline=outcomes[baseline_key],
-            other_end=at_other_end[key],
-            other_baseline=at_other_end[baseline_key],
             average_day=_average_day(baselines[future], monitor) if has_two_ends else None,
             baseline_working_gas=baselines[future].winter.size_at_the_end,
             minimum_demand_cut=outcomes.get(("cut", number)),
