@@ -39,8 +39,8 @@ class Edges(NamedTuple):
         is_open_against = self.backward > 0
         # An added node leads to all sources, so that one search does for them all.
         root = size
-        starts = np.r_[self.tail[is_open_along], self.head[is_open_against], np.full(len(sources), root)]
-        ends = np.r_[self.head[is_open_along], self.tail[is_open_against], sources]
+        starts = np.concatenate([self.tail[is_open_along], self.head[is_open_against], np.full(len(sources), root)])
+        ends = np.concatenate([self.head[is_open_along], self.tail[is_open_against], sources])
         return reachable_nodes(starts, ends, root, size + 1)[:size]
 
     def only(self, keep: BoolArray | IntArray) -> Edges:
@@ -67,13 +67,13 @@ def max_flow(edges: Edges, excess: FloatArray) -> tuple[FloatArray, BoolArray]:
     size = node_count + 2
     unbalanced = np.flatnonzero(excess)
     gives = excess[unbalanced] > 0
-    tail = np.r_[edges.tail, np.where(gives, source, unbalanced)]
-    head = np.r_[edges.head, np.where(gives, unbalanced, sink)]
+    tail = np.concatenate([edges.tail, np.where(gives, source, unbalanced)])
+    head = np.concatenate([edges.head, np.where(gives, unbalanced, sink)])
 
     # The arcs are the network's edges, then the added ones, and then the reverses of both.
-    starts = np.r_[tail, head]
-    ends = np.r_[head, tail]
-    room = np.r_[edges.forward, np.abs(excess[unbalanced]), edges.backward, np.zeros(len(unbalanced))]
+    starts = np.concatenate([tail, head])
+    ends = np.concatenate([head, tail])
+    room = np.concatenate([edges.forward, np.abs(excess[unbalanced]), edges.backward, np.zeros(len(unbalanced))])
 
     # The layout of the sparse matrix is the same in both passes.
     order = np.argsort(starts * size + ends)
