@@ -41,6 +41,7 @@ class Day(NamedTuple):
     is_short: bool  # whether that leaves anyone short
     given: FloatArray  # what each node of the grid gives of its supply
     injected: FloatArray  # what goes into each store
+    domestic_flows: list[FloatArray]  # by edge, for each country under embargo, with what it injects
 
     def at_both_ends(self, border_edges: BoolArray) -> list[Grid]:
         """Returns the day's grid and, if cooperation can matter, the same with the other choice of it."""
@@ -81,8 +82,9 @@ def solve_day(grid: Grid, stocks: Stocks, only_if_whole: bool = False) -> Day | 
     free_spare = np.where(is_free, spare, 0.0)
     free_room = np.where(is_free[stocks.node], room, 0.0)
     free = _inject(grid.open_edges.residual(draw.flow), grid, free_spare, stocks.inlet, free_room)
-    injected_at_home, taken_at_home = _inject_at_home(grid, draw.flow + free.flow, spare, stocks, room)
-    return Day(grid, draw.flow, is_short, given + free.given + taken_at_home, free.injected + injected_at_home)
+    injected_at_home, taken_at_home, domestic_flows = _inject_at_home(grid, draw.flow + free.flow, spare, stocks, room)
+    given = given + free.given + taken_at_home
+    return Day(grid, draw.flow, is_short, given, free.injected + injected_at_home, domestic_flows)
 
 
 class _Injection(NamedTuple):
@@ -163,7 +165,7 @@ def _inject(edges: Edges, grid: Grid, spare: FloatArray, inlet: IntArray, room: 
     wanted = sum_by(inlet, room, len(spare))
     merit = np.asarray(grid.merit)
     draw = draw_in_turn(edges, np.where(merit < STORED, spare, 0.0), merit, wanted, noise)
-    filled = wanted - draw.unmet
+    filled: FloatArray = wanted - draw.unmet
     flow = draw.flow
     if min(filled.sum(), draw.unmet.sum()) > noise:
         shares = share_by_levels(edges.residual(flow), filled, [wanted], Monitor())
@@ -174,16 +176,16 @@ def _inject(edges: Edges, grid: Grid, spare: FloatArray, inlet: IntArray, room: 
 
 def _inject_at_home(
     grid: Grid, free_flow: FloatArray, spare: FloatArray, stocks: Stocks, room: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Injects the spare gas that is under embargo. Returns what each store gets, and what each node gives for that.
+) -> tuple[FloatArray, FloatArray, list[FloatArray]]:
+    """Injects the spare gas that is under embargo. It comes last, and so takes no room from gas in transit.
 
-    It comes last, and so takes no room from gas in transit.
+    Returns what each store gets, what each node gives for that, and the whole flow of each country's own gas.
     """
-    injected: FloatArray = np.zeros(len(room))
-    given: FloatArray = np.zeros(len(spare))
-    domestic_flows = [domestic.flow for domestic in grid.at_home]
+    injected = np.zeros(len(room))
+    given = np.zeros(len(spare))
+    domestic_flows: list[FloatArray] = [domestic.flow for domestic in grid.at_home]
     if not domestic_flows:
-        domestic_flows = [np.zeros(len(free_flow))] * len(grid.homes)
+        domestic_flows = [np.zeros_like(free_flow)] * len(grid.homes)
     for number, home in enumerate(grid.homes):
         edges = left_by(grid.built, free_flow)
         for other_number, other_flow in enumerate(domestic_flows):
@@ -194,6 +196,6 @@ def _inject_at_home(
         home_room = np.where(home.sources[stocks.node], room, 0.0)
         injection = _inject(edges, grid, home_spare, stocks.inlet, home_room)
         domestic_flows[number] = domestic_flows[number] + injection.flow
-        injected = injected + injection.injected
-        given = given + injection.given
-    return injected, given
+        injected += injection.injected
+        given += injection.given
+    return injected, given, domestic_flows

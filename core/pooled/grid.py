@@ -14,7 +14,7 @@ from .embargo import DomesticFlow, EmbargoedCountry, left_by, use_at_home
 from .levels import FairShares, share_by_levels
 from .max_flow import Edges, max_flow, most_delivered
 from .merit_order import PIPED, Routes, drawn_flow
-from .own_first import withheld
+from .own_first import Withholding, withheld
 
 
 class Assets(NamedTuple):
@@ -82,11 +82,16 @@ class Grid:
         supply = np.minimum(self.supply, self.ample)
         return use_at_home(self.built, self._routes, supply, self._merit, self._demand_tiers, self.homes)
 
-    @cached_property
+    @property
     def edges(self) -> Edges:
         """The room for free gas on each edge, less what non-cooperative countries withhold."""
+        return self.withholding.edges
+
+    @cached_property
+    def withholding(self) -> Withholding:
+        """What countries hold back if they do not cooperate. If they do, that is nothing."""
         if self.crosses is None:
-            return self.open_edges
+            return Withholding(self.open_edges, None)
         unmet_tiers = [np.maximum(tier - self.home_delivered, 0) for tier in self._demand_tiers]
         free_gas = np.minimum(self.free_supply, self.ample)
         return withheld(self.open_edges, self.crosses, free_gas, unmet_tiers)

@@ -30,7 +30,14 @@ class _FewestCrossings(NamedTuple):
     maximum_crossings: float  # the most borders that any gas crossed
 
 
-def withheld(edges: Edges, crosses: BoolArray, gas: FloatArray, tiers: Sequence[FloatArray]) -> Edges:
+class Withholding(NamedTuple):
+    """What is left of a network's borders when each country serves itself first."""
+
+    edges: Edges  # with the capacities of their borders lowered
+    flow: FloatArray | None  # the fairest of the flows that cross the fewest borders; None if nobody is short
+
+
+def withheld(edges: Edges, crosses: BoolArray, gas: FloatArray, tiers: Sequence[FloatArray]) -> Withholding:
     """Returns the edges with their border capacities lowered, so that ordinary fair sharing puts each country first.
 
     `crosses` marks the edges that cross a border. `tiers` are demands by node, in order of priority. At a node that
@@ -40,7 +47,7 @@ def withheld(edges: Edges, crosses: BoolArray, gas: FloatArray, tiers: Sequence[
     noise = _NOISE * demand.sum()
     _, is_behind_cut = max_flow(edges, gas - demand)
     if not (is_behind_cut & (demand > 0)).any():
-        return edges
+        return Withholding(edges, None)
 
     flow, potential, maximum_crossings = _fewest_crossings(edges, crosses, gas - demand, noise)
     delivered = np.clip(gas + edges.inflow(flow, len(gas)), 0, demand)
@@ -54,10 +61,11 @@ def withheld(edges: Edges, crosses: BoolArray, gas: FloatArray, tiers: Sequence[
     short_sinks = np.flatnonzero(demand - fair.delivered > noise)
     is_needed_at_home = _reaches_at_home(edges.residual(flow), crosses, short_sinks, len(gas), noise)
     is_held = crosses & (is_needed_at_home[edges.tail] | is_needed_at_home[edges.head])
-    return edges._replace(
+    offered = edges._replace(
         forward=np.where(is_held, np.maximum(flow, 0), edges.forward),
         backward=np.where(is_held, np.maximum(-flow, 0), edges.backward),
     )
+    return Withholding(offered, flow)
 
 
 def _reaches_at_home(residual: Edges, crosses: BoolArray, sinks: IntArray, size: int, noise: float) -> BoolArray:

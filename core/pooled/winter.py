@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,14 @@ from ..balance.demand import Demand
 from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
 from ..common.feedback import Monitor
 from ..inputs.columns.units import DAYS_A_YEAR
-from .day import Stocks, solve_day
+from .day import Stocks
 from .grid import Grid
+from .lumped_days import LumpedDays
 from .places import PlaceMapping
 
 _CUT_STEPS = 1000  # a cut in demand is searched for in steps of one over this
+_FIRST_STRIDE = 128  # in such steps: the cut that is tried first
+_SAME_FILL = 1e-6  # stores whose fills are this close have one turn
 
 
 class Stores(NamedTuple):
@@ -41,8 +45,10 @@ class Stores(NamedTuple):
         share_given = ratio(start_fill - fill, start_fill * self.depth, -np.inf)
         share_given = np.where(self.depth == 0, np.inf, share_given)
         order = np.where(np.isnan(self.depth), -fill, share_given)
-        _, turn = np.unique(order.round(9), return_inverse=True)
-        return turn
+        values, position = np.unique(order, return_inverse=True)
+        # Rounding must not part stores that are equally full, or the one in front would give a day's gas alone.
+        is_later = np.diff(values) > _SAME_FILL
+        return np.r_[0, np.cumsum(is_later)][position]
 
 
 class Regime(NamedTuple):
@@ -97,8 +103,59 @@ class Winter:
         size_left = self.stores.size * last_regime.store_share
         return float(size_left[~self.stores.is_tank].sum())
 
-    def days(self, cut: float, only_if_whole: bool = False) -> Iterator[WinterDay]:
-        """Yields each day in turn, with all demand cut by this share, from 0 to 1.
+    def days(self, cut: float) -> Iterator[WinterDay]:
+        """Yields each day in turn, with all demand cut by this share, from 0 to 1."""
+        return self._days(cut, self._solvers(), only_if_whole=False, check=True)
+
+    def least_cut(self, end_fill: float, monitor: Monitor) -> float | None:
+        """Returns the minimum cut in demand with which no day is short and storage ends at least `end_fill` full.
+
+        Both are shares from 0 to 1. The cut is found to a tenth of a percent, by bisection. It is None if the storage
+        sites end too low even with no demand.
+
+        The search runs on lumps alone, and the two steps that it ends between are then run with the check. If either
+        comes out otherwise, the search goes on from there, on the lumps that the check has split.
+        """
+        solvers = self._solvers()
+
+        def is_enough(step: int, check: bool) -> bool:
+            daily_stocks = []
+            for day in self._days(step / _CUT_STEPS, solvers, only_if_whole=True, check=check):
+                monitor.check()
+                daily_stocks.append((day.supplies.stock - day.supplies.stranded).sum())
+            if len(daily_stocks) != len(self.in_crisis):  # a day was short
+                return False
+            return daily_stocks[-1] >= end_fill * self.size_at_the_end * (1 - 1e-9)
+
+        if is_enough(0, check=True):
+            return 0.0
+        low = 0  # a step that is not enough, as checked
+        high = _CUT_STEPS + 1  # a step that is enough, as checked, or one past the last
+        while high - low > 1:
+            guess = _first_that_holds(partial(is_enough, check=False), low, high, monitor)
+            for step in (guess, guess - 1):
+                if not low < step < high:
+                    continue
+                if is_enough(step, check=True):
+                    high = step
+                else:
+                    low = step
+        return high / _CUT_STEPS if high <= _CUT_STEPS else None
+
+    def _solvers(self) -> list[LumpedDays]:
+        """Returns a new solver of days for each regime."""
+        stores = self.stores
+        peak_factors = self.factors.max(axis=0)
+        by_country = dict(zip(self.place_mapping.codes, peak_factors))
+        solvers = []
+        for regime in self.regimes:
+            demand = regime.demand.scaled(peak_factors[self.place_mapping.node_country], by_country)
+            peak = _grid_of_a_day(regime, demand, stores.withdrawal * max(self.curve[1].max(), 1))
+            solvers.append(LumpedDays(peak, regime.border_edges, len(self.counts), stores.inlet, stores.injection))
+        return solvers
+
+    def _days(self, cut: float, solvers: list[LumpedDays], *, only_if_whole: bool, check: bool) -> Iterator[WinterDay]:
+        """Yields each day in turn. Without the `check`, some pipes within countries may be overrun.
 
         `only_if_whole` stops before the first day that is short. It leaves out the pieces that have no source, since
         no saving would serve those.
@@ -122,11 +179,11 @@ class Winter:
             demand = regime.demand.scaled(node_factors, dict(zip(self.place_mapping.codes, country_factors)))
             within_reach = np.maximum(stock - stranded, 0)
             stocks, rates = self._stores_on_a_morning(within_reach, regime.store_share)
-            day = solve_day(_grid_of_a_day(regime, demand, rates), stocks, only_if_whole)
+            grid = _grid_of_a_day(regime, demand, rates)
+            day = solvers[is_crisis].solve(grid, stocks, only_if_whole=only_if_whole, check=check)
             if day is None:
                 return
 
-            delivered = [day.delivered(end) for end in day.at_both_ends(regime.border_edges)]
             withdrawn = day.given[stores.node]
             stock = np.clip(stock + (day.injected - withdrawn) / DAYS_A_YEAR, 0, stores.size)
             given = day.given.copy()
@@ -138,37 +195,8 @@ class Winter:
                 stock=stock[is_site],
                 stranded=stranded[is_site],
             )
-            at_other_end = delivered[1][:network_size] if len(delivered) > 1 else None
-            yield WinterDay(demand, delivered[0][:network_size], at_other_end, supplies)
-
-    def least_cut(self, end_fill: float, monitor: Monitor) -> float | None:
-        """Returns the minimum cut in demand with which no day is short and storage ends at least `end_fill` full.
-
-        Both are shares from 0 to 1. The cut is found to a tenth of a percent, by bisection. It is None if the storage
-        sites end too low even with no demand.
-        """
-
-        def is_enough(step: int) -> bool:
-            daily_stocks = []
-            for day in self.days(step / _CUT_STEPS, only_if_whole=True):
-                monitor.check()
-                daily_stocks.append((day.supplies.stock - day.supplies.stranded).sum())
-            if len(daily_stocks) != len(self.in_crisis):  # a day was short
-                return False
-            return daily_stocks[-1] >= end_fill * self.size_at_the_end * (1 - 1e-9)
-
-        if is_enough(0):
-            return 0.0
-        low = 0  # a step that is not enough
-        high = _CUT_STEPS + 1  # a step that is enough, or one past the last
-        while high - low > 1:
-            monitor.step(1 - np.log2(high - low) / np.log2(_CUT_STEPS + 1))
-            middle = (low + high) // 2
-            if is_enough(middle):
-                high = middle
-            else:
-                low = middle
-        return high / _CUT_STEPS if high <= _CUT_STEPS else None
+            at_other_end = day.delivered[1][:network_size] if len(day.delivered) > 1 else None
+            yield WinterDay(demand, day.delivered[0][:network_size], at_other_end, supplies)
 
     def _stores_on_a_morning(self, stock: FloatArray, share: FloatArray) -> tuple[Stocks, FloatArray]:
         """Returns the state of the stores, and the rate at which each can give, in mcm/y.
@@ -185,6 +213,23 @@ class Winter:
         rate = np.minimum(rate, stock * DAYS_A_YEAR)
         room = np.minimum(stores.injection * share, np.maximum(size - stock, 0) * DAYS_A_YEAR)
         return Stocks(stores.node, stores.inlet, stores.turns(fill), room, stores.is_tank), rate
+
+
+def _first_that_holds(holds: Callable[[int], bool], low: int, high: int, monitor: Monitor) -> int:
+    """Returns the first step above `low` that holds, or `high`, by bisection.
+
+    Most cuts are small, so it does not start in the middle, but near `low`.
+    """
+    stride = _FIRST_STRIDE
+    while high - low > 1:
+        monitor.step(1 - np.log2(high - low) / np.log2(_CUT_STEPS + 1))
+        middle = min((low + high) // 2, low + stride)
+        stride *= 2
+        if holds(middle):
+            high = middle
+        else:
+            low = middle
+    return high
 
 
 def _grid_of_a_day(regime: Regime, demand: Demand, store_rates: FloatArray) -> Grid:

@@ -4,19 +4,13 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.optimize import linprog
+from worlds import random_edges
 
 from gas_resilience_plugin.core.pooled.day import Stocks, solve_day
 from gas_resilience_plugin.core.pooled.grid import Assets, Grid
 from gas_resilience_plugin.core.pooled.in_turn import draw_in_turn
 from gas_resilience_plugin.core.pooled.max_flow import Edges
 from gas_resilience_plugin.core.pooled.merit_order import PIPED, STORED
-
-
-def random_edges(random, size):
-    pairs = np.unique(np.sort(random.integers(0, size, (2 * size, 2))), axis=0)
-    tail, head = pairs[pairs[:, 0] != pairs[:, 1]].T
-    forward, backward = random.uniform(0, 6, (2, len(tail))) * (random.random((2, len(tail))) < 0.8)
-    return Edges(tail, head, forward, backward)
 
 
 def given_by_programme(edges, supply, turn, demand):

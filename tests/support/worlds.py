@@ -14,6 +14,7 @@ from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.formats.text_files import decode, parse
 from gas_resilience_plugin.core.inputs.scenarios.scenario import Scenario
 from gas_resilience_plugin.core.inputs.sources import Inputs, Raster, Table, Workbook
+from gas_resilience_plugin.core.pooled.max_flow import Edges
 from gas_resilience_plugin.core.presenting.fields import ALIASES
 from gas_resilience_plugin.core.study.study import build_study
 
@@ -112,6 +113,13 @@ def grid_world(seed, side=7):
         "storage": [site(*pipes[8][0].coords[0], name="Cave", withdrawal=200, working_gas=30)],
         "trade": [("RU", "IT", 600), ("RU", "FR", 300), ("NO", "FR", 400), ("NO", "IT", 100), ("LNG", "FR", 100)],
     }
+
+
+def random_edges(random, size):
+    pairs = np.unique(np.sort(random.integers(0, size, (2 * size, 2))), axis=0)
+    tail, head = pairs[pairs[:, 0] != pairs[:, 1]].T
+    forward, backward = random.uniform(0, 6, (2, len(tail))) * (random.random((2, len(tail))) < 0.8)
+    return Edges(tail, head, forward, backward)
 
 
 def _frame(name, rows):

@@ -1,0 +1,89 @@
+"""Winters that are solved on lumps, against the same on the whole grid."""
+
+import numpy as np
+import pytest
+from worlds import grid_world, job, pipe, random_edges, site
+
+from gas_resilience_plugin.core import Scenario
+from gas_resilience_plugin.core.pooled import lumped_days
+from gas_resilience_plugin.core.pooled.claims import Checker
+from gas_resilience_plugin.core.pooled.contraction import Contraction, safe_blocks
+from gas_resilience_plugin.core.pooled.max_flow import most_delivered
+
+CASES = [
+    ({}, {}),
+    ({"embargo": "NO"}, {}),
+    ({"embargo": "NO"}, {"cooperation": "own_first", "protected": 0.5}),
+    ({"remove": "NO"}, {"end_fill": 0.3}),
+    ({"lng_factor": 0.5}, {"protected": 0.3, "crisis_start": "4", "crisis_days": 4}),
+]
+
+
+def world_of(seed):
+    """Storage sites at many nodes, pipes of all sizes, and exporters that burn some of their gas."""
+    random = np.random.default_rng(seed)
+    world = grid_world(seed, side=8)
+    scale = [1, 3, 10][seed % 3]
+    world["pipelines"] = [
+        pipe(*line.coords, **(fields | {"capacity": fields["capacity"] * scale * random.uniform(0.9, 1.1)}))
+        for line, fields in world["pipelines"]
+    ]
+    ends = [line.coords[0] for line, _ in world["pipelines"]]
+    world["storage"] = [
+        site(
+            *ends[place],
+            withdrawal=random.uniform(50, 400),
+            injection=random.uniform(50, 200),
+            working_gas=random.uniform(1, 6),
+            fill=random.uniform(0.3, 0.9),
+        )
+        for place in random.choice(len(ends), 9, replace=False)
+    ]
+    world["balances"] = [("RU", 250, 1200), ("NO", 100, 650)]
+    return world
+
+
+def volumes_of(seed, case):
+    losses, options = CASES[case]
+    spell = {"days": 10, "peak": 0.8, "cold_start": "2026-10-04", "cold_days": 5, "cold_factor": 2.2}
+    found = job("simulatewinter", world_of(seed), Scenario(**losses), start="2026-10-01", **spell, **options)
+    by_country = found["countries"][["unserved", "prot_short", "if_shared", "own_first"]]
+    by_day = found["days"][["piped", "lng", "withdrawn", "injected", "stock"]]
+    parts = [by_country, by_day, found["areas"]["unserved"], found["summary"]["least_cut"] or 0]
+    return np.concatenate([np.ravel(np.asarray(part, float)) for part in parts])
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_lumps_change_no_volume_of_a_winter(seed, monkeypatch):
+    case = seed % len(CASES)
+    monkeypatch.setattr(lumped_days, "_MAXIMUM_SHARE", 0)
+    on_the_whole = volumes_of(seed, case)
+    monkeypatch.setattr(lumped_days, "_MAXIMUM_SHARE", 2)
+    assert volumes_of(seed, case) == pytest.approx(on_the_whole, abs=1e-6)
+
+
+def test_without_the_check_lumps_would_be_wrong(monkeypatch):
+    monkeypatch.setattr(lumped_days, "_MAXIMUM_SHARE", 2)
+    checked = volumes_of(0, 0)
+    monkeypatch.setattr(Checker, "cut_against", lambda *_: None)
+    assert volumes_of(0, 0) != pytest.approx(checked, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_safe_blocks_carry_just_what_the_whole_network_does(seed):
+    random = np.random.default_rng(seed)
+    size = 60
+    edges = random_edges(random, size)
+    edges = edges.only(random.random(len(edges.tail)) < 0.6)
+    # Few sizes and many nodes without a load, so that equal pipes follow each other.
+    capacity = random.choice([1.0, 4.0], len(edges.tail))
+    edges = edges._replace(forward=capacity, backward=capacity * (random.random(len(capacity)) < 0.9))
+    load = random.choice([0, 0, 0.3, 5], size)
+    contraction = Contraction(edges.tail, edges.head, safe_blocks(edges, load, np.zeros(len(capacity), bool)))
+    assert contraction.block_count < size
+    for _ in range(5):
+        excess = load * random.uniform(-1, 1, size)
+        lumped = contraction.summed(excess)
+        short = np.maximum(-excess, 0).sum() - most_delivered(edges, np.maximum(excess, 0), np.maximum(-excess, 0))
+        wanted = np.maximum(-lumped, 0)
+        assert wanted.sum() - most_delivered(contraction.edges(edges), lumped + wanted, wanted) == pytest.approx(short)
