@@ -39,8 +39,7 @@ class Checker:
         noise = _NOISE * ample
         edges = self._contraction.edges(claim.edges)
         inflow = self._contraction.summed(claim.inflow)
-        start = self._flows.get(claim.name, np.zeros(len(edges.tail)))
-        flow = np.clip(start, -edges.backward, edges.forward)
+        flow = edges.within_capacity(self._flows.get(claim.name))
         excess = edges.inflow(flow, len(inflow)) - inflow
         # Left in, the rounding at every node would have to be routed too.
         excess[np.abs(excess) < 0.1 * noise / len(excess)] = 0

@@ -38,11 +38,13 @@ def days_until_short(grid: Grid, storage: Storage, group: IntArray, group_count:
     A longer crisis only lowers what storage gives, so the duration can be bisected, here on a logarithmic scale. One
     bisection serves all groups whose answers lie together.
     """
-    start_flow, _ = max_flow(grid.edges, grid.gas - grid.demand)
+    last_flow, _ = max_flow(grid.edges, grid.gas - grid.demand)
 
     def lasts(days: float) -> BoolArray:
         """Returns for each group whether all its nodes are served in a crisis of this length."""
-        is_short = _short_sinks(storage.drawn_on(grid, days), start_flow) & (group >= 0)
+        nonlocal last_flow  # the next length is near this one, and so is its flow
+        is_short, last_flow = _short_sinks(storage.drawn_on(grid, days), last_flow)
+        is_short &= group >= 0
         short_count = sum_by(group[is_short], np.ones(is_short.sum()), group_count)
         return short_count == 0
 
@@ -66,24 +68,25 @@ def days_until_short(grid: Grid, storage: Storage, group: IntArray, group_count:
     return endurance
 
 
-def _short_sinks(grid: Grid, start_flow: FloatArray) -> BoolArray:
-    """Returns for each node whether fair sharing would leave it short, without working out by how much.
+def _short_sinks(grid: Grid, start_flow: FloatArray) -> tuple[BoolArray, FloatArray]:
+    """Returns for each node whether fair sharing would leave it short, but not by how much, and a maximum flow.
 
     It takes at most one maximum flow for each of `Grid.tiers`, the demands that are met in turn. All nodes behind the
     minimum cut share the shortage, except those that an earlier tier served in full.
     """
     edges = grid.edges
     size = len(grid.demand)
-    start_flow = np.clip(start_flow, -edges.backward, edges.forward)
+    start_flow = edges.within_capacity(start_flow)
     gas = grid.gas + edges.inflow(start_flow, size)
     residual = edges.residual(start_flow)
 
     is_short = grid.demand > 0  # until a tier shows otherwise
     wanted = np.zeros(size)
+    added_flow: FloatArray = np.zeros(len(start_flow))
     for tier in grid.tiers:
         wanted = np.maximum(wanted, tier)
         asks_for_all = is_short & (wanted >= grid.demand)
         if asks_for_all.any():
-            _, is_behind_cut = max_flow(residual, gas - wanted * (1 - 1e-9))
+            added_flow, is_behind_cut = max_flow(residual, gas - wanted * (1 - 1e-9))
             is_short &= ~asks_for_all | is_behind_cut
-    return is_short
+    return is_short, start_flow + added_flow

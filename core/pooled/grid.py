@@ -12,7 +12,7 @@ from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..common.feedback import Monitor
 from .embargo import DomesticFlow, EmbargoedCountry, left_by, use_at_home
 from .levels import FairShares, share_by_levels
-from .max_flow import Edges, max_flow, most_delivered
+from .max_flow import Edges, max_flow
 from .merit_order import PIPED, Routes, drawn_flow
 from .own_first import Withholding, withheld
 
@@ -226,12 +226,19 @@ class Grid:
 
     def most_delivered(self, start: FloatArray | None = None) -> float:
         """Returns the total that `solve` would deliver, in mcm/y, from one maximum flow, which may have a `start`."""
+        flow, _ = self.maximum_flow(start)
+        # Where the start took more from a node than it has here, that node is left with less than nothing.
+        return float(np.minimum(self._available(flow), self.demand).sum())
+
+    def maximum_flow(self, start: FloatArray | None = None) -> tuple[FloatArray, BoolArray]:
+        """Returns a maximum flow of free gas if no country withholds any, and the nodes behind its minimum cut.
+
+        The flow of a similar grid, as `start`, saves time.
+        """
         edges = self.open_edges
-        if start is None:
-            return most_delivered(edges, self.gas, self.demand)
-        flow = np.clip(start, -edges.backward, edges.forward)
-        available = self.gas + edges.inflow(flow, len(self.gas))
-        return most_delivered(edges.residual(flow), available, self.demand)
+        flow = edges.within_capacity(start)
+        added_flow, is_behind_cut = max_flow(edges.residual(flow), self._available(flow) - self.demand)
+        return flow + added_flow, is_behind_cut
 
     def solve(self, monitor: Monitor, start: FloatArray | None = None) -> FairShares:
         """Returns the fair deliveries to each node, with a flow of free gas that makes them, in mcm/y.
@@ -239,9 +246,7 @@ class Grid:
         The flow of a similar grid, as `start`, saves time if only the deliveries are wanted.
         """
         edges = self.edges
-        flow = np.zeros(len(self.tail))
-        if start is not None:
-            flow = np.clip(start, -edges.backward, edges.forward)
+        flow = edges.within_capacity(start)
         if self.exporters:
             # What they keep takes several flows to find, and matters only if someone is short.
             added_flow, is_short = max_flow(edges.residual(flow), self._available(flow) - self.demand)
@@ -253,4 +258,4 @@ class Grid:
 
     def _available(self, flow: FloatArray) -> FloatArray:
         """Returns the gas that this flow of free gas leaves at each node, in mcm/y."""
-        return self.gas + self.edges.inflow(flow, len(self.gas))
+        return self.gas + self.built.inflow(flow, len(self.gas))

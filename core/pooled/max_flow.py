@@ -43,6 +43,19 @@ class Edges(NamedTuple):
         ends = np.concatenate([self.head[is_open_along], self.tail[is_open_against], sources])
         return reachable_nodes(starts, ends, root, size + 1)[:size]
 
+    def within_capacity(self, flow: FloatArray | None) -> FloatArray:
+        """Returns the flow cut to what each edge can carry. In place of None, it is no flow."""
+        return np.clip(0.0 if flow is None else flow, -self.backward, self.forward)
+
+    def flow_like(self, other: Edges, other_flow: FloatArray) -> FloatArray:
+        """Returns the flow of the edges of another network that have the same ends, and 0 where it has none."""
+        keys = self.tail.astype(np.int64) << 32 | self.head
+        other_keys = other.tail.astype(np.int64) << 32 | other.head
+        _, here, there = np.intersect1d(keys, other_keys, assume_unique=True, return_indices=True)
+        flow = np.zeros(len(keys))
+        flow[here] = other_flow[there]
+        return flow
+
     def only(self, keep: BoolArray | IntArray) -> Edges:
         """Returns the edges that a mask or a list of positions selects. The nodes keep their numbers."""
         return Edges(self.tail[keep], self.head[keep], self.forward[keep], self.backward[keep])
