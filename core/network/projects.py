@@ -31,8 +31,11 @@ def station_project_names(network: Network) -> Array:
 
 def _project_of_rows(assets: pd.DataFrame, is_present: BoolArray, noun: str) -> Array:
     """A plan with no name goes by its id, as in "Pipe 12"."""
-    names = assets["name"].mask(assets["name"] == "", noun + " " + assets["source_id"])
-    return np.where(is_present, "", names).astype(object)
+    planned = np.flatnonzero(~is_present)
+    names_and_ids = zip(assets["name"].iloc[planned].tolist(), assets["source_id"].iloc[planned].tolist())
+    projects = np.full(len(assets), "", dtype=object)
+    projects[planned] = [name or f"{noun} {source_id}" for name, source_id in names_and_ids]
+    return projects
 
 
 def rows_of_projects(network: Network, projects: Collection[str], has_planned_customers: bool = False) -> BuiltProjects:

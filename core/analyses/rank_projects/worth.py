@@ -18,7 +18,7 @@ from ...inputs.scenarios.scenario import Scenario
 from ...network.junctions import components
 from ...network.model import Network
 from ...network.projects import project_names, rows_of_projects
-from ...pooled.max_flow import max_flow
+from ...pooled.max_flow import Edges
 from ...pooled.model import PooledModel
 from ...study.question import Question
 from ...study.settings import POOLED
@@ -35,6 +35,8 @@ NEEDS_DAYS = "storage, which counts only if DAYS is set"
 # The two ways in which a project is valued, as positions on an axis of `Worths`.
 ALONE = 0  # it alone is added to today's network
 AS_THE_LAST = 1  # it alone is taken out of the future network
+
+_SAME_TOTAL = 1e-7  # of a shortage: a smaller change in it is rounding
 
 
 def projects_of(network: Network, with_storage: bool) -> pd.DataFrame:
@@ -119,6 +121,16 @@ def worths_of(
     return Worths(by_place.sum(axis=-1), by_place, place_names)
 
 
+class _Run(NamedTuple):
+    """A scenario that is solved with one choice of projects. Volumes are in mcm/y."""
+
+    edges: Edges
+    flow: FloatArray  # of the gas that is under no embargo, on those edges
+    shortage: FloatArray  # of each country, or of each customer of an operator
+    lacking: float  # all demand, less all deliveries
+    has_planned_customers: bool
+
+
 class Trial(NamedTuple):
     """One scenario, in which any choice of projects can be built."""
 
@@ -131,11 +143,38 @@ class Trial(NamedTuple):
         built = rows_of_projects(self.study.region.network, projects, with_planned_customers)
         return self.study.ask(replace(self.scenario, future=True), monitor.quiet(), POOLED, built)
 
-    def shortage(self, projects: Collection[str], monitor: Monitor, *, with_planned_customers: bool) -> FloatArray:
-        """Returns what each country, or each customer of an operator, lacks in mcm/y with just these projects built."""
+    def run(self, projects: Collection[str], monitor: Monitor, *, with_planned_customers: bool) -> _Run:
+        """Returns who is short with just these projects built."""
         question = self.ask(projects, monitor, with_planned_customers=with_planned_customers)
-        shortage = question.shortage(monitor)
+        model = question.pooled()
+        shares = model.grid.solve(monitor)
+        lacking = _demand_in(question, model) - shares.delivered.sum()
+        shortage = self._by_place(question, model, shares.delivered)
+        return _Run(model.grid.edges, shares.flow, shortage, lacking, with_planned_customers)
+
+    def shortage(self, projects: Collection[str], near: _Run, monitor: Monitor) -> FloatArray:
+        """Returns the shortage by place with just these projects built, starting from a run that differs little.
+
+        If the total is that of the other run, so is the answer: a project that only moves a shortage has no worth.
+        """
+        question = self.ask(projects, monitor, with_planned_customers=near.has_planned_customers)
+        model = question.pooled()
+        grid = model.grid
+        start = grid.built.flow_like(near.edges, near.flow)
+        lacking = _demand_in(question, model) - grid.most_delivered(start)
+        if abs(lacking - near.lacking) <= _SAME_TOTAL * near.shortage.sum() / 2:
+            return near.shortage
+        return self._by_place(question, model, grid.solve(monitor, start).delivered)
+
+    def _by_place(self, question: Question, model: PooledModel, delivered: FloatArray) -> FloatArray:
+        shortage = question.place_mapping.shortage(question.remaining(model.demand), delivered)
         return shortage.customers if self.study.region.is_an_operators else shortage.countries
+
+
+def _demand_in(question: Question, model: PooledModel) -> float:
+    """All demand in mcm/y, with that of the countries that have no sink, but not of those that are removed."""
+    demand = question.remaining(model.demand)
+    return float(demand.total.sum() + sum(demand.unplaced.values()))
 
 
 def _only_adds_capacity(study: Study, name: str) -> bool:
@@ -166,34 +205,34 @@ def _worths_in_scenario(trial: Trial, capacity_only: list[str], monitor: Monitor
 
     Most of the projects that only add capacity change nothing, which one maximum flow shows without a whole run.
     """
-    short_today = trial.shortage((), monitor, with_planned_customers=False)
-    worths = np.zeros((len(trial.names), 2, len(short_today)))
+    today = trial.run((), monitor, with_planned_customers=False)
+    worths = np.zeros((len(trial.names), 2, len(today.shortage)))
     always_run = [name for name in trial.names if name not in capacity_only]
-    if short_today.any():
+    if today.shortage.any():
         question = trial.ask(capacity_only, monitor, with_planned_customers=False)
-        promising = list(_adding_gas_alone(question, capacity_only, monitor))
+        promising = list(_adding_gas_alone(question, capacity_only, today, monitor))
         for name in always_run + promising:
-            short_with_it = trial.shortage([name], monitor, with_planned_customers=False)
-            worths[trial.names.index(name), ALONE] = _gain(short_today, short_with_it)
+            short_with_it = trial.shortage([name], today, monitor)
+            worths[trial.names.index(name), ALONE] = _gain(today.shortage, short_with_it)
     monitor.step(0.5)
 
     has_planned_customers = not trial.study.region.network.customers_in(future=False).all()
     # Building takes no gas away, so where nobody is short today only new customers can miss a project.
-    if short_today.any() or has_planned_customers:
-        short_with_all = trial.shortage(trial.names, monitor, with_planned_customers=True)
+    if today.shortage.any() or has_planned_customers:
+        with_all = trial.run(trial.names, monitor, with_planned_customers=True)
         question = trial.ask(trial.names, monitor, with_planned_customers=True)
-        promising = list(_missed_as_the_last(question, capacity_only, monitor))
+        promising = list(_missed_as_the_last(question, capacity_only, today, monitor))
         for name in always_run + promising:
             all_others = [other for other in trial.names if other != name]
-            short_without_it = trial.shortage(all_others, monitor, with_planned_customers=True)
-            worths[trial.names.index(name), AS_THE_LAST] = _gain(short_without_it, short_with_all)
+            short_without_it = trial.shortage(all_others, with_all, monitor)
+            worths[trial.names.index(name), AS_THE_LAST] = _gain(short_without_it, with_all.shortage)
     return worths
 
 
 def _gain(short_without: FloatArray, short_with: FloatArray) -> FloatArray:
     """Each place's fall in shortage, in mcm/y. It is 0 for all if the project only moves a shortage between places."""
     gain = short_without - short_with
-    noise = 1e-7 * max(short_without.sum(), short_with.sum())
+    noise = _SAME_TOTAL * max(short_without.sum(), short_with.sum())
     if abs(gain.sum()) <= noise:
         return np.zeros(len(gain))
     return np.where(np.abs(gain) > noise / len(gain), gain, 0.0)
@@ -209,15 +248,15 @@ def _project_of_assets(question: Question, model: PooledModel, names: list[str])
     return asset_project
 
 
-def _adding_gas_alone(question: Question, names: list[str], monitor: Monitor) -> Iterator[str]:
+def _adding_gas_alone(question: Question, names: list[str], run_today: _Run, monitor: Monitor) -> Iterator[str]:
     """Of the projects that the question builds, those that raise today's deliveries on their own."""
     model = question.pooled()
     grid = model.grid
     asset_project = _project_of_assets(question, model, names)
     exists_today = asset_project < 0
     today = grid.reduced(exists_today.astype(float))
-    delivered_today = today.most_delivered()
-    _, is_behind_the_cut = max_flow(today.open_edges, today.gas - today.demand)
+    flow, is_behind_the_cut = today.maximum_flow(today.built.flow_like(run_today.edges, run_today.flow))
+    delivered_today = today.most_delivered(flow)
     for position, name in enumerate(names):
         monitor.check()
         is_its_asset = asset_project == position
@@ -226,22 +265,26 @@ def _adding_gas_alone(question: Question, names: list[str], monitor: Monitor) ->
         # Only what leads into the short part, behind the minimum cut, can add to it.
         if is_behind_the_cut[ends].any():
             with_it = grid.reduced((exists_today | is_its_asset).astype(float))
-            if with_it.most_delivered() > delivered_today + 1e-9 * grid.ample:
+            if with_it.most_delivered(flow) > delivered_today + 1e-9 * grid.ample:
                 yield name
 
 
-def _missed_as_the_last(question: Question, names: list[str], monitor: Monitor) -> Iterator[str]:
+def _missed_as_the_last(question: Question, names: list[str], run_today: _Run, monitor: Monitor) -> Iterator[str]:
     """Of these projects, those without which the question's network delivers less."""
     model = question.pooled()
     grid = model.grid
     asset_project = _project_of_assets(question, model, names)
-    with_all = grid.solve(monitor)
+    # A flow that grows from today's, and takes these projects last, uses few of them.
+    without_any = grid.reduced((asset_project < 0).astype(float))
+    flow, _ = without_any.maximum_flow(grid.built.flow_like(run_today.edges, run_today.flow))
+    flow, _ = grid.maximum_flow(flow)
+    delivered_with_all = grid.most_delivered(flow)
     for position, name in enumerate(names):
         monitor.check()
         is_its_asset = asset_project == position
         edges = grid.assets.edge[is_its_asset]
         # Only what carries gas can be missed.
-        if with_all.flow[edges].any() or any(domestic.flow[edges].any() for domestic in grid.at_home):
+        if flow[edges].any() or any(domestic.flow[edges].any() for domestic in grid.at_home):
             without_it = grid.reduced((~is_its_asset).astype(float))
-            if without_it.most_delivered() < with_all.delivered.sum() - 1e-9 * grid.ample:
+            if without_it.most_delivered(flow) < delivered_with_all - 1e-9 * grid.ample:
                 yield name
