@@ -10,17 +10,18 @@ from pathlib import Path
 
 from tools.generated import replace_block
 
-from . import generated, pooled, pressure, ratios, whole
+from . import generated, pooled, pressure, ratios, waiting
 from .measuring import IN_QGIS, ROOT, study_in
 
 # In the order of the table. Each takes the folder of data, its study and a scratch folder, and yields rows.
 _BENCHMARKS = (
+    waiting.commands,
+    waiting.clicks,
     ratios.scenario,
     pooled.pooled,
     pooled.outages,
     pooled.tenfold,
-    whole.what_if,
-    whole.compare,
+    ratios.whole_compare,
     pressure.pressure,
     pressure.linepack,
     ratios.sharing,
@@ -34,7 +35,7 @@ _BENCHMARKS = (
     ratios.segments,
 )
 ALL = {benchmark.__name__: benchmark for benchmark in _BENCHMARKS}
-WITH_QGIS = ("scenario", "pooled", "outages", "what_if", "analyse")  # what its libraries or its window change
+WITH_QGIS = ("clicks", "scenario", "pooled", "outages", "analyse")  # what its libraries or its window change
 
 
 def main():

@@ -25,7 +25,7 @@ IN_QGIS = not find_spec("pyogrio")  # whether files have to be read through QGIS
 
 
 class Row(NamedTuple):
-    """One row of the table: a time beside a reference time, with either `at_most` or `faster` as its target."""
+    """One row of the table: a time beside a reference time, with `at_most`, `faster` or no target."""
 
     work: str  # what was timed
     seconds: float
@@ -35,29 +35,39 @@ class Row(NamedTuple):
     faster: float = 0.0  # or for reference over seconds
     megabytes: float = 0.0  # the peak memory of the work, or 0 if it was not measured
     maximum_megabytes: float = float("inf")  # the target for that
+    unit: str = "s"  # of `seconds` and `reference`, for the row that measures disk space
 
     @property
     def holds(self):
         """Whether the targets for time and for memory are both met."""
         maximum_ratio = self.at_most if self.at_most else 1 / self.faster
-        return self.seconds <= maximum_ratio * self.reference and self.megabytes < self.maximum_megabytes
+        return self.seconds <= maximum_ratio * self.reference and self.megabytes <= self.maximum_megabytes
 
     def __str__(self):
         ratio = self.seconds / self.reference
-        if self.at_most:
-            measured = f"{ratio:.3g} times"
-            target = f"at most {self.at_most:g} times"
+        if self.faster:
+            measured = f"{_three_figures(1 / ratio)} times faster"
+            target = f"{self.faster:,g} times faster"
         else:
-            measured = f"{1 / ratio:,.0f} times faster"
-            target = f"{self.faster:,.0f} times faster"
+            measured = f"{_three_figures(ratio)} times"
+            target = f"at most {self.at_most:g} times"
         if self.megabytes:
             measured += f", {self.megabytes:,.0f} MB"
             target += f", {self.maximum_megabytes:,.0f} MB"
-        # Rounded first, so that thousands of seconds are written out and get no exponent.
-        reference = float(f"{self.reference:.3g}")
-        verdict = "yes" if self.holds else "**no**"
-        cells = [f"{self.work} ({self.seconds:.3g} s)", f"{self.against} ({reference:,g} s)", measured, target, verdict]
-        return f"| {' | '.join(cells)} |"
+        if self.at_most or self.faster:
+            verdict = "yes" if self.holds else "**no**"
+        else:
+            target = "None"
+            verdict = ""
+        work = f"{self.work} ({_three_figures(self.seconds)} {self.unit})"
+        against = f"{self.against} ({_three_figures(self.reference)} {self.unit})"
+        return f"| {work} | {against} | {measured} | {target} | {verdict} |"
+
+
+def _three_figures(number):
+    """Rounded first, so that thousands are written out and get no exponent."""
+    rounded = float(f"{number:.3g}")
+    return f"{rounded:,g}"
 
 
 class Usage(NamedTuple):

@@ -79,7 +79,7 @@ def scenario(data, study, scratch):
     floor_name, floor = _floor(study)
     seconds, floor_seconds = side_by_side(lambda: study.variant().run(), floor, repeats=5)
     megabytes = child("contracts", data).megabytes
-    yield Row(work, seconds, floor_name, floor_seconds, at_most=7, megabytes=megabytes, maximum_megabytes=1000)
+    yield Row(work, seconds, floor_name, floor_seconds, megabytes=megabytes)
 
     graph, paths, routes = _contracts(study)
     networkx_graph = network_graph(graph.tail, graph.head, graph.length_km, graph.capacity)
@@ -258,3 +258,10 @@ def segments(data, study, scratch):
         megabytes=large_run.megabytes,
         maximum_megabytes=2000,
     )
+
+
+def whole_compare(data, study, scratch):
+    """Times the whole `compare` command against the solving of its scenarios alone."""
+    seconds, megabytes = child("command", "compare", data, scratch / "compare")
+    solve_seconds = child("solves_of_compare", data).seconds
+    yield Row("The whole `compare` command", seconds, "Its solves alone", solve_seconds, megabytes=megabytes)

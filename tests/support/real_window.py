@@ -15,10 +15,13 @@ _NO_NEWS = (
 )
 
 
-def start(script, folder, before=""):
-    """Runs each function of the script in turn, and gives the text of each one's failure, or ""."""
+def start(script, folder, before="", tree=ROOT):
+    """Runs each function of the script in turn, and gives the text of each one's failure, or "".
+
+    `tree` is the checkout whose plugin is installed.
+    """
     folder = Path(folder)
-    subprocess.run([sys.executable, ROOT / "tools" / "build_zip.py", folder], check=True)
+    subprocess.run([sys.executable, tree / "tools" / "build_zip.py", folder], check=True)
     settings = folder / "profiles" / "default" / "QGIS"
     settings.mkdir(parents=True)
     (settings / "QGIS3.ini").write_text(_NO_NEWS)

@@ -1,0 +1,60 @@
+"""The script that QGIS runs for `waiting.clicks`: the first click, and then questions about five lost links.
+
+It uses only what release 0.2.0 has too.
+"""
+
+import json
+import time
+from pathlib import Path
+from statistics import median
+
+from qgis.core import QgsApplication
+from qgis.utils import iface
+from real_window import pause, window
+
+_LOST_LINKS = (193, 400, 600, 800, 1000)
+
+
+def ask():
+    explorer = window().explorer
+    pause(2)  # until QGIS has finished starting
+    figures = {"first_seconds": _seconds_to_map(window().europe.trigger), "first_megabytes": _peak_megabytes()}
+    disk_before = _megabytes_of_runs()
+    waits = []
+    for link in _LOST_LINKS:
+        explorer.run.layer("links").selectByExpression(f"link_id = {link}")
+        pause(1)
+        waits.append(_seconds_to_map(explorer.panel.questions.ask.click))
+    figures["what_if_seconds"] = median(waits)
+    figures["what_if_megabytes"] = _peak_megabytes()
+    figures["disk"] = (_megabytes_of_runs() - disk_before) / len(_LOST_LINKS)
+    Path("figures.json").write_text(json.dumps(figures))
+
+
+def _seconds_to_map(click):
+    canvas = iface.mapCanvas()
+    start = time.perf_counter()
+    click()
+    assert window()._background.is_busy
+    while window()._background.is_busy:
+        pause(0.01)
+    pause(0.01)
+    while canvas.isDrawing():
+        pause(0.01)
+    return time.perf_counter() - start
+
+
+def _peak_megabytes():
+    status = Path("/proc/self/status").read_text()
+    peak_line = next(line for line in status.splitlines() if line.startswith("VmHWM"))
+    return int(peak_line.split()[1]) / 1024
+
+
+def _megabytes_of_runs():
+    """All that the plugin has stored in the profile. A file with several names counts once."""
+    home = Path(QgsApplication.qgisSettingsDirPath(), "gas_resilience")
+    sizes = {path.stat().st_ino: path.stat().st_size for path in home.rglob("*") if path.is_file()}
+    return sum(sizes.values()) / 2**20
+
+
+STEPS = [ask]
