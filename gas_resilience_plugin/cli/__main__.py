@@ -1,6 +1,20 @@
+"""The program as a process of its own."""
+
+import gc
 import sys
 
-from .main import main
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at Python's default, collecting takes a twentieth of a run
+
+
+def run() -> None:
+    """Runs the command line, and ends the process with its status."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    from .main import main  # only now, since importing the libraries makes most of the objects
+
+    status = main()
+    gc.freeze()  # or Python would search them all for cycles once more as it ends
+    sys.exit(status)
+
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()
