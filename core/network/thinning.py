@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-import networkx as nx
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ..common.arrays import BoolArray, IntArray
 from .junctions import Pieces, components
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def dispensable(pieces: Pieces, is_thin: BoolArray) -> BoolArray:
@@ -15,6 +19,8 @@ def dispensable(pieces: Pieces, is_thin: BoolArray) -> BoolArray:
     Each connected group of thick pipes counts as one node. A spanning forest of the thin pipes, widest
     first, joins the groups, and its branches that end in no group are pruned.
     """
+    import networkx as nx  # here, since it is slow to load and few runs need it
+
     tail = pieces.tail
     head = pieces.head
     group = components(tail[~is_thin], head[~is_thin], int(pieces.end_nodes.max()) + 1)
