@@ -36,6 +36,7 @@ _MAX_CHANGES_NAMED = 8  # of the pipes, and of the facilities
 _MAX_CHANGES_MARKED = 60
 _MAX_SOURCES_NAMED = 9
 _MAX_CORRIDORS = 3
+_DECIMALS = 6  # to which flows are compared, so that the solver's rounding breaks no tie
 _MAX_BOTTLENECKS = 2
 _MIN_NAMED_SHARE = 0.15  # of the largest flow of its kind
 _SOURCE_LOOKS = {"supply": ("Supply", PURPLE), "lng": ("LNG terminal", GREEN), "storage": ("Storage site", ORANGE)}
@@ -117,11 +118,12 @@ def _changed_pipes(question: Question | Solution) -> Iterator[_Landmark]:
     if not (is_lost | is_new).any():
         return
     links = network.links.assign(name=names_of(network.links), share_left=share_left)
-    links = links.assign(geometry=compat.points(geodesy.wrapped(network.lines.halfway())))
     is_partly_hit = links["name"].isin(links["name"][disrupted.built & (share_left == 1)])
     links = links.assign(title=links["name"].mask(is_partly_hit & is_lost, "Part of " + links["name"]))
+    middles = geodesy.wrapped(network.lines.halfway())
     for kind, is_changed in ((LOST, is_lost), (BUILT, is_new & ~is_lost)):
-        longest_parts = links[is_changed].sort_values("length_km", ascending=False, kind="stable")
+        changed = links[is_changed].assign(geometry=compat.points(middles[is_changed]))
+        longest_parts = changed.sort_values("length_km", ascending=False, kind="stable")
         yield from _largest_named(kind, longest_parts.drop_duplicates("name"))
 
 
@@ -159,7 +161,7 @@ def _sources(solution: Solution) -> Iterator[_Landmark]:
     network = solution.region.network
     flow = facility_flows(solution.disrupted, solution.flows)["flow"].to_numpy()
     sources = network.facilities.assign(name=names_of(network.facilities), flow=flow)
-    sources = sources[sources["flow"] > 0].sort_values("flow", ascending=False, kind="stable")
+    sources = _largest_first(sources[sources["flow"] > 0], ["flow"])
     consumers = solution.countries["country"][solution.countries["demand"] > 0]
     is_exporter = sources["kind"].eq("supply") & ~sources["country"].isin([*consumers, ""])
     is_exporter &= len(solution.region.areas) > 0
@@ -175,6 +177,10 @@ def _sources(solution: Solution) -> Iterator[_Landmark]:
         yield _Landmark(source.kind, source.name, label, source.flow, source.geometry)
 
 
+def _largest_first(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    return rows.sort_values(columns, ascending=False, kind="stable", key=lambda column: column.round(_DECIMALS))
+
+
 def _with_volume(name: str, rate: float) -> str:
     """Such as "Grain 15", but "Europipe 2: 24"."""
     colon = ":" if name[-1:].isdigit() else ""
@@ -182,14 +188,14 @@ def _with_volume(name: str, rate: float) -> str:
 
 
 def _are_largest(flow: FloatArray, most: int) -> BoolArray:
-    rank = np.argsort(np.argsort(-flow, kind="stable"), kind="stable")
+    rank = np.argsort(np.argsort(-flow.round(_DECIMALS), kind="stable"), kind="stable")
     return (rank < most) & (flow > 0) & (flow >= _MIN_NAMED_SHARE * flow.max(initial=0.0))
 
 
 def _main_pipes(solution: Solution) -> Iterator[_Landmark]:
     """The bottlenecks and the corridors that carry most. Among countries, a corridor is the way across a border."""
     links = solution.links
-    links = links[links["flow"] > 0].sort_values(["flow", "length_km"], ascending=False, kind="stable")
+    links = _largest_first(links[links["flow"] > 0], ["flow", "length_km"])
     full = links[links["bottleneck"].astype(bool) & links["name"].map(is_real_name).astype(bool)]
     if "would_add" in full:
         relief = full["would_add"].fillna(0) + full["would_move"].fillna(0)
@@ -230,7 +236,7 @@ def _border_corridors(solution: Solution, links: pd.DataFrame) -> pd.DataFrame:
     # A chain of borders between countries that only pass gas on would repeat one figure.
     consumers = solution.countries["country"][solution.countries["demand"] > 0]
     ways = ways[is_the_corridor | ways["to"].isin(consumers).to_numpy(bool)].drop_duplicates("origin")
-    return ways.sort_values("flow", ascending=False, kind="stable")
+    return _largest_first(ways, ["flow"])
 
 
 def _halfway(line: Any) -> Point:
