@@ -184,9 +184,11 @@ class Comparison:
 
     def stacked(self, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
         """Returns one table from a table for each result, with the name of the scenario as its first column."""
-        names = [result.scenario.name for result in self.results]
-        stacked = pd.concat(tables, keys=names, names=["scenario"])
-        return stacked.reset_index("scenario").reset_index(drop=True)
+        tables = list(tables)
+        names = pd.Index([result.scenario.name for result in self.results])
+        stacked = pd.concat(tables, ignore_index=True)
+        stacked.insert(0, "scenario", names.repeat([len(table) for table in tables]))
+        return stacked
 
 
 def compare(study: Study, scenarios: Sequence[Scenario], executor: Executor | None, monitor: Monitor) -> Comparison:
