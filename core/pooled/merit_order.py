@@ -8,6 +8,7 @@ import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, expand, sum_by
 from ..common.feedback import Monitor
+from .chains import Chains
 from .levels import share_by_levels
 from .max_flow import Edges
 from .transport import Arcs, cheapest, joined, supply_arcs
@@ -19,6 +20,7 @@ STORED = 2  # storage sites and the tanks of terminals
 
 _PIECES = 32  # the number of straight pieces that stand for a cost that grows with flow² / capacity
 _RESERVE = 1e-6  # of all deliveries: what a source may give beyond its even draw, to make up for rounding
+_NOISE = 1e-14  # of all deliveries: a smaller flow is taken for none
 
 
 class Routes(NamedTuple):
@@ -66,23 +68,29 @@ def _shortest_flow(
     # An edge that is filled evenly becomes parallel pieces, each dearer than the last by more than any route is long.
     # That cost is convex, so a minimum-cost flow fills the pieces in order, and kilometres only break ties.
     cost_step = routes.length_km.sum() + 1
-    edge, piece = expand(np.where(routes.evenly, _PIECES, 1))
-    capacity_share = np.where(routes.evenly, 1 / _PIECES, 1)[edge]
-    cost = routes.length_km[edge] + np.where(routes.evenly[edge], cost_step * (piece + 0.5), 0.0)
+    edge, piece = expand(np.where(routes.evenly, _PIECES, 0))
+    cost = routes.length_km[edge] + cost_step * (piece + 0.5)
 
     # The reserve is dearer than a way over the last piece of every such edge, so it is used only where it must be.
     reserve = supply_arcs(np.minimum(supply - given, _RESERVE * delivered.sum()))
     reserve_cost = cost_step * _PIECES * (routes.evenly.sum() + 1)
 
+    must_stay = supply > 0
+    must_stay[edges.tail[edge]] = True
+    must_stay[edges.head[edge]] = True
+    chains = Chains(edges.only(~routes.evenly), routes.length_km[~routes.evenly], delivered, must_stay)
     arcs = joined(
-        Arcs(edges.tail[edge], edges.head[edge], edges.forward[edge] * capacity_share, cost),
-        Arcs(edges.head[edge], edges.tail[edge], edges.backward[edge] * capacity_share, cost),
+        chains.arcs,
+        Arcs(edges.tail[edge], edges.head[edge], edges.forward[edge] / _PIECES, cost),
+        Arcs(edges.head[edge], edges.tail[edge], edges.backward[edge] / _PIECES, cost),
         supply_arcs(given),
         reserve._replace(cost=reserve.cost + reserve_cost),
     )
-    arc_flow = cheapest(arcs, delivered)
-    along, against, _supplied = np.split(arc_flow, [len(edge), 2 * len(edge)])
-    return sum_by(edge, along - against, len(edges.tail))
+    arc_flow = cheapest(arcs, chains.intake)
+    in_chains, along, against, _supplied = np.split(arc_flow, np.cumsum([len(chains.arcs.tail), len(edge), len(edge)]))
+    flow = sum_by(edge, along - against, len(edges.tail))
+    flow[~routes.evenly] = chains.flow(in_chains, _NOISE * delivered.sum())
+    return flow
 
 
 def even_draw(edges: Edges, supply: FloatArray, merit: IntArray, delivered: FloatArray) -> FloatArray:

@@ -45,7 +45,7 @@ def cheapest(arcs: Arcs, intake: FloatArray) -> FloatArray:
             b_eq=intake / unit,
             bounds=bounds,
             method="highs-ds",
-            options={"presolve": presolve},
+            options={"presolve": presolve, "simplex_dual_edge_weight_strategy": "devex"},  # quickest on networks
         )
         if solution.success:
             scaled_flow = np.where(solution.x > _SCALED_NOISE, solution.x, 0)

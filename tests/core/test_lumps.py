@@ -1,14 +1,18 @@
-"""Winters that are solved on lumps, against the same on the whole grid."""
+"""Smaller networks that stand for a whole one: lumps, safe blocks and chains, each against the whole."""
 
 import numpy as np
 import pytest
 from worlds import grid_world, job, pipe, random_edges, site
 
 from gas_resilience_plugin.core import Scenario
+from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.pooled import lumped_days
+from gas_resilience_plugin.core.pooled.chains import Chains
 from gas_resilience_plugin.core.pooled.claims import Checker
 from gas_resilience_plugin.core.pooled.contraction import Contraction, safe_blocks
+from gas_resilience_plugin.core.pooled.levels import share_by_levels
 from gas_resilience_plugin.core.pooled.max_flow import most_delivered
+from gas_resilience_plugin.core.pooled.transport import Arcs, cheapest, joined, supply_arcs
 
 CASES = [
     ({}, {}),
@@ -87,3 +91,21 @@ def test_safe_blocks_carry_just_what_the_whole_network_does(seed):
         short = np.maximum(-excess, 0).sum() - most_delivered(edges, np.maximum(excess, 0), np.maximum(-excess, 0))
         wanted = np.maximum(-lumped, 0)
         assert wanted.sum() - most_delivered(contraction.edges(edges), lumped + wanted, wanted) == pytest.approx(short)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_chains_give_the_flow_of_the_whole_programme(seed):
+    random = np.random.default_rng(seed)
+    size = 50
+    edges = random_edges(random, size)
+    edges = edges.only(random.random(len(edges.tail)) < 0.55)
+    km = random.uniform(1, 9, len(edges.tail))
+    gas = 20.0 * (random.random(size) < 0.1)
+    demand = random.uniform(0, 2, size) * (random.random(size) < 0.7) * (gas == 0)
+    delivered = share_by_levels(edges, gas, [demand], Monitor()).delivered * (1 - 1e-9)
+
+    both_ways = [Arcs(edges.tail, edges.head, edges.forward, km), Arcs(edges.head, edges.tail, edges.backward, km)]
+    along, against, _ = np.split(cheapest(joined(*both_ways, supply_arcs(gas)), delivered), [len(km), 2 * len(km)])
+    chains = Chains(edges, km, delivered, gas > 0)
+    arc_flow = cheapest(joined(chains.arcs, supply_arcs(gas)), chains.intake)
+    assert chains.flow(arc_flow[: len(chains.arcs.tail)], 1e-12) == pytest.approx(along - against, abs=1e-7)
