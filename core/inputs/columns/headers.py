@@ -6,6 +6,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from ...common.errors import InputError
 from ...common.wording import listing
@@ -56,6 +57,7 @@ NO_FIELD = "none"  # chosen in place of a field, so that none is recognised
 _OPENING_BRACKET = re.compile(r"[(\[]")
 
 
+@lru_cache(maxsize=2**14)  # each scenario that names an asset compares all names
 def squash(text: str) -> str:
     """Returns only the letters and digits of a text, without case or accents: "Débit (m³)" gives "debitm3"."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
