@@ -69,7 +69,9 @@ def offers_in_turn(part: IntArray, turn: IntArray, rate: FloatArray, lacking: Fl
     tier_rate = sum_by(tier, rate, len(keys))
     tier_part = keys // turn_count
     # A running sum of the rates, begun anew in each part, is what the earlier sources of that part give.
-    from_earlier = np.cumsum(tier_rate) - tier_rate
+    # No rate counts for more than is lacking, or a source with no limit would drown the others in rounding.
+    counted = np.clip(lacking[tier_part], 0, tier_rate)
+    from_earlier = np.cumsum(counted) - counted
     from_earlier -= from_earlier[np.searchsorted(tier_part, tier_part)]
     still_lacking = lacking[tier_part] - from_earlier
     share_drawn = np.clip(ratio(still_lacking, tier_rate, 0.0), 0, 1)

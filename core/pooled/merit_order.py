@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, expand, sum_by
-from ..common.feedback import Monitor
 from .chains import Chains
-from .levels import share_by_levels
+from .contraction import Contraction, safe_blocks
+from .in_turn import draw_in_turn
 from .max_flow import Edges
 from .transport import Arcs, cheapest, joined, supply_arcs
 
@@ -20,6 +20,7 @@ STORED = 2  # storage sites and the tanks of terminals
 
 _PIECES = 32  # the number of straight pieces that stand for a cost that grows with flow² / capacity
 _RESERVE = 1e-6  # of all deliveries: what a source may give beyond its even draw, to make up for rounding
+_DRAW_NOISE = 1e-13  # of all deliveries: what the sources may fall short of them
 _NOISE = 1e-14  # of all deliveries: a smaller flow is taken for none
 
 
@@ -96,10 +97,13 @@ def _shortest_flow(
 def even_draw(edges: Edges, supply: FloatArray, merit: IntArray, delivered: FloatArray) -> FloatArray:
     """Returns what each node gives of its supply for these deliveries, in their unit.
 
-    This is fair sharing run backwards: the sinks share their demand among the sources, one merit after another.
+    One merit is drawn on after another, and its sources give equal shares of their supply as far as pipes allow.
     """
-    reversed_edges = edges._replace(forward=edges.backward, backward=edges.forward)
+    is_source = supply > 0
+    must_stay = is_source[edges.tail] | is_source[edges.head]
+    blocks = Contraction(edges.tail, edges.head, safe_blocks(edges, delivered, must_stay))
     finite_supply = np.minimum(supply, 1e9 * delivered.sum())
-    ranks = np.unique(merit[finite_supply > 0])
-    tiers = [np.where(merit <= rank, finite_supply, 0.0) for rank in ranks]
-    return share_by_levels(reversed_edges, delivered, tiers, Monitor()).delivered
+    block_merit = blocks.summed(np.where(is_source, merit, 0)).astype(int)  # a source is a block of its own
+    noise = _DRAW_NOISE * delivered.sum()
+    draw = draw_in_turn(blocks.edges(edges), blocks.summed(finite_supply), block_merit, blocks.summed(delivered), noise)
+    return draw.given[blocks.block]
