@@ -15,8 +15,10 @@ from ..common.feedback import Monitor
 from ..network.junctions import components
 from .grid import Grid
 from .levels import WHOLE
-from .lumping import delivered_after_change, kinds_of
+from .lumped_grid import kinds_of
+from .lumping import delivered_after_change
 from .max_flow import Edges
+from .variants import Variants
 
 _NOISE = 1e-9  # of `Grid.ample`, which is about twice the demand: smaller volumes are rounding
 _FIRST_BOUND = 0.05  # on the gas that a larger corridor would move, as a share of what it carries
@@ -109,18 +111,21 @@ def reliefs_of(
         return {}
     noise = _NOISE * grid.ample
     kind = kinds_of(grid.tiers)
-    total = grid.most_delivered(flow)
+    in_any_corridor = np.isin(np.arange(len(flow)), np.concatenate(distinct))
+    may_change = in_any_corridor if grid.crosses is None else in_any_corridor | grid.crosses
+    variants = Variants(grid.widened(in_any_corridor[grid.assets.edge]), may_change)
+    total = variants.most_delivered(grid)
     reliefs = {}
     for done, corridor in enumerate(distinct):
         monitor.step(done / len(distinct))
         edges = np.array(corridor)
         widened = grid.widened(np.isin(grid.assets.edge, edges))
-        added = widened.most_delivered(flow) - total
+        added = variants.most_delivered(widened) - total
         if added > noise:
             reliefs[corridor] = Relief(added, 0.0)
             continue
         if _changes_what_is_kept(grid, edges):
-            moved = _given_up(delivered, widened.solve(monitor, flow).delivered)
+            moved = _given_up(delivered, variants.delivered(widened, monitor))
         else:
             moved = _moved_on_lumps(grid, widened.edges, delivered, flow, kind, np.abs(flow[edges]).max())
         reliefs[corridor] = Relief(0.0, moved if moved > noise else 0.0)

@@ -10,6 +10,7 @@ from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..common.feedback import Monitor
 from ..inputs.columns.units import DAYS_A_YEAR
 from .grid import Grid
+from .lumped_grid import safe_lumps
 from .max_flow import max_flow
 
 _MINIMUM_DAYS = 0.01  # a group that does not last this long is short at once
@@ -38,13 +39,16 @@ def days_until_short(grid: Grid, storage: Storage, group: IntArray, group_count:
     A longer crisis only lowers what storage gives, so the duration can be bisected, here on a logarithmic scale. One
     bisection serves all groups whose answers lie together.
     """
-    last_flow, _ = max_flow(grid.edges, grid.gas - grid.demand)
+    borders = np.zeros(len(grid.tail), dtype=bool) if grid.crosses is None else grid.crosses
+    lumps = safe_lumps(storage.drawn_on(grid, _MINIMUM_DAYS), borders)
+    is_watched = (group >= 0) & (grid.demand > 0)
+    last_flow = None
 
     def lasts(days: float) -> BoolArray:
         """Returns for each group whether all its nodes are served in a crisis of this length."""
         nonlocal last_flow  # the next length is near this one, and so is its flow
-        is_short, last_flow = _short_sinks(storage.drawn_on(grid, days), last_flow)
-        is_short &= group >= 0
+        is_lump_short, last_flow = _short_sinks(lumps.grid(storage.drawn_on(grid, days)), last_flow)
+        is_short = is_lump_short[lumps.of_node] & is_watched
         short_count = sum_by(group[is_short], np.ones(is_short.sum()), group_count)
         return short_count == 0
 
@@ -68,7 +72,7 @@ def days_until_short(grid: Grid, storage: Storage, group: IntArray, group_count:
     return endurance
 
 
-def _short_sinks(grid: Grid, start_flow: FloatArray) -> tuple[BoolArray, FloatArray]:
+def _short_sinks(grid: Grid, start_flow: FloatArray | None) -> tuple[BoolArray, FloatArray]:
     """Returns for each node whether fair sharing would leave it short, but not by how much, and a maximum flow.
 
     It takes at most one maximum flow for each of `Grid.tiers`, the demands that are met in turn. All nodes behind the

@@ -227,7 +227,11 @@ class Grid:
     def most_delivered(self, start: FloatArray | None = None) -> float:
         """Returns the total that `solve` would deliver, in mcm/y, from one maximum flow, which may have a `start`."""
         flow, _ = self.maximum_flow(start)
-        # Where the start took more from a node than it has here, that node is left with less than nothing.
+        return self.delivered_by(flow)
+
+    def delivered_by(self, flow: FloatArray) -> float:
+        """Returns the total that a maximum flow of free gas delivers, with the gas under embargo, in mcm/y."""
+        # Where its start took more from a node than it has here, that node is left with less than nothing.
         return float(np.minimum(self._available(flow), self.demand).sum())
 
     def maximum_flow(self, start: FloatArray | None = None) -> tuple[FloatArray, BoolArray]:

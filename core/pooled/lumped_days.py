@@ -16,8 +16,7 @@ from ..network.junctions import components
 from .claims import Checker, claims_of
 from .day import Stocks, solve_day
 from .grid import Grid
-from .lumped_grid import Lumps
-from .lumping import kinds_of
+from .lumped_grid import Lumps, edges_that_stay, kinds_in
 
 _MAXIMUM_SPLITS = 12  # on one day, after which that day is solved on the whole
 _MAXIMUM_SHARE = 0.5  # of the nodes: with more lumps than this, checking costs more than lumping saves
@@ -42,18 +41,14 @@ class LumpedDays:
         The nodes from `network_size` on are sources. Each store is filled from its `inlet`, at up to its `injection`.
         """
         size = len(peak.demand)
-        is_single = np.arange(size) >= network_size
-        for home in peak.homes:
-            is_single |= home.passable
-        must_stay = border_edges | is_single[peak.tail] | is_single[peak.head]
+        must_stay = border_edges | edges_that_stay(peak, np.arange(size) >= network_size)
         edges = replace(peak, intake=float(injection.sum())).built
         self._edges = edges
         self._border_edges = border_edges
         self._is_within_a_block = ~must_stay & (edges.forward + edges.backward > 0)
         self._is_idle = (np.bincount(np.r_[edges.tail, edges.head], minlength=size) == 0) & (peak.demand == 0)
 
-        kept = [np.where(exporter.sinks, peak.demand, 0.0) for exporter in peak.exporters]
-        self._kind = kinds_of([*kept, peak.protected, peak.demand])
+        self._kind = kinds_in(peak)
         self._kind[inlet] = self._kind.max() + 1 + inlet
         self._lumps = self._new_lumps()
         self._checker = Checker(edges, peak.demand + sum_by(inlet, injection, size), must_stay)

@@ -6,15 +6,51 @@ so an answer on lumps is right if the whole grid can carry it.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from ..common.arrays import Array, FloatArray, IntArray, ratio, sum_by
-from .contraction import Contraction
+from ..common.arrays import Array, BoolArray, FloatArray, IntArray, ratio, sum_by
+from .contraction import Contraction, safe_blocks
 from .embargo import EmbargoedCountry
 from .grid import Assets, Exporter, Grid
 from .max_flow import Edges
+
+
+def kinds_of(tiers: Sequence[FloatArray]) -> IntArray:
+    """Returns a label for each node, shared by the nodes that have their tiers of demand in the same proportion.
+
+    At one level, the nodes of one kind are served as one.
+    """
+    demand = tiers[-1]
+    kind = np.zeros(len(demand), dtype=np.int64)
+    for tier in tiers:
+        proportion, distinct = pd.factorize(ratio(tier, demand, 0.0).round(12))
+        kind, _ = pd.factorize(kind * len(distinct) + proportion)
+    return kind
+
+
+def kinds_in(grid: Grid) -> IntArray:
+    """Returns the kind of each node of a grid: by its protected share, and by the net exporter that it lies in."""
+    kept = [np.where(exporter.sinks, grid.demand, 0.0) for exporter in grid.exporters]
+    return kinds_of([*kept, grid.protected, grid.demand])
+
+
+def edges_that_stay(grid: Grid, is_source: BoolArray) -> BoolArray:
+    """Returns the edges that lie within no block: those of sources, and of nodes that gas under embargo may pass."""
+    is_single = np.any([is_source, *(home.passable for home in grid.homes)], axis=0)
+    return is_single[grid.tail] | is_single[grid.head]
+
+
+def safe_lumps(grid: Grid, must_stay: BoolArray) -> Lumps:
+    """Returns lumps that give the grid's own deliveries, with no need of a check.
+
+    They still do with less capacity on the edges that `must_stay`, and with less supply or demand.
+    """
+    must_stay = must_stay | edges_that_stay(grid, grid.supply > 0)
+    return Lumps(grid.tail, grid.head, safe_blocks(grid.built, grid.demand, must_stay), kinds_in(grid))
 
 
 class Lumps:

@@ -9,23 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..common.arrays import FloatArray, IntArray, ratio
+from ..common.arrays import FloatArray, IntArray
 from ..common.feedback import Monitor
 from ..network.junctions import components
 from .levels import share_by_levels
 from .lumped_grid import Lumps
 from .max_flow import Edges
-
-
-def kinds_of(tiers: Sequence[FloatArray]) -> IntArray:
-    """Returns a label for each node, shared by the nodes that have their tiers of demand in the same proportion.
-
-    At one level, the nodes of one kind are served as one.
-    """
-    demand = tiers[-1]
-    proportions = np.column_stack([ratio(tier, demand, 0.0) for tier in tiers]).round(12)
-    _, kind = np.unique(proportions, axis=0, return_inverse=True)
-    return kind.ravel()
 
 
 def delivered_after_change(

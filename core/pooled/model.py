@@ -26,6 +26,7 @@ from .cuts import Cuts, cut_of_the_total, limiting_cuts
 from .endurance import Storage, days_until_short
 from .grid import Grid
 from .levels import WHOLE, FairShares
+from .variants import Variants
 
 STORAGE = "storage"  # the name of stored gas as an origin, beside the countries and LNG
 # The fields for the gas that a place gets at the two extremes, or "ends": if countries cooperate, and if they do not.
@@ -181,7 +182,8 @@ class PooledModel:
         delivered = shares.delivered
         at_other_end = delivered
         if self.border_edges.any() and (delivered < self.grid.demand * WHOLE).any():
-            at_other_end = self.grid.at_other_end(self.border_edges).solve(monitor).delivered
+            other_grid = self.grid.at_other_end(self.border_edges)
+            at_other_end = Variants(other_grid, self.border_edges).delivered(other_grid, monitor)
         own_end, other_end = (
             (COOPERATIVE, NON_COOPERATIVE) if self.grid.crosses is None else (NON_COOPERATIVE, COOPERATIVE)
         )
@@ -228,7 +230,8 @@ class PooledModel:
     def with_any_pipes(self) -> float:
         """Returns the maximum that would be delivered if no pipe were too small, in mcm/y."""
         is_pipe = self.grid.assets.edge < len(self.graph.tail)
-        return self.grid.widened(is_pipe).most_delivered()
+        widest = self.grid.widened(is_pipe)
+        return Variants(widest, np.zeros(len(widest.tail), dtype=bool)).most_delivered(widest)
 
     def _maximum_supply(self) -> float:
         """Returns what all sources together can give, whatever the pipes, in mcm/y."""

@@ -20,7 +20,8 @@ from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..common.feedback import Monitor
 from .grid import Grid
 from .levels import FairShares
-from .lumping import delivered_after_change, kinds_of
+from .lumped_grid import kinds_of
+from .lumping import delivered_after_change
 from .max_flow import Edges
 from .rerouting import Residual
 

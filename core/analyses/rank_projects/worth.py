@@ -18,8 +18,10 @@ from ...inputs.scenarios.scenario import Scenario
 from ...network.junctions import components
 from ...network.model import Network
 from ...network.projects import project_names, rows_of_projects
+from ...pooled.grid import Grid
 from ...pooled.max_flow import Edges
 from ...pooled.model import PooledModel
+from ...pooled.variants import Variants
 from ...study.question import Question
 from ...study.settings import POOLED
 from ...study.study import Study
@@ -248,6 +250,11 @@ def _project_of_assets(question: Question, model: PooledModel, names: list[str])
     return asset_project
 
 
+def _variants_of(grid: Grid, may_be_left_out: BoolArray) -> Variants:
+    """The variants of a grid that lack some of these assets."""
+    return Variants(grid, np.isin(np.arange(len(grid.tail)), grid.assets.edge[may_be_left_out]))
+
+
 def _adding_gas_alone(question: Question, names: list[str], run_today: _Run, monitor: Monitor) -> Iterator[str]:
     """Of the projects that the question builds, those that raise today's deliveries on their own."""
     model = question.pooled()
@@ -255,8 +262,9 @@ def _adding_gas_alone(question: Question, names: list[str], run_today: _Run, mon
     asset_project = _project_of_assets(question, model, names)
     exists_today = asset_project < 0
     today = grid.reduced(exists_today.astype(float))
-    flow, is_behind_the_cut = today.maximum_flow(today.built.flow_like(run_today.edges, run_today.flow))
-    delivered_today = today.most_delivered(flow)
+    _, is_behind_the_cut = today.maximum_flow(today.built.flow_like(run_today.edges, run_today.flow))
+    variants = _variants_of(grid, ~exists_today)
+    delivered_today = variants.most_delivered(today)
     for position, name in enumerate(names):
         monitor.check()
         is_its_asset = asset_project == position
@@ -265,7 +273,7 @@ def _adding_gas_alone(question: Question, names: list[str], run_today: _Run, mon
         # Only what leads into the short part, behind the minimum cut, can add to it.
         if is_behind_the_cut[ends].any():
             with_it = grid.reduced((exists_today | is_its_asset).astype(float))
-            if with_it.most_delivered(flow) > delivered_today + 1e-9 * grid.ample:
+            if variants.most_delivered(with_it) > delivered_today + 1e-9 * grid.ample:
                 yield name
 
 
@@ -278,7 +286,8 @@ def _missed_as_the_last(question: Question, names: list[str], run_today: _Run, m
     without_any = grid.reduced((asset_project < 0).astype(float))
     flow, _ = without_any.maximum_flow(grid.built.flow_like(run_today.edges, run_today.flow))
     flow, _ = grid.maximum_flow(flow)
-    delivered_with_all = grid.most_delivered(flow)
+    delivered_with_all = grid.delivered_by(flow)
+    variants = _variants_of(grid, asset_project >= 0)
     for position, name in enumerate(names):
         monitor.check()
         is_its_asset = asset_project == position
@@ -286,5 +295,5 @@ def _missed_as_the_last(question: Question, names: list[str], run_today: _Run, m
         # Only what carries gas can be missed.
         if flow[edges].any() or any(domestic.flow[edges].any() for domestic in grid.at_home):
             without_it = grid.reduced((~is_its_asset).astype(float))
-            if without_it.most_delivered(flow) < delivered_with_all - 1e-9 * grid.ample:
+            if variants.most_delivered(without_it) < delivered_with_all - 1e-9 * grid.ample:
                 yield name
