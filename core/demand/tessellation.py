@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import NamedTuple, Union
 
 import numpy as np
 import pandas as pd
-from shapely.geometry.base import BaseGeometry
 
-from ..common import compat, geodesy, shapes
-from ..common.arrays import FloatArray, IntArray, sum_by
+from ..common import compat, shapes
+from ..common.arrays import FloatArray, IntArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count, listing
@@ -21,33 +19,13 @@ from ..inputs.sources import Inputs, Raster
 from ..network.graph import Graph
 from ..network.model import Network
 from ..network.problems import Problems
-from .cities import City, countryside, read_cities
+from .areas import Area, Ground, Land, People, cut_areas
+from .cities import read_cities
 from .feature_people import FeaturePeople
 from .raster_people import RasterPeople
 from .settings import PopulationSettings
 from .sinks import people_matrix
-from .voronoi import voronoi_cells, within_reach
-
-People = Union[RasterPeople, FeaturePeople]
-
-
-class _Area(NamedTuple):
-    """A part of one country whose people are all served from the same nodes, or from none."""
-
-    country: str  # its code
-    shape: BaseGeometry
-    node: int = -1  # the row of the first node that serves it, or -1 if it is out of reach
-    own_sinks: tuple[int, ...] = ()  # the rows of the nodes that share its people; none if it borrows `node`
-    urban: bool = False
-    name: str = ""  # of the city
-
-
-class _Land(NamedTuple):
-    """All the land of the countries layer, by how it is served."""
-
-    served: dict[str, BaseGeometry]  # by country: what is within reach of its nodes
-    out_of_reach: list[_Area]  # the rest of the countries that are studied
-    abroad: list[BaseGeometry]  # the countries that are not studied
+from .voronoi import within_reach
 
 
 def read_people(
@@ -92,28 +70,33 @@ def tessellate(
     """
     if people is None:
         people = read_people(inputs, countries, settings, reading, monitor)
-    nodes = _nodes_by_country(network, countries, inputs, traders)
+    ground = ground_of(network, countries, inputs, traders, settings, reading, monitor)
+    areas, population = cut_areas(ground, people, monitor)
+    layer = _areas_layer(network, areas, population)
+    network = _with_people(network, areas, layer)
+    _check_coverage(people, network, ground.nodes, layer, monitor)
+    monitor.info(f"Demand: {count(len(layer), 'area')} with {count(population.sum(), 'person', 'people')}.")
     reach_km = _reach_by_country(countries, settings)
-    land = _divide_land(network, countries, nodes, traders, reach_km)
+    return network, layer, _report_unserved(layer, countries, ground.nodes, reach_km, monitor)
 
+
+def ground_of(
+    network: Network,
+    countries: Countries,
+    inputs: Inputs,
+    traders: Collection[str],
+    settings: PopulationSettings,
+    reading: Reading,
+    monitor: Monitor,
+) -> Ground:
+    """Returns the land, the cities and the nodes that `tessellate` makes areas of."""
+    nodes = _nodes_by_country(network, countries, inputs, traders)
+    land = _divide_land(network, countries, nodes, traders, _reach_by_country(countries, settings))
     cities = []
     if inputs.urban is not None:
         cities = read_cities(inputs.urban, land.served, reading, monitor)
-    cities = _large_cities(cities, land, people, settings.urban_people, monitor.part(0.1, 0.4))
-
     graph = Graph.of(network, network.links_in(future=False).astype(float), future=False)
-    areas = list(land.out_of_reach)
-    for done, (code, shape) in enumerate(land.served.items()):
-        monitor.step(0.4 + 0.3 * done / len(land.served))
-        areas += _country_areas(code, shape, _cities_in(code, cities), nodes[code], network, graph, monitor)
-    areas.sort(key=lambda area: area.country)
-
-    population = people.count([area.shape for area in areas], land.abroad, monitor.part(0.7, 1))
-    layer = _areas_layer(network, areas, population)
-    network = _with_people(network, areas, layer)
-    _check_coverage(people, network, nodes, layer, monitor)
-    monitor.info(f"Demand: {count(len(layer), 'area')} with {count(population.sum(), 'person', 'people')}.")
-    return network, layer, _report_unserved(layer, countries, nodes, reach_km, monitor)
+    return Ground(network, graph, nodes, land, cities, settings.urban_people)
 
 
 def _nodes_by_country(
@@ -158,14 +141,14 @@ def _divide_land(
     nodes: dict[str, IntArray],
     traders: Collection[str],
     reach_km: dict[str, float],
-) -> _Land:
+) -> Land:
     out_of_reach = []
     abroad = []
     for code, shape in countries.shapes.items():
         if code in nodes:
             continue
         if code in traders:
-            out_of_reach.append(_Area(code, shape))
+            out_of_reach.append(Area(code, shape))
         else:
             abroad.append(shape)
 
@@ -174,65 +157,11 @@ def _divide_land(
         near, remote = within_reach(countries.shapes[code], network.node_lonlat[country_nodes], reach_km[code])
         if not near.is_empty:
             served[code] = near
-        out_of_reach.append(_Area(code, remote))
-    return _Land(served, [area for area in out_of_reach if not area.shape.is_empty], abroad)
+        out_of_reach.append(Area(code, remote))
+    return Land(served, [area for area in out_of_reach if not area.shape.is_empty], abroad)
 
 
-def _cities_in(code: str, cities: list[City]) -> list[City]:
-    return [city for city in cities if city.country == code]
-
-
-def _large_cities(cities: list[City], land: _Land, people: People, min_people: float, monitor: Monitor) -> list[City]:
-    """The parts of those urban areas that have enough people, in all their countries together."""
-    if not cities:
-        return []
-    rural = [countryside(shape, _cities_in(code, cities)) for code, shape in land.served.items()]
-    out_of_reach = [area.shape for area in land.out_of_reach]
-    other_land = [shape for shape in (*rural, *land.abroad, *out_of_reach) if not shape.is_empty]
-    part_people = people.count([city.land for city in cities], other_land, monitor)
-    urban_people = sum_by(np.array([city.number for city in cities]), part_people, 0)
-    return [city for city in cities if urban_people[city.number] >= min_people * (1 - 1e-9)]
-
-
-def _country_areas(
-    code: str, land: BaseGeometry, cities: list[City], nodes: IntArray, network: Network, graph: Graph, monitor: Monitor
-) -> list[_Area]:
-    """An area for each city of one country, and the Voronoi cells of its countryside.
-
-    A city is served from its gates: its nodes at which a pipe leaves it. One with no gate borrows the nearest node.
-    """
-    places = network.node_lonlat[nodes]
-    city_of_node = np.full(graph.size, -1)
-    city_of_node[nodes] = shapes.locate(places, [city.outline for city in cities], 0)
-    crosses_city_limit = city_of_node[graph.tail] != city_of_node[graph.head]
-    gates = np.unique(np.r_[graph.tail[crosses_city_limit], graph.head[crosses_city_limit]])
-    areas = []
-    for number, city in enumerate(cities):
-        sinks = tuple(gates[city_of_node[gates] == number].tolist())
-        node = sinks[0] if sinks else nodes[_nearest_place(city.land, places)]
-        areas.append(_Area(code, city.land, int(node), sinks, urban=True, name=city.name))
-
-    rural_nodes = nodes[city_of_node[nodes] < 0]
-    has_rural_nodes = len(rural_nodes) > 0
-    serving_nodes = rural_nodes if has_rural_nodes else nodes  # with only urban nodes, those serve the countryside too
-    cells = voronoi_cells(network.node_lonlat[serving_nodes], countryside(land, cities), monitor)
-    for node, cell in zip(serving_nodes.tolist(), cells):
-        if not cell.is_empty:
-            areas.append(_Area(code, cell, node, own_sinks=(node,) if has_rural_nodes else ()))
-    return areas
-
-
-def _nearest_place(shape: BaseGeometry, places: FloatArray) -> int:
-    """The row of the first place within the shape, else of the one that is nearest to a vertex of its outline."""
-    inside = np.flatnonzero(compat.covers_points(shape, places))
-    if len(inside):
-        return int(inside[0])
-    vertices = shapes.rings([shape]).vertices
-    nearest, km = geodesy.nearest(vertices, places)
-    return int(nearest[np.argmin(km)])
-
-
-def _areas_layer(network: Network, areas: list[_Area], population: FloatArray) -> pd.DataFrame:
+def _areas_layer(network: Network, areas: list[Area], population: FloatArray) -> pd.DataFrame:
     node_ids = network.nodes["node_id"].to_numpy()
     return pd.DataFrame(
         {
@@ -247,7 +176,7 @@ def _areas_layer(network: Network, areas: list[_Area], population: FloatArray) -
     )
 
 
-def _with_people(network: Network, areas: list[_Area], layer: pd.DataFrame) -> Network:
+def _with_people(network: Network, areas: list[Area], layer: pd.DataFrame) -> Network:
     """The network with each node's `area_id` and `population`. A junction that serves anyone becomes a sink."""
     area_id_of_sink = {sink: area_id for area_id, area in enumerate(areas, start=1) for sink in area.own_sinks}
     area_ids = [area_id_of_sink.get(node) for node in range(len(network.nodes))]
