@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -78,6 +79,28 @@ class RasterPeople:
             people += outlines.sums(people_per_land, len(land))
         people += self._from_the_sea(np.vstack(at_sea), land)
         return np.where(people > _MIN_PEOPLE, people, 0.0)[: len(zones)]
+
+    def fingerprint(self) -> str:
+        """Returns a text that changes with any cell of the raster, with its place, and with how it is counted."""
+        raster = self._raster
+        cells = np.nan_to_num(raster.read(0, 0, raster.width, raster.height), nan=-1).astype("<f4")
+        return f"{self._layout()} {zlib.crc32(cells.tobytes()):08x}"
+
+    def has_fingerprint(self, fingerprint: str) -> bool:
+        """Returns whether that is its fingerprint. A raster of another size or place is not read for this."""
+        return fingerprint.startswith(self._layout()) and fingerprint == self.fingerprint()
+
+    def _layout(self) -> str:
+        raster = self._raster
+        figures = (
+            raster.width,
+            raster.height,
+            *raster.transform,
+            self._coast_km,
+            self._is_density,
+            bool(raster.project),
+        )
+        return " ".join(f"{figure:.9f}" for figure in figures)
 
     def _cells_under(self, zones: Sequence[BaseGeometry]) -> float:
         """Roughly how many cells the zones cover, from their areas."""

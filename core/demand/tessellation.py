@@ -25,6 +25,7 @@ from .feature_people import FeaturePeople
 from .raster_people import RasterPeople
 from .settings import PopulationSettings
 from .sinks import people_matrix
+from .stored_areas import stored_areas
 from .voronoi import within_reach
 
 
@@ -71,7 +72,7 @@ def tessellate(
     if people is None:
         people = read_people(inputs, countries, settings, reading, monitor)
     ground = ground_of(network, countries, inputs, traders, settings, reading, monitor)
-    areas, population = cut_areas(ground, people, monitor)
+    areas, population = stored_areas(ground, people) or cut_areas(ground, people, monitor)
     layer = _areas_layer(network, areas, population)
     network = _with_people(network, areas, layer)
     _check_coverage(people, network, ground.nodes, layer, monitor)

@@ -1,17 +1,21 @@
 """The built-in case of Europe."""
 
+import json
 import shutil
 import sqlite3
 from contextlib import closing
 
 import pandas as pd
 import pytest
+import rasterio
 from lopsided import on_files
-from shapely.geometry import Point
+from shapely.affinity import translate
+from shapely.geometry import Point, mapping, shape
 from worlds import pipe, write_layer
 
 from gas_resilience_plugin.cli.main import main
 from gas_resilience_plugin.core import Scenario, load_study
+from gas_resilience_plugin.core.demand import tessellation
 from gas_resilience_plugin.core.inputs.cases import case_folder
 
 CASE = case_folder("europe")
@@ -173,3 +177,52 @@ def test_its_terminals_land_about_what_they_did_in_2023():
         terminals["flow"].groupby(terminals["country"].where(terminals["country"].isin(real.index), "Others")).sum()
     )
     assert (landed / 1000 - real).abs().sum() < 0.3 * real.sum()
+
+
+def test_the_stored_areas_are_those_that_the_case_is_cut_into(monkeypatch):
+    """If this fails, run `python -m tools.europe_case.areas`."""
+    with monkeypatch.context() as patch:
+        patch.setattr(tessellation, "cut_areas", None)
+        stored = load_study(case="europe")._built.region
+    monkeypatch.setattr(tessellation, "stored_areas", lambda *_: None)
+    fresh = load_study(case="europe")._built.region
+    for ours, theirs in ((stored.areas, fresh.areas), (stored.network.nodes, fresh.network.nodes)):
+        pd.testing.assert_frame_equal(ours.drop(columns="geometry"), theirs.drop(columns="geometry"), rtol=1e-9)
+    assert max(a.symmetric_difference(b).area for a, b in zip(stored.areas["geometry"], fresh.areas["geometry"])) < 1e-9
+
+
+def _add_people(folder):
+    with rasterio.open(folder / "population.tif", "r+") as file:
+        cells = file.read(1)
+        cells.flat[cells.argmax()] += 1000
+        file.write(cells, 1)
+
+
+def _move_a_city(folder):
+    cities = json.loads((folder / "urban.geojson").read_text())
+    city = cities["features"][0]
+    city["geometry"] = mapping(translate(shape(city["geometry"]), 0.001))
+    (folder / "urban.geojson").write_text(json.dumps(cities))
+
+
+@pytest.mark.parametrize(
+    ("edit", "options", "is_stored"),
+    [
+        (None, {}, True),
+        (_add_people, {}, False),
+        (_move_a_city, {}, False),
+        (None, {"density": True}, False),
+        (None, {"urban_people": 2e6}, False),
+        (None, {"remote_km": 80}, False),
+        (None, {"coast_km": 5}, False),
+    ],
+)
+def test_a_copy_of_the_case_gets_the_stored_areas_until_it_differs(edit, options, is_stored, tmp_path, monkeypatch):
+    shutil.copytree(CASE, tmp_path, dirs_exist_ok=True)
+    if edit:
+        edit(tmp_path)
+    cuts = []
+    cut_areas = tessellation.cut_areas
+    monkeypatch.setattr(tessellation, "cut_areas", lambda *given: cuts.append(given) or cut_areas(*given))
+    load_study(tmp_path, **options)
+    assert bool(cuts) != is_stored

@@ -47,7 +47,8 @@ def test_every_field_has_an_alias(name, data):
         ] == []
 
 
-def test_the_built_in_europe_is_chosen_by_name_and_a_row_of_its_table_too():
+def test_the_built_in_europe_is_chosen_by_name_and_a_row_of_its_table_too(monkeypatch):
+    monkeypatch.setattr("gas_resilience_plugin.core.demand.tessellation.cut_areas", None)  # they come ready-made
     found = run("securityofsupply", CASE="europe", NAME="LNG halved")
     assert found["LOST"] == pytest.approx(run("securityofsupply", CASE=0, LNG_FACTOR=0.5)["LOST"]) and found["LOST"] > 0
 

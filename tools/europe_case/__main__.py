@@ -35,6 +35,7 @@ from gas_resilience_plugin.core.study.fitted import stores_digest
 from gas_resilience_plugin.core.study.study import build_study
 
 from . import facts, geography, pipes, tables
+from .areas import store_europes_areas
 
 _STORAGE_KM = 50  # a storage site further than this from a node is dropped
 
@@ -269,6 +270,7 @@ def main(sources):
         (folder / "credits.txt").write_text(facts.CREDITS, "utf-8")
         shutil.copytree(folder, case_folder("europe"), dirs_exist_ok=True)
         case_folder("europe").chmod(0o755)  # copytree also copied the scratch folder's private mode
+    store_europes_areas()
 
 
 if __name__ == "__main__":
