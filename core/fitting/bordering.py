@@ -267,8 +267,7 @@ def _published_capacities(network: Network, zones: Array, borders: Sequence[Bord
 
 def _crossing_links(network: Network, origin: str, target: str) -> BoolArray:
     """Whether each link leads from one zone to the other as it is drawn (row 0), and against that (row 1)."""
-    from_zone = network.links["from_zone"].to_numpy()
-    to_zone = network.links["to_zone"].to_numpy()
+    from_zone, to_zone = network.fitted_zones
     as_drawn = (from_zone == origin) & (to_zone == target)
     against_drawn = (from_zone == target) & (to_zone == origin)
     return np.array([as_drawn, against_drawn])

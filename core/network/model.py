@@ -279,6 +279,11 @@ class Network:
         keys = [links["source_id"].astype(str), links["status"], own_number]
         return links.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
 
+    @cached_property
+    def fitted_zones(self) -> Array:
+        """The zone in which each link of a fitted network starts (row 0) and ends (row 1)."""
+        return self.links[["from_zone", "to_zone"]].to_numpy(str).T.copy()
+
     def zones(self, future: bool) -> np.ndarray[Any, Any]:
         """Returns each node's zone: that of a fit, else its country, else the nearest land along the network."""
         if future not in self._zones:
