@@ -9,12 +9,14 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..analysis import Analysis
+from ..common.arrays import Array
 from ..common.disk import locked_folder, replace_from, scratch_in, try_writing
 from ..common.errors import OutputError
 from ..common.feedback import Monitor
@@ -119,7 +121,7 @@ def _write_layer(layer: Layer, path: Path) -> None:
         warnings.filterwarnings("ignore", "'crs' was not provided")
         pyogrio.raw.write(
             str(path),
-            shapely.to_wkb(layer.frame["geometry"].to_numpy(), output_dimension=2) if geometry else None,
+            _as_wkb(layer.frame["geometry"].to_numpy()) if geometry else None,
             [values for values, _ in columns.values()],
             list(columns),
             field_mask=[null for _, null in columns.values()],
@@ -130,6 +132,13 @@ def _write_layer(layer: Layer, path: Path) -> None:
             promote_to_multi=geometry.startswith("Multi"),
             dataset_options=None if path.exists() else {"VERSION": "1.2"},  # older QGIS warns of a newer one
         )
+
+
+def _as_wkb(shapes: Array) -> Array:
+    """The layers of several scenarios repeat their shapes, and each is converted once."""
+    identities = np.fromiter(map(id, shapes), np.uint64, len(shapes))
+    _, first, position = np.unique(identities, return_index=True, return_inverse=True)
+    return shapely.to_wkb(shapes[first], output_dimension=2)[position]
 
 
 def _unwritable(folder: Path, error: Exception) -> OutputError:
