@@ -13,9 +13,8 @@ def lane_offsets(network: Network, flow: FloatArray) -> FloatArray:
     """Returns how far aside to draw each link, in mcm/y of flow, so that all of several pipes on one line show."""
     # Links share a line if they join the same nodes and are equally long, to 100 m.
     ends = np.sort(np.column_stack([network.tail, network.head]), axis=1)
-    keys = np.column_stack([ends, np.round(network.lines.km, 1)])
-    _, line = np.unique(keys, axis=0, return_inverse=True)
-    line = line.ravel()
+    keys = pd.DataFrame(ends).assign(km=np.round(network.lines.km, 1))
+    line = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
     # They lie side by side, each as wide as its flow, and together they are centred on the line.
     flow_before = pd.Series(flow).groupby(line).cumsum().to_numpy() - flow
     line_flow = sum_by(line, flow, 0)[line]
