@@ -87,7 +87,7 @@ def _shortest_flow(
         supply_arcs(given),
         reserve._replace(cost=reserve.cost + reserve_cost),
     )
-    arc_flow = cheapest(arcs, chains.intake)
+    arc_flow = cheapest(arcs, chains.intake, is_reduced=True)
     in_chains, along, against, _supplied = np.split(arc_flow, np.cumsum([len(chains.arcs.tail), len(edge), len(edge)]))
     flow = sum_by(edge, along - against, len(edges.tail))
     flow[~routes.evenly] = chains.flow(in_chains, _NOISE * delivered.sum())

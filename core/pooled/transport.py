@@ -13,6 +13,9 @@ from ..common.errors import ConvergenceError
 
 _SCALED_TOTAL = 1e5  # volumes are scaled to this, which puts HiGHS's absolute tolerance at 1e-12 of the total
 _SCALED_NOISE = 1e-9  # a scaled flow up to this is taken for none
+# HiGHS's options, in the order in which they are tried. Presolve can take an exactly full cut for an overfull one.
+_FOR_ANY = ({"presolve": True}, {"presolve": False})
+_FOR_REDUCED = ({"presolve": False, "simplex_dual_edge_weight_strategy": "devex"}, *_FOR_ANY)  # the quickest
 
 
 class Arcs(NamedTuple):
@@ -24,10 +27,11 @@ class Arcs(NamedTuple):
     cost: FloatArray  # of one unit of flow
 
 
-def cheapest(arcs: Arcs, intake: FloatArray) -> FloatArray:
+def cheapest(arcs: Arcs, intake: FloatArray, is_reduced: bool = False) -> FloatArray:
     """Returns the flow on each arc that leaves each node its intake at the minimum cost, in the unit of `intake`.
 
-    One more node, with the number `len(intake)`, makes up the balance.
+    One more node, with the number `len(intake)`, makes up the balance. A problem that `is_reduced` has no dead
+    ends and no chains.
     """
     flow = np.zeros(len(arcs.tail))
     usable = np.flatnonzero(arcs.capacity > 0)
@@ -38,14 +42,14 @@ def cheapest(arcs: Arcs, intake: FloatArray) -> FloatArray:
     # The balancing node may give any amount, so its row is dropped.
     balance = node_arc_matrix(arcs.tail[usable], arcs.head[usable], len(intake) + 1)[:-1]
     bounds = np.column_stack([np.zeros(len(usable)), arcs.capacity[usable] / unit])
-    for presolve in (True, False):  # presolve can take an exactly full cut for an overfull one
+    for options in _FOR_REDUCED if is_reduced else _FOR_ANY:
         solution = linprog(
             arcs.cost[usable],
             A_eq=balance,
             b_eq=intake / unit,
             bounds=bounds,
             method="highs-ds",
-            options={"presolve": presolve, "simplex_dual_edge_weight_strategy": "devex"},  # quickest on networks
+            options=options,
         )
         if solution.success:
             scaled_flow = np.where(solution.x > _SCALED_NOISE, solution.x, 0)
