@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import to_rgb
+from matplotlib.colors import ListedColormap, NoNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import StrMethodFormatter
@@ -51,12 +51,18 @@ def loss_map(countries: pd.DataFrame, scenarios: Sequence[str]) -> str:
     width = min(WIDTH - 1.5, 0.6 * len(scenarios) + 1)
     figure = Figure((width, 0.19 * len(changes) + 0.3))
     axes = figure.add_axes((0, 0, 1, 1))
-    colours = np.ones((*changes.shape, 3))
+    colours = []
     for (row, column), change in np.ndenumerate(changes.to_numpy(float)):
-        colours[row, column] = to_rgb(styles.REMOVED if is_removed[row, column] else CHANGE.colour(change))
+        colours.append(styles.REMOVED if is_removed[row, column] else CHANGE.colour(change))
         if abs(change) >= _MIN_PRINTED_CHANGE and len(scenarios) <= _MAX_PRINTED_SCENARIOS:
             axes.text(column, row, f"{100 * change:+.0f}", ha="center", va="center", fontsize=7)
-    axes.imshow(colours, aspect="auto", interpolation="nearest")
+    # Each cell is a shape. An image would be resampled to the size of the figure, which takes 20 MB.
+    rows, columns = changes.shape
+    cell_numbers = np.arange(changes.size).reshape(rows, columns)
+    cell_edges = (np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5)
+    palette = ListedColormap(colours)
+    axes.pcolormesh(*cell_edges, cell_numbers, cmap=palette, norm=NoNorm(), edgecolor="white", linewidth=0.3)
+    axes.invert_yaxis()
 
     axes.set_xticks(range(len(scenarios)), map(label, scenarios), rotation=55, ha="left", rotation_mode="anchor")
     axes.set_yticks(range(len(changes)), [label(name, 22) for name, _ in changes.index])
