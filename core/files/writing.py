@@ -124,7 +124,7 @@ def _write_layer(layer: Layer, path: Path) -> None:
             _as_wkb(layer.frame["geometry"].to_numpy()) if geometry else None,
             [values for values, _ in columns.values()],
             list(columns),
-            field_mask=[null for _, null in columns.values()],
+            field_mask=[null if null.any() else None for _, null in columns.values()],
             layer=layer.name,
             driver="GPKG",
             geometry_type=geometry or None,

@@ -219,4 +219,4 @@ def places_of_links(solution: Solution) -> list[str]:
     is_reversed = solution.flows.direction < 0
     starts = node_places[np.where(is_reversed, network.head, network.tail)]
     ends = node_places[np.where(is_reversed, network.tail, network.head)]
-    return [start if start == end else f"{start} to {end}" for start, end in zip(starts, ends)]
+    return [start if start == end else f"{start} to {end}" for start, end in zip(starts.tolist(), ends.tolist())]
