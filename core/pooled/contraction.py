@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import BoolArray, FloatArray, IntArray, argmin_by, sum_by
+from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..network.junctions import components
 from .max_flow import Edges
 
 _ROUNDS = 4  # of the search for safe blocks; later ones find few
+_MARGIN = 1e-6  # the share by which an edge must be wider than needed
 
 
 class Contraction:
@@ -53,7 +54,7 @@ def safe_blocks(edges: Edges, load: FloatArray, must_stay: BoolArray) -> IntArra
     That holds while no node takes or gives more than its `load`. The edges that `must_stay` are not contracted, and
     their capacities may be lowered later.
 
-    An edge that can carry a node's load and all its other edges bring is in no minimum cut (Padberg and Rinaldi 1990).
+    An edge that is wider than a node's load and all its other edges is in no minimum cut (Padberg and Rinaldi 1990).
     """
     block: IntArray = np.arange(len(load))
     for _ in range(_ROUNDS):
@@ -61,11 +62,11 @@ def safe_blocks(edges: Edges, load: FloatArray, must_stay: BoolArray) -> IntArra
         widest_way = np.tile(np.maximum(edges.forward, edges.backward), 2)
         narrowest_way = np.tile(np.where(must_stay, -1.0, np.minimum(edges.forward, edges.backward)), 2)
         most_needed = (load + sum_by(ends, widest_way, len(load)))[ends] - widest_way
-        candidates = np.flatnonzero(narrowest_way >= most_needed)
-        # Of two equal pipes in series, one has to stay.
-        chosen = candidates[argmin_by(ends[candidates], candidates)] % max(len(edges.tail), 1)
+        # The margin keeps two equal pipes in series apart, whatever the rounding.
+        is_never_full = (narrowest_way > most_needed * (1 + _MARGIN)).reshape(2, -1).any(axis=0)
 
-        contraction = Contraction(edges.tail, edges.head, components(edges.tail[chosen], edges.head[chosen], len(load)))
+        wide = edges.only(is_never_full)
+        contraction = Contraction(edges.tail, edges.head, components(wide.tail, wide.head, len(load)))
         staying = must_stay.astype(float)
         must_stay = contraction.edges(edges._replace(forward=staying, backward=staying)).forward > 0
         edges = contraction.edges(edges)

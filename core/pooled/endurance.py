@@ -47,7 +47,8 @@ def days_until_short(grid: Grid, storage: Storage, group: IntArray, group_count:
     def lasts(days: float) -> BoolArray:
         """Returns for each group whether all its nodes are served in a crisis of this length."""
         nonlocal last_flow  # the next length is near this one, and so is its flow
-        is_lump_short, last_flow = _short_sinks(lumps.grid(storage.drawn_on(grid, days)), last_flow)
+        lumped = lumps.grid_beside_embargo(storage.drawn_on(grid, days))
+        is_lump_short, last_flow = _short_sinks(lumped, last_flow)
         is_short = is_lump_short[lumps.of_node] & is_watched
         short_count = sum_by(group[is_short], np.ones(is_short.sum()), group_count)
         return short_count == 0

@@ -196,10 +196,16 @@ class Grid:
             crosses=None,
         )
 
-    def drawn(self, shared: FairShares) -> FloatArray:
+    def routed(self, shares: FairShares) -> FloatArray:
+        """Returns the gas that reaches each sink. It falls short where a sink counts as fully served, by rounding."""
+        return np.minimum(shares.delivered, self._available(shares.flow))
+
+    def drawn(self, shares: FairShares) -> FloatArray:
         """Returns the flow of free gas for these deliveries, by edge and in mcm/y: in merit order, by shortest ways."""
-        # A node within rounding of its full demand counts as fully served, so route only the gas that reaches it.
-        routed = np.minimum(shared.delivered, self._available(shared.flow))
+        return self.drawn_to(self.routed(shares))
+
+    def drawn_to(self, routed: FloatArray) -> FloatArray:
+        """Returns the flow of `drawn`, given the gas that reaches each node."""
         free_delivered = np.maximum(routed - self.home_delivered, 0)
         return drawn_flow(self.edges, self._routes, self.free_supply, self._merit, free_delivered, self.lng_node)
 

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..common.arrays import Array, BoolArray, FloatArray, IntArray, ratio, sum_by
 from .contraction import Contraction, safe_blocks
-from .embargo import EmbargoedCountry
+from .embargo import DomesticFlow, EmbargoedCountry
 from .grid import Assets, Exporter, Grid
 from .max_flow import Edges
 
@@ -109,6 +109,16 @@ class Lumps:
             exporters=tuple(exporters),
             lng_node=None if whole.lng_node is None else int(self.of_node[whole.lng_node]),
         )
+
+    def grid_beside_embargo(self, whole: Grid) -> Grid:
+        """Returns the grid of the lumps, in which gas under embargo flows just as in the whole.
+
+        Of several equally good flows, the lumps might choose another.
+        """
+        lumped = self.grid(whole)
+        at_home = [DomesticFlow(self.summed(each.delivered), self.of_first_edges(each.flow)) for each in whole.at_home]
+        vars(lumped)["at_home"] = at_home  # straight into the cached property
+        return lumped
 
     def summed(self, by_node: FloatArray) -> FloatArray:
         """Returns the sum over the nodes of each lump."""

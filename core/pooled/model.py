@@ -26,6 +26,7 @@ from .cuts import Cuts, cut_of_the_total, limiting_cuts
 from .endurance import Storage, days_until_short
 from .grid import Grid
 from .levels import WHOLE, FairShares
+from .lumped_grid import safe_lumps
 from .variants import Variants
 
 STORAGE = "storage"  # the name of stored gas as an origin, beside the countries and LNG
@@ -84,9 +85,8 @@ class PooledModel:
         """Returns the fair deliveries of this scenario, the flows that make them, and what limits them."""
         graph = self.graph
         grid = self.grid
-        shares = grid.solve(monitor)
-        monitor.step(0.2)
-        free_flow = grid.drawn(shares)
+        shares = self._fair_shares(monitor)
+        free_flow = shares.flow
         monitor.step(0.4)
         cuts = self._cuts(shares, free_flow, monitor)
         enlarged = {edge: self._with_whole_lines(corridor) for edge, corridor in cuts.corridors.items()}
@@ -123,6 +123,20 @@ class PooledModel:
             tables=tables,
             as_drawn=as_drawn,
         )
+
+    def _fair_shares(self, monitor: Monitor) -> FairShares:
+        """Returns the fair deliveries and their levels, with the flow that an operator would recognise."""
+        grid = self.grid
+        # What countries withhold is stated edge by edge, so that end is solved on the whole grid.
+        if grid.crosses is not None:
+            shares = grid.solve(monitor)
+            return shares._replace(flow=grid.drawn(shares))
+        lumps = safe_lumps(grid, np.zeros(len(grid.tail), dtype=bool))
+        lumped = lumps.grid_beside_embargo(grid)
+        shares = lumped.solve(monitor)
+        flow = grid.drawn_to(lumps.served(np.maximum(lumped.routed(shares), 0), grid.demand))
+        levels = [level[lumps.of_node] for level in shares.levels]
+        return FairShares(lumps.served(shares.delivered, grid.demand), flow, levels)
 
     def link_flows(self, flow: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Returns each link's flow, and the part that runs as its line is drawn, from the flow on the grid's edges."""

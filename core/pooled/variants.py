@@ -20,11 +20,11 @@ class Variants:
 
     def most_delivered(self, grid: Grid) -> float:
         """Returns the total that the grid delivers, in mcm/y."""
-        lumped = self._lumps.grid(grid)
+        lumped = self._lumps.grid_beside_embargo(grid)
         self._flow, _ = lumped.maximum_flow(self._flow)
         return lumped.delivered_by(self._flow)
 
     def delivered(self, grid: Grid, monitor: Monitor) -> FloatArray:
         """Returns the fair deliveries to each node of the grid, in mcm/y."""
-        shares = self._lumps.grid(grid).solve(monitor, self._flow)
+        shares = self._lumps.grid_beside_embargo(grid).solve(monitor, self._flow)
         return self._lumps.served(shares.delivered, grid.demand)
