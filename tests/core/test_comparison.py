@@ -11,6 +11,7 @@ from worlds import Log, analysed, by, grid_world, job, pipe, strip, three_countr
 
 from gas_resilience_plugin.core import Cancelled, InputError
 from gas_resilience_plugin.core.analyses.compare_scenarios.clusters import Pattern
+from gas_resilience_plugin.core.analyses.compare_scenarios.findings import _foremost
 from gas_resilience_plugin.core.analyses.solidarity.substitution import trade_with_substitutes
 from gas_resilience_plugin.core.common.settings import fractions
 from gas_resilience_plugin.core.presenting.outputs import csv_text
@@ -134,3 +135,11 @@ def test_the_diameter_of_a_plan_gives_no_prefactor_for_todays_pipes(size):
     world["pipelines"] = [pipe((10, 50), (6, 50), capacity=400), pipe((6, 50), (2, 50))]
     prefactor = job("calibrate", world, alphas="0.1")["summary"]["best_prefactor"]
     assert math.isnan(prefactor)
+
+
+@pytest.mark.parametrize(
+    ("variation", "named"),
+    [([5, 4, 3, 2, 1], "A, B and C"), ([5, 4, 4, 4, 1], "A"), ([5, 5, 5, 5, 1], "4 countries alike")],
+)
+def test_no_country_is_singled_out_among_equals(variation, named):
+    assert _foremost(pd.Series(variation), pd.Series(list("ABCDE"))) == named

@@ -43,7 +43,7 @@ def loss_map(countries: pd.DataFrame, scenarios: Sequence[str]) -> str:
     """
     countries = countries[countries["scenario"].isin(scenarios)]
     changes = countries.pivot(index=["name", "country"], columns="scenario", values="rel_change")[list(scenarios)]
-    worst_first = changes.mean(axis=1).dropna().sort_values(kind="stable").index
+    worst_first = changes.mean(axis=1).dropna().round(9).sort_values(kind="stable").index
     changes = changes.loc[worst_first]
     status = countries.pivot(index=["name", "country"], columns="scenario", values="status")
     is_removed = (status == "removed").reindex_like(changes).to_numpy()

@@ -126,11 +126,22 @@ def _variation(comparison: Comparison) -> Iterator[str]:
     """The countries whose supply varies most and least, if there are enough to name both."""
     pattern = comparison.country_pattern
     column = "cv_present" if comparison.baseline(future=False) else "cv_future"
-    variation = pattern.variation[column].dropna().sort_values(ascending=False, kind="stable")
+    variation = pattern.variation[column].dropna().round(6).sort_values(ascending=False, kind="stable")
     if len(variation) >= 2 * _MAX_NAMED and variation.iloc[0] > _NOTICEABLE_VARIATION:
-        most_varying = listing(pattern.names[variation.index[:_MAX_NAMED]])
-        steadiest = listing(pattern.names[variation.index[::-1][:_MAX_NAMED]])
+        if variation.iloc[0] == variation.iloc[-1]:
+            yield "From scenario to scenario, supply varies alike in all countries."
+            return
+        most_varying = _foremost(variation, pattern.names)
+        steadiest = _foremost(variation[::-1], pattern.names)
         yield f"From scenario to scenario, supply varies most in {most_varying}, and least in {steadiest}."
+
+
+def _foremost(ordered: pd.Series, names: pd.Series) -> str:
+    """The first few countries by name. Of equals none is singled out, so too many of those are only counted."""
+    ahead = ordered[:_MAX_NAMED][ordered[:_MAX_NAMED] != ordered.iloc[_MAX_NAMED]]
+    if ahead.empty:
+        return f"{(ordered == ordered.iloc[0]).sum()} countries alike"
+    return listing(names[ahead.index])
 
 
 def _worst_bottleneck(bottlenecks: pd.DataFrame, scenario_count: int) -> Iterator[str]:
