@@ -64,8 +64,15 @@ class Pieces:
 
 def components(tail: IntArray, head: IntArray, size: int) -> IntArray:
     """Returns for each of `size` nodes the number of its connected component, whichever way the edges run."""
-    graph = sparse.coo_matrix((np.ones(len(tail), dtype=bool), (tail, head)), shape=(size, size))
-    return connected_components(graph, directed=False)[1]
+    return connected_components(arc_matrix(tail, head, size), directed=False)[1]
+
+
+def arc_matrix(tail: IntArray, head: IntArray, size: int) -> sparse.csr_matrix:
+    """Returns the adjacency matrix of arcs between `size` nodes, in the form that scipy's searches need not convert."""
+    order = np.argsort(tail, kind="stable")
+    indices = np.asarray(head, np.int32)[order]
+    indptr = np.searchsorted(np.asarray(tail)[order], np.arange(size + 1)).astype(np.int32)
+    return sparse.csr_matrix((np.ones(len(order)), indices, indptr), shape=(size, size))
 
 
 def place_numbers(lonlat: FloatArray) -> IntArray:

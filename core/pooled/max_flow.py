@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
+from ..network.junctions import arc_matrix
 
 _BITS = 30  # of a capacity in whole units: no more, since the solver adds an arc's capacity to that of its reverse
 _MINIMUM_EXPONENT = -1000  # of the unit, as a power of two, so that it does not underflow
@@ -127,10 +128,7 @@ def most_delivered(edges: Edges, gas: FloatArray, demand: FloatArray) -> float:
 
 def reachable_nodes(tail: IntArray, head: IntArray, start: int, size: int) -> BoolArray:
     """Returns for each of `size` nodes whether one-way arcs from `tail` to `head` lead to it from the start."""
-    order = np.argsort(tail, kind="stable")
-    indices = head[order].astype(np.int32)
-    indptr = np.searchsorted(tail[order], np.arange(size + 1)).astype(np.int32)
-    arcs = sparse.csr_matrix((np.ones(len(tail)), indices, indptr), shape=(size, size))
+    arcs = arc_matrix(tail, head, size)
     is_reached = np.zeros(size, dtype=bool)
     is_reached[breadth_first_order(arcs, start, return_predecessors=False)] = True
     return is_reached
