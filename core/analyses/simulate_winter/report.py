@@ -152,14 +152,14 @@ def _heat_map(winter: WinterResult, places: pd.DataFrame) -> str:
     lower_bounds = [low for _, low, _, _ in classes]
     colours = [colour for _, _, _, colour in classes]
     bounds = [0, *lower_bounds[1:], 1.01]  # the outer classes are open, but a colour bar needs ends
-    image = axes.imshow(
-        met,
-        ListedColormap(colours),
-        BoundaryNorm(bounds, len(classes)),
-        aspect="auto",
-        interpolation="nearest",
-        extent=(days[0], days[-1] + 1, len(places), 0),
+    image = axes.pcolormesh(
+        np.append(days, days[-1] + 1),
+        np.arange(len(places) + 1),
+        np.ma.masked_invalid(met),
+        cmap=ListedColormap(colours),
+        norm=BoundaryNorm(bounds, len(classes)),
     )
+    axes.invert_yaxis()
     axes.set_yticks(np.arange(len(places)) + 0.5, [label(name) for name in places["name"]])
     colour_bar = chart.colorbar(image, shrink=min(1, 12 / len(places)))
     middles = (np.array(bounds[1:]) + bounds[:-1]) / 2
