@@ -6,8 +6,6 @@ That rest is called free gas. Volumes are in mcm/y.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +13,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.caching import cached_by_content
 from ..common.errors import ConvergenceError
 from ..common.feedback import Monitor
 from .levels import share_by_levels
@@ -139,54 +138,27 @@ def _domestic_flow(
     flow = np.zeros(len(edges.tail))
     if len(usable):
         part = edges.only(usable)
-        problem = _DomesticProblem(
-            edges=part._replace(tail=np.searchsorted(nodes, part.tail), head=np.searchsorted(nodes, part.head)),
-            routes=Routes(routes.length_km[usable], routes.evenly[usable]),
-            gas=gas[nodes],
-            merit=merit[nodes],
-            tiers=[tier[nodes] for tier in tiers],
+        solution = _solve_domestic(
+            part._replace(tail=np.searchsorted(nodes, part.tail), head=np.searchsorted(nodes, part.head)),
+            Routes(routes.length_km[usable], routes.evenly[usable]),
+            gas[nodes],
+            merit[nodes],
+            [tier[nodes] for tier in tiers],
         )
-        solution = _solve_domestic(problem)
         delivered[nodes] = solution.delivered
         flow[usable] = solution.flow
     return DomesticFlow(delivered, flow)
 
 
-@dataclass(frozen=True, eq=False)
-class _DomesticProblem:
-    """A country's own part of the grid. It equals any other with the same numbers, so that its solution can be cached.
-
-    The days of a month, and most outages, leave a country's problem as it was.
-    """
-
-    edges: Edges  # between the nodes of this part, numbered from 0
-    routes: Routes
-    gas: FloatArray  # by node, in mcm/y
-    merit: IntArray  # of each node's gas
-    tiers: list[FloatArray]  # demand by node, in order of priority
-
-    @cached_property
-    def key(self) -> tuple[bytes, ...]:
-        """The bytes of all its arrays, which unlike the arrays can be hashed."""
-        arrays = (*self.edges, *self.routes, self.gas, self.merit, *self.tiers)
-        return tuple(array.tobytes() for array in arrays)
-
-    def __hash__(self) -> int:
-        return hash(self.key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _DomesticProblem) and self.key == other.key
-
-
-@lru_cache(maxsize=8)
-def _solve_domestic(problem: _DomesticProblem) -> DomesticFlow:
-    edges = problem.edges
-    shares = share_by_levels(edges, problem.gas, problem.tiers, Monitor())
+@cached_by_content(maxsize=8)  # the days of a month, and most outages, leave a country's problem as it was
+def _solve_domestic(
+    edges: Edges, routes: Routes, gas: FloatArray, merit: IntArray, tiers: Sequence[FloatArray]
+) -> DomesticFlow:
+    shares = share_by_levels(edges, gas, tiers, Monitor())
     # A node within rounding of its full demand counts as fully served, so route only the gas that reaches it.
-    available = problem.gas + edges.inflow(shares.flow, len(problem.gas))
+    available = gas + edges.inflow(shares.flow, len(gas))
     routed = np.clip(available, 0, shares.delivered)
-    flow = drawn_flow(edges, problem.routes, problem.gas, problem.merit, routed)
-    return DomesticFlow(shares.delivered, flow)
+    return DomesticFlow(shares.delivered, drawn_flow(edges, routes, gas, merit, routed))
 
 
 def _is_in_the_way(domestic: DomesticFlow, edges: Edges, free_gas: FloatArray) -> bool:
