@@ -55,12 +55,12 @@ def claims_of(
 ) -> Iterator[Claim]:
     """Yields the claims of a day that was solved on these lumps of the whole grid.
 
-    `ends` pairs each grid of `Day.at_both_ends` with its deliveries. `inlets` are the lumps that fill the stores.
+    `ends` pairs each grid of `Day.at_both_ends` with its deliveries. `inlets` are the nodes that fill the stores.
     """
     node_shares = lumps.node_shares(whole.demand)
 
-    def claim(name: Hashable, edges: Edges, lumped_inflow: FloatArray) -> Claim:
-        return Claim(name, edges, lumped_inflow[lumps.of_node] * node_shares)
+    def by_node(by_lump: FloatArray) -> FloatArray:
+        return by_lump[lumps.of_node] * node_shares
 
     def inflow_of(lumped_flow: FloatArray) -> FloatArray:
         return day.grid.built.inflow(lumped_flow, lumps.count)
@@ -71,23 +71,24 @@ def claims_of(
             room = left_by(room, lumps.on_whole_edges(flow))
         return room
 
-    beside_deliveries = sum_by(inlets, day.injected, lumps.count) - day.given
+    beside_deliveries = sum_by(inlets, day.injected, len(node_shares)) - by_node(day.given)
     for flow in day.domestic_flows:
-        beside_deliveries -= inflow_of(flow)
+        beside_deliveries -= by_node(inflow_of(flow))
 
     for end, delivered in ends:
         own_first = end.withholding.flow if day.is_short else None
         if own_first is not None:
             room = room_beside([domestic.flow for domestic in end.at_home])
-            yield claim("fewest crossings", _with_the_same_crossings(lumps, room, end, own_first), inflow_of(own_first))
+            room = _with_the_same_crossings(lumps, room, end, own_first)
+            yield Claim("fewest crossings", room, by_node(inflow_of(own_first)))
             # As a rule that flow makes these deliveries, and the other end answers for what is given and injected.
             delivered_by_it = np.minimum(end.gas + inflow_of(own_first), end.demand)
             if np.abs(delivered_by_it - delivered).sum() <= _NOISE * end.ample:
                 continue
-        yield claim("deliveries", room_beside(day.domestic_flows), delivered + beside_deliveries)
+        yield Claim("deliveries", room_beside(day.domestic_flows), by_node(delivered) + beside_deliveries)
         if day.is_short:
             for number, kept in enumerate(end.kept_by_exporters):
-                yield claim(("kept by exporter", number), whole.built, inflow_of(kept.flow))
+                yield Claim(("kept by exporter", number), whole.built, by_node(inflow_of(kept.flow)))
 
 
 def _with_the_same_crossings(lumps: Lumps, room: Edges, lumped: Grid, lumped_flow: FloatArray) -> Edges:

@@ -49,7 +49,6 @@ class LumpedDays:
         self._is_idle = (np.bincount(np.r_[edges.tail, edges.head], minlength=size) == 0) & (peak.demand == 0)
 
         self._kind = kinds_in(peak)
-        self._kind[inlet] = self._kind.max() + 1 + inlet
         self._lumps = self._new_lumps()
         self._checker = Checker(edges, peak.demand + sum_by(inlet, injection, size), must_stay)
 
@@ -70,7 +69,7 @@ class LumpedDays:
             ends = day.at_both_ends(lumps.of_first_edges(self._border_edges))
             delivered = [day.delivered(end) for end in ends]
 
-            claims = claims_of(day, zip(ends, delivered), lumped_stocks.inlet, lumps, grid) if check else ()
+            claims = claims_of(day, zip(ends, delivered), stocks.inlet, lumps, grid) if check else ()
             cuts = (self._checker.cut_against(claim, grid.ample) for claim in claims)
             is_behind_cut = next((cut for cut in cuts if cut is not None), None)
             if is_behind_cut is None:

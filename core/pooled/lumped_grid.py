@@ -26,7 +26,7 @@ def kinds_of(tiers: Sequence[FloatArray]) -> IntArray:
     """
     demand = tiers[-1]
     kind = np.zeros(len(demand), dtype=np.int64)
-    for tier in tiers:
+    for tier in tiers[:-1]:
         proportion, distinct = pd.factorize(ratio(tier, demand, 0.0).round(12))
         kind, _ = pd.factorize(kind * len(distinct) + proportion)
     return kind
@@ -92,7 +92,10 @@ class Lumps:
         first = self._first_node
         edges = self.edges(whole.built, whole.ample)
         homes = [EmbargoedCountry(*(mask[first] for mask in home)) for home in whole.homes]
-        exporters = [Exporter(*(mask[first] for mask in exporter)) for exporter in whole.exporters]
+        exporters = [
+            Exporter(sources[first], self.summed(np.where(sinks, whole.demand, 0.0)) > 0)
+            for sources, sinks in whole.exporters
+        ]
         return replace(
             whole,
             tail=edges.tail,
