@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray, IntArray, ratio, sum_by
+from ..common.caching import cached_by_content
 from ..common.feedback import Monitor
 from .embargo import left_by
 from .grid import Grid
@@ -67,7 +68,7 @@ def solve_day(grid: Grid, stocks: Stocks, only_if_whole: bool = False) -> Day | 
     """
     grid = replace(grid, merit=_merit_by_turn(grid, stocks), intake=float(stocks.room.sum()))
     grid = _sparing_embargoed_stores(grid, stocks)
-    draw = _dispatched(grid, stocks)
+    draw, needs_stores = _dispatched(grid, stocks)
     is_short = bool(draw.unmet.sum() > 10 * _noise_in(grid))
     if is_short and only_if_whole:
         return None
@@ -80,7 +81,7 @@ def solve_day(grid: Grid, stocks: Stocks, only_if_whole: bool = False) -> Day | 
     for home in grid.homes:
         is_free &= ~home.sources
     free_spare = np.where(is_free, spare, 0.0)
-    free_room = np.where(is_free[stocks.node], room, 0.0)
+    free_room = np.where(is_free[stocks.node] & ~needs_stores[stocks.inlet], room, 0.0)  # no spare gas gets there
     free = _inject(grid.open_edges.residual(draw.flow), grid, free_spare, stocks.inlet, free_room)
     injected_at_home, taken_at_home, domestic_flows = _inject_at_home(grid, draw.flow + free.flow, spare, stocks, room)
     given = given + free.given + taken_at_home
@@ -137,14 +138,38 @@ def _sparing_embargoed_stores(grid: Grid, stocks: Stocks) -> Grid:
     return sparing if is_enough else grid
 
 
-def _dispatched(grid: Grid, stocks: Stocks) -> Draw:
-    """Returns the maximum flow of the gas that is under no embargo, from the sources in their order."""
+def _dispatched(grid: Grid, stocks: Stocks) -> tuple[Draw, BoolArray]:
+    """Returns the maximum flow of free gas from the sources in their order, and the nodes that need the stores."""
     unmet = np.maximum(grid.demand - grid.home_delivered, 0)
     supply = np.minimum(grid.free_supply, grid.ample)
-    turn = np.array(grid.merit)
-    tanks_last = np.where(stocks.is_tank, len(stocks.turn), 0)
-    turn[stocks.node] = STORED + stocks.turn + tanks_last
-    return draw_in_turn(grid.open_edges, supply, turn, unmet, _noise_in(grid))
+    edges = grid.open_edges
+    is_store = np.isin(np.arange(len(supply)), stocks.node)
+
+    # Without what depends on the stores, the first step is the same on all days with the same demand.
+    most_needed = np.where(is_store[edges.tail], 0.0, unmet.sum())
+    first_edges = edges._replace(
+        forward=np.minimum(edges.forward, most_needed), backward=np.minimum(edges.backward, most_needed)
+    )
+    first_supply = np.where(is_store, 0.0, np.minimum(grid.free_supply, 2 * unmet.sum()))
+    first, is_needy = _before_stores(first_edges, first_supply, np.where(is_store, STORED, grid.merit), unmet)
+
+    turn = np.zeros(len(supply), dtype=int)
+    turn[stocks.node] = stocks.turn + np.where(stocks.is_tank, len(stocks.turn), 0)
+    room = edges.residual(first.flow)
+    can_help = is_needy[edges.head] & (is_needy | is_store)[edges.tail]
+    room = room._replace(forward=room.forward * can_help, backward=room.backward * can_help)
+    second = draw_in_turn(room, np.where(is_store, supply, 0.0), turn, first.unmet, _noise_in(grid))
+    return Draw(first.given + second.given, first.flow + second.flow, second.unmet), is_needy
+
+
+@cached_by_content(maxsize=2)
+def _before_stores(edges: Edges, supply: FloatArray, merit: IntArray, demand: FloatArray) -> tuple[Draw, BoolArray]:
+    """Returns the draw on piped gas and LNG, and the nodes that could pass more gas on to one that lacks it."""
+    noise = _NOISE * demand.sum()
+    draw = draw_in_turn(edges, supply, merit, demand, noise)
+    room = edges.residual(draw.flow)
+    upstream = Edges(room.head, room.tail, room.forward > noise, room.backward > noise)
+    return draw, upstream.reached_from(np.flatnonzero(draw.unmet > noise), len(demand))
 
 
 def _given_at_home(grid: Grid) -> FloatArray:

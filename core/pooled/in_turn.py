@@ -36,26 +36,40 @@ def draw_in_turn(edges: Edges, supply: FloatArray, turn: IntArray, demand: Float
     if min(supply.sum(), demand.sum()) <= noise:
         return Draw(given, flow, demand)
 
-    nodes = np.arange(size)  # those that are not settled
-    inner_edges = np.arange(len(flow))  # between such nodes, on one side of every cut
-    subnetwork = edges  # of those edges, with the room that is left on them and with positions in `nodes`
+    # A source that hangs on one wide edge offers its gas at the other end, which makes the network far smaller.
+    is_open = edges.forward + edges.backward > 0
+    degree = np.bincount(np.concatenate([edges.tail[is_open], edges.head[is_open]]), minlength=size)
+    is_leaf = (degree == 1) & (demand == 0)
+    is_feed = is_open & is_leaf[edges.tail] & ~is_leaf[edges.head] & (edges.forward >= supply[edges.tail])
+    host = np.arange(size)
+    host[edges.tail[is_feed]] = edges.head[is_feed]
+    stays = (host == np.arange(size)) & ((degree > 0) | (demand > 0))
+
+    sources = np.flatnonzero((supply > 0) & stays[host])  # those that are not settled
+    nodes = np.flatnonzero(stays)  # likewise
+    inner_edges = np.flatnonzero(is_open & ~is_feed)  # between such nodes, on one side of every cut
+    subnetwork = _among(edges.only(inner_edges), stays)  # with the room that is left, and with positions in `nodes`
     lacking = demand.copy()  # by node: its demand, less what the flow brings
-    while len(nodes):
+    while len(sources):
+        position = np.searchsorted(nodes, host[sources])
         part = components(subnetwork.tail, subnetwork.head, len(nodes))
-        offer = offers_in_turn(part, turn[nodes], supply[nodes], sum_by(part, lacking[nodes], 0))
-        added_flow, is_behind_cut = max_flow(subnetwork, offer - lacking[nodes])
+        offer = offers_in_turn(part[position], turn[sources], supply[sources], sum_by(part, lacking[nodes], 0))
+        node_offer = sum_by(position, offer, len(nodes))
+        added_flow, is_behind_cut = max_flow(subnetwork, node_offer - lacking[nodes])
         flow[inner_edges] += added_flow
         lacking[nodes] -= subnetwork.inflow(added_flow, len(nodes))
-        given[nodes] = np.clip(lacking[nodes], 0, offer)
+        given[sources] = offer
 
         # A part is settled once all is served, or once it lacks gas throughout with all of its own on offer.
-        is_served = sum_by(part, np.maximum(lacking[nodes] - offer, 0), 0) <= noise
+        is_served = sum_by(part, np.maximum(lacking[nodes] - node_offer, 0), 0) <= noise
         stays = ~is_served[part] & is_split(part, is_behind_cut)
         is_inner = stays[subnetwork.tail] & (is_behind_cut[subnetwork.tail] == is_behind_cut[subnetwork.head])
         subnetwork = _among(subnetwork.residual(added_flow).only(is_inner), stays)
         inner_edges = inner_edges[is_inner]
         nodes = nodes[stays]
-    return Draw(given, flow, np.clip(lacking - given, 0, demand))
+        sources = sources[stays[position]]
+    flow[is_feed] = given[edges.tail[is_feed]]
+    return Draw(given, flow, np.clip(lacking - sum_by(host, given, size), 0, demand))
 
 
 def offers_in_turn(part: IntArray, turn: IntArray, rate: FloatArray, lacking: FloatArray) -> FloatArray:
