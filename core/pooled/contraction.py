@@ -8,7 +8,7 @@ from ..common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from ..network.junctions import components
 from .max_flow import Edges
 
-_ROUNDS = 4  # of the search for safe blocks; later ones find few
+_ROUNDS = 5  # of the search for safe blocks; later ones find few
 _MARGIN = 1e-6  # the share by which an edge must be wider than needed
 
 

@@ -132,8 +132,8 @@ class Winter:
         low = 0  # a step that is not enough, as checked
         high = _CUT_STEPS + 1  # a step that is enough, as checked, or one past the last
         while high - low > 1:
-            guess = _first_that_holds(partial(is_enough, check=False), low, high, monitor)
-            for step in (guess, guess - 1):
+            guess = _near_the_first_that_holds(partial(is_enough, check=False), low, high, monitor)
+            for step in (guess, guess - 1, guess + 1):
                 if not low < step < high:
                     continue
                 if is_enough(step, check=True):
@@ -215,13 +215,13 @@ class Winter:
         return Stocks(stores.node, stores.inlet, stores.turns(fill), room, stores.is_tank), rate
 
 
-def _first_that_holds(holds: Callable[[int], bool], low: int, high: int, monitor: Monitor) -> int:
-    """Returns the first step above `low` that holds, or `high`, by bisection.
+def _near_the_first_that_holds(holds: Callable[[int], bool], low: int, high: int, monitor: Monitor) -> int:
+    """Returns the first step between `low` and `high` that holds, or the one before it, by bisection.
 
     Most cuts are small, so it does not start in the middle, but near `low`.
     """
     stride = _FIRST_STRIDE
-    while high - low > 1:
+    while high - low > 2:
         monitor.step(1 - np.log2(high - low) / np.log2(_CUT_STEPS + 1))
         middle = min((low + high) // 2, low + stride)
         stride *= 2
@@ -229,7 +229,7 @@ def _first_that_holds(holds: Callable[[int], bool], low: int, high: int, monitor
             high = middle
         else:
             low = middle
-    return high
+    return low + 1
 
 
 def _grid_of_a_day(regime: Regime, demand: Demand, store_rates: FloatArray) -> Grid:
