@@ -84,7 +84,8 @@ def tally_winter(winter: Winter, demand_cut: float, monitor: Monitor) -> Tally:
         shown = _by_place(winter, day.demand, day.delivered)
         other = shown if day.at_other_end is None else _by_place(winter, day.demand, day.at_other_end)
         area_demand[number] = shown.demand.areas / DAYS_A_YEAR
-        area_unserved[number] = shown.unserved.areas / DAYS_A_YEAR
+        if shown.unserved.areas.any():  # a row that is never written takes no memory
+            area_unserved[number] = shown.unserved.areas / DAYS_A_YEAR
         area_protected += shown.protected.areas / DAYS_A_YEAR
         area_sourceless += shown.sourceless.areas / DAYS_A_YEAR
         countries.append([volumes.countries for volumes in shown])

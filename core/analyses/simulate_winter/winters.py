@@ -177,10 +177,12 @@ class WinterResult:
     def _with_totals(self, places: pd.DataFrame, daily: DailyVolumes, baseline: DailyVolumes) -> pd.DataFrame:
         """The places with their totals and those of the baseline. `lost` adds up what each day loses."""
         days_removed = self._days_removed(places)
-        delivered = daily.demand - daily.unserved
-        baseline_delivered = baseline.demand - baseline.unserved
-        _, daily_gain = change_in_gas(delivered, daily.demand, baseline_delivered, baseline.demand)
-        gain = np.where(days_removed, 0.0, daily_gain).sum(axis=0)
+        gain = np.zeros(len(places))
+        for day, is_removed in enumerate(days_removed):  # all days at once would take 20 MB for the areas
+            delivered = daily.demand[day] - daily.unserved[day]
+            baseline_delivered = baseline.demand[day] - baseline.unserved[day]
+            _, day_gain = change_in_gas(delivered, daily.demand[day], baseline_delivered, baseline.demand[day])
+            gain += np.where(is_removed, 0.0, day_gain)
         is_noise = np.abs(gain) <= 1e-7 * daily.demand.sum(axis=0)
         is_always_removed = days_removed.all(axis=0)
         baseline_totals = baseline.totals()
