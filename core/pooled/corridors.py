@@ -112,8 +112,7 @@ def reliefs_of(
     noise = _NOISE * grid.ample
     kind = kinds_of(grid.tiers)
     in_any_corridor = np.isin(np.arange(len(flow)), np.concatenate(distinct))
-    may_change = in_any_corridor if grid.crosses is None else in_any_corridor | grid.crosses
-    variants = Variants(grid.widened(in_any_corridor[grid.assets.edge]), may_change)
+    variants = Variants(grid.widened(in_any_corridor[grid.assets.edge]), in_any_corridor)
     total = variants.most_delivered(grid)
     reliefs = {}
     for done, corridor in enumerate(distinct):

@@ -39,8 +39,7 @@ def days_until_short(grid: Grid, storage: Storage, group: IntArray, group_count:
     A longer crisis only lowers what storage gives, so the duration can be bisected, here on a logarithmic scale. One
     bisection serves all groups whose answers lie together.
     """
-    borders = np.zeros(len(grid.tail), dtype=bool) if grid.crosses is None else grid.crosses
-    lumps = safe_lumps(storage.drawn_on(grid, _MINIMUM_DAYS), borders)
+    lumps = safe_lumps(storage.drawn_on(grid, _MINIMUM_DAYS))
     is_watched = (group >= 0) & (grid.demand > 0)
     last_flow = None
 

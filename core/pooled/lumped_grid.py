@@ -44,12 +44,14 @@ def edges_that_stay(grid: Grid, is_source: BoolArray) -> BoolArray:
     return is_single[grid.tail] | is_single[grid.head]
 
 
-def safe_lumps(grid: Grid, must_stay: BoolArray) -> Lumps:
+def safe_lumps(grid: Grid, may_change: BoolArray | bool = False) -> Lumps:
     """Returns lumps that give the grid's own deliveries, with no need of a check.
 
-    They still do with less capacity on the edges that `must_stay`, and with less supply or demand.
+    They still do with less capacity on the edges that `may_change`, and with less supply or demand.
     """
-    must_stay = must_stay | edges_that_stay(grid, grid.supply > 0)
+    must_stay = may_change | edges_that_stay(grid, grid.supply > 0)
+    if grid.crosses is not None:
+        must_stay |= grid.crosses
     return Lumps(grid.tail, grid.head, safe_blocks(grid.built, grid.demand, must_stay), kinds_in(grid))
 
 

@@ -131,7 +131,7 @@ class PooledModel:
         if grid.crosses is not None:
             shares = grid.solve(monitor)
             return shares._replace(flow=grid.drawn(shares))
-        lumps = safe_lumps(grid, np.zeros(len(grid.tail), dtype=bool))
+        lumps = safe_lumps(grid)
         lumped = lumps.grid_beside_embargo(grid)
         shares = lumped.solve(monitor)
         flow = grid.drawn_to(lumps.served(np.maximum(lumped.routed(shares), 0), grid.demand))
@@ -197,7 +197,7 @@ class PooledModel:
         at_other_end = delivered
         if self.border_edges.any() and (delivered < self.grid.demand * WHOLE).any():
             other_grid = self.grid.at_other_end(self.border_edges)
-            at_other_end = Variants(other_grid, self.border_edges).delivered(other_grid, monitor)
+            at_other_end = Variants(other_grid).delivered(other_grid, monitor)
         own_end, other_end = (
             (COOPERATIVE, NON_COOPERATIVE) if self.grid.crosses is None else (NON_COOPERATIVE, COOPERATIVE)
         )
@@ -245,7 +245,7 @@ class PooledModel:
         """Returns the maximum that would be delivered if no pipe were too small, in mcm/y."""
         is_pipe = self.grid.assets.edge < len(self.graph.tail)
         widest = self.grid.widened(is_pipe)
-        return Variants(widest, np.zeros(len(widest.tail), dtype=bool)).most_delivered(widest)
+        return Variants(widest).most_delivered(widest)
 
     def _maximum_supply(self) -> float:
         """Returns what all sources together can give, whatever the pipes, in mcm/y."""

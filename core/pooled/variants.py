@@ -9,12 +9,12 @@ from .lumped_grid import safe_lumps
 
 
 class Variants:
-    """Solves grids that differ from the widest by less capacity on the edges that `may_change`, or by cooperation.
+    """Solves grids that differ from the widest by less capacity on the edges that `may_change`.
 
-    Borders must be among those edges if countries do not cooperate. Each maximum flow starts from the one before.
+    Each maximum flow starts from the one before.
     """
 
-    def __init__(self, widest: Grid, may_change: BoolArray) -> None:
+    def __init__(self, widest: Grid, may_change: BoolArray | bool = False) -> None:
         self._lumps = safe_lumps(widest, may_change)
         self._flow: FloatArray | None = None
 

@@ -65,7 +65,7 @@ def without_link_ids(network: Network, scenario: Scenario) -> Scenario:
 def _lost_by_name(network: Network, texts: Sequence[str], is_built: BoolArray, monitor: Monitor) -> FloatArray:
     """The share of its capacity that each asset loses to the items of LOST_FACILITIES."""
     assets = _assets(network)
-    names = set(assets["name"])
+    names = set(assets["name"].tolist())
     lost = np.zeros(len(assets))
     for text in rejoined(texts, names, lambda text: Loss.of(text).what):
         # A whole name is never parsed, even if it ends in something like "by 50%".
@@ -127,7 +127,7 @@ def _assets_meant(network: Network, assets: pd.DataFrame, loss: Loss, monitor: M
 
 def _assets_called(network: Network, assets: pd.DataFrame, text: str, monitor: Monitor) -> BoolArray:
     """Whether each asset has the name that a text means, wholly or in part."""
-    names = {*assets["name"], *assets["source_name"]}
+    names = {*assets["name"].tolist(), *assets["source_name"].tolist()}
     try:
         name = name_meant(text, names, "LOST_FACILITIES", monitor, partial(_without_facility_pipes, network))
     except InputError:

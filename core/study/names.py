@@ -83,7 +83,8 @@ def _in_one_case(text: str) -> str:
 
 def _warn_of_twins(text: str, names: Collection[str], flag: str, monitor: Monitor) -> None:
     """Warns of other names that differ from this one only in case or punctuation, and so may be the same pipe."""
-    twins = [name for name in names if name != text and squash(name) == squash(text)]
+    key = squash(text)
+    twins = [name for name in names if name != text and squash(name) == key]
     twins = [f'"{name}"' for name in sorted(twins) if _numbers(name) == _numbers(text)]
     if twins:
         monitor.warn(f'{flag}: "{text}" is taken as it is written, and not {listing(twins)}. Name each that you mean.')

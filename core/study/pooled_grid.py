@@ -149,12 +149,13 @@ def pooled_model(
     zones = network.zones(disrupted.scenario.future)
     sources = _Sources(disrupted, supply, lng_market(disrupted, supply, pooling))
     # A row for each node of the grid. The network's own have no gas.
-    nodes = pd.DataFrame([_Source("", "", PIPED, 0.0)] * graph.size + sources.nodes)
+    rows = pd.DataFrame([_Source("", "", PIPED, 0.0), *sources.nodes], dtype=object)
+    nodes = rows.loc[rows.index.repeat([graph.size, *[1] * len(sources.nodes)])]
 
     grid = _grid(disrupted, demand, zones, nodes, sources.feeds)
     exporters = _exporters(disrupted, net_exporters, nodes["owner"].to_numpy(object), grid.demand)
     grid = replace(grid, exporters=exporters, lng_node=sources.lng_node)
-    source_owners = nodes["owner"].to_numpy(str)[graph.size :]
+    source_owners = nodes["owner"].iloc[graph.size :].to_numpy(str)
     border_edges = _is_between_countries(grid, np.concatenate([zones, source_owners]))
     if pooling.cooperation == "own_first":
         grid = replace(grid, crosses=border_edges)

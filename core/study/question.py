@@ -125,8 +125,8 @@ class Question:
         """
         network = self.region.network
         areas = self.region.areas
-        all_codes = {*network.node_countries.tolist(), *network.facilities["country"], *areas["country"], *self.balance}
-        codes = pd.Index(sorted(all_codes))
+        all_codes = {*network.node_countries.tolist(), *network.facilities["country"], *areas["country"].unique()}
+        codes = pd.Index(sorted({*all_codes, *self.balance}))
         node_country = codes.get_indexer(network.node_countries)
         area_country = codes.get_indexer(areas["country"])
         area_countries = sparse.csr_matrix(

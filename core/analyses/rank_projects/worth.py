@@ -145,14 +145,15 @@ class Trial(NamedTuple):
         built = rows_of_projects(self.study.region.network, projects, with_planned_customers)
         return self.study.ask(replace(self.scenario, future=True), monitor.quiet(), POOLED, built)
 
-    def run(self, projects: Collection[str], monitor: Monitor, *, with_planned_customers: bool) -> _Run:
-        """Returns who is short with just these projects built."""
-        question = self.ask(projects, monitor, with_planned_customers=with_planned_customers)
+    def run(self, projects: Collection[str], today: _Run | None, monitor: Monitor) -> _Run:
+        """Returns who is short with just these projects built. Once `today` is known, planned customers count too."""
+        question = self.ask(projects, monitor, with_planned_customers=today is not None)
         model = question.pooled()
-        shares = model.grid.solve(monitor)
+        start = None if today is None else model.grid.built.flow_like(today.edges, today.flow)
+        shares = model.grid.solve(monitor, start)
         lacking = _demand_in(question, model) - shares.delivered.sum()
         shortage = self._by_place(question, model, shares.delivered)
-        return _Run(model.grid.edges, shares.flow, shortage, lacking, with_planned_customers)
+        return _Run(model.grid.edges, shares.flow, shortage, lacking, has_planned_customers=today is not None)
 
     def shortage(self, projects: Collection[str], near: _Run, monitor: Monitor) -> FloatArray:
         """Returns the shortage by place with just these projects built, starting from a run that differs little.
@@ -162,11 +163,11 @@ class Trial(NamedTuple):
         question = self.ask(projects, monitor, with_planned_customers=near.has_planned_customers)
         model = question.pooled()
         grid = model.grid
-        start = grid.built.flow_like(near.edges, near.flow)
-        lacking = _demand_in(question, model) - grid.most_delivered(start)
+        flow, _ = grid.maximum_flow(grid.built.flow_like(near.edges, near.flow))
+        lacking = _demand_in(question, model) - grid.delivered_by(flow)
         if abs(lacking - near.lacking) <= _SAME_TOTAL * near.shortage.sum() / 2:
             return near.shortage
-        return self._by_place(question, model, grid.solve(monitor, start).delivered)
+        return self._by_place(question, model, Variants(grid).delivered(grid, monitor))
 
     def _by_place(self, question: Question, model: PooledModel, delivered: FloatArray) -> FloatArray:
         shortage = question.place_mapping.shortage(question.remaining(model.demand), delivered)
@@ -207,7 +208,7 @@ def _worths_in_scenario(trial: Trial, capacity_only: list[str], monitor: Monitor
 
     Most of the projects that only add capacity change nothing, which one maximum flow shows without a whole run.
     """
-    today = trial.run((), monitor, with_planned_customers=False)
+    today = trial.run((), None, monitor)
     worths = np.zeros((len(trial.names), 2, len(today.shortage)))
     always_run = [name for name in trial.names if name not in capacity_only]
     if today.shortage.any():
@@ -221,7 +222,7 @@ def _worths_in_scenario(trial: Trial, capacity_only: list[str], monitor: Monitor
     has_planned_customers = not trial.study.region.network.customers_in(future=False).all()
     # Building takes no gas away, so where nobody is short today only new customers can miss a project.
     if today.shortage.any() or has_planned_customers:
-        with_all = trial.run(trial.names, monitor, with_planned_customers=True)
+        with_all = trial.run(trial.names, today, monitor)
         question = trial.ask(trial.names, monitor, with_planned_customers=True)
         promising = list(_missed_as_the_last(question, capacity_only, today, monitor))
         for name in always_run + promising:
