@@ -37,7 +37,12 @@ class Contraction:
         against = sum_by(self._pair, np.where(self._is_turned, forward, backward), count)
         return Edges(self.tail, self.head, along, against)
 
-    def summed(self, by_node: FloatArray) -> FloatArray:
+    def flow(self, whole_flow: FloatArray) -> FloatArray:
+        """Returns the net flow on each contracted edge."""
+        outer_flow = whole_flow[self._outer]
+        return sum_by(self._pair, np.where(self._is_turned, -outer_flow, outer_flow), len(self.tail))
+
+    def summed(self, by_node: FloatArray | BoolArray) -> FloatArray:
         """Returns the sum over the nodes of each block."""
         return sum_by(self.block, by_node, self.block_count)
 

@@ -112,7 +112,7 @@ def reliefs_of(
     noise = _NOISE * grid.ample
     kind = kinds_of(grid.tiers)
     in_any_corridor = np.isin(np.arange(len(flow)), np.concatenate(distinct))
-    variants = Variants(grid.widened(in_any_corridor[grid.assets.edge]), in_any_corridor)
+    variants = Variants(grid.widened(in_any_corridor[grid.assets.edge]), in_any_corridor, flow)
     total = variants.most_delivered(grid)
     reliefs = {}
     for done, corridor in enumerate(distinct):

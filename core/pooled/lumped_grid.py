@@ -143,6 +143,10 @@ class Lumps:
         """Returns for each edge between lumps the value of the first edge that it stands for. Spokes have 0."""
         return np.concatenate([by_edge[self._between_hubs.first_edge], np.zeros(len(self._spokes), by_edge.dtype)])
 
+    def flow(self, whole_flow: FloatArray) -> FloatArray:
+        """Returns the net flow between the blocks, and none on the spokes."""
+        return np.concatenate([self._between_hubs.flow(whole_flow), np.zeros(len(self._spokes))])
+
     def on_whole_edges(self, flow: FloatArray) -> FloatArray:
         """Returns for each edge of the whole grid all the flow between its two blocks, or 0 within one."""
         return self._between_hubs.on_whole_edges(flow, self._whole_edge_count)

@@ -24,6 +24,7 @@ from .lumped_grid import kinds_of
 from .lumping import delivered_after_change
 from .max_flow import Edges
 from .rerouting import Residual
+from .variants import Variants
 
 # Both are shares of `Grid.ample`, which is about twice the demand.
 _NOISE = 1e-12  # a smaller flow is rounding
@@ -132,8 +133,8 @@ class Outages:
         This solves the whole network again.
         """
         is_left = ~np.isin(np.arange(len(self.grid.assets.edge)), assets)
-        after = self.grid.reduced(is_left.astype(float)).solve(monitor, self.baseline.flow)
-        fall = self.baseline.delivered - after.delivered
+        grid = self.grid.reduced(is_left.astype(float))
+        fall = self.baseline.delivered - Variants(grid, start=self.baseline.flow).delivered(grid, monitor)
         missed = sum_by(self.group, np.maximum(fall, 0), self._group_count)
         return float(fall.sum()), missed
 
@@ -151,20 +152,22 @@ class Outages:
             lost[row], missed[row] = self.together(groups[row], stage)
         return self._without_noise(lost, missed)
 
-    def are_harmless(self, groups: Sequence[Sequence[int]]) -> list[bool]:
-        """Returns for each group of assets whether their flow is sure to find another way if they fail at once.
+    def most_missed(self, groups: Sequence[Sequence[int]]) -> FloatArray:
+        """Returns for each group of assets a bound on the mcm/y that sinks miss if they fail at once.
 
-        With gas under embargo, non-cooperative countries, or net exporters that keep gas from others who are short,
-        rerouting cannot tell, and no group counts as harmless.
+        It is the gas that finds no other way. Rerouting cannot tell, and the bound is infinite, with gas under embargo,
+        with non-cooperative countries, or if net exporters would keep another volume from others who are short.
         """
-        exporters_keep_gas = self.grid.exporters and self._is_baseline_short
-        if self.grid.at_home or self.grid.crosses is not None or exporters_keep_gas:
-            return [False] * len(groups)
+        if self.grid.at_home or self.grid.crosses is not None:
+            return np.full(len(groups), np.inf)
         residual = self._residual()
-        return [self._can_reroute_all(residual, list(assets)) for assets in groups]
+        stranded = np.array([self._stranded_without(residual, list(assets)) for assets in groups])
+        changes_what_is_kept = np.any([own.most_missed(groups) > 0 for own in self._of_exporters], axis=0)
+        is_anyone_short = self._is_baseline_short | (stranded > 0)
+        return np.where(changes_what_is_kept & is_anyone_short, np.inf, stranded)
 
-    def _can_reroute_all(self, residual: Residual, assets: list[int]) -> bool:
-        """Returns whether all the gas that these assets carry finds another way when none of them is there."""
+    def _stranded_without(self, residual: Residual, assets: list[int]) -> float:
+        """Returns the mcm/y that these assets carry and that find no other way when none of them is there."""
         grid = self.grid
         edges, edge_position = np.unique(grid.assets.edge[assets], return_inverse=True)
         forward_lost = sum_by(edge_position, np.minimum(grid.assets.forward[assets], grid.ample), 0)
@@ -178,8 +181,7 @@ class Outages:
         return_rooms = np.where(overflows > 0, forward_left + backward_left, 0.0)
         arcs = [self._arc_of(edge) for edge in edges]
         with residual.trying(dict(zip(arcs, return_rooms.tolist()))):
-            stranded = (residual.reroute(arc, overflow) for arc, overflow in zip(arcs, overflows.tolist()))
-            return not any(stranded)
+            return sum(residual.reroute(arc, overflow) for arc, overflow in zip(arcs, overflows.tolist()))
 
     def _arc_of(self, edge: int) -> int:
         """Returns the arc of the residual network along which the gas of this edge flows."""

@@ -11,12 +11,12 @@ from .lumped_grid import safe_lumps
 class Variants:
     """Solves grids that differ from the widest by less capacity on the edges that `may_change`.
 
-    Each maximum flow starts from the one before.
+    Each maximum flow starts from the one before, and the first from `start`, which is a flow of a similar grid.
     """
 
-    def __init__(self, widest: Grid, may_change: BoolArray | bool = False) -> None:
+    def __init__(self, widest: Grid, may_change: BoolArray | bool = False, start: FloatArray | None = None) -> None:
         self._lumps = safe_lumps(widest, may_change)
-        self._flow: FloatArray | None = None
+        self._flow = None if start is None else self._lumps.flow(start)
 
     def most_delivered(self, grid: Grid) -> float:
         """Returns the total that the grid delivers, in mcm/y."""

@@ -48,7 +48,8 @@ _EXCEPTED_STATES = ("LU", "SE", "SI")  # by Article 5
 _TERMS = ("entry", "production", "withdrawal", "sendout")  # of the formula
 
 AssetGroup = tuple[int, ...]  # assets of the grid that fail at once
-Missed = Callable[[AssetGroup, str], float]  # the gas that the country of this code loses when they fail, in mcm/y
+# The mcm/y that the country of this code loses when they fail. It may be 0 if they are no more than the given minimum.
+Missed = Callable[[AssetGroup, str, float], float]
 
 
 def n_minus_one(
@@ -80,7 +81,7 @@ def n_minus_one(
         row |= _dry_columns(question, code, its_inlets, peak_demand, dry)
 
         worst = _worst_failure(its_inlets, assets_by_country[code], code, missed)
-        lost = missed(worst, code) if peak_demand else np.nan
+        lost = missed(worst, code, 0.0) if peak_demand else np.nan
         row["n1_lost"] = lost
         row["n1_worst"] = _group_name(worst, assets) if lost > 0 else ""
         row["n1_served"] = float(ratio(np.maximum(delivered - lost, 0), demand))
@@ -116,14 +117,24 @@ def _n1_percent(inlets: list[Inlet], peak_demand: float) -> float:
 def _largest_inlet(inlets: list[Inlet], code: str, missed: Missed) -> Inlet | None:
     """The largest inlet that can fail, or None. Of equally large ones, that whose loss costs the country most gas."""
     candidates = [inlet for inlet in inlets if inlet.assets]
-    return max(candidates, key=lambda inlet: (inlet.size, missed(inlet.assets, code)), default=None)
+    size = max((inlet.size for inlet in candidates), default=0.0)
+    largest = [inlet for inlet in candidates if inlet.size == size]
+    if len(largest) == 1:
+        return largest[0]
+    return max(largest, key=lambda inlet: missed(inlet.assets, code, 0.0), default=None)
 
 
 def _worst_failure(inlets: list[Inlet], assets_inside: list[int], code: str, missed: Missed) -> AssetGroup:
     """The inlet, or the single asset in the country, whose loss costs it most gas. An inlet wins a tie."""
     candidates = [inlet.assets for inlet in inlets if inlet.assets]
     candidates += [(asset,) for asset in assets_inside]
-    return max(candidates, key=lambda group: round(missed(group, code), 6), default=())
+    # Single assets are known already. What they cost saves solving the groups that cannot cost as much.
+    costs = {}
+    highest = 0.0
+    for group in sorted(candidates, key=len):
+        costs[group] = round(missed(group, code, max(highest - 1e-5, 0.0)), 6)
+        highest = max(highest, costs[group])
+    return max(candidates, key=costs.__getitem__, default=())
 
 
 def _term_columns(inlets: list[Inlet]) -> dict[str, float]:

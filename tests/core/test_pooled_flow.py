@@ -110,8 +110,11 @@ def test_outages_match_brute_force(seed, near, monkeypatch):
         assert lost[asset] == pytest.approx(baseline.delivered.sum() - pooled_programme(without, 1.0), abs=1e-6)
         assert missed[asset] == pytest.approx(np.bincount(group, np.maximum(fall, 0), 3), abs=1e-6)
     groups = [np.random.default_rng(at).choice(every, 3, replace=False) for at in range(10)]
-    for assets, is_harmless in zip(groups, outages.are_harmless(groups)):
-        assert not is_harmless or outages.together(assets, Monitor())[1].sum() < 1e-6
+    by_node = Outages(grid, baseline, np.arange(len(group)))
+    for assets, bound in zip(groups, outages.most_missed(groups)):
+        fall = baseline.delivered - grid.reduced(1.0 * ~np.isin(every, assets)).solve(Monitor()).delivered
+        assert by_node.together(assets, Monitor())[1] == pytest.approx(np.maximum(fall, 0), abs=1e-6)
+        assert np.maximum(fall, 0).sum() < bound + 1e-6
 
 
 @seeded

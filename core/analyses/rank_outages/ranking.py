@@ -10,7 +10,6 @@ import math
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import Callable
 
 import numpy as np
 import pandas as pd
@@ -25,7 +24,7 @@ from ...presenting.outages import losers_texts, with_series
 from ...study.answer import Answer
 from ...study.assets import assets_of
 from ...study.inlets import Inlet, inlets_of
-from ...study.n_minus_one import n_minus_one
+from ...study.n_minus_one import Missed, n_minus_one
 from ...study.question import Question
 from ...study.segments import grid_segments
 from ...study.study import Study
@@ -107,15 +106,13 @@ def _single_losses(outages: Outages, asset_count: int, executor: Executor | None
     return losses
 
 
-def _missed_gas_lookup(
-    outages: Outages, losses: Losses, inlets: list[Inlet], codes: Array, monitor: Monitor
-) -> Callable[[tuple[int, ...], str], float]:
+def _missed_gas_lookup(outages: Outages, losses: Losses, inlets: list[Inlet], codes: Array, monitor: Monitor) -> Missed:
     """A function for the gas in mcm/y that a country misses if one asset fails, or all those of one inlet at once.
 
-    Single assets are looked up in `losses`. Several are solved only when asked for, and only once.
+    Single assets are looked up in `losses`. Several are solved only once, and only if they may cost enough.
     """
     joint_failures = [tuple(sorted(inlet.assets)) for inlet in inlets if len(inlet.assets) > 1]
-    is_harmless = dict(zip(joint_failures, outages.are_harmless(joint_failures)))
+    most_missed = dict(zip(joint_failures, outages.most_missed(joint_failures)))
     column_of = {code: column for column, code in enumerate(codes)}
 
     @cache
@@ -123,13 +120,13 @@ def _missed_gas_lookup(
         if len(failing) == 1:
             return losses.missed[failing[0]]
         monitor.check()
-        if is_harmless[failing]:
-            return np.zeros(len(codes))
         _, missed = outages.together(failing, monitor)
         return np.where(missed > _NOISE * outages.grid.ample, missed, 0.0)
 
-    def missed_by_country(failing: tuple[int, ...], code: str) -> float:
+    def missed_by_country(failing: tuple[int, ...], code: str, minimum: float) -> float:
         if code not in column_of or not failing:
+            return 0.0
+        if most_missed.get(tuple(sorted(failing)), np.inf) <= minimum:
             return 0.0
         missed = missed_by_each_country(tuple(sorted(failing)))
         return float(missed[column_of[code]])

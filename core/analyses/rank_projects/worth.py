@@ -167,7 +167,7 @@ class Trial(NamedTuple):
         lacking = _demand_in(question, model) - grid.delivered_by(flow)
         if abs(lacking - near.lacking) <= _SAME_TOTAL * near.shortage.sum() / 2:
             return near.shortage
-        return self._by_place(question, model, Variants(grid).delivered(grid, monitor))
+        return self._by_place(question, model, Variants(grid, start=flow).delivered(grid, monitor))
 
     def _by_place(self, question: Question, model: PooledModel, delivered: FloatArray) -> FloatArray:
         shortage = question.place_mapping.shortage(question.remaining(model.demand), delivered)
