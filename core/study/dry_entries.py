@@ -11,8 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..common.arrays import BoolArray, FloatArray, ratio, sum_by
+from ..pooled.contraction import Contraction, safe_blocks
 from ..pooled.grid import Grid
-from ..pooled.max_flow import Edges, max_flow
+from ..pooled.max_flow import Edges, max_flow, most_delivered
 from .inlets import Inlet
 from .solution import Solution
 
@@ -26,18 +27,29 @@ def dry_entries(solution: Solution, grid: Grid, inlets: Sequence[Inlet]) -> set[
     send that much without going short themselves.
     """
     idle_borders = _idle_borders(solution, inlets)
+    if not idle_borders:
+        return set()
     zones = solution.region.network.zones(solution.scenario.future)
-    source_node_count = len(grid.demand) - len(zones)
+    zones = np.pad(zones.astype(object), (0, len(grid.demand) - len(zones)), constant_values="")
+    # The entries act as sinks just outside the border, and a maximum flow brings them the spare gas.
+    wanted_by_border = {
+        (origin, country): _capacity_at_far_ends(grid, entries, zones == country)
+        for country, entries_by_origin in idle_borders.items()
+        for origin, entries in entries_by_origin.items()
+    }
+    load = grid.gas + grid.demand + np.max(list(wanted_by_border.values()), axis=0)
+    is_border = zones[grid.tail] != zones[grid.head]
+    blocks = Contraction(grid.tail, grid.head, safe_blocks(grid.open_edges, load, is_border))
+    edges = blocks.edges(grid.open_edges)
+    excess = blocks.summed(grid.gas - grid.demand)
+    whole_flow, _ = max_flow(edges, excess)
+
     dry = set()
     for country, entries_by_origin in idle_borders.items():
-        is_inside = np.pad(zones == country, (0, source_node_count))
-        spare_capacity, spare_gas = _spare_outside(grid, is_inside)
-        for origin, entries in entries_by_origin.items():
-            # The entries act as sinks just outside the border, and a maximum flow brings them the spare gas.
-            wanted = _capacity_at_far_ends(grid, entries, is_inside)
-            flow, _ = max_flow(spare_capacity, spare_gas - wanted)
-            available = spare_gas + spare_capacity.inflow(flow, len(spare_gas))
-            if np.clip(available, 0, wanted).sum() < DRY_SHARE * wanted.sum():
+        spare_capacity, spare_gas = _spare_outside(edges, excess, whole_flow, blocks.summed(zones == country) == 0)
+        for origin in entries_by_origin:
+            wanted = blocks.summed(wanted_by_border[origin, country])
+            if most_delivered(spare_capacity, spare_gas, wanted) < DRY_SHARE * wanted.sum():
                 dry.add((origin, country))
     return dry
 
@@ -57,14 +69,17 @@ def _idle_borders(solution: Solution, inlets: Sequence[Inlet]) -> dict[str, dict
     return idle
 
 
-def _spare_outside(grid: Grid, is_inside: BoolArray) -> tuple[Edges, FloatArray]:
+def _spare_outside(
+    edges: Edges, excess: FloatArray, whole_flow: FloatArray, is_outside: BoolArray
+) -> tuple[Edges, FloatArray]:
     """The spare capacity of each edge and the spare gas of each node outside a country, in mcm/y.
 
-    They are what is left once the other countries are served, as far as they can be without it.
+    They are what is left once the other countries are served, as far as they can be without it. The search starts
+    from a maximum flow of the whole network.
     """
-    is_outside = ~is_inside
-    edges = grid.open_edges.only(is_outside[grid.tail] & is_outside[grid.head])
-    excess = np.where(is_outside, grid.gas - grid.demand, 0.0)
+    is_kept = is_outside[edges.tail] & is_outside[edges.head]
+    edges = edges.only(is_kept).residual(whole_flow[is_kept])
+    excess = np.where(is_outside, excess, 0.0) + edges.inflow(whole_flow[is_kept], len(excess))
     flow, _ = max_flow(edges, excess)
     spare_gas = np.maximum(excess + edges.inflow(flow, len(excess)), 0)
     return edges.residual(flow), spare_gas
