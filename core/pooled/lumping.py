@@ -12,9 +12,12 @@ import numpy as np
 from ..common.arrays import FloatArray, IntArray
 from ..common.feedback import Monitor
 from ..network.junctions import components
+from .contraction import Contraction, safe_blocks
 from .levels import share_by_levels
 from .lumped_grid import Lumps
 from .max_flow import Edges
+
+_MANY_BLOCKS = 500  # from which it pays to contract the edges that cannot fill either
 
 
 def delivered_after_change(
@@ -28,6 +31,11 @@ def delivered_after_change(
     """
     is_wide = np.minimum(edges.forward, edges.backward) >= change
     block = components(edges.tail[is_wide], edges.head[is_wide], len(available))
+    if block.max() > _MANY_BLOCKS:
+        contraction = Contraction(edges.tail, edges.head, block)
+        contracted = contraction.edges(edges)
+        load = contraction.summed(np.maximum(np.abs(available), np.abs(tiers[-1] - available)))
+        block = safe_blocks(contracted, load, np.zeros(len(contracted.tail), dtype=bool))[block]
     lumps = Lumps(edges.tail, edges.head, block, kind)
     lumped_tiers = [lumps.summed(tier) for tier in tiers]
     shares = share_by_levels(lumps.edges(edges, 2 * change), lumps.summed(available), lumped_tiers, Monitor())

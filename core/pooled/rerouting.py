@@ -126,7 +126,7 @@ class Residual:
             amount_before = amount
             reached, parents = self._onwards.search(start, self._changes())
             short_sinks = reached[unmet[reached] > self._noise]
-            for sink in short_sinks.tolist():
+            for sink in map(int, short_sinks):  # as a rule only the first few
                 wanted = min(unmet[sink], amount)
                 moved = self._push(self._arcs_to(sink, parents), wanted)
                 amount = amount - moved
