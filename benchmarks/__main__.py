@@ -19,6 +19,7 @@ _BENCHMARKS = (
     waiting.clicks,
     ratios.scenario,
     pooled.pooled,
+    pooled.market,
     pooled.outages,
     pooled.tenfold,
     ratios.whole_compare,

@@ -1,5 +1,7 @@
 """Pooled supply, against calls of scipy's maximum flow on the same network."""
 
+from dataclasses import replace
+from functools import partial
 from statistics import median
 
 import numpy as np
@@ -7,11 +9,15 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_flow
 
 from gas_resilience_plugin.core import Scenario
+from gas_resilience_plugin.core.analyses.market_prices.settings import MarketSettings
+from gas_resilience_plugin.core.analyses.market_prices.setup import set_up
 from gas_resilience_plugin.core.analyses.rank_outages.ranking import rank_outages
+from gas_resilience_plugin.core.common.feedback import Monitor
+from gas_resilience_plugin.core.inputs.cases import case_folder
 from gas_resilience_plugin.core.study.settings import POOLED
 
 from . import generated
-from .measuring import Row, child, side_by_side
+from .measuring import Row, child, side_by_side, study_in
 
 _SAMPLED_ASSETS = 50  # the number of outages that are solved one by one, to estimate the time for all
 _SMALL_NODES = 2000  # of the smaller of two generated networks
@@ -48,6 +54,21 @@ def pooled(data, study, scratch):
     megabytes = child("pooled", data).megabytes
     work = "A pooled scenario, with its sharing and drawn flow"
     yield Row(work, seconds, "One maximum flow", floor, megabytes=megabytes)
+
+
+def market(data, study, scratch):
+    """Times the clearing of one market against one maximum flow, on the built-in Europe and on the study."""
+    europe = study_in(case_folder("europe"))
+    for work, each, exporter in (("built-in Europe without Norway", europe, "NO"), ("without Russia", study, "RU")):
+        # Any limit on LNG gives the model the one node that feeds all terminals.
+        question = each.ask(Scenario(embargo=exporter), None, POOLED | {"lng_limit": 0.0})
+        model = question.pooled()
+        question = replace(question, options=question.options.changed(lng_limit=None))
+        cleared = set_up(question, model, each.run(None, **POOLED).solution).market
+        clear = partial(cleared.clear, MarketSettings().elasticity, Monitor())
+        floor_grid = each.ask(Scenario(embargo=exporter), None, POOLED).pooled().grid
+        seconds, floor = side_by_side(clear, partial(one_maximum_flow, floor_grid), repeats=15)
+        yield Row(f"One market's prices, {work}", seconds, "One maximum flow", floor, at_most=15)
 
 
 def outages(data, study, scratch):
