@@ -16,7 +16,7 @@ import numpy as np
 from ..common.arrays import BoolArray, FloatArray, ratio
 from ..common.feedback import Monitor
 from .grid import Grid
-from .levels import share_by_levels
+from .lumping import fair_levels
 
 PRICE_CAP = 20.0  # what is still wanted at this price and cannot be had is cut off
 _NO_RISE = 1 - 1e-7  # a level above this is 1 but for rounding
@@ -67,10 +67,10 @@ class Market:
         kept_abroad = np.where(is_world, gas - lng_at_cap, 0.0)
         kept_at_home = np.maximum(grid.home_delivered - refilled, 0)
         tiers = [kept_abroad + kept_at_home, demand + np.where(is_world, self.lng.world, 0.0)]
-        shares = share_by_levels(grid.edges, gas - refilled, tiers, monitor)
+        delivered, level = fair_levels(grid.edges, gas - refilled, tiers, monitor)
 
-        share_wanted = _within_cap(ratio(shares.delivered, demand, 1.0), level_at_cap)
-        level = _within_cap(shares.final_level, level_at_cap)
+        share_wanted = _within_cap(ratio(delivered, demand, 1.0), level_at_cap)
+        level = _within_cap(level, level_at_cap)
         # The gas of a country under embargo is never dearer there than what it can import.
         alone = [grid.alone(home).solve(monitor).final_level for home in grid.homes if grid.at_home]
         domestic_levels = [np.maximum(_within_cap(each, level_at_cap), level) for each in alone]

@@ -6,7 +6,7 @@ from worlds import grid_world, job, pipe, random_edges, site
 
 from gas_resilience_plugin.core import Scenario
 from gas_resilience_plugin.core.common.feedback import Monitor
-from gas_resilience_plugin.core.pooled import lumped_days
+from gas_resilience_plugin.core.pooled import lumped_days, lumping
 from gas_resilience_plugin.core.pooled.chains import Chains
 from gas_resilience_plugin.core.pooled.claims import Checker
 from gas_resilience_plugin.core.pooled.contraction import Contraction, safe_blocks
@@ -109,3 +109,19 @@ def test_chains_give_the_flow_of_the_whole_programme(seed):
     chains = Chains(edges, km, delivered, gas > 0)
     arc_flow = cheapest(joined(chains.arcs, supply_arcs(gas)), chains.intake)
     assert chains.flow(arc_flow[: len(chains.arcs.tail)], 1e-12) == pytest.approx(along - against, abs=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_levels_on_safe_lumps_are_those_of_the_whole(seed, monkeypatch):
+    monkeypatch.setattr(lumping, "_MANY_BLOCKS", 0)
+    random = np.random.default_rng(seed)
+    size = 60
+    edges = random_edges(random, size)
+    edges = edges.only(random.random(len(edges.tail)) < 0.6)
+    gas = 12.0 * (random.random(size) < 0.1)
+    demand = random.uniform(0, 2, size) * (random.random(size) < 0.7)
+    tiers = [demand * random.choice([0, 0.5], size), demand]
+    whole = share_by_levels(edges, gas, tiers, Monitor())
+    delivered, level = lumping.fair_levels(edges, gas, tiers, Monitor())
+    assert delivered == pytest.approx(whole.delivered, abs=1e-9)
+    assert level[demand > 0] == pytest.approx(whole.final_level[demand > 0], abs=1e-9)
