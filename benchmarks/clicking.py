@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import median
 
 from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.utils import iface
 from real_window import pause, window
 
@@ -32,16 +33,25 @@ def ask():
 
 
 def _seconds_to_map(click):
+    """It waits for a signal, since polling would take Python's lock from the task."""
     canvas = iface.mapCanvas()
+    background = window()._background
+    loop = QEventLoop()
+
+    def end_if_drawn():
+        if not background.is_busy:
+            loop.quit()
+
+    canvas.mapCanvasRefreshed.connect(end_if_drawn)
+    QTimer.singleShot(60_000, loop.quit)
     start = time.perf_counter()
     click()
-    assert window()._background.is_busy
-    while window()._background.is_busy:
-        pause(0.01)
-    pause(0.01)
-    while canvas.isDrawing():
-        pause(0.01)
-    return time.perf_counter() - start
+    assert background.is_busy
+    loop.exec()
+    seconds = time.perf_counter() - start
+    canvas.mapCanvasRefreshed.disconnect(end_if_drawn)
+    assert seconds < 50
+    return seconds
 
 
 def _peak_megabytes():
