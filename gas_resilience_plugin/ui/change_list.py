@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, Callable
 
+from qgis.core import QgsFeatureRequest
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCompleter, QInputDialog, QListWidget, QWidget
 
@@ -165,7 +166,8 @@ def _name(change: Change, run: Run) -> str:
     if change.field != "lost_facilities" or kind not in ("pipe", "supply", "lng", "storage"):
         return change.what
     for field in ("source_id", "name"):
-        for feature in run.features("links" if kind == "pipe" else "facilities", None, **{field: key}):
+        request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+        for feature in run.features("links" if kind == "pipe" else "facilities", request, **{field: key}):
             if kind == "pipe" or feature["kind"] == kind:
                 return plain(feature["name"]) or change.what
     return change.what

@@ -104,6 +104,7 @@ class Explorer(QgsDockWidget):
             self._show_run()
             return
         self.panel.runs.show_run(self.run)
+        self._refresh_timer.stop()  # that has removed the layers of the run before, and has filled the panel already
         iface.layerTreeView().scrollToTop()
         is_first = len(new_runs) == len(self.panel.runs.all)
         if is_first:
