@@ -134,7 +134,8 @@ class AnalysisAlgorithm(Described):
 
     def prepareAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> bool:
         # A closed dialog lies about as garbage. If the background thread collected its widgets, QGIS could crash.
-        if threading.current_thread() is threading.main_thread():
+        # The explorer puts all garbage out of its reach instead, which takes no time.
+        if threading.current_thread() is threading.main_thread() and PACKAGE not in parameters:
             gc.collect()
         with as_processing_errors():
             parameters = self._with_case_scenarios(parameters, context)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import html
 from typing import Any, Callable
 
@@ -113,6 +114,7 @@ class Background(QObject):
         _ALIVE[:] = [*_ALIVE[-3:], (task, context, log)]
         self._log = log
         self.busy.emit(True)
+        gc.freeze()  # QGIS could crash if the task's thread collected the widgets of a closed dialog
         QgsApplication.taskManager().addTask(task)
 
     def cancel(self) -> None:
@@ -128,6 +130,7 @@ class Background(QObject):
         for task, _, log in _ALIVE:
             if log is self._log:
                 task.waitForFinished()
+                gc.unfreeze()
 
     def tell(self, text: str, level: Any = Qgis.MessageLevel.Info) -> None:
         """Shows plain text in the message bar: an error until it is closed, and anything else for ten seconds."""
@@ -140,6 +143,7 @@ class Background(QObject):
 
     def _finish(self, finish: Callable[[], None]) -> None:
         self._log = None
+        gc.unfreeze()
         try:
             finish()
         finally:
