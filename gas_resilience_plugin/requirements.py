@@ -11,10 +11,10 @@ from pathlib import Path
 
 from .translation import tr
 
-ESSENTIAL = ("numpy", "scipy", "shapely", "pyproj", "pandas", "networkx")
+ESSENTIAL = ("numpy", "scipy", "shapely", "pyproj", "pandas")
 # The minimum version of each library, as major and minor. They are Debian 12's, the oldest that are tested.
 _LEAST = {"numpy": (1, 24), "scipy": (1, 10), "shapely": (1, 8), "pyproj": (3, 4), "pandas": (1, 5),
-          "networkx": (2, 8), "matplotlib": (3, 6)}  # fmt: skip
+          "matplotlib": (3, 6)}  # fmt: skip
 
 
 def advice(libraries: Sequence[str] = ESSENTIAL) -> str:

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 
 from ..common.arrays import BoolArray, IntArray
 from .junctions import Pieces, components
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 
 def dispensable(pieces: Pieces, is_thin: BoolArray) -> BoolArray:
@@ -19,21 +15,16 @@ def dispensable(pieces: Pieces, is_thin: BoolArray) -> BoolArray:
     Each connected group of thick pipes counts as one node. A spanning forest of the thin pipes, widest
     first, joins the groups, and its branches that end in no group are pruned.
     """
-    import networkx as nx  # here, since it is slow to load and few runs need it
+    group = components(pieces.tail[~is_thin], pieces.head[~is_thin], int(pieces.end_nodes.max()) + 1)
+    tail = group[pieces.tail]
+    head = group[pieces.head]
+    is_thick_group = np.isin(np.arange(len(group)), tail[~is_thin])
 
-    tail = pieces.tail
-    head = pieces.head
-    group = components(tail[~is_thin], head[~is_thin], int(pieces.end_nodes.max()) + 1)
-    thick_groups = set(group[tail[~is_thin]].tolist())
-
+    # Kruskal's method: a piece joins the forest if its ends are not yet connected.
     order = _widest_first(pieces)
-    graph = nx.MultiGraph()
-    for rank, piece in enumerate(order[is_thin[order]].tolist()):
-        graph.add_edge(int(group[tail[piece]]), int(group[head[piece]]), weight=rank, piece=piece)
-    forest = nx.minimum_spanning_tree(graph)
-    _prune(forest, thick_groups)
-
-    needed = [piece for _, _, piece in forest.edges(data="piece")]
+    connected = DisjointSet(range(len(group)))
+    forest = [piece for piece in order[is_thin[order]] if connected.merge(int(tail[piece]), int(head[piece]))]
+    needed = _without_bare_branches(np.array(forest, dtype=int), tail, head, is_thick_group)
     is_dropped = is_thin.copy()
     is_dropped[needed] = False
     return is_dropped
@@ -45,11 +36,12 @@ def _widest_first(pieces: Pieces) -> IntArray:
     return np.lexsort((lon, lat, pieces.frame["length_km"].round(6), -pieces.frame["capacity"]))
 
 
-def _prune(forest: nx.MultiGraph, kept_nodes: set[int]) -> None:
-    """Removes leaves until every branch ends in one of the kept nodes."""
-    candidates = list(forest)
-    while candidates:
-        node = candidates.pop()
-        if node in forest and node not in kept_nodes and forest.degree(node) <= 1:
-            candidates.extend(forest[node])
-            forest.remove_node(node)
+def _without_bare_branches(forest: IntArray, tail: IntArray, head: IntArray, is_kept: BoolArray) -> IntArray:
+    """The pieces of the forest that are left once leaves are removed until every branch ends in a kept node."""
+    while True:
+        degree = np.bincount(np.r_[tail[forest], head[forest]], minlength=len(is_kept))
+        is_bare_leaf = (degree == 1) & ~is_kept
+        is_removed = is_bare_leaf[tail[forest]] | is_bare_leaf[head[forest]]
+        if not is_removed.any():
+            return forest
+        forest = forest[~is_removed]

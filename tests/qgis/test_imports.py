@@ -20,11 +20,11 @@ def test_a_dialog_that_cannot_be_imported_is_an_error(monkeypatch, qgis_iface):
 
 
 def test_a_library_that_does_not_load_says_why(tmp_path, monkeypatch):
-    (tmp_path / "networkx.py").write_text("raise ValueError('numpy.dtype size changed')")
+    (tmp_path / "pyproj.py").write_text("raise ValueError('numpy.dtype size changed')")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.delitem(sys.modules, "networkx", raising=False)
-    assert advice().endswith("networkx is installed, but does not load: numpy.dtype size changed")
-    monkeypatch.setitem(sys.modules, "networkx", None)
+    monkeypatch.delitem(sys.modules, "pyproj", raising=False)
+    assert advice().endswith("pyproj is installed, but does not load: numpy.dtype size changed")
+    monkeypatch.setitem(sys.modules, "pyproj", None)
     assert advice().endswith("Then restart QGIS.")
 
 
