@@ -20,6 +20,10 @@ from shapely.strtree import STRtree
 from .arrays import Array, BoolArray, FloatArray, IntArray
 
 _VECTORISED = int(shapely.__version__.split(".")[0]) >= 2  # shapely 2 works on whole arrays of geometry
+# In WKB a shape starts with its byte order and its type. A line then gives its number of vertices.
+_WKB_POINT = 1
+_POINT_HEADER = 5  # bytes
+_LINE_HEADER = 9
 
 
 def geometry_column(shapes: Sequence[BaseGeometry | None]) -> Array:
@@ -48,10 +52,12 @@ def coordinates(shapes: Sequence[BaseGeometry]) -> tuple[FloatArray, IntArray]:
     """Returns the vertices of points, lines or rings as rows of x and y, and the position of each vertex's shape."""
     if _VECTORISED:
         return shapely.get_coordinates(geometry_column(shapes), return_index=True)
-    vertices_by_shape = [np.asarray(shape.coords)[:, :2] for shape in shapes]
-    counts = np.array([len(vertices) for vertices in vertices_by_shape], dtype=int)
+    # Reading `coords` takes shapely 1.8 several times as long as writing WKB.
+    blobs = [wkb.dumps(shape, output_dimension=2, big_endian=False) for shape in shapes]
+    vertex_bytes = [blob[_POINT_HEADER:] if blob[1] == _WKB_POINT else blob[_LINE_HEADER:] for blob in blobs]
+    counts = np.array([len(vertices) // 16 for vertices in vertex_bytes], dtype=int)  # a vertex is two doubles
     owner = np.repeat(np.arange(len(counts)), counts)
-    return np.concatenate([np.empty((0, 2)), *vertices_by_shape]), owner
+    return np.frombuffer(b"".join(vertex_bytes), "<f8").astype(float).reshape(-1, 2), owner
 
 
 def points(lonlat: FloatArray) -> Array:

@@ -8,7 +8,9 @@ from typing import Any, Callable, Union
 
 import numpy as np
 import pandas as pd
+from shapely.geometry import box
 from shapely.geometry.base import BaseGeometry
+from shapely.prepared import prep
 
 from ..common import limits
 from ..common.arrays import BoolArray, FloatArray, Position
@@ -226,8 +228,9 @@ def no_crs(name: str) -> InputError:
 
 def check_degrees(table: Table) -> Table:
     """Returns the table, unless its coordinates cannot be longitude and latitude, which means a wrong CRS."""
+    earth = prep(box(-360, -90, 360, 90))  # a quicker test than the bounds, in shapely 1.8
     for position, shape in enumerate(table.geometry or ()):
-        if shape is not None and not shape.is_empty:
+        if shape is not None and not earth.covers(shape) and not shape.is_empty:
             west, south, east, north = shape.bounds
             if not (west >= -360.01 and east <= 360.01 and south >= -90.01 and north <= 90.01):
                 raise table.error(
