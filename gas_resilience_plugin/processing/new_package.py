@@ -10,10 +10,11 @@ import struct
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from osgeo import ogr, osr
 
+from ..core.common.arrays import Array
 from ..core.presenting.outputs import Layer
 from ..core.presenting.packages import GEOMETRY_COLUMN, insert_columns, store_styles, style_rows
 from .layers_out import cells_of
@@ -29,15 +30,23 @@ _GEOMETRY_TYPES = {
     "": ogr.wkbNone,
 }
 _FIELD_TYPES = {"i": ogr.OFTInteger64, "f": ogr.OFTReal}  # by numpy's kind; any other is text
-_Blobs = dict[tuple[int, str], tuple[Any, bytes]]  # by the id of a shape, which is kept alive beside its blob
-_LAST_BLOBS: _Blobs = {}  # those of the last package, since the next question has the same shapes
+
+
+class _Blobs(NamedTuple):
+    """The geometry cells of a layer."""
+
+    shapes: Array  # kept alive, so that their ids stay theirs
+    cells: list[bytes | None]
+
+
+_LAST_BLOBS: dict[str, _Blobs] = {}  # by layer of the last package, since the next question has the same shapes
 
 
 def write_package(path: Path, layers: Sequence[Layer]) -> dict[str, str]:
     """Writes the layers and their styles to a new file. Returns the source that QGIS opens, by layer name."""
     columns_by_layer = [layer.columns() for layer in layers]
     styles = style_rows(layers)
-    blobs: _Blobs = {}
+    blobs = {}
     try:
         _create_tables(path, layers, columns_by_layer, styles[0])
         with closing(sqlite3.connect(path)) as package, package:
@@ -45,7 +54,8 @@ def write_package(path: Path, layers: Sequence[Layer]) -> dict[str, str]:
             for layer, columns in zip(layers, columns_by_layer):
                 cells = dict(zip(columns, cells_of(columns)))
                 if layer.kind.geometry:
-                    cells[GEOMETRY_COLUMN] = _geometry_cells(layer, _LAST_BLOBS, blobs)
+                    blobs[layer.name] = _blobs_of(layer, _LAST_BLOBS.get(layer.name))
+                    cells[GEOMETRY_COLUMN] = blobs[layer.name].cells
                 insert_columns(package, layer.name, cells)
             store_styles(package, styles)
     except (sqlite3.Error, RuntimeError, AttributeError) as error:  # GDAL either raises or gives None
@@ -72,17 +82,14 @@ def _create_tables(
     package.CommitTransaction()
 
 
-def _geometry_cells(layer: Layer, earlier: _Blobs, used: _Blobs) -> list[bytes | None]:
-    """Returns the blob of each row, or None for no shape. Each is taken from `earlier` or made, and noted in `used`."""
-    kind = layer.kind.geometry
-    cells = []
-    for shape in layer.frame["geometry"].to_numpy():
-        key = (id(shape), kind)
-        if key not in used:
-            used[key] = earlier.get(key) or (shape, _blob(shape, kind))
-        _, blob = used[key]
-        cells.append(blob or None)
-    return cells
+def _blobs_of(layer: Layer, earlier: _Blobs | None) -> _Blobs:
+    """Returns the blob of each row, or None for no shape. No shape is converted twice, nor one of `earlier` again."""
+    shapes = layer.frame["geometry"].to_numpy()
+    cell_by_id = dict(zip(map(id, earlier.shapes), earlier.cells)) if earlier else {}
+    for shape in shapes:
+        if id(shape) not in cell_by_id:
+            cell_by_id[id(shape)] = _blob(shape, layer.kind.geometry) or None
+    return _Blobs(shapes, [cell_by_id[id(shape)] for shape in shapes])
 
 
 def _blob(shape: Any, kind: str) -> bytes:

@@ -80,12 +80,14 @@ def _read_features(source: Any, monitor: Monitor) -> tuple[list[int], list[list[
         flags.append(QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
     ids: list[int] = []
     rows = []
+    texts: dict[str, str] = {}  # most are repeated from row to row, and are held once
     geometries = []
     for feature in source.getFeatures(QgsFeatureRequest(), *flags):
         if len(ids) % 1000 == 0:
             monitor.check()
         ids.append(feature.id())
-        rows.append([value if type(value) in (str, int, float) else plain(value) for value in feature.attributes()])
+        row = [value if type(value) in (str, int, float) else plain(value) for value in feature.attributes()]
+        rows.append([texts.setdefault(value, value) if type(value) is str else value for value in row])
         geometries.append(feature.geometry())
     return ids, rows, geometries
 
