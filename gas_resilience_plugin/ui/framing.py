@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
     QgsDatumTransform,
+    QgsFeatureRequest,
     QgsGeometry,
     QgsMapLayer,
     QgsPointXY,
@@ -97,9 +98,12 @@ def link_places(layers: Sequence[QgsMapLayer]) -> list[QgsPointXY]:
     line_layers = _line_layers(layers)
     if not line_layers:
         return []
+    layer = line_layers[0]
+    request = QgsFeatureRequest().setSubsetOfAttributes(["status"], layer.fields())
+    status = layer.fields().indexOf("status")
     places: dict[tuple[float, float], QgsPointXY] = {}
-    for feature in line_layers[0].getFeatures():
-        if feature.hasGeometry() and "planned" not in feature.attributes():
+    for feature in layer.getFeatures(request):
+        if feature.hasGeometry() and (status < 0 or feature[status] != "planned"):
             for end in line_ends(feature.geometry()):
                 places[end.x(), end.y()] = end
         if feature.id() > _LAST_SAMPLED_ID:
