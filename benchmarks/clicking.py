@@ -20,15 +20,18 @@ def ask():
     explorer = window().explorer
     pause(2)  # until QGIS has finished starting
     figures = {"first_seconds": _seconds_to_map(window().europe.trigger), "first_megabytes": _peak_megabytes()}
-    disk_before = _megabytes_of_runs()
     waits = []
+    disk = []
     for link in _LOST_LINKS:
         explorer.run.layer("links").selectByExpression(f"link_id = {link}")
-        pause(1)
+        pause(0.5)
         waits.append(_seconds_to_map(explorer.panel.questions.ask.click))
+        pause(2)
+        disk.append(_megabytes_of_runs())
     figures["what_if_seconds"] = median(waits)
     figures["what_if_megabytes"] = _peak_megabytes()
-    figures["disk"] = (_megabytes_of_runs() - disk_before) / len(_LOST_LINKS)
+    # The last two runs are stored whole in any case, so this counts what each further one adds.
+    figures["disk"] = (disk[-1] - disk[1]) / (len(disk) - 2)
     Path("figures.json").write_text(json.dumps(figures))
 
 
@@ -61,10 +64,9 @@ def _peak_megabytes():
 
 
 def _megabytes_of_runs():
-    """All that the plugin has stored in the profile. A file with several names counts once."""
+    """All that the plugin has stored in the profile."""
     home = Path(QgsApplication.qgisSettingsDirPath(), "gas_resilience")
-    sizes = {path.stat().st_ino: path.stat().st_size for path in home.rglob("*") if path.is_file()}
-    return sum(sizes.values()) / 2**20
+    return sum(path.stat().st_size for path in home.rglob("*") if path.is_file()) / 2**20
 
 
 STEPS = [ask]

@@ -61,7 +61,9 @@ def clicks(data, study, scratch):
             megabytes=now[f"{name}_megabytes"],
             maximum_megabytes=earlier[f"{name}_megabytes"],
         )
-    yield Row("The disk that a what-if takes", now["disk"], _EARLIER_NAME, earlier["disk"], at_most=0.2, unit="MB")
+    yield Row(
+        "The disk that each further what-if takes", now["disk"], _EARLIER_NAME, earlier["disk"], at_most=0.2, unit="MB"
+    )
 
 
 def _command_row(work, arguments, faster, repeats, scratch):

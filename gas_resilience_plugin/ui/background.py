@@ -22,7 +22,8 @@ from ..processing.presenting import load_results
 from ..requirements import advice
 from ..tags import PACKAGE
 from ..translation import tr
-from .store import REPORT, RESULTS, Store
+from .packed import REPORT, RESULTS
+from .store import Store
 
 # The last few tasks, each with its context and its log. A task uses those until it has ended, even if the plugin is
 # gone by then.

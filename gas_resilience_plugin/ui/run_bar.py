@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Callable
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from ..core import InputError, Scenario
@@ -21,8 +21,10 @@ from .background import Background
 from .drawing import forget_pipes
 from .finding import distinct_title, find_runs, unused_name
 from .proposing import saved_study
-from .runs import NO_RUN, Run
+from .runs import NO_RUN, Run, ShelvedRun
 from .widgets import button, choice, reported, stack
+
+_PACKING_DELAY_MS = 700  # after a run is shown, so that its map is drawn first
 
 
 class RunBar(QWidget):
@@ -35,6 +37,9 @@ class RunBar(QWidget):
         self._background = background
         self._arrived = arrived
         self.all: list[Run] = []  # the newest first
+        self._packing_timer = QTimer(self)
+        self._packing_timer.setSingleShot(True)
+        self._packing_timer.timeout.connect(self._pack_idle_answers)
         self.runs = choice(tr("The results that are in this project"))
         self.undo = button("", "/mActionUndo.svg", tr("Undo: deletes this answer, and shows the run it was asked from"))
         self.again = button("", "/mActionRefresh.svg", tr("Run again, on the inputs as they are now"))
@@ -95,6 +100,7 @@ class RunBar(QWidget):
         finally:
             self.all = find_runs()
             self._fill_list(run.key)
+            self._packing_timer.start(_PACKING_DELAY_MS)
             self.changed.emit()
 
     def show_state(self) -> None:
@@ -112,6 +118,16 @@ class RunBar(QWidget):
             self.delete,
         ):  # a file that the user opened is theirs to remove
             widget.setEnabled(is_idle and bool(run.record.algorithm))
+
+    def _pack_idle_answers(self) -> None:
+        """Packs the shelved answers to questions, but for the one that the chosen run is set against at first."""
+        if self._background.is_busy:  # which ends by showing a run
+            return
+        asked_from, _ = self.run.record.asked_from or ("", "")
+        answers = [
+            run for run in find_runs() if isinstance(run, ShelvedRun) and run.record.algorithm == run.record.what_if
+        ]
+        self._background.store.pack(run.folders()[0] for run in reversed(answers) if run.key != asked_from)
 
     def _fill_list(self, chosen_key: str) -> None:
         self.runs.clear()

@@ -24,8 +24,9 @@ from ..core.presenting.run_record import BriefRecord, RunRecord
 from ..processing.presenting import group_name
 from ..qgis_compat import plain
 from ..tags import RECORD, RUN, has_borrowed_tags
+from .packed import REPORT, unpacked
 from .shelf import Shelved
-from .store import MARK, REPORT, RESULTS, folder_of
+from .store import MARK, folder_of
 
 Row = dict[str, Any]  # the values of a feature, by field
 
@@ -282,7 +283,7 @@ class ShelvedRun(Run):
         if kind not in self._shelved.sources:
             return None
         options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-        return QgsVectorLayer(f"{self.folders()[0] / RESULTS}{self._shelved.sources[kind]}", kind, "ogr", options)
+        return QgsVectorLayer(f"{unpacked(self.folders()[0])}{self._shelved.sources[kind]}", kind, "ogr", options)
 
 
 def run_groups() -> list[Any]:

@@ -10,6 +10,7 @@ import json
 import shutil
 import sqlite3
 import uuid
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -24,13 +25,12 @@ from ..core.presenting.packages import contents_of
 from ..core.presenting.run_record import RunRecord
 from ..tags import KIND, RECORD, RUN, has_borrowed_tags
 from ..translation import tr
-from . import shelf
+from . import packed, shelf
+from .packed import JOURNALS, REPORT, RESULTS
 
-# The files in a run's folder.
-MARK = ".gas_resilience"  # says that the folder is ours, and lists the layers that `write_into` added
-RESULTS = "results.gpkg"
-REPORT = "report.html"
+MARK = ".gas_resilience"  # says that a folder is ours, and lists the layers that `write_into` added
 
+_BASES_TRIED = 2  # when a run is packed
 _SAVED_IN = ("gas_resilience", "saved_in")  # the scope and the key under which a project notes its last folder
 
 
@@ -44,7 +44,10 @@ def folder_of(layer: Any) -> Path | None:
 
 def has_results(folder: Path) -> bool:
     """Returns whether this is a folder of the store, with its results in it."""
-    return (folder / MARK).is_file() and (folder / RESULTS).is_file()
+    if not (folder / MARK).is_file():
+        return False
+    base = packed.base_of(folder)
+    return (folder / RESULTS).is_file() or (base is not None and base.is_file())
 
 
 class Store:
@@ -99,6 +102,16 @@ class Store:
         elif folder.parent == self._home():  # any other is that of another project
             self._dropped.add(folder)
 
+    def pack(self, folders: Iterable[Path]) -> None:
+        """Packs those of these shelved runs that were made since the last save. A saved project may show any other."""
+        layers_by_folder = self._layers_by_folder()
+        for folder in folders:
+            if folder not in self._unsaved or layers_by_folder.get(folder) or _has_users_layers(folder):
+                continue
+            bases = {packed.base_of(other) for other in layers_by_folder if other.parent == folder.parent}
+            newest_first = sorted(filter(None, bases), key=lambda base: -base.stat().st_mtime)
+            packed.pack(folder, newest_first[:_BASES_TRIED])
+
     def _home(self) -> Path:
         """Returns the folder that holds the folders of this project's runs."""
         path = Path(self._project.absoluteFilePath())
@@ -133,8 +146,11 @@ class Store:
         """Copies a run's folder beside the project, and has its layers read the copy."""
         target = _make_folder(self._home())
         self._unsaved.add(target)
-        with closing(sqlite3.connect(folder / RESULTS)) as old, closing(sqlite3.connect(target / RESULTS)) as new:
-            old.backup(new)  # unlike a copy of the file, this has what is still in its journal
+        if (folder / RESULTS).is_file():
+            with closing(sqlite3.connect(folder / RESULTS)) as old, closing(sqlite3.connect(target / RESULTS)) as new:
+                old.backup(new)  # unlike a copy of the file, this has what is still in its journal
+        else:
+            packed.copy_packed(folder, target)
         if (folder / REPORT).is_file():
             shutil.copyfile(folder / REPORT, target / REPORT)
         shutil.copyfile(folder / MARK, target / MARK)
@@ -254,12 +270,20 @@ def _delete_our_files(folder: Path) -> None:
 
     A GeoPackage stays if the user has added to it, and so does a folder.
     """
-    with suppress(OSError, OutputError):  # on Windows a file that is open elsewhere stays too
-        added_by_us = (folder / MARK).read_text(encoding="utf-8").split()
-        added_by_user = set(contents_of(folder / RESULTS, LAYER_NAMES).theirs) - set(added_by_us)
-        if added_by_user:
-            return
-        for name in (RESULTS, f"{RESULTS}-wal", f"{RESULTS}-shm", REPORT, MARK):
-            (folder / name).unlink(missing_ok=True)
+    if _has_users_layers(folder):
+        return
+    with suppress(OSError):  # on Windows a file that is open elsewhere stays too
+        for path in (*packed.packed_files(folder), *(folder / name for name in (RESULTS, *JOURNALS, REPORT, MARK))):
+            path.unlink(missing_ok=True)
+        packed.delete_unused_bases(folder.parent)
         folder.rmdir()
         folder.parent.rmdir()
+
+
+def _has_users_layers(folder: Path) -> bool:
+    """Whether the user has added to a run's GeoPackage. If that cannot be told, it is taken to be so."""
+    try:
+        added_by_us = (folder / MARK).read_text(encoding="utf-8").split()
+        return bool(set(contents_of(folder / RESULTS, LAYER_NAMES).theirs) - set(added_by_us))
+    except (OSError, OutputError):
+        return True

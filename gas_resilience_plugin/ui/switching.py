@@ -13,8 +13,8 @@ from ..core import InputError
 from ..tags import RECORD, SHARED
 from ..translation import tr
 from . import shelf
+from .packed import unpacked
 from .runs import Run, ShelvedRun, run_groups
-from .store import RESULTS
 
 
 def show(run: Run, runs: Sequence[Run]) -> None:
@@ -141,7 +141,7 @@ def _load(run: ShelvedRun) -> None:
     layers = []
     element = root.firstChildElement("maplayer")
     while not element.isNull():
-        layers.append(_read_layer(element, run.folders()[0] / RESULTS, context))
+        layers.append(_read_layer(element, unpacked(run.folders()[0]), context))
         element = element.nextSiblingElement("maplayer")
     for layer in layers:
         layer.setCustomProperty(RECORD, run.record.to_json())

@@ -472,10 +472,12 @@ def all_comes_back_whole_from_beside_the_project():
         return found
 
     before, figures = everything(), table()
+    # All are packed but the run that is shown, and the one that it is set against.
+    wait_until(lambda: len(list(PROFILE.glob("*/*.packed"))) == len(titles()) - 2, 20)
     assert project.write(str(HERE / "study.qgz"))
     project.clear()
     pause()
-    assert not titles() and not list(PROFILE.glob("*/*.gpkg"))
+    assert not titles() and not PROFILE.exists() and list(HERE.glob("study_gas_runs/*/*.packed"))
     assert project.read(str(HERE / "study.qgz"))
     pause()
     assert explorer.run.title == "Cold day, less North" and everything() == before
