@@ -19,7 +19,7 @@ from ..network.capacity import STATED
 from ..network.graph import Graph
 from ..pooled.grid import Assets, Grid
 from ..pooled.merit_order import even_draw
-from ..pooled.reinforcement import minimum_additions
+from ..pooled.reinforcement import minimum_additions, with_additions
 from .draft import NOT_PLACED, Draft
 
 _STATED_COST_FACTOR = 1e3  # how much dearer it is to raise such a link, so that estimates are raised first
@@ -201,7 +201,7 @@ class Raising:
 
     def _reinforce(self, grid: Grid, is_inside: BoolArray, reason: str) -> float:
         """Adds the cheapest capacity with which these nodes deliver all they can. Returns that delivery, in mcm/y."""
-        subgrid, assets = _subgrid(self._with_additions(grid), is_inside)
+        subgrid, assets = _subgrid(with_additions(grid, self._added), is_inside)
         wanted = min(subgrid.demand.sum(), subgrid.supply.sum())
         if not wanted:
             return wanted
@@ -217,13 +217,6 @@ class Raising:
             for asset in assets[added > 0].tolist():
                 self._reasons.setdefault(asset, []).append(reason)
         return attainable
-
-    def _with_additions(self, grid: Grid) -> Grid:
-        """The grid with what has been added so far, in each direction that an asset allows."""
-        edge, forward, backward = grid.assets
-        forward = np.where(forward > 0, forward + self._added, forward)
-        backward = np.where(backward > 0, backward + self._added, backward)
-        return replace(grid, assets=Assets(edge, forward, backward))
 
     def _capacity_by_node(self, crossings: pd.DataFrame, node_field: str) -> FloatArray:
         """The capacity of the crossings, summed at their "start" or their "end" for each node of the grid."""

@@ -28,10 +28,10 @@ def minimum_additions(grid: Grid, cost: FloatArray) -> FloatArray:
     if grid.at_home:
         added = _additions_for_all_commodities(grid, cost)
     # A country under embargo may place its gas otherwise than was planned for it, and so leave protected demand short.
-    return added + _additions_for_free_gas(_with_additions(grid, added), cost)
+    return added + _additions_for_free_gas(with_additions(grid, added), cost)
 
 
-def _with_additions(grid: Grid, added: FloatArray) -> Grid:
+def with_additions(grid: Grid, added: FloatArray) -> Grid:
     """Returns the grid with this capacity added to each asset, in the directions that it allows."""
     edge, forward, backward = grid.assets
     forward = np.where(forward > 0, forward + added, forward)
