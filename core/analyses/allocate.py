@@ -31,7 +31,7 @@ from ..study.region import Region
 from ..study.settings import settled
 from ..study.short_baseline import warn_of_short_baseline
 from ..study.solution import Solution
-from ..study.stored import countries_if_any, stored_areas
+from ..study.stored import areas_if_any, countries_if_any
 
 
 def work(request: Request) -> Outputs:
@@ -48,7 +48,7 @@ def work(request: Request) -> Outputs:
     baseline_paths = read_paths(stored["baseline_paths"]) if "baseline_paths" in stored else None
     if "nodes" not in stored:
         network = _with_importers(network, pd.concat([paths, baseline_paths]))
-    region = Region(network, stored_areas(stored), countries_if_any(request.inputs, request.options, monitor))
+    region = Region(network, areas_if_any(stored), countries_if_any(request.inputs, request.options, monitor))
 
     solution = _allocate(request, region, paths, stored["paths"].name, capacity_left, monitor.part(0, 0.5))
     warn_of_backflow(solution.disrupted, solution.flows, monitor)

@@ -28,7 +28,7 @@ from ..presenting.report.page import section, table
 from ..presenting.report.svg_map import Atlas
 from ..presenting.settings import MapSettings
 from ..study.region import Region
-from ..study.stored import countries_if_any, stored_areas
+from ..study.stored import areas_if_any, countries_if_any
 from ..study.study import network_settings
 
 _MAX_PROBLEMS = 20  # in the report
@@ -59,7 +59,7 @@ def work(request: Request) -> Outputs:
 
     def sections(_: object, __: Monitor) -> Iterator[str]:
         yield from check_sections(checked, monitor.columns)
-        yield _problems_section(Region(network, stored_areas({}), countries), problems)
+        yield _problems_section(Region(network, areas_if_any({}), countries), problems)
 
     return Outputs(
         "Network",

@@ -82,7 +82,7 @@ def reinforce(study: Study, scenario: Scenario, monitor: Monitor) -> Reinforceme
     added = _additions(question, grid)
     monitor.step(0.5)
 
-    links = _with_additions(region.network.links, added)
+    links = _reinforced_links(region.network.links, added)
     reinforced_region = replace(region, network=replace(region.network, links=links))
     after = study.variant(region=reinforced_region).run(scenario, feedback=monitor.part(0.5, 1), **POOLED)
     flows = after.solution.flows
@@ -130,7 +130,7 @@ def _additions(question: Question, grid: Grid) -> FloatArray:
     return added
 
 
-def _with_additions(links: pd.DataFrame, added: FloatArray) -> pd.DataFrame:
+def _reinforced_links(links: pd.DataFrame, added: FloatArray) -> pd.DataFrame:
     """The links with their new capacities. One with a capacity against its direction grows by as much that way."""
     links = links.assign(
         capacity=links["capacity"] + added,

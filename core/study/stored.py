@@ -41,7 +41,7 @@ def stored_study(stored: Stored, inputs: Inputs, options: Options, monitor: Moni
     owners = np.where(facilities["country"] == "", node_countries, facilities["country"])
     network = replace(network, facilities=facilities.assign(country=owners))
 
-    areas = stored_areas(stored)
+    areas = areas_if_any(stored)
     cities = areas[areas["urban"].astype(bool)]
     network = named_after_towns(network, urban_towns(cities["name"], cities["geometry"]))
     region = Region(network, areas, countries)
@@ -55,7 +55,7 @@ def countries_if_any(inputs: Inputs, options: Options, monitor: Monitor) -> Coun
     return read_countries(inputs.countries, options[CountryLayer], options[Reading], monitor)
 
 
-def stored_areas(stored: Stored) -> pd.DataFrame:
+def areas_if_any(stored: Stored) -> pd.DataFrame:
     """Returns the areas that "Tessellate" wrote or, if they are not given, an empty table with the same columns."""
     if "areas" in stored:
         return stored_frame(stored["areas"], _AREA_FIELDS, "Tessellate", "Polygon").astype({"urban": bool})

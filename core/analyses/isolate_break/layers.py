@@ -29,7 +29,7 @@ from ...presenting.report.page import section, table
 from ...presenting.sketch import LINE, MARK, Sketch, by_class, uniform_layer
 from ...presenting.styles import BLUE, DARK, GREEN, GREY, ORANGE, PURPLE, RED
 from ...study.region import Region
-from ...study.stored import stored_areas
+from ...study.stored import areas_if_any
 from .findings import break_headline, ranking_headline, to_close
 from .setup import Setup
 from .tables import Tables
@@ -152,7 +152,7 @@ def _loss_classes(tables: Tables) -> tuple[str, str, Classes]:
 
 def isolation_brief(setup: Setup, tables: Tables) -> Brief:
     """Returns the brief: for a break the valves with their coordinates, and else the worst segments."""
-    region = Region(setup.network, stored_areas({}), setup.countries)
+    region = Region(setup.network, areas_if_any({}), setup.countries)
     scenario = setup.scenario
     if not len(setup.broken):
         costs = ["cut_off" if len(tables.customers) else "empty_km"]

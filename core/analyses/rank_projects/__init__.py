@@ -27,7 +27,7 @@ from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from ...study.study import Study
 from .brief import projects_brief
 from .findings import findings_of_projects
-from .layers import ALIASES, PROJECTS, WORTH, project_shapes, project_style
+from .layers import ALIASES, PROJECTS, WORTH, project_lines, project_style
 from .worth import ADRIFT, ALONE, AS_THE_LAST, Worths, projects_of, worths_of
 
 
@@ -49,7 +49,7 @@ def work(request: Request) -> Outputs:
     scenario_names = np.array([scenario.name for scenario in scenarios], dtype=object)
     worth_by_scenario = _worth_by_scenario(worths, scenario_names, projects["name"])
     projects = _with_worth(projects, worths, scenario_names)
-    projects = projects.assign(geometry=project_shapes(network, projects["name"]))
+    projects = projects.assign(geometry=project_lines(network, projects["name"]))
     projects = _ranked(projects)
 
     layers = [

@@ -29,7 +29,7 @@ MAXIMUM_LABELS = 8  # the number of best projects that are named on a map
 FACILITY_MM = 2.6
 
 
-def project_shapes(network: Network, names: pd.Series) -> np.ndarray:
+def project_lines(network: Network, names: pd.Series) -> np.ndarray:
     """Returns a multi-line for each of these projects, of its pipes and of the spurs to its facilities."""
     link_projects, facility_projects = project_names(network)
     lines = np.concatenate([network.links["geometry"].to_numpy(), network.spurs])
