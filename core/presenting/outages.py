@@ -24,11 +24,10 @@ from .outputs import LayerKind
 from .places import Classes, within
 from .qml import Rule, document, line, marker, marker_at_start
 from .sketch import LINE, MARK, Sketch, SketchLayer, by_class, plain_pipes, removed
-from .styles import FACILITY_SHAPES, GREY, PURPLE, line_widening
+from .styles import FACILITY_SHAPES, GREY, PURPLE, REDS, line_widening
 from .units import STORED, crisis_days, gas_figure, gas_figure_unit, gas_with_unit, shown_unit, unit, whole_rate_figure
 
 OUTAGES = LayerKind("outages", "Outages", "LineString", 30)
-_LOSS_COLOURS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # of each class, the worst first: ColorBrewer's OrRd
 _LOSS_MM = (1.6, 1.1, 0.7, 0.4)  # the width of the lines of each class, the worst first
 _BRIEF_ALIASES = ALIASES | {"name": "Asset", "lost": "Lost (mcm/y)", "losers": "Who goes short"}
 _MAX_LABELLED = 8  # how many outages show their rank on a map
@@ -121,10 +120,10 @@ def loss_classes(largest_loss: float) -> Classes:
     high, middle, low = 10.0 ** (exponent - np.arange(3))
     above_zero = 1e-30  # an outage that loses nothing is in no class
     return [
-        (f"{high:,.10g} {unit()} or more", high / per_mcm, np.inf, _LOSS_COLOURS[0]),
-        (f"{middle:,.10g} to {high:,.10g}", middle / per_mcm, high / per_mcm, _LOSS_COLOURS[1]),
-        (f"{low:,.10g} to {middle:,.10g}", low / per_mcm, middle / per_mcm, _LOSS_COLOURS[2]),
-        (f"Under {low:,.10g}", above_zero, low / per_mcm, _LOSS_COLOURS[3]),
+        (f"{high:,.10g} {unit()} or more", high / per_mcm, np.inf, REDS[0]),
+        (f"{middle:,.10g} to {high:,.10g}", middle / per_mcm, high / per_mcm, REDS[1]),
+        (f"{low:,.10g} to {middle:,.10g}", low / per_mcm, middle / per_mcm, REDS[2]),
+        (f"Under {low:,.10g}", above_zero, low / per_mcm, REDS[3]),
     ]
 
 

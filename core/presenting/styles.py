@@ -31,6 +31,7 @@ CASING = "#2b0000"  # the dark edge of a bottleneck
 # Each step is clearly darker than the last, and the first than the palest teal, so a grey printer keeps them apart.
 BROWNS = ("#efdca6", "#e0c078", "#cda253", "#b58236", "#96621f")
 TEALS = ("#ecf6f3", "#b4e0d8", "#80cdc1")
+REDS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # for classes of harm, the worst first: ColorBrewer's OrRd
 
 CASING_MM = 0.28  # the width of the dark edge on each side of a bottleneck
 _MINIMUM_MM = 0.15  # the width of a pipe that carries next to nothing

@@ -27,7 +27,7 @@ from ...presenting.places import Classes, within
 from ...presenting.qml import Rule, document, line, literal, marker
 from ...presenting.report.page import section, table
 from ...presenting.sketch import LINE, MARK, Sketch, by_class, uniform_layer
-from ...presenting.styles import BLUE, DARK, GREEN, GREY, ORANGE, PURPLE, RED
+from ...presenting.styles import BLUE, DARK, GREEN, GREY, ORANGE, PURPLE, RED, REDS
 from ...study.region import Region
 from ...study.stored import areas_if_any
 from .findings import break_headline, ranking_headline, to_close
@@ -86,7 +86,6 @@ _VALVE_LOOKS = {
     SHUT: _Look("Closed already", "#000000", 2.0),
     "": _Look("Open valve", DARK, 1.5),
 }
-_LOSS_COLOURS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # after ColorBrewer's OrRd
 _LOSS_SHARES = (0.5, 0.1, 0.02)  # of the worst segment's loss: the classes start at round figures near these
 _NOT_ISOLABLE = "A source must be shut too"
 
@@ -144,7 +143,7 @@ def _loss_classes(tables: Tables) -> tuple[str, str, Classes]:
     starts = {float(f"{share * worst:.1g}") for share in _LOSS_SHARES if share * worst >= 1.5 * least}
     lows = [*sorted(starts, reverse=True), least]
     classes = []
-    for low, high, colour in zip(lows, [np.inf, *lows], _LOSS_COLOURS):
+    for low, high, colour in zip(lows, [np.inf, *lows], REDS):
         label = f"{low:,g} to under {high:,g}" if low >= 1 or low > least else f"Under {high:,g}"
         classes.append((f"{low:,g} or more" if np.isinf(high) else label, low, high, colour))
     return field, ALIASES[field], [*classes, ("None", -np.inf, least, BLUE)]

@@ -18,7 +18,7 @@ from ...presenting.places import CROWD_MM, SMALLEST_MARK_MM, Classes, is_crowd, 
 from ...presenting.pressures import ShownPressure, classes_of, legend_heading
 from ...presenting.qml import Period, Rule, TipLine, document, line, marker, marker_at_start
 from ...presenting.sketch import LINE, MARK, Sketch, SketchLayer, by_class, mark_sizes, uniform_layer
-from ...presenting.styles import BLUE, GREY, RED
+from ...presenting.styles import BLUE, GREY, RED, REDS
 from .course import Course
 from .findings import after, hastening, headline, ranking_headline
 
@@ -44,7 +44,6 @@ ALIASES = SHARED_ALIASES | {
     "draining": "The linepack is still falling at the end",
     "settled": "Whether it could be followed",
 }
-_COLOURS = ("#7f0000", "#d7301f", "#fc8d59", "#fdcc8a")  # the soonest first: ColorBrewer's OrRd
 _ROUND_HOURS = np.r_[
     np.array([2, 5, 10, 20, 30]) / 3600,
     np.array([1, 2, 5, 10, 15, 20, 30, 45]) / 60,
@@ -63,7 +62,7 @@ def time_classes(hours: pd.Series) -> Classes:
     """Returns up to four classes, the soonest first, which end at round times over the quantiles of these hours."""
     later = hours[hours > 0]
     classes = [("At once", 0.0, _AT_ONCE)] if (hours == 0).any() else []
-    shares = np.linspace(0, 1, len(_COLOURS) - len(classes) + 1)[1:]
+    shares = np.linspace(0, 1, len(REDS) - len(classes) + 1)[1:]
     quantiles = later.quantile(shares, "lower").dropna()
     low = _AT_ONCE
     for high in np.unique(_ROUND_HOURS[np.searchsorted(_ROUND_HOURS[:-1], quantiles, side="right")]):
@@ -72,7 +71,7 @@ def time_classes(hours: pd.Series) -> Classes:
         label = f"Under {duration(high)}" if low == _AT_ONCE else f"{start} to {duration(high)}"
         classes.append((label, low, high))
         low = high
-    return [(*each, colour) for each, colour in zip(classes, _COLOURS)]
+    return [(*each, colour) for each, colour in zip(classes, REDS)]
 
 
 def survival_layers(course: Course, shown: ShownPressure, outages: pd.DataFrame | None) -> Iterator[Layer]:
