@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..common.feedback import ColumnReading
 from ..hydraulics.settings import Hydraulics
 from ..inputs.columns.pressures import ATMOSPHERE, PRESSURE_UNITS, PressureUnit, unit_of_option
 from .places import Classes
+from .qml import TipLine
 
 _LARGEST_FIGURE = 1000  # above this, the next larger of the user's units is taken
 _TIER_FACTOR = 4  # the gauge pressures of one tier lie within this factor of the usual one
@@ -66,6 +67,14 @@ class ShownPressure(NamedTuple):
             is_short = "TRUE" if unit is self.units[-1] else f"{figure} < {_LARGEST_FIGURE}"
             cases.append(f"WHEN {is_short} THEN to_string(round({figure}, {_decimals(unit)})) || ' {unit.name}'")
         return f"CASE {' '.join(cases)} END"
+
+    def tip_lines(self, aliases: Mapping[str, str], *fields: str) -> list[TipLine]:
+        """Returns a line of a map tip for each of these fields."""
+        lines = []
+        for field in fields:
+            label, _, _ = aliases[field].partition(" (")  # the alias names the stored unit, and not the one shown
+            lines.append(TipLine(label, self.expression(field)))
+        return lines
 
 
 def _decimals(unit: PressureUnit) -> int:

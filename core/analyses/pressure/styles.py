@@ -49,10 +49,6 @@ _NOT_COMPRESSING_LABEL = "Station, not compressing"
 MIN_WIDTH_MM = 0.45  # of a link, however little it carries
 
 
-def _pressure_lines(shown: ShownPressure, *fields: str) -> list[TipLine]:
-    return [TipLine(ALIASES[field].partition(" (")[0], shown.expression(field)) for field in fields]
-
-
 def link_style(links: pd.DataFrame, classes: Classes, flow_per_mm: float, shown: ShownPressure) -> str:
     """Returns the QML that draws links as wide as their flow, blue by pressure, and red where they use it up."""
     red_arrow = styles.arrowed(styles.RED, flow_per_mm, 4, MIN_WIDTH_MM)
@@ -71,7 +67,7 @@ def link_style(links: pd.DataFrame, classes: Classes, flow_per_mm: float, shown:
         "source_id",
         "device",
         "flow",
-        *_pressure_lines(shown, "from_bar", "to_bar"),
+        *shown.tip_lines(ALIASES, "from_bar", "to_bar"),
         "velocity",
     )
     return document(rules, links, tip, heading=legend_heading(shown), aliases=ALIASES)
@@ -89,7 +85,7 @@ def node_style(nodes: pd.DataFrame, classes: Classes, shown: ShownPressure) -> s
     tip: tuple[str | TipLine, ...] = (
         "node_id",
         "junction",
-        *_pressure_lines(shown, "pressure", "min_bar", "max_bar"),
+        *shown.tip_lines(ALIASES, "pressure", "min_bar", "max_bar"),
         "height",
     )
     is_labelled = f"""("at_least" = 1 AND "demand" > 0) OR "role" IN ('supply', 'lng') OR "node_id" = {lowest_id}"""
@@ -110,7 +106,7 @@ def station_style(stations: pd.DataFrame, shown: ShownPressure) -> str:
         "name",
         "kind",
         "lift",
-        *_pressure_lines(shown, "inlet_bar", "outlet_bar"),
+        *shown.tip_lines(ALIASES, "inlet_bar", "outlet_bar"),
         "flow",
     )
     label = f"""if({is_compressing}, '×' || format_number("lift", 2), NULL)"""

@@ -86,7 +86,7 @@ def survival_layers(course: Course, shown: ShownPressure, outages: pd.DataFrame 
         "link_id",
         "source_id",
         "linepack",
-        *_pressure_lines(shown, "pressure", "end_bar"),
+        *shown.tip_lines(ALIASES, "pressure", "end_bar"),
     )
     yield Layer(LINKS, links, document(link_rules, links, link_tip, heading="Pipes", aliases=ALIASES))
     yield _frames_layer(course, shown)
@@ -99,10 +99,6 @@ def survival_layers(course: Course, shown: ShownPressure, outages: pd.DataFrame 
         yield Layer(CUSTOMERS, customers, _place_style(customers, classes, shown), visible=outages is None)
     if outages is not None:
         yield Layer(OUTAGES, outages, _outage_style(outages, hastening(outages, course)))
-
-
-def _pressure_lines(shown: ShownPressure, *fields: str) -> list[TipLine]:
-    return [TipLine(ALIASES[field].partition(" (")[0], shown.expression(field)) for field in fields]
 
 
 def _frames_layer(course: Course, shown: ShownPressure) -> Layer:
@@ -143,7 +139,7 @@ def _place_style(places: pd.DataFrame, classes: Classes, shown: ShownPressure) -
         "name",
         TipLine(_HEADING, time),
         "demand",
-        *_pressure_lines(shown, "pressure", "low_bar"),
+        *shown.tip_lines(ALIASES, "pressure", "low_bar"),
     )
     return document(rules, places, tip, label, _HEADING, ALIASES)
 
