@@ -20,7 +20,7 @@ from .eurostat_balances import monthly_consumption
 
 _RECENT_YEARS = 3  # older ones say little of today's demand
 _MONTHS = range(1, 13)
-_MAX_FACTOR = 20  # times an average day; a highest month beyond this, or as far below, is a wrong figure
+MAX_FACTOR = 20  # times an average day; a profile that peaks beyond this, or as far below, has a wrong figure or unit
 
 Rates = Mapping[tuple[int, int], float]  # a country's consumption in mcm/y, by year and month
 
@@ -55,7 +55,7 @@ def eurostat_profile(
         factors = np.array([factor_of_month[month] for month in months])
         if np.isnan(factors).any():
             incomplete.append(codes.name(code))
-        elif not 1 / _MAX_FACTOR <= factors.max() <= _MAX_FACTOR:
+        elif not 1 / MAX_FACTOR <= factors.max() <= MAX_FACTOR:
             implausible.append(codes.name(code))
         else:
             profiles[code] = factors

@@ -24,7 +24,7 @@ from ..columns.quantities import not_negative, read_gas
 from ..columns.units import DAYS_A_YEAR, gas_unit
 from ..formats.sheets import table_of_figures
 from ..publishers.eurostat_files import read_observations
-from ..publishers.eurostat_profile import eurostat_profile
+from ..publishers.eurostat_profile import MAX_FACTOR, eurostat_profile
 from ..settings import Reading
 from ..sources import Source, Table, text_of
 
@@ -39,7 +39,6 @@ _VOLUMES = ("consumption", "demand", "volume", "value")
 _WANTED = '"date" or "month", and "factor" or "consumption"'  # the columns, as errors name them
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _COMMON_YEAR = 2001  # any that is no leap year, for the length of a month whose year is not given
-_MAX_FACTOR = 20  # times an average day; a highest day beyond this means a wrong unit
 _LOW_FACTOR = 0.4  # times an average day; a highest day below this gets a warning
 
 
@@ -261,8 +260,8 @@ def _mean_of_years(values_by_season: Mapping[tuple[int, int], list[float]], day:
 def _check_highest_day(factors: FloatArray, is_volume: bool, label: str) -> None:
     """Refuses a profile so far from the country's consumption that its unit must be wrong."""
     highest = factors.max()
-    is_too_high = highest > _MAX_FACTOR
-    is_too_low = is_volume and highest < 1 / _MAX_FACTOR
+    is_too_high = highest > MAX_FACTOR
+    is_too_low = is_volume and highest < 1 / MAX_FACTOR
     if is_too_high or is_too_low:
         raise InputError(
             f"{label}: its highest day is {highest:.3g} times an average one. Check the unit, or give factors."
