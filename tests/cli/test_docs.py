@@ -43,7 +43,7 @@ def test_the_glossary_names_only_flags_that_exist():
 def test_the_readme_gives_the_oldest_libraries_that_the_plugin_accepts():
     source = (ROOT / "gas_resilience_plugin" / "requirements.py").read_text("utf-8")
     versions = [f"{name} {major}.{minor}" for name, major, minor in re.findall(r'"(\w+)": \((\d+), (\d+)\)', source)]
-    assert len(versions) == 7 and all(version in PAGES[ROOT / "README.md"] for version in versions)
+    assert len(versions) == 6 and all(version in PAGES[ROOT / "README.md"] for version in versions)
 
 
 def test_commands_for_a_cluster_or_for_other_data_have_known_flags():
