@@ -84,13 +84,15 @@ def _remove_abandoned_folders() -> None:
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
     """Yields an executor on the Dask cluster at this address, whose workers must all have this version."""
+    import asyncio  # Dask raises its TimeoutError, which is the built-in one only from Python 3.11 on
+
     try:
         from distributed import Client
     except ImportError as error:
         raise InputError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from error
     try:
         client = Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError, RuntimeError, asyncio.TimeoutError) as error:
         raise InputError(
             f'The scheduler at {address} does not answer. Start one with "dask scheduler" and give the address that '
             "it prints, or use --jobs."
@@ -98,7 +100,7 @@ def _cluster(address: str) -> Iterator[Executor]:
     with client:
         try:
             client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
-        except TimeoutError as error:
+        except (TimeoutError, asyncio.TimeoutError) as error:
             raise InputError(f'The scheduler at {address} has no worker. Start one with "dask worker".') from error
         version_by_worker = client.run(_installed_version, on_error="return")
         if any(version != VERSION for version in version_by_worker.values()):

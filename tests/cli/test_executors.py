@@ -104,6 +104,18 @@ def test_a_scheduler_that_does_not_answer_or_has_no_worker(cli, cluster, monkeyp
     assert run.code == 2 and "does not answer" in run.log
 
 
+def test_the_timeout_is_caught_where_asyncio_has_one_of_its_own(cli, cluster, monkeypatch):
+    """As it has before Python 3.11."""
+    own_timeout = type("TimeoutError", (Exception,), {})
+
+    def time_out(*_, **__):
+        monkeypatch.setattr("asyncio.TimeoutError", own_timeout)
+        raise own_timeout
+
+    monkeypatch.setattr("distributed.Client.wait_for_workers", time_out)
+    assert "has no worker" in cli("outages", "--scheduler", cluster[0].scheduler.address).log
+
+
 @pytest.mark.parametrize("command", ["security --days 60", "security --reinforce", "outages", "hazards --trials 50"])
 def test_pooled_supply_on_europe_fits_in_two_gigabytes(europe, tmp_path, command):
     flags = ["--data", europe, "--capacity-field", "rated_mcm_per_day", "--out", tmp_path, "--quiet"]
