@@ -29,12 +29,13 @@ def test_the_rules_of_the_plugin_repository(plugin):
     assert plugin.name.isidentifier() and all((plugin / name).is_file() for name in ("__init__.py", "LICENSE"))
     endings = {path.suffix for path in plugin.rglob("*") if path.is_file()}
     of_code = {"", ".py", ".txt", ".md", ".svg", ".css", ".model3", ".ts"}
-    assert endings <= of_code | {".csv", ".geojson", ".gpkg", ".tif", ".html", ".png"}
+    assert endings <= of_code | {".csv", ".geojson", ".gpkg", ".tif", ".npz", ".html", ".png"}
     metadata = configparser.ConfigParser()
     metadata.read(plugin / "metadata.txt", "utf-8")
     general = metadata["general"]
     assert all(general[key] for key in ("name", "description", "about", "version", "qgisMinimumVersion", "author"))
     assert (plugin / general["icon"]).is_file() and general["hasProcessingProvider"] == "yes"
+    assert general["version"] == VERSION and "supportsQt6" not in general  # the repository warns of that flag
 
 
 @pytest.mark.parametrize("tool", [["bandit", "--quiet", "--recursive"], ["flake8", "--select=QGS1,QGS4"]])
@@ -67,3 +68,4 @@ def test_a_wheel_from_a_git_address_runs_the_built_in_case_outside_the_checkout(
     subprocess.run(command, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path / "site")}, check=True)
     assert json.loads((tmp_path / "out" / "summary.json").read_text("utf-8"))["met"] == pytest.approx(1)
     assert "all demand is met" in (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert list((tmp_path / "site").rglob("europe_areas.npz"))
