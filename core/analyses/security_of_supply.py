@@ -12,7 +12,6 @@ from ..common.feedback import Monitor
 from ..common.wording import listing
 from ..presenting.answer_brief import shading_of
 from ..presenting.balance import BALANCE, balance_layer
-from ..presenting.blame import countries_or_customers
 from ..presenting.exposure import ALIASES as EXPOSURE_ALIASES
 from ..presenting.exposure import OTHER_END, exposed_countries_layer, other_end_layer, other_end_section, shares_of
 from ..presenting.findings import scenario_findings
@@ -33,6 +32,7 @@ from ..presenting.outputs import (
     LayerKind,
     Outputs,
 )
+from ..presenting.places import countries_or_customers
 from ..presenting.qml import Rule, document, marker
 from ..presenting.report.svg_map import Atlas
 from ..presenting.settings import MapSettings
@@ -92,7 +92,8 @@ def _protected_findings(solution: Solution) -> Iterator[str]:
     noise = NOISE_SHARE * solution.demand
     protected_shortage = solution.countries["prot_short"].sum()
     if protected_shortage > noise:
-        worst = countries_or_customers(solution).nlargest(8, "prot_short")
+        named_places = countries_or_customers(solution.countries, solution.customers, solution.areas)
+        worst = named_places.nlargest(8, "prot_short")
         names = listing(worst["name"][worst["prot_short"] > 0])
         yield f"Even protected demand goes short, by {gas_figure(protected_shortage)} {gas_figure_unit()}, in {names}."
 

@@ -14,6 +14,7 @@ from ..study.answer import Answer
 from ..study.solution import Solution
 from .fields import ALIASES as SHARED_ALIASES
 from .loss_table import NOISE_SHARE
+from .places import countries_or_customers
 from .report.page import section, table
 from .units import gas_figure, gas_figure_unit, rate_figure, unit
 
@@ -80,7 +81,7 @@ def _corridor_findings(solution: Solution, joint_gain: float) -> Iterator[str]:
 
 def _who_would_gain(solution: Solution) -> str:
     """A further sentence on the places that larger pipes would favour, or "" if those are too many to name."""
-    places = countries_or_customers(solution)
+    places = countries_or_customers(solution.countries, solution.customers, solution.areas)
     limited = places[(places["limit"] == "pipes") & (places["status"] != "unreachable")]
     if not 0 < len(limited) <= _MAX_GAINERS:
         return ""
@@ -100,13 +101,6 @@ def label_of(row: Any) -> str:
     """Returns a row of corridors, from `itertuples`, as a sentence names it, as in "TurkStream (RU to TR)"."""
     name = f"the pipe {row.name}" if row.name.startswith("near ") else row.name
     return f"{name} ({row.route})" if row.route else str(name)
-
-
-def countries_or_customers(solution: Solution) -> pd.DataFrame:
-    """Returns the places that sentences name: the countries or, in a study with no service areas, the customers."""
-    if solution.customers is None or len(solution.areas):
-        return solution.countries
-    return solution.customers
 
 
 def blame_sections(answer: Answer) -> Iterator[str]:

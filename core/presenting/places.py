@@ -248,3 +248,12 @@ def borders_over(rules: list[Rule]) -> list[Rule]:
     shading_box = Rule("Shade whole countries", "", children=rules, active=False)
     border_only = Rule("", "", fill("#ffffff00", BORDER))
     return [shading_box, border_only]
+
+
+def countries_or_customers(
+    countries: pd.DataFrame, customers: pd.DataFrame | None, areas: pd.DataFrame
+) -> pd.DataFrame:
+    """Returns the places that sentences name: the countries or, in a study with no service areas, the customers."""
+    if customers is None or len(areas):
+        return countries
+    return customers

@@ -19,6 +19,7 @@ from ...isolation.valves import Valved
 from ...network.settings import Joining
 from ...pooled.hazards import Hazard, Trials, draw_failures, maximum_trials, monte_carlo_estimates
 from ...pooled.model import PooledModel
+from ...presenting.places import countries_or_customers
 from ...study.answer import Answer
 from ...study.disruption import touched
 from ...study.question import Question
@@ -43,9 +44,7 @@ class Risk:
     @property
     def named_places(self) -> pd.DataFrame:
         """The places that sentences and tables name: the countries or, where there are no people, the customers."""
-        if self.customers is None or len(self.areas):
-            return self.countries
-        return self.customers
+        return countries_or_customers(self.countries, self.customers, self.areas)
 
 
 def assess_risk(

@@ -18,6 +18,7 @@ from ...pooled.market import Clearing, price_at
 from ...pooled.model import PooledModel
 from ...pooled.places import ByPlace
 from ...presenting.blame import describe_corridors
+from ...presenting.places import countries_or_customers
 from ...study.question import Question
 from ...study.solution import Solution
 from .settings import ELASTIC, INELASTIC, MarketSettings
@@ -77,7 +78,7 @@ class Prices:
     @property
     def named(self) -> pd.DataFrame:
         """The rows that the findings name: the countries with a price or, in a study with no areas, such customers."""
-        places = self.countries if self.customers is None or len(self.areas) else self.customers
+        places = countries_or_customers(self.countries, self.customers, self.areas)
         return places[places["price"].notna()]
 
     @cached_property

@@ -76,7 +76,7 @@ def pressure_outputs(
     if customers is not None:
         layers.append(Layer(CUSTOMERS, customers, places.customers_style(customers, shading, aliases=ALIASES)))
 
-    named_places = countries if customers is None or has_people else customers
+    named_places = places.countries_or_customers(countries, customers, answer.areas)
     differing = _where_models_differ(named_places)
     findings = list(pressure_findings(answer, solved, customers, differing, by_capacity.solution.met, shown, is_proved))
     summary = answer.summary() | {

@@ -21,6 +21,7 @@ from ...common.feedback import Monitor
 from ...common.sweep import Task, answers
 from ...inputs.columns.country_codes import LNG
 from ...pooled.model import ENDS
+from ...presenting.places import countries_or_customers
 from ...study.answer import change_in_gas
 from ...study.region import Region
 from ...study.settings import END_OF, Pooling
@@ -130,9 +131,7 @@ class WinterResult:
     @property
     def named_places(self) -> pd.DataFrame:
         """The places that sentences and tables name: the countries or, where there are no people, the customers."""
-        if self.customers is None or len(self.areas):
-            return self.countries
-        return self.customers
+        return countries_or_customers(self.countries, self.customers, self.areas)
 
     @property
     def named_volumes(self) -> DailyVolumes:
