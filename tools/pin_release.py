@@ -13,9 +13,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path[:0] = [str(ROOT), str(ROOT / "tests" / "support")]
 
+import real_window  # noqa: E402
 import surface  # noqa: E402
 from shapely.geometry import box  # noqa: E402
-from worlds import operator, write  # noqa: E402
+from worlds import operator, site, write  # noqa: E402
 
 from gas_resilience_plugin.core import __version__  # noqa: E402
 
@@ -43,6 +44,7 @@ def pin_without_qgis():
     write(surface.world(), DATA)
     write(operator(), RELEASE / "operator")
     write({"scenarios": SCENARIOS, "borders": [("RU", "PL", 800), ("PL", "DE", 300)]}, RELEASE)
+    write({"valves": [site(-46.85, -22.91), site(-46.675, -22.93), site(-46.89, -23.07)]}, RELEASE)
     with tempfile.TemporaryDirectory() as scratch:
         record("results", surface.results(DATA, Path(scratch)))
     record("flags", surface.flags())
@@ -75,8 +77,18 @@ def pin_in_qgis():
     plugin.unload()
 
 
+def pin_project():
+    """Keeps a project that the explorer has saved in a real window, with its inputs and its runs."""
+    with tempfile.TemporaryDirectory() as scratch:
+        failure = real_window.start(Path(__file__).with_name("pin_project.py"), scratch).get("save", "QGIS ended.")
+        if failure:
+            sys.exit(failure)
+        shutil.copytree(Path(scratch, "project"), RELEASE / "project", ignore=shutil.ignore_patterns("*-wal", "*-shm"))
+
+
 if __name__ == "__main__":
     if find_spec("pyogrio"):  # .venv-pypi has it, and .venv-qgis does not
         pin_without_qgis()
     else:
+        pin_project()
         pin_in_qgis()

@@ -27,6 +27,11 @@ COMMANDS = (
     "projects",
     "security --data {release}/operator --lost-facilities P2",
     "pressure --data {release}/operator --rank-outages",
+    "market --embargo RU --refill 2",
+    "isolate --data {release}/operator --valves {release}/valves.geojson",
+    "isolate --data {release}/operator --valves {release}/valves.geojson --lost-facilities P2",
+    "linepack --data {release}/operator --lost-facilities P2 --hours 2",
+    "security --embargo RU",
 )
 _RECORDS = ("Allocation", "Result", "Scenario", "Study")
 
