@@ -1,4 +1,4 @@
 """The product's version, and the version of the formats that it writes."""
 
-VERSION = "0.2.0"
-FORMAT = 2
+VERSION = "0.3.0"
+FORMAT = 3

@@ -647,6 +647,24 @@ def a_project_of_release_0_2_opens_whole_and_takes_questions():
     pause()
 
 
+def a_project_of_release_0_3_opens_whole_with_its_packed_runs():
+    """That release saved it, with a study, a baseline and three questions, each on top of the one before."""
+    before = project.fileName()
+    folder = shutil.copytree(ROOT / "tests" / "releases" / "0.3.0" / "project", HERE / "packed")
+    assert project.read(str(folder / "study.qgz"))
+    pause()
+    assert len(titles()) == 4 and len(list(folder.glob("*/*/*.packed"))) == 2
+    # Without North, 145 are lacking in the east. Then the 20 of biomethane go, and the spur only moves the shortage.
+    for title, lacking in zip(reversed(titles()), (0, 145, 165, 165)):
+        show(title)
+        assert round(sum(shown().values()), 3) == lacking and explorer.run.report.parent.parent.parent == folder
+        assert explorer.run.layer("links").opacity() == (1 if title == titles()[0] else 0.5)
+    press(panel.study.start)
+    assert len(titles()) == 5
+    assert project.read(before)
+    pause()
+
+
 def a_question_about_a_winter_is_a_winter():
     panel.study.analysis.setCurrentText("Simulate a winter")
     press(panel.study.start)
@@ -752,6 +770,7 @@ STEPS = [
     the_briefing_is_exported,
     no_layout_outlives_its_run,
     a_project_of_release_0_2_opens_whole_and_takes_questions,
+    a_project_of_release_0_3_opens_whole_with_its_packed_runs,
     a_question_about_a_winter_is_a_winter,
     a_question_under_pressure_stays_under_pressure,
     a_question_about_a_market_is_a_market,
