@@ -103,7 +103,7 @@ def _add_inputs(group: Any, analysis: Analysis) -> None:
 
 
 def _add_layer(group: Any, layer: LayerInput) -> None:
-    group.add_argument(f"--{layer.name}", metavar="FILE", help=f"{layer.label}. {layer.help}")
+    group.add_argument(f"--{layer.name}", metavar="FILE", help=_help(layer.label, layer.help))
 
 
 def _add_scenario(group: Any) -> None:

@@ -88,14 +88,14 @@ def _blobs_of(layer: Layer, earlier: _Blobs | None) -> _Blobs:
     cell_by_id = dict(zip(map(id, earlier.shapes), earlier.cells)) if earlier else {}
     for shape in shapes:
         if id(shape) not in cell_by_id:
-            cell_by_id[id(shape)] = _blob(shape, layer.kind.geometry) or None
+            cell_by_id[id(shape)] = _blob(shape, layer.kind.geometry)
     return _Blobs(shapes, [cell_by_id[id(shape)] for shape in shapes])
 
 
-def _blob(shape: Any, kind: str) -> bytes:
-    """Returns a shape as a GeoPackage stores it in a layer of this kind of geometry."""
+def _blob(shape: Any, kind: str) -> bytes | None:
+    """Returns a shape as a GeoPackage stores it in a layer of this kind of geometry, or None for no shape."""
     if shape is None or shape.is_empty:
-        return b""
+        return None
     if kind.startswith("Multi") and not shape.geom_type.startswith("Multi"):
         # In WKB a collection is its byte order, its type and its number of parts, followed by the parts.
         collection_of_one = struct.pack("<BII", 1, _GEOMETRY_TYPES[kind], 1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsGeometry
+from qgis.core import QgsGeometry
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QHeaderView, QLabel, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -266,7 +266,7 @@ def _places(run: Run, kind: str, scenario: str) -> list[Row]:
     """Returns the rows of a layer, each with its "bounds". A customer also gets its position as "place"."""
     field_values = {"scenario": scenario} if scenario else {}
     rows = []
-    for feature in run.features(kind, QgsFeatureRequest(), **field_values):
+    for feature in run.features(kind, **field_values):
         row = row_of(feature)
         row["bounds"] = _bounds_of_largest_part(feature.geometry())
         if kind == "customers":

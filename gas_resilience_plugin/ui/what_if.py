@@ -128,7 +128,7 @@ def _is_empty_layer(layer_id: str) -> bool:
 
 
 def _is_default(definition: Any, value: Any) -> bool:
-    """Whether the value is a number, or a flag, that equals the default of this parameter."""
+    """Whether the value is a number, or the position of a choice, that equals the default of this parameter."""
     try:
         return definition is not None and float(value) == float(definition.defaultValue())
     except (TypeError, ValueError):
