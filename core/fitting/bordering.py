@@ -116,8 +116,8 @@ def _place_just_inside(outline: BaseGeometry | None, neighbours: FloatArray) -> 
 
 def _why_too_far(ends: FloatArray, pair: tuple[str, str], countries: Countries) -> str:
     """Why no straight pipe can join the two countries between these places, or "" if one can."""
-    origin, target = pair
-    if countries.shapes[origin].distance(countries.shapes[target]) < _TOUCHING_DEGREES:
+    origin, target = (countries.shapes.get(code) for code in pair)  # a gas field's country may have no outline
+    if origin and target and origin.distance(target) < _TOUCHING_DEGREES:
         return ""
     line = LineString(ends)
     start, end = ends

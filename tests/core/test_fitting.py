@@ -84,6 +84,14 @@ def test_countries_far_apart_are_listed_with_their_row_and_volume():
     )
 
 
+def test_a_field_at_sea_gets_its_missing_link_though_its_country_has_no_outline():
+    field = site(2, 56, country="NO", capacity=300)
+    world = three_countries(supply=[field], borders=[("NO", "DE", 200), ("NO", "PL", 50)])
+    world["pipelines"] += [pipe((2, 56), (2, 50), capacity=300)]
+    added = job("fitnetwork", world)["changes"].query("change == 'added'")
+    assert added[["from", "to", "after"]].to_numpy().tolist() == [["NO", "PL", 50]]
+
+
 def test_entry_points_count_towards_their_border():
     points = [site(2, 50, country="NO", capacity=300), site(2, 50, country="NO", capacity=100)]
     world = three_countries(supply=points, trade=[("NO", "DE", 900)], borders=[("NO", "DE", 200)])
