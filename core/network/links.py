@@ -32,6 +32,7 @@ from .problems import Problems
 from .repeats import report_repeats, without_copies
 from .settings import Joining, NetworkSettings
 from .stored import is_stored, is_unedited, read_links, stored_frame
+from .stranded import operating_lines
 from .taps import Tapped
 from .zones import with_zones_of_parts
 
@@ -94,7 +95,7 @@ def build_links(
     if not is_stored(source):
         report_repeats(pieces.only((pieces.frame["status"] == OPERATING).to_numpy(bool)), problems, monitor)
 
-    pooled_sizes = pd.DataFrame({name: pieces.frame[f"pooled_{name}"] for name in ("capacity", "cap_source")})
+    pooled_sizes = _pooled_sizes(pieces.frame)
     links = _links_layer(pieces, places)
     junction_ids = _junction_node_ids(links, pieces) if junctions else {}
     return Links(links, pooled_sizes, tolerance_km, junction_ids, closed)
@@ -127,8 +128,7 @@ def _stored_links(
     problems.ledger.left_out(PIPES, "closed or retired", stored_km[is_closed])
     if settings.for_pressure:
         links = links.join(_stored_hardware(source, settings.reading, monitor), "link_id")
-    operating = Lines.of(links["geometry"][links["status"] == OPERATING].tolist())
-    network_km = operating.width_km
+    network_km = operating_lines(links).width_km
     tolerance_km = settings.joining.tolerance_km(network_km)
     plan_layers = _planned_pipes(inputs, settings, monitor)
     if not plan_layers:
@@ -145,8 +145,11 @@ def _stored_links(
         return Links(links, None, tolerance_km, {})
 
     links = with_plans(links, plans, tolerance_km, _tie_km(settings.joining, inputs, network_km), problems, monitor)
-    pooled_sizes = links[list(SIZES_FOR_POOLING)].rename(columns=SIZES_FOR_POOLING)
-    return Links(links.drop(columns=list(SIZES_FOR_POOLING)), pooled_sizes, tolerance_km, {})
+    return Links(links.drop(columns=list(SIZES_FOR_POOLING)), _pooled_sizes(links), tolerance_km, {})
+
+
+def _pooled_sizes(pipes: pd.DataFrame) -> pd.DataFrame:
+    return pipes[list(SIZES_FOR_POOLING)].rename(columns=SIZES_FOR_POOLING)
 
 
 def _stored_pipes(source: Table, settings: NetworkSettings, monitor: Monitor) -> PipeLayer:
