@@ -15,6 +15,7 @@ from .arrays import BoolArray, FloatArray, IntArray, expand
 GEOD = Geod(ellps="WGS84")
 KM_PER_DEGREE = 111.32  # on the equator, where a degree of longitude is longest
 RADIUS_KM = 6371.0  # of the Earth as a sphere
+_CIRCLE_SIDES = 96
 
 
 def wrap(degrees: FloatArray) -> FloatArray:
@@ -80,12 +81,12 @@ def within(places: FloatArray, candidates: FloatArray, reach_km: float) -> BoolA
     return nearest_within(places, candidates, reach_km) >= 0
 
 
-def circle(centre: FloatArray, radius_km: float, sides: int = 96) -> FloatArray:
+def circle(centre: FloatArray, radius_km: float) -> FloatArray:
     """Returns the vertices of a ring around a place. Its longitudes run on past 180 so that it stays in one piece."""
-    lon = np.full(sides, centre[0])
-    lat = np.full(sides, centre[1])
-    azimuth = np.linspace(0, 360, sides, endpoint=False)
-    x, y, _ = GEOD.fwd(lon, lat, azimuth, np.full(sides, radius_km * 1000))
+    lon = np.full(_CIRCLE_SIDES, centre[0])
+    lat = np.full(_CIRCLE_SIDES, centre[1])
+    azimuth = np.linspace(0, 360, _CIRCLE_SIDES, endpoint=False)
+    x, y, _ = GEOD.fwd(lon, lat, azimuth, np.full(_CIRCLE_SIDES, radius_km * 1000))
     return np.column_stack([lon + wrap(x - lon), y])
 
 

@@ -38,7 +38,7 @@ def amount(volume: float) -> str:
     if abs(volume) >= 9.95:
         return f"{volume:,.0f}"
     if abs(volume) >= 1e-4:
-        return f"{volume + 0.0:.2g}"
+        return f"{volume:.2g}"
     return "0"
 
 
