@@ -8,9 +8,9 @@ from ..inputs.settings import Reading
 from ..inputs.sources import Inputs
 from ..network.link_names import Town, named_after_towns, unnamed_links, urban_towns
 from ..network.model import Network
+from .areas import People
 from .cities import read_urban_areas
 from .feature_people import FeaturePeople
-from .tessellation import People
 
 
 def with_link_names(
