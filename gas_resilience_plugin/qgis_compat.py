@@ -18,13 +18,15 @@ def new_field(name: str, dtype_kind: str) -> QgsField:
 
 
 def plain(value: Any) -> Any:
-    """Returns an attribute as a Python value, with a date as text. NULL, a QVariant on Qt 5, becomes None."""
+    """Returns an attribute as a Python value, with a date or time as text. NULL, a QVariant on Qt 5, becomes None."""
     if isinstance(value, QVariant):
         return None if value.isNull() else value.value()
     if isinstance(value, dict):  # a field of JSON
         return {key: plain(each) for key, each in value.items()}
-    if hasattr(value, "toPyDate") or hasattr(value, "toPyDateTime") or hasattr(value, "toPyTime"):
+    if hasattr(value, "toPyDate") or hasattr(value, "toPyDateTime"):
         return value.toString("yyyy-MM-dd") if value.isValid() else None
+    if hasattr(value, "toPyTime"):
+        return value.toString("HH:mm:ss") if value.isValid() else None
     return value
 
 
