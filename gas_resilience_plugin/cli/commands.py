@@ -22,7 +22,7 @@ _SCENARIO_FLAGS: dict[Kind, dict[str, Any]] = {
     Kind.SWITCH: {"action": "store_true"},
     Kind.COUNTRIES: {"metavar": "CODE", "action": "extend", "nargs": "+", "default": []},
     Kind.NAMES: {"metavar": "NAME", "action": "extend", "nargs": "+", "default": []},
-    Kind.LINK_IDS: {"metavar": "ID", "type": int, "nargs": "+", "default": []},
+    Kind.LINK_IDS: {"metavar": "ID", "type": int, "action": "extend", "nargs": "+", "default": []},
     Kind.FACTOR: {"metavar": "NUMBER", "type": float, "default": 1.0},
 }
 

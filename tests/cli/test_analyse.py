@@ -11,6 +11,7 @@ import rasterio
 import shapely
 from worlds import by, grid_world, pipe, three_countries, write, write_layer
 
+from gas_resilience_plugin.cli.commands import parser
 from gas_resilience_plugin.core import Scenario, load_study
 from gas_resilience_plugin.core.common import limits
 
@@ -142,3 +143,7 @@ def test_hazards_in_the_folder_are_read_and_scenarios_are_pointed_out(cli, tmp_p
         "scenarios.geojson in the folder is not used" in text
         for text in cli("compare", "--data", data).summary["warnings"]
     )
+
+
+def test_lost_links_add_up_if_the_flag_is_repeated():
+    assert parser().parse_args(["analyse", "--lost-links", "1", "--lost-links", "2", "3"]).lost_links == [1, 2, 3]
