@@ -56,7 +56,7 @@ def brief_of(answer: Answer) -> Brief:
 
 def shading_of(answer: Answer) -> Shading:
     """Returns how to shade places: by the change from the baseline, or else by the demand that is not met."""
-    return MET if answer.baseline in (None, answer.solution) else CHANGE
+    return MET if answer.is_of_a_baseline else CHANGE
 
 
 def sketch_of(answer: Answer) -> Sketch:

@@ -30,7 +30,7 @@ FLOW_NOTES = {
 def scenario_findings(answer: Answer) -> Iterator[str]:
     """Yields the findings of one scenario. The first says who loses how much, and what was short anyway."""
     solution = answer.solution
-    is_crisis = answer.baseline not in (None, solution)
+    is_crisis = not answer.is_of_a_baseline
     if is_crisis:
         yield f"{solution.scenario.name}: {loss_against_baseline(answer)}."
     elif answer.baseline is None:

@@ -47,11 +47,6 @@ class LossTable:
         return cls(answer, rows.sort_values(["lost", "short"], ascending=False, kind="stable"))
 
     @property
-    def is_of_a_baseline(self) -> bool:
-        """Whether there is nothing to compare with: the scenario is the baseline, or its baseline is not known."""
-        return self.answer.baseline in (None, self.answer.solution)
-
-    @property
     def losers(self) -> pd.DataFrame:
         """The rows of the places that lose gas, the greatest loss first."""
         return self.rows[self.rows["lost"] > 0]
@@ -83,16 +78,16 @@ class LossTable:
             countries["name"],
             cooperative=self._end(countries, COOPERATIVE),
             non_cooperative=self._end(countries, NON_COOPERATIVE),
-            basis="demand" if self.is_of_a_baseline or answer.is_scaled else "gas",
+            basis="demand" if answer.is_of_a_baseline or answer.is_scaled else "gas",
             figure=gas_figure,
             unit=gas_figure_unit(),
-            baseline=None if self.is_of_a_baseline else answer.baseline,
+            baseline=None if answer.is_of_a_baseline else answer.baseline,
         )
         return ends if ends.is_anyone_hit else None
 
     def _end(self, countries: pd.DataFrame, field: str) -> End:
         """What these countries lose or lack, in mcm/y and as a share. `field` is COOPERATIVE or NON_COOPERATIVE."""
-        if self.is_of_a_baseline:
+        if self.answer.is_of_a_baseline:
             short = countries["demand"] - countries[field]
             short = short.where(short > NOISE_SHARE * countries["demand"], 0.0)
             return End(short, pd.Series(ratio(short, countries["demand"]), countries.index))
@@ -101,7 +96,7 @@ class LossTable:
 
     def shown(self) -> pd.DataFrame:
         """Returns the rows and columns that a brief shows: the places that lose gas or are short."""
-        if self.is_of_a_baseline:
+        if self.answer.is_of_a_baseline:
             affected = self.short
             columns = ["name", "demand", "short", "rel_short"]
         else:
@@ -119,7 +114,7 @@ class LossTable:
         return self._headline_of_the_total() + both_ends
 
     def _headline_of_the_total(self) -> str:
-        if self.is_of_a_baseline:
+        if self.answer.is_of_a_baseline:
             return self._baseline_headline()
         if self.losers.empty:
             return self._nobody_loses()
@@ -228,7 +223,7 @@ class LossTable:
         return text + self._why_nobody_loses()
 
     def _why_nobody_loses(self) -> str:
-        """What makes up for the loss among countries that pool their supply, as in ", as 90 mcm/y take other ways"."""
+        """What makes up for the loss among countries that pool supply, as in ", as 90 mcm/y come by other ways"."""
         solution = self.answer.solution
         baseline = self.answer.baseline
         if baseline is None or not self._lists_countries or self._removes_countries:

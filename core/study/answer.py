@@ -123,6 +123,11 @@ class Answer:
         return self.baseline is not None and self.baseline.is_anyone_short
 
     @property
+    def is_of_a_baseline(self) -> bool:
+        """Whether there is nothing to compare with: the scenario is the baseline, or its baseline is not known."""
+        return self.baseline in (None, self.solution)
+
+    @property
     def is_scaled(self) -> bool:
         """Whether the scenario scales demand. Shares are then of the new demand, else of the gas in the baseline."""
         return self.solution.scenario.demand_factor != 1
