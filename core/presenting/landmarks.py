@@ -63,14 +63,16 @@ class _Landmark(NamedTuple):
 
 def changes_of(question: Question | Solution, baseline: Solution | None = None) -> pd.DataFrame:
     """Returns a row for each thing that the scenario loses or builds. The baseline tells what a supplier had given."""
-    rows = [*_stopped_countries(question, baseline), *_changed_pipes(question), *_changed_sites(question)]
-    return _frame(rows)
+    return _frame(_changes(question, baseline))
 
 
 def landmarks_of(solution: Solution, baseline: Solution | None) -> pd.DataFrame:
     """Returns the changes, and after them the sources that give gas, the main corridors and the bottlenecks."""
-    changes = [_Landmark(*row) for row in changes_of(solution, baseline).itertuples(index=False)]
-    return _frame([*changes, *_sources(solution), *_main_pipes(solution)])
+    return _frame([*_changes(solution, baseline), *_sources(solution), *_main_pipes(solution)])
+
+
+def _changes(question: Question | Solution, baseline: Solution | None) -> list[_Landmark]:
+    return [*_stopped_countries(question, baseline), *_changed_pipes(question), *_changed_sites(question)]
 
 
 def _frame(rows: list[_Landmark]) -> pd.DataFrame:
@@ -199,7 +201,7 @@ def _main_pipes(solution: Solution) -> Iterator[_Landmark]:
     full = links[links["bottleneck"].astype(bool) & links["name"].map(is_real_name).astype(bool)]
     if "would_add" in full:
         relief = full["would_add"].fillna(0) + full["would_move"].fillna(0)
-        full = full.loc[relief.round(6).drop_duplicates().sort_values(ascending=False, kind="stable").index]
+        full = full.loc[relief.round(_DECIMALS).drop_duplicates().sort_values(ascending=False, kind="stable").index]
     full = full.drop_duplicates("name").head(_MAX_BOTTLENECKS)
     for link in full.itertuples():
         label = _with_volume(link.name, link.flow)
