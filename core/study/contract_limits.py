@@ -210,7 +210,8 @@ def _warn_of_one_way_pipes(disrupted: DisruptedNetwork, flows: Flows, monitor: M
 
 
 def _warn_of_exceeded_borders(disrupted: DisruptedNetwork, flows: Flows, monitor: Monitor) -> None:
-    exceeded = border_flows(disrupted, flows).query("flow > 1.000001 * capacity")
+    borders = border_flows(disrupted, flows)
+    exceeded = borders[borders["flow"] > _OVER_LIMIT * borders["capacity"]]
     if names := listing(exceeded["from"] + " to " + exceeded["to"], 12):
         monitor.warn(
             f"Contracts use a border's larger direction both ways, and so exceed the figure of {names}. {_POOLED_HEEDS}"
