@@ -269,7 +269,7 @@ def _exporters(
     consumers = set(node_countries[demand > 0])
     if len(consumers) < 2:
         return ()
-    exporting = (consumers & set(codes)) - set(disrupted.stopped)
+    exporting = (consumers & set(codes)) - disrupted.stopped
     return tuple(Exporter(owners == code, node_countries == code) for code in sorted(exporting))
 
 
