@@ -26,17 +26,19 @@ JOURNALS = (f"{RESULTS}-wal", f"{RESULTS}-shm")
 _PACKED_REPORT = f"{REPORT}.gz"
 _PACKED_RESULTS = "results.{}.packed"  # with the id of its base
 _BASE = "{}.base"
+_ID_DIGITS = 12
+_ANY_ID = "[0-9a-f]" * _ID_DIGITS  # so that no file of the user's is taken for ours, nor a copy under another name
 _MAXIMUM_SHARE = 0.25  # of its whole size: a run that packs no smaller on a base becomes a base itself
 
 
 def packed_files(folder: Path) -> list[Path]:
     """Returns the files that a run has only while it is packed."""
-    return [*folder.glob(_PACKED_RESULTS.format("*")), *folder.glob(_PACKED_REPORT)]
+    return [*folder.glob(_PACKED_RESULTS.format(_ANY_ID)), *folder.glob(_PACKED_REPORT)]
 
 
 def base_of(folder: Path) -> Path | None:
     """Returns the file of the base that a run needs, or None if it is not packed."""
-    for packed in folder.glob(_PACKED_RESULTS.format("*")):
+    for packed in folder.glob(_PACKED_RESULTS.format(_ANY_ID)):
         _, base_id, _ = packed.name.split(".")
         return folder.with_name(_BASE.format(base_id))
     return None
@@ -69,7 +71,7 @@ def pack(folder: Path, bases: Iterable[Path]) -> None:
 
 
 def _pack_on_itself(folder: Path, scratch: Path) -> None:
-    base = folder.with_name(_BASE.format(uuid.uuid4().hex[:12]))
+    base = folder.with_name(_BASE.format(uuid.uuid4().hex[:_ID_DIGITS]))
     shutil.copyfile(folder / RESULTS, scratch / "base")
     packing.pack(folder / RESULTS, scratch / "base", scratch / "draft", scratch)
     # In this order, since another QGIS that tidies up would delete a base which no run names.
@@ -109,7 +111,7 @@ def copy_packed(folder: Path, target: Path) -> None:
 
 def delete_unused_bases(home: Path) -> None:
     """Deletes the bases that no run in this folder of runs needs."""
-    bases = set(home.glob(_BASE.format("*")))
+    bases = set(home.glob(_BASE.format(_ANY_ID)))
     needed = {base_of(folder) for folder in home.iterdir() if folder.is_dir()}
     for base in bases - needed:
         base.unlink()

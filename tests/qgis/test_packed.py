@@ -85,3 +85,14 @@ def test_a_missing_base_or_a_damaged_file_is_reported_and_nothing_is_deleted(fol
     with pytest.raises(InputError, match="cannot be unpacked"):
         packed.unpacked(first)
     assert names_in(first) == names and base.is_file()
+
+
+def test_files_with_like_names_are_neither_read_nor_deleted(folders):
+    first, _ = folders
+    theirs = [first / "results.0123456789ab.conflict.packed", first.with_name("notes.base")]
+    for path in theirs:
+        path.touch()
+    before = content(first)
+    packed.pack(first, [])
+    packed.unpacked(first)
+    assert content(first) == before and all(path.exists() for path in theirs)
