@@ -111,12 +111,8 @@ class RunBar(QWidget):
         self.undo.setEnabled(is_idle and self._asked_from() is not None)
         self.save.setEnabled(any(map(what_if.can_ask, self.all)))
         self.keep.setChecked(switching.is_kept(run))
-        for widget in (
-            self.again,
-            self.rename,
-            self.keep,
-            self.delete,
-        ):  # a file that the user opened is theirs to remove
+        # A file that the user opened is theirs to remove.
+        for widget in (self.again, self.rename, self.keep, self.delete):
             widget.setEnabled(is_idle and bool(run.record.algorithm))
 
     def _pack_idle_answers(self) -> None:

@@ -177,9 +177,10 @@ class Store:
                     shutil.copyfile(report, folder_of_run[key] / REPORT)
             subset = layer.subsetString()
             layer.setSubsetString("")  # so that the features which a filter hides are written too
-            source = write_into(folder_of_run[key], layer, layer.customProperty(KIND))
-            _set_source(layer, source)
-            layer.setSubsetString(subset)
+            try:
+                _set_source(layer, write_into(folder_of_run[key], layer, layer.customProperty(KIND)))
+            finally:
+                layer.setSubsetString(subset)
 
     def _follow_move(self, *_: Any) -> None:
         """Makes the runs of a project that was moved or copied with its inputs read those that are now beside it."""
