@@ -11,6 +11,7 @@ from gas_resilience_plugin.core.inputs.chosen_fields import with_chosen_fields
 from gas_resilience_plugin.core.inputs.columns.country_codes import CountryCodes
 from gas_resilience_plugin.core.inputs.layers.facilities import read_facilities
 from gas_resilience_plugin.core.inputs.settings import Reading, TradeTable
+from gas_resilience_plugin.core.inputs.tables.borders import read_borders
 from gas_resilience_plugin.core.inputs.tables.trade import read_trade
 
 
@@ -218,3 +219,12 @@ def test_what_a_row_of_trade_means(text, expected, warning):
 def test_a_water_crossing_carries_gas_and_a_chosen_field_keeps_its_unit():
     assert len(built({"type": "Water crossing", "capacity": 9})["links"]) == 1
     assert sendout("Vazao_m3dia", 1e6, "lng.sendout=Vazao_m3dia") == pytest.approx(365)
+
+
+@pytest.mark.parametrize(("header", "cell"), [("", ""), (",year", ",2021")])
+def test_an_unread_column_of_borders_is_reported_with_or_without_years(header, cell):
+    monitor = Monitor()
+    source = sheet_of(f"from,to,capacity,reverse_capacity{header}\nDE,FR,10,5{cell}")
+    read_borders(source, CountryCodes(), 0, Reading(), monitor)
+    assert any("reverse_capacity is not read" in warning for warning in monitor.warnings)
+    assert [column.column for column in monitor.columns if not column.how] == ["reverse_capacity"]

@@ -10,7 +10,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ...common.wording import listing
-from ..sources import Table
+from ..sources import Table, text_of
 from .headers import ID_NAMES, find_column
 
 YEAR_NAMES = ("year", "time", "period", "time_period", "yr", "jahr", "annee")
@@ -44,7 +44,8 @@ def _dated_column(table: Table, figures: Collection[str]) -> str | None:
     for column in table.frame:
         if column in figures or find_column([column], ID_NAMES):
             continue
-        if all(_YEAR_OR_DATE.fullmatch(text) for text in table.texts(column)):
+        # Not through `Table.texts`, which would note every column as used.
+        if all(_YEAR_OR_DATE.fullmatch(text_of(cell)) for cell in table.frame[column].tolist()):
             return column
     return None
 
