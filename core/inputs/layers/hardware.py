@@ -75,7 +75,7 @@ def read_devices(table: Table) -> Array:
         column = find_column(table.frame, [name])
         if not column:
             continue
-        words = [squash(str(cell)) if isinstance(cell, str) else "" for cell in table.frame[column]]
+        words = [squash(cell) if isinstance(cell, str) else "" for cell in table.frame[column]]
         if squash(column) == "device":
             _check_device_words(table, column, words)
             words = [VALVE if word not in _DEVICE_OF_WORD and _VALVE_WORD.search(word) else word for word in words]

@@ -134,4 +134,4 @@ def _says(table: Table, names: tuple[str, ...], answer: frozenset[str]) -> BoolA
     for position, word in enumerate(words):
         if squash(word) and word not in YES | NO:
             raise table.error(position, f'"{column}" is "{word}". Write yes or no.')
-    return np.array([bool(word) and word in answer for word in words], dtype=bool)
+    return np.array([word in answer for word in words], dtype=bool)

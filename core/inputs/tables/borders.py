@@ -15,7 +15,6 @@ from ...common.wording import amount, count, listing
 from ..columns.country_codes import LNG, CountryCodes, is_total_or_group
 from ..columns.flaws import report_reading
 from ..columns.headers import find_column, squash, unit_column, unused_columns
-from ..columns.numbers import DASHES
 from ..columns.quantities import NO, YES, read_gas
 from ..columns.statuses import OPERATING, PLANNED, STATUS_NAMES, read_statuses
 from ..columns.units import gas_unit
@@ -137,8 +136,8 @@ def _read_capacities(table: Table, column: str, reading: Reading, monitor: Monit
     for position, flag in enumerate(shut_flags):
         if flag and flag not in YES and flag not in NO:
             raise table.error(position, f'"{shut_column}" is "{flag}". Write yes or no.')
-    is_zero = [flag in YES or text in DASHES for flag, text in zip(shut_flags, table.texts(column))]
-    return np.where(is_zero, 0.0, read_gas(table, column, reading, monitor))
+    is_shut = [flag in YES for flag in shut_flags]
+    return np.where(is_shut, 0.0, read_gas(table, column, reading, monitor))
 
 
 def _check_one_unit(table: Table, column: str, positions: list[int], direction: str, reading: Reading) -> None:

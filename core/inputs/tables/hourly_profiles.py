@@ -90,7 +90,7 @@ def read_hourly_profile(source: Source, reading: Reading, monitor: Monitor) -> H
     factor_column = str(find_column(table.frame, _FACTORS))
     hours = _read_hours(table, hour_column, reading)
     factors = not_negative(table, factor_column, read_numbers(table, factor_column, reading, never_thousands=True))
-    if "%" in factor_column and not any("%" in text for text in table.texts(factor_column)):
+    if "%" in factor_column:
         factors = factors / 100
     _check_rows(table, hours, factors)
     report_reading(table, monitor)
@@ -116,7 +116,6 @@ def _is_header(names: list[str]) -> bool:
 
 def _read_hours(table: Table, column: str, reading: Reading) -> FloatArray:
     """Each row's hour, from a number or from a time such as "06:30"."""
-    table.used.add(column)
     cells = table.frame[column].tolist()
     per_hour = np.full(len(cells), _units_an_hour(table, column))
     for position, text in enumerate(table.texts(column)):
