@@ -16,7 +16,8 @@ from ..columns.flaws import report_reading
 from ..columns.headers import ID_NAMES, PRIVATE, find_column
 from ..columns.heights import read_heights
 from ..columns.pressures import read_limits
-from ..formats.sheets import as_layer, has_place, only_table, with_geometry
+from ..formats.geometry_columns import has_place, with_geometry
+from ..formats.sheets import as_layer, only_table
 from ..settings import Reading
 from ..sources import Source, Table
 

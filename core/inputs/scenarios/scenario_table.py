@@ -15,7 +15,9 @@ from ...common.wording import count, listing
 from ..columns.headers import find_column, squash
 from ..columns.numbers import read_numbers
 from ..columns.quantities import NO, YES
-from ..formats.sheets import as_layer, has_place, is_note, is_total, only_table, with_geometry
+from ..formats.geometry_columns import has_place, with_geometry
+from ..formats.row_kinds import is_note, is_total
+from ..formats.sheets import as_layer, only_table
 from ..settings import Reading
 from ..sources import Source, Table, text_of
 from .losses import Loss

@@ -18,7 +18,8 @@ from ..columns.headers import find_column
 from ..columns.quantities import read_gas
 from ..columns.units import gas_unit
 from ..columns.years import YEAR_NAMES, one_year, pick_year
-from ..formats.sheets import find_header, is_total, log_notes, sheets_of, single_table, tabulate, without_notes
+from ..formats.row_kinds import is_total
+from ..formats.sheets import find_header, log_notes, sheets_of, single_table, tabulate, without_notes
 from ..publishers.eurostat import eurostat_trade
 from ..publishers.eurostat_files import read_observations
 from ..settings import Reading, TradeTable
