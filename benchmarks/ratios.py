@@ -121,7 +121,7 @@ def analyse(data, study, scratch):
     """Times the whole `analyse` command against the shortest-path trees."""
 
     def run_once(repeat):
-        return child("analyse", data, scratch / f"out{repeat}")
+        return child("command", "analyse", data, scratch / f"out{repeat}")
 
     yield _against_the_floor("`analyse`, files to layers", run_once, study, at_most=60)
 

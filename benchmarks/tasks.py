@@ -21,15 +21,11 @@ from .measuring import IN_QGIS, opened, qgis, study_in, timed
 _ALGORITHMS = {
     "analyse": "analyse",
     "compare": "comparescenarios",
+    "isolate": "isolatebreak",
     "outages": "rankoutages",
     "security": "securityofsupply",
     "winter": "simulatewinter",
 }
-
-
-def analyse(data, out):
-    """Times the `analyse` command on a folder of data."""
-    return _time_command("analyse", out, data=data)
 
 
 def command(name, data, out):
