@@ -477,7 +477,8 @@ def all_comes_back_whole_from_beside_the_project():
     assert project.write(str(HERE / "study.qgz"))
     project.clear()
     pause()
-    assert not titles() and not PROFILE.exists() and list(HERE.glob("study_gas_runs/*/*.packed"))
+    assert not titles() and list(HERE.glob("study_gas_runs/*/*.packed"))
+    assert [path.name for path in PROFILE.rglob("*") if path.is_file()] == ["notes.txt"]  # the user's own
     assert project.read(str(HERE / "study.qgz"))
     pause()
     assert explorer.run.title == "Cold day, less North" and everything() == before
