@@ -174,6 +174,7 @@ def assemble(
         backward_set_bar=np.where(sets_head, np.nan, set_bar),
         source_bar=source_bar,
         height_m=_merged_heights(sizes.height_m, arcs, merged_node),
+        has_protected_demand=bool(grid.protected.any()),
     )
     pipework, squares = pressurise(bare, in_bar, sizes.gas)
     if settings.min_pressure == Hydraulics().min_pressure:

@@ -28,6 +28,7 @@ class InBar(NamedTuple):
     backward_set_bar: FloatArray
     source_bar: FloatArray  # by feed: the pressure of the source that it leads from, if it leads into the network
     height_m: FloatArray | None  # by node
+    has_protected_demand: bool  # then that is the tier before the last
 
 
 class Pressurised(NamedTuple):
@@ -63,8 +64,8 @@ def _in_squares(bare: Pipework, given: InBar, squares: Squares) -> Pressurised:
     )
     min_squares = np.minimum(squares.of(limits.min_bar), max_squares)
     idle_minima = [np.minimum(squares.of(limits.idle_min_bar), min_squares)]
-    # The tier before the last is the protected demand, unless an embargo or an exporter has one.
-    is_protected_tier = len(bare.tiers) == 2
+    # The tier of an embargo or an exporter serves any customer, so with one of those every minimum holds.
+    is_protected_tier = given.has_protected_demand and len(bare.tiers) == 2
     if_partly_served = (
         np.minimum(squares.of(limits.protected_min_bar), min_squares) if is_protected_tier else min_squares
     )

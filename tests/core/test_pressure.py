@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from shapely.geometry import box
 from worlds import Log, analysed, by, job, operator, pipe, site, three_countries
 
 from gas_resilience_plugin.core import Cancelled, ConvergenceError, InputError, Scenario
@@ -219,6 +220,13 @@ def test_on_open_data_it_warns_that_its_answer_means_little():
     given["pipelines"] = [(line, row | {"diameter_mm": 500}) for line, row in given["pipelines"]]
     assert job("pressure", given, Scenario(embargo="RU"), log=log)["summary"]["delivered"] == 0
     assert "means little: its demand is spread by population" in " ".join(log.warnings)
+
+
+@pytest.mark.parametrize("scenario", [None, Scenario(embargo="RU")])
+def test_a_minimum_holds_in_a_country_that_keeps_its_own_gas(scenario):
+    given = world([trunk(0, 1), trunk(0, -2)], (1, 30, {"min_bar": 60}), (-2, 1))
+    given["countries"] = [(box(-1, -2, 3, 2), {"iso_a2": "RU"}), (box(-5, -2, -1, 2), {"iso_a2": "DE"})]
+    assert got(run(given, scenario))[0] == pytest.approx((1300 / K) ** 0.5, abs=0.01)
 
 
 def test_it_can_be_cancelled():
