@@ -88,12 +88,11 @@ class Segments:
         blocks = self._blocks
         live_weights = np.where(self.has_gas[:, None], weights, 0.0)
         by_block = np.column_stack([sum_by(blocks.of_vertex, column, blocks.size) for column in live_weights.T])
+        lost = np.zeros((self.count, weights.shape[1]))
         if (self.ends.lets_in == self.ends.lets_out).all():  # then each block is a segment
-            lost = np.zeros((self.count, weights.shape[1]))
             lost[blocks.segment] = _lost_with_each(blocks.arcs, by_block, monitor)
             return lost
 
-        lost = np.zeros((self.count, weights.shape[1]))
         for segment in range(self.count):
             monitor.step(segment / self.count)
             lost[segment] = ~blocks.reached(blocks.segment == segment) @ by_block
