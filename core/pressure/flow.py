@@ -1,4 +1,4 @@
-"""The flows in pipes for given injections."""
+"""The flows in pipes for given injections, and two fits of values to nodes that use the same Laplacian."""
 
 from __future__ import annotations
 
