@@ -97,8 +97,7 @@ def work(request: Request) -> Outputs:
         problems_layer(study.problems),
     ]
     figures = {"changed": len(changes) - len(unplaced), "not_placed": float(unplaced_capacity.sum())}
-    distinct_warnings = list(dict.fromkeys(monitor.warnings))
-    summary = summary_header(study.options.changed(**POOLED), distinct_warnings) | figures
+    summary = summary_header(study.options.changed(**POOLED), monitor.warnings) | figures
     return Outputs("Fitted network", layers, summary, findings, briefs=[_brief(study, changes)])
 
 

@@ -59,8 +59,7 @@ def work(request: Request) -> Outputs:
         table_layer(WORTH, worth_by_scenario, ALIASES),
         problems_layer(study.problems),
     ]
-    distinct_warnings = list(dict.fromkeys(monitor.warnings))
-    summary = summary_header(baseline.options, distinct_warnings) | {
+    summary = summary_header(baseline.options, monitor.warnings) | {
         "most_worth": float(worths.total.sum(axis=0)[:, ALONE].max()),
         "projects": _as_records(projects),
     }

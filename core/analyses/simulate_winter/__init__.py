@@ -132,8 +132,7 @@ def _outputs(request: Request, study: Study, winters: list[WinterResult], future
 
     days = worst.calendar.days
     options_used = winters[0].setup.crisis.options.changed(start=str(days[0]), days=len(days), demand_cut=demand_cut)
-    distinct_warnings = list(dict.fromkeys(request.monitor.warnings))
-    summary = summary_header(options_used, distinct_warnings) | worst.summary_figures
+    summary = summary_header(options_used, request.monitor.warnings) | worst.summary_figures
     summary["parameters"]["fill"] = season.fill
     summary["name"] = worst.name
     summary["scenarios"] = [winter.summary_figures for winter in winters]
