@@ -77,8 +77,9 @@ def _best_prefactor(study: Study, capacity_scale: float, monitor: Monitor) -> fl
     network = study.region.network
     links = network.links
     prefactor = cast(float, settled(study.options)[Sizing].prefactor)
-    follows_prefactor = _follows_prefactor(links, network.links_in(future=False))
-    follows_at_present = follows_prefactor[network.links_in(False)]
+    is_operating = network.links_in(future=False)
+    follows_prefactor = _follows_prefactor(links, is_operating)
+    follows_at_present = follows_prefactor[is_operating]
     if follows_at_present.all():
         return prefactor * capacity_scale
     if not follows_at_present.any():

@@ -133,7 +133,7 @@ def _maps_section(comparison: Comparison, atlas: Atlas, monitor: Monitor) -> str
 def _bottlenecks_section(bottlenecks: pd.DataFrame) -> str:
     title = "The worst bottlenecks"
     if bottlenecks.empty:
-        return section(title, "No full pipe holds back any demand.", "")
+        return section(title, "No full pipe holds back any demand.")
     text = (
         "The full pipes that hold back the most demand, over all scenarios. Find them in the links layer by their id."
     )

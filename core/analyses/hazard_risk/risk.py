@@ -52,7 +52,7 @@ def assess_risk(
     question: Question,
     threats: Sequence[tuple[str, float, Outage]],
     executor: Executor | None,
-    valved: Valved | None = None,
+    valved: Valved | None,
 ) -> Risk:
     """Returns each place's chance of shortage and its mean shortfall, from Monte Carlo trials on top of the scenario.
 
