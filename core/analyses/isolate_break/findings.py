@@ -89,7 +89,7 @@ def _cut_off_findings(tables: Tables) -> Iterator[str]:
 
 
 def _volume_of(customers: pd.DataFrame) -> str:
-    """As in ", who take 12 m³/h", or "" if none has a volume."""
+    """As in ", with a demand of 12 m³/h", or "" if none has a volume."""
     unknown = int(customers["demand"].isna().sum())
     if unknown == len(customers):
         return ""
