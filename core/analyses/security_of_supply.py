@@ -131,9 +131,8 @@ ANALYSIS = Analysis(
         "gas a larger one would bring.\n"
         "Three layers are enough: pipelines, supply points, and customers with their demand.\n"
         "With population, demand is each country's consumption, and supply its production, its supply points and its "
-        "terminals. What "
-        "the balances do not state is inferred from the trade; the table of the gas balance says which is which. "
-        "With no input at all, the sample is used.\n"
+        "terminals. What the balances do not state is inferred from the trade; the table of the gas balance says which "
+        "is which. With no input at all, the sample is used.\n"
         "Give the days that the crisis lasts, and storage takes part: each country then gets its days until it first "
         "goes short."
     ),

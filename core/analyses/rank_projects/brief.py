@@ -27,8 +27,7 @@ def projects_brief(region: Region, projects: pd.DataFrame, scenario_count: int, 
     if alone.any():
         headline = (
             f"{useful['name'].iloc[0]} removes most shortage, {gas_figure(alone.max())} {gas_figure_unit()} summed "
-            "over "
-            f"{count(scenario_count, 'scenario')}"
+            f"over {count(scenario_count, 'scenario')}"
         )
     elif last.any():
         headline = "they help only together"

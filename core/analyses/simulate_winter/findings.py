@@ -30,8 +30,7 @@ def findings_of_all_winters(ranked: Sequence[WinterResult], end_fill: float, dem
     if demand_cut:
         yield (
             f"All of that is with demand cut by {demand_cut:.1%} already, except the minimum demand cut, which would "
-            "stand in "
-            "its place."
+            "stand in its place."
         )
     ending_low = [winter for winter in others if winter.summary_figures["end_fill"] < end_fill]
     if end_fill and ending_low:
