@@ -167,9 +167,7 @@ def _before_stores(edges: Edges, supply: FloatArray, merit: IntArray, demand: Fl
     """Returns the draw on piped gas and LNG, and the nodes that could pass more gas on to one that lacks it."""
     noise = _NOISE * demand.sum()
     draw = draw_in_turn(edges, supply, merit, demand, noise)
-    room = edges.residual(draw.flow)
-    upstream = Edges(room.head, room.tail, room.forward > noise, room.backward > noise)
-    return draw, upstream.reached_from(np.flatnonzero(draw.unmet > noise), len(demand))
+    return draw, edges.residual(draw.flow).reaching(np.flatnonzero(draw.unmet > noise), len(demand), noise)
 
 
 def _given_at_home(grid: Grid) -> FloatArray:

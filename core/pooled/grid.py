@@ -230,9 +230,9 @@ class Grid:
         backward = np.where(can_grow & (backward > 0), self.ample, backward)
         return replace(self, assets=Assets(edge, forward, backward))
 
-    def most_delivered(self, start: FloatArray | None = None) -> float:
-        """Returns the total that `solve` would deliver, in mcm/y, from one maximum flow, which may have a `start`."""
-        flow, _ = self.maximum_flow(start)
+    def most_delivered(self) -> float:
+        """Returns the total that `solve` would deliver, in mcm/y, from one maximum flow."""
+        flow, _ = self.maximum_flow()
         return self.delivered_by(flow)
 
     def delivered_by(self, flow: FloatArray) -> float:

@@ -44,6 +44,12 @@ class Edges(NamedTuple):
         ends = np.concatenate([self.head[is_open_along], self.tail[is_open_against], sources])
         return reachable_nodes(starts, ends, root, size + 1)[:size]
 
+    def reaching(self, sinks: IntArray, size: int, noise: float) -> BoolArray:
+        """Returns for each of `size` nodes whether more gas than `noise` can get from it to any of the sinks."""
+        forward = np.where(self.forward > noise, self.forward, 0.0)
+        backward = np.where(self.backward > noise, self.backward, 0.0)
+        return Edges(self.head, self.tail, forward, backward).reached_from(sinks, size)
+
     def within_capacity(self, flow: FloatArray | None) -> FloatArray:
         """Returns the flow cut to what each edge can carry. In place of None, it is no flow."""
         return np.clip(0.0 if flow is None else flow, -self.backward, self.forward)

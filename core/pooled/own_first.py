@@ -13,10 +13,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ..common.arrays import BoolArray, FloatArray, IntArray
+from ..common.arrays import BoolArray, FloatArray
 from ..common.feedback import Monitor
 from .levels import share_by_levels
-from .max_flow import Edges, max_flow, reachable_nodes
+from .max_flow import Edges, max_flow
 
 _NOISE = 1e-10  # of the total demand: smaller volumes are rounding
 _MINIMUM_LENGTH = 1e-7  # in crossings, added to every arc: scipy would take an arc of no length for none
@@ -59,24 +59,13 @@ def withheld(edges: Edges, crosses: BoolArray, gas: FloatArray, tiers: Sequence[
     flow = flow + fair.flow
 
     short_sinks = np.flatnonzero(demand - fair.delivered > noise)
-    is_needed_at_home = _reaches_at_home(edges.residual(flow), crosses, short_sinks, len(gas), noise)
+    is_needed_at_home = edges.residual(flow).only(~crosses).reaching(short_sinks, len(gas), noise)
     is_held = crosses & (is_needed_at_home[edges.tail] | is_needed_at_home[edges.head])
     offered = edges._replace(
         forward=np.where(is_held, np.maximum(flow, 0), edges.forward),
         backward=np.where(is_held, np.maximum(-flow, 0), edges.backward),
     )
     return Withholding(offered, flow)
-
-
-def _reaches_at_home(residual: Edges, crosses: BoolArray, sinks: IntArray, size: int, noise: float) -> BoolArray:
-    """Returns for each node whether it could send more gas to one of these sinks without crossing a border."""
-    is_open_along = ~crosses & (residual.forward > noise)
-    is_open_against = ~crosses & (residual.backward > noise)
-    starts = np.r_[residual.tail[is_open_along], residual.head[is_open_against]]
-    ends = np.r_[residual.head[is_open_along], residual.tail[is_open_against]]
-    # Search against the arcs, from an added node that leads to all the sinks.
-    root = size
-    return reachable_nodes(np.r_[ends, np.full(len(sinks), root)], np.r_[starts, sinks], root, size + 1)[:size]
 
 
 def _fewest_crossings(edges: Edges, crosses: BoolArray, excess: FloatArray, noise: float) -> _FewestCrossings:
