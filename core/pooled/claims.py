@@ -76,10 +76,11 @@ def claims_of(
         beside_deliveries -= by_node(inflow_of(flow))
 
     for end, delivered in ends:
-        own_first = end.withholding.flow if day.is_short else None
-        if own_first is not None:
+        _, own_first, potential = end.withholding if day.is_short else (None, None, None)
+        if own_first is not None and potential is not None:
             room = room_beside([domestic.flow for domestic in end.at_home])
-            room = _with_the_same_crossings(lumps, room, end, own_first)
+            crosses = lumps.on_whole_edges(np.asarray(end.crosses, float)) != 0
+            room = _with_the_same_crossings(room, crosses, potential[lumps.of_node])
             yield Claim("fewest crossings", room, by_node(inflow_of(own_first)))
             # As a rule that flow makes these deliveries, and the other end answers for what is given and injected.
             delivered_by_it = np.minimum(end.gas + inflow_of(own_first), end.demand)
@@ -91,19 +92,14 @@ def claims_of(
                 yield Claim(("kept by exporter", number), whole.built, by_node(inflow_of(kept.flow)))
 
 
-def _with_the_same_crossings(lumps: Lumps, room: Edges, lumped: Grid, lumped_flow: FloatArray) -> Edges:
-    """Returns the room of the whole grid for flows that cross as few borders as this non-cooperative one on lumps.
+def _with_the_same_crossings(room: Edges, crosses: BoolArray, potential: FloatArray) -> Edges:
+    """Returns the room for the flows that cross no more borders than the one that these potentials prove best.
 
-    By complementary slackness they do so if idle borders stay idle, full ones full, and the rest keep their way.
+    By complementary slackness, an edge is full where the potential rises along it by more than the borders that it
+    crosses, and idle where it rises by less. That goes for the edges within a country too.
     """
-    noise = _NOISE * lumped.ample
-    left = lumped.open_edges.residual(lumped_flow)
-    is_lumped_full = np.where(lumped_flow > 0, left.forward, left.backward) <= noise
-    is_full = lumps.on_whole_edges(is_lumped_full.astype(float)) != 0
-    crosses = lumps.on_whole_edges(np.asarray(lumped.crosses, float)) != 0
-    flow = lumps.on_whole_edges(lumped_flow)
-    runs_along = flow > noise
-    runs_against = flow < -noise
-    forward = np.select([~crosses | runs_along, runs_against & is_full], [room.forward, -room.backward], 0.0)
-    backward = np.select([~crosses | runs_against, runs_along & is_full], [room.backward, -room.forward], 0.0)
+    cost = crosses.astype(float)
+    rise = potential[room.head] - potential[room.tail]
+    forward = np.select([rise >= cost, -rise > cost], [room.forward, -room.backward], 0.0)
+    backward = np.select([-rise >= cost, rise > cost], [room.backward, -room.forward], 0.0)
     return room._replace(forward=forward, backward=backward)

@@ -91,7 +91,7 @@ class Grid:
     def withholding(self) -> Withholding:
         """What countries hold back if they do not cooperate. If they do, that is nothing."""
         if self.crosses is None:
-            return Withholding(self.open_edges, None)
+            return Withholding(self.open_edges, None, None)
         unmet_tiers = [np.maximum(tier - self.home_delivered, 0) for tier in self._demand_tiers]
         free_gas = np.minimum(self.free_supply, self.ample)
         return withheld(self.open_edges, self.crosses, free_gas, unmet_tiers)

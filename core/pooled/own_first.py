@@ -35,6 +35,7 @@ class Withholding(NamedTuple):
 
     edges: Edges  # with the capacities of their borders lowered
     flow: FloatArray | None  # the fairest of the flows that cross the fewest borders; None if nobody is short
+    potential: FloatArray | None  # by node: the number of borders that more gas would cross to get there
 
 
 def withheld(edges: Edges, crosses: BoolArray, gas: FloatArray, tiers: Sequence[FloatArray]) -> Withholding:
@@ -47,7 +48,7 @@ def withheld(edges: Edges, crosses: BoolArray, gas: FloatArray, tiers: Sequence[
     noise = _NOISE * demand.sum()
     _, is_behind_cut = max_flow(edges, gas - demand)
     if not (is_behind_cut & (demand > 0)).any():
-        return Withholding(edges, None)
+        return Withholding(edges, None, None)
 
     flow, potential, maximum_crossings = _fewest_crossings(edges, crosses, gas - demand, noise)
     delivered = np.clip(gas + edges.inflow(flow, len(gas)), 0, demand)
@@ -65,7 +66,7 @@ def withheld(edges: Edges, crosses: BoolArray, gas: FloatArray, tiers: Sequence[
         forward=np.where(is_held, np.maximum(flow, 0), edges.forward),
         backward=np.where(is_held, np.maximum(-flow, 0), edges.backward),
     )
-    return Withholding(offered, flow)
+    return Withholding(offered, flow, potential)
 
 
 def _fewest_crossings(edges: Edges, crosses: BoolArray, excess: FloatArray, noise: float) -> _FewestCrossings:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from shapely.geometry import box
 from worlds import grid_world, job, pipe, random_edges, site
 
 from gas_resilience_plugin.core import Scenario
@@ -125,3 +126,55 @@ def test_levels_on_safe_lumps_are_those_of_the_whole(seed, monkeypatch):
     delivered, level = lumping.fair_levels(edges, gas, tiers, Monitor())
     assert delivered == pytest.approx(whole.delivered, abs=1e-9)
     assert level[demand > 0] == pytest.approx(whole.final_level[demand > 0], abs=1e-9)
+
+
+A, T, U, V = (1, 49), (1, 51), (5, 49), (5, 51)  # two places in France, and two in Italy
+
+
+def two_days(monkeypatch, pipes, supply, demand, storage=(), **options):
+    """An ordinary day and then one with 2.5 times the demand, on lumps."""
+    monkeypatch.setattr(lumped_days, "_MAXIMUM_SHARE", 2)
+    world = {
+        "pipelines": pipes,
+        "countries": [(box(0, 48, 3, 52), {"iso_a2": "FR"}), (box(3, 48, 6, 52), {"iso_a2": "IT"})],
+        "supply": [site(*place, capacity=gas) for place, gas in supply.items()],
+        "demand": [site(*place, demand=gas) for place, gas in demand.items()],
+    }
+    if storage:
+        world["storage"] = storage
+    spell = {"start": "2027-01-01", "days": 2, "cold_start": "2027-01-02", "cold_days": 1, "cold_factor": 2.5}
+    return job("simulatewinter", world, **spell, **options)
+
+
+def one_way(start, end):
+    return pipe(start, end, capacity=500, direction="forward")
+
+
+def lacking(found):
+    """Each customer's shortage, as the sum of both days' rates."""
+    return (found["customers"]["unserved"] * 365).tolist()
+
+
+def test_no_gas_goes_abroad_and_back_round_a_full_pipe_at_home(monkeypatch):
+    """On the cold day France is held to its own pipe of 40, and to the 10 that lie next to its town."""
+    pipes = [pipe(A, T, capacity=40), pipe(A, U, capacity=500), one_way(U, V), pipe(V, T, capacity=500)]
+    found = two_days(monkeypatch, pipes, {A: 100, V: 10}, {T: 40, U: 200}, cooperation="own_first")
+    assert lacking(found) == pytest.approx([0 + 50, 130 + 440])
+
+
+def test_an_exporter_keeps_only_what_its_own_pipes_bring_to_its_sinks(monkeypatch):
+    """France's own gas brings its town just 10, so on the cold day the 120 are shared evenly."""
+    pipes = [pipe(A, T, capacity=10), one_way(A, U), one_way(V, U), one_way(V, T)]
+    found = two_days(monkeypatch, pipes, {A: 60, V: 60}, {T: 20, U: 40})
+    assert lacking(found) == pytest.approx([10, 20])
+
+
+def test_a_pipe_that_is_wide_enough_on_ordinary_days_is_still_checked(monkeypatch):
+    found = two_days(monkeypatch, [pipe(A, T, capacity=10)], {A: 100}, {T: 8})
+    assert lacking(found) == pytest.approx([10])
+
+
+def test_a_pipe_that_only_injection_fills_is_still_checked(monkeypatch):
+    store = site(*T, withdrawal=1, injection=50, working_gas=100, fill=0.1)
+    found = two_days(monkeypatch, [pipe(A, T, capacity=10)], {A: 100}, {A: 8}, [store])
+    assert (found["days"]["injected"] * 365).tolist() == pytest.approx([10, 10])
