@@ -46,7 +46,8 @@ def limit_texts(limits: sparse.csr_matrix, link_edge: IntArray, link_ids: IntArr
         ids_by_edge[edge].append(str(link_id))
     # In a CSR matrix, the entries of one row lie between two neighbours in `indptr`.
     place, rank = expand(np.diff(limits.indptr))
-    foremost = np.lexsort((-limits.data, place))[rank < _MAXIMUM_LIMITS]
+    # In single precision the solver's rounding breaks no tie.
+    foremost = np.lexsort((limits.indices, -limits.data.astype(np.float32), place))[rank < _MAXIMUM_LIMITS]
     ids_by_place: dict[int, list[str]] = defaultdict(list)
     for row, edge in zip(place[foremost].tolist(), limits.indices[foremost].tolist()):
         ids_by_place[row] += ids_by_edge[edge]
