@@ -114,3 +114,14 @@ def test_flexibility_beside_a_shortage_and_a_verdict_on_a_lower_peak_are_pointed
     del world["trade"]
     said = " ".join(job("indicators", world, peak=2)["findings"])
     assert "Some places are short in Germany" in said and "For Germany, N-1 is on the peak in the balances" in said
+
+
+def test_no_scenario_is_singled_out_where_a_project_does_as_much_in_several():
+    """The loop adds 10 to the pipe of 60, however much is wanted."""
+    world = strip(["RU", "DE"], [60], [("RU", "DE", 100)])
+    world["planned"] = [pipe(*world["pipelines"][0][0].coords, name="Loop", capacity=10)]
+    rows = [
+        (None, {"name": name, "demand_factor": factor}) for name, factor in (("Mild", 0.65), ("A", 0.9), ("B", 0.8))
+    ]
+    found = job("rankprojects", world, None, {"scenarios": rows})
+    assert 'It does most in 2 scenarios alike, such as "A"' in " ".join(found["findings"])

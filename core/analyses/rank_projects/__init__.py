@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ...analysis import SCENARIOS, Analysis, Request
-from ...common.arrays import Array
+from ...common.arrays import Array, BoolArray
 from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ...common.wording import count
@@ -48,6 +48,7 @@ def work(request: Request) -> Outputs:
     worths = worths_of(study, projects["name"].tolist(), scenarios, request.executor, monitor.part(0.05, 1))
     scenario_names = np.array([scenario.name for scenario in scenarios], dtype=object)
     worth_by_scenario = _worth_by_scenario(worths, scenario_names, projects["name"])
+    best_counts = dict(zip(projects["name"], _are_best(worths).sum(axis=0)))
     projects = _with_worth(projects, worths, scenario_names)
     projects = projects.assign(geometry=project_lines(network, projects["name"]))
     projects = _ranked(projects)
@@ -63,7 +64,7 @@ def work(request: Request) -> Outputs:
         "most_worth": float(worths.total.sum(axis=0)[:, ALONE].max()),
         "projects": _as_records(projects),
     }
-    findings = list(findings_of_projects(projects, len(scenarios)))
+    findings = list(findings_of_projects(projects, len(scenarios), best_counts))
     unplaced = (study.problems["kind"] == "unplaced_facility").sum()
     if unplaced:
         findings.append(
@@ -100,7 +101,7 @@ def _with_worth(projects: pd.DataFrame, worths: Worths, scenario_names: Array) -
     over_all_scenarios = worths.total.sum(axis=0)
     alone = over_all_scenarios[:, ALONE]
     last = over_all_scenarios[:, AS_THE_LAST]
-    best_scenario = worths.total.max(axis=2).argmax(axis=0)
+    best_scenario = _are_best(worths).argmax(axis=0)
     # Those who gain from the project alone are named or, if it does nothing alone, those who gain from it as the last.
     by_place = worths.by_place.sum(axis=0)
     helps_alone = alone > 0
@@ -112,6 +113,12 @@ def _with_worth(projects: pd.DataFrame, worths: Worths, scenario_names: Array) -
         best_in=np.where(alone + last > 0, scenario_names[best_scenario], ""),
         gainers=losers_texts(np.maximum(gains, 0), worths.place_names),
     )
+
+
+def _are_best(worths: Worths) -> BoolArray:
+    """Whether each project (columns) does as much in each scenario (rows) as in any, but for rounding."""
+    by_scenario = worths.total.max(axis=2)
+    return by_scenario >= by_scenario.max(axis=0) - 1e-7 * np.abs(by_scenario).max(axis=0)
 
 
 def _ranked(projects: pd.DataFrame) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from ...presenting.units import gas_figure, gas_with_unit
 from .worth import JOINED
 
 
-def findings_of_projects(projects: pd.DataFrame, scenario_count: int) -> Iterator[str]:
+def findings_of_projects(projects: pd.DataFrame, scenario_count: int, best_counts: Mapping[str, int]) -> Iterator[str]:
     """Yields sentences on the first three of the ranked projects, and on those that cannot help as they are drawn."""
     is_useful = (projects["alone"] > 0) | (projects["last"] > 0)
     useful = projects[is_useful]
@@ -23,9 +23,12 @@ def findings_of_projects(projects: pd.DataFrame, scenario_count: int) -> Iterato
     )
     for project in useful.head(3).itertuples():
         main_gainers = listing(loser_names(project.gainers)[:3])
+        best = f'"{project.best_in}"'
+        if best_counts[project.name] > 1:
+            best = f"{best_counts[project.name]} scenarios alike, such as {best}"
         yield (
             f"Rank {project.rank}: {project.name} removes {gas_with_unit(project.alone)} alone, and "
-            f'{gas_figure(project.last)} as the last one built. It does most in "{project.best_in}", and most for '
+            f"{gas_figure(project.last)} as the last one built. It does most in {best}, and most for "
             f"{main_gainers}."
         )
     if useful.empty:
