@@ -69,7 +69,8 @@ def _create_tables(
     path: Path, layers: Sequence[Layer], columns_by_layer: list[dict[str, Any]], style_row: dict[str, Any]
 ) -> None:
     """Makes the file, with an empty table for each layer and one for styles. OGR closes it on return."""
-    package = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    # OGR's optional table of feature counts has a trigger on each row, which takes a third of the time.
+    package = ogr.GetDriverByName("GPKG").CreateDataSource(str(path), ["ADD_GPKG_OGR_CONTENTS=NO"])
     degrees = osr.SpatialReference()
     degrees.ImportFromEPSG(4326)
     package.StartTransaction()
