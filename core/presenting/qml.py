@@ -121,11 +121,15 @@ def marker_at_start(mark: Symbol, level: int) -> Symbol:
     return Symbol("line", (_symbol_layer("MarkerLine", options, level, inner=_symbol_tag(mark, "@mark@0")),))
 
 
-def with_arrow(symbol: Symbol, colour: str, level: int, **computed: str) -> Symbol:
-    """Returns a line symbol with an arrowhead in its middle. `computed` gives expressions for `size` and `angle`."""
+def with_arrow(symbol: Symbol, colour: str, level: int, where: str = "", **computed: str) -> Symbol:
+    """Returns a line symbol with an arrowhead in its middle, on the features that meet `where`, or else on all.
+
+    `computed` gives expressions for `size` and `angle`.
+    """
     head = marker(colour, 2.4, "filled_arrowhead", 0, **computed)
     options = {"placement": "centralpoint", "placements": "CentralPoint", "rotate": 1}
-    arrow = _symbol_layer("MarkerLine", options, level, inner=_symbol_tag(head, "@arrow@1"))
+    condition = {"enabled": f"if({where}, 1, 0)"} if where else None  # QGIS would take null for true
+    arrow = _symbol_layer("MarkerLine", options, level, condition, _symbol_tag(head, "@arrow@1"))
     return Symbol("line", (*symbol.layers, arrow))
 
 
@@ -350,6 +354,12 @@ def _option(value: Any, **attributes: str) -> str:
         entries = [_option(entry, name=key) for key, entry in value.items()]
         return _tag("Option", *entries, type="Map", **attributes)
     return _tag("Option", type="QString", value=value, **attributes)
+
+
+def translucent(colour: str, opacity: str) -> str:
+    """Returns the expression for a colour whose opacity, from 0 to 255, is that of another expression."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"color_rgba({red}, {green}, {blue}, {opacity})"
 
 
 def _rgba(colour: str) -> str:

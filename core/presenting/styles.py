@@ -13,7 +13,7 @@ from ..network.capacity import DEVICE
 from ..network.model import Network
 from ..network.problems import KINDS as PROBLEM_NAMES
 from ..study.region import Region
-from .qml import Rule, Symbol, document, figure_expression, fill, line, literal, marker, with_arrow
+from .qml import Rule, Symbol, document, figure_expression, fill, line, literal, marker, translucent, with_arrow
 from .settings import MapSettings
 from .units import shown_unit, unit
 
@@ -187,10 +187,10 @@ def arrowed(colour: str, per_mm: float, level: int, minimum_mm: float, fades: bo
         mm = f'"flow" / {per_mm:g}'
         has_room += f" AND NOT ({_IS_FAR} AND {mm} < {_FADING_MM})"
         opacity = f"if({_IS_FAR}, scale_linear({mm}, 0, {_FADING_MM}, 25, 255), 255)"
-        fading["outlineColor"] = f"set_color_part('{colour}', 'alpha', {opacity})"
-    size = f'if({has_room}, 2 + 1.6 * "flow" / {per_mm:g}, 0)'
+        fading["outlineColor"] = translucent(colour, opacity)
+    size = f'2 + 1.6 * "flow" / {per_mm:g}'
     pipe = scaled_line(colour, "flow", per_mm, level, minimum_mm, lanes=True, **fading)
-    return with_arrow(pipe, colour, level + 2, size=size, angle='if("flow_dir" < 0, 180, 0)')
+    return with_arrow(pipe, colour, level + 2, has_room, size=size, angle='if("flow_dir" < 0, 180, 0)')
 
 
 def cased(symbol: Symbol, per_mm: float, minimum_mm: float = 0.3) -> Symbol:

@@ -29,6 +29,16 @@ def assert_flow_map(links):
     assert "100 mcm/y" in [item.label() for item in links.renderer().legendSymbolItems()]
 
 
+def test_a_pipe_has_an_arrow_only_where_it_is_long_on_the_map(parameters):
+    links = run("analyse", **parameters)["OUTPUT_LINKS"]
+
+    def widest_blue(extent):
+        return is_blue(render([links], extent, knows_scale=True)).sum(axis=0).max()
+
+    assert widest_blue(STRIP) > 55, "the line is 30 pixels wide"
+    assert widest_blue((-54, 30, 66, 70)) <= 31
+
+
 def test_a_memory_layer_arrives_styled(parameters):
     assert_flow_map(run("analyse", **parameters)["OUTPUT_LINKS"])
 

@@ -3,6 +3,8 @@
 import numpy as np
 from qgis.core import (
     QgsApplication,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProcessingFeedback,
@@ -52,7 +54,7 @@ def values(layer, key, field):
     return dict(zip(column(layer, key), column(layer, field)))
 
 
-def render(layers, extent, size=(600, 200)):
+def render(layers, extent, size=(600, 200), knows_scale=False):
     """Rows of red, green and blue, at 10 pixels to the millimetre."""
     settings = QgsMapSettings()
     settings.setLayers(layers)
@@ -60,6 +62,10 @@ def render(layers, extent, size=(600, 200)):
     settings.setOutputSize(QSize(*size))
     settings.setOutputDpi(254)
     settings.setExtent(QgsRectangle(*extent))
+    if knows_scale:
+        context = QgsExpressionContext()
+        context.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+        settings.setExpressionContext(context)
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
