@@ -87,7 +87,7 @@ def recorded(network: Network, basis: Basis, edits: pd.DataFrame) -> Network:
     """Returns the fitted network with the fit recorded in its operating links, and then the user's edits on top."""
     is_operating = network.links_in(future=False)
     along, against = np.where(is_operating, capacities_by_direction(network), np.nan)
-    fit_basis = np.where(is_operating, str(basis), "").astype(object)
+    fit_basis = np.where(is_operating, np.array(str(basis), dtype=object), "")  # as an object, the text is held once
     links = network.links.assign(fit_along=along, fit_back=against, fit_basis=fit_basis)
     for name in _SIZE_FIELDS:
         links.loc[edits.index, name] = edits[name]

@@ -85,7 +85,7 @@ def _create_tables(
 
 def _blobs_of(layer: Layer, earlier: _Blobs | None) -> _Blobs:
     """Returns the blob of each row, or None for no shape. No shape is converted twice, nor one of `earlier` again."""
-    shapes = layer.frame["geometry"].to_numpy()
+    shapes = layer.frame["geometry"].to_numpy(copy=True)  # a view would keep other columns alive
     cell_by_id = dict(zip(map(id, earlier.shapes), earlier.cells)) if earlier else {}
     for shape in shapes:
         if id(shape) not in cell_by_id:
