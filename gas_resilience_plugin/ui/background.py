@@ -20,8 +20,9 @@ from qgis.utils import iface
 
 from ..processing.presenting import load_results
 from ..requirements import advice
-from ..tags import PACKAGE
+from ..tags import ASKED_FROM, PACKAGE
 from ..translation import tr
+from .memory import release_freed_memory
 from .packed import REPORT, RESULTS
 from .store import Store
 
@@ -86,6 +87,8 @@ class Background(QObject):
                 outputs["OUTPUT_REPORT"] = str(folder / REPORT)
 
         def finish(succeeded: bool, context: QgsProcessingContext, log: Log) -> None:
+            if ASKED_FROM not in parameters:  # after a question comes another, which needs the same memory
+                release_freed_memory()
             if succeeded and not log.isCanceled():
                 for text in log.warnings:
                     QgsMessageLog.logMessage(text, tr("Gas Resilience"), Qgis.MessageLevel.Warning)
