@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Callable, NamedTuple
 
 import numpy as np
@@ -135,10 +136,10 @@ class BothEnds:
 
     def _groups(self, end: End) -> Iterator[_Group]:
         """The countries that lack anything, from the greatest share down."""
-        hit = pd.DataFrame(end._asdict())[end.share > 0].sort_values("share", ascending=False, kind="stable")
-        for share, countries in hit.groupby(hit["share"].map(rounded_share), sort=False):
-            largest_first = countries["volume"].round(9).sort_values(ascending=False, kind="stable")
-            yield _Group(share, list(largest_first.index))
+        shares = end.share[end.share > 0].sort_values(ascending=False, kind="stable").to_dict()
+        volumes = end.volume.round(9).to_dict()
+        for share, codes in groupby(shares, key=lambda code: rounded_share(shares[code])):
+            yield _Group(share, sorted(codes, key=lambda code: -volumes[code]))
 
     def _leading_groups(self, end: End) -> list[_Group]:
         groups = []

@@ -91,7 +91,7 @@ class LossTable:
             short = countries["demand"] - countries[field]
             short = short.where(short > NOISE_SHARE * countries["demand"], 0.0)
             return End(short, pd.Series(ratio(short, countries["demand"]), countries.index))
-        changes = self.answer.countries_at(field).set_index("country").loc[countries.index]
+        changes = self.answer.countries_by_end[field].set_index("country").loc[countries.index]
         return End(0.0 - changes["change"], 0.0 - changes["rel_change"].fillna(0.0))
 
     def shown(self) -> pd.DataFrame:

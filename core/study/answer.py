@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..common.arrays import FloatArray, ratio
 from ..inputs.columns.units import DAYS_A_YEAR
+from ..pooled.model import ENDS
 from ..version import FORMAT, VERSION
 from .settings import Pooling, pools_supply
 from .solution import Solution
@@ -38,11 +39,15 @@ class Answer:
         base_met = None if self.baseline is None else self.baseline.met_by_country
         return self._countries_with_change(self.solution.met_by_country, base_met)
 
-    def countries_at(self, end: str) -> pd.DataFrame:
-        """Returns the countries with their change from the baseline, if both are cooperative or both are not.
+    @cached_property
+    def countries_by_end(self) -> dict[str, pd.DataFrame]:
+        """The countries with their change from the baseline, if both are cooperative and if both are not.
 
-        `end` chooses which. It is the field of the gas that is delivered in that case: "if_shared" or "own_first".
+        The keys are the fields of the gas that is delivered in each case. Only pooled supply has them.
         """
+        return {end: self._countries_at(end) for end in ENDS}
+
+    def _countries_at(self, end: str) -> pd.DataFrame:
         base_met = None if self.baseline is None else self.baseline.countries.set_index("country")[end]
         return self._countries_with_change(self.solution.countries.set_index("country")[end], base_met)
 

@@ -48,7 +48,7 @@ class Solution:
         """All gas that is delivered, in mcm/y."""
         return float(self.flows.deliveries.delivered.sum())
 
-    @property
+    @cached_property
     def demand(self) -> float:
         """All demand but that of removed countries, in mcm/y."""
         remaining = self._country_totals["demand"].drop(list(self.scenario.remove), errors="ignore")
