@@ -17,3 +17,8 @@ def names_between(west: str, east: str) -> tuple[str, str]:
 def looks_made_up(name: str) -> bool:
     """Returns whether a name has one of the forms that `names_between` gives."""
     return bool(_MADE_UP.fullmatch(name))
+
+
+def as_noun(name: str) -> str:
+    """Returns a pipe's name as a sentence can use it, such as "the pipe near Gori"."""
+    return f"the pipe {name}" if name.startswith(("near ", "close to ", "between ")) else name

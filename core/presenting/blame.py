@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import FloatArray, IntArray, ratio, sum_by
+from ..common.town_names import as_noun
 from ..common.wording import listing
 from ..study.answer import Answer
 from ..study.solution import Solution
@@ -99,8 +100,8 @@ def _with_volumes(rows: pd.DataFrame, field: str, verb: str) -> str:
 
 def label_of(row: Any) -> str:
     """Returns a row of corridors, from `itertuples`, as a sentence names it, as in "TurkStream (RU to TR)"."""
-    name = f"the pipe {row.name}" if row.name.startswith("near ") else row.name
-    return f"{name} ({row.route})" if row.route else str(name)
+    name = as_noun(row.name)
+    return f"{name} ({row.route})" if row.route else name
 
 
 def blame_sections(answer: Answer) -> Iterator[str]:

@@ -11,7 +11,7 @@ from shapely.geometry import Point
 
 from ..common import compat, geodesy, shapes
 from ..common.arrays import BoolArray, FloatArray
-from ..common.town_names import looks_made_up
+from ..common.town_names import as_noun, looks_made_up
 from ..common.wording import rounded_share
 from ..hydraulics.cautions import names_of
 from ..inputs.columns.country_codes import LNG
@@ -120,8 +120,9 @@ def _changed_pipes(question: Question | Solution) -> Iterator[_Landmark]:
     if not (is_lost | is_new).any():
         return
     links = network.links.assign(name=names_of(network.links), share_left=share_left)
-    is_partly_hit = links["name"].isin(links["name"][disrupted.built & (share_left == 1)])
-    links = links.assign(title=links["name"].mask(is_partly_hit & is_lost, "Part of " + links["name"]))
+    is_partly_lost = is_lost & links["name"].isin(links["name"][disrupted.built & (share_left == 1)])
+    part_titles = links["name"][is_partly_lost].map(lambda name: f"Part of {as_noun(name)}")
+    links = links.assign(title=links["name"].mask(is_partly_lost, part_titles))
     middles = geodesy.wrapped(network.lines.halfway())
     for kind, is_changed in ((LOST, is_lost), (BUILT, is_new & ~is_lost)):
         changed = links[is_changed].assign(geometry=compat.points(middles[is_changed]))

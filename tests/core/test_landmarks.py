@@ -48,11 +48,17 @@ def test_a_baseline_marks_no_change_and_names_its_sources():
     assert labels(found, "supply")[0].startswith("City gate 3")
 
 
-def test_one_link_of_a_pipe_is_a_part_of_it():
-    links = job("securityofsupply", operator())["links"]
-    first_of_valley = int(links["link_id"][links["name"] == "Valley"].iloc[0])
-    found = job("securityofsupply", operator(), Scenario(lost_links=[first_of_valley]), report=True)
-    assert labels(found, "lost") == ["Part of Valley: lost"] and "Part of Valley: lost" in found["report"]
+@pytest.mark.parametrize(
+    ("name", "label"), [("Valley", "Part of Valley: lost"), ("close to Ely", "Part of the pipe close to Ely: lost")]
+)
+def test_one_link_of_a_pipe_is_a_part_of_it(name, label):
+    world = operator()
+    _, valley = world["pipelines"][3]
+    valley["name"] = name
+    links = job("securityofsupply", world)["links"]
+    first_link = int(links["link_id"][links["name"] == name].iloc[0])
+    found = job("securityofsupply", world, Scenario(lost_links=[first_link]), report=True)
+    assert labels(found, "lost") == [label] and label in found["report"]
 
 
 def test_a_supplier_that_stops_is_named_with_the_gas_that_it_gave():
