@@ -16,6 +16,7 @@ from ..tags import SCENARIO
 
 # These were no choice of the user's, and are now worked out for each network.
 _FORMER_DEFAULTS = {"tolerance": 100, "compressibility": 0.88}
+_SPELT_OUT = ("LEAST_DIAMETER", "TIE_KM", "FACILITY_KM", "DEFAULT_DIAMETER")  # a script would hardly set them all
 
 
 def chosen_options(
@@ -44,7 +45,7 @@ def chosen_options(
 
 def _is_from_earlier_release(parameters: dict[str, Any]) -> bool:
     """Whether they are of a model, a batch or a run of release 0.1 or 0.2, which spell out all their defaults."""
-    return "TIE_KM" in parameters and "JOIN_CROSSINGS" not in parameters
+    return all(name in parameters for name in _SPELT_OUT) and "JOIN_CROSSINGS" not in parameters
 
 
 def chosen_scenario(

@@ -77,3 +77,4 @@ def test_its_default_tolerance_of_100_m_is_no_choice_of_the_users(release, tmp_p
     stored = {name: about["default"] for name, about in defaults.items() if about["type"] == "number"}
     assert run("buildnetwork", **given | stored | {"TOLERANCE": 100})["OUTPUT_NODES"].featureCount() == 4
     assert run("buildnetwork", **given, TOLERANCE=100)["OUTPUT_NODES"].featureCount() == 3
+    assert run("buildnetwork", **given, TOLERANCE=100, TIE_KM=5)["OUTPUT_NODES"].featureCount() == 3
