@@ -34,9 +34,9 @@ def linepack(data, study, scratch):
     from gas_resilience_plugin.core import Scenario
     from gas_resilience_plugin.core.analyses import ANALYSES, options_of
     from gas_resilience_plugin.core.analyses.survival_time.setup import set_up
-    from gas_resilience_plugin.core.analysis import Request
     from gas_resilience_plugin.core.common.feedback import Monitor
     from gas_resilience_plugin.core.linepack.event import run_event
+    from gas_resilience_plugin.core.request import Request
 
     folder = data.parent / "gaslib" / "GasLib-582"
     if not folder.exists():

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..analysis import FLOW_NUMBERS, Analysis, LayerInput, Request
+from ..analysis import FLOW_NUMBERS, Analysis
 from ..common.arrays import FloatArray
 from ..common.errors import InputError
 from ..common.feedback import Monitor
@@ -19,11 +19,13 @@ from ..inputs.columns.country_codes import LNG
 from ..inputs.scenarios.scenario import Scenario
 from ..inputs.settings import CountryLayer, Reading
 from ..inputs.sources import Source
+from ..layer_inputs import LayerInput
 from ..network.model import Network
 from ..network.stored import read_network, stored_frame
 from ..presenting.maps import FLOW_LAYERS, contract_outputs
 from ..presenting.outputs import TRACE, Outputs
 from ..presenting.settings import MapSettings
+from ..request import Request
 from ..study.answer import Answer
 from ..study.contract_limits import warn_of_backflow
 from ..study.disruption import DisruptedNetwork

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from ..analysis import FLOW_NUMBERS, Analysis, Request
+from ..analysis import FLOW_NUMBERS, Analysis
 from ..presenting.balance import BALANCE, balance_layer
 from ..presenting.landmarks import LANDMARKS, landmarks_layer, landmarks_of
 from ..presenting.maps import FLOW_LAYERS, contract_outputs, facilities_layer, problems_layer
 from ..presenting.outputs import FACILITIES, PROBLEMS, TRACE, Outputs
 from ..presenting.settings import MapSettings
+from ..request import Request
 from ..study.settings import BUILDING, CONTRACTS
 
 

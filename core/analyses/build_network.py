@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..analysis import Analysis, Request
+from ..analysis import Analysis
 from ..common.errors import InputError
 from ..common.feedback import Monitor
 from ..common.wording import count, distance
@@ -27,6 +27,7 @@ from ..presenting.outputs import FACILITIES, LINKS, NODES, PROBLEMS, Layer, Outp
 from ..presenting.report.page import section, table
 from ..presenting.report.svg_map import Atlas
 from ..presenting.settings import MapSettings
+from ..request import Request
 from ..study.region import Region
 from ..study.stored import areas_if_any, countries_if_any
 from ..study.study import network_settings

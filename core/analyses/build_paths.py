@@ -6,13 +6,14 @@ from typing import cast
 
 import pandas as pd
 
-from ..analysis import PREPARED, Analysis, Request
+from ..analysis import Analysis
 from ..contracts.forest import Forest
 from ..contracts.model import deals_of
 from ..contracts.path_table import paths_layer
 from ..contracts.settings import Routing
 from ..inputs.columns.directions import BOTH
 from ..inputs.settings import CountryLayer, Reading, TradeTable
+from ..layer_inputs import PREPARED
 from ..presenting import styles
 from ..presenting.fields import ALIASES as SHARED_ALIASES
 from ..presenting.maps import summary_header
@@ -20,6 +21,7 @@ from ..presenting.outputs import LINKS, Layer, LayerKind, Outputs
 from ..presenting.qml import Rule, document, line
 from ..presenting.settings import MapSettings
 from ..presenting.styles import BLUE
+from ..request import Request
 from ..study.settings import Removal
 from ..study.stored import stored_study
 

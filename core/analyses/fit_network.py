@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..analysis import Analysis, Request
+from ..analysis import Analysis
 from ..balance.table import UNKNOWN
 from ..common.feedback import Monitor
 from ..common.settings import Settings, setting
@@ -24,6 +24,7 @@ from ..presenting.qml import Rule, document, line
 from ..presenting.settings import MapSettings
 from ..presenting.sketch import LINE, Sketch, plain_pipes, uniform_layer
 from ..presenting.units import rate_figure, unit
+from ..request import Request
 from ..study.fitted import describe_changes
 from ..study.needs import check_inputs
 from ..study.settings import BUILDING, POOLED

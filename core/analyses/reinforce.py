@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..analysis import FLOW_NUMBERS, Analysis, Request
+from ..analysis import FLOW_NUMBERS, Analysis
 from ..common.arrays import FloatArray, ratio, sum_by
 from ..common.feedback import Monitor
 from ..common.wording import count, percent
@@ -31,6 +31,7 @@ from ..presenting.settings import DRAWS_NO_FLOWS, MapSettings
 from ..presenting.sketch import LINE, Sketch, plain_pipes, uniform_layer
 from ..presenting.styles import GREY, LINK_TIP, PURPLE, line_widening, round_figure, scaled_line, width_key
 from ..presenting.units import rate_figure, unit
+from ..request import Request
 from ..study.answer import Answer
 from ..study.question import Question
 from ..study.settings import BUILDING, POOLED, Pooling, Removal

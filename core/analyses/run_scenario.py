@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from ..analysis import FLOW_NUMBERS, PREPARED, Analysis, Request
+from ..analysis import FLOW_NUMBERS, Analysis
 from ..inputs.settings import CountryLayer, Reading, TradeTable
+from ..layer_inputs import PREPARED
 from ..presenting.maps import FLOW_LAYERS, contract_outputs
 from ..presenting.outputs import AREAS, BORDERS, LAND, NODES, TRACE, Outputs
 from ..presenting.settings import MapSettings
+from ..request import Request
 from ..study.settings import CONTRACTS
 from ..study.stored import stored_study
 

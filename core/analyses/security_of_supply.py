@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..analysis import FLOW_NUMBERS, Analysis, Request
+from ..analysis import FLOW_NUMBERS, Analysis
 from ..common.feedback import Monitor
 from ..common.wording import listing
 from ..presenting.answer_brief import shading_of
@@ -38,6 +38,7 @@ from ..presenting.report.svg_map import Atlas
 from ..presenting.settings import MapSettings
 from ..presenting.styles import AREA_TIP, DARK, PURPLE, TEALS
 from ..presenting.units import gas_figure, gas_figure_unit
+from ..request import Request
 from ..study.answer import Answer
 from ..study.settings import BUILDING, POOLED, Pooling, Removal
 from ..study.solution import Solution

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..analysis import Analysis, LayerInput, Request
+from ..analysis import Analysis
 from ..balance.accounts import read_accounts
 from ..demand.settings import PopulationSettings
 from ..demand.tessellation import tessellate
 from ..inputs.layers.countries import read_countries
 from ..inputs.settings import CountryLayer, Reading, TradeTable
+from ..layer_inputs import LayerInput
 from ..network.coasts import with_countries
 from ..network.model import by_id
 from ..network.problems import Problems
@@ -17,6 +18,7 @@ from ..network.stored import read_network
 from ..presenting import styles
 from ..presenting.maps import problems_layer, summary_header
 from ..presenting.outputs import AREAS, NODES, PROBLEMS, Layer, Outputs
+from ..request import Request
 
 
 def work(request: Request) -> Outputs:

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core.analyses import ANALYSES
-from ..core.analysis import OUTAGE, SCENARIOS, Analysis, LayerInput
+from ..core.analysis import Analysis
 from ..core.common.settings import Stage, declared
 from ..core.inputs.cases import CASES
 from ..core.inputs.scenarios.scenario import SCENARIO_FIELDS, Kind
 from ..core.inputs.sources import STUDY_ROLES
+from ..core.layer_inputs import OUTAGE, SCENARIOS, LayerInput
 from ..core.version import VERSION
 
 # The analyses by command. A key is one word, or a command with a flag, as in "security --reinforce".

@@ -12,7 +12,6 @@ from typing import Any
 
 from ..core import GasResilienceError, Scenario
 from ..core.analyses import options_of
-from ..core.analysis import Request
 from ..core.common.feedback import Monitor
 from ..core.common.settings import declared
 from ..core.download.fetching import download
@@ -22,6 +21,7 @@ from ..core.inputs.cases import copy_case
 from ..core.inputs.folder import credit_of, split_layer_name
 from ..core.inputs.settings import Reading
 from ..core.inputs.updates import EXPORTS
+from ..core.request import Request
 from .commands import chosen, parser
 from .console import Console
 from .executors import executor_for

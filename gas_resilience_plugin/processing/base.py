@@ -22,7 +22,6 @@ from qgis.core import (
 )
 
 from ..core.analyses import ANALYSES
-from ..core.analysis import Request
 from ..core.common.errors import OutputError
 from ..core.common.feedback import Monitor
 from ..core.common.settings import declared
@@ -35,6 +34,7 @@ from ..core.inputs.sources import Inputs
 from ..core.inputs.updates import EXPORTS, with_updates_apart
 from ..core.presenting.outputs import Outputs, csv_text
 from ..core.presenting.run_record import RunRecord
+from ..core.request import Request
 from ..core.study.study import Study
 from ..requirements import advice
 from ..tags import PACKAGE, SCENARIO, STUDY

@@ -23,12 +23,12 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..core.analysis import OUTAGE, SCENARIOS, LayerInput
 from ..core.common.settings import Setting, Stage, declared
 from ..core.inputs.cases import CASES
 from ..core.inputs.roles import RASTER
 from ..core.inputs.scenarios.scenario import SCENARIO_FIELDS, Kind
 from ..core.inputs.sources import STUDY_ROLES
+from ..core.layer_inputs import OUTAGE, SCENARIOS, LayerInput
 from ..core.presenting.outputs import LayerKind
 from ..translation import tr
 

@@ -9,13 +9,13 @@ from worlds import Log, analysed, by, inputs_of, job, options_of, pipe, sheet_of
 from gas_resilience_plugin.core import InputError, Scenario
 from gas_resilience_plugin.core.analyses.survival_time.layers import time_classes
 from gas_resilience_plugin.core.analyses.survival_time.setup import set_up
-from gas_resilience_plugin.core.analysis import Request
 from gas_resilience_plugin.core.common.errors import ConvergenceError
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.settings import Reading
 from gas_resilience_plugin.core.inputs.tables.hourly_profiles import read_hourly_profile
 from gas_resilience_plugin.core.linepack.event import run_event
 from gas_resilience_plugin.core.linepack.stepping import System
+from gas_resilience_plugin.core.request import Request
 
 OLD_LAW = {"friction": "rough", "compressibility": 0.88}
 

@@ -8,8 +8,8 @@ from worlds import Log, by, grid_world, inputs_of, job, pipe, sheet_of, site, st
 
 from gas_resilience_plugin.core import InputError, Scenario
 from gas_resilience_plugin.core.analyses import ANALYSES, options_of
-from gas_resilience_plugin.core.analysis import Request
 from gas_resilience_plugin.core.common.feedback import Monitor
+from gas_resilience_plugin.core.request import Request
 
 DAY = 365  # mcm/y for each mcm a day
 

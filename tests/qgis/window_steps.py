@@ -117,13 +117,13 @@ def a_click_tells_whose_gas_it_is_and_what_limits_a_city():
 def what_if_runs_on_the_network_that_is_built():
     press(panel().questions.ask)
     assert "First select" in iface.messageBar().currentItem().text()
-    analysis, first = sys.modules["gas_resilience_plugin.core.analysis"], explorer().run
-    build, analysis.build_study = analysis.build_study, None
+    request, first = sys.modules["gas_resilience_plugin.core.request"], explorer().run
+    build, request.build_study = request.build_study, None
     first.layer("links").selectByExpression("link_id = 3")
     first.layer("countries").selectByExpression("country = 'PL'")
     name = first.features("links", link_id=3)[0]["name"] or "pipe 2"
     press(panel().questions.ask)
-    analysis.build_study = build
+    request.build_study = build
     run = explorer().run
     assert run.title == f"Without Ukraine, less Poland, {name}" and run.record.algorithm == first.record.algorithm
     assert {each["country"] for each in run.features("countries", status="removed")} == {"UA", "PL"}

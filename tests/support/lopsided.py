@@ -9,10 +9,10 @@ from worlds import pipe, site
 
 from gas_resilience_plugin.core import Scenario
 from gas_resilience_plugin.core.analyses import ANALYSES, options_of
-from gas_resilience_plugin.core.analysis import Request
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.common.settings import declared
 from gas_resilience_plugin.core.inputs.settings import Reading
+from gas_resilience_plugin.core.request import Request
 
 ZONES = {"RU": (8, 48), "DE": (4, 48), "1-12": (0, 48), "11-2": (4, 44), "North East": (0, 44), "FR": (-4, 48)}
 # So that the analyses are quick. Each gets those that it declares.

@@ -9,13 +9,13 @@ from shapely.geometry import LineString, Point, box, mapping
 
 from gas_resilience_plugin.core import Feedback, Study
 from gas_resilience_plugin.core.analyses import ANALYSES, options_of
-from gas_resilience_plugin.core.analysis import Request
 from gas_resilience_plugin.core.common.feedback import Monitor
 from gas_resilience_plugin.core.inputs.formats.text_files import decode, parse
 from gas_resilience_plugin.core.inputs.scenarios.scenario import Scenario
 from gas_resilience_plugin.core.inputs.sources import Inputs, Raster, Table, Workbook
 from gas_resilience_plugin.core.pooled.max_flow import Edges
 from gas_resilience_plugin.core.presenting.fields import ALIASES
+from gas_resilience_plugin.core.request import Request
 from gas_resilience_plugin.core.study.study import build_study
 
 _TABLES = {

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis import Analysis, Request
+from ...analysis import Analysis
 from ...contracts.settings import Routing
 from ...fairness.settings import SharingRule
 from ...network.settings import Sizing
@@ -16,6 +16,7 @@ from ...presenting.answer_brief import brief_of
 from ...presenting.findings import flow_findings
 from ...presenting.outputs import LayerKind, Outputs, table_layer
 from ...presenting.settings import DisplayUnit
+from ...request import Request
 from ...study.answer import Answer
 from ...study.settings import BUILDING
 from .aliases import ALIASES

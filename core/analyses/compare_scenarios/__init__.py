@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from ...analysis import FLOW_NUMBERS, SCENARIOS, Analysis, Request
+from ...analysis import FLOW_NUMBERS, Analysis
+from ...layer_inputs import SCENARIOS
 from ...presenting.balance import BALANCE
 from ...presenting.exposure import OTHER_END
 from ...presenting.landmarks import LANDMARKS
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.settings import MapSettings
+from ...request import Request
 from ...study.line_up import default_scenarios
 from ...study.settings import BUILDING, CONTRACTS, ModelChoice, Pooling
 from .aliases import ALIASES

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from ...analysis import FLOW_NUMBERS, SEGMENT_VALVES, Analysis, LayerInput, Request
+from ...analysis import FLOW_NUMBERS, Analysis
 from ...inputs.scenarios.hazards import read_hazards
 from ...inputs.settings import Reading
+from ...layer_inputs import SEGMENT_VALVES, LayerInput
 from ...presenting.landmarks import LANDMARKS
 from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, Outputs
 from ...presenting.settings import DRAWS_NO_FLOWS, MapSettings
+from ...request import Request
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from .layers import ALIASES, risk_outputs
 from .risk import assess_risk

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from ...analysis import FLOW_NUMBERS, Analysis, Request
+from ...analysis import FLOW_NUMBERS, Analysis
 from ...pooled.model import COOPERATIVE, NON_COOPERATIVE
 from ...presenting.fields import Share
 from ...presenting.findings import scenario_findings
@@ -19,6 +19,7 @@ from ...presenting.outputs import COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS,
 from ...presenting.premises import with_n_minus_one_premise
 from ...presenting.report.page import section, table
 from ...presenting.settings import DRAWS_NO_FLOWS, MapSettings
+from ...request import Request
 from ...study.answer import Answer
 from ...study.assets import assets_of
 from ...study.inlets import inlets_of

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from ...analysis import ELEVATION, VALVE_LAYER, Analysis, Request
+from ...analysis import Analysis
 from ...common.settings import declared
 from ...hydraulics.settings import Hydraulics
 from ...inputs.folder import NETWORK_INPUTS
 from ...inputs.settings import CountryLayer, PipeFields, Reading
+from ...layer_inputs import ELEVATION, VALVE_LAYER
 from ...network.settings import Joining, Sizing
 from ...presenting.guessed_sizes import with_guess_stated
 from ...presenting.maps import facilities_layer, problems_layer
 from ...presenting.outputs import CUSTOMERS, FACILITIES, LINKS, PROBLEMS, Outputs
 from ...presenting.settings import DRAWS_NO_FLOWS, MapSettings
+from ...request import Request
 from .beyond import shortages
 from .findings import break_findings, cut_off, empty_km, ranking_findings, to_close
 from .layers import ALIASES, SEGMENTS, VALVES, isolation_brief, isolation_layers, isolation_sections

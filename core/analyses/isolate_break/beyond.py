@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...analysis import Request
 from ...common.arrays import BoolArray, FloatArray
 from ...common.feedback import Monitor
 from ...hydraulics.solution import solve
@@ -14,6 +13,7 @@ from ...hydraulics.validity import doubts
 from ...inputs.columns.statuses import CLOSED
 from ...inputs.scenarios.scenario import Scenario
 from ...isolation.segments import Isolation
+from ...request import Request
 from ...study.settings import POOLED
 from ...study.study import Study
 from .settings import Isolating

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...analysis import VALVE_LAYER, Request
 from ...common import geodesy
 from ...common.arrays import BoolArray, FloatArray, IntArray
 from ...common.errors import InputError
@@ -21,11 +20,13 @@ from ...inputs.settings import Reading
 from ...isolation.graph import ends_of, vertices_of
 from ...isolation.segments import Segments
 from ...isolation.valves import together, valve_reach_km, valves_of_layer, valves_of_network, with_valves
+from ...layer_inputs import VALVE_LAYER
 from ...network.build import build_network
 from ...network.model import Network
 from ...network.settings import Joining
 from ...network.shut_valves import VALVE_STEP_KM
 from ...presenting.input_check import check_sentences
+from ...request import Request
 from ...study.disruption import apply_scenario, projects_named, touched
 from ...study.needs import check_inputs
 from ...study.stored import countries_if_any

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...analysis import Analysis, Request
+from ...analysis import Analysis
 from ...common.feedback import Monitor
 from ...presenting.landmarks import LANDMARKS
 from ...presenting.maps import problems_layer, summary_header
 from ...presenting.outputs import AREAS, BORDERS, COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, PROBLEMS, Outputs
 from ...presenting.settings import MapSettings
+from ...request import Request
 from ...study.question import Question
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from .brief import market_brief, market_sections

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...analysis import ELEVATION, FLOW_NUMBERS, Analysis, Request
+from ...analysis import FLOW_NUMBERS, Analysis
 from ...hydraulics.pipes import MEANS_LITTLE
 from ...hydraulics.settings import Hydraulics
 from ...hydraulics.solution import solve
 from ...hydraulics.validity import doubts
 from ...inputs.scenarios.scenario import Scenario
+from ...layer_inputs import ELEVATION
 from ...presenting.landmarks import LANDMARKS, changes_of, landmarks_layer
 from ...presenting.maps import problems_layer
 from ...presenting.outages import OUTAGES
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Outputs
 from ...presenting.pressures import ShownPressure
 from ...presenting.settings import MapSettings
+from ...request import Request
 from ...study.answer import Answer
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from .layers import STATIONS, pressure_outputs

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from ...analysis import FLOW_NUMBERS, SEGMENT_VALVES, Analysis, Request
+from ...analysis import FLOW_NUMBERS, Analysis
+from ...layer_inputs import SEGMENT_VALVES
 from ...presenting.landmarks import LANDMARKS
 from ...presenting.n_minus_one import ALIASES
 from ...presenting.outages import OUTAGES
 from ...presenting.outputs import COUNTRIES, CUSTOMERS, LAND, Outputs
 from ...presenting.settings import DRAWS_NO_FLOWS, MapSettings
+from ...request import Request
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from .layers import SEGMENT_ALIAS, ranking_outputs
 from .ranking import rank_outages

@@ -11,17 +11,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...analysis import SCENARIOS, Analysis, Request
+from ...analysis import Analysis
 from ...common.arrays import Array, BoolArray
 from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ...common.wording import count
 from ...inputs.scenarios.scenario import Scenario
+from ...layer_inputs import SCENARIOS
 from ...presenting.maps import land_layer, plain_links_layer, problems_layer, summary_header
 from ...presenting.outages import losers_texts
 from ...presenting.outputs import LAND, LINKS, PROBLEMS, Layer, Outputs, table_layer
 from ...presenting.premises import premises_of
 from ...presenting.settings import DRAWS_NO_FLOWS, MapSettings
+from ...request import Request
 from ...study.line_up import main_losses
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from ...study.study import Study

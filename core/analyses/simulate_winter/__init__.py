@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...analysis import Analysis, LayerInput, Request
+from ...analysis import Analysis
 from ...common.arrays import FloatArray
 from ...common.errors import InputError
 from ...common.feedback import Monitor
@@ -15,6 +15,7 @@ from ...inputs.settings import Reading
 from ...inputs.tables.curves import read_curve
 from ...inputs.tables.profiles import EVERYWHERE, read_profile
 from ...inputs.updates import USUAL_PROFILE
+from ...layer_inputs import LayerInput
 from ...presenting.exposure import OTHER_END, other_end_section
 from ...presenting.landmarks import LANDMARKS
 from ...presenting.maps import facilities_layer, plain_links_layer, summary_header
@@ -22,6 +23,7 @@ from ...presenting.outputs import AREAS, COUNTRIES, CUSTOMERS, FACILITIES, LAND,
 from ...presenting.report.svg_map import Atlas
 from ...presenting.settings import DisplayUnit
 from ...presenting.units import rate_figure, unit
+from ...request import Request
 from ...study.settings import BUILDING, Pooling, Removal
 from ...study.study import Study
 from .brief import winter_brief

@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from ...analysis import Analysis, Request
+from ...analysis import Analysis
 from ...presenting.answer_brief import brief_of
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.fields import Share
 from ...presenting.outputs import LayerKind, Outputs, table_layer
 from ...presenting.settings import DisplayUnit
+from ...request import Request
 from ...study.settings import BUILDING, CONTRACTS
 from .findings import solidarity_findings
 from .settings import Substitution

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...analysis import ELEVATION, Analysis, Request
+from ...analysis import Analysis
 from ...common.feedback import Monitor
 from ...common.wording import duration
 from ...hydraulics.pipes import MEANS_LITTLE
 from ...hydraulics.settings import Hydraulics
+from ...layer_inputs import ELEVATION
 from ...linepack.event import run_event
 from ...presenting.landmarks import LANDMARKS, changes_of, landmarks_layer
 from ...presenting.maps import facilities_layer, land_layer, problems_layer
@@ -16,6 +17,7 @@ from ...presenting.outages import OUTAGES
 from ...presenting.outputs import CUSTOMERS, FACILITIES, LAND, LINKS, NODES, PROBLEMS, Outputs
 from ...presenting.pressures import ShownPressure
 from ...presenting.settings import DRAWS_NO_FLOWS, MapSettings
+from ...request import Request
 from ...study.settings import BUILDING, Pooling, Removal
 from .course import Course
 from .findings import assumptions, ranking_findings, survival_findings

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...analysis import LayerInput, Request
 from ...common.errors import InputError
 from ...common.feedback import Monitor
 from ...common.wording import count, listing, percent
@@ -18,7 +17,9 @@ from ...hydraulics.validity import doubts
 from ...inputs.scenarios.scenario import Scenario
 from ...inputs.settings import Reading
 from ...inputs.tables.hourly_profiles import FLAT, HourlyProfile, read_hourly_profile
+from ...layer_inputs import LayerInput
 from ...linepack.event import run_event
+from ...request import Request
 from ...study.question import Question
 from ...study.settings import POOLED
 from ...study.study import Study
