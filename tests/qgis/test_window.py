@@ -9,7 +9,7 @@ SCRIPTS = [Path(__file__).with_name(name) for name in ("window_steps.py", "days_
 STEPS = {
     step: script
     for script in SCRIPTS
-    for step in re.findall(r"^    (\w+),$", script.read_text().partition("STEPS = ")[2], re.MULTILINE)
+    for step in re.findall(r"^    (?:\w+\.)?(\w+),$", script.read_text().partition("STEPS = ")[2], re.MULTILINE)
 }
 SAYS = """
 from qgis.core import QgsApplication

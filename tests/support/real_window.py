@@ -50,6 +50,8 @@ def inside(script):
     from qgis.PyQt.QtCore import QTimer
     from qgis.utils import iface
 
+    sys.path.append(str(Path(script).parent))
+
     def play():
         errors = []
         faulthandler.enable(sys.__stderr__)
