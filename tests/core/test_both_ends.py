@@ -84,3 +84,15 @@ def test_dependence_has_both_ends():
 def test_a_crisis_that_costs_nothing_says_what_made_up_for_it(scenario, reason):
     world = chain() | {"lng": [site(6, 50, name="Port", sendout=900)]}
     assert analysed("securityofsupply", world, scenario).briefs[0].headline == "no country loses gas" + reason
+
+
+def test_a_winter_that_is_short_anyway_has_its_title_and_table_on_the_basis_of_its_map():
+    """Demand is 125 in 73 days. Russia gives 100 of that, and 60 in the crisis."""
+    made = analysed("simulatewinter", chain(), HALVED, days=73, peak=1.25, headroom=1, skip_least_cut=True)
+    brief = made.briefs[0]
+    assert brief.headline.endswith(
+        "65 mcm are short, 52.0% of all demand, against 25 mcm in the baseline; "
+        "at worst 52% in 3 countries if cooperative, and 100% in Luxembourg if not"
+    )
+    assert brief.table["rel_own"].tolist() == pytest.approx([1, 60 / 95, 0])
+    assert "the crisis takes 40 mcm: if cooperative, from Germany, Poland and Luxembourg (32% of" in made.findings[0]

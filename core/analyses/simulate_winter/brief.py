@@ -73,7 +73,10 @@ def _headline(winter: WinterResult) -> str:
         return f"nobody goes short in {count(len(winter.calendar.days), 'day')}"
     onset = f"from day {outline['short_day']}, " if outline["short_day"] else ""
     share_short = outline["unserved"] / outline["wanted"]
-    return f"{onset}{quantity(outline['unserved'])} are short, {percent(share_short)} of all demand"
+    headline = f"{onset}{quantity(outline['unserved'])} are short, {percent(share_short)} of all demand"
+    if winter.is_partly_short_anyway and outline["base_short"]:
+        headline += f", against {quantity(outline['base_short'])} in the baseline"
+    return headline
 
 
 def _sketch(winter: WinterResult) -> Sketch:

@@ -25,10 +25,10 @@ def shares_of(winter: WinterResult) -> pd.DataFrame | None:
     )
 
 
-def ends_of(winter: WinterResult) -> BothEnds | None:
+def ends_of(winter: WinterResult, measure: str = "unserved") -> BothEnds | None:
     """Returns each country's curtailment if cooperative and if non-cooperative, in mcm and as a share of its demand.
 
-    In a winter with a crisis, only what the crisis causes counts. It is None unless there are several countries, and
+    With the `measure` "lost", only what the crisis causes counts. It is None unless there are several countries, and
     one of them is hit.
     """
     countries = winter.countries
@@ -38,7 +38,7 @@ def ends_of(winter: WinterResult) -> BothEnds | None:
 
     def end(field: str) -> End:
         at_end = winter.countries_at(field).loc[counted].set_index("country")
-        volume = at_end["lost" if winter.has_crisis else "unserved"]
+        volume = at_end[measure]
         return End(volume, pd.Series(ratio(volume, at_end["wanted"]), at_end.index))
 
     ends = BothEnds(

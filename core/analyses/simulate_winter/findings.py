@@ -112,7 +112,7 @@ def _of_shortage(winter: WinterResult) -> Iterator[str]:
         f"{winter.name}: {onset}{quantity(outline['unserved'])} are not served, "
         f"{percent(share_short)} of the demand in the {period}"
     )
-    ends = ends_of(winter)
+    ends = ends_of(winter, "lost" if winter.has_crisis else "unserved")
     yield f"{total}{_at_both_ends(winter, ends)}{_beside_baseline(winter)}."
     if ends is not None and not ends.agree:
         yield which_end_is_shown(winter.setup.crisis.options[Pooling])
@@ -125,13 +125,12 @@ def _at_both_ends(winter: WinterResult, ends: BothEnds | None) -> str:
     """The part of the first sentence that names who goes short, or loses to the crisis, if cooperative and if not."""
     if ends is None:
         return ""
+    origins = ends.origin_clause(" on an average day")
+    if not winter.is_partly_short_anyway:
+        return ends.attached("in") + origins
     outline = winter.summary_figures
-    is_all_the_shortage = (
-        not winter.has_crisis or abs(outline["unserved"] - outline["lost"]) <= _NOISE * outline["wanted"]
-    )
-    opening = "" if is_all_the_shortage else "; the crisis takes gas"
-    preposition = "in" if is_all_the_shortage else "from"
-    return opening + ends.attached(preposition) + ends.origin_clause(" on an average day")
+    taken = quantity(outline["lost"]) if outline["lost"] > _NOISE * outline["wanted"] else "gas"
+    return f"; the crisis takes {taken}{ends.attached('from')}{origins}"
 
 
 def _of_first_and_worst(winter: WinterResult, ends: BothEnds | None) -> Iterator[str]:

@@ -167,6 +167,12 @@ class WinterResult:
             "least_cut": np.nan if self.minimum_demand_cut is None else self.minimum_demand_cut,
         }
 
+    @property
+    def is_partly_short_anyway(self) -> bool:
+        """Whether it has a crisis, which accounts for only a part of its shortage."""
+        outline = self.summary_figures
+        return self.has_crisis and abs(outline["unserved"] - outline["lost"]) > 1e-7 * outline["wanted"]
+
     def _lost_to_the_crisis(self) -> float:
         """The mcm that the crisis costs in all: the sum over `named_places`, plus the countries that hold none."""
         has_named_place = self.countries["country"].isin(self.named_places["country"])

@@ -1,6 +1,5 @@
 """The kinds of question that can be put to a run."""
 
-
 from qgis.core import (
     QgsApplication,
     QgsLayoutItemLabel,

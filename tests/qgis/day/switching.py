@@ -1,6 +1,5 @@
 """Setting up the study, and going from one run to another."""
 
-
 from qgis.core import (
     QgsField,
     QgsPrintLayout,
