@@ -82,15 +82,15 @@ class BothEnds:
         if self.baseline is None or not groups:
             return ""
         hardest_hit = groups[0].codes
-        gas = self._gas_by_origin(self.baseline).loc[hardest_hit].sum()
-        shares = (gas / gas.sum()).sort_values(ascending=False, kind="stable")
-        main_shares = shares[shares >= min(_MINOR_ORIGIN, shares.max())]
-        if main_shares.empty:
-            return ""
-        origin_name = self.baseline.region.countries.codes.name
-        origins = listing(f"{origin_name(origin)} ({share:.0%})" for origin, share in main_shares.items())
-        whose = "its" if len(hardest_hit) == 1 else "their"
-        return f"; {self._subject(hardest_hit)} had {whose} gas{when} from {origins}"
+        if len(hardest_hit) > _MAX_APART:
+            origins = self._origins_of(hardest_hit, self.baseline)
+            return f"; {self._subject(hardest_hit)} together had their gas{when} from {origins}" if origins else ""
+        clauses: list[str] = []
+        for code in hardest_hit:
+            if origins := self._origins_of([code], self.baseline):
+                verb = "" if clauses else f" had its gas{when}"
+                clauses.append(f"{self.names[code]}{verb} from {origins}")
+        return f"; {', and '.join(clauses)}" if clauses else ""
 
     def headline_clause(self) -> str:
         """Returns the greatest share at each end for a title, or "" if the two agree."""
@@ -133,6 +133,14 @@ class BothEnds:
 
     def _gas_by_origin(self, baseline: Solution) -> pd.DataFrame:
         return baseline.gas_by_origin.reindex(self.names.index, fill_value=0.0)
+
+    def _origins_of(self, codes: list[str], baseline: Solution) -> str:
+        """The main origins of these countries' gas, as in "Russia (60%) and LNG (35%)", or "" if they had none."""
+        gas = self._gas_by_origin(baseline).loc[codes].sum()
+        shares = (gas / gas.sum()).sort_values(ascending=False, kind="stable")
+        main_shares = shares[shares >= min(_MINOR_ORIGIN, shares.max())]
+        origin_name = baseline.region.countries.codes.name
+        return listing(f"{origin_name(origin)} ({share:.0%})" for origin, share in main_shares.items())
 
     def _groups(self, end: End) -> Iterator[_Group]:
         """The countries that lack anything, from the greatest share down."""

@@ -96,3 +96,17 @@ def test_a_winter_that_is_short_anyway_has_its_title_and_table_on_the_basis_of_i
     )
     assert brief.table["rel_own"].tolist() == pytest.approx([1, 60 / 95, 0])
     assert "the crisis takes 40 mcm: if cooperative, from Germany, Poland and Luxembourg (32% of" in made.findings[0]
+
+
+def test_two_countries_that_are_hit_alike_each_have_their_own_origins():
+    world = without(strip(["RU", "PL", "DE", "NO"], [900, 900, 900], []), "trade") | {
+        "balances": [("RU", 0, 100), ("PL", 100, 0), ("DE", 300, 0), ("NO", 0, 300)],
+        "supply": [site(14, 50, capacity=100), site(2, 50, capacity=300)],
+    }
+    finding = analysed("securityofsupply", world, Scenario(embargo="RU NO")).findings[0]
+    assert "; Germany had its gas from Norway (100%), and Poland from Russia (100%);" in finding
+
+
+def test_the_origins_of_more_countries_are_said_to_be_of_them_together():
+    finding = analysed("securityofsupply", chain(), Scenario(embargo="RU")).findings[0]
+    assert "; Germany, Poland and Luxembourg together had their gas from Russia (100%);" in finding
