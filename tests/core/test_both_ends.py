@@ -91,7 +91,7 @@ def test_a_winter_that_is_short_anyway_has_its_title_and_table_on_the_basis_of_i
     made = analysed("simulatewinter", chain(), HALVED, days=73, peak=1.25, headroom=1, skip_least_cut=True)
     brief = made.briefs[0]
     assert brief.headline.endswith(
-        "65 mcm are short, 52.0% of all demand, against 25 mcm in the baseline; "
+        "65 mcm are short (25 in the baseline), 52.0% of all demand; "
         "at worst 52% in 3 countries if cooperative, and 100% in Luxembourg if not"
     )
     assert brief.table["rel_own"].tolist() == pytest.approx([1, 60 / 95, 0])

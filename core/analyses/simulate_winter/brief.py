@@ -11,7 +11,7 @@ from ...presenting.briefing import Brief
 from ...presenting.places import MET
 from ...presenting.premises import market_premises
 from ...presenting.sketch import Sketch, plain_pipes
-from ...presenting.units import quantity
+from ...presenting.units import quantity, quantity_figure
 from ...study.named_losses import without_link_ids
 from .ends import ends_of
 from .findings import findings_of_winter
@@ -73,10 +73,10 @@ def _headline(winter: WinterResult) -> str:
         return f"nobody goes short in {count(len(winter.calendar.days), 'day')}"
     onset = f"from day {outline['short_day']}, " if outline["short_day"] else ""
     share_short = outline["unserved"] / outline["wanted"]
-    headline = f"{onset}{quantity(outline['unserved'])} are short, {percent(share_short)} of all demand"
+    anyway = ""
     if winter.is_partly_short_anyway and outline["base_short"]:
-        headline += f", against {quantity(outline['base_short'])} in the baseline"
-    return headline
+        anyway = f" ({quantity_figure(outline['base_short'])} in the baseline)"
+    return f"{onset}{quantity(outline['unserved'])} are short{anyway}, {percent(share_short)} of all demand"
 
 
 def _sketch(winter: WinterResult) -> Sketch:
