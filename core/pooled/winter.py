@@ -96,12 +96,17 @@ class Winter:
     counts: BoolArray  # the nodes that some source could reach
 
     @property
-    def size_at_the_end(self) -> float:
-        """The working gas of all storage sites that is not lost on the last day, in mcm."""
+    def sizes_at_the_end(self) -> FloatArray:
+        """The working gas of each storage site that is not lost on the last day, in mcm."""
         ordinary, crisis = self.regimes
         last_regime = crisis if self.in_crisis[-1] else ordinary
         size_left = self.stores.size * last_regime.store_share
-        return float(size_left[~self.stores.is_tank].sum())
+        return size_left[~self.stores.is_tank]
+
+    @property
+    def size_at_the_end(self) -> float:
+        """The sum of `sizes_at_the_end`."""
+        return float(self.sizes_at_the_end.sum())
 
     def days(self, cut: float) -> Iterator[WinterDay]:
         """Yields each day in turn, with all demand cut by this share, from 0 to 1."""

@@ -329,3 +329,12 @@ def test_what_is_short_anyway_says_that_it_leaves_out_the_days_of_a_removal():
     found = winter(world, Scenario(remove="FR"), days=10, crisis_start="6", skip_least_cut=True)
     assert by(found["countries"], "country", "base_short")["FR"] == pytest.approx(5)
     assert "with no crisis 2.5 mcm would be short, apart from what is removed" in found["said"]
+
+
+@pytest.mark.parametrize(("size", "is_told"), [(60, True), (300, False)])
+def test_a_country_that_keeps_most_of_the_stock_in_little_of_the_storage_is_named(size, is_told):
+    """Germany draws 4 a day for 20 days. Russia's store is behind the full pipe, and stays full."""
+    behind_the_pipe = site(6, 50, withdrawal=5 * DAY, working_gas=size, injection=0)
+    said = winter(known(storage=[store(), behind_the_pipe]), days=20)["said"]
+    assert ("Russia has 75% of the 80 mcm that are left. Elsewhere storage ends 20.0% full." in said) == is_told
+    assert ("Elsewhere" in said) == is_told

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.wording import count, listing, percent
+from ...common.wording import count, listing, percent, rounded_share
 from ...presenting.both_ends import BothEnds, which_end_is_shown
 from ...presenting.units import quantity
 from ...study.settings import Pooling
@@ -187,11 +187,29 @@ def _of_storage(winter: WinterResult) -> Iterator[str]:
         comparison = f", against {percent(outline['base_fill'])} {_in_the_baseline(winter)}"
     if winter.setup.winter.size_at_the_end:
         yield f"Storage goes from {percent(outline['start_fill'])} to {percent(outline['end_fill'])} full{comparison}."
+        yield from _of_main_holder(winter)
     else:
         yield f"Storage starts at {percent(outline['start_fill'])} full, and at the end all of it is lost."
     stranded = winter.tally.stranded[-1].sum()
     if stranded:
         yield f"That leaves out {quantity(stranded)} in storage sites that are lost."
+
+
+def _of_main_holder(winter: WinterResult) -> Iterator[str]:
+    """A sentence if one country skews the fill: it has most of the gas that is left, but not of the storage."""
+    tally = winter.tally
+    sites = pd.DataFrame({"gas": tally.stock[-1] - tally.stranded[-1], "size": winter.setup.winter.sizes_at_the_end})
+    by_country = sites.groupby(winter.setup.sites["country"].to_numpy()).sum()
+    total = by_country.sum()
+    code = by_country["gas"].idxmax()
+    own = by_country.loc[code]
+    others = total - own
+    if code and own["gas"] > others["gas"] + _NOISE * total["size"] and own["size"] < others["size"]:
+        name = winter.region.countries.codes.name(code)
+        yield (
+            f"{name} has {rounded_share(own['gas'] / total['gas'])} of the {quantity(total['gas'])} that are left. "
+            f"Elsewhere storage ends {percent(others['gas'] / others['size'])} full."
+        )
 
 
 def _of_demand_cut(winter: WinterResult, end_fill: float) -> Iterator[str]:
