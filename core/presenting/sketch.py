@@ -38,6 +38,7 @@ class Sketch(NamedTuple):
     drawn: Sequence[SketchLayer]  # from the bottom up
     labels: Sequence[tuple[Any, str]] = ()  # shapes with their texts, the most important first
     per_mm: float = 0.0  # the flow in mcm/y that a line of 1 mm stands for, or 0 if widths do not mean that
+    per_mm_text: str = ""  # for the legend, if that is not to give it as a rate
 
 
 def by_class(

@@ -1,7 +1,7 @@
 """Indicators and the worth of projects, by hand."""
 
 import pytest
-from worlds import by, job, pipe, site, strip, three_countries
+from worlds import by, job, pipe, site, strip, three_countries, without
 
 from gas_resilience_plugin.core import InputError, Scenario
 
@@ -125,3 +125,33 @@ def test_no_scenario_is_singled_out_where_a_project_does_as_much_in_several():
     ]
     found = job("rankprojects", world, None, {"scenarios": rows})
     assert 'It does most in 2 scenarios alike, such as "A"' in " ".join(found["findings"])
+
+
+def test_only_the_worth_in_one_scenario_is_given_by_the_day():
+    """South brings 80 mcm/y in each, which is 16 mcm in 73 days."""
+    scenarios = [(None, {"name": "Usual"}), (None, {"name": "Cold", "demand_factor": 1.5})]
+    found = job("rankprojects", planned(), layers={"scenarios": scenarios}, headroom=2, days=73, report=True)
+    assert found["findings"][1] == (
+        "Rank 1: South removes 32 mcm alone, and 18 as the last one built, in all scenarios together. It does most in "
+        '2 scenarios alike, such as "Usual": 16 mcm in 73 days (0.22 mcm a day). Most goes to Germany.'
+    )
+    assert "20 mcm</li>" in found["report"], "a line of 1 mm stands for 100 mcm/y"
+
+
+def test_a_project_that_removes_nothing_has_no_rank():
+    usual = [(None, {"name": "Usual"})]
+    world = planned()
+    world["planned"].append(pipe((10, 50), (8, 51), (6, 50), capacity=50, name="A second way to Poland"))
+    ranks = job("rankprojects", world, layers={"scenarios": usual})["projects"].set_index("name")["rank"]
+    assert ranks["South"] == 1 and set(ranks.index[ranks.isna()]) >= {"A second way to Poland", "Astray"}
+
+
+def test_those_who_get_less_through_a_project_are_named():
+    """Russia has 150 for two that want 100 each. Poland gets 100 and Germany 20, and with the loop 75 each."""
+    world = without(strip(["RU", "PL", "DE"], [900, 20], []), "trade")
+    world["balances"] = [("RU", 0, 150), ("PL", 100, 0), ("DE", 100, 0)]
+    world["supply"] = [site(10, 50, capacity=150)]
+    world["planned"] = [pipe((6, 50), (4, 51), (2, 50), capacity=100, name="Loop")]
+    found = job("rankprojects", world, layers={"scenarios": [(None, {"name": "Usual"})]}, headroom=1)
+    assert found["projects"].loc[0, ["alone", "gainers", "losers"]].tolist() == [30, "Germany 55", "Poland 25"]
+    assert found["findings"][1].endswith("Most goes to Germany, and less gas than before to Poland.")

@@ -28,7 +28,7 @@ from ...study.line_up import main_losses
 from ...study.settings import BUILDING, POOLED, Pooling, Removal
 from ...study.study import Study
 from .brief import projects_brief
-from .findings import findings_of_projects
+from .findings import Best, findings_of_projects
 from .layers import ALIASES, PROJECTS, WORTH, project_lines, project_style
 from .worth import ADRIFT, ALONE, AS_THE_LAST, Worths, projects_of, worths_of
 
@@ -50,7 +50,9 @@ def work(request: Request) -> Outputs:
     worths = worths_of(study, projects["name"].tolist(), scenarios, request.executor, monitor.part(0.05, 1))
     scenario_names = np.array([scenario.name for scenario in scenarios], dtype=object)
     worth_by_scenario = _worth_by_scenario(worths, scenario_names, projects["name"])
-    best_counts = dict(zip(projects["name"], _are_best(worths).sum(axis=0)))
+    most = worths.total.max(axis=0)
+    bests = map(Best, _are_best(worths).sum(axis=0), most[:, ALONE], most[:, AS_THE_LAST])
+    best_by_project = dict(zip(projects["name"], bests))
     projects = _with_worth(projects, worths, scenario_names)
     projects = projects.assign(geometry=project_lines(network, projects["name"]))
     projects = _ranked(projects)
@@ -66,7 +68,7 @@ def work(request: Request) -> Outputs:
         "most_worth": float(worths.total.sum(axis=0)[:, ALONE].max()),
         "projects": _as_records(projects),
     }
-    findings = list(findings_of_projects(projects, len(scenarios), best_counts))
+    findings = list(findings_of_projects(projects, len(scenarios), best_by_project))
     unplaced = (study.problems["kind"] == "unplaced_facility").sum()
     if unplaced:
         findings.append(
@@ -99,7 +101,7 @@ def _worth_by_scenario(worths: Worths, scenario_names: Array, project_names: pd.
 
 
 def _with_worth(projects: pd.DataFrame, worths: Worths, scenario_names: Array) -> pd.DataFrame:
-    """The projects with their worth over all scenarios, the scenario in which each helps most, and who gains."""
+    """The projects with their worth over all scenarios, the scenario in which each helps most, and for whom."""
     over_all_scenarios = worths.total.sum(axis=0)
     alone = over_all_scenarios[:, ALONE]
     last = over_all_scenarios[:, AS_THE_LAST]
@@ -114,6 +116,7 @@ def _with_worth(projects: pd.DataFrame, worths: Worths, scenario_names: Array) -
         last=np.where(is_adrift, np.nan, last),
         best_in=np.where(alone + last > 0, scenario_names[best_scenario], ""),
         gainers=losers_texts(np.maximum(gains, 0), worths.place_names),
+        losers=losers_texts(np.maximum(-gains, 0), worths.place_names),
     )
 
 
@@ -124,12 +127,12 @@ def _are_best(worths: Worths) -> BoolArray:
 
 
 def _ranked(projects: pd.DataFrame) -> pd.DataFrame:
-    """The projects by their worth alone, and then as the last. One that is joined to nothing gets no `rank`."""
+    """The projects by their worth alone, and then as the last. One that removes no shortage gets no `rank`."""
     # The last key of `lexsort` counts first. Rounding keeps the solver's noise from breaking ties.
     order = np.lexsort((-projects["last"].round(6), -projects["alone"].round(6)))
     ranked = projects.iloc[order].reset_index(drop=True)
     ranked = ranked.assign(rank=pd.array(np.arange(1, len(ranked) + 1), "Int64"))
-    ranked["rank"] = ranked["rank"].mask(ranked["alone"].isna())
+    ranked["rank"] = ranked["rank"].where((ranked["alone"] > 0) | (ranked["last"] > 0))
     return ranked
 
 
@@ -146,8 +149,8 @@ ANALYSIS = Analysis(
         "The shortage that each planned pipe or terminal removes, summed over a table of scenarios.\n"
         "It is found twice: when the project alone is added to today's network, and when it alone is taken out of the "
         "future one. All that is planned under one name is one project.\n"
-        "A project that is joined to nothing gets no worth and no rank. Without a table, each main supplier is lost "
-        "in turn."
+        "A project that is joined to nothing gets no worth, and one that removes no shortage no rank. Without a "
+        "table, each main supplier is lost in turn."
     ),
     work=work,
     command="projects",

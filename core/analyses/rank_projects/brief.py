@@ -64,7 +64,8 @@ def _sketch(region: Region, projects: pd.DataFrame, alone: pd.Series, last: pd.S
     labels = list(zip(labelled["geometry"], labelled["name"]))
     # If no project helps, widths mean nothing and the map needs no key to them.
     key_per_mm = per_mm if labels else 0.0
-    return Sketch(region, "Worth of planned projects", drawn, labels, key_per_mm)
+    key_text = f"{gas_figure(per_mm)} {gas_figure_unit()}"  # in the unit of the table
+    return Sketch(region, "Worth of planned projects", drawn, labels, key_per_mm, key_text)
 
 
 def _facility_places(projects: pd.DataFrame) -> Array:

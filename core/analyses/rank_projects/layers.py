@@ -24,6 +24,7 @@ ALIASES = SHARED_ALIASES | {
     "last": "Shortage removed as the last one built (mcm/y)",
     "best_in": "Scenario in which it helps most",
     "gainers": "Who gains",
+    "losers": "Who gets less, as gas is shared anew",
 }
 MAXIMUM_LABELS = 8  # the number of best projects that are named on a map
 FACILITY_MM = 2.6
@@ -61,7 +62,7 @@ def project_style(frame: pd.DataFrame) -> str:
         mark = marker("#ffffff", FACILITY_MM, fillColor=f"CASE {cases} END")
         rules.append(Rule("Planned facility", '"links" = 0', marker_at_start(mark, 4)))
     rules += styles.width_key(per_mm, styles.GREEN)
-    tip = ("rank", "name", "alone", "last", "best_in", "gainers", "joined")
+    tip = ("rank", "name", "alone", "last", "best_in", "gainers", "losers", "joined")
     # A label is centred on its line, so blank lines lift it off a facility's mark.
     name = r"""concat("name", if("links" = 0, '\n\n ', ''))"""
     label = f'if("rank" <= {MAXIMUM_LABELS} AND "alone" + "last" > 0, {name}, NULL)'

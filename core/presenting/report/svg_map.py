@@ -122,7 +122,8 @@ class Atlas:
             entries += [(_swatch(layer), layer.label) for layer in listed if layer.kind == kind]
         if sketch.per_mm:
             one_mm_line = SketchLayer(LINE, "", self._land, styles.DARK, 1.0)
-            entries.append((_swatch(one_mm_line, mm=1.0), f"{rate_figure(sketch.per_mm)} {unit()}"))
+            text = sketch.per_mm_text or f"{rate_figure(sketch.per_mm)} {unit()}"
+            entries.append((_swatch(one_mm_line, mm=1.0), text))
         return "".join(f"<li>{swatch}{escape(label)}</li>" for swatch, label in entries)
 
     def _elements(self, layer: SketchLayer, widening: float) -> list[str]:
