@@ -25,7 +25,7 @@ _COMMANDS = (
     ("projects --case europe --peak-day --days 30", 2, 3),
     ("winter --case europe --embargo NO", 4, 3),
 )
-_WINDOW_REPEATS = 3
+_WINDOW_REPEATS = 5
 # A process counts the memory that its parent held when it began. So a small one stands between.
 _LAUNCHER = """
 import resource, subprocess, sys, time
