@@ -143,3 +143,11 @@ def test_the_diameter_of_a_plan_gives_no_prefactor_for_todays_pipes(size):
 )
 def test_no_country_is_singled_out_among_equals(variation, named):
     assert _foremost(pd.Series(variation), pd.Series(list("ABCDE"))) == named
+
+
+def test_a_total_of_elastic_flows_hides_no_dependent_that_gets_nothing():
+    """Norway's pipe gives Germany 900 for a demand of 100. Poland has only Russia's 100."""
+    world = strip(["RU", "PL", "DE", "NO"], [100, 0.001, 900], [("RU", "PL", 100), ("NO", "DE", 100)])
+    findings = analysed("solidarity", world, substitutes="NO", dependents="PL DE", betas="1").findings
+    assert findings[0].endswith("keep 90% of their gas in all, but there is none for Poland.")
+    assert "Of the gas that met their demand, the dependent countries keep 50% with no help" in " ".join(findings)

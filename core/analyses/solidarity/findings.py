@@ -8,9 +8,12 @@ from typing import Callable
 import pandas as pd
 
 from ...common.wording import listing
+from ...presenting.loss_table import NOISE_SHARE
 from ...presenting.units import rate_figure, unit
 from ...study.solution import Solution
 from .substitution import Solidarity
+
+_MAX_NAMED = 8  # countries in one sentence
 
 
 def solidarity_findings(solidarity: Solidarity, country_name: Callable[[str], str]) -> Iterator[str]:
@@ -22,7 +25,10 @@ def solidarity_findings(solidarity: Solidarity, country_name: Callable[[str], st
     max_beta = table["beta"].max()
 
     unaided = _share_of_baseline(dependents, max_beta, "unaided")
-    yield f"{solidarity.scenario.name}, and with no help, the dependent countries keep {unaided} of their gas."
+    yield (
+        f"{solidarity.scenario.name}, and with no help, the dependent countries keep {unaided} of their gas"
+        f"{_without_any(dependents[dependents['beta'] == max_beta])}."
+    )
 
     substitutes = listing(map(country_name, solidarity.substitutes))
     recovery = f"{_share_of_baseline(dependents, max_beta)} at beta {max_beta:g}"
@@ -39,6 +45,8 @@ def solidarity_findings(solidarity: Solidarity, country_name: Callable[[str], st
             sentence += f", and {_share_of_baseline(others, min_beta)}"
         yield f"{sentence}."
 
+    yield from _of_elastic_flows(solidarity, list(dependents["country"].unique()), max_beta)
+
     best_recovery = dependents.groupby("name")["recovery"].max().dropna().sort_values(kind="stable")
     if len(best_recovery) > 3:
         hardest = listing(f"{country} ({share:.0%})" for country, share in best_recovery.head(3).items())
@@ -52,6 +60,33 @@ def _share_of_baseline(importers: pd.DataFrame, beta: float, column: str = "deli
     if not baseline:
         return "none"
     return f"{importers[column].sum() / baseline:.0%}"
+
+
+def _without_any(dependents: pd.DataFrame) -> str:
+    """The end of a sentence on the countries that get no gas unaided, which a total would hide."""
+    supplied = dependents[dependents["baseline"] > 0]
+    names = supplied["name"][supplied["unaided"] <= NOISE_SHARE * supplied["baseline"]]
+    if len(names) in (0, len(supplied)):
+        return ""
+    return f" in all, but there is none for {listing(names, _MAX_NAMED)}"
+
+
+def _of_elastic_flows(solidarity: Solidarity, dependents: list[str], max_beta: float) -> Iterator[str]:
+    """If flows are elastic, sentences on what the dependents get of the gas that they have a use for."""
+    aided = solidarity.answers[-1]
+    if aided.baseline is None or aided.solution.flows.figures["flows"] != "elastic":
+        return
+
+    def met(solution: Solution) -> float:
+        return float(solution.met_by_country.reindex(dependents).sum())
+
+    before = met(aided.baseline)
+    if before:
+        yield (
+            "Flows are elastic, so these shares count gas beyond a country's demand. Of the gas that met their demand, "
+            f"the dependent countries keep {met(solidarity.unaided) / before:.0%} with no help, and get "
+            f"{met(aided.solution) / before:.0%} at beta {max_beta:g}. CAP_DEMAND stops flows at the demand."
+        )
 
 
 def _supply_needed(solidarity: Solidarity, country_name: Callable[[str], str]) -> str:

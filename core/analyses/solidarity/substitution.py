@@ -32,6 +32,7 @@ class Solidarity:
     substitutes: list[str]  # the codes of the exporters that step in
     table: pd.DataFrame  # a row for each beta and importer, with volumes in mcm/y
     answers: list[Answer]  # for each beta, from the lowest
+    unaided: Solution  # with no help
     stated_supply: dict[str, float]  # the maximum that a substitute can give, in mcm/y, where that is known
 
 
@@ -94,7 +95,7 @@ def sweep_beta(study: Study, changes: Scenario, executor: Executor | None, monit
     limits = supply_limits(study.balance, aided[-1].disrupted)
     stated_supply = {code: limits[code] for code in substitutes if code in limits}
     answers = [Answer(solution, baseline) for solution in aided]
-    return Solidarity(scenario, substitutes, table, answers, stated_supply)
+    return Solidarity(scenario, substitutes, table, answers, unaided, stated_supply)
 
 
 def _check_dependents_and_substitutes(
