@@ -338,3 +338,19 @@ def test_a_country_that_keeps_most_of_the_stock_in_little_of_the_storage_is_name
     said = winter(known(storage=[store(), behind_the_pipe]), days=20)["said"]
     assert ("Russia has 75% of the 80 mcm that are left. Elsewhere storage ends 20.0% full." in said) == is_told
     assert ("Elsewhere" in said) == is_told
+
+
+def test_the_fills_of_one_sentence_are_of_the_same_sites():
+    """Germany draws 4 a day for 20 days, with or without Russia's store, which is a quarter full."""
+    lost_store = site(6, 50, name="Far", withdrawal=5 * DAY, working_gas=400, injection=0, fill=0.25)
+    said = winter(known(storage=[store(fill=1), lost_store]), Scenario(lost_facilities="Far"), days=20)["said"]
+    assert "The storage that is not lost goes from 100.0% to 20.0% full, against 20.0% with no crisis." in said
+
+
+def test_a_country_that_is_removed_for_a_few_days_is_rated_on_the_others():
+    world = strip(["RU", "PL", "DE"], [20 * DAY, 6 * DAY], [("RU", "PL", DAY), ("RU", "DE", 10 * DAY)])
+    found = winter(world, Scenario(remove="DE"), days=10, crisis_days=2)
+    germany = found["countries"].set_index("country").loc["DE"]
+    assert (germany["status"], germany["met"]) == ("ok", pytest.approx(0.6))
+    assert found["country_days"].query("country == 'DE'")["status"].tolist() == ["removed", "ok"]
+    assert by(winter(world, Scenario(remove="DE"), days=10)["countries"], "country", "status")["DE"] == "removed"

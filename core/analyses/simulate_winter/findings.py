@@ -182,11 +182,15 @@ def _of_storage(winter: WinterResult) -> Iterator[str]:
     outline = winter.summary_figures
     if np.isnan(outline["end_fill"]):  # there is no storage site
         return
-    comparison = ""
-    if not winter.is_baseline and not np.isnan(outline["base_fill"]):
-        comparison = f", against {percent(outline['base_fill'])} {_in_the_baseline(winter)}"
-    if winter.setup.winter.size_at_the_end:
-        yield f"Storage goes from {percent(outline['start_fill'])} to {percent(outline['end_fill'])} full{comparison}."
+    size_left = winter.setup.winter.size_at_the_end
+    if size_left:
+        is_some_lost = size_left < (1 - _NOISE) * winter.setup.sites["stock"].sum()
+        subject = "The storage that is not lost" if is_some_lost else "Storage"
+        start_fill, base_fill = winter.fills_of_what_is_left()
+        comparison = ""
+        if not winter.is_baseline and not np.isnan(base_fill):
+            comparison = f", against {percent(base_fill)} {_in_the_baseline(winter)}"
+        yield f"{subject} goes from {percent(start_fill)} to {percent(outline['end_fill'])} full{comparison}."
         yield from _of_main_holder(winter)
     else:
         yield f"Storage starts at {percent(outline['start_fill'])} full, and at the end all of it is lost."

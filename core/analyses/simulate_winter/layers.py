@@ -222,7 +222,7 @@ def _spells(winter: WinterResult, places: pd.DataFrame | None, volumes: DailyVol
         date=dates[first_day],
         last_date=dates[last_day],
         met=np.where(has_no_demand, np.nan, met_in_run),
-        status=np.where(has_no_demand, spells["status"], "ok"),
+        status=np.where(has_no_demand & winter.is_removed(spells), "removed", "ok"),
     )
 
 

@@ -44,7 +44,7 @@ class WinterResult:
     tally: Tally  # of the scenario
     baseline: Tally
     average_day: Solution | None  # with nothing lost, which tells whose gas each country had; None if none is short
-    baseline_working_gas: float  # of the baseline's storage sites, in mcm
+    baseline_sites: pd.DataFrame  # its storage sites, which lack those that the scenario builds
     minimum_demand_cut: float | None  # that is enough, from 0 to 1; None if none is, or if it was not sought
     cut_was_sought: bool
 
@@ -163,9 +163,19 @@ class WinterResult:
             "short_day": None if pd.isna(first_short_day) else int(first_short_day),
             "start_fill": float(ratio(start_stock, sites["stock"].sum())),
             "end_fill": float(end_fill),
-            "base_fill": float(ratio(self.baseline.stock[-1].sum(), self.baseline_working_gas)),
+            "base_fill": float(ratio(self.baseline.stock[-1].sum(), self.baseline_sites["stock"].sum())),
             "least_cut": np.nan if self.minimum_demand_cut is None else self.minimum_demand_cut,
         }
+
+    def fills_of_what_is_left(self) -> tuple[float, float]:
+        """Returns the fill of the storage that is not lost on the last day: at the start, and at the baseline's end."""
+        sites = self.setup.sites
+        sizes_left = self.setup.winter.sizes_at_the_end
+        share_left = pd.Series(ratio(sizes_left, sites["stock"], 0.0), sites["asset_id"])
+        weights = share_left.reindex(self.baseline_sites["asset_id"], fill_value=0.0).to_numpy()
+        start_fill = ratio(sizes_left @ sites["fill"], sizes_left.sum())
+        base_fill = ratio(weights @ self.baseline.stock[-1], weights @ self.baseline_sites["stock"])
+        return float(start_fill), float(base_fill)
 
     @property
     def is_partly_short_anyway(self) -> bool:
@@ -196,17 +206,17 @@ class WinterResult:
             base_short=baseline_totals["unserved"],
             base_prot=baseline_totals["prot_short"],
             lost=np.select([is_always_removed, is_noise], [np.nan, 0.0], -gain),
-            status=np.where(self._is_removed(places), "removed", "ok").astype(object),
+            status=np.where(is_always_removed, "removed", "ok").astype(object),
         )
         return pd.concat([places.reset_index(drop=True), totals], axis=1)
 
-    def _is_removed(self, places: pd.DataFrame) -> BoolArray:
+    def is_removed(self, places: pd.DataFrame) -> BoolArray:
         """For each place, whether the scenario removes its country."""
         return places["country"].isin(self.setup.scenario.remove).to_numpy(bool)
 
     def _days_removed(self, places: pd.DataFrame) -> BoolArray:
         """Whether on each day (rows) each place is removed. Before and after the crisis it still counts."""
-        return self.setup.winter.in_crisis[:, None] & self._is_removed(places)
+        return self.setup.winter.in_crisis[:, None] & self.is_removed(places)
 
 
 def run_winters(
@@ -247,7 +257,7 @@ def run_winters(
             tally=outcomes[key],
             baseline=outcomes[baseline_key],
             average_day=_average_day(baselines[future], monitor) if has_two_ends else None,
-            baseline_working_gas=baselines[future].winter.size_at_the_end,
+            baseline_sites=baselines[future].sites,
             minimum_demand_cut=outcomes.get(("cut", number)),
             cut_was_sought=seeks_cut,
         )
