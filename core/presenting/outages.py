@@ -25,7 +25,16 @@ from .places import Classes, within
 from .qml import Rule, document, line, marker, marker_at_start
 from .sketch import LINE, MARK, Sketch, SketchLayer, by_class, plain_pipes, removed
 from .styles import FACILITY_SHAPES, GREY, PURPLE, REDS, line_widening
-from .units import STORED, crisis_days, gas_figure, gas_figure_unit, gas_with_unit, shown_unit, unit, whole_rate_figure
+from .units import (
+    STORED,
+    crisis_days,
+    crisis_unit,
+    gas_figure,
+    gas_figure_unit,
+    gas_with_unit,
+    unit,
+    whole_rate_figure,
+)
 
 OUTAGES = LayerKind("outages", "Outages", "LineString", 30)
 _LOSS_MM = (1.6, 1.1, 0.7, 0.4)  # the width of the lines of each class, the worst first
@@ -112,15 +121,15 @@ def _with_segment(row: Any) -> str:
 def loss_classes(largest_loss: float) -> Classes:
     """Returns four classes of loss, the worst first, with their bounds in mcm/y.
 
-    They part at powers of ten in the unit that is shown, down from the largest loss.
+    They part at powers of ten in the unit of the brief's table, down from the largest loss.
     """
-    per_mcm = shown_unit().per_mcm
+    text, per_mcm = crisis_unit()
     largest_shown = largest_loss * per_mcm if largest_loss > 0 else 1
     exponent = np.floor(np.log10(largest_shown))
     high, middle, low = 10.0 ** (exponent - np.arange(3))
     above_zero = 1e-30  # an outage that loses nothing is in no class
     return [
-        (f"{high:,.10g} {unit()} or more", high / per_mcm, np.inf, REDS[0]),
+        (f"{high:,.10g} {text} or more", high / per_mcm, np.inf, REDS[0]),
         (f"{middle:,.10g} to {high:,.10g}", middle / per_mcm, high / per_mcm, REDS[1]),
         (f"{low:,.10g} to {middle:,.10g}", low / per_mcm, middle / per_mcm, REDS[2]),
         (f"Under {low:,.10g}", above_zero, low / per_mcm, REDS[3]),

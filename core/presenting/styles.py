@@ -15,7 +15,7 @@ from ..network.problems import KINDS as PROBLEM_NAMES
 from ..study.region import Region
 from .qml import Rule, Symbol, document, figure_expression, fill, line, literal, marker, translucent, with_arrow
 from .settings import MapSettings
-from .units import shown_unit, unit
+from .units import Unit, shown_unit
 
 RED = "#d7191c"
 BLUE = "#2171b5"
@@ -113,14 +113,14 @@ def line_widening(links: pd.DataFrame) -> float:
     return 3.0 if len(links) < 150 else 1.0
 
 
-def round_figure(rate: float) -> float:
-    """Returns the rate, in mcm/y, that is the nearest of 1, 2, 5, 10, 20 and so on in the unit that is shown.
+def round_figure(rate: float, shown: Unit | None = None) -> float:
+    """Returns the rate, in mcm/y, that is the nearest of 1, 2, 5, 10, 20 and so on in the unit that is `shown`.
 
     Nearest is by ratio. A rate that is not positive, or is NaN, gives 1.
     """
     if not rate > 0:
         return 1.0
-    per_mcm = shown_unit().per_mcm
+    _, per_mcm = shown or shown_unit()
     shown_rate = rate * per_mcm
     candidates = 10 ** np.floor(np.log10(shown_rate)) * np.array([1, 2, 5, 10])
     nearest = np.argmin(np.abs(np.log(candidates / shown_rate)))
@@ -151,12 +151,13 @@ def _lane_offset(per_mm: float) -> str:
     return f'"lane" / {per_mm:g}'
 
 
-def width_key(per_mm: float, colour: str = BLUE) -> list[Rule]:
+def width_key(per_mm: float, colour: str = BLUE, shown: Unit | None = None) -> list[Rule]:
     """Returns legend entries that say what lines of 0.5, 1 and 2 mm stand for. They match no feature."""
+    text, per_mcm = shown or shown_unit()
     rules = []
     for mm in (0.5, 1, 2):
-        rate = round(per_mm * mm * shown_unit().per_mcm, 9)
-        rules.append(Rule(f"{rate:,.10g} {unit()}", "false", line(colour, mm)))
+        rate = round(per_mm * mm * per_mcm, 9)
+        rules.append(Rule(f"{rate:,.10g} {text}", "false", line(colour, mm)))
     return rules
 
 

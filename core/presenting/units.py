@@ -102,16 +102,22 @@ def crisis_days() -> float:
     return _CRISIS_DAYS.get()
 
 
+def crisis_unit() -> Unit:
+    """Returns the unit of `gas_figure`, with how many of it come of 1 mcm/y: over the crisis, if that has a length."""
+    if not crisis_days():
+        return shown_unit()
+    text, per_mcm = quantity_unit()
+    return Unit(text, per_mcm * crisis_days() / DAYS_A_YEAR)
+
+
 def gas_figure(rate: float) -> str:
     """Returns a rate in mcm/y as a figure in `gas_figure_unit`: the volume over the crisis, if that has a length."""
-    if not crisis_days():
-        return rate_figure(rate)
-    return quantity_figure(rate * crisis_days() / DAYS_A_YEAR)
+    return figure(rate * crisis_unit().per_mcm)
 
 
 def gas_figure_unit() -> str:
     """Returns the unit of the figures from `gas_figure`: a quantity if the crisis has a length, and else a rate."""
-    return quantity_unit().text if crisis_days() else unit()
+    return crisis_unit().text
 
 
 def gas_with_unit(rate: float) -> str:

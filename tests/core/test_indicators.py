@@ -1,7 +1,7 @@
 """Indicators and the worth of projects, by hand."""
 
 import pytest
-from worlds import by, job, pipe, site, strip, three_countries, without
+from worlds import analysed, by, job, pipe, site, strip, three_countries, without
 
 from gas_resilience_plugin.core import InputError, Scenario
 
@@ -133,9 +133,17 @@ def test_only_the_worth_in_one_scenario_is_given_by_the_day():
     found = job("rankprojects", planned(), layers={"scenarios": scenarios}, headroom=2, days=73, report=True)
     assert found["findings"][1] == (
         "Rank 1: South removes 32 mcm alone, and 18 as the last one built, in all scenarios together. It does most in "
-        '2 scenarios alike, such as "Usual": 16 mcm in 73 days (0.22 mcm a day). Most goes to Germany.'
+        '2 scenarios alike, such as "Usual": 16 mcm in 73 days (0.22 mcm a day). '
+        "Over all scenarios, most goes to Germany."
     )
-    assert "20 mcm</li>" in found["report"], "a line of 1 mm stands for 100 mcm/y"
+
+
+@pytest.mark.parametrize(("analysis", "key"), [("rankprojects", "10 mcm"), ("rankoutages", "10 mcm or more")])
+def test_the_key_of_a_map_is_in_the_unit_of_its_table(analysis, key):
+    """In 73 days the best project brings 16 mcm, and the worst outage costs 60."""
+    layers = {"scenarios": [(None, {"name": "Usual"})]} if analysis == "rankprojects" else {}
+    made = analysed(analysis, planned(), layers=layers, days=73, report=True)
+    assert f"{key}</li>" in made.report and f'label="{key}"' in made.layers[0].style
 
 
 def test_a_project_that_removes_nothing_has_no_rank():

@@ -150,7 +150,7 @@ ANALYSIS = Analysis(
         "It is found twice: when the project alone is added to today's network, and when it alone is taken out of the "
         "future one. All that is planned under one name is one project.\n"
         "A project that is joined to nothing gets no worth, and one that removes no shortage no rank. Without a "
-        "table, each main supplier is lost in turn."
+        "table, it takes the scenarios of the built-in case, or else the baseline and the loss of each main supplier."
     ),
     work=work,
     command="projects",

@@ -13,7 +13,7 @@ from ...presenting import styles
 from ...presenting.briefing import Brief
 from ...presenting.outages import first_two_names
 from ...presenting.sketch import LINE, MARK, Sketch, SketchLayer, plain_pipes, uniform_layer
-from ...presenting.units import gas_figure, gas_figure_unit
+from ...presenting.units import crisis_unit, gas_figure, gas_figure_unit
 from ...study.region import Region
 from .layers import ALIASES, FACILITY_MM, MAXIMUM_LABELS
 
@@ -47,7 +47,7 @@ def projects_brief(region: Region, projects: pd.DataFrame, scenario_count: int, 
 
 def _sketch(region: Region, projects: pd.DataFrame, alone: pd.Series, last: pd.Series) -> Sketch:
     """The map of the projects, each as wide as the shortage that it removes alone, or else when it is built last."""
-    per_mm = styles.round_figure(max(alone.max(), last.max()) / 2)
+    per_mm = styles.round_figure(max(alone.max(), last.max()) / 2, crisis_unit())
     helps_alone = alone > 0
     helps_jointly = (alone == 0) & (last > 0)
     mm_alone = np.maximum(alone[helps_alone] / per_mm, 0.6)

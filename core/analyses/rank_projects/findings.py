@@ -34,7 +34,7 @@ def findings_of_projects(projects: pd.DataFrame, scenario_count: int, bests: Map
     )
     for project in useful.head(3).itertuples():
         worth = _worth(project, scenario_count, bests[project.name])
-        yield f"Rank {project.rank}: {project.name} {worth} {_for_whom(project)}"
+        yield f"Rank {project.rank}: {project.name} {worth} {_for_whom(project, scenario_count)}"
     if useful.empty:
         yield (
             "A project helps only where something is short, and there is gas to bring. Try PEAK_DAY with DAYS, or "
@@ -66,8 +66,9 @@ def _worth(project: Any, scenario_count: int, best: Best) -> str:
     )
 
 
-def _for_whom(project: Any) -> str:
-    text = f"Most goes to {listing(loser_names(project.gainers)[:_MAX_NAMED])}"
+def _for_whom(project: Any, scenario_count: int) -> str:
+    opening = "Most" if scenario_count == 1 else "Over all scenarios, most"
+    text = f"{opening} goes to {listing(loser_names(project.gainers)[:_MAX_NAMED])}"
     if project.losers:
         text += f", and less gas than before to {listing(loser_names(project.losers)[:_MAX_NAMED])}"
     return f"{text}."

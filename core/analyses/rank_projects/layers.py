@@ -13,6 +13,7 @@ from ...presenting import styles
 from ...presenting.fields import ALIASES as SHARED_ALIASES
 from ...presenting.outputs import LayerKind
 from ...presenting.qml import Rule, document, line, marker, marker_at_start
+from ...presenting.units import crisis_unit
 from .worth import JOINED
 
 PROJECTS = LayerKind("projects", "Projects", "MultiLineString", 30)
@@ -44,7 +45,7 @@ def project_lines(network: Network, names: pd.Series) -> np.ndarray:
 def project_style(frame: pd.DataFrame) -> str:
     """Returns the QML of the projects: coloured by how each helps, and as wide as the shortage that it removes."""
     greatest_worth = frame[["alone", "last"]].max().max()
-    per_mm = styles.round_figure(greatest_worth / 2)
+    per_mm = styles.round_figure(greatest_worth / 2, crisis_unit())
     is_idle = 'coalesce("alone" + "last", 0) = 0'
     width_by_alone = styles.scaled_line(styles.GREEN, "alone", per_mm, 3, 0.6)
     width_by_last = styles.scaled_line(styles.PURPLE, "last", per_mm, 2, 0.6)
@@ -61,7 +62,7 @@ def project_style(frame: pd.DataFrame) -> str:
         cases = " ".join(f"WHEN {in_class} THEN '{colour}'" for _, in_class, colour, _ in classes)
         mark = marker("#ffffff", FACILITY_MM, fillColor=f"CASE {cases} END")
         rules.append(Rule("Planned facility", '"links" = 0', marker_at_start(mark, 4)))
-    rules += styles.width_key(per_mm, styles.GREEN)
+    rules += styles.width_key(per_mm, styles.GREEN, crisis_unit())
     tip = ("rank", "name", "alone", "last", "best_in", "gainers", "losers", "joined")
     # A label is centred on its line, so blank lines lift it off a facility's mark.
     name = r"""concat("name", if("links" = 0, '\n\n ', ''))"""
