@@ -121,7 +121,7 @@ def _of_lng(prices: Prices) -> Iterator[str]:
         return
     landed = (
         f"Terminals send out {gas_figure(figures['lng'])} {gas_figure_unit()} of LNG, against "
-        f"{gas_figure(figures['base_lng'])} landed in the baseline."
+        f"{gas_figure(figures['base_lng'])} in the baseline."
     )
     if figures["bid_away"]:
         landed += (

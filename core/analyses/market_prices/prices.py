@@ -13,6 +13,7 @@ from scipy import sparse
 from ...balance.demand import Demand
 from ...common.arrays import FloatArray, ratio
 from ...common.feedback import Monitor
+from ...inputs.columns.country_codes import LNG
 from ...network.flows import Flows
 from ...pooled.market import Clearing, price_at
 from ...pooled.model import PooledModel
@@ -22,7 +23,7 @@ from ...presenting.places import countries_or_customers
 from ...study.question import Question
 from ...study.solution import Solution
 from .settings import ELASTIC, INELASTIC, MarketSettings
-from .setup import MarketSetup, cargoes_of
+from .setup import MarketSetup
 
 PRICES = ("price", "price_low", "price_high")  # the fields of a price and its range
 _NOISE = 1e-6  # of a demand, or of a price: what the solvers' rounding can move
@@ -111,7 +112,7 @@ class Prices:
             "prot_short": totals["prot_short"],
             "base_short": float(self.countries["base_short"].sum()),
             "lng": lng,
-            "base_lng": cargoes_of(self.baseline),
+            "base_lng": float(self.baseline.by_origin.get(LNG, 0.0)),
             "bid_away": bid_away if bid_away > _NOISE * totals["wanted"] else 0.0,
             "withdrawn": withdrawn if withdrawn > _NOISE * totals["wanted"] else 0.0,
             "refilled": float(self.clearings["price"].refilled.sum()),

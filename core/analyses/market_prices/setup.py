@@ -42,11 +42,11 @@ def set_up(question: Question, model: PooledModel, baseline: Solution) -> Market
     factor = question.disrupted.scenario.lng_factor
     lng_limit = question.options[Pooling].lng_limit
     limit = np.inf if lng_limit is None else factor * lng_limit
-    lng = LngSupply(factor * cargoes_of(baseline), settings.world_lng, limit)
+    lng = LngSupply(factor * _cargoes_of(baseline), settings.world_lng, limit)
     return MarketSetup(Market(grid, refill, lng), model, wanted)
 
 
-def cargoes_of(baseline: Solution) -> float:
+def _cargoes_of(baseline: Solution) -> float:
     """Returns the mcm/y of LNG that ships bring in the baseline. Send-out beyond its LNG limit is from the tanks."""
     sent_out = float(baseline.by_origin.get(LNG, 0.0))
     limit = baseline.options[Pooling].lng_limit
