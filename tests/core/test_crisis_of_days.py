@@ -1,7 +1,7 @@
 """A crisis of some days, by hand: stated fills, tanks, and the loss as a volume. And a winter's days beside it."""
 
 import pytest
-from worlds import Log, by, job, pipe, sheet_of, site, strip, without
+from worlds import Log, analysed, by, job, pipe, sheet_of, site, strip, without
 
 from gas_resilience_plugin.core import InputError, Scenario
 
@@ -213,3 +213,18 @@ def test_a_winter_that_only_moves_a_shortage_names_who_is_cut_off():
     rows = [(None, {"name": name, "lost_facilities": name}) for name in ("Main", "Spur")]
     said = " ".join(winter(short_already(), layers={"scenarios": rows})["findings"])
     assert 'In "Spur" no more gas is lacking in all, but gas is lost by Village (5 mcm, and it gets none)' in said
+
+
+def test_a_market_with_no_crisis_sends_out_as_much_lng_as_its_baseline():
+    """Ships bring 6 a day, and the tank gives the other 3."""
+    found = job("marketprices", port(tank=90), days=10, lng_limit=6 * DAY)
+    assert "send out 90 mcm of LNG, against 90 in the baseline" in " ".join(found["findings"])
+
+
+def test_the_table_of_a_risk_tells_what_failures_cost_beside_what_is_short_anyway():
+    """Germany gets 1 of its 2 a day. A hazard that is sure to strike halves that."""
+    world = strip(["RU", "DE"], [DAY], [("RU", "DE", 2 * DAY)])
+    hazards = [(world["pipelines"][0][0].centroid.buffer(0.1), {"probability": 1, "share": 0.5})]
+    brief = analysed("hazardrisk", world, layers={"hazards": hazards}, days=10, trials=2, failure_rate=0).briefs[0]
+    assert brief.headline.startswith("failures cost 5 mcm")
+    assert brief.table[["cost", "shortfall"]].to_numpy().tolist() == [pytest.approx([5, 15])]

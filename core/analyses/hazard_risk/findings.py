@@ -8,7 +8,6 @@ import numpy as np
 
 from ...common.wording import count, listing, percent
 from ...presenting.findings import scenario_findings
-from ...presenting.loss_table import NOISE_SHARE
 from ...presenting.units import gas_figure, gas_figure_unit, gas_with_unit
 from ...study.segments import WHOLE_SEGMENTS
 from .risk import Risk
@@ -28,9 +27,8 @@ def findings_of_risk(risk: Risk) -> Iterator[str]:
     if 0 < hits < min(_FEW_HITS, trials):
         yield f"A failure cost gas in only {count(hits, 'trial')}, so the errors are rough too. Raise TRIALS."
 
-    places = risk.named_places
-    places = places.assign(cost=places["shortfall"] - places["base_short"])
-    worst = places[places["cost"] > NOISE_SHARE * places["demand"]].nlargest(5, "cost")
+    places = risk.places_with_cost
+    worst = places[places["cost"] > 0].nlargest(5, "cost")
     texts = [f"{place.name} ({gas_figure(place.cost)} {gas_figure_unit()})" for place in worst.itertuples()]
     if texts:
         yield f"Failures cost most in {listing(texts)}."

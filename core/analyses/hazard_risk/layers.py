@@ -69,16 +69,17 @@ def risk_outputs(risk: Risk) -> Outputs:
 
 
 def _brief(risk: Risk) -> Brief:
-    places = risk.named_places
-    short_places = places[places["shortfall"] > 0].sort_values("shortfall", ascending=False, kind="stable")
+    places = risk.places_with_cost
+    short_places = places[places["shortfall"] > 0].sort_values(["cost", "shortfall"], ascending=False, kind="stable")
+    volumes = ["cost", "shortfall"] if short_places["base_short"].any() else ["shortfall"]
     brief = brief_of(risk.intact)
     return replace(
         brief,
         premises=[_failure_premise(risk.intact.solution.options[Failures]), *brief.premises[:2]],
         name=f"{risk.intact.solution.scenario.name}, risk",
         headline=_headline(risk, short_places),
-        table=short_places[["name", "chance", "shortfall", "short_se", "geometry"]],
-        aliases=ALIASES | {"short_se": "Its error (mcm/y)"},
+        table=short_places[["name", "chance", *volumes, "short_se", "geometry"]],
+        aliases=ALIASES | {"cost": "Cost of failures (mcm/y)", "short_se": "Its error (mcm/y)"},
         sketch=lambda: _sketch(risk, short_places),
     )
 
@@ -102,7 +103,7 @@ def _headline(risk: Risk, short_places: pd.DataFrame) -> str:
 
 
 def _sketch(risk: Risk, short_places: pd.DataFrame) -> Sketch:
-    """The map of the chance of shortage, with labels on the places that have the greatest expected shortfall."""
+    """The map of the chance of shortage, with labels on the places that failures cost most."""
     region = risk.intact.solution.region
     countries = risk.countries
     is_short_anyway = countries["base_short"] > 0

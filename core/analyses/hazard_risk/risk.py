@@ -19,6 +19,7 @@ from ...isolation.valves import Valved
 from ...network.settings import Joining
 from ...pooled.hazards import Hazard, Trials, draw_failures, maximum_trials, monte_carlo_estimates
 from ...pooled.model import PooledModel
+from ...presenting.loss_table import NOISE_SHARE
 from ...presenting.places import countries_or_customers
 from ...study.answer import Answer
 from ...study.disruption import touched
@@ -45,6 +46,13 @@ class Risk:
     def named_places(self) -> pd.DataFrame:
         """The places that sentences and tables name: the countries or, where there are no people, the customers."""
         return countries_or_customers(self.countries, self.customers, self.areas)
+
+    @property
+    def places_with_cost(self) -> pd.DataFrame:
+        """The named places with the `cost` of failures, in mcm/y: what those add to the shortfall, on average."""
+        places = self.named_places
+        cost = places["shortfall"] - places["base_short"]
+        return places.assign(cost=cost.where(cost.abs() > NOISE_SHARE * places["demand"], 0.0))
 
 
 def assess_risk(
