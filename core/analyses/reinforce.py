@@ -242,8 +242,11 @@ def _addition_sentence(reinforcement: Reinforcement) -> str:
     else:
         effect = f"takes the demand served from {percent(reinforcement.served_before)} to {percent(solution.served)}"
     added = reinforcement.added_by_pipe
+    size = f"{rate_figure(added.max())} {unit()}"
+    if len(added) > 1:  # a sum would count the same gas once for each link in series
+        size = f"up to {size} each"
     return (
-        f"Raising {count(len(added), 'link')} by {rate_figure(added.sum())} {unit()} {effect}. That adds "
+        f"Raising {count(len(added), 'link')} by {size} {effect}. That adds "
         f"{growth:.2%} to the network's capacity times length."
     )
 

@@ -231,3 +231,8 @@ def test_the_sources_that_step_in_are_named():
     assert "Other sources step in with 75 mcm/y: LNG (55) and Norway (20)." in free["findings"]
     assert ["Set LNG_LIMIT" in " ".join(each["findings"]) for each in (free, limited)] == [True, False]
     assert by(pd.DataFrame(limited["summary"]["sources"]), "origin", "delivered") == pytest.approx({"LNG": 5, "NO": 40})
+
+
+def test_what_is_added_to_links_in_series_is_not_summed():
+    world = strip(["RU", "PL", "DE"], [60, 70], [("RU", "DE", 100)])
+    assert job("reinforce", world)["findings"][0].startswith("Raising 2 links by up to 40 mcm/y each takes")
