@@ -16,7 +16,8 @@ class Hydraulics(Settings):
         "70", "Maximum pressure (bar absolute, or as in 69 barg)",
         'It holds wherever no "max_bar" does. A source that states no pressure holds this.', advanced=False)
     min_pressure: str = setting(
-        "30", "Minimum pressure where gas is taken", 'It holds wherever no "min_bar" does.', advanced=False)
+        "30", "Minimum pressure where gas is taken",
+        'In bar absolute, or with a unit, such as "20 mbarg". It holds wherever no "min_bar" does.', advanced=False)
     rationing: str = setting(
         "most_gas", "Rationing",
         "most_gas delivers as much as it can, which cuts the far ends first. equal_shares raises the lowest share "

@@ -14,6 +14,7 @@ from ..study.settings import Pooling
 from . import both_ends
 from .answer_brief import shaded_places
 from .fields import ALIASES as SHARED_ALIASES
+from .fields import Share
 from .loss_table import LossTable
 from .outputs import AREAS, COUNTRIES, Layer, LayerKind
 from .places import Shading, borders_over, first_of_each_scenario, is_one_of
@@ -24,7 +25,7 @@ from .sketch import Sketch
 from .styles import AREA_TIP, BORDER, SINGLE, Switch
 
 OTHER_END = LayerKind("other_end", "Countries at the other end", "MultiPolygon", 58)
-ALIASES = SHARED_ALIASES | both_ends.ALIASES
+ALIASES = SHARED_ALIASES | both_ends.ALIASES | {"rel_own": Share("Share if non-cooperative")}
 _FAR_MORE = 0.25  # of a country's gas: a greater gap between the ends is marked on the map
 _MAX_LABELS = 7  # of the countries that are hit hardest
 _EXPOSED_COLOUR = "#3d1f00"
